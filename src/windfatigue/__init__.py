@@ -1,0 +1,51 @@
+"""Fatigue loads, alerts and lifetime for a whole wind farm, from a few strain gauges and SCADA.
+
+The names in ``__all__`` are the public library. Each is imported on first use, so that the command line
+starts quickly and counting cycles does not load the machine-learning stack.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+
+_HOMES = {
+    "Cycles": "fatigue.counting",
+    "InputError": "errors",
+    "RainflowCounter": "fatigue.counting",
+    "SNCurve": "fatigue.sn_curves",
+    "correct_mean_stress": "fatigue.mean_stress",
+    "count_cycles": "fatigue.counting",
+    "equivalent_load": "fatigue.counting",
+    "load_model": "surrogate.storage",
+    "miner_damage": "fatigue.sn_curves",
+    "read_signal": "formats.signal",
+    "sn_curve": "fatigue.sn_curves",
+    "spectral_equivalent_load": "fatigue.spectral",
+}
+__all__ = list(_HOMES)
+
+if TYPE_CHECKING:
+    from .errors import InputError as InputError
+    from .fatigue.counting import Cycles as Cycles
+    from .fatigue.counting import RainflowCounter as RainflowCounter
+    from .fatigue.counting import count_cycles as count_cycles
+    from .fatigue.counting import equivalent_load as equivalent_load
+    from .fatigue.mean_stress import correct_mean_stress as correct_mean_stress
+    from .fatigue.sn_curves import SNCurve as SNCurve
+    from .fatigue.sn_curves import miner_damage as miner_damage
+    from .fatigue.sn_curves import sn_curve as sn_curve
+    from .fatigue.spectral import spectral_equivalent_load as spectral_equivalent_load
+    from .formats.signal import read_signal as read_signal
+    from .surrogate.storage import load_model as load_model
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'windfatigue' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,44 @@
+"""How the package reports trouble: an error for what stops the work, a note for what does not."""
+
+import difflib
+import importlib
+import logging
+from collections.abc import Iterable
+from types import ModuleType
+from typing import NamedTuple
+
+log = logging.getLogger("windfatigue")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the file, the place, the cause and the cure."""
+
+
+class Note(NamedTuple):
+    """Something that was repaired or left out: one row of the quality summary."""
+
+    subject: str
+    reason: str
+    action: str
+    number: int = 1
+    example: str = ""
+    turbine: str = ""
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """End a message about an unknown name with the closest known one, or with a list of them."""
+    options = {option.casefold(): option for option in known}
+    if close := difflib.get_close_matches(name.casefold(), options, n=1, cutoff=0.7):
+        return f"Did you mean {options[close[0]]!r}?"
+    shown = ", ".join(repr(option) for option in list(options.values())[:20])
+    return f"Choose from: {shown}{', …' if len(options) > 20 else '.'}"
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'{module} is not installed. In the windfatigue checkout, run: pip install ".[{extra}]"'
+        ) from error

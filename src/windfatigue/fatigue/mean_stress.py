@@ -1,0 +1,32 @@
+"""Mean-stress corrections: the zero-mean range that does the same damage as each cycle."""
+
+from typing import Literal, get_args
+
+import numpy as np
+
+from ..errors import InputError, nearest
+from .counting import Cycles
+
+Method = Literal["goodman", "gerber", "soderberg"]
+
+
+def correct_mean_stress(cycles: Cycles, method: Method, strength: float) -> Cycles:
+    """Divide each range by ``1 − |μ|/S`` (Goodman, Soderberg) or by ``1 − (μ/S)²`` (Gerber).
+
+    `strength` is in the cycles' unit: the ultimate strength for Goodman and Gerber, the yield strength for
+    Soderberg. The mean's sign is ignored, because a bending moment puts one side in tension either way.
+
+    >>> cycle = Cycles(np.array([10.0]), np.array([50.0]), np.array([1.0]))
+    >>> correct_mean_stress(cycle, "goodman", strength=100).range
+    array([20.])
+    """
+    if method not in get_args(Method):
+        raise InputError(f"Unknown mean-stress correction {method!r}. {nearest(method, get_args(Method))}")
+    largest = np.abs(cycles.mean).max(initial=0.0)
+    if not largest < strength:
+        raise InputError(
+            f"A cycle's mean ({largest:g}) reaches the strength ({strength:g}), so it has no fatigue life. "
+            "Check that both have the same unit."
+        )
+    used = (np.abs(cycles.mean) / strength) ** (2 if method == "gerber" else 1)
+    return Cycles(cycles.range / (1 - used), np.zeros(len(cycles)), cycles.count)
