@@ -1,0 +1,201 @@
+"""The one way to read any input: named columns of a file, as numbers, text and UTC times, in bounded blocks."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..errors import InputError, Note
+from . import bladed, delimited, excel, hawc2, openfast, parquet, tdms
+from .clock import Clock
+from .columns import absent, locate, turbines_in_names, unit_of
+from .dates import NO_TIME
+from .files import TURBINE, companions, suffix
+from .numbers import BadCell, is_text, to_numbers, to_text
+from .sheet import Layout, Sheet
+
+ABSENT = "column absent"  # the reason of the note about a column that a file lacks
+
+_Opener = Callable[[str, Layout, Collection[str], list[Note]], list[Sheet]]
+_OPENERS: dict[str, _Opener] = {
+    ".parquet": parquet.open_parquet,
+    ".pq": parquet.open_parquet,
+    ".xlsx": excel.open_workbook,
+    ".xlsm": excel.open_workbook,
+    ".out": openfast.open_text,
+    ".outb": openfast.open_binary_output,
+    ".sel": hawc2.open_hawc2,
+    ".tdms": tdms.open_tdms,
+}
+
+
+@dataclass
+class Block:
+    """Rows of one turbine, with those of the asked-for columns that they have, under the asked-for names."""
+
+    turbine: str | None
+    time: np.ndarray | None  # UTC, ns since 1970
+    columns: dict[str, np.ndarray]
+    units: dict[str, str] = field(default_factory=dict)
+
+    def take(self, rows: np.ndarray | slice) -> "Block":
+        time = None if self.time is None else self.time[rows]
+        return replace(self, time=time, columns={name: values[rows] for name, values in self.columns.items()})
+
+
+@contextmanager
+def naming(path: str) -> Iterator[None]:
+    """Report whatever goes wrong while a file is parsed as bad input in that file."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
+    except Exception as error:  # parsers raise every kind of error on a damaged file
+        raise InputError(f"{path} is damaged, or not in the format that its extension says ({error!r}).") from error
+
+
+def open_sheets(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
+    """Open a file with the reader for its extension; an unknown one is taken for delimited text."""
+    extension = suffix(path)
+    if extension in (".xls", ".xlsb", ".ods"):
+        raise InputError(f"{extension} workbooks are not read. Save it as .xlsx or CSV.")
+    opener = _OPENERS.get(extension, delimited.open_delimited)
+    if extension == ".dat" and companions(path):
+        opener = hawc2.open_hawc2
+    elif re.fullmatch(r"\.[$%]\d+|\.\$pj", extension):
+        opener = bladed.open_bladed
+    return opener(path, layout, wanted, notes)
+
+
+def read_blocks(
+    path: str, layout: Layout, numbers: Sequence[str], texts: Sequence[str], notes: list[Note]
+) -> Iterator[Block]:
+    """Yield the file's rows in order. What is left out or guessed on the way is added to `notes`.
+
+    A file must have at least one of the columns; each that it lacks gets an `ABSENT` note. ``{turbine}`` in
+    a name stands for each turbine of a table with one column per turbine.
+    """
+    asked = list(dict.fromkeys([*numbers, *texts]))
+    with naming(path):
+        keys = [name for name in (layout.time, layout.turbine_column) if name]
+        sheets = open_sheets(path, layout, [*asked, *keys], notes)
+        named = turbines_in_names(sheets, [name for name in asked if TURBINE in name])
+        places = {
+            turbine: {name: locate(sheets, name.replace(TURBINE, turbine or TURBINE)) for name in asked}
+            for turbine in (named or [None])
+        }
+        lacking = [name for name in asked if not any(place[name] for place in places.values())]
+        if lacking == asked:
+            raise InputError(absent(sheets, asked[0]))
+        notes.extend(Note(name, ABSENT, "missing", 1, f"{path}: {absent(sheets, name)}") for name in lacking)
+        for s, sheet in enumerate(sheets):
+            here = {t: {name: at[s] for name, at in place.items() if s in at} for t, place in places.items()}
+            if any(here.values()):
+                yield from _read_sheet(path, sheet, layout, here, texts, notes)
+
+
+def _key_column(sheet: Sheet, name: str | None, own: int | None = None) -> int | None:
+    position = own if name is None else locate([sheet], name).get(0, own)
+    if name is not None and position is None:
+        raise InputError(absent([sheet], name))
+    return position
+
+
+def _read_sheet(
+    path: str, sheet: Sheet, layout: Layout, places: dict[str | None, dict[str, int]], texts: Sequence[str], notes: list[Note]
+) -> Iterator[Block]:
+    time_at, turbine_at = _key_column(sheet, layout.time, sheet.time), _key_column(sheet, layout.turbine_column)
+    wanted = [time_at, turbine_at, *(at for place in places.values() for at in place.values())]
+    positions = [at for at in dict.fromkeys(wanted) if at is not None]
+    clock = None
+    if time_at is not None:
+        clock = Clock(layout, sheet.units[time_at], sheet.decimal, lambda: (c[0] for c in sheet.read([time_at])))
+    first_row = sheet.first_row
+    for arrays in sheet.read(positions):
+        chunk = _Chunk(path, sheet, dict(zip(positions, arrays, strict=True)), first_row, notes)
+        first_row += len(arrays[0])
+        chunk.keep(~_blank(arrays))
+        turbines = None if turbine_at is None else chunk.text(turbine_at)
+        time = None
+        if clock and time_at is not None:
+            with chunk.at(time_at):
+                time = clock.read(chunk.arrays[time_at], turbines)
+        kept = chunk.keep_only(time is None or time != NO_TIME, "no time")
+        kept_too = chunk.keep_only(turbines is None or turbines[kept] != "", "no turbine")
+        for turbine, place in places.items():
+            columns = {name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()}
+            units = {name: unit_of(sheet, at) for name, at in place.items()}
+            block = Block(turbine, None if time is None else time[kept][kept_too], columns, units)
+            if place and len(chunk.rows):
+                yield from [block] if turbines is None else _by_turbine(block, turbines[kept][kept_too])
+    notes.extend(clock.notes() if clock else [])
+
+
+@dataclass
+class _Chunk:
+    """Raw columns by position, and the row of the file that each of their rows came from."""
+
+    path: str
+    sheet: Sheet
+    arrays: dict[int, pa.Array]
+    first_row: int
+    notes: list[Note]
+
+    def __post_init__(self) -> None:
+        self.rows: Sequence[int] = range(self.first_row, self.first_row + len(next(iter(self.arrays.values()))))
+
+    def keep(self, mask: np.ndarray | np.bool_ | bool) -> np.ndarray | slice:
+        if np.all(mask):
+            return slice(None)
+        self.arrays = {at: array.filter(mask) for at, array in self.arrays.items()}
+        self.rows = np.asarray(self.rows)[mask].tolist()
+        return np.asarray(mask)
+
+    def keep_only(self, mask: np.ndarray | bool, reason: str) -> np.ndarray | slice:
+        if not np.all(mask):
+            example = f"{self.path}, row {self.rows[int(np.argmin(mask))]}"
+            self.notes.append(Note("rows", reason, "left out", int(np.size(mask) - np.sum(mask)), example))
+        return self.keep(mask)
+
+    @contextmanager
+    def at(self, position: int) -> Iterator[None]:
+        try:
+            yield
+        except BadCell as bad:
+            raise InputError(f"row {self.rows[bad.row]}, column {self.sheet.names[position]!r}: {bad}.") from bad
+
+    def numbers(self, position: int) -> np.ndarray:
+        with self.at(position):
+            return to_numbers(self.arrays[position], self.sheet.decimal)
+
+    def text(self, position: int) -> np.ndarray:
+        codes, words, guessed = to_text(self.arrays[position])
+        if guessed:
+            action = "read as Windows-1252; set `encoding` if that is wrong"
+            self.notes.append(Note(self.sheet.names[position], "not UTF-8", action, 1, f"{self.path}: {guessed}"))
+        return np.array(words, dtype=object)[codes]
+
+
+def _blank(arrays: list[pa.Array]) -> np.ndarray | np.bool_:
+    """Rows of a text table in which every asked-for cell is empty. With one column, that is a missing value."""
+    blank: np.ndarray | np.bool_ = np.bool_(len(arrays) > 1 and all(map(is_text, arrays)))
+    for array in arrays:
+        if not blank.any():
+            break
+        blank = blank & (pc.fill_null(pc.binary_length(array), 0).to_numpy() == 0)
+    return blank
+
+
+def _by_turbine(block: Block, turbines: np.ndarray) -> Iterator[Block]:
+    codes, names = pd.factorize(turbines)
+    order = np.argsort(codes, kind="stable")
+    for name, rows in zip(names, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
+        yield replace(block.take(rows), turbine=name)

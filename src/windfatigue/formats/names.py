@@ -1,0 +1,72 @@
+"""What a column probably holds, going by the names that vendors, simulators and IEC 61400-25 use."""
+
+import re
+from collections.abc import Iterable
+
+from .text import fold, letters
+
+_TIME = re.compile(r"(utc|local|pc|ttime)?(time|timestamp|datetime|dateandtime|date|t|zeit|datum|zeitstempel)(utc|local|s|sec|startformat|endformat)?")
+_TURBINE = re.compile(r"(wind)?(turbine|wtg|wec|station|asset|unit)(name|id|number|no)?|anlage")
+_STATUS = re.compile(r"(turbine|operating|main|wtur)?(status|state|turst)(code)?")
+_STATISTICS = {
+    "mean": "mean|avg|ave|average",
+    "std": "standard deviation|stddev|stdev|std|sdv|sd",
+    "min": "minimum|min",
+    "max": "maximum|max",
+}
+_SIGNALS = {
+    "wind_speed": r"ws|wind(speed|spd)|acwindsp|wspthies|wsp|(wnac|wmet)?(hor)?wdspd|wmethorwdspd|uwind\d+m|wind1velx|"
+    r"nacellewindspeed|ambwindspeed|windgeschwindigkeit|hubwindspeedmagnitude",
+    "wind_direction": r"wa|wd|wind(direction|dir)|(wnac|wmet)?(hor)?wddir|ambwinddirabs|actualwinddirection",
+    "nacelle_direction": r"ya|nacelle(direction|dir|position|pos|angle)|nacelpos|yaw(angle|pos|position)|"
+    r"(wyaw)?yw?ang|wnacdir|nacdirection|nacyaw|scyawpos",
+    "yaw_misalignment": r"va|yaw(misalignment|error|err)|vaneposition(12)?|ambwinddirrelative|wmethorwddirrel|nacyawerr",
+    "power": r"p|(active|act|electrical|measured|grdprod)?(power|pwr)|wturw|genpwr|wirkleistung|leistung",
+    "pitch": r"ba|(blade)?pitch(angle|a|1)?|pitchpos[a1]?|pitcposa|bldpitch1|(wrot)?blpthangval|(wrot)?ptangvalbl1|"
+    r"bladeanglepitchpositiona|bldspitchangle|nominalpitchangle",
+    "rotor_speed": r"rs|rot(or)?(speed|spd|rpm)|mainsrpm|wrotrotspd|rtrrpm|omega",
+    "generator_speed": r"ds|(measured)?gen(erator)?(speed|spd|rpm)|wgenspd",
+    "acc_fa": r"accfa|toweracceleration(x|foreaft)|yawbrtaxp",
+    "acc_ss": r"accss|toweracceleration(y|sideside)|yawbrtayp",
+    "temperature": r"ot|(nacelle)?(ambient|amb|outdoor|outside)temp(erature)?|ambietmp|(wnac|wmet)?(ex|env)tmp",
+    "pressure": r"(air|ambient)pressure|(wmet)?envpres",
+    "air_density": r"airdensity|wmetairden",
+}
+_ROLES = {
+    "tower_fa": r"t(owe|w)r.*(fa|foreaft)|foreaft|twrbsmyt",
+    "tower_ss": r"t(owe|w)r.*(ss|sideside|sidetoside)|sideside|twrbsmxt",
+    "blade_flap": r"flap|flp|rootmy[bc]",
+    "blade_edge": r"edge|edg\d|rootmx[bc]",
+    "blade_torsion": r"^torsion|(root|blade).*torsion|rootmz[bc]",
+}
+
+
+def _first(pattern: re.Pattern[str], names: Iterable[str]) -> str | None:
+    return next((name for name in names if pattern.fullmatch(letters(name))), None)
+
+
+def time_column(names: Iterable[str]) -> str | None:
+    return _first(_TIME, names)
+
+
+def turbine_column(names: Iterable[str]) -> str | None:
+    return _first(_TURBINE, names)
+
+
+def status_column(names: Iterable[str]) -> str | None:
+    return _first(_STATUS, names)
+
+
+def scada_signal(name: str) -> tuple[str, str] | None:
+    """The signal and the statistic that a column's name suggests."""
+    words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", name)))
+    words, statistic = re.sub(r"[\W_]+", " ", words).removeprefix("wtc "), "mean"
+    for key, spellings in _STATISTICS.items():
+        words, found = re.subn(rf"\b({spellings})\b", "", words)
+        statistic = key if found else statistic
+    return next(((key, statistic) for key, stems in _SIGNALS.items() if re.fullmatch(stems, letters(words))), None)
+
+
+def load_role(name: str) -> str | None:
+    """The part and direction that a load channel's name suggests, such as ``blade_flap``."""
+    return next((role for role, pattern in _ROLES.items() if re.search(pattern, letters(name))), None)

@@ -1,0 +1,86 @@
+"""Cells to numbers and to text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .text import decode, tidy
+
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+_NUMBER = {
+    mark: re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+)(?:[{mark or '.'}]\d*)?|[{mark or '.'}]\d+){_EXPONENT}")
+    for mark, groups in ((".", ", '’"), (",", ". '’"), ("", " '’"))
+}
+_MISSING_WITH_DIGITS = re.compile(r"#.*|-?1[.,]#\w+")  # #DIV/0!, and the C runtime's 1.#QNAN
+
+
+class BadCell(ValueError):
+    """A cell that cannot be read. `row` is its position in the column."""
+
+    def __init__(self, row: int, message: str) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+def is_text(column: pa.Array) -> bool:
+    kind = column.type
+    return kind in (pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary())
+
+
+def decimal_mark(cells: Iterable[str], separator: str) -> str:
+    """The mark under which more of `cells` are numbers. Empty where they do not tell, as with ``1,234``."""
+    plain = [_plain(cell) for cell in cells if "," in cell or "." in cell]
+    comma = sum(bool(_NUMBER[","].fullmatch(cell)) for cell in plain)
+    point = sum(bool(_NUMBER["."].fullmatch(cell)) for cell in plain)
+    if comma == point:
+        return "," if separator == ";" and any(_NUMBER[","].fullmatch(c) and "," in c for c in plain) else ""
+    return "," if comma > point else "."
+
+
+def to_numbers(column: pa.Array, decimal: str) -> np.ndarray:
+    """Floats, with NaN for an empty cell or a word such as ``Bad``. Other text with digits is an error."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if pa.types.is_temporal(column.type):
+        raise BadCell(0, "it holds times, not numbers")
+    if not is_text(column):
+        return pc.cast(column, pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    if decimal != ",":
+        with suppress(pa.ArrowInvalid):
+            filled = pc.if_else(pc.equal(pc.binary_length(column), 0), None, column)
+            return pc.cast(filled, pa.float64()).to_numpy(zero_copy_only=False)
+    codes, words, _ = to_text(column)
+    values = np.full(len(words), np.nan)
+    for index, word in enumerate(map(_plain, words)):
+        if _NUMBER[decimal].fullmatch(word):
+            digits = re.sub(r"[. '’]" if decimal == "," else r"[, '’]", "", word)
+            values[index] = float(digits.replace(",", "."))
+        elif re.search(r"\d", word) and not _MISSING_WITH_DIGITS.fullmatch(word):
+            cure = "Set `decimal`" if re.fullmatch(r"[-+\d.,]+\d", word) else "Keep only the number in the cell"
+            raise BadCell(int(np.argmax(codes == index)), f"{words[index]!r} is not a number. {cure}")
+    return values[codes]
+
+
+def to_text(column: pa.Array) -> tuple[np.ndarray, list[str], str]:
+    """A code for each cell, the text of each code, and an example of text whose encoding had to be guessed."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    encoded = pc.dictionary_encode(column if is_text(column) else pc.cast(column, pa.string()), "encode")
+    codes: dict[str, int] = {}
+    merged, guessed = [], ""
+    for value in encoded.dictionary.to_pylist():
+        text, was_guessed = decode(value) if isinstance(value, bytes) else (value or "", False)
+        guessed = text if was_guessed else guessed
+        text = tidy(text)
+        text = text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
+        merged.append(codes.setdefault(text, len(codes)))
+    return np.array(merged, dtype=np.int64)[encoded.indices.to_numpy()], list(codes), guessed
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip()

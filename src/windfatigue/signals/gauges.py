@@ -1,0 +1,48 @@
+"""From a strain gauge's output to strain, stress and bending moment."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+
+Bridge = Literal["quarter", "half", "half_poisson", "full", "full_poisson", "full_poisson_axial"]
+
+
+def bridge_strain(ratio: np.ndarray, bridge: Bridge, gauge_factor: float, poisson: float = 0.3) -> np.ndarray:
+    """Strain from a Wheatstone bridge's output over its excitation, in V/V, positive in tension.
+
+    ``half`` and ``full`` have their active gauges in opposite strain (bending or torsion). The ``poisson``
+    types replace half of them with transverse gauges. A bridge whose arms do not change in opposite pairs is
+    not linear: a quarter bridge gives ``ratio = k·ε / (4 + 2·k·ε)``.
+    """
+    arms, curvature = {
+        "quarter": (1, 1),
+        "half": (2, 0),
+        "half_poisson": (1 + poisson, 1 - poisson),
+        "full": (4, 0),
+        "full_poisson": (2 * (1 + poisson), 0),
+        "full_poisson_axial": (2 * (1 + poisson), 2 * (1 - poisson)),
+    }[bridge]
+    return 4 * ratio / (gauge_factor * (arms - 2 * curvature * ratio))
+
+
+def stress_from_strain(strain: np.ndarray, modulus: float, shear: bool = False, poisson: float = 0.3) -> np.ndarray:
+    """``σ = E·ε``, or for a shear strain ``τ = G·γ`` with ``G = E / (2·(1 + ν))``, in the modulus' unit."""
+    return strain * (modulus / (2 * (1 + poisson)) if shear else modulus)
+
+
+def tower_bending(
+    readings: np.ndarray, bearings_deg: np.ndarray, heading_deg: np.ndarray | float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Fore-aft and side-side bending from gauges around a tower, one row of `readings` for each.
+
+    Least squares fits ``reading = axial + north·cos(bearing) + east·sin(bearing)``. Fore-aft is the bending
+    at the wall that the nacelle faces, so thrust is positive; side-side is 90° clockwise from there.
+    """
+    bearings, heading = np.radians(bearings_deg), np.radians(heading_deg)
+    design = np.column_stack([np.ones(len(bearings)), np.cos(bearings), np.sin(bearings)])
+    if np.linalg.matrix_rank(design, tol=1e-3) < 3:
+        raise InputError("Tower bending needs gauges at three or more different bearings.")
+    _, north, east = np.linalg.pinv(design) @ readings
+    return north * np.cos(heading) + east * np.sin(heading), east * np.cos(heading) - north * np.sin(heading)

@@ -1,0 +1,60 @@
+"""The few spectral features that show a changed structure. Every frequency is found from the signals."""
+
+from functools import lru_cache
+
+import numpy as np
+
+# Spans that hold every utility-scale turbine: rotors of 2.4 to 60 rpm, towers of 0.12 to 2 Hz.
+ROTOR_HZ = (0.04, 1.0)
+TOWER_HZ = (0.12, 2.0)
+
+
+def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz: float) -> dict[str, np.ndarray]:
+    """Spectral features of windows of equal length, one window in each row.
+
+    - ``rotor_hz``: gravity bends a blade edgewise once per revolution (1P), which is its strongest line.
+    - ``imbalance_cos``, ``imbalance_sin``: the amplitude of the tower's side-side moment that keeps step with
+      that line, in phase and in quadrature. Turbulence does not keep step, so it averages out.
+    - ``tower_hz``: the centre of the side-side resonance, which the rotor hardly damps.
+    """
+    frequency = np.fft.rfftfreq(side_side.shape[1], 1 / rate_hz)
+    frequency = frequency[frequency <= TOWER_HZ[1]]
+    tower = _spectrum(side_side)[:, : len(frequency)]
+    power = (tower.real**2 + tower.imag**2) * ((frequency >= TOWER_HZ[0]) * frequency).astype(np.float32)
+    features = {}
+    if edgewise is not None:
+        low = frequency[frequency <= 1.3 * ROTOR_HZ[1]]
+        blade = _spectrum(edgewise)[:, : len(low)] * (low >= ROTOR_HZ[0])
+        strength = blade.real**2 + blade.imag**2
+        line = np.abs(low / np.maximum(low[strength.argmax(axis=1)], ROTOR_HZ[0])[:, None] - 1) < 0.3
+        total = (strength * line).sum(axis=1)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            turning = np.where(total > 0.7 * strength.sum(axis=1), 1.0, np.nan)
+            in_step = turning * (tower[:, : len(low)] * blade.conj() * line).sum(axis=1) / np.sqrt(total)
+            features["rotor_hz"] = turning * (strength * line * low).sum(axis=1) / total
+            features |= {"imbalance_cos": in_step.real, "imbalance_sin": in_step.imag}
+        # An imbalance can make the 1P line taller than the resonance.
+        power[:, : len(low)] *= ~(line & (strength > 0.002 * strength.max(axis=1, keepdims=True)))
+    return features | {"tower_hz": _peak_centre(frequency, power)}
+
+
+def _spectrum(windows: np.ndarray) -> np.ndarray:
+    """Tapered spectra, scaled so that the squares of a sine's lines add up to its amplitude squared."""
+    centred = (windows - windows.mean(axis=1, keepdims=True)).astype(np.float32)
+    return np.fft.rfft(centred * _taper(windows.shape[1]), axis=1)
+
+
+@lru_cache(maxsize=8)
+def _taper(n: int) -> np.ndarray:
+    taper = np.minimum(1.0, np.sin(np.pi * (np.arange(n) + 0.5) / n) * 3) ** 2
+    return (taper * 2 / np.sqrt(n * np.sum(taper**2))).astype(np.float32)
+
+
+def _peak_centre(frequency: np.ndarray, power: np.ndarray) -> np.ndarray:
+    """The centre of the band of ±6 % that holds the most power."""
+    totals = np.pad(np.cumsum(power, axis=1), ((0, 0), (1, 0)))
+    low, high = np.searchsorted(frequency, frequency * 0.94), np.searchsorted(frequency, frequency * 1.06, "right")
+    best = frequency[(totals[:, high] - totals[:, low]).argmax(axis=1)]
+    weights = power.astype(np.float64) ** 2 * (np.abs(frequency - best[:, None]) <= 0.06 * best[:, None])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return weights @ frequency / weights.sum(axis=1)
