@@ -1,0 +1,1 @@
+"""From SCADA rows to one row of features for each window."""

@@ -1,0 +1,20 @@
+"""All arithmetic on angles, in degrees."""
+
+import numpy as np
+
+
+def wrap(degrees: np.ndarray) -> np.ndarray:
+    """To the span from −180° to 180°."""
+    return (degrees + 180) % 360 - 180
+
+
+def bearing(degrees: np.ndarray) -> np.ndarray:
+    """To the span from 0° to 360°. Rounding keeps a hair below 0° from becoming 360°."""
+    return np.round(degrees, 9) % 360
+
+
+def circular_mean(degrees: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """The direction of the mean unit vector of each run that begins at `starts`. NaN is passed over."""
+    radians = np.radians(degrees)
+    east, north = (np.add.reduceat(np.nan_to_num(part), starts) for part in (np.sin(radians), np.cos(radians)))
+    return np.degrees(np.arctan2(east, north))

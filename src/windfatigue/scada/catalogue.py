@@ -1,0 +1,51 @@
+"""The SCADA signals that have a known meaning, and the turbine facts that help to read them."""
+
+from typing import NamedTuple
+
+INF = float("inf")
+STATISTICS = ("mean", "std", "min", "max", "p10", "p50", "p90")
+STATES = ("production", "curtailed", "transient", "idle", "unknown")
+MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+
+
+class Known(NamedTuple):
+    """A signal's unit, the values that any turbine can give, and a leap that none makes and undoes in seconds."""
+
+    unit: str
+    low: float = -INF
+    high: float = INF
+    leap: float = INF
+
+
+KNOWN = {
+    "wind_speed": Known("m/s", -5, 90, leap=15),
+    "wind_direction": Known("deg", -720, 720),
+    "nacelle_direction": Known("deg", -1080, 1080),
+    "yaw_misalignment": Known("deg", -360, 360),
+    "power": Known("kW", -2_000, 30_000),
+    "pitch": Known("deg", -30, 185, leap=25),
+    "rotor_speed": Known("rpm", -20, 1_000, leap=5),
+    "generator_speed": Known("rpm", -2_000, 5_000, leap=500),
+    "acc_fa": Known("m/s2"),
+    "acc_ss": Known("m/s2"),
+    "temperature": Known("°C", -70, 70, leap=10),
+    "pressure": Known("hPa", 500, 1_150, leap=20),
+    "air_density": Known("kg/m3", 0.6, 1.7),
+}
+BEARINGS = ("wind_direction", "nacelle_direction")  # from 0° to 360°
+ANGLES = (*BEARINGS, "yaw_misalignment")  # the last from −180° to 180°
+
+
+class Ratings(NamedTuple):
+    """What is known of the turbine type."""
+
+    rated_power_kw: float | None = None
+    cut_in_ms: float | None = None
+    rated_wind_ms: float | None = None
+    cut_out_ms: float | None = None
+
+
+def split_name(column: str) -> tuple[str, str]:
+    """``"wind_speed_std"`` as its signal and statistic."""
+    signal, _, statistic = column.rpartition("_")
+    return signal, statistic

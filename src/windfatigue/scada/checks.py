@@ -1,0 +1,78 @@
+"""Quality checks on SCADA. A value that cannot be right becomes missing, and is counted."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, Note
+from .catalogue import KNOWN, MISSING_CODES, Known, split_name
+
+FROZEN_WINDOWS = 4  # an anemometer's mean does not repeat to the last digit for so long
+
+
+def _blank(values: np.ndarray, bad: np.ndarray, column: str, reason: str, time: np.ndarray, notes: list[Note]) -> np.ndarray:
+    if not bad.any():
+        return values
+    first = int(np.argmax(bad))
+    example = f"{values[first]:g} at {pd.Timestamp(time[first])}"
+    notes.append(Note(column, reason, "treated as missing", int(bad.sum()), example))
+    return np.where(bad, np.nan, values)
+
+
+def check_rows(
+    column: str, values: np.ndarray, time: np.ndarray, step_s: float, rated_kw: float | None, notes: list[Note]
+) -> np.ndarray:
+    """Blank missing-value codes, implausible values and, in fast samples, spikes."""
+    signal, statistic = split_name(column)
+    known = KNOWN.get(signal, Known(""))
+    if signal == "power" and rated_kw:
+        known = known._replace(low=-0.5 * rated_kw, high=2 * rated_kw, leap=0.7 * rated_kw)
+    low = 0 if statistic == "std" or (signal, statistic) == ("wind_speed", "mean") else known.low
+    values = _blank(values, ~np.isfinite(values) | np.isin(values, MISSING_CODES), column, "no value", time, notes)
+    outside = (values < low) | (values > known.high)
+    if statistic == "mean" and outside.sum() > max(0.5 * np.isfinite(values).sum(), 5) and np.ptp(values[outside]) > 0:
+        raise InputError(
+            f"Most values of {signal} lie outside {low:g} to {known.high:g} {known.unit} (their median is "
+            f"{np.nanmedian(values):g}). Check the column, or give its unit, as in `{signal}: {{mean: …, unit: …}}`."
+        )
+    values = _blank(values, outside, column, "implausible", time, notes)
+    if step_s <= 2 and len(values) > 2:
+        up, down = values[1:-1] - values[:-2], values[1:-1] - values[2:]
+        spike = (np.minimum(up, down) > known.leap) | (np.maximum(up, down) < -known.leap)
+        values = _blank(values, np.pad(spike, 1), column, "spike", time, notes)
+    return values
+
+
+def check_windows(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
+    """Blank, in place, a frozen anemometer and statistics that contradict each other."""
+    wind = statistics["wind_speed_mean"]
+    changed = np.where(np.diff(wind, prepend=np.nan) != 0, np.arange(len(wind)), 0)
+    frozen = np.arange(len(wind)) - np.maximum.accumulate(changed) >= FROZEN_WINDOWS - 1
+    faults = [("wind_speed", "flat_line", frozen & (wind > 1))]
+    for signal in ("wind_speed", "power", "pitch", "rotor_speed", "generator_speed"):
+        low, mean, high = (statistics.get(f"{signal}_{name}") for name in ("min", "mean", "max"))
+        if low is not None and mean is not None and high is not None:
+            slack = 0.02 * np.abs(mean) + (5 if signal in ("power", "generator_speed") else 0.2)
+            faults.append((signal, "mean outside min and max", (mean < low - slack) | (mean > high + slack)))
+    for signal, reason, bad in faults:
+        _blank(statistics.get(f"{signal}_mean", wind), bad, f"{signal}_mean", reason, time, notes)
+        for column in statistics:
+            if split_name(column)[0] == signal and bad.any():
+                statistics[column] = np.where(bad, np.nan, statistics[column])
+
+
+def check_power_unit(features: Mapping[str, np.ndarray] | pd.DataFrame, rated_kw: float | None) -> None:
+    """Refuse power that follows the wind but is a thousand times too small or too large for the turbine."""
+    if "power_mean" not in features or not rated_kw:
+        return
+    wind, share = np.asarray(features["wind_speed_mean"]), np.asarray(features["power_mean"]) / rated_kw
+    turning = np.asarray(features["rotor_speed_mean"]) > 4 if "rotor_speed_mean" in features else share != 0
+    share = share[(wind > 5) & (wind < 20) & turning & np.isfinite(share)]
+    for unit, factor in (("MW", 1e3), ("W", 1e-3)):
+        scaled = share * factor
+        if len(share) and np.median(scaled) > 0.03 and np.quantile(scaled, 0.98) < 1.3:
+            raise InputError(
+                f"Power seems to be in {unit}: in fair wind its median is {np.median(share) * rated_kw:g}, for a "
+                f"turbine of {rated_kw:g} kW. Convert it, or write `power: {{mean: …, unit: {unit}}}` in the config."
+            )

@@ -1,0 +1,63 @@
+"""One turbine's SCADA rows to its table of features."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Note
+from . import checks, states
+from .catalogue import ANGLES, STATES, Ratings, split_name
+from .derived import derive
+from .outliers import flag_outliers
+from .windows import cut, is_fast, merge_repeats, usual_step, window_statistics
+
+STATUS = "status"  # the column of rows that holds an index into STATES
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows of one turbine in file order: when each begins, in ns, and columns named ``<signal>_<statistic>``."""
+
+    time: np.ndarray
+    columns: dict[str, np.ndarray]
+    step: float | None  # their usual spacing in the files that they came from
+
+
+def build_features(
+    rows: Rows,
+    window: int,
+    ratings: Ratings,
+    outlier_multiple: float,
+    events: tuple[np.ndarray, np.ndarray] | None,
+    notes: list[Note],
+) -> pd.DataFrame:
+    """One row for each window. `events` holds the times and states of a status log, if there is one."""
+    time, columns = merge_repeats(rows.time, dict(rows.columns), notes)
+    opens, starts, _ = cut(time, window)
+    status = columns.pop(STATUS, None)
+    expected: dict[str, float | np.ndarray] = {}
+    for column, values in columns.items():
+        step = (usual_step(time[~np.isnan(values)]) or rows.step) if is_fast(rows.step, window) else None
+        if is_fast(rows.step, window):  # a slow signal in a fast table has few rows for each window
+            expected[split_name(column)[0]] = window / (step or window)
+        columns[column] = checks.check_rows(column, values, time, (step or window) / 1e9, ratings.rated_power_kw, notes)
+    features = window_statistics(columns, starts, expected)
+    checks.check_windows(features, opens, notes)
+    checks.check_power_unit(features, ratings.rated_power_kw)
+
+    state = states.infer_states(features, ratings)
+    if status is not None or events is not None:
+        shares = states.row_shares(status, starts) if status is not None else states.event_shares(*events, opens, window)  # type: ignore[misc]
+        stated = states.from_shares(shares)
+        state = np.where(stated == states.UNKNOWN, state, stated)
+    watched = np.column_stack([values for name, values in features.items() if split_name(name)[0] not in ANGLES])
+    return pd.DataFrame(
+        {
+            "time": pd.to_datetime(opens, unit="ns", utc=True),
+            "state": pd.array(STATES, dtype="str")[state],
+            "outlier": flag_outliers(watched, features["wind_speed_mean"], state, outlier_multiple),
+            **features,
+            **derive(features, ratings.rated_wind_ms),
+        }
+    )

@@ -1,0 +1,66 @@
+"""The operating state of each window, as an index into `STATES`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .catalogue import STATES, Ratings
+
+PRODUCTION, CURTAILED, TRANSIENT, IDLE, UNKNOWN = range(len(STATES))
+_FEATHERING_DEG = 40  # beyond any pitch at which a rotor makes power
+
+
+def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.ndarray:
+    """States from power, pitch and rotor speed, with whichever statistics there are."""
+    wind = features["wind_speed_mean"]
+
+    def get(*columns: str) -> np.ndarray:
+        return next((features[column] for column in columns if column in features), np.full(len(wind), np.nan))
+
+    rated = ratings.rated_power_kw or np.nan
+    power, pitch, rotor = get("power_mean"), get("pitch_mean"), get("rotor_speed_mean")
+    peak, most_pitch = get("power_max", "power_mean"), get("pitch_max", "pitch_mean")
+    if "power_mean" in features:
+        runs, stands = power > np.fmax(0.001 * rated, 0), power <= np.fmax(0.001 * rated, 0)
+    else:
+        stands = (rotor < 3) | (get("pitch_min", "pitch_mean") > _FEATHERING_DEG)
+        runs = (rotor >= 3) & ~stands
+    changes = (most_pitch > _FEATHERING_DEG) | (get("rotor_speed_min") < 0.25 * get("rotor_speed_max"))
+    if "pitch_mean" not in features:
+        changes |= (get("power_min") <= 0) & (get("wind_speed_min") > (ratings.cut_in_ms or 4) + 2)
+    sheds = (pitch > 3) & (wind > 6) if "pitch_mean" in features else wind > (ratings.rated_wind_ms or np.inf) + 2
+    held_back = sheds & (peak < (0.95 if "power_max" in features else 0.8) * rated)
+    return np.select([stands, runs & changes, runs & held_back, runs], [IDLE, TRANSIENT, CURTAILED, PRODUCTION], UNKNOWN)
+
+
+def from_shares(shares: np.ndarray) -> np.ndarray:
+    """States from the time that each window spent in each state, one column for each of `STATES`."""
+    running = shares[:, PRODUCTION] + shares[:, CURTAILED]
+    return np.select(
+        [
+            shares[:, UNKNOWN] >= shares.sum(axis=1) / 2,
+            (shares[:, TRANSIENT] > 0) | ((running > 0) & (shares[:, IDLE] > 0)),
+            running == 0,
+            shares[:, CURTAILED] > shares[:, PRODUCTION],
+        ],
+        [UNKNOWN, TRANSIENT, IDLE, CURTAILED],
+        PRODUCTION,
+    )
+
+
+def row_shares(states: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """The rows that each window has in each state. NaN counts for none."""
+    return np.column_stack([np.add.reduceat((states == s).astype(np.int64), starts) for s in range(len(STATES))])
+
+
+def event_shares(times: np.ndarray, states: np.ndarray, opens: np.ndarray, window: int) -> np.ndarray:
+    """The time that each window spent in each state, where an event's state holds until the next event."""
+    times = np.concatenate([[min(opens[0], times.min(initial=opens[0]))], times])
+    held = np.eye(len(STATES), dtype=np.int64)[np.concatenate([[UNKNOWN], states]).astype(int)]
+    totals = np.vstack([0 * held[:1], np.cumsum(held[:-1] * np.diff(times)[:, None], axis=0)])
+
+    def until(moment: np.ndarray) -> np.ndarray:
+        last = np.searchsorted(times, moment, side="right") - 1
+        return totals[last] + held[last] * (moment - times[last])[:, None]
+
+    return until(opens + window) - until(opens)

@@ -1,0 +1,121 @@
+"""Rows in time order to statistics of clock-aligned windows. Times are ns since 1970."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Note
+from .angles import bearing, circular_mean, wrap
+from .catalogue import ANGLES, BEARINGS, split_name
+
+LEAST_COVERAGE = 0.75  # the share of a window's samples that a statistic needs
+
+
+def usual_step(time: np.ndarray) -> float | None:
+    """The median spacing of distinct times; None if there is only one."""
+    steps = np.diff(time[:: 1 if len(time) < 2 or time[0] <= time[-1] else -1][:5000])
+    steps = np.diff(np.unique(time)) if len(steps) and steps.min() <= 0 else steps
+    return float(np.median(steps)) if len(steps) else None
+
+
+def is_fast(step: float | None, window: int) -> bool:
+    return step is not None and step < 0.75 * window
+
+
+def row_starts(time: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]) -> np.ndarray:
+    """When each row begins. A row that stands for a whole window moves to the nearest window's start."""
+    if step is not None and is_fast(step, window):
+        return time - round(step) if stamp == "end" else time
+    snapped = (time + (window - 1) // 2) // window * window
+    if (off := np.abs(snapped - time) > window / 20).any():
+        notes.append(Note("time", "not on a window's edge", "moved to the nearest", int(off.sum()), str(pd.Timestamp(time[off][0]))))
+    if step is not None and step > 1.5 * window and len(time) > 10:
+        notes.append(Note("time", f"rows are {step / 1e9:g} s apart", "each taken as one window; check `window_s`", len(time)))
+    return snapped - window if stamp == "end" else snapped
+
+
+def merge_repeats(
+    time: np.ndarray, columns: dict[str, np.ndarray], notes: list[Note]
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Sort by time and keep one row for each. Of values that differ, the first in file order is kept."""
+    if (time[1:] > time[:-1]).all():
+        return time, columns
+    order = np.argsort(time, kind="stable")
+    time = time[order]
+    starts = np.flatnonzero(np.diff(time, prepend=time[0] - 1))
+    group = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(time)))
+    merged, differs, repeated = {}, np.zeros(len(starts), dtype=bool), np.zeros(len(starts), dtype=bool)
+    for name, values in columns.items():
+        values = values[order]
+        present = ~np.isnan(values)
+        first = np.minimum.reduceat(np.where(present, np.arange(len(time)), len(time)), starts)
+        merged[name] = np.append(values, np.nan)[first]
+        differs[group[present & (values != merged[name][group])]] = True
+        repeated |= np.add.reduceat(present.astype(np.int64), starts) != 1
+    repeated &= np.diff(starts, append=len(time)) > 1
+    for rows, reason, action in (
+        (differs, "repeated time, values differ", "first kept"),
+        (repeated & ~differs, "repeated time, values equal", "kept once"),
+    ):
+        if rows.any():
+            notes.append(Note("rows", reason, action, int(rows.sum()), str(pd.Timestamp(time[starts][rows][0]))))
+    return time[starts], merged
+
+
+def cut(time: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each window that has rows: when it opens, its first row, and the row after its last."""
+    first, last = time[0] // window, time[-1] // window
+    opens = np.arange(first, last + 1) * window if last - first < len(time) else np.unique(time // window) * window
+    starts, stops = np.searchsorted(time, opens), np.searchsorted(time, opens + window)
+    return opens[stops > starts], starts[stops > starts], stops[stops > starts]
+
+
+def sample_statistics(signal: str, values: np.ndarray, starts: np.ndarray, expected: float | np.ndarray) -> dict[str, np.ndarray]:
+    """Mean, std, min, max and percentiles of each window's samples. An angle gets a circular mean and std."""
+    present = ~np.isnan(values)
+    sizes, count = np.diff(starts, append=len(values)), np.add.reduceat(present.astype(np.int64), starts)
+    divisor = np.where(count >= np.maximum(LEAST_COVERAGE * expected, 1), count, np.nan)
+    known = divisor / divisor  # 1, or NaN for a window with too few samples
+    if signal in ANGLES:
+        mean = circular_mean(values, starts) * known
+        deviation = wrap(values - np.repeat(mean, sizes))
+    else:
+        mean = np.add.reduceat(np.where(present, values, 0.0), starts) / divisor
+        deviation = values - np.repeat(mean, sizes)
+    found = {"mean": mean, "std": np.sqrt(np.add.reduceat(np.where(present, deviation, 0.0) ** 2, starts) / divisor)}
+    if signal not in ANGLES:
+        ordered = np.concatenate([np.sort(part) for part in np.split(values, starts[1:])])
+        for name, share in (("min", 0.0), ("max", 1.0), ("p10", 0.1), ("p50", 0.5), ("p90", 0.9)):
+            position = starts + share * np.maximum(count - 1, 0)
+            low, high = ordered[np.floor(position).astype(int)], ordered[np.ceil(position).astype(int)]
+            found[name] = (low + (high - low) * (position % 1)) * known
+    return {f"{signal}_{name}": column for name, column in found.items()}
+
+
+def window_statistics(
+    columns: dict[str, np.ndarray], starts: np.ndarray, expected: dict[str, float | np.ndarray]
+) -> dict[str, np.ndarray]:
+    """Each window's statistics from `columns`, which are named ``<signal>_<statistic>``.
+
+    `expected` gives the rows per window of each signal that comes faster than the windows. With only a mean
+    column, those rows are samples; with more, they are statistics of shorter spans, which are pooled.
+    """
+    found: dict[str, np.ndarray] = {}
+    for column, values in columns.items():
+        signal, statistic = split_name(column)
+        if signal not in expected:
+            found[column] = np.fmax.reduceat(values, starts) if len(starts) < len(values) else values
+            continue
+        pooled = sample_statistics(signal if statistic == "mean" else "", values ** (2 if statistic == "std" else 1), starts, expected[signal])
+        if statistic == "mean":
+            alone = sum(split_name(name)[0] == signal for name in columns) == 1
+            found |= pooled if alone else {column: pooled[column]}
+        elif statistic == "std":
+            means = columns.get(f"{signal}_mean", np.zeros(len(values)))
+            between = sample_statistics(signal, means, starts, expected[signal])[column]
+            found[column] = np.sqrt(pooled["_mean"] + between**2)
+        else:
+            found[column] = pooled[f"_{statistic if statistic in ('min', 'max') else 'mean'}"]
+    for signal in ANGLES:
+        if f"{signal}_mean" in found:
+            found[f"{signal}_mean"] = (bearing if signal in BEARINGS else wrap)(found[f"{signal}_mean"])
+    return found

@@ -1,0 +1,1 @@
+"""The model that predicts a window's fatigue from its SCADA features."""
