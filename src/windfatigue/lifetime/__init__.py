@@ -1,0 +1,1 @@
+"""From each window's damage to the years that are left."""

@@ -1,0 +1,63 @@
+"""Damage per wind-speed bin, reweighted to the long-term wind."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+BIN_MS, BINS = 2.0, 20  # the last bin is open-ended
+LEAST_WINDOWS = 3  # with fewer, a bin does not count as covered
+_BLOCK_WINDOWS = 36  # windows that share their weather
+
+
+def bin_of(wind: np.ndarray) -> np.ndarray:
+    return np.clip(wind // BIN_MS, 0, BINS - 1).astype(int)
+
+
+def weibull_shares(scale_ms: float, shape: float) -> np.ndarray:
+    """The share of time in each bin, from ``P(v > x) = exp(−(x / scale)^shape)``."""
+    return -np.diff(np.exp(-((BIN_MS * np.arange(BINS) / scale_ms) ** shape)), append=0.0)
+
+
+def table_shares(speeds_ms: Sequence[float], shares: Sequence[float]) -> np.ndarray:
+    """The same from a table of bin centres, with each row's share spread evenly over its own bin."""
+    order = np.argsort(speeds_ms)
+    centres, below = np.asarray(speeds_ms, dtype=float)[order], np.cumsum([0, *np.asarray(shares)[order]])
+    middles = (centres[1:] + centres[:-1]) / 2
+    edges = np.concatenate([[max(2 * centres[0] - middles[0], 0)], middles, [2 * centres[-1] - middles[-1]]])
+    return np.diff(np.interp(BIN_MS * np.arange(BINS), edges, below / below[-1]), append=1.0)
+
+
+def bin_means(damage: np.ndarray, wind: np.ndarray) -> np.ndarray:
+    """The mean damage of a window in each bin; NaN for a bin that is not covered."""
+    bins = bin_of(wind)
+    counts = np.bincount(bins, minlength=BINS)
+    return np.bincount(bins, damage, BINS) / np.where(counts >= LEAST_WINDOWS, counts, np.nan)
+
+
+class Reweighted(NamedTuple):
+    damage: float  # of an average window in the long-term wind
+    uncovered: float  # the share of long-term time in bins that the turbine's own data does not cover
+    sd: float  # the relative error from having few windows in each bin, and none in some
+
+
+def reweight(damage: np.ndarray, wind: np.ndarray, shares: np.ndarray | None, fallback: np.ndarray | None) -> Reweighted:
+    """Weight each bin's mean damage by `shares`, or by the observed wind if those are None.
+
+    A bin that is not covered is never zero damage. It takes the `fallback` (the gauged turbines' bin means), or
+    else the value of its covered neighbours.
+    """
+    bins, means = bin_of(wind), bin_means(damage, wind)
+    covered, counts = np.isfinite(means), np.bincount(bin_of(wind), minlength=BINS)
+    if shares is None or not covered.any():
+        weights, centred = np.full(len(damage), 1 / len(damage)), damage - damage.mean()
+        total, guessed, uncovered = damage.mean(), 0.0, 0.0 if shares is None else 1.0
+    else:
+        filled = means if fallback is None else np.where(covered, means, fallback)
+        known = np.flatnonzero(np.isfinite(filled))
+        filled = np.interp(np.arange(BINS), known, filled[known])
+        weights, centred = (covered * shares / np.maximum(counts, 1))[bins], damage - filled[bins]
+        total, guessed, uncovered = shares @ filled, shares[~covered] @ filled[~covered], shares[~covered].sum()
+    by_block = np.bincount(np.arange(len(damage)) // _BLOCK_WINDOWS, weights * centred)
+    variance = max(by_block @ by_block, np.sum((weights * centred) ** 2)) + guessed**2
+    return Reweighted(float(total), float(uncovered), float(np.sqrt(variance) / total) if total > 0 else 0.0)

@@ -1,0 +1,163 @@
+"""What each window shows, taken alone: Soderberg indices, a novelty score, and the residual of each check.
+
+A check is named ``<kind>`` or ``<kind>:<subject>``: ``scada:wind_speed_mean``, ``load:flap``, ``mean:flap``,
+``imbalance``, ``tower_frequency``, ``novelty``.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..scada.states import PRODUCTION, UNKNOWN
+from ..signals.quality import USABLE
+from ..surrogate.model import Surrogate
+from ..surrogate.spread import Z_90
+from . import soderberg
+from .novelty import Detector
+from .persistence import Tail
+from .references import Reference
+from .soderberg import ALERT, CLASSES, NO_DATA, Limits
+
+Arrays = dict[str, np.ndarray]
+KINDS = ("del", "mean", "amplitude_p50", "amplitude_p90", "amplitude_p99", *(f"slope{m}" for m in soderberg.SLOPES))
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A check's residual on healthy windows is `centre`, give or take `factor` times its natural scale."""
+
+    centre: list[float]  # real and imaginary part
+    factor: float
+    turbine_sd: float  # between healthy turbines
+    tail: Tail
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """What was learned of normal behaviour. It is stored with the model."""
+
+    detectors: dict[str, Detector]  # for measured and for predicted features
+    detector_limits: dict[str, Limits]
+    references: dict[str, Reference]
+    baselines: dict[str, Baseline]
+    side_side: str | None  # the channel behind the spectral features
+
+
+class Windows(NamedTuple):
+    """Tables with one row for each SCADA window. `labels` is NaN, or has no columns, where there are no gauges."""
+
+    features: pd.DataFrame
+    scores: pd.DataFrame
+    labels: pd.DataFrame
+
+
+def load_columns(table: pd.DataFrame, channels: list[str]) -> Arrays:
+    return {c: table[c].to_numpy(float) for name in channels for kind in KINDS if (c := f"{kind}_{name}") in table}
+
+
+def detector_features(loads: Arrays, limits: Mapping[str, Limits]) -> Arrays:
+    """DELs, means, amplitude percentiles and indices. Standardised, ``σa`` and ``σm`` equal the first two."""
+    indices = {f"soderberg_{name}": soderberg.channel_index(loads, name, x) for name, x in limits.items() if f"del_{name}" in loads}
+    return {name: values for name, values in loads.items() if not name.startswith("slope")} | indices
+
+
+def steady_rows(model: Surrogate, features: pd.DataFrame) -> tuple[np.ndarray, Arrays, np.ndarray]:
+    """The rows that the SVM and the residual checks judge (production, as a stop is no novelty), and their inputs."""
+    inputs = model.frontend.inputs
+    columns = inputs.columns(features)
+    states = inputs.states(features, columns)
+    x = inputs.matrix(columns, states)
+    steady = (states == (PRODUCTION if inputs.has_states else UNKNOWN)) & np.isfinite(x).all(axis=1)
+    return steady, columns, x
+
+
+def gauge_residuals(windows: Windows, channels: list[str], side_side: str | None) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """For each check that needs gauges, the residual and its natural scale."""
+    measured, scores, found = load_columns(windows.labels, channels), windows.scores, {}
+    for name in (name for name in channels if f"del_{name}" in measured):
+        load, high = scores[f"del_{name}"].to_numpy(), scores[f"del_{name}_hi"].to_numpy()
+        found[f"load:{name}"] = np.log(np.maximum(measured[f"del_{name}"] / load, 0.01)), np.log(high / load) / Z_90
+        if f"mean_{name}" in measured and f"mean_{name}" in scores:
+            found[f"mean:{name}"] = measured[f"mean_{name}"] - scores[f"mean_{name}"].to_numpy(), high
+    if side_side and "tower_hz" in windows.labels:
+        frequency = windows.labels.tower_hz.to_numpy(float)
+        found["tower_frequency"] = np.log(frequency), np.ones(len(frequency))
+        if "imbalance_cos" in windows.labels:
+            in_step = windows.labels.imbalance_cos.to_numpy(float) + 1j * windows.labels.imbalance_sin.to_numpy(float)
+            found["imbalance"] = in_step, scores[f"del_{side_side}_hi"].to_numpy()
+    return found
+
+
+def novelty_residual(score: np.ndarray, baseline: Baseline | None = None) -> np.ndarray:
+    """How far a score lies above the healthy median. Scores grow with the square of a distance."""
+    return np.sqrt(np.maximum(score - (baseline.centre[0] if baseline else np.nanmedian(score)), 0))
+
+
+def gather(
+    windows: Windows, model: Surrogate, monitor: Monitor, limits: Mapping[str, Limits], thresholds: tuple[float, float]
+) -> tuple[pd.DataFrame, dict[str, list[int]]]:
+    """Each window's evidence, and the Soderberg sensitivity table of these windows."""
+    names, n = list(model.channels), len(windows.features)
+    measured, predicted = load_columns(windows.labels, names), load_columns(windows.scores, names)
+    has = {name: np.isfinite(measured.get(f"del_{name}", np.full(n, np.nan))) for name in names}
+    best = dict(predicted)  # measured where a channel has it, else predicted
+    for name in names:
+        for column in (f"{kind}_{name}" for kind in KINDS if f"{kind}_{name}" in measured):
+            best[column] = np.where(has[name], measured[column], predicted.get(column, np.nan))
+    gauged = [has[name] for name in names if f"del_{name}" in measured]
+    is_measured = np.all(gauged, axis=0) if gauged else np.zeros(n, dtype=bool)
+
+    found: Arrays = {f"soderberg_{name}": np.full(n, np.nan) for name in names}
+    found |= {f"soderberg_{name}": soderberg.channel_index(best, name, x) for name, x in limits.items()}
+    classes = soderberg.classify(list(found.values()), thresholds, n)
+    steady, columns, x = steady_rows(model, windows.features)
+    novelty, residuals = _novelty(monitor, {"predicted": predicted, "measured": measured}, steady)
+    for feature, reference in monitor.references.items():
+        residuals[f"scada:{feature}"] = both = np.full((2, n), np.nan)
+        both[:, steady] = reference.residual(x[steady], columns[feature][steady])
+    for check, (residual, scale) in gauge_residuals(windows, names, monitor.side_side).items():
+        if baseline := monitor.baselines.get(check):
+            residuals[check] = np.where(steady, residual - complex(*baseline.centre), np.nan), scale * baseline.factor
+    for check, (residual, sd) in residuals.items():
+        found |= {f"re {check}": np.real(residual), f"sd {check}": sd}
+        found |= {f"im {check}": np.imag(residual)} if check == "imbalance" else {}
+
+    judged = np.isfinite(np.fmax.reduce([best[f"del_{name}"] for name in names]))
+    abnormal = ((classes >= ALERT) & (classes != NO_DATA)) | (novelty > 0)
+    table = {
+        "time": windows.features.time.array,
+        "state": windows.features.state.array,
+        "source": pd.array(["predicted", "measured"], dtype="str")[is_measured.astype(int)],
+        "soderberg_class": pd.array(CLASSES, dtype="str")[classes],
+        "novelty_score": novelty,
+        "hybrid": pd.array(["Normal", "Abnormal", None], dtype="str")[np.where(judged, abnormal, 2)],
+        "outside": windows.scores.outside.array,
+        "gauge_fault": _gauge_faults(windows.labels, names, n),
+    }
+    return pd.DataFrame(table | found), soderberg.sensitivity(best, limits, thresholds, n) if limits else {}
+
+
+def _novelty(monitor: Monitor, loads: dict[str, Arrays], steady: np.ndarray) -> tuple[np.ndarray, dict]:
+    """Score each steady window with the detector for measured features if it has them all, else the other."""
+    score, residuals = np.full(len(steady), np.nan), {}
+    for source in ("measured", "predicted"):
+        features, detector = detector_features(loads[source], monitor.detector_limits), monitor.detectors.get(source)
+        if detector and set(detector.features) <= set(features):
+            rows = steady & np.isnan(score) & np.isfinite(sum(features[name] for name in detector.features))
+            score[rows] = detector.score({name: values[rows] for name, values in features.items()})
+            baseline = monitor.baselines[f"novelty:{source}"]
+            residual = np.where(rows, novelty_residual(score, baseline), np.nan)
+            residuals[f"novelty:{source}"] = residual, np.full(len(steady), baseline.factor)
+    return score, residuals
+
+
+def _gauge_faults(labels: pd.DataFrame, names: list[str], n: int) -> pd.api.extensions.ExtensionArray:
+    faults = np.full(n, "", dtype=object)
+    for name in (name for name in names if f"quality_{name}" in labels):
+        quality = labels[f"quality_{name}"]
+        bad = (quality.notna() & ~quality.isin([*USABLE, "missing"])).to_numpy()
+        faults[bad] = [f"{name} ({fault})" for fault in quality[bad]]
+    return pd.array(faults, dtype="str")
