@@ -47,6 +47,13 @@ class Block:
         time = None if self.time is None else self.time[rows]
         return replace(self, time=time, columns={name: values[rows] for name, values in self.columns.items()})
 
+    @staticmethod
+    def join(blocks: Sequence["Block"]) -> "Block":
+        """Blocks with the same columns, one after the other."""
+        times = [block.time for block in blocks if block.time is not None]
+        columns = {name: np.concatenate([block.columns[name] for block in blocks]) for name in blocks[0].columns}
+        return replace(blocks[0], time=np.concatenate(times) if times else None, columns=columns)
+
 
 @contextmanager
 def naming(path: str) -> Iterator[None]:

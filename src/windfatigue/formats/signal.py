@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, Note, log
-from .blocks import naming, open_sheets, read_blocks
+from .blocks import Block, naming, open_sheets, read_blocks
 from .files import is_url
 from .names import time_column
 from .sheet import Layout
@@ -48,11 +48,11 @@ def read_signal(path: str | PathLike[str], channel: str, time: str | None = None
         raise InputError(f"{name}: it has no rows of data.")
     for note in notes:
         log.warning("%s: %s (%d), %s", note.example, note.reason, note.number, note.action)
-    values, unit = np.concatenate([block.columns[channel] for block in blocks]), blocks[0].units[channel]
-    times = [block.time for block in blocks if block.time is not None]
-    if not times:
+    whole = Block.join(blocks)
+    values, unit = whole.columns[channel], whole.units[channel]
+    if whole.time is None:
         return Signal(values, unit, None)
-    stamps, first, inverse = np.unique(np.concatenate(times), return_index=True, return_inverse=True)
+    stamps, first, inverse = np.unique(whole.time, return_index=True, return_inverse=True)
     if not np.array_equal(values[first][inverse], values, equal_nan=True):
         raise InputError(f"{name}: {channel!r} has different values at one time. Give one record, with exact times.")
     return Signal(values[first], unit, (stamps - stamps[0]) / 1e9)

@@ -120,7 +120,9 @@ def gather(
         both[:, steady] = reference.residual(x[steady], columns[feature][steady])
     for check, (residual, scale) in gauge_residuals(windows, names, monitor.side_side).items():
         if baseline := monitor.baselines.get(check):
-            residuals[check] = np.where(steady, residual - complex(*baseline.centre), np.nan), scale * baseline.factor
+            # Outside the training data a miss is the model's, not the turbine's.
+            rows = steady & (windows.scores.in_envelope.to_numpy() | (":" not in check))
+            residuals[check] = np.where(rows, residual - complex(*baseline.centre), np.nan), scale * baseline.factor
     for check, (residual, sd) in residuals.items():
         found |= {f"re {check}": np.real(residual), f"sd {check}": sd}
         found |= {f"im {check}": np.imag(residual)} if check == "imbalance" else {}

@@ -8,7 +8,7 @@ import numpy as np
 from ..fatigue.jit import compiled
 
 RAISE_AFTER, OUT_OF = 3, 4  # windows past the threshold, among the latest
-CLEAR_AFTER, CLEAR_SHARE = 2, 0.7  # windows in a row under this share of the threshold
+CLEAR_AFTER, CLEAR_SHARE = 2, 0.8  # windows in a row under this share of the threshold
 LEAST_THRESHOLD = 3.0  # standard deviations
 MOST_OFFSET = 2.5  # a turbine's own offset is learned up to this many of the check's `turbine_sd`
 _DRIFT_WINDOWS = 4320  # an offset may wander by one `turbine_sd` in a month, as with the seasons

@@ -11,7 +11,7 @@ from .persistence import CLEAR_SHARE, Track, persist, track
 from .reasons import Finding, explain
 from .soderberg import ALARM, ALERT, CLASSES, NO_DATA, NORMAL
 
-ALARM_MULTIPLE = 2.5  # of a check's threshold
+FAR_MULTIPLE = 2.5  # of a check's threshold
 _STRUCTURAL = ("imbalance", "tower_frequency")  # no error in a gauge's gain or zero can raise these
 _YEAR_S = 365.25 * 86400
 
@@ -50,7 +50,10 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
     indices = {name: evidence[f"soderberg_{name}"].to_numpy() for name in rules.units}
     worst = np.fmax.reduce(list(indices.values()))
     raised["soderberg"] = lasting(worst / rules.soderberg[0], 1.0)
-    alert = np.any(list(raised.values()), axis=0)
+    # A gauge's zero drifts, and wind shear moves the mean load. So a mean backs other findings, but must be far
+    # off to raise one alone.
+    alone = (lasting(level[c] / FAR_MULTIPLE) if c.startswith("mean:") else rows for c, rows in raised.items())
+    alert = np.any(list(alone), axis=0)
 
     # One sensor can explain one odd channel, or odd predictions. Those may raise an Alert, never an Alarm.
     odd = {check: np.where(raised[check], np.maximum(level[check], 1), level[check]) >= 1 for check in tracks}
@@ -60,7 +63,7 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
     doubted = {name: rows | (odd_scada & (evidence.source == "predicted").to_numpy()) for name, rows in doubted.items()}
     trusted = np.fmax.reduce([np.where(doubted[name], 0, index) for name, index in indices.items()])
     alarms = [lasting(trusted / rules.soderberg[1], 1.0)]
-    alarms += [lasting(level[check] / ALARM_MULTIPLE) for check in _STRUCTURAL if check in tracks]
+    alarms += [lasting(level[check] / FAR_MULTIPLE) for check in _STRUCTURAL if check in tracks]
     alarm = alert & np.any(alarms, axis=0)
 
     status = np.where(evidence.hybrid.isna(), NO_DATA, np.where(alarm, ALARM, np.where(alert, ALERT, NORMAL)))

@@ -1,4 +1,4 @@
-"""From a strain gauge's output to strain, stress and bending moment."""
+"""From a strain gauge's output to strain, and from gauges around a tower to its bending."""
 
 from typing import Literal
 
@@ -25,11 +25,6 @@ def bridge_strain(ratio: np.ndarray, bridge: Bridge, gauge_factor: float, poisso
         "full_poisson_axial": (2 * (1 + poisson), 2 * (1 - poisson)),
     }[bridge]
     return 4 * ratio / (gauge_factor * (arms - 2 * curvature * ratio))
-
-
-def stress_from_strain(strain: np.ndarray, modulus: float, shear: bool = False, poisson: float = 0.3) -> np.ndarray:
-    """``σ = E·ε``, or for a shear strain ``τ = G·γ`` with ``G = E / (2·(1 + ν))``, in the modulus' unit."""
-    return strain * (modulus / (2 * (1 + poisson)) if shear else modulus)
 
 
 def tower_bending(

@@ -29,7 +29,9 @@ class Envelope:
         values, local = self._local(columns, states)
         low, high = local[:, 0], local[:, 1]
         past = np.maximum(low - values, values - high) / (high - low)
-        return np.maximum(past.max(axis=1) - self.margin, 0), past.argmax(axis=1)
+        # The turbine only answers to the wind, so wind that is out of range is named before its effects.
+        is_cause = (past > self.margin) & [split_name(name)[0] == "wind_speed" for name in self.features]
+        return np.maximum(past.max(axis=1) - self.margin, 0), (past + 1e6 * is_cause).argmax(axis=1)
 
     def shifts(self, columns: Columns, states: np.ndarray) -> np.ndarray:
         """Each feature's distance from the training median at that wind speed, in standard deviations."""

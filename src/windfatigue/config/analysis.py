@@ -1,0 +1,107 @@
+"""Settings of training, monitoring, lifetime and the studies."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..lifetime.wind import table_shares, weibull_shares
+from .section import Moment, Name, Names, Positive, Section, Share
+from .sources import Source
+
+
+class Training(Section):
+    turbines: Names | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+    model: Literal["auto", "lightgbm"] = "auto"
+    trials: Annotated[int, Field(ge=0, le=1000)] = 8
+    folds: Annotated[int, Field(ge=2, le=20)] = 5
+    test_share: Annotated[float, Field(ge=0.05, le=0.5)] = 0.15
+    pca_components: Annotated[int, Field(ge=1, le=20)] = 4
+    drop_outliers: bool = False
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    registered_name: Annotated[str, Field(pattern=r"^[\w.-]+$")] = "windfatigue"
+
+
+class KnownPeriod(Section):
+    turbine: Name
+    start: Moment
+    end: Moment
+    condition: Literal["healthy", "faulty"]
+    name: str = ""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "KnownPeriod":
+        if self.start >= self.end:
+            raise ValueError("end must be after start")
+        return self
+
+
+class Monitoring(Section):
+    false_events_per_year: Positive = 1.0
+    soderberg_alert: Positive = 0.7
+    soderberg_alarm: Positive = 0.9
+    periods: list[KnownPeriod] = []
+    webhook: Annotated[str, Field(pattern=r"^https?://\S+$")] | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "Monitoring":
+        if self.soderberg_alert > self.soderberg_alarm:
+            raise ValueError("soderberg_alert must not be above soderberg_alarm")
+        return self
+
+
+class LongTermWind(Section):
+    """A Weibull distribution, or a table of bin centres and the time in each, in any unit."""
+
+    weibull_scale_ms: Annotated[float, Field(ge=1, le=30)] | None = None
+    weibull_shape: Annotated[float, Field(ge=0.5, le=10)] | None = None
+    speeds_ms: list[Annotated[float, Field(ge=0)]] = []
+    shares: list[Annotated[float, Field(ge=0)]] = []
+
+    def bin_shares(self) -> np.ndarray:
+        if self.weibull_scale_ms and self.weibull_shape and not (self.speeds_ms or self.shares):
+            return weibull_shares(self.weibull_scale_ms, self.weibull_shape)
+        whole = len(self.shares) == len(self.speeds_ms) == len(set(self.speeds_ms)) > 1 and any(self.shares)
+        if whole and not (self.weibull_scale_ms or self.weibull_shape):
+            return table_shares(self.speeds_ms, self.shares)
+        raise ValueError("give weibull_scale_ms and weibull_shape, or speeds_ms and as many shares")
+
+    @model_validator(mode="after")
+    def _complete(self) -> "LongTermWind":
+        self.bin_shares()
+        return self
+
+
+class TableColumns(Section):
+    acceleration_std: Name
+    del_1hz: Name
+
+
+class AccelerationTable(Source):
+    """Design simulations, one in each row, for the curves of the acceleration method."""
+
+    power: Name
+    channels: Annotated[dict[Name, TableColumns], Field(min_length=1)]
+
+
+class Lifetime(Section):
+    design_life_years: Positive = 20.0
+    commissioned: Moment | None = None
+    commissioned_by_turbine: dict[Name, Moment] = {}
+    long_term_wind: LongTermWind | None = None
+    acceleration_table: AccelerationTable | None = None
+    draws: Annotated[int, Field(ge=10, le=10_000)] = 500
+
+
+class Studies(Section):
+    """Empty lists of rates and cut-offs are chosen from each signal's own sampling rate."""
+
+    window_lengths_s: Annotated[list[Annotated[float, Field(ge=0.1, le=86_400)]], Field(min_length=1)] = [15, 60, 600, 3600]
+    gaps: Literal["join", "close"] = "join"
+    rates_hz: list[Positive] = []
+    keep_damage: Share = 0.95
+    cutoffs_hz: list[Positive] = []
+    amplitude_thresholds: Annotated[list[Share], Field(min_length=1)] = [0.005, 0.01, 0.02, 0.05, 0.08, 0.12, 0.2]
+    keep_filtered: Share = 0.85

@@ -1,0 +1,93 @@
+"""Reading a config file, and reporting all its faults at once, each with its line."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from ..errors import InputError
+from ..formats.files import open_binary
+from ..formats.text import decode_lines
+from .farm import Config
+
+MOST_BYTES, MOST_DEPTH, MOST_VALUES = 1 << 20, 20, 100_000
+_Place = tuple[str | int, ...]
+
+
+def load_config(path: str) -> Config:
+    try:
+        with open_binary(path) as stream:
+            content = stream.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}. `windfatigue init` writes a config.") from error
+    lines: dict[_Place, int] = {}
+    try:
+        if len(content) > MOST_BYTES:
+            raise InputError("it is larger than 1 MB, so it is no config.")
+        tree = _parse("\n".join(decode_lines(content)).replace("\xa0", " "), lines)
+        return Config.model_validate(tree)
+    except ValidationError as error:
+        faults = [fault for item in error.errors() for fault in _describe(item, lines)]
+        raise InputError("\n  ".join([f"{path} has {len(faults)} fault{'s' * (len(faults) > 1)}:", *faults])) from error
+    except yaml.YAMLError as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
+        cure = "Indent with spaces, not tabs, and put quotes around text with { } [ ] : # * or %."
+        raise InputError(f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem}. {cure}") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _parse(text: str, lines: dict[_Place, int]) -> Any:
+    """Every value stays text until its key says what it is, so ``007`` and ``NO`` remain names."""
+    depth = 0
+    for event in yaml.parse(text, yaml.BaseLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > MOST_DEPTH:
+            raise InputError(f"it is nested more than {MOST_DEPTH} levels deep.")
+    root = yaml.compose(text, yaml.BaseLoader)
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError("it holds no keys. `windfatigue init` writes a config to start from.")
+    budget = iter(range(MOST_VALUES))
+
+    def walk(node: yaml.Node, place: _Place, level: int) -> Any:
+        if next(budget, None) is None or level > MOST_DEPTH:
+            raise InputError(f"its aliases expand to more than {MOST_VALUES} values or {MOST_DEPTH} levels.")
+        lines.setdefault(place, node.start_mark.line + 1)
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.style is None and node.value in ("", "~", "null") else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [walk(item, (*place, index), level + 1) for index, item in enumerate(node.value)]
+        own: dict[str, Any] = {}
+        for key, value in node.value:
+            line = lines[(*place, str(key.value))] = key.start_mark.line + 1
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(f"line {line}: put quotes around text that starts with {{.")
+            if key.value in own:
+                raise InputError(f"line {line}: {key.value!r} is given twice. Keep one.")
+            own[key.value] = walk(value, place if key.value == "<<" else (*place, key.value), level + 1)
+            if own[key.value] is None:
+                raise InputError(f"line {line}: {key.value!r} has no value. Give one, or remove the key.")
+        merged = own.pop("<<", {})
+        for defaults in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(defaults, dict):
+                raise InputError(f"line {node.start_mark.line + 1}: << takes keys to merge, as in <<: *blade.")
+            own |= {key: value for key, value in defaults.items() if key not in own}
+        return own
+
+    return walk(root, (), 0)
+
+
+def _describe(item: Mapping[str, Any], lines: dict[_Place, int]) -> Iterator[str]:
+    place, message = tuple(item["loc"]), item["msg"].removeprefix("Value error, ")
+    if item["type"] == "extra_forbidden":
+        message = f"unknown key. {item['input']}"
+    elif item["type"] == "missing":
+        message = "this key is required"
+    elif item["type"] in ("model_type", "dict_type"):
+        message = "expected keys and values here"
+    elif item["type"] != "value_error" and isinstance(item["input"], str):
+        message += f" (got {item['input'][:60]!r})"
+    line = next((lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in lines), None)
+    prefix = (f"line {line}, " if line else "") + ".".join(map(str, place))
+    return (f"{prefix}: {text}" if prefix else text for text in message.split("\n"))

@@ -1,0 +1,182 @@
+"""Where the input is, and how to read it."""
+
+import codecs
+from dataclasses import fields
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import Field, field_validator, model_validator
+
+from ..errors import nearest
+from ..formats.dates import NUMERIC_FORMATS
+from ..formats.files import TURBINE
+from ..formats.sheet import Layout
+from ..formats.text import letters
+from ..scada.catalogue import KNOWN, STATES, STATISTICS
+from ..signals.units import conversion
+from .section import Name, Names, Section
+
+
+class Reading(Section):
+    """The keys that any table takes. Those left out are detected."""
+
+    time: Name | None = None
+    turbine_column: Name | None = None
+    turbine_name: Name | None = None
+    timezone: str = "UTC"
+    time_format: str | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+    separator: Annotated[str, Field(min_length=1, max_length=1, pattern=r"[ -~\t]")] | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(**{field.name: getattr(self, field.name) for field in fields(Layout)})
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        try:
+            pd.Timestamp(0, tz=zone)
+        except Exception as error:  # each time-zone library raises its own
+            raise ValueError(f'{zone!r} is no time zone. Use a name such as Europe/Berlin, or "+01:00"') from error
+        return zone
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            return encoding and codecs.lookup(encoding).name.removesuffix("-sig")
+        except LookupError as error:
+            raise ValueError(f"{encoding!r} is no encoding. Use a name such as cp1252 or utf-8") from error
+
+    @field_validator("time_format")
+    @classmethod
+    def _known_format(cls, pattern: str | None) -> str | None:
+        if pattern and "%" not in pattern and pattern not in NUMERIC_FORMATS:
+            raise ValueError(f'use {", ".join(NUMERIC_FORMATS)}, or a pattern such as "%d.%m.%Y %H:%M"')
+        return pattern
+
+
+class Source(Reading):
+    files: Annotated[Names, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _one_way_to_name_turbines(self) -> "Source":
+        if self.turbine_column and self.turbine_name:
+            raise ValueError("give turbine_column or turbine_name, not both")
+        return self
+
+
+class WindowSource(Source):
+    """A table with a row for each window."""
+
+    stamp: Literal["start", "end"] = "start"
+
+
+class Status(Reading):
+    """A status column of the SCADA table or, with `files`, of an event log."""
+
+    column: Name
+    files: Names = []
+    production: Names = []
+    curtailed: Names = []
+    transient: Names = []
+    idle: Names = []
+    ignore: Names = []
+    other: Literal["production", "curtailed", "transient", "idle", "unknown"] | None = None
+
+    def state_of(self, value: str) -> float | None:
+        """An index into `STATES`; NaN for a value to pass over; None for one that is not listed."""
+        for state in (*STATES[:-1], "ignore"):
+            if _key(value) in map(_key, getattr(self, state)):
+                return STATES.index(state) if state in STATES else float("nan")
+        if not value:
+            return float("nan")
+        return STATES.index(self.other) if self.other else None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Status":
+        listed = [key for state in (*STATES[:-1], "ignore") for key in set(map(_key, getattr(self, state)))]
+        if len(set(listed)) < len(listed):
+            raise ValueError("a status value is listed under two states")
+        if self.files and not self.time:
+            raise ValueError("an event log needs `time`, the name of its time column")
+        if not self.files and (stray := self.model_fields_set & set(Reading.model_fields)):
+            raise ValueError(f"{', '.join(sorted(stray))} only applies to an event log: add `files`, or remove it")
+        return self
+
+
+def _key(value: str) -> str | float:
+    """Codes compare as numbers, so 1.0 is 1; a code with several parts as written; words by their letters."""
+    try:
+        return float(value) if any(map(str.isdigit, value)) else letters(value) or value
+    except ValueError:
+        return "".join(value.casefold().split())
+
+
+class Signal(Section):
+    """The column of each statistic of one SCADA signal, and their unit if the file does not state it."""
+
+    mean: Name | None = None
+    std: Name | None = None
+    min: Name | None = None
+    max: Name | None = None
+    p10: Name | None = None
+    p50: Name | None = None
+    p90: Name | None = None
+    unit: str | None = None
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {statistic: column for statistic in STATISTICS if (column := getattr(self, statistic))}
+
+    @model_validator(mode="after")
+    def _has_a_column(self) -> "Signal":
+        if not self.columns:
+            raise ValueError("name a column, or one for each statistic, as in {mean: …, std: …}")
+        return self
+
+
+class Scada(WindowSource):
+    signals: dict[Name, Signal]
+    status: Status | None = None
+    outlier_multiple: Annotated[float, Field(gt=0)] = 3.0
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """Each feature's column in the files."""
+        return {f"{name}_{key}": column for name, signal in self.signals.items() for key, column in signal.columns.items()}
+
+    @field_validator("signals", mode="before")
+    @classmethod
+    def _one_column_is_the_mean(cls, signals: Any) -> Any:
+        if not isinstance(signals, dict):
+            return signals
+        return {name: value if isinstance(value, dict) else {"mean": value} for name, value in signals.items()}
+
+    @field_validator("signals")
+    @classmethod
+    def _usable(cls, signals: dict[str, Signal]) -> dict[str, Signal]:
+        if "wind_speed" not in signals or not signals["wind_speed"].mean:
+            raise ValueError("the mean of wind_speed is required")
+        for name, signal in signals.items():
+            if name not in KNOWN and letters(name) in map(letters, KNOWN):
+                raise ValueError(f"{name!r} would be a plain feature. {nearest(name, KNOWN).rstrip('?')}")
+            if signal.unit and name in KNOWN:
+                conversion(signal.unit, KNOWN[name].unit)
+        return signals
+
+    @model_validator(mode="after")
+    def _turbines_are_named_once(self) -> "Scada":
+        if any(TURBINE in column for column in self.columns.values()) and (self.turbine_column or self.turbine_name):
+            raise ValueError(f"{TURBINE} in a column already names the turbines: remove turbine_column or turbine_name")
+        return self
+
+
+class Simulations(Section):
+    """Each file of `scada` and `loads` is one aeroelastic run, and one window."""
+
+    discard_s: Annotated[float, Field(ge=0)] = 0.0
