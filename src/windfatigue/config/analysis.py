@@ -98,10 +98,23 @@ class Lifetime(Section):
 class Studies(Section):
     """Empty lists of rates and cut-offs are chosen from each signal's own sampling rate."""
 
-    window_lengths_s: Annotated[list[Annotated[float, Field(ge=0.1, le=86_400)]], Field(min_length=1)] = [15, 60, 600, 3600]
+    window_lengths_s: Annotated[list[Annotated[float, Field(ge=0.1, le=86_400)]], Field(min_length=1)] = [
+        15,
+        60,
+        600,
+        3600,
+    ]
     gaps: Literal["join", "close"] = "join"
     rates_hz: list[Positive] = []
     keep_damage: Share = 0.95
     cutoffs_hz: list[Positive] = []
-    amplitude_thresholds: Annotated[list[Share], Field(min_length=1)] = [0.005, 0.01, 0.02, 0.05, 0.08, 0.12, 0.2]
+    amplitude_thresholds: Annotated[list[Share], Field(min_length=1)] = [
+        0.005,
+        0.01,
+        0.02,
+        0.05,
+        0.08,
+        0.12,
+        0.2,
+    ]
     keep_filtered: Share = 0.85

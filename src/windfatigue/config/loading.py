@@ -20,7 +20,9 @@ def load_config(path: str) -> Config:
         with open_binary(path) as stream:
             content = stream.read(MOST_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}. `windfatigue init` writes a config.") from error
+        raise InputError(
+            f"{path} cannot be read: {error.strerror or error}. `windfatigue init` writes a config."
+        ) from error
     lines: dict[_Place, int] = {}
     try:
         if len(content) > MOST_BYTES:
@@ -29,7 +31,9 @@ def load_config(path: str) -> Config:
         return Config.model_validate(tree)
     except ValidationError as error:
         faults = [fault for item in error.errors() for fault in _describe(item, lines)]
-        raise InputError("\n  ".join([f"{path} has {len(faults)} fault{'s' * (len(faults) > 1)}:", *faults])) from error
+        raise InputError(
+            "\n  ".join([f"{path} has {len(faults)} fault{'s' * (len(faults) > 1)}:", *faults])
+        ) from error
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
         cure = "Indent with spaces, not tabs, and put quotes around text with { } [ ] : # * or %."
@@ -71,7 +75,9 @@ def _parse(text: str, lines: dict[_Place, int]) -> Any:
         merged = own.pop("<<", {})
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
-                raise InputError(f"line {node.start_mark.line + 1}: << takes keys to merge, as in <<: *blade.")
+                raise InputError(
+                    f"line {node.start_mark.line + 1}: << takes keys to merge, as in <<: *blade."
+                )
             own |= {key: value for key, value in defaults.items() if key not in own}
         return own
 

@@ -41,7 +41,9 @@ class Reading(Section):
         try:
             pd.Timestamp(0, tz=zone)
         except Exception as error:  # each time-zone library raises its own
-            raise ValueError(f'{zone!r} is no time zone. Use a name such as Europe/Berlin, or "+01:00"') from error
+            raise ValueError(
+                f'{zone!r} is no time zone. Use a name such as Europe/Berlin, or "+01:00"'
+            ) from error
         return zone
 
     @field_validator("encoding")
@@ -105,7 +107,9 @@ class Status(Reading):
         if self.files and not self.time:
             raise ValueError("an event log needs `time`, the name of its time column")
         if not self.files and (stray := self.model_fields_set & set(Reading.model_fields)):
-            raise ValueError(f"{', '.join(sorted(stray))} only applies to an event log: add `files`, or remove it")
+            raise ValueError(
+                f"{', '.join(sorted(stray))} only applies to an event log: add `files`, or remove it"
+            )
         return self
 
 
@@ -148,14 +152,20 @@ class Scada(WindowSource):
     @property
     def columns(self) -> dict[str, str]:
         """Each feature's column in the files."""
-        return {f"{name}_{key}": column for name, signal in self.signals.items() for key, column in signal.columns.items()}
+        return {
+            f"{name}_{key}": column
+            for name, signal in self.signals.items()
+            for key, column in signal.columns.items()
+        }
 
     @field_validator("signals", mode="before")
     @classmethod
     def _one_column_is_the_mean(cls, signals: Any) -> Any:
         if not isinstance(signals, dict):
             return signals
-        return {name: value if isinstance(value, dict) else {"mean": value} for name, value in signals.items()}
+        return {
+            name: value if isinstance(value, dict) else {"mean": value} for name, value in signals.items()
+        }
 
     @field_validator("signals")
     @classmethod
@@ -171,8 +181,12 @@ class Scada(WindowSource):
 
     @model_validator(mode="after")
     def _turbines_are_named_once(self) -> "Scada":
-        if any(TURBINE in column for column in self.columns.values()) and (self.turbine_column or self.turbine_name):
-            raise ValueError(f"{TURBINE} in a column already names the turbines: remove turbine_column or turbine_name")
+        if any(TURBINE in column for column in self.columns.values()) and (
+            self.turbine_column or self.turbine_name
+        ):
+            raise ValueError(
+                f"{TURBINE} in a column already names the turbines: remove turbine_column or turbine_name"
+            )
         return self
 
 

@@ -161,7 +161,12 @@ def add_damage(
 
 @compiled
 def close_windows(
-    x: np.ndarray, starts: np.ndarray, stops: np.ndarray, first: np.ndarray, second: np.ndarray, rest: np.ndarray
+    x: np.ndarray,
+    starts: np.ndarray,
+    stops: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    rest: np.ndarray,
 ) -> np.ndarray:
     """Count each ``x[start:stop]`` alone, and write its residue to `rest`.
 
@@ -171,7 +176,9 @@ def close_windows(
     ends = np.zeros((len(starts) + 1, 2), np.int64)
     for w in range(len(starts)):
         done, used = ends[w, 0], ends[w, 1]
-        depth, closed = close_cycles(x[starts[w] : stops[w]], rest[used:], np.int64(0), first[done:], second[done:])
+        depth, closed = close_cycles(
+            x[starts[w] : stops[w]], rest[used:], np.int64(0), first[done:], second[done:]
+        )
         if depth < 0:
             ends[len(starts), 0] = -1
             break

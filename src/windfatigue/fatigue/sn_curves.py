@@ -99,6 +99,25 @@ def sn_curve(
     )
 
 
+def comparable_curves(curve: SNCurve | None) -> tuple[SNCurve, SNCurve]:
+    """The DNV class in air and the Eurocode category that are nearest to `curve` at 2e6 cycles, with its factor.
+
+    With no curve, they are class E and category 80, whose first slopes coincide.
+    """
+
+    def strength(of: SNCurve) -> float:
+        return (of.log_a1 - math.log10(2e6)) / of.m1
+
+    def closest(standard: str, to: SNCurve) -> SNCurve:
+        classes = [
+            row["class"] for row in _table() if (row["standard"], row["environment"]) == (standard, "air")
+        ]
+        options = (sn_curve(standard, detail, stress_concentration=to.factor) for detail in classes)
+        return min(options, key=lambda option: abs(strength(option) - strength(to)))
+
+    return closest(DNV, curve or sn_curve(EUROCODE, 80)), closest(EUROCODE, curve or sn_curve(EUROCODE, 80))
+
+
 def miner_damage(cycles: Cycles, curve: SNCurve, mpa_per_unit: float = 1.0) -> float:
     """Miner's sum ``Σ n / N(r)``. Failure is expected at 1."""
     return float(cycles.count @ curve.damage_per_cycle(cycles.range * mpa_per_unit))

@@ -51,7 +51,9 @@ class Block:
     def join(blocks: Sequence["Block"]) -> "Block":
         """Blocks with the same columns, one after the other."""
         times = [block.time for block in blocks if block.time is not None]
-        columns = {name: np.concatenate([block.columns[name] for block in blocks]) for name in blocks[0].columns}
+        columns = {
+            name: np.concatenate([block.columns[name] for block in blocks]) for name in blocks[0].columns
+        }
         return replace(blocks[0], time=np.concatenate(times) if times else None, columns=columns)
 
 
@@ -66,7 +68,9 @@ def naming(path: str) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
     except Exception as error:  # parsers raise every kind of error on a damaged file
-        raise InputError(f"{path} is damaged, or not in the format that its extension says ({error!r}).") from error
+        raise InputError(
+            f"{path} is damaged, or not in the format that its extension says ({error!r})."
+        ) from error
 
 
 def open_sheets(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -117,14 +121,24 @@ def _key_column(sheet: Sheet, name: str | None, own: int | None = None) -> int |
 
 
 def _read_sheet(
-    path: str, sheet: Sheet, layout: Layout, places: dict[str | None, dict[str, int]], texts: Sequence[str], notes: list[Note]
+    path: str,
+    sheet: Sheet,
+    layout: Layout,
+    places: dict[str | None, dict[str, int]],
+    texts: Sequence[str],
+    notes: list[Note],
 ) -> Iterator[Block]:
-    time_at, turbine_at = _key_column(sheet, layout.time, sheet.time), _key_column(sheet, layout.turbine_column)
+    time_at, turbine_at = (
+        _key_column(sheet, layout.time, sheet.time),
+        _key_column(sheet, layout.turbine_column),
+    )
     wanted = [time_at, turbine_at, *(at for place in places.values() for at in place.values())]
     positions = [at for at in dict.fromkeys(wanted) if at is not None]
     clock = None
     if time_at is not None:
-        clock = Clock(layout, sheet.units[time_at], sheet.decimal, lambda: (c[0] for c in sheet.read([time_at])))
+        clock = Clock(
+            layout, sheet.units[time_at], sheet.decimal, lambda: (c[0] for c in sheet.read([time_at]))
+        )
     first_row = sheet.first_row
     for arrays in sheet.read(positions):
         chunk = _Chunk(path, sheet, dict(zip(positions, arrays, strict=True)), first_row, notes)
@@ -138,7 +152,9 @@ def _read_sheet(
         kept = chunk.keep_only(time is None or time != NO_TIME, "no time")
         kept_too = chunk.keep_only(turbines is None or turbines[kept] != "", "no turbine")
         for turbine, place in places.items():
-            columns = {name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()}
+            columns = {
+                name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()
+            }
             units = {name: unit_of(sheet, at) for name, at in place.items()}
             block = Block(turbine, None if time is None else time[kept][kept_too], columns, units)
             if place and len(chunk.rows):
@@ -157,7 +173,9 @@ class _Chunk:
     notes: list[Note]
 
     def __post_init__(self) -> None:
-        self.rows: Sequence[int] = range(self.first_row, self.first_row + len(next(iter(self.arrays.values()))))
+        self.rows: Sequence[int] = range(
+            self.first_row, self.first_row + len(next(iter(self.arrays.values())))
+        )
 
     def keep(self, mask: np.ndarray | np.bool_ | bool) -> np.ndarray | slice:
         if np.all(mask):
@@ -177,7 +195,9 @@ class _Chunk:
         try:
             yield
         except BadCell as bad:
-            raise InputError(f"row {self.rows[bad.row]}, column {self.sheet.names[position]!r}: {bad}.") from bad
+            raise InputError(
+                f"row {self.rows[bad.row]}, column {self.sheet.names[position]!r}: {bad}."
+            ) from bad
 
     def numbers(self, position: int) -> np.ndarray:
         with self.at(position):
@@ -187,7 +207,9 @@ class _Chunk:
         codes, words, guessed = to_text(self.arrays[position])
         if guessed:
             action = "read as Windows-1252; set `encoding` if that is wrong"
-            self.notes.append(Note(self.sheet.names[position], "not UTF-8", action, 1, f"{self.path}: {guessed}"))
+            self.notes.append(
+                Note(self.sheet.names[position], "not UTF-8", action, 1, f"{self.path}: {guessed}")
+            )
         return np.array(words, dtype=object)[codes]
 
 

@@ -22,7 +22,9 @@ def locate(sheets: Sequence[Sheet], name: str) -> dict[int, int]:
         hits = sorted({(s, i) for s, i, text in _names(sheets) if key and spell(text) == key})
         if len({sheets[s].names[i] for s, i in hits}) > 1 or len(dict(hits)) < len(hits):
             listed = "; ".join(_describe(sheets[s], i) for s, i in hits[:20])
-            raise InputError(f"{name!r} fits {len(hits)} columns: {listed}. Ask for one by its full name or #number.")
+            raise InputError(
+                f"{name!r} fits {len(hits)} columns: {listed}. Ask for one by its full name or #number."
+            )
         if hits:
             return dict(hits)
     if len(sheets) == 1 and re.fullmatch(r"#\d+" if sheets[0].time is None else r"#?\d+", name):
@@ -47,7 +49,11 @@ def turbines_in_names(sheets: Sequence[Sheet], templates: Iterable[str]) -> list
         for _, _, text in _names(sheets):
             if match := pattern.fullmatch(tidy(text)):
                 fits.setdefault(match[1], set()).add(template)
-    return [name for name in fits if not any(name != other and other in name and fits[name] < fits[other] for other in fits)]
+    return [
+        name
+        for name in fits
+        if not any(name != other and other in name and fits[name] < fits[other] for other in fits)
+    ]
 
 
 def unit_of(sheet: Sheet, position: int) -> str:

@@ -15,12 +15,18 @@ NO_TIME = np.iinfo(np.int64).min
 SECOND = 10**9
 NUMERIC_FORMATS = ("seconds", "unix", "excel")
 _EXCEL_1970 = 25569
-_MONTHS = {name.lower(): str(number) for number, name in enumerate("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(), 1)}
+_MONTHS = {
+    name.lower(): str(number)
+    for number, name in enumerate(["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"], 1)
+}
 _CLOCK = (
     r"(?:[T_, ]*(?P<H>\d{1,2})[:.](?P<M>\d\d)(?:[:.](?P<S>\d\d(?:[.,]\d+)?))?)? ?(?P<half>[AP]M)?"
     r" ?(?P<zone>Z|UTC|GMT|)(?:(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?$"
 )
-_SPELLED = r"(?i)^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]+)(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{4}|\d{1,2})\b" + _CLOCK
+_SPELLED = (
+    r"(?i)^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]+)(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{4}|\d{1,2})\b"
+    + _CLOCK
+)
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d):?(\d\d):?(\d\d)?")
 
 
@@ -52,7 +58,9 @@ def parse_dates(
 
 def split_dates(words: list[str]) -> pd.DataFrame:
     """The parts of each date; `a`, `b` and `c` are the three parts of the day as written."""
-    cells = pa.array([_COMPACT.sub(lambda m: "{}-{}-{} {}:{}:{}".format(*m.groups("00")), w) for w in words], pa.string())
+    cells = pa.array(
+        [_COMPACT.sub(lambda m: "{}-{}-{} {}:{}:{}".format(*m.groups("00")), w) for w in words], pa.string()
+    )
     parts = pc.extract_regex(pc.replace_substring_regex(cells, r"(\d)T(\d)", r"\1 \2"), _SPELLED)
     return pa.Table.from_arrays(parts.flatten(), [field.name for field in parts.type]).to_pandas().fillna("")
 
@@ -63,10 +71,14 @@ def settle_day_first(chunks: Iterable[pa.Array]) -> bool:
     days = days[days.a.str.fullmatch(r"\d\d?") & days.b.str.isdigit()].astype(int)
     if (days.a > 12).any() or (days.b > 12).any() or (days.a == days.b).all():
         return bool((days.a > 12).any() or not (days.b > 12).any())
-    if_day_first, if_month_first = (np.ptp(365 * days.c + 30.4 * m + d) for d, m in ((days.a, days.b), (days.b, days.a)))
+    if_day_first, if_month_first = (
+        np.ptp(365 * days.c + 30.4 * m + d) for d, m in ((days.a, days.b), (days.b, days.a))
+    )
     if max(if_day_first, if_month_first) <= 5 * min(if_day_first, if_month_first):
         example = "{:02}/{:02}/{}".format(*days.iloc[0])
-        raise BadCell(0, f"{example} can be day-first or month-first. Set `day_first: true` or `day_first: false`")
+        raise BadCell(
+            0, f"{example} can be day-first or month-first. Set `day_first: true` or `day_first: false`"
+        )
     return bool(if_day_first < if_month_first)
 
 
@@ -82,14 +94,26 @@ def _spelled(parts: pd.DataFrame, day_first: Callable[[], bool]) -> tuple[np.nda
     if unclear.any() and not day_first():
         month_first |= unclear
     year = a.where(year_first, c.where(c >= 100, c + 2000))
-    calendar_day = {"year": year, "month": a.where(month_first, b), "day": c.where(year_first, b.where(month_first, a))}
-    days = pd.to_datetime(pd.DataFrame(calendar_day).where(year.between(1700, 2200)), errors="coerce", utc=True)
-    hour, minute, second, zone_hour, zone_minute = (number(name).fillna(0) for name in ("H", "M", "S", "zh", "zm"))
+    calendar_day = {
+        "year": year,
+        "month": a.where(month_first, b),
+        "day": c.where(year_first, b.where(month_first, a)),
+    }
+    days = pd.to_datetime(
+        pd.DataFrame(calendar_day).where(year.between(1700, 2200)), errors="coerce", utc=True
+    )
+    hour, minute, second, zone_hour, zone_minute = (
+        number(name).fillna(0) for name in ("H", "M", "S", "zh", "zm")
+    )
     hour = hour.where(parts.half == "", hour % 12 + 12 * (parts.half.str.upper() == "PM"))
     offset = (60 * zone_hour + zone_minute) * np.where(parts.sign == "-", -1, 1)
-    since_midnight = np.round((3600 * hour + 60 * (minute - offset) + second).to_numpy(float) * SECOND).astype(np.int64)
+    since_midnight = np.round(
+        (3600 * hour + 60 * (minute - offset) + second).to_numpy(float) * SECOND
+    ).astype(np.int64)
     valid = (days.notna() & (60 * hour + minute <= 1440) & (minute < 60) & (second < 61)).to_numpy()
-    return np.where(valid, _nanoseconds(days) + since_midnight, NO_TIME), ((parts.zone + parts.sign) != "").to_numpy()
+    return np.where(valid, _nanoseconds(days) + since_midnight, NO_TIME), (
+        (parts.zone + parts.sign) != ""
+    ).to_numpy()
 
 
 def _nanoseconds(times: pd.Series) -> np.ndarray:
@@ -120,7 +144,11 @@ def from_numbers(values: np.ndarray, kind: str) -> np.ndarray:
         step = np.diff(np.unique(seconds[known])).min(initial=600.0)
         seconds = np.round(seconds / 60) * 60 if step > 50 else np.round(seconds, 0 if step > 0.9 else 3)
     else:
-        seconds = values / 1000 ** max(int(np.log10(values.max(initial=1.0)) - 8) // 3, 0) if kind == "unix" else values
+        seconds = (
+            values / 1000 ** max(int(np.log10(values.max(initial=1.0)) - 8) // 3, 0)
+            if kind == "unix"
+            else values
+        )
     if np.abs(seconds).max(initial=0.0) > 9e9:
         row = int(np.abs(seconds).argmax())
         raise BadCell(row, f"{values[row]:g} is not a time. Correct it, or set `time_format`")

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 from .text import fold, letters
 
-_TIME = re.compile(r"(utc|local|pc|ttime)?(time|timestamp|datetime|dateandtime|date|t|zeit|datum|zeitstempel)(utc|local|s|sec|startformat|endformat)?")
+_TIME = re.compile(
+    r"(utc|local|pc|ttime)?(time|timestamp|datetime|dateandtime|date|t|zeit|datum|zeitstempel)(utc|local|s|sec|startformat|endformat)?"
+)
 _TURBINE = re.compile(r"(wind)?(turbine|wtg|wec|station|asset|unit)(name|id|number|no)?|anlage")
 _STATUS = re.compile(r"(turbine|operating|main|wtur)?(status|state|turst)(code)?")
 _STATISTICS = {
@@ -64,7 +66,9 @@ def scada_signal(name: str) -> tuple[str, str] | None:
     for key, spellings in _STATISTICS.items():
         words, found = re.subn(rf"\b({spellings})\b", "", words)
         statistic = key if found else statistic
-    return next(((key, statistic) for key, stems in _SIGNALS.items() if re.fullmatch(stems, letters(words))), None)
+    return next(
+        ((key, statistic) for key, stems in _SIGNALS.items() if re.fullmatch(stems, letters(words))), None
+    )
 
 
 def load_role(name: str) -> str | None:

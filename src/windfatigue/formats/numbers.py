@@ -13,7 +13,9 @@ from .text import decode, tidy
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _NUMBER = {
-    mark: re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+)(?:[{mark or '.'}]\d*)?|[{mark or '.'}]\d+){_EXPONENT}")
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+)(?:[{mark or '.'}]\d*)?|[{mark or '.'}]\d+){_EXPONENT}"
+    )
     for mark, groups in ((".", ", '’"), (",", ". '’"), ("", " '’"))
 }
 _MISSING_WITH_DIGITS = re.compile(r"#.*|-?1[.,]#\w+")  # #DIV/0!, and the C runtime's 1.#QNAN
@@ -61,7 +63,9 @@ def to_numbers(column: pa.Array, decimal: str) -> np.ndarray:
             digits = re.sub(r"[. '’]" if decimal == "," else r"[, '’]", "", word)
             values[index] = float(digits.replace(",", "."))
         elif re.search(r"\d", word) and not _MISSING_WITH_DIGITS.fullmatch(word):
-            cure = "Set `decimal`" if re.fullmatch(r"[-+\d.,]+\d", word) else "Keep only the number in the cell"
+            cure = (
+                "Set `decimal`" if re.fullmatch(r"[-+\d.,]+\d", word) else "Keep only the number in the cell"
+            )
             raise BadCell(int(np.argmax(codes == index)), f"{words[index]!r} is not a number. {cure}")
     return values[codes]
 

@@ -42,7 +42,9 @@ class Sheet:
     first_number: int = 1  # and the number that the format gives the first column
 
 
-def numeric_sheet(names: list[str], units: list[str], time_s: np.ndarray, column: Callable[[int], np.ndarray]) -> Sheet:
+def numeric_sheet(
+    names: list[str], units: list[str], time_s: np.ndarray, column: Callable[[int], np.ndarray]
+) -> Sheet:
     """A sheet whose first column is `time_s`, and whose others are made by `column` when asked for."""
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:

@@ -54,5 +54,7 @@ def read_signal(path: str | PathLike[str], channel: str, time: str | None = None
         return Signal(values, unit, None)
     stamps, first, inverse = np.unique(whole.time, return_index=True, return_inverse=True)
     if not np.array_equal(values[first][inverse], values, equal_nan=True):
-        raise InputError(f"{name}: {channel!r} has different values at one time. Give one record, with exact times.")
+        raise InputError(
+            f"{name}: {channel!r} has different values at one time. Give one record, with exact times."
+        )
     return Signal(values[first], unit, (stamps - stamps[0]) / 1e9)

@@ -34,18 +34,26 @@ class AccelerationCurves:
     miner_root: list[Curve]
     long_share: list[float] | None  # damage of cycles that span windows, over that of the windows
 
-    def damage(self, acceleration: np.ndarray, producing: np.ndarray, measure: Measure) -> tuple[np.ndarray, np.ndarray]:
+    def damage(
+        self, acceleration: np.ndarray, producing: np.ndarray, measure: Measure
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Each window's damage, and the relative error of its DEL."""
 
         def of(curves: list[Curve]) -> np.ndarray:
             return np.where(producing, curves[1](acceleration), curves[0](acceleration))
 
         miner = of(self.miner_root) ** measure.m if self.miner_root else None
-        return measure.of_windows(of(self.load), miner), np.where(producing, self.load[1].scatter, self.load[0].scatter)
+        return measure.of_windows(of(self.load), miner), np.where(
+            producing, self.load[1].scatter, self.load[0].scatter
+        )
 
 
 def fit_curves(
-    acceleration: np.ndarray, producing: np.ndarray, damage: np.ndarray, measure: Measure, long_cycles: np.ndarray | None
+    acceleration: np.ndarray,
+    producing: np.ndarray,
+    damage: np.ndarray,
+    measure: Measure,
+    long_cycles: np.ndarray | None,
 ) -> AccelerationCurves:
     """Fit on windows of a gauged turbine, or on design simulations. A state with too few rows takes all rows."""
 
@@ -65,9 +73,15 @@ def _fit(acceleration: np.ndarray, values: np.ndarray, m: float) -> Curve:
     """A line in the logarithms that leans to the damaging rows, then scaled so that the damage adds up."""
     x, y = np.log(acceleration[values > 0]), np.log(values[values > 0])
     if len(x) < _LEAST_ROWS or np.ptp(x) < 1e-6:
-        raise InputError(f"The acceleration method needs at least {_LEAST_ROWS} rows with different accelerations.")
+        raise InputError(
+            f"The acceleration method needs at least {_LEAST_ROWS} rows with different accelerations."
+        )
     exponent, intercept = np.polyfit(x, y, 1, w=np.exp(x - x.max()))
     plain = acceleration**exponent
-    factor = values.max() / plain.max() * (np.sum((values / values.max()) ** m) / np.sum((plain / plain.max()) ** m)) ** (1 / m)
+    factor = (
+        values.max()
+        / plain.max()
+        * (np.sum((values / values.max()) ** m) / np.sum((plain / plain.max()) ** m)) ** (1 / m)
+    )
     scatter = np.sqrt(np.average((y - exponent * x - intercept) ** 2, weights=np.exp(2 * (x - x.max()))))
     return Curve(float(factor), float(exponent), float(scatter))

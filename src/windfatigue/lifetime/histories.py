@@ -44,7 +44,9 @@ def _column(table: pd.DataFrame, name: str) -> np.ndarray | None:
 
 
 def _history(table: pd.DataFrame, damage: np.ndarray, long_cycles: np.ndarray, sd: float) -> History:
-    return History(damage, long_cycles, table.wind_speed_mean.to_numpy(float), table.normal.to_numpy(bool), sd)
+    return History(
+        damage, long_cycles, table.wind_speed_mean.to_numpy(float), table.normal.to_numpy(bool), sd
+    )
 
 
 def having(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -59,9 +61,13 @@ def measured(table: pd.DataFrame, name: str, measure: Measure, continuous: bool)
     """`continuous` is False for separate simulations, whose windows do not follow one another."""
     if (rows := having(table, f"{MEASURED}del_{name}")).empty:
         return None
-    damage = measure.of_windows(rows[f"{MEASURED}del_{name}"].to_numpy(float), _column(rows, f"{MEASURED}damage_{name}"))
+    damage = measure.of_windows(
+        rows[f"{MEASURED}del_{name}"].to_numpy(float), _column(rows, f"{MEASURED}damage_{name}")
+    )
     residues = rows.get(f"{MEASURED}residue_{name}") if continuous else None
-    return _history(rows, damage, _UNKNOWN if residues is None else long_cycle_damage(list(residues), measure), _GAUGE_SD)
+    return _history(
+        rows, damage, _UNKNOWN if residues is None else long_cycle_damage(list(residues), measure), _GAUGE_SD
+    )
 
 
 def _max_min(rows: pd.DataFrame, name: str, measure: Measure) -> np.ndarray:
@@ -69,7 +75,9 @@ def _max_min(rows: pd.DataFrame, name: str, measure: Measure) -> np.ndarray:
     return _UNKNOWN if highs is None or lows is None else max_min_damage(highs, lows, measure)
 
 
-def surrogate(table: pd.DataFrame, name: str, measure: Measure, fitted: Calibration, reference: ChannelReference) -> History | None:
+def surrogate(
+    table: pd.DataFrame, name: str, measure: Measure, fitted: Calibration, reference: ChannelReference
+) -> History | None:
     if (rows := having(table, f"del_{name}")).empty:
         return None
     damage = measure.of_windows(rows[f"damage_del_{name}"].to_numpy(), _column(rows, f"damage_{name}"))
@@ -81,16 +89,28 @@ def surrogate(table: pd.DataFrame, name: str, measure: Measure, fitted: Calibrat
     return _history(rows, damage, long_cycles, period_sd(damage[:, 0], window_sd, measure.m, shared))
 
 
-def acceleration(table: pd.DataFrame, signal: str, measure: Measure, curves: AccelerationCurves) -> History | None:
+def acceleration(
+    table: pd.DataFrame, signal: str, measure: Measure, curves: AccelerationCurves
+) -> History | None:
     if (rows := having(table, f"{signal}_std", "power_mean")).empty:
         return None
-    damage, window_sd = curves.damage(rows[f"{signal}_std"].to_numpy(), rows.power_mean.to_numpy() > 0, measure)
+    damage, window_sd = curves.damage(
+        rows[f"{signal}_std"].to_numpy(), rows.power_mean.to_numpy() > 0, measure
+    )
     long_cycles = _UNKNOWN if curves.long_share is None else damage.sum(axis=0) * curves.long_share
-    return _history(rows, damage, long_cycles, period_sd(damage[:, 0], window_sd, measure.m, float(np.hypot(GAIN_SD, _CURVE_SD))))
+    return _history(
+        rows,
+        damage,
+        long_cycles,
+        period_sd(damage[:, 0], window_sd, measure.m, float(np.hypot(GAIN_SD, _CURVE_SD))),
+    )
 
 
 def fit_references(
-    table: pd.DataFrame, measures: Mapping[str, Measure], accelerations: Mapping[str, str | None], continuous: bool
+    table: pd.DataFrame,
+    measures: Mapping[str, Measure],
+    accelerations: Mapping[str, str | None],
+    continuous: bool,
 ) -> References:
     """Calibrate on the training windows of all gauged turbines, whose scores must be held out."""
     channels = {}
@@ -105,6 +125,12 @@ def fit_references(
         by_wind = np.column_stack([bin_means(column, rows.wind_speed_mean.to_numpy()) for column in damage.T])
         curves, signal = None, _column(rows, f"{accelerations[name]}_std")
         if signal is not None and "power_mean" in rows:
-            curves = fit_curves(signal, rows.power_mean.to_numpy() > 0, damage, measure, true if np.isfinite(true[0]) else None)
+            curves = fit_curves(
+                signal,
+                rows.power_mean.to_numpy() > 0,
+                damage,
+                measure,
+                true if np.isfinite(true[0]) else None,
+            )
         channels[name] = ChannelReference(np.clip(factor, 0, 5).tolist(), by_wind, curves)
     return References(channels)

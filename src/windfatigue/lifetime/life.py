@@ -43,7 +43,9 @@ def period_sd(damage: np.ndarray, window_sd: np.ndarray, m: float, shared_sd: fl
     return float(np.sqrt(np.log1p(own) / m**2 + shared_sd**2))
 
 
-def assess(history: History, measure: Measure, site: Site, design_del_1hz: float | None, fallback: np.ndarray | None) -> dict[str, Any]:
+def assess(
+    history: History, measure: Measure, site: Site, design_del_1hz: float | None, fallback: np.ndarray | None
+) -> dict[str, Any]:
     """One row of the lifetime table. `fallback` holds the gauged turbines' damage for each wind bin."""
     m, seconds = measure.m, len(history.damage) * site.window_s
     total = history.damage.sum(axis=0)
@@ -64,14 +66,24 @@ def assess(history: History, measure: Measure, site: Site, design_del_1hz: float
     if design_del_1hz:
         allowed["design_del"] = POWER, design_del_1hz**m * site.design_life_years * YEAR_S
     if np.isfinite(total[MINER]):
-        allowed["sn_curve"] = MINER, total[MINER] / (total[MINER] + np.nan_to_num(history.long_cycles[MINER])) if total[MINER] else 1.0
-    lives = {basis: _life(history, column, limit, site, fallback) for basis, (column, limit) in allowed.items()}
+        allowed["sn_curve"] = (
+            MINER,
+            total[MINER] / (total[MINER] + np.nan_to_num(history.long_cycles[MINER]))
+            if total[MINER]
+            else 1.0,
+        )
+    lives = {
+        basis: _life(history, column, limit, site, fallback) for basis, (column, limit) in allowed.items()
+    }
     row |= {f"life_years_{basis}": life.years for basis, life in lives.items()}
     if not lives:
         return row | {"life_basis": "none", "note": "no design DEL or S–N damage to compare with"}
 
     basis = min(lives, key=lambda key: lives[key].years)
-    life, slope = lives[basis], m if basis == "design_del" or not measure.curve else measure.curve.m2 or measure.curve.m1
+    life, slope = (
+        lives[basis],
+        m if basis == "design_del" or not measure.curve else measure.curve.m2 or measure.curve.m1,
+    )
     unseen_seasons = _SEASON_SD * max(1 - seconds / YEAR_S, 0)
     factor = np.exp(Z_90 * np.sqrt(slope**2 * (history.sd**2 + unseen_seasons**2) + np.log1p(life.sd**2)))
     years = {"": life.years, "_lo": life.years / factor, "_hi": life.years * factor}
@@ -83,10 +95,16 @@ def assess(history: History, measure: Measure, site: Site, design_del_1hz: float
         f"{life.uncovered:.0%} of the long-term wind is not covered": life.uncovered > 0.1,
         "no long-term wind given": site.wind_shares is None,
         "age unknown": site.age_s is None,
-        "cycles longer than a window are left out": basis == "sn_curve" and np.isnan(history.long_cycles[MINER]),
+        "cycles longer than a window are left out": basis == "sn_curve"
+        and np.isnan(history.long_cycles[MINER]),
     }
     note = "; ".join(text for text, applies in warnings.items() if applies)
-    return row | {"life_basis": basis, "life_used": life.used, "uncovered_share": life.uncovered, "note": note}
+    return row | {
+        "life_basis": basis,
+        "life_used": life.used,
+        "uncovered_share": life.uncovered,
+        "note": note,
+    }
 
 
 class _Life(NamedTuple):
@@ -101,7 +119,12 @@ def _life(history: History, column: int, limit: float, site: Site, fallback: np.
     damage, has_wind = history.damage[:, column] / limit, np.isfinite(history.wind)
     rows = next(rows for rows in (has_wind & history.normal, has_wind, ~has_wind) if rows.any())
     shares = site.wind_shares if has_wind.any() else None
-    future = reweight(damage[rows], np.nan_to_num(history.wind[rows]), shares, None if fallback is None else fallback[:, column] / limit)
+    future = reweight(
+        damage[rows],
+        np.nan_to_num(history.wind[rows]),
+        shares,
+        None if fallback is None else fallback[:, column] / limit,
+    )
     rate, observed_s = future.damage / site.window_s, len(damage) * site.window_s
     age_s = max(site.age_s or site.span_s, observed_s)
     used = damage.sum() + (age_s - observed_s) * rate

@@ -41,7 +41,9 @@ class Reweighted(NamedTuple):
     sd: float  # the relative error from having few windows in each bin, and none in some
 
 
-def reweight(damage: np.ndarray, wind: np.ndarray, shares: np.ndarray | None, fallback: np.ndarray | None) -> Reweighted:
+def reweight(
+    damage: np.ndarray, wind: np.ndarray, shares: np.ndarray | None, fallback: np.ndarray | None
+) -> Reweighted:
     """Weight each bin's mean damage by `shares`, or by the observed wind if those are None.
 
     A bin that is not covered is never zero damage. It takes the `fallback` (the gauged turbines' bin means), or
@@ -57,7 +59,11 @@ def reweight(damage: np.ndarray, wind: np.ndarray, shares: np.ndarray | None, fa
         known = np.flatnonzero(np.isfinite(filled))
         filled = np.interp(np.arange(BINS), known, filled[known])
         weights, centred = (covered * shares / np.maximum(counts, 1))[bins], damage - filled[bins]
-        total, guessed, uncovered = shares @ filled, shares[~covered] @ filled[~covered], shares[~covered].sum()
+        total, guessed, uncovered = (
+            shares @ filled,
+            shares[~covered] @ filled[~covered],
+            shares[~covered].sum(),
+        )
     by_block = np.bincount(np.arange(len(damage)) // _BLOCK_WINDOWS, weights * centred)
     variance = max(by_block @ by_block, np.sum((weights * centred) ** 2)) + guessed**2
     return Reweighted(float(total), float(uncovered), float(np.sqrt(variance) / total) if total > 0 else 0.0)

@@ -22,7 +22,14 @@ from .references import Reference
 from .soderberg import ALERT, CLASSES, NO_DATA, Limits
 
 Arrays = dict[str, np.ndarray]
-KINDS = ("del", "mean", "amplitude_p50", "amplitude_p90", "amplitude_p99", *(f"slope{m}" for m in soderberg.SLOPES))
+KINDS = (
+    "del",
+    "mean",
+    "amplitude_p50",
+    "amplitude_p90",
+    "amplitude_p99",
+    *(f"slope{m}" for m in soderberg.SLOPES),
+)
 
 
 @dataclass(frozen=True)
@@ -55,12 +62,18 @@ class Windows(NamedTuple):
 
 
 def load_columns(table: pd.DataFrame, channels: list[str]) -> Arrays:
-    return {c: table[c].to_numpy(float) for name in channels for kind in KINDS if (c := f"{kind}_{name}") in table}
+    return {
+        c: table[c].to_numpy(float) for name in channels for kind in KINDS if (c := f"{kind}_{name}") in table
+    }
 
 
 def detector_features(loads: Arrays, limits: Mapping[str, Limits]) -> Arrays:
     """DELs, means, amplitude percentiles and indices. Standardised, ``σa`` and ``σm`` equal the first two."""
-    indices = {f"soderberg_{name}": soderberg.channel_index(loads, name, x) for name, x in limits.items() if f"del_{name}" in loads}
+    indices = {
+        f"soderberg_{name}": soderberg.channel_index(loads, name, x)
+        for name, x in limits.items()
+        if f"del_{name}" in loads
+    }
     return {name: values for name, values in loads.items() if not name.startswith("slope")} | indices
 
 
@@ -74,19 +87,26 @@ def steady_rows(model: Surrogate, features: pd.DataFrame) -> tuple[np.ndarray, A
     return steady, columns, x
 
 
-def gauge_residuals(windows: Windows, channels: list[str], side_side: str | None) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+def gauge_residuals(
+    windows: Windows, channels: list[str], side_side: str | None
+) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """For each check that needs gauges, the residual and its natural scale."""
     measured, scores, found = load_columns(windows.labels, channels), windows.scores, {}
     for name in (name for name in channels if f"del_{name}" in measured):
         load, high = scores[f"del_{name}"].to_numpy(), scores[f"del_{name}_hi"].to_numpy()
-        found[f"load:{name}"] = np.log(np.maximum(measured[f"del_{name}"] / load, 0.01)), np.log(high / load) / Z_90
+        found[f"load:{name}"] = (
+            np.log(np.maximum(measured[f"del_{name}"] / load, 0.01)),
+            np.log(high / load) / Z_90,
+        )
         if f"mean_{name}" in measured and f"mean_{name}" in scores:
             found[f"mean:{name}"] = measured[f"mean_{name}"] - scores[f"mean_{name}"].to_numpy(), high
     if side_side and "tower_hz" in windows.labels:
         frequency = windows.labels.tower_hz.to_numpy(float)
         found["tower_frequency"] = np.log(frequency), np.ones(len(frequency))
         if "imbalance_cos" in windows.labels:
-            in_step = windows.labels.imbalance_cos.to_numpy(float) + 1j * windows.labels.imbalance_sin.to_numpy(float)
+            in_step = windows.labels.imbalance_cos.to_numpy(
+                float
+            ) + 1j * windows.labels.imbalance_sin.to_numpy(float)
             found["imbalance"] = in_step, scores[f"del_{side_side}_hi"].to_numpy()
     return found
 
@@ -97,7 +117,11 @@ def novelty_residual(score: np.ndarray, baseline: Baseline | None = None) -> np.
 
 
 def gather(
-    windows: Windows, model: Surrogate, monitor: Monitor, limits: Mapping[str, Limits], thresholds: tuple[float, float]
+    windows: Windows,
+    model: Surrogate,
+    monitor: Monitor,
+    limits: Mapping[str, Limits],
+    thresholds: tuple[float, float],
 ) -> tuple[pd.DataFrame, dict[str, list[int]]]:
     """Each window's evidence, and the Soderberg sensitivity table of these windows."""
     names, n = list(model.channels), len(windows.features)
@@ -122,7 +146,10 @@ def gather(
         if baseline := monitor.baselines.get(check):
             # Outside the training data a miss is the model's, not the turbine's.
             rows = steady & (windows.scores.in_envelope.to_numpy() | (":" not in check))
-            residuals[check] = np.where(rows, residual - complex(*baseline.centre), np.nan), scale * baseline.factor
+            residuals[check] = (
+                np.where(rows, residual - complex(*baseline.centre), np.nan),
+                scale * baseline.factor,
+            )
     for check, (residual, sd) in residuals.items():
         found |= {f"re {check}": np.real(residual), f"sd {check}": sd}
         found |= {f"im {check}": np.imag(residual)} if check == "imbalance" else {}
@@ -146,7 +173,10 @@ def _novelty(monitor: Monitor, loads: dict[str, Arrays], steady: np.ndarray) -> 
     """Score each steady window with the detector for measured features if it has them all, else the other."""
     score, residuals = np.full(len(steady), np.nan), {}
     for source in ("measured", "predicted"):
-        features, detector = detector_features(loads[source], monitor.detector_limits), monitor.detectors.get(source)
+        features, detector = (
+            detector_features(loads[source], monitor.detector_limits),
+            monitor.detectors.get(source),
+        )
         if detector and set(detector.features) <= set(features):
             rows = steady & np.isnan(score) & np.isfinite(sum(features[name] for name in detector.features))
             score[rows] = detector.score({name: values[rows] for name, values in features.items()})

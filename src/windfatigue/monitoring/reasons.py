@@ -36,17 +36,30 @@ def _percent(log_ratio: complex) -> str:
     return f"{abs(change) * 100:.0f} % {'above' if change > 0 else 'below'}"
 
 
-def _rotor_and_tower(finding: Finding, units: Mapping[str, str], roles: Mapping[str, str | None]) -> Iterator[tuple[str, str]]:
+def _rotor_and_tower(
+    finding: Finding, units: Mapping[str, str], roles: Mapping[str, str | None]
+) -> Iterator[tuple[str, str]]:
     shifts = finding.shifts
     if "tower_frequency" in shifts:
         shift = shifts["tower_frequency"]
-        advice = "check foundation and bolts" if shift.real < 0 else "check the logger's clock, then the tower's mass"
-        yield ("structure" if shift.real < 0 else "unclear"), f"tower frequency {_percent(shift)} normal: {advice}"
+        advice = (
+            "check foundation and bolts"
+            if shift.real < 0
+            else "check the logger's clock, then the tower's mass"
+        )
+        yield (
+            ("structure" if shift.real < 0 else "unclear"),
+            f"tower frequency {_percent(shift)} normal: {advice}",
+        )
     if "imbalance" in shifts:
         size, phase = cmath.polar(shifts["imbalance"])
         unit = next((units[name] for name, role in roles.items() if role == "tower_ss"), "")
         pitched = any(f"mean:{name}" in shifts for name, role in roles.items() if role == "blade_flap")
-        advice = "that blade's pitch calibration" if pitched else "the blades' mass balance (ice, water) and pitch calibration"
+        advice = (
+            "that blade's pitch calibration"
+            if pitched
+            else "the blades' mass balance (ice, water) and pitch calibration"
+        )
         yield "structure", (
             f"rotor imbalance: once-per-revolution tower moment of {_rounded(size):g} {unit} at {math.degrees(phase):.0f} deg "
             f"to the gauged blade's edgewise load{', whose mean flap load has moved' * pitched}: check {advice}"
@@ -58,20 +71,34 @@ def _scada(shifts: Mapping[str, complex]) -> Iterator[tuple[str, str]]:
     if wind := shifts.get("scada:wind_speed_mean"):
         # A yaw error θ costs about cos θ of the wind that the rotor sees, and nothing makes the rotor see more.
         if 0 < wind.real < 0.3:
-            yield "operation", f"wind speed {_percent(wind)} {implied}: check the vane for a yaw error, then the anemometer"
+            yield (
+                "operation",
+                f"wind speed {_percent(wind)} {implied}: check the vane for a yaw error, then the anemometer",
+            )
         else:
             yield "sensor", f"wind speed {_percent(wind)} {implied}: check the anemometer"
     elif gusts := shifts.get("scada:wind_speed_std"):
         yield "sensor", f"turbulence {_percent(gusts)} {implied}: check the anemometer"
     for feature, direction in _DIRECTIONS.items():
         if shift := shifts.get(f"scada:{feature}"):
-            cause, advice = ("unclear", "the accelerometer, then rotor balance") if shift.real > 0 else ("sensor", "the accelerometer")
-            yield cause, f"{direction} acceleration {_percent(shift)} what wind and operation imply: check {advice}"
+            cause, advice = (
+                ("unclear", "the accelerometer, then rotor balance")
+                if shift.real > 0
+                else ("sensor", "the accelerometer")
+            )
+            yield (
+                cause,
+                f"{direction} acceleration {_percent(shift)} what wind and operation imply: check {advice}",
+            )
 
 
 def _gauges(finding: Finding, units: Mapping[str, str], explained: bool) -> Iterator[tuple[str, str]]:
     moved = {check.partition(":")[2] for check in finding.shifts if check.startswith(("load:", "mean:"))}
-    cause, advice = ("sensor", ": no other signal agrees, so check its gauge first") if len(moved) == 1 else ("unclear", ": check the gauges' logger, then the structure")
+    cause, advice = (
+        ("sensor", ": no other signal agrees, so check its gauge first")
+        if len(moved) == 1
+        else ("unclear", ": check the gauges' logger, then the structure")
+    )
     advice *= not explained
     for name in (name for name in units if name in moved):
         if shift := finding.shifts.get(f"load:{name}"):
@@ -88,6 +115,12 @@ def _high_loads(finding: Finding, explained: bool) -> Iterator[tuple[str, str]]:
     beyond = f" ({finding.outside} is outside the training data)" * bool(finding.outside)
     if "soderberg" in finding.shifts:
         index, name = max((index, name) for name, index in finding.soderberg.items() if index == index)
-        yield "weather", f"{weather}{name} Soderberg index {index:.2f}{beyond}{': inspect it if this recurs' * (not explained)}"
+        yield (
+            "weather",
+            f"{weather}{name} Soderberg index {index:.2f}{beyond}{': inspect it if this recurs' * (not explained)}",
+        )
     elif any(check.startswith("novelty:") for check in finding.shifts):
-        yield "weather", f"{weather.replace('severe', 'unusual')}fatigue features unlike any in training{beyond}"
+        yield (
+            "weather",
+            f"{weather.replace('severe', 'unusual')}fatigue features unlike any in training{beyond}",
+        )

@@ -38,8 +38,15 @@ class Reference:
 
 def implying_columns(feature: str, inputs: Inputs) -> list[int]:
     """The matrix columns that imply `feature`; none if the data cannot support the check."""
-    usable = {i: t for i, t in enumerate(inputs.terms) if t.feature in inputs.needs and t.signal in IMPLIED_BY[feature]}
-    driven = any(t.signal in ("power", "pitch") and split_name(t.feature)[1] == split_name(feature)[1] for t in usable.values())
+    usable = {
+        i: t
+        for i, t in enumerate(inputs.terms)
+        if t.feature in inputs.needs and t.signal in IMPLIED_BY[feature]
+    }
+    driven = any(
+        t.signal in ("power", "pitch") and split_name(t.feature)[1] == split_name(feature)[1]
+        for t in usable.values()
+    )
     return list(usable) if driven and any(t.feature == feature for t in inputs.terms) else []
 
 
@@ -57,4 +64,8 @@ def fit_reference(
         expected[held], novelty[held] = smooth.predict(x[held])[:, 0], smooth.novelty(x[held])
     residual = y[:, 0] - expected
     spread = fit_spread(residual, expected, novelty, groups, float(y.var()))
-    return Reference(columns, floor, fit_smooth(x, y, groups, kernel), spread), residual, spread(expected, novelty, groups)
+    return (
+        Reference(columns, floor, fit_smooth(x, y, groups, kernel), spread),
+        residual,
+        spread(expected, novelty, groups),
+    )

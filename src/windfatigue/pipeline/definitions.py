@@ -12,8 +12,18 @@ from ..surrogate.channel import Definition
 
 def measure(channel: Channel, window_s: float) -> Measure:
     mpa = channel.mpa_per_unit or 1.0
-    correction = (channel.mean_stress, channel.strength_mpa / mpa) if channel.mean_stress and channel.strength_mpa else None
-    return Measure(channel.m, channel.n_eq or window_s, channel.sn_curve.build() if channel.sn_curve else None, mpa, correction)
+    correction = (
+        (channel.mean_stress, channel.strength_mpa / mpa)
+        if channel.mean_stress and channel.strength_mpa
+        else None
+    )
+    return Measure(
+        channel.m,
+        channel.n_eq or window_s,
+        channel.sn_curve.build() if channel.sn_curve else None,
+        mpa,
+        correction,
+    )
 
 
 def measures(config: Config) -> dict[str, Measure]:
@@ -27,7 +37,9 @@ def definitions(config: Config) -> dict[str, Definition]:
         channel = config.channels[name]
         steps = [f"{key} {value:g}" for key, value in channel.filter or () if value]
         steps += [f"{how.mean_stress[0]} {how.mean_stress[1]:g}"] if how.mean_stress else []
-        constants = {**vars(how.curve), "mpa_per_unit": how.mpa_per_unit} if how.curve and not config.labels else {}
+        constants = (
+            {**vars(how.curve), "mpa_per_unit": how.mpa_per_unit} if how.curve and not config.labels else {}
+        )
         curve = ", ".join(f"{key} {value:g}" for key, value in constants.items() if value is not None)
         found[name] = Definition(name, channel.unit, channel.m, how.n_eq, ", ".join(steps), curve)
     return found
@@ -40,11 +52,21 @@ def describe_channels(config: Config) -> dict[str, dict[str, Any]]:
 def soderberg_limits(config: Config) -> dict[str, Limits]:
     """For the channels that have both an endurance limit and a strength."""
     return {
-        name: Limits(c.endurance_limit_mpa, c.strength_mpa, c.mpa_per_unit, c.m, (c.n_eq or config.window_s) / (c.endurance_n_eq or config.window_s))
+        name: Limits(
+            c.endurance_limit_mpa,
+            c.strength_mpa,
+            c.mpa_per_unit,
+            c.m,
+            (c.n_eq or config.window_s) / (c.endurance_n_eq or config.window_s),
+        )
         for name, c in config.channels.items()
         if c.endurance_limit_mpa and c.strength_mpa and c.mpa_per_unit
     }
 
 
 def known_periods(config: Config, turbine: str) -> list[Period]:
-    return [Period(p.start, p.end, p.condition == "faulty", p.name) for p in config.monitoring.periods if p.turbine == turbine]
+    return [
+        Period(p.start, p.end, p.condition == "faulty", p.name)
+        for p in config.monitoring.periods
+        if p.turbine == turbine
+    ]

@@ -11,11 +11,12 @@ changed, so asking for a late stage is cheap when the early ones are up to date.
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ..errors import InputError
-from . import features, label, lifetime, models, monitor, records, report, score, train
+from . import features, label, lifetime, models, monitor, records, report, score, study, train
 from .context import Run
 from .parts import Fleet, Part
 
@@ -29,6 +30,11 @@ class Flow:
     @property
     def gauged(self) -> bool:
         return bool(self.run.config.loads or self.run.config.labels)
+
+    @property
+    def has_loads(self) -> bool:
+        """Whether anything gives loads. With SCADA alone, the flow ends at the features."""
+        return bool(self.model_if_any or self.gauged or self.run.config.lifetime.acceleration_table)
 
     @cached_property
     def labels(self) -> Fleet:
@@ -53,7 +59,9 @@ class Flow:
     @property
     def model(self) -> models.Model:
         if self.model_if_any is None:
-            raise InputError("There is no model. Pass --model, or give the config both `scada` and `loads` to train one.")
+            raise InputError(
+                "There is no model. Pass --model, or give the config both `scada` and `loads` to train one."
+            )
         return self.model_if_any
 
     @cached_property
@@ -64,15 +72,24 @@ class Flow:
     @cached_property
     def statuses(self) -> dict[str, Part]:
         scores = self.scores
-        return monitor.monitor(self.run, self.features, self.labels if self.gauged else {}, scores, self.model)
+        return monitor.monitor(
+            self.run, self.features, self.labels if self.gauged else {}, scores, self.model
+        )
 
     @cached_property
     def records(self) -> dict[str, records.Record]:
         """Whatever the config allows, for each turbine. A farm may lack gauges, SCADA or a model."""
-        if not (self.model_if_any or self.gauged or self.run.config.lifetime.acceleration_table):
-            raise InputError("There is no source of loads. Pass --model, or add `loads`, `labels` or `lifetime.acceleration_table`.")
+        if not self.has_loads:
+            raise InputError(
+                "There is no source of loads. Pass --model, or add `loads`, `labels` or `lifetime.acceleration_table`."
+            )
         scores, statuses = (self.scores, self.statuses) if self.model_if_any else ({}, {})
-        return records.records(self.features if self.run.config.scada else {}, self.labels if self.gauged else {}, scores, statuses)
+        return records.records(
+            self.features if self.run.config.scada else {},
+            self.labels if self.gauged else {},
+            scores,
+            statuses,
+        )
 
     @cached_property
     def lifetimes(self) -> pd.DataFrame:
@@ -82,7 +99,7 @@ class Flow:
     def report(self) -> Path:
         return report.report(self.run, self.records, self.lifetimes, self.model_if_any)
 
-    def everything(self) -> object:
-        """Every stage that the config allows. With SCADA alone, that is the features."""
-        has_loads = self.model_if_any or self.gauged or self.run.config.lifetime.acceleration_table
-        return self.report if has_loads else self.features
+    def study(self, kind: str) -> list[dict[str, Any]]:
+        return study.study(
+            self.run, kind, self.features if kind == "filters" and self.run.config.scada else {}
+        )

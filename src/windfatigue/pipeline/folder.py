@@ -28,7 +28,9 @@ class Folder:
     @classmethod
     def at(cls, out: str) -> "Folder":
         if is_url(out) and not out.startswith("file://"):
-            raise InputError(f"--out must be a folder on a disk or a network share, not {out}: it needs locks and renames.")
+            raise InputError(
+                f"--out must be a folder on a disk or a network share, not {out}: it needs locks and renames."
+            )
         return cls(Path(out.removeprefix("file://")).expanduser().resolve())
 
     @property
@@ -52,7 +54,9 @@ class Folder:
     def note(self, **facts: Any) -> None:
         """Add to ``run.json``."""
         before = self.record()
-        if (after := before | facts | {"format_version": FORMAT_VERSION, "windfatigue": __version__}) != before:
+        if (
+            after := before | facts | {"format_version": FORMAT_VERSION, "windfatigue": __version__}
+        ) != before:
             self.write_json(RECORD, after)
 
     def write_json(self, name: str, content: object) -> None:
@@ -64,7 +68,11 @@ class Folder:
         target, receipt = self.path / name, f".work/published/{name}.json"
 
         def state() -> dict[str, Any]:
-            return {"key": key, "version": __version__, "stamp": target.exists() and [target.stat().st_size, target.stat().st_mtime_ns]}
+            return {
+                "key": key,
+                "version": __version__,
+                "stamp": target.exists() and [target.stat().st_size, target.stat().st_mtime_ns],
+            }
 
         if read_json(self.path / receipt) != state():
             with staged(target, self.scratch) as draft:
@@ -78,7 +86,9 @@ class Folder:
         try:
             self.work.mkdir(parents=True, exist_ok=True)
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
-            raise InputError(f"{self.path} cannot be the output folder: {error.strerror}. Choose another --out.") from error
+            raise InputError(
+                f"{self.path} cannot be the output folder: {error.strerror}. Choose another --out."
+            ) from error
         lock = FileLock(self.work / "lock")
         try:
             lock.acquire(timeout=0)

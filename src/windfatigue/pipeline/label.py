@@ -29,7 +29,9 @@ from .load_windows import LoadSpec, Selection, read_windows
 from .parts import Fleet, Meta, Part, write_table
 from .tables import publish_fleet
 
-Holders = dict[str, dict[int, list[int]]]  # for each turbine and window, the files that hold it, once for each time
+Holders = dict[
+    str, dict[int, list[int]]
+]  # for each turbine and window, the files that hold it, once for each time
 
 
 class Counted(NamedTuple):
@@ -49,7 +51,9 @@ def label(run: Run) -> Fleet:
     parts = [part for periods in fleet.values() for part in periods.values()]
     quality.summarise(run, "labels" if config.labels else "loads", notes + quality.notes_of(parts), results)
     if not any(part.meta["usable"] for part in parts):
-        log.warning("No window is usable. Windows follow the clock; runs that each have their own need `simulations`.")
+        log.warning(
+            "No window is usable. Windows follow the clock; runs that each have their own need `simulations`."
+        )
     columns = list(dict.fromkeys(name for part in parts for name in part.meta["columns"]))
     residues = [f"residue_{name}" for name in config.channels if config.loads]
     publish_fleet(run, "labels", fleet, [name for name in columns if name not in residues])
@@ -63,15 +67,24 @@ def count_files(run: Run) -> Counted:
     assert config.loads is not None
     files = run.find(config.loads.files)
     run.numbered |= config.simulations is not None
-    selections = [Selection([f], n if config.simulations else 0) for f, n in zip(files, run_numbers(files), strict=True)]
-    results = run.store.ensure("Counting cycles", _count, [(s, spec, *_spectral_channels(run), True) for s in selections])
+    selections = [
+        Selection([f], n if config.simulations else 0) for f, n in zip(files, run_numbers(files), strict=True)
+    ]
+    results = run.store.ensure(
+        "Counting cycles", _count, [(s, spec, *_spectral_channels(run), True) for s in selections]
+    )
     parts = quality.readable(run, results)
     holders: Holders = {}
     for index, part in enumerate(parts):
         for turbine, windows in part.meta["windows"].items():
             for window in windows:
                 holders.setdefault(turbine, {}).setdefault(window, []).append(index)
-    return Counted([s for s, result in zip(selections, results, strict=True) if isinstance(result, Part)], parts, holders, results)
+    return Counted(
+        [s for s, result in zip(selections, results, strict=True) if isinstance(result, Part)],
+        parts,
+        holders,
+        results,
+    )
 
 
 def _spectral_channels(run: Run) -> tuple[str | None, str | None]:
@@ -88,7 +101,9 @@ def _from_signals(run: Run) -> tuple[Fleet, list[Note], Sequence[Part | InputErr
             own = sources[turbine, month] = {}
             for number in numbers[rows].tolist():
                 if len(windows[number]) > 1:
-                    shared.setdefault((turbine, month, tuple(dict.fromkeys(windows[number]))), []).append(number)
+                    shared.setdefault((turbine, month, tuple(dict.fromkeys(windows[number]))), []).append(
+                        number
+                    )
                 else:
                     part = parts[windows[number][0]]
                     own.setdefault(part.digest, (part, []))[1].append(number)
@@ -100,26 +115,47 @@ def _from_signals(run: Run) -> tuple[Fleet, list[Note], Sequence[Part | InputErr
     recounted = run.store.ensure_all("Joining windows across files", _count, again)
     for key, part in recounted.items():
         sources[key[:2]][part.digest] = (part, list(again[key][0].windows))
-    tasks = {key: (list(own.values()), key[0], list(spec.channels), spec.window) for key, own in sources.items()}
-    repeats = [note for note in quality.notes_of(recounted.values()) if note.reason.startswith("repeated time")]
-    return run.store.ensure_fleet("Collecting labels", _collect, tasks), quality.notes_of(parts) + repeats, results
+    tasks = {
+        key: (list(own.values()), key[0], list(spec.channels), spec.window) for key, own in sources.items()
+    }
+    repeats = [
+        note for note in quality.notes_of(recounted.values()) if note.reason.startswith("repeated time")
+    ]
+    return (
+        run.store.ensure_fleet("Collecting labels", _collect, tasks),
+        quality.notes_of(parts) + repeats,
+        results,
+    )
 
 
-def _count(target: Path, selection: Selection, spec: LoadSpec, side_side: str | None, edgewise: str | None, stream: bool) -> Meta:
+def _count(
+    target: Path,
+    selection: Selection,
+    spec: LoadSpec,
+    side_side: str | None,
+    edgewise: str | None,
+    stream: bool,
+) -> Meta:
     notes: list[Note] = []
     tables, seen = [], dict[str, dict[tuple[str, ...], list[int]]]()
     for batch in read_windows(selection, spec, notes, stream):
         tables.append(label_batch(batch, spec, side_side, edgewise))
-        seen.setdefault(batch.turbine, {}).setdefault(tuple(batch.signals), []).extend((batch.opens // spec.window).tolist())
+        seen.setdefault(batch.turbine, {}).setdefault(tuple(batch.signals), []).extend(
+            (batch.opens // spec.window).tolist()
+        )
     if not tables:
         raise InputError(f"{selection.files[0].path} has no rows of data.")
     write_table(target, pa.concat_tables(tables, promote_options="default"))
     # A window on several time axes is listed once; one that comes twice on an axis is listed twice.
-    windows = {turbine: list(reduce(or_, map(Counter, axes.values())).elements()) for turbine, axes in seen.items()}
+    windows = {
+        turbine: list(reduce(or_, map(Counter, axes.values())).elements()) for turbine, axes in seen.items()
+    }
     return {"notes": notes, "windows": windows}
 
 
-def _collect(target: Path, sources: list[tuple[Part, list[int]]], turbine: str, channels: list[str], window: int) -> Meta:
+def _collect(
+    target: Path, sources: list[tuple[Part, list[int]]], turbine: str, channels: list[str], window: int
+) -> Meta:
     """One turbine's month, from the given windows of each part."""
     tables = []
     for part, numbers in sources:
@@ -128,13 +164,22 @@ def _collect(target: Path, sources: list[tuple[Part, list[int]]], turbine: str, 
             wanted = np.isin(table["time"].to_numpy().view(np.int64) // window, numbers)
             table = table.filter(pc.and_(pa.array(wanted), pc.equal(table["turbine"], turbine)))
         tables.append(table)
-    table = pa.concat_tables(tables, promote_options="default").combine_chunks().drop_columns("turbine").sort_by("time")
+    table = (
+        pa.concat_tables(tables, promote_options="default")
+        .combine_chunks()
+        .drop_columns("turbine")
+        .sort_by("time")
+    )
     if len(table["time"].unique()) < len(table):  # channels on different time axes
-        table = pa.Table.from_pandas(table.to_pandas().groupby("time", as_index=False).first(), table.schema).replace_schema_metadata()
+        table = pa.Table.from_pandas(
+            table.to_pandas().groupby("time", as_index=False).first(), table.schema
+        ).replace_schema_metadata()
     return _write_labels(target, table, turbine, channels, [])
 
 
-def _write_labels(target: Path, table: pa.Table, turbine: str, channels: list[str], notes: list[Note]) -> Meta:
+def _write_labels(
+    target: Path, table: pa.Table, turbine: str, channels: list[str], notes: list[Note]
+) -> Meta:
     usable = 0
     for name in channels:
         if f"quality_{name}" not in table.schema.names:
@@ -146,10 +191,19 @@ def _write_labels(target: Path, table: pa.Table, turbine: str, channels: list[st
             usable += count * (verdict in USABLE)
             if verdict != "ok":
                 first = table["time"][pc.index(verdicts, verdict).as_py()].as_py()
-                reason, action = ("spike or short gap", "windows repaired") if verdict in USABLE else (verdict, "windows left out")
+                reason, action = (
+                    ("spike or short gap", "windows repaired")
+                    if verdict in USABLE
+                    else (verdict, "windows left out")
+                )
                 notes.append(Note(name, reason, action, count, f"{first:%Y-%m-%d %H:%M}"))
     write_table(target, table)
-    return {"notes": quality.of_turbine(notes, turbine), "usable": usable, "windows": len(table), "columns": table.schema.names}
+    return {
+        "notes": quality.of_turbine(notes, turbine),
+        "usable": usable,
+        "windows": len(table),
+        "columns": table.schema.names,
+    }
 
 
 def _from_table(run: Run, source: WindowSource) -> tuple[Fleet, list[Note], Sequence[Part | InputError]]:
@@ -162,18 +216,25 @@ def _from_table(run: Run, source: WindowSource) -> tuple[Fleet, list[Note], Sequ
     results = split_files(run, "Reading labels", source, wanted, None)
     files = quality.readable(run, results)
     run.summary["label_rows"] = files[0].meta["rows"]
-    tasks = {key: (own, key[0], list(run.config.channels), run.config.window) for key, own in pieces_of(files).items()}
+    tasks = {
+        key: (own, key[0], list(run.config.channels), run.config.window)
+        for key, own in pieces_of(files).items()
+    }
     return run.store.ensure_fleet("Collecting labels", _check_ready, tasks), quality.notes_of(files), results
 
 
 def _check_ready(target: Path, pieces: list[Piece], turbine: str, channels: list[str], window: int) -> Meta:
     rows, notes = read_rows(pieces), list[Note]()
     if is_fast(rows.step, window):
-        raise InputError("`labels` has several rows in each window. Set `window_s` to their spacing; raw signals go under `loads`.")
+        raise InputError(
+            "`labels` has several rows in each window. Set `window_s` to their spacing; raw signals go under `loads`."
+        )
     time, columns = merge_repeats(rows.time, rows.columns, notes)
     for name in channels:
         load = columns[f"del_{name}"]
-        verdict = np.select([~np.isfinite(load) | np.isin(load, MISSING_CODES), load < 0], ["missing", "implausible"], "ok")
+        verdict = np.select(
+            [~np.isfinite(load) | np.isin(load, MISSING_CODES), load < 0], ["missing", "implausible"], "ok"
+        )
         columns |= {f"del_{name}": np.where(verdict == "ok", load, np.nan), f"quality_{name}": verdict}
     table = pa.table({"time": pa.array(pd.to_datetime(time, unit="ns", utc=True))} | columns)
     return _write_labels(target, table, turbine, channels, notes)

@@ -45,7 +45,9 @@ class Model:
 
 @lru_cache(maxsize=2)
 def _open(path: Path) -> Bundle:
-    return Bundle(load_model(path), load_part(path, "monitor", Monitor), load_part(path, "lifetime", References))
+    return Bundle(
+        load_model(path), load_part(path, "monitor", Monitor), load_part(path, "lifetime", References)
+    )
 
 
 def given_model(run: Run, location: str) -> Model:
@@ -95,13 +97,19 @@ def record_use(run: Run, model: Model) -> None:
 
 def fitted_config(config: Config, model: Surrogate) -> Config:
     """`config`, with the model's channels if it names none. Whatever contradicts the model is an error."""
-    faults = [f"window_s is {config.window_s:g}, but the model was trained on {model.window_s:g}"] * (config.window_s != model.window_s)
+    faults = [f"window_s is {config.window_s:g}, but the model was trained on {model.window_s:g}"] * (
+        config.window_s != model.window_s
+    )
     for name, wanted in definitions(config).items():
         if name not in model.channels:
             faults.append(f"the model has no channel {name!r}. {nearest(name, model.channels)}")
             continue
         trained = model.channels[name].definition
-        if quantity(wanted.unit) and quantity(wanted.unit) == quantity(trained.unit) and conversion(wanted.unit, trained.unit) == 1:
+        if (
+            quantity(wanted.unit)
+            and quantity(wanted.unit) == quantity(trained.unit)
+            and conversion(wanted.unit, trained.unit) == 1
+        ):
             trained = replace(trained, unit=wanted.unit)
         keys = ["unit", "m", "n_eq", "processing", *["sn_curve"] * bool(wanted.sn_curve and trained.sn_curve)]
         faults += [
@@ -110,8 +118,15 @@ def fitted_config(config: Config, model: Surrogate) -> Config:
             if getattr(wanted, key) != getattr(trained, key)
         ]
         if config.channels[name].sn_curve and not trained.sn_curve:
-            log.warning("The model has no S–N damage for %s, which needs raw signals and the curve at training.", name)
+            log.warning(
+                "The model has no S–N damage for %s, which needs raw signals and the curve at training.", name
+            )
     if faults:
-        raise InputError("\n  ".join(["The config does not fit the model. Change it, or train a new model:", *faults]))
-    own = {name: Channel(unit=c.definition.unit, m=c.definition.m, n_eq=c.definition.n_eq) for name, c in model.channels.items()}
+        raise InputError(
+            "\n  ".join(["The config does not fit the model. Change it, or train a new model:", *faults])
+        )
+    own = {
+        name: Channel(unit=c.definition.unit, m=c.definition.m, n_eq=c.definition.n_eq)
+        for name, c in model.channels.items()
+    }
     return config.model_copy(update={"channels": config.channels or own})

@@ -20,11 +20,17 @@ def readable(run: Run, results: Sequence[Part | InputError]) -> list[Part]:
     parts = [result for result in results if isinstance(result, Part)]
     errors = [result for result in results if isinstance(result, InputError)]
     if not parts:
-        raise InputError(f"{errors[0]}" + (f" The other {len(errors) - 1} files fail too." if errors[1:] else ""))
+        raise InputError(
+            f"{errors[0]}" + (f" The other {len(errors) - 1} files fail too." if errors[1:] else "")
+        )
     for error in errors:
         run.skip(error)
-    absent = [{note.subject: note.example for note in notes_of([part]) if note.reason == ABSENT} for part in parts]
-    if everywhere := [example for column, example in absent[0].items() if all(column in other for other in absent)]:
+    absent = [
+        {note.subject: note.example for note in notes_of([part]) if note.reason == ABSENT} for part in parts
+    ]
+    if everywhere := [
+        example for column, example in absent[0].items() if all(column in other for other in absent)
+    ]:
         raise InputError("\n".join(everywhere))
     return parts
 
@@ -39,15 +45,26 @@ def of_turbine(notes: Iterable[Note], turbine: str) -> list[Note]:
 
 def summarise(run: Run, source: str, notes: list[Note], results: Sequence[Part | InputError]) -> None:
     """Warn of the `notes` about one input, and write them to ``quality.csv`` beside those about the others."""
-    notes = notes + [Note("file", "cannot be read", "left out", 1, str(r)) for r in results if isinstance(r, InputError)]
+    notes = notes + [
+        Note("file", "cannot be read", "left out", 1, str(r)) for r in results if isinstance(r, InputError)
+    ]
     totals = {"number": "sum", "example": "first"}
     keys = ["subject", "reason", "action"]
     table = pd.DataFrame(notes, columns=Note._fields).groupby(["turbine", *keys], as_index=False).agg(totals)
     table["example"] = table.example.astype("str").str.replace(run.base + "/", "", regex=False)
-    merged = table.groupby(["reason", "action"], as_index=False).agg(totals | {"subject": "unique", "turbine": "unique"})
+    merged = table.groupby(["reason", "action"], as_index=False).agg(
+        totals | {"subject": "unique", "turbine": "unique"}
+    )
     for row in merged[merged.reason != "cannot be read"].head(_MOST_WARNINGS).itertuples():
         where = ", ".join(filter(None, (source, _some(row.turbine), _some(row.subject))))
-        log.warning("%s: %s (%d), %s.%s", where, row.reason, row.number, row.action, f" First: {row.example}" * bool(row.example))
+        log.warning(
+            "%s: %s (%d), %s.%s",
+            where,
+            row.reason,
+            row.number,
+            row.action,
+            f" First: {row.example}" * bool(row.example),
+        )
     if len(merged) > _MOST_WARNINGS:
         log.warning("%s: %d more kinds of finding are in quality.csv.", source, len(merged) - _MOST_WARNINGS)
     sources = [name for name in ("scada", "loads", "labels") if getattr(run.config, name)]

@@ -15,13 +15,22 @@ _PUBLISHED = ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "damage_{}", 
 
 
 def score(run: Run, features: Fleet, model: Model) -> Fleet:
-    tasks = {(turbine, month): (part, model) for turbine, periods in features.items() for month, part in periods.items()}
+    tasks = {
+        (turbine, month): (part, model)
+        for turbine, periods in features.items()
+        for month, part in periods.items()
+    }
     fleet = run.store.ensure_fleet("Scoring", _score, tasks)
     frontend = model.open().surrogate.frontend
     columns = [pattern.format(name) for name in run.config.channels for pattern in _PUBLISHED]
     modes = [f"pc{number + 1}" for number in range(len(frontend.modes.explained))]
     publish_fleet(run, "scores", fleet, ["time", "state", "in_envelope", "outside", *columns, *modes])
-    drift = pd.DataFrame([{"turbine": turbine, **_drift(periods, frontend.envelope.features)} for turbine, periods in fleet.items()])
+    drift = pd.DataFrame(
+        [
+            {"turbine": turbine, **_drift(periods, frontend.envelope.features)}
+            for turbine, periods in fleet.items()
+        ]
+    )
     publish_frame(run, "drift", drift)
     record_use(run, model)
     run.summary["drift"] = drift
@@ -31,7 +40,10 @@ def score(run: Run, features: Fleet, model: Model) -> Fleet:
             row.turbine, 100 * row.in_envelope_share, row.most_shifted,
         )  # fmt: skip
     if unscored := int((drift.windows - drift.scored).sum()):
-        log.warning("%d windows lack a signal that the model needs, and have no score. Column `outside` names it.", unscored)
+        log.warning(
+            "%d windows lack a signal that the model needs, and have no score. Column `outside` names it.",
+            unscored,
+        )
     return fleet
 
 
@@ -44,12 +56,34 @@ def _score(target: Path, part: Part, model: Model) -> Meta:
     columns = inputs.columns(features)
     scored = scores[f"del_{next(iter(surrogate.channels))}"].notna().to_numpy()
     shifts = envelope.shifts(columns, inputs.states(features, columns))[scored]
-    return {"windows": len(scores), "scored": int(scored.sum()), "inside": int(scores.in_envelope.sum()), "shifts": shifts.sum(axis=0).tolist()}
+    return {
+        "windows": len(scores),
+        "scored": int(scored.sum()),
+        "inside": int(scores.in_envelope.sum()),
+        "shifts": shifts.sum(axis=0).tolist(),
+    }
 
 
 def _drift(periods: Periods, features: list[str]) -> dict[str, object]:
     """How far a turbine is from the training data: mean shifts at equal wind speed, in standard deviations."""
-    windows, scored, inside, shifts = (np.sum([p.meta[key] for p in periods.values()], axis=0) for key in ("windows", "scored", "inside", "shifts"))
+    windows, scored, inside, shifts = (
+        np.sum([p.meta[key] for p in periods.values()], axis=0)
+        for key in ("windows", "scored", "inside", "shifts")
+    )
     furthest = int(np.abs(shifts).argmax())
-    drift = {"in_envelope_share": inside / scored, "most_shifted": features[furthest], "shift_sd": shifts[furthest] / scored} if scored else {}
-    return {"windows": windows, "scored": scored, "in_envelope_share": np.nan, "most_shifted": "", "shift_sd": np.nan} | drift
+    drift = (
+        {
+            "in_envelope_share": inside / scored,
+            "most_shifted": features[furthest],
+            "shift_sd": shifts[furthest] / scored,
+        }
+        if scored
+        else {}
+    )
+    return {
+        "windows": windows,
+        "scored": scored,
+        "in_envelope_share": np.nan,
+        "most_shifted": "",
+        "shift_sd": np.nan,
+    } | drift

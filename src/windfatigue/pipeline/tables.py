@@ -17,7 +17,9 @@ from .parts import Fleet, digest
 _GROUP_ROWS = 1 << 16
 
 
-def publish_fleet(run: Run, name: str, fleet: Fleet, columns: Sequence[str] | None = None, csv: bool = True) -> None:
+def publish_fleet(
+    run: Run, name: str, fleet: Fleet, columns: Sequence[str] | None = None, csv: bool = True
+) -> None:
     """Join the parts of all turbines into ``<name>.parquet``, a few at a time. `columns` chooses and orders."""
     parts = [part for periods in fleet.values() for part in periods.values()]
 
@@ -34,7 +36,14 @@ def publish_fleet(run: Run, name: str, fleet: Fleet, columns: Sequence[str] | No
 def publish_frame(run: Run, name: str, frame: pd.DataFrame, parquet: bool = False) -> None:
     """A small table, as ``<name>.csv``. Parquet keeps its text exactly, for programs."""
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
-    _publish(run, name, digest(frame.to_json(double_precision=15, date_format="iso")), lambda: [table], True, parquet)
+    _publish(
+        run,
+        name,
+        digest(frame.to_json(double_precision=15, date_format="iso")),
+        lambda: [table],
+        True,
+        parquet,
+    )
 
 
 def _groups(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:
@@ -48,7 +57,9 @@ def _groups(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:
         yield group
 
 
-def _publish(run: Run, name: str, key: str, tables: Callable[[], Iterable[pa.Table]], csv: bool, parquet: bool = True) -> None:
+def _publish(
+    run: Run, name: str, key: str, tables: Callable[[], Iterable[pa.Table]], csv: bool, parquet: bool = True
+) -> None:
     channels = describe_channels(run.config)
     key = digest(key, run.numbered, channels)
 

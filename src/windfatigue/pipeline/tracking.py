@@ -57,27 +57,44 @@ def log_training(folder: Folder, model: Path, name: str) -> str:
     mlflow, client, metrics = _mlflow(), _client(folder), read_json(model / "metrics.json")
     run = client.create_run(_experiment(client, folder), tags={"windfatigue": __version__}).info
     now = round(time.time() * 1000)
-    parameters = metrics["settings"] | metrics["split"] | {f"data.{key}": value for key, value in metrics["data"].items()}
+    parameters = (
+        metrics["settings"]
+        | metrics["split"]
+        | {f"data.{key}": value for key, value in metrics["data"].items()}
+    )
     figures = []
     for number, (channel, own) in enumerate(metrics["channels"].items()):
         key = channel if channel.isascii() and channel.replace("_", "").isalnum() else f"channel_{number}"
         parameters |= {f"{key}.name": channel, f"{key}.m": own["m"], f"{key}.n_eq": own["n_eq"]}
         parameters |= {f"{key}.{setting}": value for setting, value in own["choice"].items()}
-        figures += [mlflow.entities.Metric(f"{key}.{figure}", own[figure], now, 0) for figure in _FIGURES if own[figure] is not None]
+        figures += [
+            mlflow.entities.Metric(f"{key}.{figure}", own[figure], now, 0)
+            for figure in _FIGURES
+            if own[figure] is not None
+        ]
         trials = read_json(model / "trials.json")[channel]
-        figures += [mlflow.entities.Metric(f"{key}.optuna_trial_loss", t["loss"], now, step) for step, t in enumerate(trials)]
-    client.log_batch(run.run_id, figures, [mlflow.entities.Param(k, str(v)[:5000]) for k, v in parameters.items()])
+        figures += [
+            mlflow.entities.Metric(f"{key}.optuna_trial_loss", t["loss"], now, step)
+            for step, t in enumerate(trials)
+        ]
+    client.log_batch(
+        run.run_id, figures, [mlflow.entities.Param(k, str(v)[:5000]) for k, v in parameters.items()]
+    )
 
     artifacts = folder.scratch / "artifacts"
     requirements = [f"windfatigue>={__version__}"]
-    mlflow.pyfunc.save_model(artifacts / "model", loader_module=__name__, data_path=str(model), pip_requirements=requirements)
+    mlflow.pyfunc.save_model(
+        artifacts / "model", loader_module=__name__, data_path=str(model), pip_requirements=requirements
+    )
     for file in ("card.md", "metrics.json", "trials.json"):
         shutil.copyfile(model / file, artifacts / file)
     client.log_artifacts(run.run_id, str(artifacts))
     client.set_terminated(run.run_id)
     if not client.search_registered_models(f"name = '{name}'"):  # the config allows no quote in a name
         client.create_registered_model(name)
-    return f"models:/{name}/{client.create_model_version(name, f'{run.artifact_uri}/model', run.run_id).version}"
+    return (
+        f"models:/{name}/{client.create_model_version(name, f'{run.artifact_uri}/model', run.run_id).version}"
+    )
 
 
 def _experiment(client: Any, folder: Folder) -> str:
@@ -93,7 +110,9 @@ def _experiment(client: Any, folder: Folder) -> str:
 def download(folder: Folder, uri: str, target: Path) -> Path:
     """The model folder behind ``models:/NAME/VERSION``, ``models:/NAME@ALIAS`` or ``runs:/ID/model``."""
     if not (remote_uri() or (folder.path / "mlflow.db").exists()):
-        raise InputError(f"{uri} needs a registry, and {folder.path} has none. Set MLFLOW_TRACKING_URI, as in sqlite:///other/mlflow.db.")
+        raise InputError(
+            f"{uri} needs a registry, and {folder.path} has none. Set MLFLOW_TRACKING_URI, as in sqlite:///other/mlflow.db."
+        )
     mlflow = _mlflow()
     try:
         client, (name, _, version) = _client(folder), uri.partition(":/")[2].partition("/")
@@ -108,7 +127,9 @@ def download(folder: Folder, uri: str, target: Path) -> Path:
         if not remote_uri():  # wherever the output folder is now
             fetched = folder.path / _ARTIFACTS / source.rpartition(f"/{_ARTIFACTS}/")[2]
         else:
-            fetched = Path(mlflow.artifacts.download_artifacts(source, dst_path=str(target), tracking_uri=remote_uri()))
+            fetched = Path(
+                mlflow.artifacts.download_artifacts(source, dst_path=str(target), tracking_uri=remote_uri())
+            )
     except (mlflow.MlflowException, OSError) as error:
         raise InputError(f"{uri} cannot be fetched from MLflow: {error}") from error
     return next((manifest.parent for manifest in fetched.rglob(MANIFEST)), fetched)

@@ -37,15 +37,31 @@ def train(run: Run, features: Fleet, labels: Fleet) -> Model:
     """Train, unless the folder's model was trained on the same rows with the same settings."""
     config, folder = run.config, run.folder.path / "model"
     table = _training_table(run, features, labels)
-    numbers = table.select_dtypes("number").to_numpy(float).tobytes() + table[["turbine", "time", "state"]].to_json(date_format="iso").encode()
+    numbers = (
+        table.select_dtypes("number").to_numpy(float).tobytes()
+        + table[["turbine", "time", "state"]].to_json(date_format="iso").encode()
+    )
     fingerprint = digest(hashlib.sha256(numbers).digest(), list(table))
-    settings = training.Settings(**{field.name: getattr(config.training, field.name) for field in fields(training.Settings)})
+    settings = training.Settings(
+        **{field.name: getattr(config.training, field.name) for field in fields(training.Settings)}
+    )
     accelerations = {name: channel.acceleration for name, channel in config.channels.items()}
-    key = digest(fingerprint, settings, definitions(config), soderberg_limits(config), config.roles, accelerations, config.turbine, config.is_simulated)
+    key = digest(
+        fingerprint,
+        settings,
+        definitions(config),
+        soderberg_limits(config),
+        config.roles,
+        accelerations,
+        config.turbine,
+        config.is_simulated,
+    )
     if _training_key(folder) != key:
         with ThreadPoolExecutor(run.jobs) as pool, staged(folder, run.folder.scratch) as draft:
 
-            def each(function: Callable[[Any], Any], items: Iterable[Any], title: str = "Training channels") -> list[Any]:
+            def each(
+                function: Callable[[Any], Any], items: Iterable[Any], title: str = "Training channels"
+            ) -> list[Any]:
                 return run_all(pool, title, [partial(function, item) for item in items])
 
             _fit_and_save(draft, table, run, settings, each, {"fingerprint": fingerprint, "key": key})
@@ -68,15 +84,26 @@ def _training_table(run: Run, features: Fleet, labels: Fleet) -> pd.DataFrame:
     config, settings, tables = run.config, run.config.training, []
     for turbine in settings.turbines or labels:
         if turbine not in labels:
-            raise InputError(f"training.turbines names {turbine!r}, which has no loads. {nearest(turbine, labels)}")
+            raise InputError(
+                f"training.turbines names {turbine!r}, which has no loads. {nearest(turbine, labels)}"
+            )
         counts = [run.summary.get(key, {}).get(turbine) for key in ("scada_rows", "label_rows")]
         if counts[0] != counts[1] and turbine in features and not config.simulations:
-            found = " and ".join(f"{name} has {f'{n} rows and no times' if n else 'times'}" for name, n in zip(("SCADA", "the load data"), counts, strict=True))
+            found = " and ".join(
+                f"{name} has {f'{n} rows and no times' if n else 'times'}"
+                for name, n in zip(("SCADA", "the load data"), counts, strict=True)
+            )
             raise InputError(f"Turbine {turbine}: {found}. Give both a `time`, or as many rows.")
-        scada = read_frame(part for month, part in features.get(turbine, {}).items() if month in labels[turbine])
+        scada = read_frame(
+            part for month, part in features.get(turbine, {}).items() if month in labels[turbine]
+        )
         table = scada.merge(read_frame(labels[turbine].values()), on="time").assign(turbine=turbine)
         keep = ~within(table.time, known_periods(config, turbine), faulty=True)
-        keep &= table.time.between(settings.start or table.time.min(), settings.end or table.time.max(), "left" if settings.end else "both").to_numpy()
+        keep &= table.time.between(
+            settings.start or table.time.min(),
+            settings.end or table.time.max(),
+            "left" if settings.end else "both",
+        ).to_numpy()
         if len(table):
             tables.append(table[keep & ~(table.outlier.to_numpy() & settings.drop_outliers)])
         else:
@@ -92,7 +119,11 @@ def _training_table(run: Run, features: Fleet, labels: Fleet) -> pd.DataFrame:
     if shift := best_shift(table, [f"del_{name}" for name in config.channels], pd.Timedelta(config.window)):
         log.warning(
             "Loads match the SCADA rows stamped one window %s better than their own. %s",
-            *(("later", "If SCADA is stamped at the window's end, set `scada.stamp: end`.") if shift > 0 else ("earlier", "Check `stamp` and the clocks.")),
+            *(
+                ("later", "If SCADA is stamped at the window's end, set `scada.stamp: end`.")
+                if shift > 0
+                else ("earlier", "Check `stamp` and the clocks.")
+            ),
         )
     return table
 
@@ -110,20 +141,57 @@ def _measured_columns(table: pd.DataFrame, config: Config) -> list[str]:
     return [c for c in table if split_name(c)[0] in config.scada.signals and split_name(c)[1] in STATISTICS]
 
 
-def _fit_and_save(folder: Path, table: pd.DataFrame, run: Run, settings: training.Settings, each: Callable[..., list], identity: dict[str, str]) -> None:
+def _fit_and_save(
+    folder: Path,
+    table: pd.DataFrame,
+    run: Run,
+    settings: training.Settings,
+    each: Callable[..., list],
+    identity: dict[str, str],
+) -> None:
     config = run.config
-    trained = training.train(table, _measured_columns(table, config), list(definitions(config).values()), config.turbine.ratings, config.window_s, settings, each)
+    trained = training.train(
+        table,
+        _measured_columns(table, config),
+        list(definitions(config).values()),
+        config.turbine.ratings,
+        config.window_s,
+        settings,
+        each,
+    )
     rows, model = trained.rows, trained.model
     monitor = fit_monitor(
-        Windows(rows, trained.held_out, rows), model, soderberg_limits(config), config.channel_with("tower_ss"), settings.seed, partial(each, title="Learning normal behaviour")
+        Windows(rows, trained.held_out, rows),
+        model,
+        soderberg_limits(config),
+        config.channel_with("tower_ss"),
+        settings.seed,
+        partial(each, title="Learning normal behaviour"),
     )
-    label_columns = [column for column in rows if any(column.endswith(f"_{name}") for name in config.channels) and column not in model.features]
-    joined = rows.rename(columns={column: MEASURED + column for column in label_columns}).join(trained.held_out).assign(normal=True)
+    label_columns = [
+        column
+        for column in rows
+        if any(column.endswith(f"_{name}") for name in config.channels) and column not in model.features
+    ]
+    joined = (
+        rows.rename(columns={column: MEASURED + column for column in label_columns})
+        .join(trained.held_out)
+        .assign(normal=True)
+    )
     accelerations = {name: channel.acceleration for name, channel in config.channels.items()}
     references = fit_references(joined, measures(config), accelerations, continuous=not config.simulations)
 
-    start, end = (f"row {t.value // config.window}" if run.numbered else t.isoformat() for t in (rows.time.min(), rows.time.max()))
-    data = {"turbines": sorted(set(rows.turbine)), "start": start, "end": end, "features": model.features, "simulated": config.is_simulated}
+    start, end = (
+        f"row {t.value // config.window}" if run.numbered else t.isoformat()
+        for t in (rows.time.min(), rows.time.max())
+    )
+    data = {
+        "turbines": sorted(set(rows.turbine)),
+        "start": start,
+        "end": end,
+        "features": model.features,
+        "simulated": config.is_simulated,
+    }
     metrics = {"data": data | identity, "settings": asdict(settings), **trained.metrics}
     folder.mkdir()
     for name, part in (("surrogate", model), ("monitor", monitor), ("lifetime", references)):
@@ -144,7 +212,9 @@ def _track(run: Run, folder: Path, key: str) -> None:
         try:
             logged = {"key": key, "model_uri": tracking.log_training(run.folder, folder, name)}
         except Exception as error:  # MLflow, SQLAlchemy and each artifact store have their own
-            run.undelivered.append(f"The model is saved, but MLflow did not take it: {' '.join(str(error).split())[:300]}")
+            run.undelivered.append(
+                f"The model is saved, but MLflow did not take it: {' '.join(str(error).split())[:300]}"
+            )
             return
         run.folder.note(mlflow=logged)
     run.summary["model_uri"] = logged["model_uri"]

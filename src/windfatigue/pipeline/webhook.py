@@ -28,11 +28,17 @@ def deliver(run: Run, url: str, events: pd.DataFrame) -> None:
     repeats that one, with the same ``Idempotency-Key``.
     """
     delivered = dict.fromkeys(read_json(run.folder.path / DELIVERED).get("delivered", []))
-    for event in json.loads(events.sort_values("start", kind="stable").to_json(orient="records", date_format="iso", date_unit="s")):
+    for event in json.loads(
+        events.sort_values("start", kind="stable").to_json(orient="records", date_format="iso", date_unit="s")
+    ):
         key = digest(event["turbine"], event["start"], event["status"])
         if key in delivered:
             continue
-        request = Request(url, json.dumps({"id": key, **event}).encode(), {"Content-Type": "application/json", "Idempotency-Key": key})
+        request = Request(
+            url,
+            json.dumps({"id": key, **event}).encode(),
+            {"Content-Type": "application/json", "Idempotency-Key": key},
+        )
         try:
             build_opener(_NoRedirect).open(request, timeout=_TIMEOUT_S).close()
         except (OSError, HTTPException, ValueError) as error:

@@ -11,7 +11,9 @@ from .catalogue import KNOWN, MISSING_CODES, Known, split_name
 FROZEN_WINDOWS = 4  # an anemometer's mean does not repeat to the last digit for so long
 
 
-def _blank(values: np.ndarray, bad: np.ndarray, column: str, reason: str, time: np.ndarray, notes: list[Note]) -> np.ndarray:
+def _blank(
+    values: np.ndarray, bad: np.ndarray, column: str, reason: str, time: np.ndarray, notes: list[Note]
+) -> np.ndarray:
     if not bad.any():
         return values
     first = int(np.argmax(bad))
@@ -21,7 +23,12 @@ def _blank(values: np.ndarray, bad: np.ndarray, column: str, reason: str, time: 
 
 
 def check_rows(
-    column: str, values: np.ndarray, time: np.ndarray, step_s: float, rated_kw: float | None, notes: list[Note]
+    column: str,
+    values: np.ndarray,
+    time: np.ndarray,
+    step_s: float,
+    rated_kw: float | None,
+    notes: list[Note],
 ) -> np.ndarray:
     """Blank missing-value codes, implausible values and, in fast samples, spikes."""
     signal, statistic = split_name(column)
@@ -29,9 +36,15 @@ def check_rows(
     if signal == "power" and rated_kw:
         known = known._replace(low=-0.5 * rated_kw, high=2 * rated_kw, leap=0.7 * rated_kw)
     low = 0 if statistic == "std" or (signal, statistic) == ("wind_speed", "mean") else known.low
-    values = _blank(values, ~np.isfinite(values) | np.isin(values, MISSING_CODES), column, "no value", time, notes)
+    values = _blank(
+        values, ~np.isfinite(values) | np.isin(values, MISSING_CODES), column, "no value", time, notes
+    )
     outside = (values < low) | (values > known.high)
-    if statistic == "mean" and outside.sum() > max(0.5 * np.isfinite(values).sum(), 5) and np.ptp(values[outside]) > 0:
+    if (
+        statistic == "mean"
+        and outside.sum() > max(0.5 * np.isfinite(values).sum(), 5)
+        and np.ptp(values[outside]) > 0
+    ):
         raise InputError(
             f"Most values of {signal} lie outside {low:g} to {known.high:g} {known.unit} (their median is "
             f"{np.nanmedian(values):g}). Check the column, or give its unit, as in `{signal}: {{mean: …, unit: …}}`."

@@ -41,17 +41,25 @@ def build_features(
         step = (usual_step(time[~np.isnan(values)]) or rows.step) if is_fast(rows.step, window) else None
         if is_fast(rows.step, window):  # a slow signal in a fast table has few rows for each window
             expected[split_name(column)[0]] = window / (step or window)
-        columns[column] = checks.check_rows(column, values, time, (step or window) / 1e9, ratings.rated_power_kw, notes)
+        columns[column] = checks.check_rows(
+            column, values, time, (step or window) / 1e9, ratings.rated_power_kw, notes
+        )
     features = window_statistics(columns, starts, expected)
     checks.check_windows(features, opens, notes)
     checks.check_power_unit(features, ratings.rated_power_kw)
 
     state = states.infer_states(features, ratings)
     if status is not None or events is not None:
-        shares = states.row_shares(status, starts) if status is not None else states.event_shares(*events, opens, window)  # type: ignore[misc]
+        shares = (
+            states.row_shares(status, starts)
+            if status is not None
+            else states.event_shares(*events, opens, window)
+        )  # type: ignore[misc]
         stated = states.from_shares(shares)
         state = np.where(stated == states.UNKNOWN, state, stated)
-    watched = np.column_stack([values for name, values in features.items() if split_name(name)[0] not in ANGLES])
+    watched = np.column_stack(
+        [values for name, values in features.items() if split_name(name)[0] not in ANGLES]
+    )
     return pd.DataFrame(
         {
             "time": pd.to_datetime(opens, unit="ns", utc=True),

@@ -10,7 +10,16 @@ from ..errors import InputError
 _QUANTITIES: dict[str, dict[str, float]] = {
     "moment": {"Nm": 1, "kNm": 1e3, "MNm": 1e6, "mNm": 1e-3, "Nmm": 1e-3, "ftlbf": 1.3558179483},
     "force": {"N": 1, "kN": 1e3, "MN": 1e6, "mN": 1e-3},
-    "stress": {"Pa": 1, "hPa": 100, "mbar": 100, "millibars": 100, "kPa": 1e3, "bar": 1e5, "MPa": 1e6, "GPa": 1e9}
+    "stress": {
+        "Pa": 1,
+        "hPa": 100,
+        "mbar": 100,
+        "millibars": 100,
+        "kPa": 1e3,
+        "bar": 1e5,
+        "MPa": 1e6,
+        "GPa": 1e9,
+    }
     | {"N/mm2": 1e6, "N/m2": 1, "psi": 6894.757, "ksi": 6894757},
     "strain": {"strain": 1, "m/m": 1, "mm/m": 1e-3, "microstrain": 1e-6, "μm/m": 1e-6, "um/m": 1e-6}
     | {"με": 1e-6, "ue": 1e-6, "ustrain": 1e-6, "μstrain": 1e-6},

@@ -20,20 +20,43 @@ def model_card(metrics: dict[str, Any]) -> str:
     ]
     for name, channel in metrics["channels"].items():
         choice, curve = channel["choice"], channel["learning_curve"]
-        groups = {"all": channel["overall"], **channel["by_state"], **{f"{k} m/s": v for k, v in channel["by_wind_ms"].items()}}
+        groups = {
+            "all": channel["overall"],
+            **channel["by_state"],
+            **{f"{k} m/s": v for k, v in channel["by_wind_ms"].items()},
+        }
         lines += [
             "",
             f"## {_text(name)} ({_text(channel['unit'])}, m = {channel['m']:g}, n_eq = {channel['n_eq']:g})",
             "",
             f"{choice['base_share']:g} × Gaussian process + {choice['rounds']} LightGBM trees on {choice['inputs']} inputs.",
             *_table(
-                ["Test windows", "n", "R²", "RMSE", "Wind-bin RMSE", "Default LightGBM RMSE", "90 % coverage", "Damage ratio"],
+                [
+                    "Test windows",
+                    "n",
+                    "R²",
+                    "RMSE",
+                    "Wind-bin RMSE",
+                    "Default LightGBM RMSE",
+                    "90 % coverage",
+                    "Damage ratio",
+                ],
                 (
-                    [k, v["n"], v["r2"], v["rmse"], *(b["rmse"] for b in v["baselines"].values()), v["coverage"], v["damage_ratio"]]
+                    [
+                        k,
+                        v["n"],
+                        v["r2"],
+                        v["rmse"],
+                        *(b["rmse"] for b in v["baselines"].values()),
+                        v["coverage"],
+                        v["damage_ratio"],
+                    ]
                     for k, v in groups.items()
                 ),
             ),
-            *_table(["Latest training windows", "Test RMSE"], ([p["training_windows"], p["rmse"]] for p in curve)),
+            *_table(
+                ["Latest training windows", "Test RMSE"], ([p["training_windows"], p["rmse"]] for p in curve)
+            ),
             "",
             "The error was still falling as windows were added: more gauge days should help."
             if curve[-1]["rmse"] < 0.9 * curve[-2]["rmse"]
@@ -47,9 +70,20 @@ def model_card(metrics: dict[str, Any]) -> str:
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
     def cell(value: Any) -> str:
-        return "–" if value is None else f"{float(f'{value:.3g}'):g}" if isinstance(value, float) else _text(str(value))
+        return (
+            "–"
+            if value is None
+            else f"{float(f'{value:.3g}'):g}"
+            if isinstance(value, float)
+            else _text(str(value))
+        )
 
-    return ["", f"| {' | '.join(header)} |", "|---" * len(header) + "|", *(f"| {' | '.join(map(cell, row))} |" for row in rows)]
+    return [
+        "",
+        f"| {' | '.join(header)} |",
+        "|---" * len(header) + "|",
+        *(f"| {' | '.join(map(cell, row))} |" for row in rows),
+    ]
 
 
 def _text(text: str) -> str:

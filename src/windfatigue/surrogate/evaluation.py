@@ -10,7 +10,9 @@ from .trees import Choice, fit_trees
 WIND_BIN_MS = 2
 
 
-def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None) -> dict[str, Any]:
+def errors(
+    true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None
+) -> dict[str, Any]:
     """Shares, not percent. A figure that the rows do not define is None."""
     miss, top = predicted - true, true.max()
     expected = predicted if damage_del is None else damage_del
@@ -20,7 +22,9 @@ def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.nda
         "mae": float(np.abs(miss).mean()),
         "rmse": float(np.sqrt(np.mean(miss**2))),
         "mape": float(np.mean(np.abs(miss[true > 0] / true[true > 0]))) if top > 0 else None,
-        "damage_ratio": float(np.sum((np.maximum(expected, 0) / top) ** m) / np.sum((true / top) ** m)) if top > 0 else None,
+        "damage_ratio": float(np.sum((np.maximum(expected, 0) / top) ** m) / np.sum((true / top) ** m))
+        if top > 0
+        else None,
     }
 
 

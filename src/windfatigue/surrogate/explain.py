@@ -30,7 +30,9 @@ def importances(
 
     def predict(picks: np.ndarray) -> np.ndarray:
         x = rows[picks.astype(int)[:, owner], np.arange(len(owner))]
-        design = Design({"raw": x, "pca": frontend.modes.scores(x[:, : len(frontend.inputs.terms)])}, np.empty(0))
+        design = Design(
+            {"raw": x, "pca": frontend.modes.scores(x[:, : len(frontend.inputs.terms)])}, np.empty(0)
+        )
         return np.column_stack([p.scales["del"].back(p.target(design)) for p in predictors.values()])
 
     # Kernel SHAP takes no seed: it draws from NumPy's global generator, which is put back afterwards.
@@ -38,7 +40,9 @@ def importances(
     np.random.seed(seed)  # noqa: NPY002
     try:
         explainer = shap.KernelExplainer(predict, numbers[: len(parts[0])])
-        values = explainer.shap_values(numbers[len(parts[0]) :], nsamples=max(_COALITIONS, 4 * len(signals)), l1_reg=0, silent=True)
+        values = explainer.shap_values(
+            numbers[len(parts[0]) :], nsamples=max(_COALITIONS, 4 * len(signals)), l1_reg=0, silent=True
+        )
     finally:
         np.random.set_state(state)  # noqa: NPY002
     means = np.abs(values).mean(axis=0).reshape(len(signals), -1)

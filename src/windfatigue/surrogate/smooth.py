@@ -89,7 +89,9 @@ def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int,
     rows = _spread_rows(groups, MOST_TUNING_ROWS)
     x, y, groups = x[rows], ((y - y.mean(axis=0)) / _scale(y))[rows], groups[rows]
     (n, d), targets = x.shape, y.shape[1]
-    centre = np.concatenate([np.log(0.08 * prior), [0.0], np.log(0.01 * prior**2), np.full(n_groups, np.log(0.01))])
+    centre = np.concatenate(
+        [np.log(0.08 * prior), [0.0], np.log(0.01 * prior**2), np.full(n_groups, np.log(0.01))]
+    )
     width = np.concatenate([np.full(d, 0.8), [1.5], np.full(d, 1.5), np.full(n_groups, 2.0)])
 
     def unpack(logs: np.ndarray) -> Kernel:
@@ -121,7 +123,9 @@ def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int,
         return value + steps @ steps / 2, np.concatenate(gradient) * width + steps
 
     bounds = [(-4.0, 4.0)] * len(centre)
-    best = optimize.minimize(loss, 0 * centre, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 40, "ftol": 1e-4})
+    best = optimize.minimize(
+        loss, 0 * centre, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 40, "ftol": 1e-4}
+    )
     return unpack(centre + width * best.x)
 
 

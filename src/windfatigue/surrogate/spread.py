@@ -33,7 +33,9 @@ class Spread:
         return np.column_stack([np.ones(len(level)), level, level**2, np.eye(len(STATES))[states]])
 
 
-def fit_spread(errors: np.ndarray, predicted: np.ndarray, novelty: np.ndarray, states: np.ndarray, variance: float) -> Spread:
+def fit_spread(
+    errors: np.ndarray, predicted: np.ndarray, novelty: np.ndarray, states: np.ndarray, variance: float
+) -> Spread:
     """Maximum likelihood with a heavy-tailed error, then a conformal scale. `variance` is the target's."""
     levels = np.quantile(predicted, [0.02, 0.98]).tolist()
     centre = np.zeros(4 + len(STATES))

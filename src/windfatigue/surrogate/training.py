@@ -72,11 +72,19 @@ def train(
     for definition in definitions:
         _check_labels(rows, definition.name, settings.folds)
     early, final = (_prepare(rows, fitted, needs, ratings, settings) for fitted in (rows[:development], rows))
-    results = dict(zip([d.name for d in definitions], each(lambda d: _train_channel(d, early, final, settings), definitions), strict=True))
+    results = dict(
+        zip(
+            [d.name for d in definitions],
+            each(lambda d: _train_channel(d, early, final, settings), definitions),
+            strict=True,
+        )
+    )
 
     tested = (rows.fold == settings.folds).to_numpy()
     before = {name: result.before_test for name, result in results.items()}
-    shap = importances(early.frontend, before, early.design.take(~tested), early.design.take(tested), settings.seed)
+    shap = importances(
+        early.frontend, before, early.design.take(~tested), early.design.take(tested), settings.seed
+    )
     peak = ratings.rated_power_kw or (float(rows.power_mean.max()) if "power_mean" in needs else None)
     split = {"windows": len(rows), "test_windows": int(tested.sum()), "folds": settings.folds}
     return Trained(
@@ -103,10 +111,14 @@ def _check_labels(rows: pd.DataFrame, name: str, folds: int) -> None:
             "tested. Set `training.start` and `training.end` to its period, or remove the channel."
         )
     if np.ptp(labels[early]) <= 1e-6 * labels.max():
-        raise InputError(f"Channel {name} has a constant label ({labels.iloc[0]:g}), so there is nothing to learn. Check its column.")
+        raise InputError(
+            f"Channel {name} has a constant label ({labels.iloc[0]:g}), so there is nothing to learn. Check its column."
+        )
 
 
-def _prepare(rows: pd.DataFrame, fitted: pd.DataFrame, needs: list[str], ratings: Ratings, settings: Settings) -> _Data:
+def _prepare(
+    rows: pd.DataFrame, fitted: pd.DataFrame, needs: list[str], ratings: Ratings, settings: Settings
+) -> _Data:
     """Fit a frontend on `fitted`, the first of `rows`, and apply it to all."""
     inputs = fit_inputs(fitted, needs, ratings)
     columns = inputs.columns(rows)
@@ -115,10 +127,18 @@ def _prepare(rows: pd.DataFrame, fitted: pd.DataFrame, needs: list[str], ratings
     modes = fit_modes(inputs.matrix(own, states[:n])[:, : len(inputs.terms)], settings.pca_components)
     frontend = Frontend(inputs, modes, fit_envelope(own, needs, states[:n], fitted.fold.to_numpy()))
     regained = [
-        frontend.design(inputs.columns(rows[needs] * [1 + GAIN_SD * (split_name(c)[0] == signal) for c in needs]), states)
+        frontend.design(
+            inputs.columns(rows[needs] * [1 + GAIN_SD * (split_name(c)[0] == signal) for c in needs]), states
+        )
         for signal in _GAINED
     ]
-    return _Data(rows, frontend, frontend.design(columns, states), regained, frontend.envelope.excess(columns, states)[0])
+    return _Data(
+        rows,
+        frontend,
+        frontend.design(columns, states),
+        regained,
+        frontend.envelope.excess(columns, states)[0],
+    )
 
 
 class _Result(NamedTuple):
@@ -135,20 +155,28 @@ def _train_channel(definition: Definition, early: _Data, final: _Data, settings:
     usable = np.flatnonzero(rows[f"del_{name}"].notna())
     folds = rows.fold.to_numpy()[usable]
     dev, test = usable[folds < settings.folds], usable[folds == settings.folds]
-    labels = {k: rows[f"{k}_{name}"].to_numpy(float) for k in ("del", *SIZES, *LEVELS) if f"{k}_{name}" in rows}
+    labels = {
+        k: rows[f"{k}_{name}"].to_numpy(float) for k in ("del", *SIZES, *LEVELS) if f"{k}_{name}" in rows
+    }
     labels = {kind: values for kind, values in labels.items() if np.isfinite(values[usable]).all()}
 
     def problem(data: _Data, chosen: np.ndarray) -> Problem:
-        return Problem(data.design, labels, definition.m, data.frontend.inputs.prior, settings.seed).take(chosen)
+        return Problem(data.design, labels, definition.m, data.frontend.inputs.prior, settings.seed).take(
+            chosen
+        )
 
     def fit(data: _Data, chosen: np.ndarray, held_out: Raw) -> ChannelModel:
         predictor = fit_predictor(problem(data, chosen), plan)
         regained = [design.take(chosen) for design in data.regained]
-        return ChannelModel(definition, predictor, calibrate(problem(data, chosen), held_out, predictor, regained))
+        return ChannelModel(
+            definition, predictor, calibrate(problem(data, chosen), held_out, predictor, regained)
+        )
 
     def scores(model: ChannelModel, raw: Raw, chosen: np.ndarray) -> pd.DataFrame:
         states = early.design.states[chosen]
-        return pd.DataFrame(model.finish(raw, states, early.excess[chosen], early.frontend.envelope.seen[states]), chosen)
+        return pd.DataFrame(
+            model.finish(raw, states, early.excess[chosen], early.frontend.envelope.seen[states]), chosen
+        )
 
     def refit_errors(fitted: np.ndarray, judged: np.ndarray) -> dict[str, Any]:
         predictor = fit_predictor(problem(early, fitted), plan)
@@ -170,14 +198,22 @@ def _train_channel(definition: Definition, early: _Data, final: _Data, settings:
         "m": definition.m,
         "n_eq": definition.n_eq,
         "choice": asdict(plan.choice),
-        "validation_loss": {k: min(t["loss"] for t in plan.trials if t["inputs"] == k) for k in early.design.inputs},
+        "validation_loss": {
+            k: min(t["loss"] for t in plan.trials if t["inputs"] == k) for k in early.design.inputs
+        },
         "learning_curve": [refit_errors(dev[-len(dev) // part :], test) for part in (4, 2, 1)],
-        "leave_one_turbine_out": {t: refit_errors(rest, usable[turbine == t]) for t, rest in others.items() if len(rest) >= LEAST_WINDOWS},
+        "leave_one_turbine_out": {
+            t: refit_errors(rest, usable[turbine == t])
+            for t, rest in others.items()
+            if len(rest) >= LEAST_WINDOWS
+        },
     }
     return _Result(model, before_test.predictor, plan, scores(model, held_out, usable), table, metrics)
 
 
-def _test_table(rows: pd.DataFrame, needs: list[str], name: str, dev: np.ndarray, scores: pd.DataFrame) -> pd.DataFrame:
+def _test_table(
+    rows: pd.DataFrame, needs: list[str], name: str, dev: np.ndarray, scores: pd.DataFrame
+) -> pd.DataFrame:
     fitted, test, label = rows.iloc[dev], rows.loc[scores.index], f"del_{name}"
     true = fitted[label].to_numpy(float)
     return pd.DataFrame(
@@ -189,7 +225,9 @@ def _test_table(rows: pd.DataFrame, needs: list[str], name: str, dev: np.ndarray
             "lo": scores[f"{label}_lo"],
             "hi": scores[f"{label}_hi"],
             "damage_del": scores[f"damage_{label}"],
-            "binned": binned_baseline(fitted.wind_speed_mean.to_numpy(), true, test.wind_speed_mean.to_numpy()),
+            "binned": binned_baseline(
+                fitted.wind_speed_mean.to_numpy(), true, test.wind_speed_mean.to_numpy()
+            ),
             "lightgbm": default_lightgbm(fitted[needs].to_numpy(float), true, test[needs].to_numpy(float)),
         }
     )

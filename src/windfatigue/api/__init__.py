@@ -1,0 +1,1 @@
+"""A REST service over an output folder."""

@@ -1,0 +1,164 @@
+"""The routes. A turbine is a query parameter, as its name may hold any character."""
+
+import json
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+import pyarrow as pa
+from fastapi import Depends, FastAPI, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse
+from fastapi.security import HTTPBearer
+from pydantic import BaseModel, Field
+from starlette.exceptions import HTTPException
+
+from .. import __version__
+from ..config.farm import Config
+from ..errors import InputError
+from ..pipeline.folder import Folder, read_json
+from ..pipeline.posted import Row, score_rows
+from . import results
+from .guards import guard, problem
+
+MOST_ROWS = 10_000
+
+
+class Paging(BaseModel, extra="forbid"):
+    start: datetime | None = Field(None, description="From this time on. UTC, unless it has an offset.")
+    end: datetime | None = Field(None, description="Up to, but without, this time.")
+    offset: int = Field(0, ge=0, le=10**12)
+    limit: int = Field(1000, ge=1, le=MOST_ROWS)
+
+
+class OneTurbine(Paging):
+    turbine: str
+
+
+class Loads(OneTurbine):
+    source: Literal["predicted", "measured"] = "predicted"
+
+
+class AnyTurbine(Paging):
+    turbine: str | None = None
+
+
+class Rows(BaseModel):
+    rows: list[dict[str, Any]]
+
+
+class Page(Rows):
+    total: int
+    next_offset: int | None
+
+
+class Posted(BaseModel, extra="forbid"):
+    rows: list[Row] = Field(min_length=1, max_length=MOST_ROWS, description="One SCADA window in each.")
+
+
+class Fault(BaseModel):
+    field: str | None
+    message: str
+
+
+class Problem(BaseModel):
+    detail: list[Fault]
+
+
+def create_app(config: Config, folder: Folder, token: str | None = None) -> FastAPI:
+    app = FastAPI(
+        title="windfatigue",
+        version=__version__,
+        description="Fatigue loads, status and lifetime from the latest run."
+        + " The data is simulated." * config.is_simulated,
+        responses={status: {"model": Problem} for status in (400, 401, 403, 404, 411, 413, 422)},
+        dependencies=[Depends(HTTPBearer(auto_error=False))]
+        if token
+        else [],  # for the docs page; `guard` checks it
+        redoc_url=None,
+    )
+    app.middleware("http")(guard(token))
+    for kind in (RequestValidationError, HTTPException, results.Missing, InputError):
+        app.add_exception_handler(kind, _as_problem)
+
+    def page(name: str, query: OneTurbine | AnyTurbine) -> Page:
+        table, following = (
+            results.read(folder, name, query.turbine, query.start, query.end),
+            query.offset + query.limit,
+        )
+        rows = results.records(table[min(query.offset, len(table)) : following])
+        return Page(rows=rows, total=len(table), next_offset=following if following < len(table) else None)
+
+    @app.get("/health")
+    def health() -> dict[str, Any]:
+        """Whether the server runs, and whether it has results."""
+        return {
+            "status": "ok",
+            "version": __version__,
+            "has_results": (folder.path / "scores.parquet").exists(),
+        }
+
+    @app.get("/turbines")
+    def turbines() -> Rows:
+        """Each turbine, whether it has gauges, and its latest status."""
+        gauged, watched = (
+            results.turbines(folder, "labels"),
+            read_json(folder.path / "monitoring.json").get("turbines", {}),
+        )
+        names = sorted(gauged | results.turbines(folder, "features"))
+        return Rows(
+            rows=[
+                {"turbine": t, "gauged": t in gauged, "status": watched.get(t, {}).get("latest", "NoData")}
+                for t in names
+            ]
+        )
+
+    @app.get("/dels")
+    def dels(query: Annotated[Loads, Query()]) -> Page:
+        """A turbine's DELs for each window: predicted, with 90 % intervals, or measured."""
+        return page("scores" if query.source == "predicted" else "labels", query)
+
+    @app.get("/status")
+    def status(query: Annotated[OneTurbine, Query()]) -> Page:
+        """A turbine's status and its reason, for each window."""
+        return page("monitor", query)
+
+    @app.get("/events")
+    def events(query: Annotated[AnyTurbine, Query()]) -> Page:
+        """Runs of Alert or Alarm."""
+        return page("events", query)
+
+    @app.get("/lifetime")
+    def lifetime(turbine: str | None = None) -> Rows:
+        """Lifetime by channel and method, the turbine with the least left first."""
+        return Rows(rows=results.records(results.read(folder, "lifetime", turbine)))
+
+    @app.get("/report", response_class=HTMLResponse)
+    def report() -> HTMLResponse:
+        try:
+            return HTMLResponse((folder.path / "report.html").read_bytes())
+        except FileNotFoundError as error:
+            raise results.Missing("There is no report yet. Run `windfatigue report`.") from error
+
+    @app.post("/score")
+    def score(body: Posted) -> Rows:
+        """Predict DELs for SCADA windows, in the order given. Nothing is stored."""
+        scores = score_rows(body.rows, config, results.model(folder))
+        return Rows(rows=results.records(pa.Table.from_pandas(scores, preserve_index=False)))
+
+    return app
+
+
+def _as_problem(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        faults = [
+            {"field": ".".join(map(str, item["loc"][1:4])) or "body", "message": item["msg"]}
+            for item in error.errors()[:20]
+        ]
+        return Response(json.dumps({"detail": faults}), 422, media_type="application/json")
+    if isinstance(error, HTTPException):
+        response = problem(error.status_code, error.detail)
+        response.headers.update(error.headers or {})
+        return response
+    if isinstance(error, results.Missing):
+        return problem(404, str(error), error.field)
+    return problem(422, str(error), "rows" if request.method == "POST" else None)

@@ -1,0 +1,74 @@
+"""``windfatigue del``."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, log
+from ..fatigue.counting import equivalent_load
+from ..formats.files import find_files
+from ..formats.signal import read_signal
+from ..signals.quality import check_windows
+from .text import print_table
+
+
+def print_loads(
+    files: list[str],
+    channels: list[str],
+    slopes: list[float],
+    n_eq: float | None,
+    time: str | None,
+    as_json: bool,
+) -> bool:
+    """Print the DELs of those files that can be read. Return whether all could."""
+    rows, all_read = [], True
+    for pattern in files:
+        # The shells of Windows leave wildcards to the program.
+        for file in (
+            [found.path for found in find_files(pattern, Path().as_posix())] if "*" in pattern else [pattern]
+        ):
+            for channel in channels:
+                try:
+                    rows += list(_loads(file, channel, slopes, n_eq, time))
+                except InputError as error:
+                    log.error("%s", error)
+                    all_read = False
+    if rows and as_json:
+        print(json.dumps(rows, indent=1))
+    elif rows:
+        print_table(
+            list(rows[0]),
+            ([f"{cell:.7g}" if isinstance(cell, float) else cell for cell in row.values()] for row in rows),
+        )
+    return all_read
+
+
+def _loads(
+    file: str, channel: str, slopes: list[float], n_eq: float | None, time: str | None
+) -> Iterator[dict[str, Any]]:
+    signal = read_signal(file, channel, time)
+    if (cycles := signal.duration_s if n_eq is None else n_eq) is None:
+        raise InputError(
+            f"{file} has no time column with a usual name, so its duration is unknown. Give --n-eq or --time."
+        )
+    try:
+        loads = equivalent_load(signal.values, slopes, cycles)
+    except InputError as error:
+        raise InputError(f"{file}, channel {channel!r}: {error}") from error
+    steps = np.ones(1) if signal.time_s is None or len(signal.time_s) < 2 else np.diff(signal.time_s)
+    verdict = check_windows(
+        signal.values, np.array([0]), np.array([len(signal.values)]), float(np.median(steps)), max(slopes)
+    ).quality[0]
+    verdict = "gap" if steps.max() > 2.5 * np.median(steps) else verdict.replace("repaired", "spike")
+    if verdict != "ok":
+        log.warning(
+            "%s, channel %r shows a %s. It is counted as it is; `windfatigue label` would not.",
+            file,
+            channel,
+            verdict.replace("_", " "),
+        )
+    for m, load in zip(slopes, loads.tolist(), strict=True):
+        yield {"file": file, "channel": channel, "unit": signal.unit, "m": m, "n_eq": cycles, "del": load}

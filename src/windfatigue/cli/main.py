@@ -1,0 +1,329 @@
+"""The commands. Each imports what it needs when it runs, so that ``--help`` answers at once."""
+
+import errno
+import io
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from .. import __version__
+from ..errors import InputError, log
+from .text import printable
+
+if TYPE_CHECKING:
+    from ..pipeline.flow import Flow
+
+FAILED, BAD_INPUT, STATUS_RAISED = 1, 2, 3
+
+app = typer.Typer(
+    help="Fatigue loads, alerts and lifetime for a whole wind farm, from a few strain gauges and SCADA.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+ConfigFile = Annotated[str, Argument(metavar="CONFIG", help="The farm's YAML file.")]
+Out = Annotated[str, Option(metavar="DIR", help="The output folder.")]
+ModelOption = Annotated[
+    str | None,
+    Option(metavar="FOLDER|URI", help="Use this model and train nothing: a folder or models:/NAME/VERSION."),
+]
+Jobs = Annotated[
+    int | None, Option(min=1, metavar="N", help="Threads to use. By default, one for each core.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")]
+Csv = Annotated[bool, Option("--csv", help="Also write each table as CSV.")]
+
+
+class Level(StrEnum):
+    alert = "alert"
+    alarm = "alarm"
+
+
+class StudyKind(StrEnum):
+    counting = "counting"
+    sampling = "sampling"
+    filters = "filters"
+
+
+FailOn = Annotated[
+    Level | None,
+    Option(help="Exit with status 3 if a turbine was at this level, or worse, in the last 24 hours of data."),
+]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"windfatigue {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@contextmanager
+def _flow(
+    config: str,
+    out: str,
+    jobs: int | None,
+    scheduler: str | None,
+    csv: bool,
+    model: str | None = None,
+    fail_on: Level | None = None,
+) -> Iterator["Flow"]:
+    """Open a run, and end the command with the status that it calls for."""
+    from ..pipeline.context import open_run
+    from ..pipeline.flow import Flow
+
+    with open_run(config, out, jobs, scheduler, csv) as run:
+        yield Flow(run, model)
+    for message in run.undelivered:
+        log.error("%s The next run tries again.", message)
+    if run.bad_files:
+        raise InputError(
+            f"The results lack {len(run.bad_files)} file(s) that could not be read, named above and in quality.csv."
+        )
+    if fail_on and run.summary.get("raised", set()) & (
+        {"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}
+    ):
+        raise typer.Exit(STATUS_RAISED)
+    if run.undelivered:
+        raise typer.Exit(FAILED)
+
+
+@app.command()
+def demo(out: Out = "windfatigue-demo", jobs: Jobs = None) -> None:
+    """Run everything on a small simulated farm."""
+    log.info("The demo's farm is simulated: three 5 MW turbines, one of them with five faults.")
+    run(str(Path(__file__).parents[1] / "demo" / "farm.yaml"), out, jobs=jobs)
+
+
+@app.command()
+def init(
+    scada_file: str,
+    load_file: Annotated[str | None, Argument()] = None,
+    out: Annotated[Path, Option(metavar="CONFIG", help="The config to write.")] = Path("farm.yaml"),
+) -> None:
+    """Propose a config from the names in your files."""
+    from ..config.proposal import propose
+
+    if out.exists():
+        raise InputError(f"{out} exists. Delete it, or choose another --out.")
+    text = propose(scada_file, load_file, out.parent)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(text, encoding="utf-8")
+    print(f"Wrote {out}. Settle the lines marked TODO, then: windfatigue run {out} --out out")
+
+
+@app.command()
+def run(
+    config: ConfigFile,
+    out: Out,
+    model: ModelOption = None,
+    fail_on: FailOn = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    csv: Csv = False,
+) -> None:
+    """Run every stage that the config allows."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv, model, fail_on) as flow:
+        if flow.has_loads:
+            show.fleet(flow)
+        else:
+            show.features(flow)
+            log.info(
+                "For DELs, alerts and lifetime, add `loads` and `channels` to the config, or pass --model."
+            )
+
+
+@app.command()
+def features(
+    config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
+) -> None:
+    """Turn SCADA into a row of features for each window."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv) as flow:
+        show.features(flow)
+
+
+@app.command()
+def label(
+    config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
+) -> None:
+    """Check the load signals and count their cycles."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv) as flow:
+        show.labels(flow)
+
+
+@app.command()
+def train(
+    config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
+) -> None:
+    """Train the model that predicts DELs from SCADA."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv) as flow:
+        show.model(flow)
+
+
+@app.command()
+def score(
+    config: ConfigFile,
+    out: Out,
+    model: ModelOption = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    csv: Csv = False,
+) -> None:
+    """Predict DELs for every turbine."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv, model) as flow:
+        show.scores(flow)
+
+
+@app.command()
+def monitor(
+    config: ConfigFile,
+    out: Out,
+    model: ModelOption = None,
+    fail_on: FailOn = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    csv: Csv = False,
+) -> None:
+    """Give each window a status: Normal, Alert or Alarm."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv, model, fail_on) as flow:
+        show.statuses(flow)
+
+
+@app.command()
+def lifetime(
+    config: ConfigFile,
+    out: Out,
+    model: ModelOption = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    csv: Csv = False,
+) -> None:
+    """Estimate the years that each turbine has left."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv, model) as flow:
+        show.lifetimes(flow)
+
+
+@app.command()
+def report(
+    config: ConfigFile,
+    out: Out,
+    model: ModelOption = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    csv: Csv = False,
+) -> None:
+    """Write one HTML page, with the model of the last scores."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv, model) as flow:
+        flow.keep_last_model = True
+        show.fleet(flow)
+
+
+@app.command()
+def study(
+    kind: StudyKind,
+    config: ConfigFile,
+    out: Out,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    csv: Csv = False,
+) -> None:
+    """Measure what counting in windows, slower sampling or a filter loses."""
+    from . import show
+
+    with _flow(config, out, jobs, scheduler, csv) as flow:
+        show.study(flow, kind.value)
+
+
+@app.command()
+def serve(
+    config: ConfigFile,
+    out: Out,
+    port: Annotated[int, Option(min=0, max=65535, metavar="N")] = 8000,
+    host: Annotated[str, Option(help="Any but loopback needs a token in WINDFATIGUE_TOKEN.")] = "127.0.0.1",
+) -> None:
+    """Serve the results over HTTP."""
+    from ..api.server import serve
+
+    serve(config, out, host, port)
+
+
+@app.command("del")
+def equivalent_loads(
+    files: Annotated[list[str], Argument(metavar="FILE...")],
+    channel: Annotated[list[str], Option(metavar="NAME", help="A name, or #number. May be repeated.")],
+    m: Annotated[list[float], Option("-m", "--m", metavar="M", help="The S-N slope. May be repeated.")],
+    n_eq: Annotated[
+        float | None, Option(metavar="N", help="By default the duration in seconds: the 1 Hz DEL.")
+    ] = None,
+    time: Annotated[
+        str | None, Option(metavar="NAME", help="The time column, if its name is unusual.")
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Print damage-equivalent loads of files, with no config."""
+    from .loads import print_loads
+
+    if not print_loads(files, channel, m, n_eq, time, as_json):
+        raise typer.Exit(BAD_INPUT)
+
+
+class _Messages(logging.Handler):
+    """To standard error as it is at that moment, which keeps a progress bar whole."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
+        print(prefix + printable(record.getMessage()), file=sys.stderr)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a Windows code page lacks many characters
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    log.handlers, log.propagate = [_Messages()], False
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="windfatigue")
+    except InputError as error:
+        log.error("%s", error)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        cure = (
+            "Free some space"
+            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            else "Put that right"
+        )
+        log.error("%s. Earlier results are whole. %s and run again.", error, cure)
+        sys.exit(FAILED)

@@ -1,0 +1,98 @@
+"""The plots that back the results: the data, the model and the detectors."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..monitoring.soderberg import Limits, stresses
+from ..scada.catalogue import STATES
+from .plots import Figure, bars, dots, figure, line, numbers, text
+
+_MOST_DOTS = 600
+
+
+def by_state(sample: pd.DataFrame, x: str, y: str) -> list[dict[str, Any]]:
+    return [
+        dots(STATES[state], own[x], own[y], state)
+        for state, own in sample.dropna(subset=[x, y]).groupby("state")
+    ]
+
+
+def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Figure]:
+    if traces := by_state(sample, "wind_speed_mean", "power_mean"):
+        yield figure("Power curve by state", traces, "Wind speed (m/s)", "Power (kW)")
+    if explained is not None and (traces := by_state(sample, "pc1", "pc2")):
+        yield figure(
+            "Operating modes (PCA)",
+            traces,
+            *(f"Component {i + 1} ({explained[i]:.0%} of variance)" for i in (0, 1)),
+        )
+
+
+def accuracy(metrics: dict[str, Any], test: pd.DataFrame) -> Iterator[Figure]:
+    for name, own in metrics["channels"].items():
+        rows = test[test.channel == name]
+        rows, unit = rows[:: 1 + len(rows) // _MOST_DOTS], own["unit"]
+        ends = [rows.measured.min(), rows.measured.max()]
+        traces = [
+            dots("wind-bin mean", rows.measured, rows.binned, 4),
+            dots("model", rows.measured, rows.predicted),
+            line("equal", ends, ends, 6),
+        ]
+        yield figure(
+            f"{name}: predicted against measured", traces, f"Measured DEL ({unit})", f"Predicted DEL ({unit})"
+        )
+        signals = list(own["shap"].items())[:8][::-1]
+        trace = bars(
+            name, [signal for signal, _ in signals], [value for _, value in signals], horizontal=True
+        )
+        yield figure(
+            f"{name}: what the model uses",
+            [trace],
+            f"Mean |SHAP| ({unit})",
+            "",
+            showlegend=False,
+            yaxis={"type": "category"},
+        )
+
+
+def detectors(
+    sample: pd.DataFrame, limits: Mapping[str, Limits], thresholds: tuple[float, float]
+) -> Iterator[Figure]:
+    traces = []
+    for style, (name, own) in enumerate(limits.items()):
+        rows = sample.dropna(subset=f"del_{name}")[:: 1 + len(sample) // _MOST_DOTS]
+        amplitude, mean = stresses(
+            rows[f"del_{name}"].to_numpy(float), rows[f"mean_{name}"].fillna(0).to_numpy(float), own
+        )
+        traces.append(dots(name, mean / own.strength_mpa, amplitude / own.endurance_mpa, style))
+    if traces:
+        traces += [
+            line(f"{name} ({at:g})", [0, at], [at, 0], style)
+            for name, at, style in zip(("Alert", "Alarm"), thresholds, (1, 6), strict=True)
+        ]
+        yield figure(
+            "Soderberg diagram",
+            traces,
+            "Mean stress over strength, σm / Sy",
+            "Amplitude over endurance limit, σa / Se",
+        )
+    if len(scored := sample.dropna(subset="novelty_score")):
+        trace = {
+            "type": "box",
+            "x": [text(name) for name in scored.turbine],
+            "y": numbers(scored.novelty_score),
+            "marker": {"size": 4},
+        }
+        zero = {"zeroline": True, "zerolinecolor": "#D55E00", "zerolinewidth": 2}
+        yield figure(
+            "One-class SVM scores",
+            [trace],
+            "Turbine",
+            "Novelty score (above 0 is novel)",
+            showlegend=False,
+            xaxis={"type": "category"},
+            yaxis=zero,
+        )

@@ -1,0 +1,52 @@
+"""HTML pages that open offline: Plotly, the styles and the data are all in the file."""
+
+import math
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined, Undefined
+from markupsafe import Markup
+
+from .. import __version__
+
+
+def _absent(value: Any) -> bool:
+    return isinstance(value, Undefined) or pd.isna(value)
+
+
+def figure_text(value: Any, digits: int = 3) -> str:
+    """A number to a few significant digits; a dash for none."""
+    if _absent(value):
+        return "–"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}".replace(",", "\u202f") if 1000 <= abs(rounded) < 1e9 else f"{rounded:g}"
+
+
+def years(value: Any) -> str:
+    """Years, no more exactly than they can be known."""
+    if _absent(value):
+        return "–"
+    if value > 100 or math.isinf(value):
+        return "over 100"
+    return f"{value:.0f}".replace("-", "−") if abs(value) >= 3 else f"{value:.1f}".replace("-", "−")
+
+
+def percent(value: Any) -> str:
+    return "–" if _absent(value) else f"{100 * value:.0f}\u202f%"
+
+
+def render(template: str, **content: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"figure": figure_text, "years": years, "percent": percent}
+    plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
+    return environment.get_template(template).render(
+        content | {"plotly": Markup(plotly), "version": __version__}
+    )

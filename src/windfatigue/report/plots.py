@@ -1,0 +1,62 @@
+"""The few helpers behind every plot. A figure is Plotly's plain JSON; ``page.js`` adds the shared layout."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+Figure = dict[str, Any]
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Each comes with a symbol and a dash.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot", "solid")
+_PATTERNS = ("", "/", ".", "x", "-", "\\", "+")
+
+
+def text(words: object) -> str:
+    """Plotly reads tags and templates in its labels, so users' text is escaped."""
+    return html.escape(str(words), quote=False).replace("%{", "%&#123;")
+
+
+def numbers(values: Iterable[float | None], digits: int = 4) -> list[float | int | None]:
+    """Rounded, to keep the page small."""
+    rounded = (float(f"{v:.{digits}g}") for v in np.asarray(list(values), dtype=float).tolist())
+    return [None if not np.isfinite(v) else int(v) if v.is_integer() else v for v in rounded]
+
+
+def dots(name: str, x: Iterable[float], y: Iterable[float], style: int = 0) -> dict[str, Any]:
+    marker = {"color": COLOURS[style % 7], "symbol": _SYMBOLS[style % 7], "size": 5, "opacity": 0.7}
+    return {"name": text(name), "x": numbers(x), "y": numbers(y), "mode": "markers", "marker": marker}
+
+
+def line(name: str, x: Iterable[float], y: Iterable[float], style: int = 0) -> dict[str, Any]:
+    look = {"color": COLOURS[style % 7], "dash": _DASHES[style % 7], "width": 2}
+    return {"name": text(name), "x": numbers(x, 14), "y": numbers(y), "mode": "lines", "line": look}
+
+
+def bars(
+    name: str, labels: Iterable[object], values: Iterable[float], style: int = 0, horizontal: bool = False
+) -> dict[str, Any]:
+    along, across = ("y", "x") if horizontal else ("x", "y")
+    marker = {
+        "color": COLOURS[style % 7],
+        "pattern": {"shape": _PATTERNS[style % 7], "fgcolor": "white", "size": 6},
+    }
+    trace = {
+        "name": text(name),
+        along: [text(label) for label in labels],
+        across: numbers(values),
+        "marker": marker,
+    }
+    return trace | {"type": "bar", "orientation": "h" if horizontal else "v"}
+
+
+def figure(title: str, traces: Iterable[dict[str, Any]], x: str, y: str, **layout: Any) -> Figure:
+    """`x` and `y` are the axes' titles; `xaxis` and `yaxis` in `layout` add to them."""
+    axes = {
+        key: {"title": {"text": text(label)}} | layout.pop(key, {})
+        for key, label in (("xaxis", x), ("yaxis", y))
+    }
+    return {"title": title, "data": list(traces), "layout": axes | layout}

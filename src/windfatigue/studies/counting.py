@@ -1,0 +1,155 @@
+"""Ways to count a long record, against counting it as one."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, get_args
+
+import numpy as np
+
+from ..fatigue import spectral
+from ..fatigue.counting import equivalent_load
+from ..fatigue.sn_curves import SNCurve
+from ..fatigue.windows import count_windows
+from ..lifetime.damage import Measure
+from ..scada.windows import cut
+from ..signals.filters import even_grid
+from .tally import Tally
+
+METHODS = ("continuous", "window", "lffd", "lffd_high", "lffd_low", "spve", "max_min")
+_MOST_POINTS = 200  # of the damage over time
+
+
+class _Windowed:
+    """The methods that cut the record into windows of one length."""
+
+    def __init__(self, length_s: float, measure: Measure, curves: Mapping[str, SNCurve]) -> None:
+        self.length = round(length_s * 1e9)
+        self.tallies = {name: Tally(measure, curves) for name in METHODS[1:]}
+        self._time, self._values = np.empty(0, dtype=np.int64), np.empty(0)
+
+    def feed(self, time: np.ndarray, values: np.ndarray) -> None:
+        """The last window may go on in the next samples, so it waits."""
+        time, values = np.concatenate([self._time, time]), np.concatenate([self._values, values])
+        last = np.searchsorted(time, time[-1] // self.length * self.length)
+        self._count(time[:last], values[:last])
+        self._time, self._values = time[last:], values[last:]
+
+    def close(self) -> None:
+        self._count(self._time, self._values)
+        self._time, self._values = self._time[:0], self._values[:0]
+        for tally in self.tallies.values():
+            tally.close()
+
+    def _count(self, time: np.ndarray, values: np.ndarray) -> None:
+        if not len(time):
+            return
+        _, starts, stops = cut(time, self.length)
+        counts, tally = count_windows(values, starts, stops), self.tallies
+        closed = counts.closed()
+        for name in ("window", "lffd", "lffd_high"):
+            tally[name].add(closed)
+        tally["window"].add(counts.halves())
+        for name in ("lffd", "lffd_low"):
+            tally[name].feed(counts.residues)
+        tally["spve"].feed(
+            values[np.union1d(_peaks_and_valleys(values), np.concatenate([starts, stops - 1]))]
+        )
+        tally["max_min"].feed(values[_extremes(values, starts, stops)])
+
+
+def _peaks_and_valleys(values: np.ndarray) -> np.ndarray:
+    moves = np.flatnonzero(np.diff(values))
+    rising = values[moves + 1] > values[moves]
+    return moves[1:][rising[1:] != rising[:-1]]
+
+
+def _extremes(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Where each window first reaches its maximum and its minimum, in time order."""
+    reached = (
+        np.flatnonzero(values == np.repeat(pick.reduceat(values, starts), stops - starts))
+        for pick in (np.maximum, np.minimum)
+    )
+    return np.union1d(*(rows[np.searchsorted(rows, starts)] for rows in reached))
+
+
+class CountingStudy:
+    def __init__(self, measure: Measure, lengths_s: Sequence[float], curves: Mapping[str, SNCurve]) -> None:
+        self._measure, self._whole = measure, Tally(measure, curves)
+        self._windowed = {length: _Windowed(length, measure, curves) for length in lengths_s}
+        self._spectral = dict.fromkeys(("rainflow", *get_args(spectral.Method)), 0.0)
+        self._history: list[list[float]] = []
+        self._fed, self._stride, self._end = 0, 1, 0
+
+    def feed(self, time: np.ndarray, values: np.ndarray, step_s: float, wind: float) -> None:
+        """One checked window. The spectral estimates take each as stationary."""
+        self._whole.feed(values)
+        for windowed in self._windowed.values():
+            windowed.feed(time, values)
+        m, even = self._measure.m, even_grid((time - time[0]) / 1e9, values, step_s)
+        density = 2 * step_s / len(even) * np.abs(np.fft.rfft(even - even.mean())) ** 2
+        self._spectral["rainflow"] += equivalent_load(values, m, 1) ** m
+        for method in get_args(spectral.Method):
+            load = spectral.spectral_equivalent_load(np.fft.rfftfreq(len(even), step_s), density, m, method)
+            self._spectral[method] += load**m * len(even) * step_s
+        if self._fed % self._stride == 0:
+            self._remember(int(time[-1]))
+        self._fed, self._end = self._fed + 1, int(time[-1])
+
+    def _remember(self, time: int) -> None:
+        self._history.append(
+            [
+                time / 1e6,
+                self._whole.damage_if_closed(),
+                *(w.tallies["window"].damage for w in self._windowed.values()),
+            ]
+        )
+        if len(self._history) > _MOST_POINTS:
+            self._history, self._stride = self._history[::2], 2 * self._stride
+
+    def close(self) -> None:
+        self._whole.close()
+        for windowed in self._windowed.values():
+            windowed.close()
+
+    def results(self) -> dict[str, Any]:
+        self.close()
+        self._remember(self._end)
+        whole, rows = self._whole, []
+        for length, windowed in self._windowed.items():
+            for method, tally in {"continuous": whole, **windowed.tallies}.items():
+                kept = 1.0 if method in ("window", "lffd_high") else tally.samples / whole.samples
+                row = {
+                    "window_s": length,
+                    "method": method,
+                    "damage_ratio": tally.damage / whole.damage,
+                    "samples_kept": kept,
+                }
+                if tally.miner.get("dnv"):
+                    dnv, ec3 = tally.miner["dnv"], tally.miner["ec3"]
+                    row |= {"damage_dnv": dnv, "damage_ec3": ec3, "dnv_ec3_gap": (dnv - ec3) / dnv}
+                rows.append(row)
+        counted, m = self._spectral.pop("rainflow"), self._measure.m
+        spectra = {
+            "continuous": whole,
+            **{f"window, {length:g} s": w.tallies["window"] for length, w in self._windowed.items()},
+        }
+        history = np.array(self._history).T
+        return {
+            "counting": rows,
+            "spectral": [
+                {"method": k, "damage_ratio": v / counted, "del_ratio": (v / counted) ** (1 / m)}
+                for k, v in self._spectral.items()
+            ],
+            "spectra": {name: tally.spectrum() | {"total": whole.damage} for name, tally in spectra.items()},
+            "history": {"time_ms": history[0].tolist()}
+            | dict(zip(spectra, (history[1:] / whole.damage).tolist(), strict=True)),
+        }
+
+
+def answer(results: dict[str, Any]) -> str:
+    shares = [
+        f"{row['damage_ratio']:.0%} at {row['window_s']:g} s"
+        for row in results["counting"]
+        if row["method"] == "window"
+    ]
+    stored = min(row["samples_kept"] for row in results["counting"] if row["method"] == "lffd")
+    return f"Windows counted alone keep {', '.join(shares)} of the damage. Storing their residues, from {stored:.2%} of the samples, recovers it all."

@@ -1,0 +1,85 @@
+"""What Fourier filters keep of a signal's variance, extreme and DELs, in each wind bin."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+
+from ..fatigue.counting import equivalent_load
+from ..signals.filters import even_grid, fourier_filter
+
+SLOPES = (1, 3, 6, 10)
+FIGURES = ("variance", "extreme", *(f"del_m{m}" for m in SLOPES))
+WIND_BIN_MS = 2
+_NYQUIST_SHARES = (0.8, 0.6, 0.4, 0.3, 0.2, 0.1, 0.05)
+
+
+def _figures(x: np.ndarray) -> np.ndarray:
+    return np.array([x.var(), np.abs(x).max(), *equivalent_load(x, SLOPES, 1)])
+
+
+class FilterStudy:
+    def __init__(self, cutoffs_hz: Sequence[float], thresholds: Sequence[float], keep: float) -> None:
+        self._settings = {
+            "cutoff_hz": sorted(cutoffs_hz, reverse=True),
+            "amplitude_threshold": sorted(thresholds),
+        }  # weakest first
+        self._keep, self._windows = keep, Counter[float]()
+        self._sums: dict[float, np.ndarray] = {}
+
+    def feed(self, time: np.ndarray, values: np.ndarray, step_s: float, wind: float) -> None:
+        """One checked window. With no wind speed, it goes in a bin of its own."""
+        cutoffs = self._settings["cutoff_hz"] = self._settings["cutoff_hz"] or [
+            float(f"{s / step_s / 2:.3g}") for s in _NYQUIST_SHARES
+        ]
+        x = even_grid((time - time[0]) / 1e9, values, step_s)
+        kept = [_figures(fourier_filter(x, 1 / step_s, cutoff_hz=cutoff)) for cutoff in cutoffs]
+        kept += [
+            _figures(fourier_filter(x, 1 / step_s, threshold=share))
+            for share in self._settings["amplitude_threshold"]
+        ]
+        low = wind // WIND_BIN_MS * WIND_BIN_MS if np.isfinite(wind) else np.inf
+        self._sums[low] = self._sums.get(low, 0) + np.array(kept) / _figures(x)
+        self._windows[low] += 1
+
+    def close(self) -> None:
+        """Each window is filtered alone, so a gap changes nothing."""
+
+    def results(self) -> dict[str, Any]:
+        filters = [(kind, setting) for kind, settings in self._settings.items() for setting in settings]
+        means = {low: self._sums[low] / self._windows[low] for low in sorted(self._sums)}
+        rows = [
+            {
+                "filter": kind,
+                "setting": setting,
+                "wind_from_ms": low if low < np.inf else None,
+                "windows": self._windows[low],
+            }
+            | dict(zip(FIGURES, mean[index].tolist(), strict=True))
+            for index, (kind, setting) in enumerate(filters)
+            for low, mean in means.items()
+        ]
+        worst = dict(zip(filters, np.min(list(means.values()), axis=0), strict=True))
+        chosen = {"all": slice(None)} | {figure: slice(i, i + 1) for i, figure in enumerate(FIGURES)}
+        strongest = []
+        for kind, settings in self._settings.items():
+            for figure, columns in chosen.items():
+                passing = list(takewhile(lambda s: worst[kind, s][columns].min() >= self._keep, settings))  # noqa: B023
+                strongest.append(
+                    {"filter": kind, "figure": figure, "setting": passing[-1] if passing else None}
+                )
+        return {"filters": rows, "strongest_filters": strongest, "keep": self._keep}
+
+
+def answer(results: dict[str, Any]) -> str:
+    def best(figure: str) -> str:
+        cutoff, share = (row["setting"] for row in results["strongest_filters"] if row["figure"] == figure)
+        found = [f"a cut-off of {cutoff:g} Hz"] if cutoff else []
+        return (
+            " or ".join(found + ([f"a threshold of {100 * share:g} %"] if share else []))
+            or "none of those tried"
+        )
+
+    return f"The strongest filter that keeps {results['keep']:.0%} of every figure in every wind bin is {best('all')}. For the DEL at m = 10 alone, it is {best('del_m10')}."
