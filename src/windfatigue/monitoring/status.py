@@ -67,7 +67,7 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
         for name, rows in doubted.items()
     }
     trusted = np.fmax.reduce([np.where(doubted[name], 0, index) for name, index in indices.items()])
-    alarms = [lasting(trusted / rules.soderberg[1], 1.0)]
+    alarms = [lasting(trusted / rules.soderberg[1], 0.95)]
     alarms += [lasting(level[check] / FAR_MULTIPLE) for check in _STRUCTURAL if check in tracks]
     alarm = alert & np.any(alarms, axis=0)
 

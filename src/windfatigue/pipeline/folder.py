@@ -14,6 +14,7 @@ from ..errors import InputError, log
 from ..formats.files import is_url
 from ..surrogate.storage import write_json
 from .atomic import recover, staged
+from .parts import code_digest
 
 FORMAT_VERSION = 1
 RECORD = "run.json"
@@ -70,7 +71,7 @@ class Folder:
         def state() -> dict[str, Any]:
             return {
                 "key": key,
-                "version": __version__,
+                "code": code_digest(),
                 "stamp": target.exists() and [target.stat().st_size, target.stat().st_mtime_ns],
             }
 

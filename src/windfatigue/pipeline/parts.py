@@ -10,14 +10,13 @@ import json
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from .. import __version__
 from ..errors import InputError
 from .atomic import remove, staged
 from .workers import run_all, single_threaded_algebra
@@ -50,6 +49,13 @@ def digest(*things: object) -> str:
     return hashlib.sha256(repr(things).encode()).hexdigest()[:32]
 
 
+@cache
+def code_digest() -> str:
+    """Stands for this package's code, so that nothing made by other code is taken as up to date."""
+    files = sorted(Path(__file__).parents[1].rglob("*"))
+    return digest([file.read_bytes() for file in files if file.suffix in (".py", ".html", ".css", ".js")])
+
+
 def write_table(path: Path, table: pd.DataFrame | pa.Table) -> None:
     if isinstance(table, pd.DataFrame):
         table = pa.Table.from_pandas(table, preserve_index=False, nthreads=1).replace_schema_metadata()
@@ -80,7 +86,7 @@ class Store:
         """
         folder = self.folder / title.lower().replace(" ", "-")
         folder.mkdir(parents=True, exist_ok=True)
-        paths = [folder / digest(__version__, task) for task in tasks]
+        paths = [folder / digest(code_digest(), task) for task in tasks]
         found: dict[Path, Part | InputError] = {path: part for path in paths if (part := _stored(path))}
         todo = {path: task for path, task in zip(paths, tasks, strict=True) if path not in found}
         made = run_all(

@@ -42,7 +42,7 @@ def bars(
     along, across = ("y", "x") if horizontal else ("x", "y")
     marker = {
         "color": COLOURS[style % 7],
-        "pattern": {"shape": _PATTERNS[style % 7], "fgcolor": "white", "size": 6},
+        "pattern": {"shape": _PATTERNS[style % 7], "fgcolor": "white", "fillmode": "overlay", "size": 6},
     }
     trace = {
         "name": text(name),

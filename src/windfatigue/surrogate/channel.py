@@ -23,6 +23,7 @@ SIZES = (
     "slope12",
 )
 LEVELS = ("mean", "max", "min")
+_BEYOND_SD = 0.05  # assumed relative error for each span by which a row lies outside the envelope
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,8 @@ class ChannelModel:
         load = np.where(seen, load, np.minimum(load, ceiling))
         sd = fitted.spread(raw.target, raw.novelty, states)
         relative = load / (load + scale.offset)
-        half = Z_90 * np.hypot(sd * (1 + np.minimum(excess, 2) / 2), fitted.transfer_sd * relative)
+        beyond = np.minimum(excess, 2)
+        half = Z_90 * np.hypot(sd * (1 + beyond / 2), relative * np.hypot(fitted.transfer_sd, _BEYOND_SD * beyond))
         low, high = (scale.back(scale.forward(load) + sign * half, most=10) for sign in (-1, 1))
         columns = {
             f"del_{name}": load,

@@ -1,0 +1,53 @@
+"""What the experiments share."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+DEMO = Path(__file__).parents[1] / "src" / "windfatigue" / "demo"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_mb: float
+
+
+def measured(*command: object) -> Cost:
+    """Run Python with these arguments, and measure the process (on Linux)."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    messages = process.stderr.read().decode()
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(messages)
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def windfatigue(*arguments: object) -> Cost:
+    return measured("-m", "windfatigue", *arguments)
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """A config with absolute paths, so that a changed copy can be saved anywhere."""
+    config = yaml.safe_load(path.read_text(encoding="utf-8"))
+    for source in {"scada", "loads", "labels"} & set(config):
+        config[source]["files"] = str(path.parent.resolve() / config[source]["files"])
+    return config
+
+
+def write_config(path: Path, config: dict[str, Any]) -> Path:
+    path.write_text(json.dumps(config, default=str), encoding="utf-8")
+    return path
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    for row in rows:
+        print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
