@@ -84,7 +84,7 @@ def print_alerts(outs: list[Path], truth: pd.DataFrame) -> None:
     clearing = (own.fault != "none").rolling(4, min_periods=1).max().to_numpy() > 0
     for turbine in ("gauged", "bare", "high", "low"):
         status = table(outs[-1], "monitor", turbine, own).assign(raised=lambda t: t.status.isin(["Alert", "Alarm"]))
-        healthy = [status[~clearing], *(pd.read_parquet(out / "monitor.parquet").query("turbine == @turbine") for out in outs[:-1])]
+        healthy = [status[~clearing], *(pd.read_parquet(out / "monitor.parquet").query(f"turbine == {turbine!r}") for out in outs[:-1])]
         healthy += [pd.read_parquet(outs[-1] / "monitor.parquet").query("turbine == 'T02'")] * (turbine == "bare")
         statuses, caught = pd.concat(healthy).status, status[status.fault != "none"].groupby("fault", sort=False).raised.sum()
         late = max(int(status.raised[end + 1 : end + 9].cummin().sum()) for end in status[status.fault != "none"].groupby("fault").tail(1).index)

@@ -137,7 +137,9 @@ class ChannelModel:
         sd = fitted.spread(raw.target, raw.novelty, states)
         relative = load / (load + scale.offset)
         beyond = np.minimum(excess, 2)
-        half = Z_90 * np.hypot(sd * (1 + beyond / 2), relative * np.hypot(fitted.transfer_sd, _BEYOND_SD * beyond))
+        # Another turbine, in another season, differs by its sensors' gains and by its usual wind shear.
+        elsewhere = np.hypot(np.hypot(fitted.transfer_sd, fitted.shared_sd), _BEYOND_SD * beyond)
+        half = Z_90 * np.hypot(sd * (1 + beyond / 2), relative * elsewhere)
         low, high = (scale.back(scale.forward(load) + sign * half, most=10) for sign in (-1, 1))
         columns = {
             f"del_{name}": load,
