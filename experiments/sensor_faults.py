@@ -16,7 +16,13 @@ from experiments.common import print_table
 from windfatigue import equivalent_load
 from windfatigue.signals.quality import USABLE, check_windows
 
-COLUMNS = {"flap": "RootFlap", "edge": "RootEdge", "torsion": "RootTorsion", "tower_fa": "TowerFA", "tower_ss": "TowerSS"}
+COLUMNS = {
+    "flap": "RootFlap",
+    "edge": "RootEdge",
+    "torsion": "RootTorsion",
+    "tower_fa": "TowerFA",
+    "tower_ss": "TowerSS",
+}
 SAMPLES, TRIES = 6000, 200
 SIZED = {"spike": (1, 2), "pulse": (2, 12), "jump": (SAMPLES, SAMPLES + 1)}  # their lengths, in samples
 
@@ -44,17 +50,32 @@ def main(campaign: Path) -> None:
         checked = check_windows(x, np.array([0]), np.array([SAMPLES]), 0.1, m)
         if checked.quality[0] not in USABLE:
             return "refused"
-        return "off" if abs(equivalent_load(checked.values, m, 600) / truth[f"del_{name}"][window] - 1) > 0.02 else "right"
+        return (
+            "off"
+            if abs(equivalent_load(checked.values, m, 600) / truth[f"del_{name}"][window] - 1) > 0.02
+            else "right"
+        )
 
     for name, column in COLUMNS.items():
-        windows, spoiled = loads[column].to_numpy(float).reshape(-1, SAMPLES), truth.sensor_fault.str.endswith(f":{name}")
-        tally.update(("spoiled" if spoiled[w] else "clean", outcome(x, w, name)) for w, x in enumerate(windows))
+        windows, spoiled = (
+            loads[column].to_numpy(float).reshape(-1, SAMPLES),
+            truth.sensor_fault.str.endswith(f":{name}"),
+        )
+        tally.update(
+            ("spoiled" if spoiled[w] else "clean", outcome(x, w, name)) for w, x in enumerate(windows)
+        )
         for case in cases:
             for window in rng.choice(np.flatnonzero(~spoiled), TRIES):
-                missed[case, name] += outcome(spoil(windows[window], case[0], rng.uniform(*case[1:]), rng), window, name) == "off"
+                missed[case, name] += (
+                    outcome(spoil(windows[window], case[0], rng.uniform(*case[1:]), rng), window, name)
+                    == "off"
+                )
     print("The campaign's own windows, one channel at a time:", dict(tally))
     names = {case: case[0] + f", {case[1]:g} to {case[2]:g} of the range" * bool(case[1]) for case in cases}
-    print_table([f"Missed, of {TRIES}", *COLUMNS], ([names[case], *(missed[case, name] for name in COLUMNS)] for case in cases))
+    print_table(
+        [f"Missed, of {TRIES}", *COLUMNS],
+        ([names[case], *(missed[case, name] for name in COLUMNS)] for case in cases),
+    )
 
 
 if __name__ == "__main__":

@@ -147,6 +147,9 @@ class Signal(Section):
 class Scada(WindowSource):
     signals: dict[Name, Signal]
     status: Status | None = None
+    statistics: list[Literal["mean", "std", "min", "max", "p10", "p50", "p90"]] | None = (
+        None  # that a model may use
+    )
     outlier_multiple: Annotated[float, Field(gt=0)] = 3.0
 
     @property

@@ -17,7 +17,9 @@ NUMERIC_FORMATS = ("seconds", "unix", "excel")
 _EXCEL_1970 = 25569
 _MONTHS = {
     name.lower(): str(number)
-    for number, name in enumerate(["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"], 1)
+    for number, name in enumerate(
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"], 1
+    )
 }
 _CLOCK = (
     r"(?:[T_, ]*(?P<H>\d{1,2})[:.](?P<M>\d\d)(?:[:.](?P<S>\d\d(?:[.,]\d+)?))?)? ?(?P<half>[AP]M)?"

@@ -27,7 +27,35 @@ from .parts import Meta
 from .records import Record
 from .tables import publish_frame
 
-COLUMNS = ["turbine", "channel", "method", "rank", "hours", "coverage", "del_1hz", "del_1hz_lo", "del_1hz_hi", "del_1hz_continuous", "unit", "m", "life_years", "life_years_lo", "life_years_hi", "remaining_years", "remaining_years_lo", "remaining_years_hi", "life_basis", "life_years_design_del", "life_years_sn_curve", "life_used", "damage", "damage_continuous", "filled_share", "uncovered_share", "note"]
+COLUMNS = [
+    "turbine",
+    "channel",
+    "method",
+    "rank",
+    "hours",
+    "coverage",
+    "del_1hz",
+    "del_1hz_lo",
+    "del_1hz_hi",
+    "del_1hz_continuous",
+    "unit",
+    "m",
+    "life_years",
+    "life_years_lo",
+    "life_years_hi",
+    "remaining_years",
+    "remaining_years_lo",
+    "remaining_years_hi",
+    "life_basis",
+    "life_years_design_del",
+    "life_years_sn_curve",
+    "life_used",
+    "damage",
+    "damage_continuous",
+    "filled_share",
+    "uncovered_share",
+    "note",
+]
 _HEADINGS = ("nacelle_direction_mean", "wind_direction_mean")
 
 

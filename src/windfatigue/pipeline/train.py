@@ -55,6 +55,7 @@ def train(run: Run, features: Fleet, labels: Fleet) -> Model:
         accelerations,
         config.turbine,
         config.is_simulated,
+        _measured_columns(table, config),
     )
     if _training_key(folder) != key:
         with ThreadPoolExecutor(run.jobs) as pool, staged(folder, run.folder.scratch) as draft:
@@ -138,7 +139,12 @@ def _spans(fleet: Fleet) -> str:
 
 def _measured_columns(table: pd.DataFrame, config: Config) -> list[str]:
     assert config.scada is not None
-    return [c for c in table if split_name(c)[0] in config.scada.signals and split_name(c)[1] in STATISTICS]
+    return [
+        c
+        for c in table
+        if split_name(c)[0] in config.scada.signals
+        and split_name(c)[1] in ("mean", *(config.scada.statistics or STATISTICS))
+    ]
 
 
 def _fit_and_save(

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy import fft
 
 # Spans that hold every utility-scale turbine: rotors of 2.4 to 60 rpm, towers of 0.12 to 2 Hz.
 ROTOR_HZ = (0.04, 1.0)
@@ -42,8 +43,10 @@ def rotor_and_tower(
 
 def _spectrum(windows: np.ndarray) -> np.ndarray:
     """Tapered spectra, scaled so that the squares of a sine's lines add up to its amplitude squared."""
-    centred = (windows - windows.mean(axis=1, keepdims=True)).astype(np.float32)
-    return np.fft.rfft(centred * _taper(windows.shape[1]), axis=1)
+    centred = windows.astype(np.float32)
+    centred -= centred.mean(axis=1, keepdims=True)
+    centred *= _taper(windows.shape[1])
+    return fft.rfft(centred, axis=1)
 
 
 @lru_cache(maxsize=8)

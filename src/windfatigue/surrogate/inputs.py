@@ -145,6 +145,9 @@ def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> In
 def _with_derived(features: pd.DataFrame, needs: Sequence[str], ratings: Ratings) -> dict[str, np.ndarray]:
     columns = {}
     for name in needs:
-        values = pd.to_numeric(features[name], errors="coerce").to_numpy(np.float64, na_value=np.nan)
+        given = features[name]
+        values = (given if given.dtype == float else pd.to_numeric(given, errors="coerce")).to_numpy(
+            float, na_value=np.nan
+        )
         columns[name] = np.where((np.abs(values) < 1e30) & ~np.isin(values, MISSING_CODES), values, np.nan)
     return columns | derive(columns, ratings.rated_wind_ms)

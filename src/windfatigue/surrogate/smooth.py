@@ -12,10 +12,12 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, optimize
 
+from ..fatigue.jit import compiled
+
 MOST_CENTRES = 512
 MOST_TUNING_ROWS = 600
 _VARIANCE_CENTRES = 128  # the first centres span the data; they are enough to tell how new a row is
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 96
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,18 @@ class Kernel:
     trend: np.ndarray  # the prior variance of each input's slope
     noise: np.ndarray  # the variance for each group of rows
 
-    def smooth_part(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        distance = _distances(a * self.relevance, b * self.relevance)
-        decay = np.exp(-distance)
-        distance += 1
-        distance *= decay
-        distance *= self.variance
-        return distance
+    def smooth_part(self, a: np.ndarray, b: np.ndarray, times: np.ndarray | None = None) -> np.ndarray:
+        """The Matérn covariance of `a` and `b`, or its product with `times`, in blocks that stay in the cache."""
+        left, right = _distance_factors(a * self.relevance, b * self.relevance)
+        result = np.empty((len(a), len(b) if times is None else times.shape[1]))
+        buffers = np.empty((2, _ROWS_AT_ONCE, len(b)))
+        for start in range(0, len(a), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            distance, decay = buffers[:, : len(result[rows])]
+            _roots(np.matmul(left[rows], right, out=distance).ravel(), decay.ravel())
+            distance *= np.exp(decay, out=decay)
+            result[rows] = distance if times is None else distance @ times
+        return self.variance * result
 
     def __call__(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return self.smooth_part(a, b) + (a * self.trend) @ b.T + 1
@@ -50,11 +57,7 @@ class Smooth:
     intercept: np.ndarray
 
     def predict(self, x: np.ndarray) -> np.ndarray:
-        result = x @ self.slopes + self.intercept
-        for start in range(0, len(x), _ROWS_AT_ONCE):
-            rows = slice(start, start + _ROWS_AT_ONCE)
-            result[rows] += self.kernel.smooth_part(x[rows], self.centres) @ self.weights
-        return result
+        return self.kernel.smooth_part(x, self.centres, self.weights) + x @ self.slopes + self.intercept
 
     def novelty(self, x: np.ndarray) -> np.ndarray:
         """The posterior variance: near 0 among the training rows, and growing with the distance from them."""
@@ -72,12 +75,18 @@ class Smooth:
         return linalg.inv(linalg.cholesky(covariance))
 
 
-def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """All pairwise distances, from one matrix product."""
+def _distance_factors(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two matrices whose product holds all squared distances."""
     left = np.column_stack([a, (a**2).sum(axis=1), np.ones(len(a))])
-    right = np.column_stack([-2 * b, np.ones(len(b)), (b**2).sum(axis=1)])
-    squared = left @ right.T
-    return np.sqrt(np.abs(squared, out=squared), out=squared)
+    return left, np.vstack([-2 * b.T, np.ones(len(b)), (b**2).sum(axis=1)])
+
+
+@compiled
+def _roots(squared: np.ndarray, negative: np.ndarray) -> None:
+    """In one pass, turn each squared distance d² into 1 + d, and write −d."""
+    for i in range(len(squared)):
+        distance = np.sqrt(abs(squared[i]))
+        squared[i], negative[i] = 1 + distance, -distance
 
 
 def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int, prior: np.ndarray) -> Kernel:
@@ -101,7 +110,7 @@ def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int,
     def loss(steps: np.ndarray) -> tuple[float, np.ndarray]:
         kernel = unpack(centre + width * steps)
         scaled = x * kernel.relevance
-        distance = _distances(scaled, scaled)
+        distance = np.sqrt(np.abs(np.matmul(*_distance_factors(scaled, scaled))))
         decay = kernel.variance * np.exp(-distance)
         smooth = decay * (1 + distance)
         covariance = smooth + (x * kernel.trend) @ x.T + 1
