@@ -1,0 +1,128 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import httpx
+import pytest
+
+from tests.helpers import (
+    DEMO,
+    MODEL,
+    demo_scada,
+    free_port,
+    listens,
+    process,
+    scoring_config,
+    table,
+    wait_until,
+)
+
+
+@pytest.fixture
+def served():
+    """Start a server on a folder, and give a client."""
+    with ExitStack() as stack:
+
+        def start(out, **options):
+            port = free_port()
+            stack.enter_context(
+                process("windfatigue", "serve", DEMO / "farm.yaml", "--out", out, "--port", port, **options)
+            )
+            wait_until(lambda: listens(port))
+            return stack.enter_context(
+                httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False)
+            )
+
+        yield start
+
+
+def test_routes(served, demo):
+    client, scores = served(demo), table(demo, "scores").query("turbine == 'T02'")
+    assert [(row["turbine"], row["gauged"]) for row in client.get("/turbines").json()["rows"]] == [
+        ("T01", True),
+        ("T02", False),
+        ("T03", True),
+    ]
+    span = {"turbine": "T02", "start": "2025-03-04T02:00:00+01:00", "end": "2025-03-04T02:00:00", "limit": 4}
+    first, second = (client.get("/dels", params=span | {"offset": offset}).json() for offset in (0, 4))
+    assert (first["total"], first["next_offset"], second["next_offset"]) == (6, 4, None)
+    assert [row["del_flap"] for row in first["rows"] + second["rows"]] == scores.del_flap[6:12].tolist()
+    assert (
+        client.get("/events", params={"start": "2025-03-05T17:00:00Z"}).json()["rows"][0]["cause"]
+        == "operation"
+    )
+    assert len(client.get("/lifetime").json()["rows"]) == len(table(demo, "lifetime"))
+    assert client.get("/report").content == (demo / "report.html").read_bytes()
+
+    rows = demo_scada("T02").to_dict("records")
+    posted = client.post("/score", json={"rows": [*rows, rows[0] | {"Pitch_avg": None}]}).json()["rows"]
+    assert [row["del_flap"] for row in posted] == [*map(pytest.approx, scores.del_flap), None]
+    faults = {
+        (404, "turbine"): client.get("/status", params={"turbine": "T9"}),
+        (422, "limit"): client.get("/events", params={"limit": 0}),
+        (422, "rows"): client.post("/score", json={"rows": [{"WindSpeed_avg": 5}]}),
+        (413, "body"): client.post("/score", content=b" " * 11_000_000),
+        (403, "Host"): client.get("/turbines", headers={"Host": "other.example"}),
+    }
+    assert [(answer.status_code, answer.json()["detail"][0]["field"]) for answer in faults.values()] == list(
+        faults
+    )
+
+    def ask(number):
+        return (
+            client.post("/score", json={"rows": rows[:5]})
+            if number % 2
+            else client.get("/status?turbine=T03")
+        ).status_code
+
+    with ThreadPoolExecutor(20) as pool:
+        assert set(pool.map(ask, range(100))) == {200}
+
+
+def test_schemathesis_finds_no_server_error(served, demo, tmp_path):
+    url = served(demo).base_url.join("/openapi.json")
+    line = [
+        sys.executable,
+        "-m",
+        "schemathesis.cli",
+        "run",
+        str(url),
+        "--checks",
+        "not_a_server_error",
+        "--max-examples",
+        "25",
+        "--seed",
+        "1",
+    ]
+    done = subprocess.run(
+        [*line, "--exclude-path", "/report"], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0 and "passed" in done.stdout, done.stdout
+
+
+def test_a_token_and_new_results_without_a_restart(served, cli, tmp_path):
+    client = served(tmp_path / "out", env=os.environ | {"WINDFATIGUE_TOKEN": "secret"})
+    assert [client.get(path).status_code for path in ("/health", "/turbines")] == [200, 401]
+    client.headers["Authorization"] = "Bearer secret"
+    assert client.get("/dels", params={"turbine": "../x"}).status_code == 404
+    for count in (5, 9):
+        cli(
+            "score",
+            scoring_config(tmp_path, demo_scada("T02")[:count].assign(Turbine="../x")),
+            "--out",
+            tmp_path / "out",
+            "--model",
+            MODEL,
+        )
+        assert client.get("/dels", params={"turbine": "../x"}).json()["total"] == count
+
+
+def test_any_other_address_needs_a_token(cli, tmp_path, monkeypatch):
+    monkeypatch.delenv("WINDFATIGUE_TOKEN", raising=False)
+    monkeypatch.setattr("socket.create_server", lambda *_, **__: pytest.fail("it tried to listen"))
+    assert (
+        "WINDFATIGUE_TOKEN"
+        in cli("serve", DEMO / "farm.yaml", "--out", tmp_path, "--host", "0.0.0.0", status=2).err
+    )

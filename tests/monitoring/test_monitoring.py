@@ -1,0 +1,120 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.svm import OneClassSVM
+
+from tests.helpers import DEMO, MODEL, demo_config, demo_scada, scoring_config, table
+from windfatigue.monitoring import soderberg
+from windfatigue.monitoring.novelty import fit_detector
+from windfatigue.monitoring.persistence import fit_tail, persist, track
+
+
+def test_soderberg_index_classes_and_sensitivity():
+    limits = soderberg.Limits(endurance_mpa=10, strength_mpa=100, mpa_per_unit=2, m=10, n_eq_ratio=1)
+    loads = {"del_a": np.array([4, 6, 8, np.nan]), "mean_a": np.full(4, -10.0)}
+    index = soderberg.channel_index(loads, "a", limits)
+    assert index[:3] == pytest.approx([0.6, 0.8, 1.0])
+    assert soderberg.classify([index], (0.7, 0.9), 4).tolist() == [0, 1, 2, 3]
+    assert soderberg.sensitivity(loads, {"a": limits}, (0.7, 0.9), 4)["Se -20 %"] == [0, 1, 2]
+
+
+def test_the_detector_is_the_svm_with_a_calibrated_threshold():
+    rng = np.random.default_rng(0)
+    x, new = rng.normal(size=(1200, 6)), rng.normal(size=(20_000, 6))
+    detector, _ = fit_detector(dict(zip("abcdef", x.T, strict=True)), np.arange(1200) // 400, seed=0)
+    scores = detector.score(dict(zip("abcdef", new.T, strict=True)))
+    assert 0.003 < (scores > 0).mean() < 0.02
+    svm = OneClassSVM(nu=detector.nu, gamma=detector.gamma).fit((x - detector.centre) / detector.scale)
+    kernel_sum = svm.score_samples((new[:50] - detector.centre) / detector.scale) / svm.dual_coef_.sum()
+    assert scores[:50] + detector.threshold == pytest.approx(-np.log(kernel_sum))
+
+
+def test_persistence_and_hysteresis():
+    def raised(text, gap_at=0):
+        steps = np.where(np.arange(len(text)) == gap_at, 10.0, 1.0)
+        return "".join(
+            ".#"[int(x)]
+            for x in persist(np.array([c == "x" for c in text]), np.array([c == "." for c in text]), steps)
+        )
+
+    assert raised("x...xx..x.") == ".........."
+    assert raised("xx.x~~.x...") == "...######.."
+    assert raised("xxxxxx", gap_at=2) == "....##"
+
+
+def test_the_threshold_keeps_the_budget_on_correlated_noise():
+    noise = np.random.default_rng(0).normal(size=1_000_008)
+    scores = np.convolve(noise, np.ones(9) / 3, "valid")
+    threshold = fit_tail(scores[:5000]).threshold(1e-5)
+    events = (
+        np.diff(
+            persist(np.abs(scores) > threshold, np.abs(scores) < threshold, np.ones(len(scores))).astype(int)
+        )
+        == 1
+    )
+    assert 3 < threshold < 6 and events.sum() <= 10
+
+
+def test_a_gain_is_learned_but_a_slow_fault_is_not():
+    def last_score(residual, healthy_until=0):
+        n = len(residual)
+        return track(residual + 0j, np.full(n, 0.005), np.arange(n) < healthy_until, 0.01, 3.0, np.ones(n))[
+            0
+        ][-1]
+
+    assert last_score(np.full(200, 0.02)) < 0.5
+    assert last_score(np.linspace(0, 0.08, 20_000)) > 3
+    assert last_score(np.full(200, 0.08)) > 3 > last_score(np.full(200, 0.08), healthy_until=100)
+
+
+def monitored(cli, folder, rows, **keys):
+    folder.mkdir(exist_ok=True)
+    cli("monitor", scoring_config(folder, rows, **keys), "--out", folder / "out", "--model", MODEL)
+    return table(folder / "out", "monitor")
+
+
+def test_scada_alone_shows_the_storm_and_the_vane_offset(cli, tmp_path):
+    fault = {"turbine": "T03", "condition": "faulty"}
+    periods = [
+        fault | {"start": f"2025-03-05 {hour}", "end": f"2025-03-05 {end}"}
+        for hour, end in (("09:00", "11:00"), ("16:20", "18:20"))
+    ]
+    found = monitored(cli, tmp_path, demo_scada("T02", "T03"), monitoring={"periods": periods})
+    assert found[found.status != "Normal"].groupby(["turbine", "cause"]).size().to_dict().keys() == {
+        ("T03", "weather"),
+        ("T03", "operation"),
+    }
+    known = json.loads((tmp_path / "out" / "monitoring.json").read_text())["known_periods"]
+    assert [own["delay_minutes"] for own in known["faults"]] == [30, 30] and known["false_events"] == 0
+
+
+def test_a_status_rests_on_no_later_window(cli, tmp_path):
+    whole = monitored(cli, tmp_path / "whole", demo_scada("T03"))
+    for count in (1, 57, 102):
+        pd.testing.assert_frame_equal(
+            monitored(cli, tmp_path / "part", demo_scada("T03")[:count]), whole[:count], rtol=1e-6
+        )
+
+
+@pytest.mark.parametrize(
+    ("columns", "sensor"),
+    [("AccFA", "accelerometer"), ("WindSpeed", "anemometer"), ("WindSpeed_std", "anemometer")],
+)
+def test_a_bad_scada_sensor_is_named_and_is_no_alarm(cli, tmp_path, columns, sensor):
+    rows = demo_scada("T03")[:54]
+    rows.loc[20:, rows.columns.str.startswith(columns)] *= 4 if columns != "WindSpeed" else 1.6
+    found = monitored(cli, tmp_path, rows)[25:]
+    assert set(found.status) == {"Alert"} and found.reason.str.contains(sensor).all()
+
+
+def test_a_gauge_with_a_wrong_gain_is_a_sensor_alert(cli, tmp_path):
+    loads = pd.read_parquet(DEMO / "loads" / "T01.parquet")[: 1200 * 60]
+    loads.loc[1200 * 48 :, "RootFlap"] *= 4
+    loads.to_parquet(tmp_path / "T01.parquet")
+    found = monitored(
+        cli, tmp_path, demo_scada("T01")[:60], loads=demo_config()["loads"] | {"files": "{turbine}.parquet"}
+    )[52:58]
+    assert "Alarm" in set(found.soderberg_class)
+    assert (set(found.status), set(found.cause)) == ({"Alert"}, {"sensor"})

@@ -1,0 +1,224 @@
+import errno
+import json
+import random
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import fsspec
+import pandas as pd
+import pytest
+
+from tests.helpers import (
+    MODEL,
+    assert_same_results,
+    demo_config,
+    demo_scada,
+    free_port,
+    listens,
+    process,
+    scoring_config,
+    table,
+    wait_until,
+    write_config,
+)
+from windfatigue.pipeline import atomic, tables
+
+ROWS = demo_scada("T03").assign(
+    Timestamp=pd.date_range("2025-01-31 14:00", periods=120, freq="10min")
+)  # a storm at midnight
+
+
+def fleet(count):
+    return pd.concat(ROWS.assign(Turbine=f"T{number}") for number in range(count))
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    return lambda out, *more, stage="run", **check: cli(
+        stage, tmp_path / "farm.yaml", "--out", tmp_path / out, "--model", MODEL, *more, **check
+    )
+
+
+def test_a_new_day_costs_only_its_own_work_and_equals_a_run_from_nothing(run, tmp_path):
+    scoring_config(tmp_path, ROWS[:62])
+    run("daily")
+    assert "(" not in "".join(
+        line for line in run("daily").err.splitlines() if not line.startswith("Warning")
+    )
+    ROWS[62:].to_csv(tmp_path / "scada2.csv", index=False)
+    assert {"Reading SCADA (1)", "Building features (1)", "Scoring (1)"} <= set(run("daily").err.splitlines())
+    run("fresh", "--jobs", 1)
+    assert_same_results(tmp_path / "daily", tmp_path / "fresh")
+    assert (tmp_path / "daily" / "report.html").read_bytes() == (
+        tmp_path / "fresh" / "report.html"
+    ).read_bytes()
+    storm = table(tmp_path / "daily", "events").iloc[0]
+    assert (storm.start.month, storm.end.month) == (1, 2)
+
+    (tmp_path / "scada2.csv").unlink()
+    (tmp_path / "daily" / "scores.parquet").write_bytes(b"")
+    run("daily")
+    assert len(table(tmp_path / "daily", "scores")) == 62
+
+
+def test_names_stay_text_and_write_nothing_outside(run, tmp_path):
+    names = ["../x", "007", "<b>A</b>", "=1+1"]
+    scoring_config(tmp_path, pd.concat(ROWS.assign(Turbine=name) for name in names))
+    run("out", "--csv")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["farm.yaml", "out", "scada.csv"]
+    for name in ("scores", "monitor", "events", "lifetime"):
+        assert sorted(set(table(tmp_path / "out", name).turbine)) == names
+        assert set(pd.read_csv(tmp_path / "out" / f"{name}.csv", dtype=str).turbine) == {*names[:3], "'=1+1"}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"), [({"m": 8}, "has m 8"), ({"n_eq": 1e7}, "has n_eq"), ({"unit": "MNm"}, "has unit")]
+)
+def test_a_config_that_contradicts_the_model(run, tmp_path, change, message):
+    scoring_config(tmp_path, ROWS, channels={"flap": {"unit": "kNm", "m": 10} | change})
+    assert message in run("out", stage="score", status=2).err
+
+
+def test_a_newer_output_folder_is_refused(run, tmp_path):
+    scoring_config(tmp_path, ROWS)
+    (tmp_path / "run.json").write_text('{"format_version": 2}')
+    assert "Upgrade" in run(".", status=2).err
+
+
+def test_fail_on(run, tmp_path):
+    scoring_config(tmp_path, ROWS[70:])  # the vane offset is an Alert
+    run("out", "--fail-on", "alarm", stage="monitor")
+    run("out", "--fail-on", "alert", stage="monitor", status=3)
+
+
+def test_input_at_a_url(cli, run, tmp_path):
+    scoring_config(tmp_path, ROWS)
+    run("local")
+    for name in ("farm.yaml", "scada.csv"):
+        fsspec.filesystem("memory").pipe(f"/farm/{name}", (tmp_path / name).read_bytes())
+    cli("run", "memory://farm/farm.yaml", "--out", tmp_path / "remote", "--model", MODEL.as_uri())
+    assert_same_results(tmp_path / "local", tmp_path / "remote")
+
+
+def test_a_full_disk_leaves_the_earlier_output(run, tmp_path, monkeypatch):
+    def fill(path, *_):
+        path.write_bytes(b"PAR1")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    scoring_config(tmp_path, ROWS[:50])
+    run("out", stage="score")
+    scoring_config(tmp_path, ROWS)
+    with monkeypatch.context() as patch:
+        patch.setattr(tables, "_write_parquet", fill)
+        assert "Free some space" in run("out", stage="score", status=1).err
+    assert len(table(tmp_path / "out", "features")) == 50
+    run("out", stage="score")
+    assert len(table(tmp_path / "out", "scores")) == 120
+
+
+def test_a_folder_swap_that_was_killed_is_undone(tmp_path):
+    shutil.copytree(MODEL, tmp_path / "scratch" / "previous-model")
+    atomic.recover(tmp_path, tmp_path / "scratch")
+    assert (tmp_path / "model" / "manifest.json").exists()
+
+
+def test_twenty_kills_and_two_runs_at_once_lose_nothing(run, tmp_path):
+    out, rng = tmp_path / "out", random.Random(0)
+    scoring_config(tmp_path, fleet(2))
+    run("out")
+    line = [
+        sys.executable,
+        "-m",
+        "windfatigue",
+        "run",
+        tmp_path / "farm.yaml",
+        "--out",
+        out,
+        "--model",
+        MODEL,
+    ]
+    for attempt in range(20):
+        scoring_config(tmp_path, fleet(2).assign(Power_std=lambda rows: rows.Power_std + attempt + 1))  # noqa: B023
+        with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as victim:
+            for _ in range(rng.randint(1, 7)):  # into some stage
+                victim.stderr.readline()
+            time.sleep(rng.uniform(0, 0.1))
+            victim.kill()
+        assert [len(table(out, name)) for name in ("features", "scores", "monitor")] == [240] * 3
+        assert (out / "report.html").read_text(encoding="utf-8").endswith("</html>")
+    with process(*line[2:]) as one, process(*line[2:]) as other:
+        assert (one.wait(), other.wait()) == (0, 0)
+    run("fresh")
+    assert_same_results(out, tmp_path / "fresh")
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_tables(run, tmp_path):
+    from distributed import Client
+
+    pd.concat([fleet(12), demo_scada("T03")]).to_csv(tmp_path / "scada.csv", index=False)
+    config = demo_config("training")
+    config["scada"]["files"] = "scada.csv"
+    write_config(tmp_path, **config)
+    run("local", "--jobs", 1)
+    port = free_port()
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+    )
+    worker = ("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local)
+    with process("dask", "scheduler", "--port", port, *local), process(*worker) as doomed, process(*worker):
+        wait_until(lambda: listens(port))
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        line = (
+            "windfatigue",
+            "run",
+            tmp_path / "farm.yaml",
+            "--out",
+            tmp_path / "cluster",
+            "--model",
+            MODEL,
+            "--scheduler",
+            address,
+        )
+        with process(*line) as job:
+            wait_until(lambda: any((tmp_path / "cluster").glob(".work/parts/scoring/*.json")))
+            doomed.kill()
+            assert job.poll() is None and job.wait(300) == 0
+    assert_same_results(
+        tmp_path / "local", tmp_path / "cluster", ("labels", "features", "scores", "monitor", "lifetime")
+    )
+
+
+def test_the_webhook_gets_each_event_once_and_failures_are_tried_again(run, tmp_path):
+    answers, received = [200, 500], []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            event, answer = (
+                json.loads(self.rfile.read(int(self.headers["Content-Length"]))),
+                answers.pop(0) if answers else 200,
+            )
+            received.extend([event] * (answer == 200))
+            self.send_response(answer)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Hook) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        hook = {"webhook": f"http://127.0.0.1:{server.server_port}/secret-path"}
+        scoring_config(tmp_path, ROWS[:104], monitoring=hook)
+        assert "tries again" in run("out", status=1).err
+        scoring_config(tmp_path, ROWS, monitoring=hook)
+        run("out")
+        run("out")
+        server.shutdown()
+    assert (
+        [pd.Timestamp(event["start"]) for event in received]
+        == table(tmp_path / "out", "events").start.tolist()
+        != []
+    )
+    assert "secret-path" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

@@ -1,0 +1,77 @@
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.helpers import DEMO, MODEL, demo_config, demo_scada, scoring_config, wait_until, write_config
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+UNDRAWN = (
+    "[...document.querySelectorAll('.plot')].filter(plot => !plot.querySelector('.trace, .bars')).length"
+)
+
+
+@pytest.fixture
+def visit():
+    """Open a page and all its sections. Every plot must draw, with no console error and no request."""
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs chromium on the path")
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium, args=QUIET) as browser,
+    ):
+
+        def open_page(path, width=1200):
+            page, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
+            page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+            page.on("pageerror", lambda error: trouble.append(error))
+            page.on("request", lambda request: request.url != path.as_uri() and trouble.append(request.url))
+            page.goto(path.as_uri())
+            page.evaluate("document.querySelectorAll('details').forEach(section => section.open = true)")
+            wait_until(lambda: page.evaluate(UNDRAWN) == 0, 60)
+            assert trouble == [] and page.locator(".plot").count() > 0
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            return page
+
+        yield open_page
+
+
+@pytest.mark.parametrize("width", [1200, 390])
+def test_the_demo_report_opens_on_the_answer(visit, demo, width):
+    page = visit(demo / "report.html", width)
+    assert "needs attention: T03" in page.inner_text(".answer") and "simulated" in page.inner_text("header")
+    assert page.locator(".plot").count() == 24
+
+
+def test_names_stay_text(visit, cli, tmp_path):
+    names = ["<b>A</b>", "</script><i>B</i>"]
+    rows = demo_scada("T02", "T03").replace({"Turbine": dict(zip(["T02", "T03"], names, strict=True))})
+    cli("run", scoring_config(tmp_path, rows, name=names[0]), "--out", tmp_path / "out", "--model", MODEL)
+    page = visit(tmp_path / "out" / "report.html")
+    assert page.locator("b, i").count() == 0
+    assert (
+        set(names)
+        == set(page.locator("h3").all_inner_texts())
+        <= set(page.locator(".xtick text").all_text_contents())
+    )
+
+
+@pytest.mark.parametrize("kind", ["counting", "sampling", "filters"])
+def test_study_pages(visit, cli, tmp_path, kind):
+    config = demo_config()
+    config |= {
+        "channels": {"tower": config["channels"]["tower_fa"]},
+        "loads": {"files": DEMO / "loads" / "T03.parquet", "time": "time", "turbine_name": "T03"},
+    }
+    answer = (
+        cli("study", kind, write_config(tmp_path, **config), "--out", tmp_path)
+        .out.splitlines()[0]
+        .partition(": ")[2]
+    )
+    assert visit(tmp_path / "studies" / f"{kind}.html").inner_text("td.words") == answer

@@ -1,0 +1,124 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from windfatigue import InputError
+from windfatigue.scada.catalogue import Ratings
+from windfatigue.surrogate import smooth
+from windfatigue.surrogate.alignment import best_shift
+from windfatigue.surrogate.channel import Definition
+from windfatigue.surrogate.training import Settings, train
+
+MEASURED = ["wind_speed_mean", "wind_speed_std"]
+
+
+def simulated(n, seed=0):
+    """A DEL that follows the turbulence, with 8 % of scatter."""
+    rng = np.random.default_rng(seed)
+    wind = rng.uniform(4, 18, n)
+    gusts = wind * rng.uniform(0.08, 0.18, n)
+    load = 2000 * gusts**0.7 * (1.2 + 0.3 * np.sin(wind / 2)) * rng.lognormal(0, 0.08, n)
+    rows = {"wind_speed_mean": wind, "wind_speed_std": gusts, "del_flap": load, "state": "production"}
+    return pd.DataFrame(rows).assign(
+        turbine=["A", "B"] * (n // 2), time=pd.date_range("2025", periods=n, freq="10min")
+    )
+
+
+def fit(rows, measured=MEASURED, **settings):
+    return train(
+        rows,
+        measured,
+        [Definition("flap", "kNm", 10, 600)],
+        Ratings(),
+        600,
+        Settings(**{"trials": 2, "folds": 3} | settings),
+    )
+
+
+@pytest.fixture(scope="module")
+def trained():
+    return fit(simulated(400))
+
+
+def test_intervals_and_expected_damage_hold_on_new_rows(trained):
+    new = simulated(20_000, seed=1)
+    scores = trained.model.predict(new)
+    assert 0.85 < new.del_flap.between(scores.del_flap_lo, scores.del_flap_hi).mean() < 0.96
+    assert scores.in_envelope.mean() > 0.9
+    assert ((scores.damage_del_flap**10).sum() / (new.del_flap**10).sum()) ** 0.1 == pytest.approx(
+        1, abs=0.03
+    )
+    assert (scores.damage_del_flap / scores.del_flap).median() == pytest.approx(
+        np.exp(10 * 0.08**2 / 2), abs=0.015
+    )
+
+
+def test_a_storm_gets_a_higher_del_and_a_wider_interval(trained):
+    scores = trained.model.predict(
+        pd.DataFrame({"wind_speed_mean": 15, "wind_speed_std": [2.0, 3.5, 5.0], "state": "production"})
+    )
+    assert scores.outside.tolist() == ["", "wind_speed_std", "wind_speed_std"]
+    assert (scores.del_flap.pct_change()[1:] > 0.1).all()
+    assert (scores.del_flap_hi / scores.del_flap).is_monotonic_increasing
+
+
+def test_a_state_that_training_never_saw(trained):
+    idle, running = trained.model.predict(
+        pd.DataFrame({"wind_speed_mean": 15, "wind_speed_std": 2, "state": ["idle", "production"]})
+    ).itertuples()
+    assert (idle.outside, idle.del_flap_lo) == ("state", 0)
+    assert idle.del_flap < running.del_flap < running.del_flap_hi < idle.del_flap_hi
+
+
+def test_the_test_blocks_labels_change_no_choice(trained):
+    rows = simulated(400)
+    rows.loc[340:, "del_flap"] *= np.linspace(0.2, 5, 60)
+    other = fit(rows)
+    assert other.trials == trained.trials
+    assert other.metrics["channels"]["flap"]["choice"] == trained.metrics["channels"]["flap"]["choice"]
+    pd.testing.assert_frame_equal(other.test.drop(columns="measured"), trained.test.drop(columns="measured"))
+    assert other.metrics["channels"]["flap"]["rmse"] > 5 * trained.metrics["channels"]["flap"]["rmse"]
+
+
+def test_metrics_explain_the_model(trained):
+    metrics = trained.metrics["channels"]["flap"]
+    assert metrics["rmse"] < metrics["baselines"]["binned"]["rmse"]
+    assert next(iter(metrics["shap"])) == "wind_speed"
+    assert all(own["r2"] > 0.85 for own in map(metrics["leave_one_turbine_out"].get, "AB"))
+
+
+def test_plain_lightgbm_on_means_only_with_no_state():
+    metrics = fit(simulated(400).drop(columns="state"), MEASURED[:1], model="lightgbm").metrics["channels"][
+        "flap"
+    ]
+    assert metrics["choice"]["base_share"] == 0 and metrics["r2"] > 0.6
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [(simulated(20), "20 usable windows"), (simulated(100).assign(del_flap=5.0), "constant")],
+)
+def test_too_little_to_learn_from(rows, message):
+    with pytest.raises(InputError, match=message):
+        fit(rows)
+
+
+def test_the_bounded_process_matches_the_exact_one(monkeypatch):
+    rng, groups = np.random.default_rng(0), np.zeros(400, dtype=int)
+    x = rng.normal(size=(400, 2))
+    y = np.sin(x[:, :1] * 2) + rng.normal(0, 0.1, (400, 1))
+    kernel = smooth.tune_kernel(x, y, groups, 1, np.ones(2))
+    exact = smooth.fit_smooth(x, y, groups, kernel)
+    monkeypatch.setattr(smooth, "MOST_CENTRES", 80)
+    bounded = smooth.fit_smooth(x, y, groups, kernel)
+    assert kernel.relevance[0] > 5 * kernel.relevance[1] and len(bounded.centres) == 80
+    assert bounded.predict(x) == pytest.approx(exact.predict(x), abs=0.03)
+
+
+@pytest.mark.parametrize("shift", [-1, 0, 1])
+def test_loads_one_window_apart_are_noticed(shift):
+    rows = simulated(200).assign(turbine="A")
+    assert (
+        best_shift(rows.assign(del_flap=rows.del_flap.shift(-shift)), ["del_flap"], pd.Timedelta("10min"))
+        == shift
+    )

@@ -1,0 +1,93 @@
+"""What released programs rely on. Add to these lists; never take away."""
+
+import inspect
+
+import typer.main
+
+import windfatigue
+from tests.helpers import DEMO, ROOT, table
+from windfatigue.api.app import create_app
+from windfatigue.cli.main import app
+from windfatigue.config.loading import load_config
+from windfatigue.pipeline.folder import Folder
+
+LIBRARY = {
+    "Cycles": "range mean count",
+    "RainflowCounter": "",
+    "SNCurve": "m1 log_a1 m2 log_a2 knee_cycles cutoff_cycles factor",
+    "correct_mean_stress": "cycles method strength",
+    "count_cycles": "x residue",
+    "equivalent_load": "x m n_eq residue",
+    "load_model": "path",
+    "miner_damage": "cycles curve mpa_per_unit",
+    "read_signal": "path channel time",
+    "sn_curve": "standard detail environment thickness_mm stress_concentration material_factor cutoff",
+    "spectral_equivalent_load": "frequency_hz psd m method",
+}
+STAGE = "config --out --jobs --scheduler --csv"
+COMMANDS = {
+    "demo": "--out --jobs",
+    "init": "scada_file load_file --out",
+    **dict.fromkeys(["features", "label", "train"], STAGE),
+    **dict.fromkeys(["score", "lifetime", "report"], f"{STAGE} --model"),
+    **dict.fromkeys(["run", "monitor"], f"{STAGE} --model --fail-on"),
+    "study": f"kind {STAGE}",
+    "serve": "config --out --port --host",
+    "del": "files --channel -m --m --n-eq --time --json",
+}
+PAGED = "turbine start end offset limit"
+ROUTES = dict.fromkeys(["get /health", "get /turbines", "get /report", "post /score"], "")
+ROUTES |= {
+    "get /dels": f"{PAGED} source",
+    "get /status": PAGED,
+    "get /events": PAGED,
+    "get /lifetime": "turbine",
+}
+TABLES = {
+    "labels": "turbine time del_flap quality_flap",
+    "features": "turbine time state wind_speed_mean",
+    "scores": "turbine time state in_envelope outside del_flap del_flap_lo del_flap_hi damage_del_flap",
+    "monitor": "turbine time source soderberg_flap soderberg_class novelty_score hybrid status cause reason",
+    "events": "turbine start end status cause reason",
+    "lifetime": "turbine channel method hours coverage del_1hz del_1hz_lo del_1hz_hi del_1hz_continuous life_years remaining_years life_basis",
+}
+
+
+def as_sets(pinned):
+    return {name: set(words.split()) for name, words in pinned.items()}
+
+
+def test_library():
+    assert set(windfatigue.__all__) == {*LIBRARY, "InputError"}
+    assert {
+        name: " ".join(inspect.signature(getattr(windfatigue, name)).parameters) for name in LIBRARY
+    } == LIBRARY
+    assert all(
+        f"`{name}" in (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
+        for name in windfatigue.__all__
+    )
+
+
+def test_commands():
+    commands = typer.main.get_command(app).commands
+    assert {
+        name: {flag for parameter in own.params for flag in parameter.opts} for name, own in commands.items()
+    } == as_sets(COMMANDS)
+
+
+def test_routes(tmp_path):
+    paths = create_app(load_config(str(DEMO / "farm.yaml")), Folder(tmp_path)).openapi()["paths"]
+    found = {
+        f"{verb} {path}": {p["name"] for p in own.get("parameters", [])}
+        for path, verbs in paths.items()
+        for verb, own in verbs.items()
+    }
+    assert found == as_sets(ROUTES)
+
+
+def test_tables(demo):
+    assert not {
+        name: lacking
+        for name, columns in as_sets(TABLES).items()
+        if (lacking := columns - set(table(demo, name)))
+    }
