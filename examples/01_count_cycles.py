@@ -5,9 +5,7 @@ import numpy as np
 import windfatigue as wf
 
 time_s = np.arange(0, 600, 0.02)
-load_knm = 3000 * np.sin(2 * np.pi * 0.2 * time_s) + np.random.default_rng(0).normal(
-    0, 20, len(time_s)
-)  # simulated
+load_knm = 3000 * np.sin(2 * np.pi * 0.2 * time_s) + np.random.default_rng(0).normal(0, 20, len(time_s))  # simulated
 
 cycles = wf.count_cycles(load_knm)
 print(f"{cycles.count.sum():.0f} cycles; the largest has a range of {cycles.range.max():.0f} kNm")

@@ -18,12 +18,7 @@ print(model.features)
 # %%
 scada = pd.read_csv(Path(wf.__file__).parent / "demo" / "scada_10min.csv", index_col=["Turbine", "Timestamp"])
 signals = {"WindSpeed": "wind_speed", "Power": "power", "Pitch": "pitch", "RotorSpeed": "rotor_speed"}
-signals |= {
-    "WindDir": "wind_direction",
-    "NacelleDir": "nacelle_direction",
-    "AccFA": "acc_fa",
-    "AccSS": "acc_ss",
-}
+signals |= {"WindDir": "wind_direction", "NacelleDir": "nacelle_direction", "AccFA": "acc_fa", "AccSS": "acc_ss"}
 names = {
     f"{old}_{end}": f"{new}_{end.replace('avg', 'mean')}"
     for old, new in signals.items()

@@ -43,11 +43,7 @@ def run(campaign: Path, folder: Path, fitted: pd.DataFrame, held: pd.DataFrame) 
 
 
 def table(out: Path, name: str, turbine: str, truth: pd.DataFrame) -> pd.DataFrame:
-    rows = (
-        pd.read_parquet(out / f"{name}.parquet")
-        .query("turbine == @turbine")
-        .drop(columns=["turbine", "state"])
-    )
+    rows = pd.read_parquet(out / f"{name}.parquet").query("turbine == @turbine").drop(columns=["turbine", "state"])
     return rows.merge(truth, on="time", suffixes=("", "_true"))
 
 
@@ -55,9 +51,7 @@ def scores(out: Path, fitted: pd.DataFrame, held: pd.DataFrame, truth: pd.DataFr
     found, columns = table(out, "scores", "bare", truth.loc[held.index]), list(fitted.columns[3:])
     for name in SLOPES:
         labels = truth.loc[fitted.index, f"del_{name}"].to_numpy()
-        found[f"default_{name}"] = default_lightgbm(
-            fitted[columns].to_numpy(), labels, held[columns].to_numpy()
-        )
+        found[f"default_{name}"] = default_lightgbm(fitted[columns].to_numpy(), labels, held[columns].to_numpy())
     return found
 
 
@@ -75,15 +69,11 @@ def print_errors(title: str, rows: pd.DataFrame, default: pd.DataFrame) -> None:
         ]
 
     values = np.array([figures(name) for name in SLOPES]).T
-    labels = (
-        "R²",
-        "RMSE over a default LightGBM's",
-        "Share within the 90 % interval",
-        "Median width over the DEL",
-    )
+    labels = ("R²", "RMSE over a default LightGBM's", "Share within the 90 % interval", "Median width over the DEL")
     print_table([title, *SLOPES], ([label, *row.tolist()] for label, row in zip(labels, values, strict=True)))
     print(
-        f"Geometric mean of the RMSE ratios {np.exp(np.log(values[1]).mean()):.2f}; inside the envelope {rows.in_envelope.mean():.0%}"
+        f"Geometric mean of the RMSE ratios {np.exp(np.log(values[1]).mean()):.2f}; "
+        f"inside the envelope {rows.in_envelope.mean():.0%}"
     )
 
 
@@ -99,9 +89,7 @@ def period_errors(out: Path, truth: pd.DataFrame) -> dict[str, list[str]]:
         )
         whole = true + (counted.del_1hz_continuous**m - counted.del_1hz**m) * counted.hours / own.hours
         held = own.del_1hz_lo <= true ** (1 / m) <= own.del_1hz_hi
-        found["windows alone"].append(
-            f"{100 * (own.del_1hz / true ** (1 / m) - 1):+.1f}{'' if held else ' (outside)'}"
-        )
+        found["windows alone"].append(f"{100 * (own.del_1hz / true ** (1 / m) - 1):+.1f}{'' if held else ' (outside)'}")
         found["continuous"].append(f"{100 * (own.del_1hz_continuous / whole ** (1 / m) - 1):+.1f}")
         by_curve = life.del_1hz.get(("bare", "acceleration", name))
         found["acceleration"].append(f"{100 * (by_curve / true ** (1 / m) - 1):+.1f}" if by_curve else "")
@@ -112,16 +100,12 @@ def print_alerts(outs: list[Path], truth: pd.DataFrame) -> None:
     own, rows = truth[truth.turbine == "T03"], []
     clearing = (own.fault != "none").rolling(4, min_periods=1).max().to_numpy() > 0
     for turbine in ("gauged", "bare", "high", "low"):
-        status = table(outs[-1], "monitor", turbine, own).assign(
-            raised=lambda t: t.status.isin(["Alert", "Alarm"])
-        )
+        status = table(outs[-1], "monitor", turbine, own).assign(raised=lambda t: t.status.isin(["Alert", "Alarm"]))
         healthy = [
             status[~clearing],
             *(pd.read_parquet(out / "monitor.parquet").query(f"turbine == {turbine!r}") for out in outs[:-1]),
         ]
-        healthy += [pd.read_parquet(outs[-1] / "monitor.parquet").query("turbine == 'T02'")] * (
-            turbine == "bare"
-        )
+        healthy += [pd.read_parquet(outs[-1] / "monitor.parquet").query("turbine == 'T02'")] * (turbine == "bare")
         statuses, caught = (
             pd.concat(healthy).status,
             status[status.fault != "none"].groupby("fault", sort=False).raised.sum(),
@@ -131,23 +115,10 @@ def print_alerts(outs: list[Path], truth: pd.DataFrame) -> None:
             for end in status[status.fault != "none"].groupby("fault").tail(1).index
         )
         rows.append(
-            [
-                turbine,
-                *caught,
-                late,
-                f"{(statuses != 'Normal').sum()} of {len(statuses)}",
-                (statuses == "Alarm").sum(),
-            ]
+            [turbine, *caught, late, f"{(statuses != 'Normal').sum()} of {len(statuses)}", (statuses == "Alarm").sum()]
         )
     print_table(
-        [
-            "Windows raised, of 12",
-            *caught.index,
-            "Most windows to clear",
-            "Healthy, not Normal",
-            "Healthy, Alarm",
-        ],
-        rows,
+        ["Windows raised, of 12", *caught.index, "Most windows to clear", "Healthy, not Normal", "Healthy, Alarm"], rows
     )
 
 
@@ -161,23 +132,23 @@ def main(data: Path, folder: Path) -> None:
     )
     truth["time"] = pd.to_datetime(truth.time, utc=True).dt.as_unit("ns")
     first, third = (scada[scada.Turbine == name] for name in ("T01", "T03"))
-    splits = [
-        (first[first.Timestamp.str[:10] != day], first[first.Timestamp.str[:10] == day]) for day in DAYS
-    ] + [(first, third)]
+    splits = [(first[first.Timestamp.str[:10] != day], first[first.Timestamp.str[:10] == day]) for day in DAYS] + [
+        (first, third)
+    ]
     outs = [run(campaign, folder / f"split{i}", *split) for i, split in enumerate(splits)]
     found = [scores(out, *split, truth) for out, split in zip(outs, splits, strict=True)]
     days, healthy = pd.concat(found[:-1], ignore_index=True), found[-1][found[-1].fault == "none"]
     print_errors("Held-out days of T01, all states", days, days)
     print_errors("T03, healthy windows", healthy, healthy)
     print(
-        f"Of the extreme_turbulence windows, {found[-1][found[-1].fault == 'extreme_turbulence'].in_envelope.mean():.0%} are inside"
+        f"Of the extreme_turbulence windows, "
+        f"{found[-1][found[-1].fault == 'extreme_turbulence'].in_envelope.mean():.0%} are inside"
     )
     quarter = scores(run(campaign, folder / "quarter", first[::4], third), first[::4], third, truth)
     print_errors("The same, from every fourth row of T01", quarter.loc[healthy.index], healthy)
 
     periods = {
-        day: period_errors(out, truth.loc[held.index])
-        for day, out, (_, held) in zip(DAYS, outs, splits, strict=False)
+        day: period_errors(out, truth.loc[held.index]) for day, out, (_, held) in zip(DAYS, outs, splits, strict=False)
     }
     print_table(
         ["Error of the period's DEL, %", "Day", *SLOPES],
@@ -192,8 +163,7 @@ def main(data: Path, folder: Path) -> None:
         "default LightGBM": [c["baselines"]["lightgbm"]["r2"] for c in channels.values()],
     }
     print_table(
-        ["R² on nrel15", *channels, "mean"],
-        ([name, *values, float(np.mean(values))] for name, values in fits.items()),
+        ["R² on nrel15", *channels, "mean"], ([name, *values, float(np.mean(values))] for name, values in fits.items())
     )
 
 

@@ -70,9 +70,7 @@ def main() -> None:
 
     print("Time for ten times the length, as a ratio:")
     for name, step in (("growing", 1), ("shrinking", -1)):
-        short, long = (
-            (np.arange(n) * (-1.0) ** np.arange(n))[::step].copy() for n in (2_000_000, 20_000_000)
-        )
+        short, long = ((np.arange(n) * (-1.0) ** np.arange(n))[::step].copy() for n in (2_000_000, 20_000_000))
         ratio = 10 * speed(COUNTERS["windfatigue"], [short], 5) / speed(COUNTERS["windfatigue"], [long], 5)
         print(f"    {name} amplitude: {ratio:.1f}")
 

@@ -48,16 +48,11 @@ def in_process(config: Path, out: Path, stage: str, jobs: int, fresh: bool = Tru
 
 
 def scada(turbine: int, windows: int) -> pd.DataFrame:
-    rng, rows = (
-        np.random.default_rng(turbine),
-        pd.read_csv(DATA / "scada_10min.csv").query("Turbine == 'T01'"),
-    )
+    rng, rows = (np.random.default_rng(turbine), pd.read_csv(DATA / "scada_10min.csv").query("Turbine == 'T01'"))
     rows = rows.iloc[rng.integers(len(rows), size=windows)]
     noisy = (rows.iloc[:, 3:] * rng.normal(1, 0.002, (windows, 1))).round(4)
     return rows.assign(
-        Timestamp=pd.date_range("2024-01-01", periods=windows, freq="10min"),
-        Turbine=f"T{turbine:03}",
-        **noisy,
+        Timestamp=pd.date_range("2024-01-01", periods=windows, freq="10min"), Turbine=f"T{turbine:03}", **noisy
     )
 
 
@@ -104,23 +99,21 @@ def label() -> None:
     plain = min(seconds(script) for _ in range(2))
     one, two = (min(in_process(farm, WORK / "out", "labels", jobs) for _ in range(3)) for jobs in (1, 2))
     print(
-        f"label, 70 days: pandas and pyLife {plain:.1f} s, one core {one:.1f} s, two {two:.1f} s; two over one {one / two:.2f}"
+        f"label, 70 days: pandas and pyLife {plain:.1f} s, one core {one:.1f} "
+        f"s, two {two:.1f} s; two over one {one / two:.2f}"
     )
 
 
 def score() -> None:
-    small, large = (
-        windfatigue("score", one_csv(n), "--out", WORK / f"score{n}", "--model", MODEL) for n in (4, 40)
-    )
+    small, large = (windfatigue("score", one_csv(n), "--out", WORK / f"score{n}", "--model", MODEL) for n in (4, 40))
     print(f"score, 4 and 40 turbine-years in one CSV: {small}, {large}")
     model, features = load_model(MODEL), pd.read_parquet(WORK / "score4" / "features.parquet")
     single_threaded_algebra()
-    bare = seconds(
-        lambda: (pd.read_csv(WORK / "fleet4.csv", parse_dates=["Timestamp"]), model.predict(features))
-    )
+    bare = seconds(lambda: (pd.read_csv(WORK / "fleet4.csv", parse_dates=["Timestamp"]), model.predict(features)))
     whole = in_process(one_csv(4), WORK / "out", "scores", 1)
     print(
-        f"one core, 4 turbine-years: pandas.read_csv and model.predict {bare:.1f} s, score {whole:.1f} s; ratio {whole / bare:.2f}"
+        f"one core, 4 turbine-years: pandas.read_csv and model.predict {bare:.1f} "
+        f"s, score {whole:.1f} s; ratio {whole / bare:.2f}"
     )
 
 
@@ -142,39 +135,31 @@ def daily() -> None:
         more = in_process(farm, WORK / name, "report", 2, fresh=False)
         size = sum(file.stat().st_size for file in (WORK / name).rglob("*") if file.is_file()) / 1e6
         print(
-            f"run, a year of {name}: {full[name]:.1f} s and {size:.0f} MB; one more day {more:.2f} s; ratio {more / full[name]:.2f}"
+            f"run, a year of {name}: {full[name]:.1f} s and {size:.0f} MB; one more "
+            f"day {more:.2f} s; ratio {more / full[name]:.2f}"
         )
 
 
 def report() -> None:
     cost = windfatigue("run", one_csv(100), "--out", WORK / "hundred", "--model", MODEL)
-    print(
-        f"run, 100 turbine-years: {cost}; report {(WORK / 'hundred' / 'report.html').stat().st_size / 1e6:.1f} MB"
-    )
+    print(f"run, 100 turbine-years: {cost}; report {(WORK / 'hundred' / 'report.html').stat().st_size / 1e6:.1f} MB")
 
 
 def train() -> None:
     rows, truth = scada(0, YEAR), pd.read_csv(DATA / "truth" / "windows.csv")
     drawn = (
-        truth.set_index(["turbine", "time"])
-        .loc["T01"]
-        .loc[pd.read_csv(DATA / "scada_10min.csv").Timestamp[rows.index]]
+        truth.set_index(["turbine", "time"]).loc["T01"].loc[pd.read_csv(DATA / "scada_10min.csv").Timestamp[rows.index]]
     )
     channels = read_config(DATA / "farm.yaml")["channels"]
     for name, channel in channels.items():
-        rows[channel["column"]] = drawn[f"del_{name}"].to_numpy() * np.random.default_rng(1).lognormal(
-            0, 0.05, YEAR
-        )
+        rows[channel["column"]] = drawn[f"del_{name}"].to_numpy() * np.random.default_rng(1).lognormal(0, 0.05, YEAR)
         rows[f"mean_{name}"], channel["mean_column"] = drawn[f"mean_{name}"].to_numpy(), f"mean_{name}"
     rows.to_csv(WORK / "train.csv", index=False)
     labels = {"files": "train.csv", "time": "Timestamp", "turbine_column": "Turbine"}
     print(
         "train on a year:",
         windfatigue(
-            "train",
-            config("train", scada="train.csv", labels=labels, channels=channels),
-            "--out",
-            WORK / "train",
+            "train", config("train", scada="train.csv", labels=labels, channels=channels), "--out", WORK / "train"
         ),
     )
 
@@ -182,11 +167,10 @@ def train() -> None:
 def studies() -> None:
     farms = [config(f"study{n}", loads=load_files(f"study{n}", n)) for n in (4, 40)]
     for kind in ("counting", "sampling", "filters"):
-        short, long = (
-            windfatigue("study", kind, farm, "--out", WORK / f"{kind}{i}") for i, farm in enumerate(farms)
-        )
+        short, long = (windfatigue("study", kind, farm, "--out", WORK / f"{kind}{i}") for i, farm in enumerate(farms))
         print(
-            f"study {kind}, 10 days over 1: time {long.seconds / short.seconds:.1f}, memory {long.peak_mb / short.peak_mb:.2f}"
+            f"study {kind}, 10 days over 1: time {long.seconds / short.seconds:.1f}, "
+            f"memory {long.peak_mb / short.peak_mb:.2f}"
         )
 
 
@@ -195,14 +179,14 @@ def stiffness_draws() -> None:
     loads = stiffness.Loads(rng.uniform(5, 25, YEAR), np.full(YEAR, 600.0), rng.weibull(2, YEAR) * 9)
     law = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93)
     print(
-        f"500 draws of the stiffness law: {seconds(lambda: stiffness.remaining_life(law, loads, YEAR, 5, None, 500, 0)):.2f} s"
+        f"500 draws of the stiffness law: "
+        f"{seconds(lambda: stiffness.remaining_life(law, loads, YEAR, 5, None, 500, 0)):.2f} s"
     )
 
 
 if __name__ == "__main__":
     BENCHMARKS = {
-        f.__name__.removesuffix("_draws"): f
-        for f in (label, score, daily, report, train, studies, stiffness_draws)
+        f.__name__.removesuffix("_draws"): f for f in (label, score, daily, report, train, studies, stiffness_draws)
     }
     try:
         campaign()

@@ -33,9 +33,7 @@ def main(campaign: Path) -> None:
     shutil.copyfile(campaign / "scada_10min.csv", DEMO / "scada_10min.csv")
     for folder in sorted((campaign / "loads").iterdir()):
         loads = pd.concat(map(pd.read_parquet, sorted(folder.glob("*.parquet"))), ignore_index=True)
-        columns = {
-            name: thinned(loads[name].to_numpy()) for name in ("RootFlap", "RootEdge", "TowerFA", "TowerSS")
-        }
+        columns = {name: thinned(loads[name].to_numpy()) for name in ("RootFlap", "RootEdge", "TowerFA", "TowerSS")}
         encodings = {"time": "DELTA_BINARY_PACKED"} | dict.fromkeys(columns, "BYTE_STREAM_SPLIT")
         pd.DataFrame({"time": loads.time[::THINNING].array} | columns).to_parquet(
             DEMO / "loads" / f"{folder.name}.parquet",

@@ -51,9 +51,7 @@ def main(campaign: Path) -> None:
         if checked.quality[0] not in USABLE:
             return "refused"
         return (
-            "off"
-            if abs(equivalent_load(checked.values, m, 600) / truth[f"del_{name}"][window] - 1) > 0.02
-            else "right"
+            "off" if abs(equivalent_load(checked.values, m, 600) / truth[f"del_{name}"][window] - 1) > 0.02 else "right"
         )
 
     for name, column in COLUMNS.items():
@@ -61,20 +59,16 @@ def main(campaign: Path) -> None:
             loads[column].to_numpy(float).reshape(-1, SAMPLES),
             truth.sensor_fault.str.endswith(f":{name}"),
         )
-        tally.update(
-            ("spoiled" if spoiled[w] else "clean", outcome(x, w, name)) for w, x in enumerate(windows)
-        )
+        tally.update(("spoiled" if spoiled[w] else "clean", outcome(x, w, name)) for w, x in enumerate(windows))
         for case in cases:
             for window in rng.choice(np.flatnonzero(~spoiled), TRIES):
                 missed[case, name] += (
-                    outcome(spoil(windows[window], case[0], rng.uniform(*case[1:]), rng), window, name)
-                    == "off"
+                    outcome(spoil(windows[window], case[0], rng.uniform(*case[1:]), rng), window, name) == "off"
                 )
     print("The campaign's own windows, one channel at a time:", dict(tally))
     names = {case: case[0] + f", {case[1]:g} to {case[2]:g} of the range" * bool(case[1]) for case in cases}
     print_table(
-        [f"Missed, of {TRIES}", *COLUMNS],
-        ([names[case], *(missed[case, name] for name in COLUMNS)] for case in cases),
+        [f"Missed, of {TRIES}", *COLUMNS], ([names[case], *(missed[case, name] for name in COLUMNS)] for case in cases)
     )
 
 

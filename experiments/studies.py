@@ -1,4 +1,7 @@
-"""The three studies on the simulated campaign and on a measured blade record: ``python -m experiments.studies DATA``."""
+"""The three studies on the simulated campaign and on a measured blade record.
+
+python -m experiments.studies DATA
+"""
 
 import sys
 import tempfile

@@ -55,8 +55,7 @@ def blade_signal(n, rate_hz=10, seed=0):
     """A once-per-revolution sine on slow gusts, with a little noise."""
     rng, t = np.random.default_rng(seed), np.arange(n) / rate_hz
     gusts = sum(
-        rng.uniform(100, 400) * np.sin(2 * np.pi * f * t + rng.uniform(0, 6))
-        for f in rng.uniform(0.001, 0.05, 8)
+        rng.uniform(100, 400) * np.sin(2 * np.pi * f * t + rng.uniform(0, 6)) for f in rng.uniform(0.001, 0.05, 8)
     )
     return 5000 + gusts + 1000 * np.sin(2 * np.pi * 0.2 * t) + rng.normal(0, 5, n)
 

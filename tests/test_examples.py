@@ -40,11 +40,7 @@ def test_score_only(cli, tmp_path):
 def test_stiffness(cli, tmp_path):
     cli("lifetime", CONFIGS / "stiffness.yaml", "--out", tmp_path)
     rows = pd.read_csv(tmp_path / "stiffness.csv").set_index(["turbine", "method"])
-    assert (
-        len(rows) == 5
-        and rows.notna().all(axis=None)
-        and (rows.remaining_years_lo < rows.remaining_years_hi).all()
-    )
+    assert len(rows) == 5 and rows.notna().all(axis=None) and (rows.remaining_years_lo < rows.remaining_years_hi).all()
     assert rows.remaining_years_median["T01", "surrogate"] == pytest.approx(
         rows.remaining_years_median["T01", "measured"], rel=0.2
     )
@@ -68,18 +64,11 @@ def test_simulations(cli, tmp_path):
             "GenPwr": ("kW", 200 * speed + shape),
             "BldPitch1": ("deg", speed + shape),
         }
-        signals |= {
-            "RotSpeed": ("rpm", 12 + shape / 10),
-            "RootMyb1": ("kN-m", flap),
-            "TwrBsMyt": ("N-m", 5000 * flap),
-        }
+        signals |= {"RotSpeed": ("rpm", 12 + shape / 10), "RootMyb1": ("kN-m", flap), "TwrBsMyt": ("N-m", 5000 * flap)}
         writers.openfast_binary(tmp_path / "simulations", 3, signals, time, f"run{number:02}")
         expected.append(equivalent_load(flap[60:], 10, 600))
     cli("run", shutil.copy(CONFIGS / "simulations.yaml", tmp_path), "--out", tmp_path / "out")
-    labels, metrics = (
-        table(tmp_path / "out", "labels"),
-        json.loads((tmp_path / "out" / "metrics.json").read_text()),
-    )
+    labels, metrics = (table(tmp_path / "out", "labels"), json.loads((tmp_path / "out" / "metrics.json").read_text()))
     assert labels.time.tolist() == list(range(70)) and labels.del_flap.tolist() == pytest.approx(expected)
     assert metrics["channels"]["tower_fa"]["r2"] > 0.9 and "wind_speed_p10" not in metrics["data"]["features"]
 

@@ -37,19 +37,17 @@ COMMANDS = {
 }
 PAGED = "turbine start end offset limit"
 ROUTES = dict.fromkeys(["get /health", "get /turbines", "get /report", "post /score"], "")
-ROUTES |= {
-    "get /dels": f"{PAGED} source",
-    "get /status": PAGED,
-    "get /events": PAGED,
-    "get /lifetime": "turbine",
-}
+ROUTES |= {"get /dels": f"{PAGED} source", "get /status": PAGED, "get /events": PAGED, "get /lifetime": "turbine"}
 TABLES = {
     "labels": "turbine time del_flap quality_flap",
     "features": "turbine time state wind_speed_mean",
     "scores": "turbine time state in_envelope outside del_flap del_flap_lo del_flap_hi damage_del_flap",
     "monitor": "turbine time source soderberg_flap soderberg_class novelty_score hybrid status cause reason",
     "events": "turbine start end status cause reason",
-    "lifetime": "turbine channel method hours coverage del_1hz del_1hz_lo del_1hz_hi del_1hz_continuous life_years remaining_years life_basis",
+    "lifetime": (
+        "turbine channel method hours coverage del_1hz del_1hz_lo del_1hz_hi "
+        "del_1hz_continuous life_years remaining_years life_basis"
+    ),
 }
 
 
@@ -59,13 +57,8 @@ def as_sets(pinned):
 
 def test_library():
     assert set(windfatigue.__all__) == {*LIBRARY, "InputError"}
-    assert {
-        name: " ".join(inspect.signature(getattr(windfatigue, name)).parameters) for name in LIBRARY
-    } == LIBRARY
-    assert all(
-        f"`{name}" in (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
-        for name in windfatigue.__all__
-    )
+    assert {name: " ".join(inspect.signature(getattr(windfatigue, name)).parameters) for name in LIBRARY} == LIBRARY
+    assert all(f"`{name}" in (ROOT / "docs" / "library.md").read_text(encoding="utf-8") for name in windfatigue.__all__)
 
 
 def test_commands():
@@ -87,7 +80,5 @@ def test_routes(tmp_path):
 
 def test_tables(demo):
     assert not {
-        name: lacking
-        for name, columns in as_sets(TABLES).items()
-        if (lacking := columns - set(table(demo, name)))
+        name: lacking for name, columns in as_sets(TABLES).items() if (lacking := columns - set(table(demo, name)))
     }

@@ -7,17 +7,7 @@ from contextlib import ExitStack
 import httpx
 import pytest
 
-from tests.helpers import (
-    DEMO,
-    MODEL,
-    demo_scada,
-    free_port,
-    listens,
-    process,
-    scoring_config,
-    table,
-    wait_until,
-)
+from tests.helpers import DEMO, MODEL, demo_scada, free_port, listens, process, scoring_config, table, wait_until
 
 
 @pytest.fixture
@@ -31,9 +21,7 @@ def served():
                 process("windfatigue", "serve", DEMO / "farm.yaml", "--out", out, "--port", port, **options)
             )
             wait_until(lambda: listens(port))
-            return stack.enter_context(
-                httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False)
-            )
+            return stack.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False))
 
         yield start
 
@@ -49,10 +37,7 @@ def test_routes(served, demo):
     first, second = (client.get("/dels", params=span | {"offset": offset}).json() for offset in (0, 4))
     assert (first["total"], first["next_offset"], second["next_offset"]) == (6, 4, None)
     assert [row["del_flap"] for row in first["rows"] + second["rows"]] == scores.del_flap[6:12].tolist()
-    assert (
-        client.get("/events", params={"start": "2025-03-05T17:00:00Z"}).json()["rows"][0]["cause"]
-        == "operation"
-    )
+    assert client.get("/events", params={"start": "2025-03-05T17:00:00Z"}).json()["rows"][0]["cause"] == "operation"
     assert len(client.get("/lifetime").json()["rows"]) == len(table(demo, "lifetime"))
     assert client.get("/report").content == (demo / "report.html").read_bytes()
 
@@ -66,15 +51,11 @@ def test_routes(served, demo):
         (413, "body"): client.post("/score", content=b" " * 11_000_000),
         (403, "Host"): client.get("/turbines", headers={"Host": "other.example"}),
     }
-    assert [(answer.status_code, answer.json()["detail"][0]["field"]) for answer in faults.values()] == list(
-        faults
-    )
+    assert [(answer.status_code, answer.json()["detail"][0]["field"]) for answer in faults.values()] == list(faults)
 
     def ask(number):
         return (
-            client.post("/score", json={"rows": rows[:5]})
-            if number % 2
-            else client.get("/status?turbine=T03")
+            client.post("/score", json={"rows": rows[:5]}) if number % 2 else client.get("/status?turbine=T03")
         ).status_code
 
     with ThreadPoolExecutor(20) as pool:
@@ -122,7 +103,4 @@ def test_a_token_and_new_results_without_a_restart(served, cli, tmp_path):
 def test_any_other_address_needs_a_token(cli, tmp_path, monkeypatch):
     monkeypatch.delenv("WINDFATIGUE_TOKEN", raising=False)
     monkeypatch.setattr("socket.create_server", lambda *_, **__: pytest.fail("it tried to listen"))
-    assert (
-        "WINDFATIGUE_TOKEN"
-        in cli("serve", DEMO / "farm.yaml", "--out", tmp_path, "--host", "0.0.0.0", status=2).err
-    )
+    assert "WINDFATIGUE_TOKEN" in cli("serve", DEMO / "farm.yaml", "--out", tmp_path, "--host", "0.0.0.0", status=2).err

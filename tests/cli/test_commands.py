@@ -27,9 +27,7 @@ def test_the_demo(demo):
 
 def test_del(cli, tmp_path):
     path = writers.openfast_binary(tmp_path, 3)
-    rows = json.loads(
-        cli("del", path, tmp_path / "absent.csv", "--channel", "Flap", "-m", 4, "--json", status=2).out
-    )
+    rows = json.loads(cli("del", path, tmp_path / "absent.csv", "--channel", "Flap", "-m", 4, "--json", status=2).out)
     load = pytest.approx(equivalent_load(writers.CHANNELS["Flap"][1], 4, 10))
     assert rows == [{"file": str(path), "channel": "Flap", "unit": "kNm", "m": 4, "n_eq": 10, "del": load}]
     assert "Did you mean 'Flap'" in cli("del", path, "--channel", "Flapp", "-m", 4, status=2).err
@@ -39,10 +37,7 @@ def test_del(cli, tmp_path):
 def test_del_refuses_a_missing_sample_and_an_unknown_duration(cli, tmp_path, missing):
     (tmp_path / "x.csv").write_text(f"load\n0\n5\n{missing}\n-5\n")
     assert "--n-eq" in cli("del", tmp_path / "x.csv", "--channel", "load", "-m", 4, status=2).err
-    assert (
-        "position 2"
-        in cli("del", tmp_path / "x.csv", "--channel", "load", "-m", 4, "--n-eq", 1, status=2).err
-    )
+    assert "position 2" in cli("del", tmp_path / "x.csv", "--channel", "load", "-m", 4, "--n-eq", 1, status=2).err
 
 
 def test_init_writes_a_config_that_runs_and_overwrites_nothing(cli, tmp_path):
@@ -51,10 +46,7 @@ def test_init_writes_a_config_that_runs_and_overwrites_nothing(cli, tmp_path):
     assert "TODO: the file states no unit" in config.read_text(encoding="utf-8")
     cli("features", config, "--out", tmp_path)
     cli("label", config, "--out", tmp_path)
-    assert (
-        table(tmp_path, "features").state.nunique() == 4
-        and table(tmp_path, "labels").del_tower_ss.count() == 120
-    )
+    assert table(tmp_path, "features").state.nunique() == 4 and table(tmp_path, "labels").del_tower_ss.count() == 120
     assert "exists" in cli("init", DEMO / "scada_10min.csv", "--out", config, status=2).err
 
 

@@ -30,14 +30,13 @@ def test_all_faults_come_at_once_with_line_and_suggestion(tmp_path):
         load(
             tmp_path,
             SMALL
-            + "  timezon: UTC\nwindow_s: ten\nchannels:\n  a: {unit: kNm, m: 4, sn_curve: {standard: DNV-RP-C203, class: Z}}\n",
+            + (
+                "  timezon: UTC\nwindow_s: ten\nchannels:\n  a: {unit: kNm, m: 4, "
+                "sn_curve: {standard: DNV-RP-C203, class: Z}}\n"
+            ),
         )
     assert "3 faults" in str(error.value)
-    for expected in (
-        "line 7, scada.timezon: unknown key. Did you mean 'timezone'?",
-        "line 8, window_s",
-        "class 'Z'",
-    ):
+    for expected in ("line 7, scada.timezon: unknown key. Did you mean 'timezone'?", "line 8, window_s", "class 'Z'"):
         assert expected in str(error.value)
 
 
@@ -55,10 +54,7 @@ def test_all_faults_come_at_once_with_line_and_suggestion(tmp_path):
         ("lifetime: {commissioned: 2013}", "date"),
         ("name: " + "[" * 100 + "]" * 100, "nested"),
         ("name: &a [*a]", "aliases"),
-        (
-            "\n".join(f"k{i}: &k{i} [{', '.join([f'*k{i - 1}' if i else 'x'] * 9)}]" for i in range(9)),
-            "aliases",
-        ),
+        ("\n".join(f"k{i}: &k{i} [{', '.join([f'*k{i - 1}' if i else 'x'] * 9)}]" for i in range(9)), "aliases"),
         ("#" * 2_000_000, "1 MB"),
     ],
     ids=range(13),
@@ -71,8 +67,7 @@ def test_bad_configs(tmp_path, extra, message):
 def test_the_reference_names_every_key():
     words = set(
         re.findall(
-            r"\w+",
-            " ".join(re.findall(r"`([^`]+)`", (ROOT / "docs" / "config.md").read_text(encoding="utf-8"))),
+            r"\w+", " ".join(re.findall(r"`([^`]+)`", (ROOT / "docs" / "config.md").read_text(encoding="utf-8")))
         )
     )
     sections = [

@@ -77,8 +77,7 @@ def test_a_missing_sample_is_an_error_that_gives_its_position(bad, position):
 
 
 @pytest.mark.parametrize(
-    "x",
-    [np.ma.masked_equal([0, 5, -999, 1], -999), pd.Series([0, 5, None, 1], dtype="Int64"), [0, 5, None, 1]],
+    "x", [np.ma.masked_equal([0, 5, -999, 1], -999), pd.Series([0, 5, None, 1], dtype="Int64"), [0, 5, None, 1]]
 )
 def test_other_spellings_of_missing_are_refused(x):
     with pytest.raises(InputError, match="position 2"):

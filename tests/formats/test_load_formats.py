@@ -37,10 +37,7 @@ def test_values_unit_and_time(tmp_path, write, channel, factor):
 
 def test_channels_that_share_a_name_are_listed_and_each_reachable(tmp_path):
     twins = {"Flap": writers.CHANNELS["Wind"], "Flap ": writers.CHANNELS["Flap"]}
-    for path in (
-        writers.hawc2(tmp_path, True, ("Flap", "Flap")),
-        writers.openfast_binary(tmp_path, 3, twins),
-    ):
+    for path in (writers.hawc2(tmp_path, True, ("Flap", "Flap")), writers.openfast_binary(tmp_path, 3, twins)):
         with pytest.raises(InputError, match=r"fits 2 columns: #2 Flap.*#3 Flap"):
             read_signal(path, "Flap")
         assert [read_signal(path, number).unit for number in ("#2", "#3")] == ["m/s", "kNm"]
@@ -49,9 +46,7 @@ def test_channels_that_share_a_name_are_listed_and_each_reachable(tmp_path):
 
 
 @settings(max_examples=300)
-@given(
-    st.sampled_from(list(BINARY)), st.integers(0, 1), st.floats(0, 0.9999), st.none() | st.integers(0, 255)
-)
+@given(st.sampled_from(list(BINARY)), st.integers(0, 1), st.floats(0, 0.9999), st.none() | st.integers(0, 255))
 def test_cut_or_altered_files_give_an_error_or_the_whole_signal(tmp_path_factory, name, which, where, byte):
     """No format here has a checksum, so an altered value can pass. A wrong length or a zero fill cannot."""
     (write, channel, factor), folder = BINARY[name], tmp_path_factory.mktemp("damaged")
@@ -88,13 +83,7 @@ def test_a_cut_tdms_file_gives_its_whole_part_and_a_warning(tmp_path, cli):
     [
         ("openfast/Test1.outb", "RootMyc1", 10, 600, 4717.565),
         ("openfast/Test1.outb", "TwrBsMyt", 4, 600, 27156.014),
-        (
-            "hawc2/test.sel",
-            "3",
-            [3, 4, 6, 8, 10, 12],
-            61,
-            [1.361118, 1.765214, 2.378440, 2.791363, 3.083777, 3.301836],
-        ),
+        ("hawc2/test.sel", "3", [3, 4, 6, 8, 10, 12], 61, [1.361118, 1.765214, 2.378440, 2.791363, 3.083777, 3.301836]),
         ("measured/blade_25hz.csv", "MBX_A", 10, 600, 1536.0321),
         ("measured/blade_25hz.csv", "MBY_A", 10, 600, 4558.4567),
     ],
@@ -107,8 +96,7 @@ def test_reference_values(shared, file, channel, m, n_eq, expected):
 
 def test_text_and_binary_results_of_one_run_agree(shared):
     text, binary = (
-        read_signal(shared / "formats" / "openfast" / f"AOC_WSt.{end}", "RootMFlp3")
-        for end in ("out", "outb")
+        read_signal(shared / "formats" / "openfast" / f"AOC_WSt.{end}", "RootMFlp3") for end in ("out", "outb")
     )
     assert np.allclose(text.values, binary.values, rtol=1e-3)
 

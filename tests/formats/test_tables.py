@@ -20,9 +20,7 @@ def read(tmp_path, content, column="Power", name="t.csv", notes=None, **layout):
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     return list(
-        read_blocks(
-            str(path), Layout(**{"time": "Time"} | layout), [column], [], [] if notes is None else notes
-        )
+        read_blocks(str(path), Layout(**{"time": "Time"} | layout), [column], [], [] if notes is None else notes)
     )
 
 
@@ -40,7 +38,7 @@ def times(tmp_path, cells, **layout):
         EUROPEAN,
         EUROPEAN.replace("1234,5", "1.234,5"),
         EUROPEAN.replace("1234,5", "1\u00a0234,5"),
-        CLEAN.replace("1234.5", '"1,234.5"').replace("-3", "−3"),
+        CLEAN.replace("1234.5", '"1,234.5"').replace("-3.", "−3."),
         CLEAN.replace("Power", " POWER ").replace("Time", "time"),
         CLEAN.replace("Power", "Power [kW]"),
         CLEAN.replace("Power\n", "Power\n,,kW\n"),
@@ -63,16 +61,13 @@ def test_excel_parquet_and_gzip_give_the_same(tmp_path):
     (tmp_path / "t.csv.gz").write_bytes(gzip.compress(CLEAN.encode()))
     for name in ("t.xlsx", "t.parquet", "t.csv.gz"):
         (block,) = read(tmp_path, None, name=name)
-        assert (block.columns["Power"].tolist(), block.time.tolist()) == (
-            POWER,
-            TIMES.as_unit("ns").asi8.tolist(),
-        )
+        assert (block.columns["Power"].tolist(), block.time.tolist()) == (POWER, TIMES.as_unit("ns").asi8.tolist())
 
 
 def test_greenbyte_export(tmp_path):
     name = "Wind speed, Standard deviation (m/s)"
     content = (
-        "# This file was exported, on 2025-01-01\n" * 9
+        "# This file was exported by some tool at the site on 2025-01-01\n" * 9
         + f'# Date and time,Wind speed (m/s),"{name}"\n2025-01-01 00:00:00,7.5,1.25\n'
     )
     (block,) = read(tmp_path, content, name, time="Date and time")
@@ -126,15 +121,26 @@ def test_a_cut_line_is_reported(tmp_path):
 
 @pytest.mark.parametrize(
     "pattern",
-    ["%Y%m%d%H%M", "%d %m %Y %H:%M", "%d.%m.%Y %H:%M:%S", "%m/%d/%Y %I:%M %p", "%d/%m/%y %H:%M", "%Y/%m/%d %H:%M", "%d %b %Y %H:%M", "%b %d, %Y %H:%M", "%Y-%m-%dT%H:%MZ", "%Y%m%d_%H%M%S"],
-)  # fmt: skip
+    [
+        "%Y%m%d%H%M",
+        "%d %m %Y %H:%M",
+        "%d.%m.%Y %H:%M:%S",
+        "%m/%d/%Y %I:%M %p",
+        "%d/%m/%y %H:%M",
+        "%Y/%m/%d %H:%M",
+        "%d %b %Y %H:%M",
+        "%b %d, %Y %H:%M",
+        "%Y-%m-%dT%H:%MZ",
+        "%Y%m%d_%H%M%S",
+    ],
+)
 def test_date_spellings(tmp_path, pattern):
     assert times(tmp_path, TIMES.strftime(pattern)) == TIMES.tolist()
 
 
 def test_numbers_as_times(tmp_path):
     unix = TIMES.as_unit("s").asi8
-    for cells in (unix, unix * 1000, np.round(unix / 86400 + 25569, 6)):
+    for cells in (unix, unix * 1000, *(np.round(unix / 86400 + 25569, digits) for digits in (4, 9))):
         assert times(tmp_path, cells) == TIMES.tolist()
     assert times(tmp_path, [45000.0, 45000.1]) == pd.to_datetime([45000_000, 45000_100], unit="ms").tolist()
 
@@ -171,3 +177,13 @@ def test_the_hour_that_the_clock_repeats(tmp_path, step):
 def test_the_hour_that_the_clock_skips(tmp_path):
     with pytest.raises(InputError, match="does not exist in Europe/Berlin"):
         times(tmp_path, ["2024-03-31 02:30"], timezone="Europe/Berlin")
+
+
+def test_date_and_time_in_two_columns(tmp_path):
+    content = "Date;Time;Power\n" + "".join(f"{time:%d/%m/%Y;%H:%M};1\n" for time in TIMES)
+    assert read(tmp_path, content, date="Date")[0].time.tolist() == TIMES.as_unit("ns").asi8.tolist()
+
+
+def test_rows_with_no_time_keep_their_places(tmp_path):
+    (block,) = read(tmp_path, "Wind,Power\n5,1\n6,\n,\n7,3\n", time=None)
+    assert block.columns["Power"].tolist() == pytest.approx([1, np.nan, 3], nan_ok=True)

@@ -13,11 +13,7 @@ def openfast_binary(folder, kind, channels=CHANNELS, time=TIME, name="run"):
     data, length = np.column_stack([values for _, values in channels.values()]), 12 if kind == 4 else 10
     scale = (60000 / np.maximum(np.ptp(data, axis=0), 1e-3)).astype("<f4")
     shift = (-30000 - scale * data.min(axis=0)).astype("<f4")
-    content = (
-        struct.pack("<h", kind)
-        + struct.pack("<h", length) * (kind == 4)
-        + struct.pack("<ii", *data.shape[::-1])
-    )
+    content = struct.pack("<h", kind) + struct.pack("<h", length) * (kind == 4) + struct.pack("<ii", *data.shape[::-1])
     content += struct.pack("<dd", *((1000, -7) if kind == 1 else (time[0], time[1] - time[0])))
     content += (scale.tobytes() + shift.tobytes()) * (kind != 3) + struct.pack("<i", 4) + b"test"
     content += "".join(
@@ -32,12 +28,7 @@ def openfast_binary(folder, kind, channels=CHANNELS, time=TIME, name="run"):
 def openfast_text(folder):
     data = np.column_stack([TIME, *(values for _, values in CHANNELS.values())])
     np.savetxt(
-        folder / "run.out",
-        data,
-        "%.6E",
-        "\t",
-        header="\nA run\n\nTime\tWind\tFlap\n(s)\t(m/s)\t(kNm)",
-        comments="",
+        folder / "run.out", data, "%.6E", "\t", header="\nA run\n\nTime\tWind\tFlap\n(s)\t(m/s)\t(kNm)", comments=""
     )
     return folder / "run.out"
 
@@ -65,10 +56,11 @@ def hawc2(folder, binary, names=("Wind", "Flap")):
 def bladed(folder, binary):
     flap = 1000 * CHANNELS["Flap"][1]
     data = np.column_stack([CHANNELS["Wind"][1], flap, 0 * flap, flap / 2])
-    header = f"ACCESS\t{'D' if binary else 'S'}\nFORMAT\tR*4\nNDIMENS\t3\nDIMENS\t2\t2\t200\nVARIAB\t'Wind' 'Flap'\nVARUNIT\tL/T FL\n"
-    axes = (
-        "AXISLAB\t'Distance'\nAXIVAL\t0.0000 20.5000\nAXISLAB\t'Time'\nMIN \t5.0E-002\nSTEP\t5.0000001E-002\n"
+    header = (
+        f"ACCESS\t{'D' if binary else 'S'}\nFORMAT\tR*4\nNDIMENS\t3\n"
+        f"DIMENS\t2\t2\t200\nVARIAB\t'Wind' 'Flap'\nVARUNIT\tL/T FL\n"
     )
+    axes = "AXISLAB\t'Distance'\nAXIVAL\t0.0000 20.5000\nAXISLAB\t'Time'\nMIN \t5.0E-002\nSTEP\t5.0000001E-002\n"
     (folder / "run.%41").write_text(header + axes)
     data.astype("<f4").tofile(folder / "run.$41", sep="" if binary else " ")
     return folder / "run.$41"
@@ -79,11 +71,7 @@ def tdms(folder, channels=None):
     channels = channels or {"Flap": (CHANNELS["Flap"][1], "2025-01-01", 0.05)}
     with TdmsWriter(str(folder / "run.tdms")) as writer:
         for name, (values, start, step) in channels.items():
-            properties = {
-                "wf_start_time": np.datetime64(start, "us"),
-                "wf_increment": step,
-                "unit_string": "kNm",
-            }
+            properties = {"wf_start_time": np.datetime64(start, "us"), "wf_increment": step, "unit_string": "kNm"}
             writer.write_segment([ChannelObject("loads", name, values, properties)])
     return folder / "run.tdms"
 
@@ -99,8 +87,7 @@ def toa5(folder, channels=CHANNELS, time=TIME):
     lines = [",".join(f'"{cell}"' for cell in row) for row in rows]
     for stamp, *values in zip(stamps, *(values for _, values in channels.values()), strict=True):
         lines.append(
-            f'"{str(stamp).replace("T", " ").rstrip("0").rstrip(".")}",'
-            + ",".join(f"{v:.7g}" for v in values)
+            f'"{str(stamp).replace("T", " ").rstrip("0").rstrip(".")}",' + ",".join(f"{v:.7g}" for v in values)
         )
     (folder / "run.dat").write_text("\r\n".join(lines) + "\r\n", newline="")
     return folder / "run.dat"

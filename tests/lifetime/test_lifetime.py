@@ -16,16 +16,10 @@ WIND = 9 * RNG.weibull(2, 8000)
 LOADS = (500 + 40 * WIND) * RNG.lognormal(0, 0.08, 8000)
 
 
-def life(
-    loads, speeds=WIND, age=5, measure=MEASURE, miner=None, design=1000, normal=None, long_cycles=(0, 0)
-):
+def life(loads, speeds=WIND, age=5, measure=MEASURE, miner=None, design=1000, normal=None, long_cycles=(0, 0)):
     normal = np.ones(len(loads), dtype=bool) if normal is None else normal
-    history = History(
-        measure.of_windows(loads, miner), np.array(long_cycles, dtype=float), speeds, normal, 0.01
-    )
-    return assess(
-        history, measure, Site(600, age * YEAR_S, 600 * 8000, wind.weibull_shares(9, 2), 20), design, None
-    )
+    history = History(measure.of_windows(loads, miner), np.array(long_cycles, dtype=float), speeds, normal, 0.01)
+    return assess(history, measure, Site(600, age * YEAR_S, 600 * 8000, wind.weibull_shares(9, 2), 20), design, None)
 
 
 def test_a_constant_load_at_the_design_level_lasts_the_design_life():
@@ -38,9 +32,9 @@ def test_a_constant_load_at_the_design_level_lasts_the_design_life():
 
 
 def test_ten_percent_more_load_shortens_life_by_the_power_m():
-    assert life(np.full(8000, 1000.0))["life_years"] / life(np.full(8000, 1100.0))[
-        "life_years"
-    ] == pytest.approx(1.1**10)
+    assert life(np.full(8000, 1000.0))["life_years"] / life(np.full(8000, 1100.0))["life_years"] == pytest.approx(
+        1.1**10
+    )
     assert life(LOADS)["life_years"] / life(1.1 * LOADS)["life_years"] == pytest.approx(1.1**10, rel=0.01)
 
 
@@ -48,9 +42,9 @@ def test_half_the_rows_missing_leaves_life_within_its_interval():
     whole, kept = life(LOADS), np.random.default_rng(1).random(8000) < 0.5
     half = life(LOADS[kept], WIND[kept])
     assert whole["life_years_lo"] < half["life_years"] < whole["life_years_hi"]
-    assert half["life_years"] == pytest.approx(whole["life_years"], rel=0.25) and half[
-        "coverage"
-    ] == pytest.approx(0.5, abs=0.02)
+    assert half["life_years"] == pytest.approx(whole["life_years"], rel=0.25) and half["coverage"] == pytest.approx(
+        0.5, abs=0.02
+    )
 
 
 def test_a_calm_record_is_reweighted_and_says_what_it_lacks():
@@ -62,9 +56,7 @@ def test_a_calm_record_is_reweighted_and_says_what_it_lacks():
 
 def test_abnormal_operation_counts_for_the_past_only():
     loads = np.where(np.arange(8000) < 10, 2000.0, 1000.0)
-    assert life(loads, normal=loads < 2000)["life_years"] == pytest.approx(
-        20 - 10 * 600 * (2**10 - 1) / YEAR_S
-    )
+    assert life(loads, normal=loads < 2000)["life_years"] == pytest.approx(20 - 10 * 600 * (2**10 - 1) / YEAR_S)
 
 
 def test_the_curve_takes_the_long_cycles_and_the_shorter_life_rules():
@@ -105,9 +97,7 @@ def test_a_wind_table_matches_the_weibull_that_it_came_from():
 
 def test_one_wind_direction():
     loads = dict(
-        zip(
-            BEARINGS_DEG, load_by_bearing(np.full(9, 10.0), np.full(9, 3.0), np.full(9, 60.0), 4), strict=True
-        )
+        zip(BEARINGS_DEG, load_by_bearing(np.full(9, 10.0), np.full(9, 3.0), np.full(9, 60.0), 4), strict=True)
     )
     assert [loads[bearing] for bearing in (60, 240, 150, 330)] == pytest.approx([10, 10, 3, 3])
 
@@ -116,10 +106,7 @@ def test_acceleration_curves_tell_standstill_from_production():
     acceleration, producing = RNG.uniform(0.01, 0.3, 200), np.arange(200) % 4 > 0
     damage = MEASURE.of_windows(np.where(producing, 9000 * acceleration**0.8, 5000 * acceleration), None)
     curves = fit_curves(acceleration, producing, damage, MEASURE, None)
-    assert [(c.factor, c.exponent) for c in curves.load] == [
-        pytest.approx((5000, 1)),
-        pytest.approx((9000, 0.8)),
-    ]
+    assert [(c.factor, c.exponent) for c in curves.load] == [pytest.approx((5000, 1)), pytest.approx((9000, 0.8))]
 
 
 def test_cycle_jumps_agree_with_cycle_by_cycle_integration():

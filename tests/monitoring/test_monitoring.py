@@ -35,8 +35,7 @@ def test_persistence_and_hysteresis():
     def raised(text, gap_at=0):
         steps = np.where(np.arange(len(text)) == gap_at, 10.0, 1.0)
         return "".join(
-            ".#"[int(x)]
-            for x in persist(np.array([c == "x" for c in text]), np.array([c == "." for c in text]), steps)
+            ".#"[int(x)] for x in persist(np.array([c == "x" for c in text]), np.array([c == "." for c in text]), steps)
         )
 
     assert raised("x...xx..x.") == ".........."
@@ -49,10 +48,7 @@ def test_the_threshold_keeps_the_budget_on_correlated_noise():
     scores = np.convolve(noise, np.ones(9) / 3, "valid")
     threshold = fit_tail(scores[:5000]).threshold(1e-5)
     events = (
-        np.diff(
-            persist(np.abs(scores) > threshold, np.abs(scores) < threshold, np.ones(len(scores))).astype(int)
-        )
-        == 1
+        np.diff(persist(np.abs(scores) > threshold, np.abs(scores) < threshold, np.ones(len(scores))).astype(int)) == 1
     )
     assert 3 < threshold < 6 and events.sum() <= 10
 
@@ -60,9 +56,7 @@ def test_the_threshold_keeps_the_budget_on_correlated_noise():
 def test_a_gain_is_learned_but_a_slow_fault_is_not():
     def last_score(residual, healthy_until=0):
         n = len(residual)
-        return track(residual + 0j, np.full(n, 0.005), np.arange(n) < healthy_until, 0.01, 3.0, np.ones(n))[
-            0
-        ][-1]
+        return track(residual + 0j, np.full(n, 0.005), np.arange(n) < healthy_until, 0.01, 3.0, np.ones(n))[0][-1]
 
     assert last_score(np.full(200, 0.02)) < 0.5
     assert last_score(np.linspace(0, 0.08, 20_000)) > 3
@@ -99,8 +93,7 @@ def test_a_status_rests_on_no_later_window(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("columns", "sensor"),
-    [("AccFA", "accelerometer"), ("WindSpeed", "anemometer"), ("WindSpeed_std", "anemometer")],
+    ("columns", "sensor"), [("AccFA", "accelerometer"), ("WindSpeed", "anemometer"), ("WindSpeed_std", "anemometer")]
 )
 def test_a_bad_scada_sensor_is_named_and_is_no_alarm(cli, tmp_path, columns, sensor):
     rows = demo_scada("T03")[:54]

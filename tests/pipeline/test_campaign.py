@@ -42,8 +42,7 @@ def test_scores_on_another_turbine(campaign, truth):
     healthy = rows[rows.fault == "none"]
     assert (
         min(
-            1
-            - np.mean((healthy[f"del_{n}"] - healthy[f"del_{n}_true"]) ** 2) / healthy[f"del_{n}_true"].var()
+            1 - np.mean((healthy[f"del_{n}"] - healthy[f"del_{n}_true"]) ** 2) / healthy[f"del_{n}_true"].var()
             for n in CHANNELS
         )
         > 0.85
@@ -68,11 +67,7 @@ def test_all_five_faults_are_caught_and_healthy_windows_are_normal(campaign, tru
 
 
 def test_continuous_damage_and_the_counting_study(campaign, shared, cli, tmp_path):
-    period = (
-        pd.read_csv(shared / "campaign" / "truth" / "period.csv")
-        .query("turbine == 'T03'")
-        .set_index("channel")
-    )
+    period = pd.read_csv(shared / "campaign" / "truth" / "period.csv").query("turbine == 'T03'").set_index("channel")
     life = table(campaign, "lifetime").query("turbine == 'T03' and method == 'measured'").set_index("channel")
     pd.testing.assert_frame_equal(
         life[["del_1hz", "del_1hz_continuous"]], period[["del_1hz", "del_1hz_continuous"]], rtol=1e-6

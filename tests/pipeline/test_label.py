@@ -31,9 +31,16 @@ def label(tmp_path, cli):
 
 @pytest.mark.parametrize(
     "frames",
-    [[ROWS], [ROWS.sample(frac=1, random_state=0)], [ROWS[8000:], ROWS[:8000]], [ROWS[:13_000], ROWS[5000:]], [ROWS, ROWS], [ROWS[::2], ROWS[1::2]]],
+    [
+        [ROWS],
+        [ROWS.sample(frac=1, random_state=0)],
+        [ROWS[8000:], ROWS[:8000]],
+        [ROWS[:13_000], ROWS[5000:]],
+        [ROWS, ROWS],
+        [ROWS[::2], ROWS[1::2]],
+    ],
     ids=["one", "shuffled", "split", "overlapping", "twice", "interleaved"],
-)  # fmt: skip
+)
 @pytest.mark.parametrize("chunk", [1 << 20, 2500])
 def test_any_arrangement_of_files_equals_one_sorted_file(label, monkeypatch, frames, chunk):
     monkeypatch.setattr(parquet, "CHUNK_ROWS", chunk)
@@ -43,9 +50,7 @@ def test_any_arrangement_of_files_equals_one_sorted_file(label, monkeypatch, fra
 
 
 def test_the_other_labels(label):
-    labels, _ = label(
-        ROWS, section_modulus_m3=0.05, n_eq=1e7, sn_curve={"standard": "DNV-RP-C203", "class": "D"}
-    )
+    labels, _ = label(ROWS, section_modulus_m3=0.05, n_eq=1e7, sn_curve={"standard": "DNV-RP-C203", "class": "D"})
     cycles, first = count_cycles(ROWS.Flap[:6000]), labels.iloc[0]
     assert first.del_flap == pytest.approx(cycles.equivalent_load(10, 1e7))
     assert first.mean_flap == pytest.approx(np.average(cycles.mean, weights=cycles.count * cycles.range**10))
@@ -82,9 +87,7 @@ def test_times_coarser_than_the_samples_are_refused(label):
 def test_tdms_channels_keep_their_own_time_axes(label, tmp_path):
     fast, slow = blade_signal(24_000, 20), blade_signal(6000, seed=1)
     writers.tdms(tmp_path, {"A": (fast, "2025-01-01T00:00", 0.05), "B": (slow, "2025-01-01T00:10", 0.1)})
-    labels, _ = label(
-        files="run.tdms", channels={name: {"column": name, "unit": "kNm", "m": 4} for name in "AB"}
-    )
+    labels, _ = label(files="run.tdms", channels={name: {"column": name, "unit": "kNm", "m": 4} for name in "AB"})
     assert labels[["quality_A", "quality_B"]].to_numpy().tolist() == [["ok", "missing"], ["ok", "ok"]]
     assert [labels.del_A[1], labels.del_B[1]] == pytest.approx(
         [equivalent_load(x, 4, 600) for x in (fast[12_000:], slow)]
@@ -92,9 +95,7 @@ def test_tdms_channels_keep_their_own_time_axes(label, tmp_path):
 
 
 def test_a_load_table_saved_the_european_way(label, tmp_path):
-    text = ROWS.assign(time=ROWS.time.dt.strftime("%d.%m.%Y %H:%M:%S,%f")).to_csv(
-        sep=";", decimal=",", index=False
-    )
+    text = ROWS.assign(time=ROWS.time.dt.strftime("%d.%m.%Y %H:%M:%S,%f")).to_csv(sep=";", decimal=",", index=False)
     (tmp_path / "loads.csv").write_text("Messung\n\n" + text, encoding="utf-16")
     assert label(files="loads.csv")[0].del_flap.tolist() == pytest.approx(EXPECTED)
 
@@ -109,10 +110,7 @@ def test_ready_labels_must_pair_with_scada(cli, tmp_path):
     )
     rows.to_csv(tmp_path / "scada.csv")
     rows[1:].assign(Time=rows.Time + pd.Timedelta("9D")).to_csv(tmp_path / "labels.csv")
-    for time, message in (
-        ({}, "80 rows.*79 rows"),
-        ({"time": "Time"}, "do not overlap. Loads: WTG1 from 2025-01-10"),
-    ):
+    for time, message in (({}, "80 rows.*79 rows"), ({"time": "Time"}, "do not overlap. Loads: WTG1 from 2025-01-10")):
         scada, channels = (
             {"files": "scada.csv", "signals": {"wind_speed": "Wind"}} | time,
             {"a": {"column": "DEL", "unit": "kNm", "m": 4}},

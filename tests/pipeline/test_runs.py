@@ -46,16 +46,12 @@ def run(cli, tmp_path):
 def test_a_new_day_costs_only_its_own_work_and_equals_a_run_from_nothing(run, tmp_path):
     scoring_config(tmp_path, ROWS[:62])
     run("daily")
-    assert "(" not in "".join(
-        line for line in run("daily").err.splitlines() if not line.startswith("Warning")
-    )
+    assert "(" not in "".join(line for line in run("daily").err.splitlines() if not line.startswith("Warning"))
     ROWS[62:].to_csv(tmp_path / "scada2.csv", index=False)
     assert {"Reading SCADA (1)", "Building features (1)", "Scoring (1)"} <= set(run("daily").err.splitlines())
     run("fresh", "--jobs", 1)
     assert_same_results(tmp_path / "daily", tmp_path / "fresh")
-    assert (tmp_path / "daily" / "report.html").read_bytes() == (
-        tmp_path / "fresh" / "report.html"
-    ).read_bytes()
+    assert (tmp_path / "daily" / "report.html").read_bytes() == (tmp_path / "fresh" / "report.html").read_bytes()
     storm = table(tmp_path / "daily", "events").iloc[0]
     assert (storm.start.month, storm.end.month) == (1, 2)
 
@@ -130,17 +126,7 @@ def test_twenty_kills_and_two_runs_at_once_lose_nothing(run, tmp_path):
     out, rng = tmp_path / "out", random.Random(0)
     scoring_config(tmp_path, fleet(2))
     run("out")
-    line = [
-        sys.executable,
-        "-m",
-        "windfatigue",
-        "run",
-        tmp_path / "farm.yaml",
-        "--out",
-        out,
-        "--model",
-        MODEL,
-    ]
+    line = [sys.executable, "-m", "windfatigue", "run", tmp_path / "farm.yaml", "--out", out, "--model", MODEL]
     for attempt in range(20):
         scoring_config(tmp_path, fleet(2).assign(Power_std=lambda rows: rows.Power_std + attempt + 1))  # noqa: B023
         with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as victim:
@@ -217,8 +203,6 @@ def test_the_webhook_gets_each_event_once_and_failures_are_tried_again(run, tmp_
         run("out")
         server.shutdown()
     assert (
-        [pd.Timestamp(event["start"]) for event in received]
-        == table(tmp_path / "out", "events").start.tolist()
-        != []
+        [pd.Timestamp(event["start"]) for event in received] == table(tmp_path / "out", "events").start.tolist() != []
     )
     assert "secret-path" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

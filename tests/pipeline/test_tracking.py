@@ -27,15 +27,11 @@ def small(tmp_path):
         source | {"signals": {"wind_speed": "WindSpeed_avg"}},
         {"Load [a]": {"column": "AccFA_std", "unit": "kNm", "m": 4}},
     )
-    return write_config(
-        tmp_path, scada=scada, labels=source, channels=channels, training={"trials": 1, "folds": 2}
-    )
+    return write_config(tmp_path, scada=scada, labels=source, channels=channels, training={"trials": 1, "folds": 2})
 
 
 def test_the_run_its_trials_and_the_registered_model(demo, cli, tmp_path):
-    moved = shutil.copytree(
-        demo, tmp_path / "moved", ignore=shutil.ignore_patterns(".work", "model", "scores.parquet")
-    )
+    moved = shutil.copytree(demo, tmp_path / "moved", ignore=shutil.ignore_patterns(".work", "model", "scores.parquet"))
     client = mlflow.MlflowClient(uri := f"sqlite:///{moved.as_posix()}/mlflow.db", uri)
     version = client.get_model_version("windfatigue", "1")
     run = client.get_run(version.run_id)
@@ -48,9 +44,7 @@ def test_the_run_its_trials_and_the_registered_model(demo, cli, tmp_path):
     assert predicted.del_flap.to_numpy() == pytest.approx(table(demo, "scores").del_flap.to_numpy())
     assert (
         "cannot be fetched"
-        in cli(
-            "score", tmp_path / "farm.yaml", "--out", moved, "--model", "models:/windfatigue/9", status=2
-        ).err
+        in cli("score", tmp_path / "farm.yaml", "--out", moved, "--model", "models:/windfatigue/9", status=2).err
     )
 
 
@@ -83,8 +77,7 @@ def test_a_remote_server_and_one_that_is_down(cli, tmp_path, small, monkeypatch)
         monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
         assert (
             "models:/windfatigue/1"
-            in cli("score", small, "--out", tmp_path / "a").out
-            + cli("train", small, "--out", tmp_path / "a").out
+            in cli("score", small, "--out", tmp_path / "a").out + cli("train", small, "--out", tmp_path / "a").out
         )
         cli("score", small, "--out", tmp_path / "b", "--model", "models:/windfatigue/1")
     pd.testing.assert_frame_equal(table(tmp_path / "a", "scores"), table(tmp_path / "b", "scores"))

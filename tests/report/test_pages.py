@@ -12,9 +12,7 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
-UNDRAWN = (
-    "[...document.querySelectorAll('.plot')].filter(plot => !plot.querySelector('.trace, .bars')).length"
-)
+UNDRAWN = "[...document.querySelectorAll('.plot')].filter(plot => !plot.querySelector('.trace, .bars')).length"
 
 
 @pytest.fixture
@@ -22,10 +20,7 @@ def visit():
     """Open a page and all its sections. Every plot must draw, with no console error and no request."""
     if not (chromium := shutil.which("chromium")):
         pytest.skip("needs chromium on the path")
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=chromium, args=QUIET) as browser,
-    ):
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=QUIET) as browser:
 
         def open_page(path, width=1200):
             page, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
@@ -56,9 +51,7 @@ def test_names_stay_text(visit, cli, tmp_path):
     page = visit(tmp_path / "out" / "report.html")
     assert page.locator("b, i").count() == 0
     assert (
-        set(names)
-        == set(page.locator("h3").all_inner_texts())
-        <= set(page.locator(".xtick text").all_text_contents())
+        set(names) == set(page.locator("h3").all_inner_texts()) <= set(page.locator(".xtick text").all_text_contents())
     )
 
 
@@ -70,8 +63,6 @@ def test_study_pages(visit, cli, tmp_path, kind):
         "loads": {"files": DEMO / "loads" / "T03.parquet", "time": "time", "turbine_name": "T03"},
     }
     answer = (
-        cli("study", kind, write_config(tmp_path, **config), "--out", tmp_path)
-        .out.splitlines()[0]
-        .partition(": ")[2]
+        cli("study", kind, write_config(tmp_path, **config), "--out", tmp_path).out.splitlines()[0].partition(": ")[2]
     )
     assert visit(tmp_path / "studies" / f"{kind}.html").inner_text("td.words") == answer

@@ -15,8 +15,7 @@ def sine(hz, phase=0.0):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "factor"),
-    [("kN-m", "Nm", 1e3), ("kN·m", "MNm", 1e-3), ("KNM", "kNm", 1), ("µm/m", "strain", 1e-6)],
+    ("old", "new", "factor"), [("kN-m", "Nm", 1e3), ("kN·m", "MNm", 1e-3), ("KNM", "kNm", 1), ("µm/m", "strain", 1e-6)]
 )
 def test_units(old, new, factor):
     assert conversion(old, new) == pytest.approx(factor)
@@ -66,9 +65,6 @@ def test_filters_keep_and_remove_known_sines():
 @pytest.mark.parametrize(("rotor", "tower"), [(0.2, 0.32), (0.3, 0.9), (0.1, 0.17)])
 def test_frequencies_and_imbalance_are_found_for_any_turbine(rotor, tower):
     side_side = 500 * sine(rotor, np.pi / 2) + 200 * sine(tower)
-    found = {
-        name: value[0]
-        for name, value in rotor_and_tower(side_side[None], 3000 * sine(rotor)[None], 10).items()
-    }
+    found = {name: value[0] for name, value in rotor_and_tower(side_side[None], 3000 * sine(rotor)[None], 10).items()}
     assert (found["rotor_hz"], found["tower_hz"]) == pytest.approx((rotor, tower), rel=0.005)
     assert (found["imbalance_cos"], found["imbalance_sin"]) == pytest.approx((0, 500), abs=5)

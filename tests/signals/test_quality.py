@@ -27,9 +27,7 @@ def test_isolated_spikes_are_repaired_and_counted(rows, size):
     spoiled = changed(rows, lambda x: x + size * SPREAD)
     checked = check(spoiled)
     assert (checked.quality[0], checked.repairs[0]) == ("repaired", len(CLEAN[rows]))
-    assert equivalent_load(checked.values, 10, 600) == pytest.approx(
-        equivalent_load(CLEAN, 10, 600), rel=0.002
-    )
+    assert equivalent_load(checked.values, 10, 600) == pytest.approx(equivalent_load(CLEAN, 10, 600), rel=0.002)
     assert np.ptp(spoiled) > SPREAD  # the caller's array is not changed
 
 

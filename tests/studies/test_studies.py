@@ -23,21 +23,12 @@ def test_residue_recovery_and_spve_equal_continuous_counting(seed, length, fed):
     study = CountingStudy(Measure(4, 1), [length], {})
     for start in range(0, 600 - fed + 1, fed):
         study.feed(np.arange(start, start + fed) * 10**9, x[start : start + fed], 1.0, np.nan)
-    x, ratio = (
-        x[: 600 // fed * fed],
-        {row["method"]: row["damage_ratio"] for row in study.results()["counting"]},
-    )
-    assert [ratio["lffd"], ratio["spve"], ratio["lffd_high"] + ratio["lffd_low"]] == pytest.approx(
-        [1, 1, 1], rel=1e-9
-    )
+    x, ratio = (x[: 600 // fed * fed], {row["method"]: row["damage_ratio"] for row in study.results()["counting"]})
+    assert [ratio["lffd"], ratio["spve"], ratio["lffd_high"] + ratio["lffd_low"]] == pytest.approx([1, 1, 1], rel=1e-9)
     windows = np.split(x, range(length, len(x), length))
     extremes = np.concatenate([w[np.unique([w.argmax(), w.argmin()])] for w in windows])
-    expected = np.array(
-        [sum(equivalent_load(w, 4, 1) ** 4 for w in windows), equivalent_load(extremes, 4, 1) ** 4]
-    )
-    assert [ratio["window"], ratio["max_min"]] == pytest.approx(
-        expected / equivalent_load(x, 4, 1) ** 4, rel=1e-9
-    )
+    expected = np.array([sum(equivalent_load(w, 4, 1) ** 4 for w in windows), equivalent_load(extremes, 4, 1) ** 4])
+    assert [ratio["window"], ratio["max_min"]] == pytest.approx(expected / equivalent_load(x, 4, 1) ** 4, rel=1e-9)
 
 
 def test_a_rate_that_loses_the_fast_sine():
@@ -56,9 +47,12 @@ def test_filters_that_remove_the_fast_sine():
     assert [row["variance"] for row in results["filters"]] == pytest.approx([1, 1 / 1.04] * 2)
     assert [row["extreme"] for row in results["filters"]] == pytest.approx([1, 1 / 1.2] * 2)
     assert {row["wind_from_ms"] for row in results["filters"]} == {6}
-    assert [
-        row["setting"] for row in results["strongest_filters"] if row["figure"] in ("all", "variance")
-    ] == [3, 1, 0.1, 0.3]
+    assert [row["setting"] for row in results["strongest_filters"] if row["figure"] in ("all", "variance")] == [
+        3,
+        1,
+        0.1,
+        0.3,
+    ]
 
 
 @pytest.fixture
@@ -70,10 +64,7 @@ def farm(tmp_path):
     rows[9000:].to_parquet(tmp_path / "a.parquet")
     channel = {"column": "Flap", "unit": "kNm", "m": 4, "section_modulus_m3": 0.05}
     return rows, lambda more=None, **keys: write_config(
-        tmp_path,
-        loads={"files": "?.parquet", "time": "time"},
-        channels={"flap": channel | (more or {})},
-        **keys,
+        tmp_path, loads={"files": "?.parquet", "time": "time"}, channels={"flap": channel | (more or {})}, **keys
     )
 
 
@@ -87,15 +78,14 @@ def test_a_flagged_window_is_a_gap(cli, tmp_path, farm, gaps):
     found = pd.read_csv(tmp_path / "out" / "studies" / "counting.csv").set_index(["window_s", "method"])
     windows = rows.Flap.to_numpy().reshape(5, -1)[[0, 1, 3, 4]]
     alone, records = (
-        sum(equivalent_load(x, 4, 1) ** 4 for x in windows.reshape(n, -1))
-        for n in (4, 1 if gaps == "join" else 2)
+        sum(equivalent_load(x, 4, 1) ** 4 for x in windows.reshape(n, -1)) for n in (4, 1 if gaps == "join" else 2)
     )
     assert found.damage_ratio[600, "window"] == pytest.approx(alone / records)
     assert found.damage_ratio[15, "lffd"] == pytest.approx(1) and found.damage_ec3.gt(0).all()
 
 
 def test_label_applies_the_chosen_filter(cli, tmp_path, farm):
-    rows, config = farm
+    _, config = farm
     for kind in ("sampling", "filters"):
         cli("study", kind, config(studies={"cutoffs_hz": [0.1]}), "--out", tmp_path / "out")
     kept = pd.read_csv(tmp_path / "out" / "studies" / "filters.csv").del_m3[0]

@@ -71,9 +71,7 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
         description="Fatigue loads, status and lifetime from the latest run."
         + " The data is simulated." * config.is_simulated,
         responses={status: {"model": Problem} for status in (400, 401, 403, 404, 411, 413, 422)},
-        dependencies=[Depends(HTTPBearer(auto_error=False))]
-        if token
-        else [],  # for the docs page; `guard` checks it
+        dependencies=[Depends(HTTPBearer(auto_error=False))] if token else [],  # for the docs page; `guard` checks it
         redoc_url=None,
     )
     app.middleware("http")(guard(token))
@@ -91,11 +89,7 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
     @app.get("/health")
     def health() -> dict[str, Any]:
         """Whether the server runs, and whether it has results."""
-        return {
-            "status": "ok",
-            "version": __version__,
-            "has_results": (folder.path / "scores.parquet").exists(),
-        }
+        return {"status": "ok", "version": __version__, "has_results": (folder.path / "scores.parquet").exists()}
 
     @app.get("/turbines")
     def turbines() -> Rows:

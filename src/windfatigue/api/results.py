@@ -13,13 +13,7 @@ from ..pipeline.models import Model
 from ..surrogate.model import Surrogate
 from ..surrogate.storage import load_model
 
-_STAGES = {
-    "scores": "score",
-    "labels": "label",
-    "monitor": "monitor",
-    "events": "monitor",
-    "lifetime": "lifetime",
-}
+_STAGES = {"scores": "score", "labels": "label", "monitor": "monitor", "events": "monitor", "lifetime": "lifetime"}
 
 
 class Missing(LookupError):
@@ -35,9 +29,7 @@ def turbines(folder: Folder, name: str) -> set[str]:
     try:
         with (folder.path / f"{name}.parquet").open("rb") as stream:
             return set(
-                pq.read_table(stream, columns=["turbine"], read_dictionary=["turbine"])["turbine"]
-                .unique()
-                .to_pylist()
+                pq.read_table(stream, columns=["turbine"], read_dictionary=["turbine"])["turbine"].unique().to_pylist()
             )
     except FileNotFoundError:
         return set()
@@ -73,19 +65,14 @@ def read(
                     "start" if moment is start else "end",
                 )
             seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-            table = table.filter(
-                keep(table[column].cast(pa.int64()), round(min(max(seconds, -9e9), 9e9) * 1e6) * 1000)
-            )
+            table = table.filter(keep(table[column].cast(pa.int64()), round(min(max(seconds, -9e9), 9e9) * 1e6) * 1000))
     return table
 
 
 def records(table: pa.Table) -> list[dict[str, Any]]:
     """Rows for JSON, which has no NaN or infinity."""
     rows = table.to_pylist()
-    return [
-        {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()}
-        for row in rows
-    ]
+    return [{k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()} for row in rows]
 
 
 def model(folder: Folder) -> Surrogate:

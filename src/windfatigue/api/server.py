@@ -25,12 +25,8 @@ def serve(config_path: str, out: str, host: str, port: int) -> None:
     if not folder.record():
         log.warning("%s has no results yet. They are served as soon as a run writes them.", folder.path)
     try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise InputError(
-            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another --port."
-        ) from error
+        raise InputError(f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another --port.") from error
     log.info("Serving on http://%s:%d; the routes are at /docs", host, listener.getsockname()[1])
     uvicorn.Server(uvicorn.Config(create_app(config, folder, token), log_level="warning")).run([listener])

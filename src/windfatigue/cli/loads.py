@@ -10,26 +10,19 @@ import numpy as np
 from ..errors import InputError, log
 from ..fatigue.counting import equivalent_load
 from ..formats.files import find_files
-from ..formats.signal import read_signal
+from ..formats.signal import Signal, read_signal
 from ..signals.quality import check_windows
 from .text import print_table
 
 
 def print_loads(
-    files: list[str],
-    channels: list[str],
-    slopes: list[float],
-    n_eq: float | None,
-    time: str | None,
-    as_json: bool,
+    files: list[str], channels: list[str], slopes: list[float], n_eq: float | None, time: str | None, as_json: bool
 ) -> bool:
     """Print the DELs of those files that can be read. Return whether all could."""
     rows, all_read = [], True
     for pattern in files:
         # The shells of Windows leave wildcards to the program.
-        for file in (
-            [found.path for found in find_files(pattern, Path().as_posix())] if "*" in pattern else [pattern]
-        ):
+        for file in [found.path for found in find_files(pattern, Path().as_posix())] if "*" in pattern else [pattern]:
             for channel in channels:
                 try:
                     rows += list(_loads(file, channel, slopes, n_eq, time))
@@ -58,17 +51,21 @@ def _loads(
         loads = equivalent_load(signal.values, slopes, cycles)
     except InputError as error:
         raise InputError(f"{file}, channel {channel!r}: {error}") from error
-    steps = np.ones(1) if signal.time_s is None or len(signal.time_s) < 2 else np.diff(signal.time_s)
-    verdict = check_windows(
-        signal.values, np.array([0]), np.array([len(signal.values)]), float(np.median(steps)), max(slopes)
-    ).quality[0]
-    verdict = "gap" if steps.max() > 2.5 * np.median(steps) else verdict.replace("repaired", "spike")
-    if verdict != "ok":
-        log.warning(
-            "%s, channel %r shows a %s. It is counted as it is; `windfatigue label` would not.",
-            file,
-            channel,
-            verdict.replace("_", " "),
-        )
+    if doubt := _doubt(signal, max(slopes)):
+        log.warning("%s, channel %r is counted as it is, but %s.", file, channel, doubt)
     for m, load in zip(slopes, loads.tolist(), strict=True):
         yield {"file": file, "channel": channel, "unit": signal.unit, "m": m, "n_eq": cycles, "del": load}
+
+
+def _doubt(signal: Signal, m: float) -> str:
+    """What the quality checks of `label` would say of the signal, if anything."""
+    steps = np.ones(1) if signal.time_s is None or len(signal.time_s) < 2 else np.diff(signal.time_s)
+    if steps.max() > 2.5 * np.median(steps):
+        return f"it has a gap of {steps.max():g} s"
+    checked = check_windows(signal.values, np.array([0]), np.array([len(signal.values)]), float(np.median(steps)), m)
+    if checked.quality[0] == "repaired":
+        factor = equivalent_load(signal.values, m, 1) / equivalent_load(checked.values, m, 1)
+        return f"spikes, or a last line that is cut short, make its DEL {factor:.3g} times too high"
+    return (
+        "" if checked.quality[0] == "ok" else f"it fails the quality check for {checked.quality[0].replace('_', ' ')}"
+    )

@@ -33,12 +33,9 @@ app = typer.Typer(
 ConfigFile = Annotated[str, Argument(metavar="CONFIG", help="The farm's YAML file.")]
 Out = Annotated[str, Option(metavar="DIR", help="The output folder.")]
 ModelOption = Annotated[
-    str | None,
-    Option(metavar="FOLDER|URI", help="Use this model and train nothing: a folder or models:/NAME/VERSION."),
+    str | None, Option(metavar="FOLDER|URI", help="Use this model and train nothing: a folder or models:/NAME/VERSION.")
 ]
-Jobs = Annotated[
-    int | None, Option(min=1, metavar="N", help="Threads to use. By default, one for each core.")
-]
+Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Threads to use. By default, one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")]
 Csv = Annotated[bool, Option("--csv", help="Also write each table as CSV.")]
 
@@ -56,7 +53,7 @@ class StudyKind(StrEnum):
 
 FailOn = Annotated[
     Level | None,
-    Option(help="Exit with status 3 if a turbine was at this level, or worse, in the last 24 hours of data."),
+    Option(help="Exit with status 3 if a turbine was at this level, or worse, in the last 24 hours of its data."),
 ]
 
 
@@ -97,9 +94,7 @@ def _flow(
         raise InputError(
             f"The results lack {len(run.bad_files)} file(s) that could not be read, named above and in quality.csv."
         )
-    if fail_on and run.summary.get("raised", set()) & (
-        {"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}
-    ):
+    if fail_on and run.summary.get("raised", set()) & ({"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}):
         raise typer.Exit(STATUS_RAISED)
     if run.undelivered:
         raise typer.Exit(FAILED)
@@ -147,15 +142,11 @@ def run(
             show.fleet(flow)
         else:
             show.features(flow)
-            log.info(
-                "For DELs, alerts and lifetime, add `loads` and `channels` to the config, or pass --model."
-            )
+            log.info("For DELs, alerts and lifetime, add `loads` and `channels` to the config, or pass --model.")
 
 
 @app.command()
-def features(
-    config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
-) -> None:
+def features(config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False) -> None:
     """Turn SCADA into a row of features for each window."""
     from . import show
 
@@ -164,9 +155,7 @@ def features(
 
 
 @app.command()
-def label(
-    config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
-) -> None:
+def label(config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False) -> None:
     """Check the load signals and count their cycles."""
     from . import show
 
@@ -175,9 +164,7 @@ def label(
 
 
 @app.command()
-def train(
-    config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
-) -> None:
+def train(config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False) -> None:
     """Train the model that predicts DELs from SCADA."""
     from . import show
 
@@ -253,12 +240,7 @@ def report(
 
 @app.command()
 def study(
-    kind: StudyKind,
-    config: ConfigFile,
-    out: Out,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    csv: Csv = False,
+    kind: StudyKind, config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
 ) -> None:
     """Measure what counting in windows, slower sampling or a filter loses."""
     from . import show
@@ -285,12 +267,8 @@ def equivalent_loads(
     files: Annotated[list[str], Argument(metavar="FILE...")],
     channel: Annotated[list[str], Option(metavar="NAME", help="A name, or #number. May be repeated.")],
     m: Annotated[list[float], Option("-m", "--m", metavar="M", help="The S-N slope. May be repeated.")],
-    n_eq: Annotated[
-        float | None, Option(metavar="N", help="By default the duration in seconds: the 1 Hz DEL.")
-    ] = None,
-    time: Annotated[
-        str | None, Option(metavar="NAME", help="The time column, if its name is unusual.")
-    ] = None,
+    n_eq: Annotated[float | None, Option(metavar="N", help="By default the duration in seconds: the 1 Hz DEL.")] = None,
+    time: Annotated[str | None, Option(metavar="NAME", help="The time column, if its name is unusual.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Print damage-equivalent loads of files, with no config."""
@@ -320,10 +298,6 @@ def main() -> None:
         log.error("%s", error)
         sys.exit(BAD_INPUT)
     except OSError as error:
-        cure = (
-            "Free some space"
-            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            else "Put that right"
-        )
+        cure = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else "Put that right"
         log.error("%s. Earlier results are whole. %s and run again.", error, cure)
         sys.exit(FAILED)

@@ -31,9 +31,7 @@ def _finish(flow: Flow, header: list[str], rows: list[list[Any]], result: str) -
 def _years_left(life: dict[str, Any] | None) -> list[str]:
     if not life:
         return ["-", "-"]
-    column, suffix = (
-        ("remaining_years", "") if pd.notna(life["remaining_years"]) else ("life_years", " in all")
-    )
+    column, suffix = ("remaining_years", "") if pd.notna(life["remaining_years"]) else ("life_years", " in all")
     middle, low, high = (years(life[column + end]).replace("−", "-") for end in ("", "_lo", "_hi"))
     return [f"{middle}{suffix} ({low} to {high})", life["channel"]]
 
@@ -59,8 +57,7 @@ def labels(flow: Flow) -> None:
 def model(flow: Flow) -> None:
     channels = read_json(flow.trained.path / "metrics.json")["channels"]
     figures = {
-        n: (c["r2"], c["baselines"]["binned"]["r2"], c["coverage"], c["damage_ratio"])
-        for n, c in channels.items()
+        n: (c["r2"], c["baselines"]["binned"]["r2"], c["coverage"], c["damage_ratio"]) for n, c in channels.items()
     }
     header = ["Channel", "Test R2", "Wind-bin R2", "90 % coverage", "Damage ratio"]
     _finish(flow, header, [[name, *map(figure_text, own)] for name, own in figures.items()], "model")
@@ -69,9 +66,7 @@ def model(flow: Flow) -> None:
 
 
 def scores(flow: Flow) -> None:
-    rows = [
-        [t, *(_total(own, key) for key in ("windows", "scored", "inside"))] for t, own in flow.scores.items()
-    ]
+    rows = [[t, *(_total(own, key) for key in ("windows", "scored", "inside"))] for t, own in flow.scores.items()]
     _finish(flow, ["Turbine", "Windows", "Scored", "In envelope"], rows, "scores.parquet")
 
 
@@ -100,17 +95,10 @@ def fleet(flow: Flow) -> None:
     page, rows = flow.report, []
     for line in flow.run.summary["overview"]:
         worst = (
-            f"{line['recent'][0]['status']}: {line['recent'][0]['reason'].split('; ')[0]}"
-            if line["recent"]
-            else "-"
+            f"{line['recent'][0]['status']}: {line['recent'][0]['reason'].split('; ')[0]}" if line["recent"] else "-"
         )
         rows.append([line["turbine"], line["latest"], *_years_left(line["life"]), len(line["events"]), worst])
-    _finish(
-        flow,
-        ["Turbine", "Now", "Years left (90 %)", "Set by", "Events", "Worst recent event"],
-        rows,
-        page.name,
-    )
+    _finish(flow, ["Turbine", "Now", "Years left (90 %)", "Set by", "Events", "Worst recent event"], rows, page.name)
 
 
 def study(flow: Flow, kind: str) -> None:

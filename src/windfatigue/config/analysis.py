@@ -108,13 +108,5 @@ class Studies(Section):
     rates_hz: list[Positive] = []
     keep_damage: Share = 0.95
     cutoffs_hz: list[Positive] = []
-    amplitude_thresholds: Annotated[list[Share], Field(min_length=1)] = [
-        0.005,
-        0.01,
-        0.02,
-        0.05,
-        0.08,
-        0.12,
-        0.2,
-    ]
+    amplitude_thresholds: Annotated[list[Share], Field(min_length=1)] = [0.005, 0.01, 0.02, 0.05, 0.08, 0.12, 0.2]
     keep_filtered: Share = 0.85

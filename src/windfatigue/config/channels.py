@@ -85,15 +85,11 @@ class Curve(Section):
         named = self.model_fields_set & {"standard", "detail", "environment", "thickness_mm", "cutoff"}
         constants = self.model_fields_set & {"m1", "log_a1", "m2", "log_a2", "knee_cycles"}
         if self.standard and self.detail and not constants:
-            options = self.model_dump(
-                include={"thickness_mm", "stress_concentration", "material_factor", "cutoff"}
-            )
+            options = self.model_dump(include={"thickness_mm", "stress_concentration", "material_factor", "cutoff"})
             return sn_curves.sn_curve(self.standard, self.detail, self.environment, **options)
         if self.m1 and self.log_a1 is not None and not named:
             factor = self.stress_concentration * self.material_factor
-            return sn_curves.SNCurve(
-                self.m1, self.log_a1, self.m2, self.log_a2, self.knee_cycles, None, factor
-            )
+            return sn_curves.SNCurve(self.m1, self.log_a1, self.m2, self.log_a2, self.knee_cycles, None, factor)
         raise ValueError("give either standard and class, or m1 and log_a1")
 
     @model_validator(mode="after")
@@ -160,20 +156,15 @@ class Channel(Section):
     @model_validator(mode="after")
     def _consistent(self) -> "Channel":
         in_stress = [
-            key
-            for key in ("endurance_limit_mpa", "mean_stress", "sn_curve", "stiffness_loss")
-            if getattr(self, key)
+            key for key in ("endurance_limit_mpa", "mean_stress", "sn_curve", "stiffness_loss") if getattr(self, key)
         ]
         faults = {
             "give column or ring, not both": self.column and self.ring,
             f"{', '.join(in_stress)} needs stress: use a unit of stress, or a moment with section_modulus_m3": in_stress
             and not self.mpa_per_unit,
-            "endurance_limit_mpa and mean_stress need strength_mpa": (
-                self.endurance_limit_mpa or self.mean_stress
-            )
+            "endurance_limit_mpa and mean_stress need strength_mpa": (self.endurance_limit_mpa or self.mean_stress)
             and not self.strength_mpa,
-            "valid_range must go from low to high": self.valid_range
-            and self.valid_range[0] >= self.valid_range[1],
+            "valid_range must go from low to high": self.valid_range and self.valid_range[0] >= self.valid_range[1],
         }
         if found := [text for text, applies in faults.items() if applies]:
             raise ValueError("; ".join(found))

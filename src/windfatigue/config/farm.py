@@ -61,15 +61,13 @@ class Config(Section):
     @classmethod
     def _readable(cls, version: int) -> int:
         if version > FORMAT_VERSION:
-            raise ValueError(
-                f"format {version} is newer than this windfatigue reads ({FORMAT_VERSION}). Upgrade it"
-            )
+            raise ValueError(f"format {version} is newer than this windfatigue reads ({FORMAT_VERSION}). Upgrade it")
         return version
 
     @model_validator(mode="after")
     def _consistent(self) -> "Config":
         gauged, table = self.loads or self.labels, self.lifetime.acceleration_table
-        faults = {
+        faults: dict[str, object] = {
             "give `scada`, `loads` or both": not (self.scada or gauged),
             "give `loads` or `labels`, not both": self.loads and self.labels,
             "`loads` and `labels` need `channels`": gauged and not self.channels,
@@ -79,9 +77,7 @@ class Config(Section):
             place, raw_only = f"channels.{name}", channel.model_fields_set & {"ring", "filter", "calibration"}
             signals = self.scada.signals if self.scada else None
             faults[f"{place} needs `column`"] = gauged and not (channel.column or channel.ring)
-            faults[f"{place}: {', '.join(sorted(raw_only))} needs raw signals, not `labels`"] = (
-                self.labels and raw_only
-            )
+            faults[f"{place}: {', '.join(sorted(raw_only))} needs raw signals, not `labels`"] = self.labels and raw_only
             faults[f"{place}: mean_column only applies to `labels`"] = self.loads and channel.mean_column
             faults[f"{place}: the name clashes with the interval of another channel"] = (
                 name[-3:] in ("_lo", "_hi") and name[:-3] in self.channels
@@ -89,14 +85,8 @@ class Config(Section):
             faults[f"{place}: the name clashes with the damage of another channel"] = (
                 name[:4] == "del_" and name[4:] in self.channels
             )
-            if (
-                channel.acceleration
-                and signals
-                and channel.acceleration not in ("acc_fa", "acc_ss", *signals)
-            ):
-                faults[
-                    f"{place}.acceleration is no SCADA signal. {nearest(channel.acceleration, signals)}"
-                ] = True
+            if channel.acceleration and signals and channel.acceleration not in ("acc_fa", "acc_ss", *signals):
+                faults[f"{place}.acceleration is no SCADA signal. {nearest(channel.acceleration, signals)}"] = True
         for name in table.channels if table else ():
             known = name in self.channels and self.channels[name].acceleration
             faults[f"lifetime.acceleration_table: {name!r} must be a channel with `acceleration`"] = not known

@@ -31,9 +31,7 @@ def load_config(path: str) -> Config:
         return Config.model_validate(tree)
     except ValidationError as error:
         faults = [fault for item in error.errors() for fault in _describe(item, lines)]
-        raise InputError(
-            "\n  ".join([f"{path} has {len(faults)} fault{'s' * (len(faults) > 1)}:", *faults])
-        ) from error
+        raise InputError("\n  ".join([f"{path} has {len(faults)} fault{'s' * (len(faults) > 1)}:", *faults])) from error
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
         cure = "Indent with spaces, not tabs, and put quotes around text with { } [ ] : # * or %."
@@ -75,9 +73,7 @@ def _parse(text: str, lines: dict[_Place, int]) -> Any:
         merged = own.pop("<<", {})
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
-                raise InputError(
-                    f"line {node.start_mark.line + 1}: << takes keys to merge, as in <<: *blade."
-                )
+                raise InputError(f"line {node.start_mark.line + 1}: << takes keys to merge, as in <<: *blade.")
             own |= {key: value for key, value in defaults.items() if key not in own}
         return own
 

@@ -46,21 +46,18 @@ def propose(scada_file: str, load_file: str | None, folder: Path) -> str:
         rivals = [column for columns in statistics.values() for column in columns[1:]]
         lines.append(f"    {signal}: {{{entry}}}" + (f"  # TODO: or {_listed(rivals)}?" if rivals else ""))
     used = {
+        names.date_column(sheet.names),
         names.time_column(sheet.names),
         names.turbine_column(sheet.names),
         names.status_column(sheet.names),
     }
     if rest := [
-        name
-        for name in sheet.names
-        if name and name not in used and not names.scada_signal(name) and not wide
+        name for name in sheet.names if name and name not in used and not names.scada_signal(name) and not wide
     ]:
         lines.append(f"    # TODO: not recognised, and unused until you name them: {_listed(rest)}")
     if load_file:
         turbines = (
-            "  # TODO: the name of this turbine in the SCADA data"
-            if wide or names.turbine_column(sheet.names)
-            else ""
+            "  # TODO: the name of this turbine in the SCADA data" if wide or names.turbine_column(sheet.names) else ""
         )
         lines += _loads(load_file, folder, scada_file, turbines)
     else:
@@ -78,56 +75,43 @@ def _signals(sheet: Sheet, path: str) -> tuple[dict[str, dict[str, list[str]]], 
     for wide in (False, True):
         found: dict[str, dict[str, list[str]]] = {}
         for position, name in enumerate(sheet.names):
-            parts = re.fullmatch(
-                r"[^\W_]*\d[^\W_]*([\W_]+.+)", sheet.aliases.get(position, name) if wide else ""
-            )
+            parts = re.fullmatch(r"[^\W_]*\d[^\W_]*([\W_]+.+)", sheet.aliases.get(position, name) if wide else "")
             if guess := names.scada_signal(parts[1] if parts else name):
-                shared = sheet.names.count(name) > 1 and not parts
-                column = (
-                    "{turbine}" + parts[1]
-                    if parts
-                    else f"#{position + sheet.first_number}"
-                    if shared
-                    else name
-                )
+                column = "{turbine}" + parts[1] if parts else _column(sheet, position)
                 columns = found.setdefault(guess[0], {}).setdefault(guess[1], [])
                 columns += [column] * (column not in columns)
         if "mean" in found.get("wind_speed", {}) and (
             wide or not (sheet.time is None and found["wind_speed"]["mean"][0][0] == "#")
         ):
             return {signal: found[signal] for signal in KNOWN if signal in found}, wide
-    speeds = [
-        name for position, name in enumerate(sheet.names) if quantity(unit_of(sheet, position)) == "speed"
-    ]
+    speeds = [_column(sheet, at) for at in range(len(sheet.names)) if quantity(unit_of(sheet, at)) == "speed"]
     if not speeds:
         raise InputError(
             f"{path}: no column has a usual name for wind speed, so copy configs/farm.yaml and name the columns "
             f"yourself. It has: {_listed(sheet.names)}."
         )
-    return {"wind_speed": {"mean": speeds}} | {
-        key: value for key, value in found.items() if key != "wind_speed"
-    }, False
+    return {"wind_speed": {"mean": speeds}} | {key: value for key, value in found.items() if key != "wind_speed"}, False
 
 
-def _source(
-    path: str, sheet: Sheet, folder: Path, sample: str, named: bool, turbine: str | None = None
-) -> list[str]:
-    time, column = (
-        names.time_column(sheet.names) if sheet.time is None else None,
-        names.turbine_column(sheet.names),
-    )
+def _column(sheet: Sheet, position: int) -> str:
+    """A column's name, or its number if others have that name too."""
+    name = sheet.names[position]
+    return f"#{position + sheet.first_number}" if sheet.names.count(name) > 1 else name
+
+
+def _source(path: str, sheet: Sheet, folder: Path, sample: str, named: bool, turbine: str | None = None) -> list[str]:
+    time, column = (names.time_column(sheet.names) if sheet.time is None else None, names.turbine_column(sheet.names))
     lines = [f"  files: {_quote(_relative(path, folder))}  # globs and {{turbine}} work too"]
     if time:
         lines += [
             f"  time: {_quote(time)}",
             "  # timezone: Europe/Berlin  # TODO: if times with no offset are not in UTC",
         ]
+        lines += [f"  date: {_quote(date)}"] if (date := names.date_column(sheet.names)) else []
     elif sheet.time is None:
-        lines.append(
-            "  # time: …  # TODO: no time column was recognised, so rows count as windows in file order"
-        )
+        lines.append("  # time: …  # TODO: no time column was recognised, so rows count as windows in file order")
     try:
-        next(read_blocks(path, Layout(time=time), [sample], [], []), None)
+        next(read_blocks(path, Layout(time=time, date=names.date_column(sheet.names)), [sample], [], []), None)
     except InputError as error:
         lines.append(f"  # TODO: {' '.join(str(error).removeprefix(f'{path}: ').split())}")
     if column and not named:
@@ -141,20 +125,14 @@ def _status(path: str, sheet: Sheet) -> list[str]:
     if not (column := names.status_column(sheet.names)):
         return []
     values = [
-        value
-        for block in read_blocks(path, Layout(), [], [column], [])
-        for value in pd.unique(block.columns[column])
+        value for block in read_blocks(path, Layout(), [], [column], []) for value in pd.unique(block.columns[column])
     ]
     found: dict[str, list[str]] = {}
     for value in filter(None, dict.fromkeys(values)):
-        state = next(
-            (key for key, words in _STATE_WORDS.items() if re.fullmatch(words, value, re.IGNORECASE)), ""
-        )
+        state = next((key for key, words in _STATE_WORDS.items() if re.fullmatch(words, value, re.IGNORECASE)), "")
         found.setdefault(state, []).append(value)
     lines = ["  status:", f"    column: {_quote(column)}"]
-    lines += [
-        f"    {state}: [{', '.join(map(_quote, found[state]))}]" for state in _STATE_WORDS if state in found
-    ]
+    lines += [f"    {state}: [{', '.join(map(_quote, found[state]))}]" for state in _STATE_WORDS if state in found]
     return lines + [
         f"    # TODO: list each under production, curtailed, transient or idle: {_listed(found[''])}"
         for _ in found.get("", [])[:1]
@@ -175,38 +153,30 @@ def _loads(path: str, folder: Path, scada_file: str, turbine_todo: str) -> list[
     lines = [
         "",
         "loads:",
-        *_source(path, sheet, folder, sheet.names[min(roles.values())], False, "WTG1" + turbine_todo),
+        *_source(path, sheet, folder, _column(sheet, min(roles.values())), False, "WTG1" + turbine_todo),
     ]
-    if (
-        path == scada_file
-        and sheet.time is not None
-        and sheet.units[0] == "s"
-        and not path.lower().endswith(".tdms")
-    ):
+    if path == scada_file and sheet.time is not None and sheet.units[0] == "s" and not path.lower().endswith(".tdms"):
         lines += ["", "simulations: {discard_s: 0}  # TODO: the start-up time to drop from each run"]
     lines += ["", "channels:  # m is the usual S–N slope: 10 for glass fibre, 4 for welded steel"]
     for role, position in roles.items():
         unit, m = unit_of(sheet, position), 4 if role.startswith("tower") else 10
-        entry = f"  {role.removeprefix('blade_')}: {{column: {_quote(sheet.names[position])}, unit: {_quote(unit or 'kNm')}, m: {m}}}"
+        entry = (
+            f"  {role.removeprefix('blade_')}: {{column: {_quote(_column(sheet, position))}, "
+            f"unit: {_quote(unit or 'kNm')}, m: {m}}}"
+        )
         lines.append(entry + ("" if unit else "  # TODO: the file states no unit"))
     return lines
 
 
 def _relative(path: str, folder: Path) -> str:
     try:
-        return (
-            path if is_url(path) else Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
-        )
+        return path if is_url(path) else Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
     except ValueError:  # another drive, on Windows
         return Path(path).resolve().as_posix()
 
 
 def _quote(text: str) -> str:
-    return (
-        text
-        if re.fullmatch(r"[A-Za-z_][\w./-]*", text) and text != "null"
-        else json.dumps(text, ensure_ascii=False)
-    )
+    return text if re.fullmatch(r"[A-Za-z_][\w./-]*", text) and text != "null" else json.dumps(text, ensure_ascii=False)
 
 
 def _listed(texts: list[str]) -> str:

@@ -31,9 +31,7 @@ Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Name = Annotated[str, AfterValidator(tidy), Field(min_length=1)]
 Names = Annotated[list[Name], BeforeValidator(_as_list)]  # one name, or a list
-Moment = Annotated[
-    datetime, BeforeValidator(_not_a_number), AfterValidator(_as_utc)
-]  # UTC unless it says otherwise
+Moment = Annotated[datetime, BeforeValidator(_not_a_number), AfterValidator(_as_utc)]  # UTC unless it says otherwise
 
 
 class Section(BaseModel):

@@ -21,6 +21,7 @@ class Reading(Section):
     """The keys that any table takes. Those left out are detected."""
 
     time: Name | None = None
+    date: Name | None = None
     turbine_column: Name | None = None
     turbine_name: Name | None = None
     timezone: str = "UTC"
@@ -41,9 +42,7 @@ class Reading(Section):
         try:
             pd.Timestamp(0, tz=zone)
         except Exception as error:  # each time-zone library raises its own
-            raise ValueError(
-                f'{zone!r} is no time zone. Use a name such as Europe/Berlin, or "+01:00"'
-            ) from error
+            raise ValueError(f'{zone!r} is no time zone. Use a name such as Europe/Berlin, or "+01:00"') from error
         return zone
 
     @field_validator("encoding")
@@ -66,7 +65,9 @@ class Source(Reading):
     files: Annotated[Names, Field(min_length=1)]
 
     @model_validator(mode="after")
-    def _one_way_to_name_turbines(self) -> "Source":
+    def _keys_agree(self) -> "Source":
+        if self.date and not self.time:
+            raise ValueError("`date` goes with `time`; a column that holds both is just `time`")
         if self.turbine_column and self.turbine_name:
             raise ValueError("give turbine_column or turbine_name, not both")
         return self
@@ -107,9 +108,7 @@ class Status(Reading):
         if self.files and not self.time:
             raise ValueError("an event log needs `time`, the name of its time column")
         if not self.files and (stray := self.model_fields_set & set(Reading.model_fields)):
-            raise ValueError(
-                f"{', '.join(sorted(stray))} only applies to an event log: add `files`, or remove it"
-            )
+            raise ValueError(f"{', '.join(sorted(stray))} only applies to an event log: add `files`, or remove it")
         return self
 
 
@@ -147,18 +146,14 @@ class Signal(Section):
 class Scada(WindowSource):
     signals: dict[Name, Signal]
     status: Status | None = None
-    statistics: list[Literal["mean", "std", "min", "max", "p10", "p50", "p90"]] | None = (
-        None  # that a model may use
-    )
+    statistics: list[Literal["mean", "std", "min", "max", "p10", "p50", "p90"]] | None = None  # that a model may use
     outlier_multiple: Annotated[float, Field(gt=0)] = 3.0
 
     @property
     def columns(self) -> dict[str, str]:
         """Each feature's column in the files."""
         return {
-            f"{name}_{key}": column
-            for name, signal in self.signals.items()
-            for key, column in signal.columns.items()
+            f"{name}_{key}": column for name, signal in self.signals.items() for key, column in signal.columns.items()
         }
 
     @field_validator("signals", mode="before")
@@ -166,9 +161,7 @@ class Scada(WindowSource):
     def _one_column_is_the_mean(cls, signals: Any) -> Any:
         if not isinstance(signals, dict):
             return signals
-        return {
-            name: value if isinstance(value, dict) else {"mean": value} for name, value in signals.items()
-        }
+        return {name: value if isinstance(value, dict) else {"mean": value} for name, value in signals.items()}
 
     @field_validator("signals")
     @classmethod
@@ -184,12 +177,8 @@ class Scada(WindowSource):
 
     @model_validator(mode="after")
     def _turbines_are_named_once(self) -> "Scada":
-        if any(TURBINE in column for column in self.columns.values()) and (
-            self.turbine_column or self.turbine_name
-        ):
-            raise ValueError(
-                f"{TURBINE} in a column already names the turbines: remove turbine_column or turbine_name"
-            )
+        if any(TURBINE in column for column in self.columns.values()) and (self.turbine_column or self.turbine_name):
+            raise ValueError(f"{TURBINE} in a column already names the turbines: remove turbine_column or turbine_name")
         return self
 
 

@@ -39,13 +39,9 @@ class Cycles:
 
     def matrix(self, range_bins: Any = 32, mean_bins: Any = 32) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The range–mean matrix and its range and mean edges. Bins are a number or a list of edges."""
-        counts, ranges, means = np.histogram2d(
-            self.range, self.mean, [range_bins, mean_bins], weights=self.count
-        )
+        counts, ranges, means = np.histogram2d(self.range, self.mean, [range_bins, mean_bins], weights=self.count)
         if not np.isclose(counts.sum(), self.count.sum(), rtol=1e-12):
-            raise InputError(
-                "Some cycles lie outside the bin edges. Widen the edges, or give a number of bins."
-            )
+            raise InputError("Some cycles lie outside the bin edges. Widen the edges, or give a number of bins.")
         return counts, ranges, means
 
 
@@ -140,9 +136,7 @@ def equivalent_load(x: ArrayLike, m: Any, n_eq: float, residue: Residue = "half"
             _refuse(chunk, start)
     first, second, count = _residue_ends(stack[:depth], residue)
     loads = [
-        scale * ((total + count * kernels.power_sum(first, second, scale, k)) / n_eq) ** (1 / k)
-        if scale
-        else 0.0
+        scale * ((total + count * kernels.power_sum(first, second, scale, k)) / n_eq) ** (1 / k) if scale else 0.0
         for total, k in zip(sums.tolist(), exponents, strict=True)
     ]
     return loads[0] if single else np.array(loads)
@@ -171,7 +165,7 @@ def _with_room(stack: np.ndarray, depth: int, more: int) -> np.ndarray:
 
 def _one_dimensional(x: ArrayLike) -> np.ndarray:
     if isinstance(x, np.ma.MaskedArray):
-        x = x.astype(np.float64).filled(np.nan)
+        x = np.ma.filled(x.astype(np.float64), np.nan)
     samples = np.asarray(x)
     if samples.ndim != 1:
         raise InputError(f"A signal must have one dimension; this one has shape {samples.shape}.")

@@ -66,9 +66,7 @@ def _sweep(points: np.ndarray, n: int, flags: np.ndarray, first: np.ndarray, sec
 
 
 @compiled
-def _push(
-    points: np.ndarray, stack: np.ndarray, depth: int, first: np.ndarray, second: np.ndarray
-) -> tuple[int, int]:
+def _push(points: np.ndarray, stack: np.ndarray, depth: int, first: np.ndarray, second: np.ndarray) -> tuple[int, int]:
     """The four-point rule. Return the stack's new depth and the number of cycles closed."""
     closed = 0
     for point in points:
@@ -161,12 +159,7 @@ def add_damage(
 
 @compiled
 def close_windows(
-    x: np.ndarray,
-    starts: np.ndarray,
-    stops: np.ndarray,
-    first: np.ndarray,
-    second: np.ndarray,
-    rest: np.ndarray,
+    x: np.ndarray, starts: np.ndarray, stops: np.ndarray, first: np.ndarray, second: np.ndarray, rest: np.ndarray
 ) -> np.ndarray:
     """Count each ``x[start:stop]`` alone, and write its residue to `rest`.
 
@@ -175,10 +168,8 @@ def close_windows(
     """
     ends = np.zeros((len(starts) + 1, 2), np.int64)
     for w in range(len(starts)):
-        done, used = ends[w, 0], ends[w, 1]
-        depth, closed = close_cycles(
-            x[starts[w] : stops[w]], rest[used:], np.int64(0), first[done:], second[done:]
-        )
+        done, used, empty = ends[w, 0], ends[w, 1], ends[0, 0]  # a literal 0 would compile a second version
+        depth, closed = close_cycles(x[starts[w] : stops[w]], rest[used:], empty, first[done:], second[done:])
         if depth < 0:
             ends[len(starts), 0] = -1
             break

@@ -109,9 +109,7 @@ def comparable_curves(curve: SNCurve | None) -> tuple[SNCurve, SNCurve]:
         return (of.log_a1 - math.log10(2e6)) / of.m1
 
     def closest(standard: str, to: SNCurve) -> SNCurve:
-        classes = [
-            row["class"] for row in _table() if (row["standard"], row["environment"]) == (standard, "air")
-        ]
+        classes = [row["class"] for row in _table() if (row["standard"], row["environment"]) == (standard, "air")]
         options = (sn_curve(standard, detail, stress_concentration=to.factor) for detail in classes)
         return min(options, key=lambda option: abs(strength(option) - strength(to)))
 

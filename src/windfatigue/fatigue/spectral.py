@@ -11,9 +11,7 @@ from ..errors import InputError, nearest
 Method = Literal["narrow_band", "dirlik", "tovo_benasciutti"]
 
 
-def spectral_equivalent_load(
-    frequency_hz: ArrayLike, psd: ArrayLike, m: float, method: Method = "dirlik"
-) -> float:
+def spectral_equivalent_load(frequency_hz: ArrayLike, psd: ArrayLike, m: float, method: Method = "dirlik") -> float:
     """The 1 Hz DEL (a range) of a Gaussian load with the one-sided spectrum `psd`, in unit² per Hz.
 
     With the moments ``λi = ∫ f^i·G(f) df``, Bendat's narrow-band estimate is
@@ -25,9 +23,7 @@ def spectral_equivalent_load(
     f, density = np.asarray(frequency_hz, dtype=np.float64), np.asarray(psd, dtype=np.float64)
     usable = f.ndim == 1 and f.shape == density.shape and np.isfinite(density).all()
     if not (usable and (f >= 0).all() and (np.diff(f) > 0).all() and (density >= 0).all() and m > 0):
-        raise InputError(
-            "Give rising frequencies from 0 Hz up, one density of 0 or more for each, and m > 0."
-        )
+        raise InputError("Give rising frequencies from 0 Hz up, one density of 0 or more for each, and m > 0.")
     l0, l1, l2, l4 = (float(np.trapezoid(f**order * density, f)) for order in (0, 1, 2, 4))
     if l2 == 0:
         return 0.0

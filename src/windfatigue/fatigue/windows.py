@@ -50,9 +50,7 @@ def count_windows(x: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> Windo
     closed, points = ends[-1]
     if closed < 0:
         raise InputError("A window to be counted has a missing sample. Repair it or leave it out.")
-    return WindowCounts(
-        first[:closed], second[:closed], ends[:, 0].copy(), rest[:points].copy(), ends[:, 1].copy()
-    )
+    return WindowCounts(first[:closed], second[:closed], ends[:, 0].copy(), rest[:points].copy(), ends[:, 1].copy())
 
 
 def residue_halves(residues: np.ndarray, ends: np.ndarray) -> Cycles:

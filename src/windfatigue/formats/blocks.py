@@ -51,9 +51,7 @@ class Block:
     def join(blocks: Sequence["Block"]) -> "Block":
         """Blocks with the same columns, one after the other."""
         times = [block.time for block in blocks if block.time is not None]
-        columns = {
-            name: np.concatenate([block.columns[name] for block in blocks]) for name in blocks[0].columns
-        }
+        columns = {name: np.concatenate([block.columns[name] for block in blocks]) for name in blocks[0].columns}
         return replace(blocks[0], time=np.concatenate(times) if times else None, columns=columns)
 
 
@@ -61,16 +59,13 @@ class Block:
 def naming(path: str) -> Iterator[None]:
     """Report whatever goes wrong while a file is parsed as bad input in that file."""
     try:
-        with np.errstate(all="ignore"):
-            yield
+        yield
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
     except Exception as error:  # parsers raise every kind of error on a damaged file
-        raise InputError(
-            f"{path} is damaged, or not in the format that its extension says ({error!r})."
-        ) from error
+        raise InputError(f"{path} is damaged, or not in the format that its extension says ({error!r}).") from error
 
 
 def open_sheets(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -83,7 +78,8 @@ def open_sheets(path: str, layout: Layout, wanted: Collection[str], notes: list[
         opener = hawc2.open_hawc2
     elif re.fullmatch(r"\.[$%]\d+|\.\$pj", extension):
         opener = bladed.open_bladed
-    return opener(path, layout, wanted, notes)
+    with np.errstate(all="ignore"):  # a damaged scale gives NaN, which is refused later
+        return opener(path, layout, wanted, notes)
 
 
 def read_blocks(
@@ -98,7 +94,7 @@ def read_blocks(
     with naming(path):
         keys = [name for name in (layout.time, layout.turbine_column) if name]
         sheets = open_sheets(path, layout, [*asked, *keys], notes)
-        named = turbines_in_names(sheets, [name for name in asked if TURBINE in name])
+        named: list[str | None] = [*turbines_in_names(sheets, [name for name in asked if TURBINE in name])]
         places = {
             turbine: {name: locate(sheets, name.replace(TURBINE, turbine or TURBINE)) for name in asked}
             for turbine in (named or [None])
@@ -128,17 +124,15 @@ def _read_sheet(
     texts: Sequence[str],
     notes: list[Note],
 ) -> Iterator[Block]:
-    time_at, turbine_at = (
-        _key_column(sheet, layout.time, sheet.time),
-        _key_column(sheet, layout.turbine_column),
-    )
-    wanted = [time_at, turbine_at, *(at for place in places.values() for at in place.values())]
-    positions = [at for at in dict.fromkeys(wanted) if at is not None]
+    time_at, turbine_at = (_key_column(sheet, layout.time, sheet.time), _key_column(sheet, layout.turbine_column))
+    date_at = _key_column(sheet, layout.date)
+    stamp_at = [at for at in (date_at, time_at) if at is not None]
+    # Rows with no time pair up by their place, so only a row that is empty in every column may be dropped.
+    others = [at for place in places.values() for at in place.values()] if stamp_at else range(len(sheet.names))
+    positions = [at for at in dict.fromkeys([*stamp_at, turbine_at, *others]) if at is not None]
     clock = None
     if time_at is not None:
-        clock = Clock(
-            layout, sheet.units[time_at], sheet.decimal, lambda: (c[0] for c in sheet.read([time_at]))
-        )
+        clock = Clock(layout, sheet.units[time_at], sheet.decimal, lambda: map(_stamps, sheet.read(stamp_at)))
     first_row = sheet.first_row
     for arrays in sheet.read(positions):
         chunk = _Chunk(path, sheet, dict(zip(positions, arrays, strict=True)), first_row, notes)
@@ -148,13 +142,11 @@ def _read_sheet(
         time = None
         if clock and time_at is not None:
             with chunk.at(time_at):
-                time = clock.read(chunk.arrays[time_at], turbines)
+                time = clock.read(_stamps([chunk.arrays[at] for at in stamp_at]), turbines)
         kept = chunk.keep_only(time is None or time != NO_TIME, "no time")
         kept_too = chunk.keep_only(turbines is None or turbines[kept] != "", "no turbine")
         for turbine, place in places.items():
-            columns = {
-                name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()
-            }
+            columns = {name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()}
             units = {name: unit_of(sheet, at) for name, at in place.items()}
             block = Block(turbine, None if time is None else time[kept][kept_too], columns, units)
             if place and len(chunk.rows):
@@ -173,9 +165,7 @@ class _Chunk:
     notes: list[Note]
 
     def __post_init__(self) -> None:
-        self.rows: Sequence[int] = range(
-            self.first_row, self.first_row + len(next(iter(self.arrays.values())))
-        )
+        self.rows: Sequence[int] = range(self.first_row, self.first_row + len(next(iter(self.arrays.values()))))
 
     def keep(self, mask: np.ndarray | np.bool_ | bool) -> np.ndarray | slice:
         if np.all(mask):
@@ -195,9 +185,7 @@ class _Chunk:
         try:
             yield
         except BadCell as bad:
-            raise InputError(
-                f"row {self.rows[bad.row]}, column {self.sheet.names[position]!r}: {bad}."
-            ) from bad
+            raise InputError(f"row {self.rows[bad.row]}, column {self.sheet.names[position]!r}: {bad}.") from bad
 
     def numbers(self, position: int) -> np.ndarray:
         with self.at(position):
@@ -207,10 +195,16 @@ class _Chunk:
         codes, words, guessed = to_text(self.arrays[position])
         if guessed:
             action = "read as Windows-1252; set `encoding` if that is wrong"
-            self.notes.append(
-                Note(self.sheet.names[position], "not UTF-8", action, 1, f"{self.path}: {guessed}")
-            )
+            self.notes.append(Note(self.sheet.names[position], "not UTF-8", action, 1, f"{self.path}: {guessed}"))
         return np.array(words, dtype=object)[codes]
+
+
+def _stamps(columns: list[pa.Array]) -> pa.Array:
+    """The time column, or a date column and a time column as one."""
+    if len(columns) == 1:
+        return columns[0]
+    day, time = (pc.cast(column, pa.string()) for column in columns)
+    return pc.binary_join_element_wise(pc.replace_substring_regex(day, r"[T ]00:00:00[.0]*$", ""), time, " ")
 
 
 def _blank(arrays: list[pa.Array]) -> np.ndarray | np.bool_:

@@ -11,15 +11,7 @@ import pyarrow.compute as pc
 
 from ..errors import Note
 from ..signals.units import conversion, quantity
-from .dates import (
-    NO_TIME,
-    NUMERIC_FORMATS,
-    SECOND,
-    from_numbers,
-    numeric_format,
-    parse_dates,
-    settle_day_first,
-)
+from .dates import NO_TIME, NUMERIC_FORMATS, SECOND, from_numbers, numeric_format, parse_dates, settle_day_first
 from .numbers import BadCell, is_text, to_numbers, to_text
 from .sheet import Layout
 
@@ -29,15 +21,11 @@ _DAY = 86400 * SECOND
 class Clock:
     """Converts the chunks of one time column, and keeps what it decided so that all are read alike."""
 
-    def __init__(
-        self, layout: Layout, unit: str, decimal: str, column: Callable[[], Iterable[pa.Array]]
-    ) -> None:
+    def __init__(self, layout: Layout, unit: str, decimal: str, column: Callable[[], Iterable[pa.Array]]) -> None:
         self._layout, self._decimal = layout, decimal
         self._seconds = conversion(unit, "s") if quantity(unit) == "time" else None
         self._format = layout.time_format
-        self._day_first = cache(
-            lambda: settle_day_first(column()) if layout.day_first is None else layout.day_first
-        )
+        self._day_first = cache(lambda: settle_day_first(column()) if layout.day_first is None else layout.day_first)
         self._repeated_hours: dict[tuple[int | str, int], tuple[int, bool]] = {}
 
     def read(self, column: pa.Array, turbines: np.ndarray | None) -> np.ndarray:
@@ -48,10 +36,7 @@ class Clock:
         if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
             zone = getattr(column.type, "tz", None)
             times = pc.cast(pc.cast(column, pa.timestamp("ns", zone)), pa.int64())
-            times, zoned = (
-                (pc.fill_null(times, NO_TIME) if times.null_count else times).to_numpy(),
-                zone is not None,
-            )
+            times, zoned = ((pc.fill_null(times, NO_TIME) if times.null_count else times).to_numpy(), zone is not None)
         elif pa.types.is_duration(column.type):
             return pc.fill_null(pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()), NO_TIME).to_numpy()
         elif self._is_numeric(column):
@@ -61,9 +46,7 @@ class Clock:
                 digits = pa.array([f"{value:.0f}" for value in values.tolist()])
                 times, zoned = parse_dates(digits, None, self._day_first)
             else:
-                kind = (
-                    "seconds" if kind == "excel" and self._seconds and not self._layout.time_format else kind
-                )
+                kind = "seconds" if kind == "excel" and self._seconds and not self._layout.time_format else kind
                 times, zoned = (
                     from_numbers(values * ((kind == "seconds" and self._seconds) or 1), kind),
                     kind != "excel",
@@ -79,11 +62,9 @@ class Clock:
         """A warning for a repeated hour that the file holds only once, so that it could be either."""
         once = [latest for latest, again in self._repeated_hours.values() if not again]
         example = str(pd.Timestamp(once[0])) if once else ""
-        return [
-            Note(
-                "time", "hour that the clock repeats, found once", "taken as summer time", len(once), example
-            )
-        ][: len(once)]
+        return [Note("time", "hour that the clock repeats, found once", "taken as summer time", len(once), example)][
+            : len(once)
+        ]
 
     def _is_numeric(self, column: pa.Array) -> bool:
         if self._format:
@@ -91,30 +72,25 @@ class Clock:
         if not is_text(column):
             return True
         first = next((word for word in to_text(column[:1000])[1] if re.search(r"\d", word)), "")
-        return bool(
-            re.fullmatch(r"[-+]?(\d[\d, ]*(\.\d*)?|[\d.]*,\d+)([eE][-+]?\d+)?", first) and " " not in first
-        )
+        return bool(re.fullmatch(r"[-+]?(\d[\d, ]*(\.\d*)?|[\d.]*,\d+)([eE][-+]?\d+)?", first) and " " not in first)
 
     def _to_utc(self, local: np.ndarray, turbines: np.ndarray | None) -> np.ndarray:
         index = pd.DatetimeIndex(local.view("datetime64[ns]"))
         early, late = (
-            index.tz_localize(
-                self._layout.timezone, ambiguous=np.full(len(index), summer), nonexistent="NaT"
-            ).asi8
+            index.tz_localize(self._layout.timezone, ambiguous=np.full(len(index), summer), nonexistent="NaT").asi8
             for summer in (True, False)
         )
         for row in np.flatnonzero((early == NO_TIME) & (local != NO_TIME))[:1]:
             raise BadCell(
-                int(row), f"{index[row]} does not exist in {self._layout.timezone}: the clock skips that hour. "
+                int(row),
+                f"{index[row]} does not exist in {self._layout.timezone}: the clock skips that hour. "
                 'If the logger keeps winter time all year, set `timezone` to a fixed offset such as "+01:00"',
-            )  # fmt: skip
+            )
         utc, twice = np.minimum(early, late), np.flatnonzero(early != late)
         if len(twice):
             newest_first = np.mean(np.diff(local) < 0) > 2 * np.mean(np.diff(local) > 0)
             utc[twice] = np.where(
-                self._second_pass(local, twice, turbines, newest_first),
-                np.maximum(early, late)[twice],
-                utc[twice],
+                self._second_pass(local, twice, turbines, newest_first), np.maximum(early, late)[twice], utc[twice]
             )
         return utc
 

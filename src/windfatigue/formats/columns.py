@@ -22,9 +22,7 @@ def locate(sheets: Sequence[Sheet], name: str) -> dict[int, int]:
         hits = sorted({(s, i) for s, i, text in _names(sheets) if key and spell(text) == key})
         if len({sheets[s].names[i] for s, i in hits}) > 1 or len(dict(hits)) < len(hits):
             listed = "; ".join(_describe(sheets[s], i) for s, i in hits[:20])
-            raise InputError(
-                f"{name!r} fits {len(hits)} columns: {listed}. Ask for one by its full name or #number."
-            )
+            raise InputError(f"{name!r} fits {len(hits)} columns: {listed}. Ask for one by its full name or #number.")
         if hits:
             return dict(hits)
     if len(sheets) == 1 and re.fullmatch(r"#\d+" if sheets[0].time is None else r"#?\d+", name):
@@ -50,9 +48,7 @@ def turbines_in_names(sheets: Sequence[Sheet], templates: Iterable[str]) -> list
             if match := pattern.fullmatch(tidy(text)):
                 fits.setdefault(match[1], set()).add(template)
     return [
-        name
-        for name in fits
-        if not any(name != other and other in name and fits[name] < fits[other] for other in fits)
+        name for name in fits if not any(name != other and other in name and fits[name] < fits[other] for other in fits)
     ]
 
 

@@ -26,15 +26,12 @@ _CLOCK = (
     r" ?(?P<zone>Z|UTC|GMT|)(?:(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?$"
 )
 _SPELLED = (
-    r"(?i)^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]+)(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{4}|\d{1,2})\b"
-    + _CLOCK
+    r"(?i)^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]+)(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{4}|\d{1,2})\b" + _CLOCK
 )
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d):?(\d\d):?(\d\d)?")
 
 
-def parse_dates(
-    column: pa.Array, pattern: str | None, day_first: Callable[[], bool]
-) -> tuple[np.ndarray, np.ndarray]:
+def parse_dates(column: pa.Array, pattern: str | None, day_first: Callable[[], bool]) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's time, or `NO_TIME` for a cell with no digit; and whether the cell states its UTC offset.
 
     `day_first` is asked only for dates such as ``03/04/2025``.
@@ -78,9 +75,7 @@ def settle_day_first(chunks: Iterable[pa.Array]) -> bool:
     )
     if max(if_day_first, if_month_first) <= 5 * min(if_day_first, if_month_first):
         example = "{:02}/{:02}/{}".format(*days.iloc[0])
-        raise BadCell(
-            0, f"{example} can be day-first or month-first. Set `day_first: true` or `day_first: false`"
-        )
+        raise BadCell(0, f"{example} can be day-first or month-first. Set `day_first: true` or `day_first: false`")
     return bool(if_day_first < if_month_first)
 
 
@@ -96,26 +91,14 @@ def _spelled(parts: pd.DataFrame, day_first: Callable[[], bool]) -> tuple[np.nda
     if unclear.any() and not day_first():
         month_first |= unclear
     year = a.where(year_first, c.where(c >= 100, c + 2000))
-    calendar_day = {
-        "year": year,
-        "month": a.where(month_first, b),
-        "day": c.where(year_first, b.where(month_first, a)),
-    }
-    days = pd.to_datetime(
-        pd.DataFrame(calendar_day).where(year.between(1700, 2200)), errors="coerce", utc=True
-    )
-    hour, minute, second, zone_hour, zone_minute = (
-        number(name).fillna(0) for name in ("H", "M", "S", "zh", "zm")
-    )
+    calendar_day = {"year": year, "month": a.where(month_first, b), "day": c.where(year_first, b.where(month_first, a))}
+    days = pd.to_datetime(pd.DataFrame(calendar_day).where(year.between(1700, 2200)), errors="coerce", utc=True)
+    hour, minute, second, zone_hour, zone_minute = (number(name).fillna(0) for name in ("H", "M", "S", "zh", "zm"))
     hour = hour.where(parts.half == "", hour % 12 + 12 * (parts.half.str.upper() == "PM"))
     offset = (60 * zone_hour + zone_minute) * np.where(parts.sign == "-", -1, 1)
-    since_midnight = np.round(
-        (3600 * hour + 60 * (minute - offset) + second).to_numpy(float) * SECOND
-    ).astype(np.int64)
+    since_midnight = np.round((3600 * hour + 60 * (minute - offset) + second).to_numpy(float) * SECOND).astype(np.int64)
     valid = (days.notna() & (60 * hour + minute <= 1440) & (minute < 60) & (second < 61)).to_numpy()
-    return np.where(valid, _nanoseconds(days) + since_midnight, NO_TIME), (
-        (parts.zone + parts.sign) != ""
-    ).to_numpy()
+    return np.where(valid, _nanoseconds(days) + since_midnight, NO_TIME), ((parts.zone + parts.sign) != "").to_numpy()
 
 
 def _nanoseconds(times: pd.Series) -> np.ndarray:
@@ -131,10 +114,12 @@ def numeric_format(values: np.ndarray) -> str:
         return "compact"
     if known[0] > 3e8:
         return "unix"
-    step = float(np.median(np.diff(known))) if len(known) > 1 else 1 / 144
+    steps = np.diff(known) if len(known) > 1 else np.array([1 / 144])
+    step = float(steps[steps < 1.5 * np.median(steps)].mean())  # the mean sees through rounding
     # Seconds step by a round number, as 0.02 or 1/64 does. Ten minutes in days is 0.00694…
-    is_round = any(abs(x - round(x)) < 1e-4 * x for x in (step * 1e4, 2 ** np.ceil(-np.log2(step)) * step))
-    return "excel" if known[0] > 20_000 and known[-1] < 80_000 and not is_round else "seconds"
+    is_round = any(abs(x - round(x)) < 1e-5 * x for x in (step * 1e4, 2 ** np.ceil(-np.log2(step)) * step))
+    in_minutes = abs(step * 1440 - round(step * 1440)) < 0.02 * step * 1440 or step < 1 / 1440
+    return "excel" if known[0] > 20_000 and known[-1] < 80_000 and in_minutes and not is_round else "seconds"
 
 
 def from_numbers(values: np.ndarray, kind: str) -> np.ndarray:
@@ -146,11 +131,7 @@ def from_numbers(values: np.ndarray, kind: str) -> np.ndarray:
         step = np.diff(np.unique(seconds[known])).min(initial=600.0)
         seconds = np.round(seconds / 60) * 60 if step > 50 else np.round(seconds, 0 if step > 0.9 else 3)
     else:
-        seconds = (
-            values / 1000 ** max(int(np.log10(values.max(initial=1.0)) - 8) // 3, 0)
-            if kind == "unix"
-            else values
-        )
+        seconds = values / 1000 ** max(int(np.log10(values.max(initial=1.0)) - 8) // 3, 0) if kind == "unix" else values
     if np.abs(seconds).max(initial=0.0) > 9e9:
         row = int(np.abs(seconds).argmax())
         raise BadCell(row, f"{values[row]:g} is not a time. Correct it, or set `time_format`")

@@ -44,9 +44,7 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
         if ragged and (layout.time is None or len(ragged) > max(1, count / 100)):
             raise InputError(f"{ragged[0]}, where the header has {width}. Repair or delete that line.")
         if ragged:
-            notes.append(
-                Note("rows", "wrong number of cells", "left out", len(ragged), f"{path}: {ragged[0]}")
-            )
+            notes.append(Note("rows", "wrong number of cells", "left out", len(ragged), f"{path}: {ragged[0]}"))
 
     decimal = layout.decimal or decimal_mark((cell for row in data for cell in row), separator)
     time = 0 if lines[0].lstrip('"').startswith("TOA5") else None
@@ -54,9 +52,7 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
     return [Sheet(names, header.units, read, time, header.aliases, decimal, header.data_row + 1)]
 
 
-def _detect(
-    lines: list[str], given: str | None, wanted: Collection[str]
-) -> tuple[str, list[list[str]], Header, int]:
+def _detect(lines: list[str], given: str | None, wanted: Collection[str]) -> tuple[str, list[list[str]], Header, int]:
     """The separator under which the likeliest header appears; the rows; that header; the rows' usual width."""
     if not any(line.strip() for line in lines):
         raise InputError("it is empty, or its first line is longer than 1 MB. Export it again.")
@@ -68,16 +64,13 @@ def _detect(
             rows = [_cells(line, separator) for line in lines]
         except csv.Error:
             continue
-        width = Counter([len(row) for row in rows if "".join(row).strip()][-50:][::-1] or [0]).most_common(1)[
-            0
-        ][0]
+        filled = [len(row) for row in rows if "".join(row).strip() and not row[0].startswith("# ")]
+        width = Counter(filled[::-1][:50] or [0]).most_common(1)[0][0]
         header = find_header(rows, wanted, width) or find_header(rows, wanted)
         if header and (best is None or header.score > best[2].score):
             best = (separator, rows, header, width)
     if best is None:
-        raise InputError(
-            f"no header with column names was found in its first {MOST_TITLE_ROWS} lines. Add one."
-        )
+        raise InputError(f"no header with column names was found in its first {MOST_TITLE_ROWS} lines. Add one.")
     separator, rows, header, _ = best
     widths = Counter(len(row) for row in rows[header.data_row :] if "".join(row).strip())
     if not widths:
@@ -92,13 +85,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _batches(
-    path: str,
-    encoding: str | None,
-    separator: str,
-    skip: int,
-    width: int,
-    positions: Sequence[int],
-    ragged: list[str],
+    path: str, encoding: str | None, separator: str, skip: int, width: int, positions: Sequence[int], ragged: list[str]
 ) -> Iterator[pa.RecordBatch]:
     """Cells as bytes, so that text stays text and one stray byte spoils only its own cell."""
 
@@ -123,8 +110,6 @@ def _batches(
                 column_names=names,
                 encoding=encoding or "utf8",
             ),
-            arrow_csv.ParseOptions(
-                delimiter=separator, newlines_in_values=True, invalid_row_handler=on_ragged
-            ),
+            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True, invalid_row_handler=on_ragged),
             arrow_csv.ConvertOptions(include_columns=chosen, column_types=dict.fromkeys(chosen, pa.binary())),
         )

@@ -47,9 +47,7 @@ def sibling(path: str, extension: str) -> str:
     for candidate in (stem + extension, stem + extension.upper()):
         if exists(candidate):
             return candidate
-    raise InputError(
-        f"it belongs with {Path(stem + extension).name}, which is missing. Keep the two together."
-    )
+    raise InputError(f"it belongs with {Path(stem + extension).name}, which is missing. Keep the two together.")
 
 
 def exists(path: str) -> bool:

@@ -26,9 +26,7 @@ def open_hawc2(path: str, layout: Layout, wanted: Collection[str], notes: list[N
         start = next((i for i, line in enumerate(lines) if line.startswith("Scale factors")), len(lines))
         scales = np.array(" ".join(lines[start + 1 :]).split(), dtype=float)
         if len(content) != 2 * scans * channels or len(scales) != channels or lines[-1].strip():
-            raise InputError(
-                f"it does not hold {scans} scans and a scale for {channels} channels. Copy it again."
-            )
+            raise InputError(f"it does not hold {scans} scans and a scale for {channels} channels. Copy it again.")
         data = np.frombuffer(content, "<i2").reshape(channels, scans)
     else:
         data, scales = np.loadtxt(decode_lines(content), ndmin=2, comments=None).T, np.ones(channels)

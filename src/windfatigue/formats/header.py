@@ -10,8 +10,7 @@ from .text import letters, tidy
 
 MOST_TITLE_ROWS = 200
 _VALUE = re.compile(
-    r"[-+−(]?[\d.,:/\s]*\d[\d.,:/\s+-]*([eE][-+]?\d+)?\)?|nan|n/a|#.*|.*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+",
-    re.IGNORECASE,
+    r"[-+−(]?[\d.,:/\s]*\d[\d.,:/\s+-]*([eE][-+]?\d+)?\)?|nan|n/a|#.*|.*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+", re.IGNORECASE
 )
 
 

@@ -1,7 +1,7 @@
 """What a column probably holds, going by the names that vendors, simulators and IEC 61400-25 use."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .text import fold, letters
 
@@ -17,12 +17,14 @@ _STATISTICS = {
     "max": "maximum|max",
 }
 _SIGNALS = {
-    "wind_speed": r"ws|wind(speed|spd)|acwindsp|wspthies|wsp|(wnac|wmet)?(hor)?wdspd|wmethorwdspd|uwind\d+m|wind1velx|"
+    "wind_speed": r"ws|spd\d+m[a-z]?|wind(speed|spd)|acwindsp|wspthies|wsp|"
+    r"(wnac|wmet)?(hor)?wdspd|uwind\d+m|wind1velx|"
     r"nacellewindspeed|ambwindspeed|windgeschwindigkeit|hubwindspeedmagnitude",
     "wind_direction": r"wa|wd|wind(direction|dir)|(wnac|wmet)?(hor)?wddir|ambwinddirabs|actualwinddirection",
     "nacelle_direction": r"ya|nacelle(direction|dir|position|pos|angle)|nacelpos|yaw(angle|pos|position)|"
     r"(wyaw)?yw?ang|wnacdir|nacdirection|nacyaw|scyawpos",
-    "yaw_misalignment": r"va|yaw(misalignment|error|err)|vaneposition(12)?|ambwinddirrelative|wmethorwddirrel|nacyawerr",
+    "yaw_misalignment": r"va|yaw(misalignment|error|err)|vaneposition(12)?|ambwinddirrelative|wmethorwddirrel|"
+    r"nacyawerr",
     "power": r"p|(active|act|electrical|measured|grdprod)?(power|pwr)|wturw|genpwr|wirkleistung|leistung",
     "pitch": r"ba|(blade)?pitch(angle|a|1)?|pitchpos[a1]?|pitcposa|bldpitch1|(wrot)?blpthangval|(wrot)?ptangvalbl1|"
     r"bladeanglepitchpositiona|bldspitchangle|nominalpitchangle",
@@ -37,8 +39,8 @@ _SIGNALS = {
 _ROLES = {
     "tower_fa": r"t(owe|w)r.*(fa|foreaft)|foreaft|twrbsmyt",
     "tower_ss": r"t(owe|w)r.*(ss|sideside|sidetoside)|sideside|twrbsmxt",
-    "blade_flap": r"flap|flp|rootmy[bc]",
-    "blade_edge": r"edge|edg\d|rootmx[bc]",
+    "blade_flap": r"flap|flp|rootmy[bc]|blade1myroot",
+    "blade_edge": r"edge(?!n)|edg\d|rootmx[bc]|blade1mxroot",
     "blade_torsion": r"^torsion|(root|blade).*torsion|rootmz[bc]",
 }
 
@@ -47,8 +49,13 @@ def _first(pattern: re.Pattern[str], names: Iterable[str]) -> str | None:
     return next((name for name in names if pattern.fullmatch(letters(name))), None)
 
 
-def time_column(names: Iterable[str]) -> str | None:
-    return _first(_TIME, names)
+def time_column(names: Sequence[str]) -> str | None:
+    return _first(_TIME, (name for name in names if name != date_column(names)))
+
+
+def date_column(names: Sequence[str]) -> str | None:
+    """The day's column, in a table that has another for the time of day."""
+    return _first(re.compile("date|datum"), names) if _first(re.compile("time|zeit"), names) else None
 
 
 def turbine_column(names: Iterable[str]) -> str | None:
@@ -66,9 +73,7 @@ def scada_signal(name: str) -> tuple[str, str] | None:
     for key, spellings in _STATISTICS.items():
         words, found = re.subn(rf"\b({spellings})\b", "", words)
         statistic = key if found else statistic
-    return next(
-        ((key, statistic) for key, stems in _SIGNALS.items() if re.fullmatch(stems, letters(words))), None
-    )
+    return next(((key, statistic) for key, stems in _SIGNALS.items() if re.fullmatch(stems, letters(words))), None)
 
 
 def load_role(name: str) -> str | None:

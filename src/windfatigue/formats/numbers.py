@@ -63,9 +63,7 @@ def to_numbers(column: pa.Array, decimal: str) -> np.ndarray:
             digits = re.sub(r"[. '’]" if decimal == "," else r"[, '’]", "", word)
             values[index] = float(digits.replace(",", "."))
         elif re.search(r"\d", word) and not _MISSING_WITH_DIGITS.fullmatch(word):
-            cure = (
-                "Set `decimal`" if re.fullmatch(r"[-+\d.,]+\d", word) else "Keep only the number in the cell"
-            )
+            cure = "Set `decimal`" if re.fullmatch(r"[-+\d.,]+\d", word) else "Keep only the number in the cell"
             raise BadCell(int(np.argmax(codes == index)), f"{words[index]!r} is not a number. {cure}")
     return values[codes]
 

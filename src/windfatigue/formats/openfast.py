@@ -17,18 +17,13 @@ def open_text(path: str, layout: Layout, wanted: Collection[str], notes: list[No
     at = next((i for i, line in enumerate(lines[:100]) if line.lower().split()[:1] == ["time"]), None)
     if at is None or not "".join(lines[at + 2 : at + 4]).strip():
         raise InputError("it has no line of names that starts with Time, with units and data below it.")
-    names, units = (
-        lines[at].split(),
-        [unit.strip("() ") for unit in lines[at + 1].replace("(", "\t(").split("\t")],
-    )
+    names, units = (lines[at].split(), [unit.strip("() ") for unit in lines[at + 1].replace("(", "\t(").split("\t")])
     units = [unit for unit in units if unit]
     data = np.loadtxt(lines[at + 2 :], ndmin=2, comments=None)
     if data.shape[1] != len(names):
         raise InputError(f"it names {len(names)} channels but holds {data.shape[1]}. Write it again.")
     return [
-        numeric_sheet(
-            names, units if len(units) == len(names) else [""] * len(names), data[:, 0], data.T.__getitem__
-        )
+        numeric_sheet(names, units if len(units) == len(names) else [""] * len(names), data[:, 0], data.T.__getitem__)
     ]
 
 
@@ -40,9 +35,7 @@ def open_binary_output(path: str, layout: Layout, wanted: Collection[str], notes
         nonlocal offset
         size = np.dtype(dtype).itemsize * count
         if not 0 <= size <= len(content) - offset:
-            raise InputError(
-                f"it ends at byte {len(content)}, short of what its header promises. Copy it again."
-            )
+            raise InputError(f"it ends at byte {len(content)}, short of what its header promises. Copy it again.")
         offset += size
         return np.frombuffer(content, dtype, count, offset - size)
 
@@ -59,15 +52,11 @@ def open_binary_output(path: str, layout: Layout, wanted: Collection[str], notes
     else:
         scales, shifts = take("<f4", channels), take("<f4", channels)
     take("u1", int(take("<i4", 1)[0]))  # the description
-    names, units = (
-        [decode(text)[0].strip() for text in take(f"S{name_length}", channels + 1)] for _ in range(2)
-    )
+    names, units = ([decode(text)[0].strip() for text in take(f"S{name_length}", channels + 1)] for _ in range(2))
     packed_time = take("<i4", steps) if kind == _WITH_TIME else None
     data = take("<f8" if kind == _UNCOMPRESSED else "<i2", steps * channels).reshape(steps, channels)
     if offset != len(content):
-        raise InputError(
-            f"it has {len(content) - offset} bytes more than its header says. The file is damaged."
-        )
+        raise InputError(f"it has {len(content) - offset} bytes more than its header says. The file is damaged.")
 
     def column(position: int) -> np.ndarray:
         return (data[:, position - 1] - np.float64(shifts[position - 1])) / np.float64(scales[position - 1])

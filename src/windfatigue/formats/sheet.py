@@ -15,6 +15,7 @@ class Layout:
     """How to read a file. What is left at None is detected."""
 
     time: str | None = None
+    date: str | None = None  # where the day has a column of its own
     turbine_column: str | None = None
     timezone: str = "UTC"
     time_format: str | None = None
@@ -42,12 +43,12 @@ class Sheet:
     first_number: int = 1  # and the number that the format gives the first column
 
 
-def numeric_sheet(
-    names: list[str], units: list[str], time_s: np.ndarray, column: Callable[[int], np.ndarray]
-) -> Sheet:
+def numeric_sheet(names: list[str], units: list[str], time_s: np.ndarray, column: Callable[[int], np.ndarray]) -> Sheet:
     """A sheet whose first column is `time_s`, and whose others are made by `column` when asked for."""
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
-        yield [pa.array(np.asarray(column(i) if i else time_s, dtype=np.float64)) for i in positions]
+        with np.errstate(all="ignore"):
+            arrays = [pa.array(np.asarray(column(i) if i else time_s, dtype=np.float64)) for i in positions]
+        yield arrays
 
     return Sheet(names, units, read, time=0)

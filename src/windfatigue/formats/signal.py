@@ -1,6 +1,6 @@
 """One channel of one file, for work that needs no config."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError, Note, log
 from .blocks import Block, naming, open_sheets, read_blocks
 from .files import is_url
-from .names import time_column
+from .names import date_column, time_column
 from .sheet import Layout
 
 
@@ -42,7 +42,8 @@ def read_signal(path: str | PathLike[str], channel: str, time: str | None = None
     if time is None:
         with naming(name):
             sheet = open_sheets(name, layout, [channel], [])[0]
-        layout = replace(layout, time=time_column(sheet.names) if sheet.time is None else None)
+        if sheet.time is None:
+            layout = Layout(time=time_column(sheet.names), date=date_column(sheet.names))
     blocks = list(read_blocks(name, layout, [channel], [], notes))
     if not blocks:
         raise InputError(f"{name}: it has no rows of data.")
@@ -54,7 +55,5 @@ def read_signal(path: str | PathLike[str], channel: str, time: str | None = None
         return Signal(values, unit, None)
     stamps, first, inverse = np.unique(whole.time, return_index=True, return_inverse=True)
     if not np.array_equal(values[first][inverse], values, equal_nan=True):
-        raise InputError(
-            f"{name}: {channel!r} has different values at one time. Give one record, with exact times."
-        )
+        raise InputError(f"{name}: {channel!r} has different values at one time. Give one turbine, with exact times.")
     return Signal(values[first], unit, (stamps - stamps[0]) / 1e9)

@@ -23,9 +23,7 @@ def open_tdms(path: str, layout: Layout, wanted: Collection[str], notes: list[No
         for channel in group.channels():
             if len(channel) > len(content):
                 raise InputError(f"channel {channel.name!r} claims more samples than the file has bytes.")
-            axis = (
-                channel.properties.get(key) for key in ("wf_increment", "wf_start_time", "wf_start_offset")
-            )
+            axis = (channel.properties.get(key) for key in ("wf_increment", "wf_start_time", "wf_start_offset"))
             if len(channel):
                 axes.setdefault((len(channel), *axis), []).append(channel)
     if not axes:
@@ -33,9 +31,7 @@ def open_tdms(path: str, layout: Layout, wanted: Collection[str], notes: list[No
     return [_sheet(channels, *axis) for axis, channels in axes.items()]
 
 
-def _sheet(
-    channels: list[Any], length: int, step_s: float | None, start: Any, offset_s: float | None
-) -> Sheet:
+def _sheet(channels: list[Any], length: int, step_s: float | None, start: Any, offset_s: float | None) -> Sheet:
     added = 0 if step_s is None else 1
 
     def time() -> pa.Array:

@@ -39,9 +39,7 @@ def decode_lines(head: bytes, encoding: str | None = None) -> list[str]:
         try:
             text = codecs.getincrementaldecoder(encoding)().decode(head)
         except UnicodeError as error:
-            raise InputError(
-                f"it is not {encoding} text ({error}). Set `encoding`, or save it as UTF-8."
-            ) from error
+            raise InputError(f"it is not {encoding} text ({error}). Set `encoding`, or save it as UTF-8.") from error
         return re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff"))
     return [decode(line)[0] for line in re.split(rb"\r\n|\r|\n", head)]
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from .damage import MINER, POWER, Measure
 
-_LEAST_ROWS = 5
+LEAST_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,7 @@ class AccelerationCurves:
             return np.where(producing, curves[1](acceleration), curves[0](acceleration))
 
         miner = of(self.miner_root) ** measure.m if self.miner_root else None
-        return measure.of_windows(of(self.load), miner), np.where(
-            producing, self.load[1].scatter, self.load[0].scatter
-        )
+        return measure.of_windows(of(self.load), miner), np.where(producing, self.load[1].scatter, self.load[0].scatter)
 
 
 def fit_curves(
@@ -60,10 +58,10 @@ def fit_curves(
     def both(values: np.ndarray) -> list[Curve]:
         usable = (acceleration > 0) & np.isfinite(values)
         states = (usable & (producing == state) for state in (False, True))
-        chosen = (rows if (values[rows] > 0).sum() >= _LEAST_ROWS else usable for rows in states)
+        chosen = (rows if (values[rows] > 0).sum() >= LEAST_ROWS else usable for rows in states)
         return [_fit(acceleration[rows], values[rows], measure.m) for rows in chosen]
 
-    has_miner = (damage[:, MINER] > 0).sum() >= _LEAST_ROWS
+    has_miner = (damage[:, MINER] > 0).sum() >= LEAST_ROWS
     share = None if long_cycles is None else np.nan_to_num(long_cycles / damage.sum(axis=0)).tolist()
     load = both((damage[:, POWER] / measure.n_eq) ** (1 / measure.m))
     return AccelerationCurves(load, both(damage[:, MINER] ** (1 / measure.m)) if has_miner else [], share)
@@ -72,10 +70,8 @@ def fit_curves(
 def _fit(acceleration: np.ndarray, values: np.ndarray, m: float) -> Curve:
     """A line in the logarithms that leans to the damaging rows, then scaled so that the damage adds up."""
     x, y = np.log(acceleration[values > 0]), np.log(values[values > 0])
-    if len(x) < _LEAST_ROWS or np.ptp(x) < 1e-6:
-        raise InputError(
-            f"The acceleration method needs at least {_LEAST_ROWS} rows with different accelerations."
-        )
+    if len(x) < LEAST_ROWS or np.ptp(x) < 1e-6:
+        raise InputError(f"The acceleration method needs at least {LEAST_ROWS} rows with different accelerations.")
     exponent, intercept = np.polyfit(x, y, 1, w=np.exp(x - x.max()))
     plain = acceleration**exponent
     factor = (

@@ -33,9 +33,7 @@ class Measure:
 
     def of_windows(self, load: np.ndarray, miner: np.ndarray | None) -> np.ndarray:
         """One row of damage for each window, from its DEL and its Miner sum."""
-        return np.column_stack(
-            [self.n_eq * load**self.m, miner if miner is not None and self.curve else np.nan * load]
-        )
+        return np.column_stack([self.n_eq * load**self.m, miner if miner is not None and self.curve else np.nan * load])
 
 
 def long_cycle_damage(residues: list[np.ndarray], measure: Measure) -> np.ndarray:

@@ -13,7 +13,7 @@ import pandas as pd
 from ..surrogate.channel import Calibration
 from ..surrogate.spread import Z_90
 from ..surrogate.training import GAIN_SD
-from .acceleration import AccelerationCurves, fit_curves
+from .acceleration import LEAST_ROWS, AccelerationCurves, fit_curves
 from .damage import Measure, long_cycle_damage, max_min_damage
 from .life import History, period_sd
 from .wind import bin_means
@@ -44,9 +44,7 @@ def _column(table: pd.DataFrame, name: str) -> np.ndarray | None:
 
 
 def _history(table: pd.DataFrame, damage: np.ndarray, long_cycles: np.ndarray, sd: float) -> History:
-    return History(
-        damage, long_cycles, table.wind_speed_mean.to_numpy(float), table.normal.to_numpy(bool), sd
-    )
+    return History(damage, long_cycles, table.wind_speed_mean.to_numpy(float), table.normal.to_numpy(bool), sd)
 
 
 def having(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -89,28 +87,19 @@ def surrogate(
     return _history(rows, damage, long_cycles, period_sd(damage[:, 0], window_sd, measure.m, shared))
 
 
-def acceleration(
-    table: pd.DataFrame, signal: str, measure: Measure, curves: AccelerationCurves
-) -> History | None:
-    if (rows := having(table, f"{signal}_std", "power_mean")).empty:
+def acceleration(table: pd.DataFrame, signal: str, measure: Measure, curves: AccelerationCurves) -> History | None:
+    rows = having(table, f"{signal}_std", "power_mean")
+    if rows.empty or (rows := rows[rows[f"{signal}_std"] > 0]).empty:
         return None
-    damage, window_sd = curves.damage(
-        rows[f"{signal}_std"].to_numpy(), rows.power_mean.to_numpy() > 0, measure
-    )
+    damage, window_sd = curves.damage(rows[f"{signal}_std"].to_numpy(), rows.power_mean.to_numpy() > 0, measure)
     long_cycles = _UNKNOWN if curves.long_share is None else damage.sum(axis=0) * curves.long_share
     return _history(
-        rows,
-        damage,
-        long_cycles,
-        period_sd(damage[:, 0], window_sd, measure.m, float(np.hypot(GAIN_SD, _CURVE_SD))),
+        rows, damage, long_cycles, period_sd(damage[:, 0], window_sd, measure.m, float(np.hypot(GAIN_SD, _CURVE_SD)))
     )
 
 
 def fit_references(
-    table: pd.DataFrame,
-    measures: Mapping[str, Measure],
-    accelerations: Mapping[str, str | None],
-    continuous: bool,
+    table: pd.DataFrame, measures: Mapping[str, Measure], accelerations: Mapping[str, str | None], continuous: bool
 ) -> References:
     """Calibrate on the training windows of all gauged turbines, whose scores must be held out."""
     channels = {}
@@ -124,13 +113,9 @@ def fit_references(
         factor = np.divide(true, estimate, out=np.ones(2), where=(estimate > 0) & np.isfinite(true))
         by_wind = np.column_stack([bin_means(column, rows.wind_speed_mean.to_numpy()) for column in damage.T])
         curves, signal = None, _column(rows, f"{accelerations[name]}_std")
-        if signal is not None and "power_mean" in rows:
+        if signal is not None and "power_mean" in rows and len(np.unique(signal[signal > 0])) >= LEAST_ROWS:
             curves = fit_curves(
-                signal,
-                rows.power_mean.to_numpy() > 0,
-                damage,
-                measure,
-                true if np.isfinite(true[0]) else None,
+                signal, rows.power_mean.to_numpy() > 0, damage, measure, true if np.isfinite(true[0]) else None
             )
         channels[name] = ChannelReference(np.clip(factor, 0, 5).tolist(), by_wind, curves)
     return References(channels)

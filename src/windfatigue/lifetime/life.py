@@ -7,7 +7,7 @@ import numpy as np
 
 from ..surrogate.spread import Z_90
 from .damage import MINER, POWER, Measure
-from .wind import reweight
+from .wind import LEAST_WINDOWS, reweight
 
 YEAR_S = 365.25 * 86400
 SHORT_DAYS = 90  # a shorter record gets a warning
@@ -68,17 +68,15 @@ def assess(
     if np.isfinite(total[MINER]):
         allowed["sn_curve"] = (
             MINER,
-            total[MINER] / (total[MINER] + np.nan_to_num(history.long_cycles[MINER]))
-            if total[MINER]
-            else 1.0,
+            total[MINER] / (total[MINER] + np.nan_to_num(history.long_cycles[MINER])) if total[MINER] else 1.0,
         )
-    lives = {
-        basis: _life(history, column, limit, site, fallback) for basis, (column, limit) in allowed.items()
-    }
-    row |= {f"life_years_{basis}": life.years for basis, life in lives.items()}
+    lives = {basis: _life(history, column, limit, site, fallback) for basis, (column, limit) in allowed.items()}
+    if len(history.damage) < LEAST_WINDOWS:
+        return row | {"life_basis": "none", "note": "too few windows for a life"}
     if not lives:
         return row | {"life_basis": "none", "note": "no design DEL or S–N damage to compare with"}
 
+    row |= {f"life_years_{basis}": life.years for basis, life in lives.items()}
     basis = min(lives, key=lambda key: lives[key].years)
     life, slope = (
         lives[basis],
@@ -95,16 +93,10 @@ def assess(
         f"{life.uncovered:.0%} of the long-term wind is not covered": life.uncovered > 0.1,
         "no long-term wind given": site.wind_shares is None,
         "age unknown": site.age_s is None,
-        "cycles longer than a window are left out": basis == "sn_curve"
-        and np.isnan(history.long_cycles[MINER]),
+        "cycles longer than a window are left out": basis == "sn_curve" and np.isnan(history.long_cycles[MINER]),
     }
     note = "; ".join(text for text, applies in warnings.items() if applies)
-    return row | {
-        "life_basis": basis,
-        "life_used": life.used,
-        "uncovered_share": life.uncovered,
-        "note": note,
-    }
+    return row | {"life_basis": basis, "life_used": life.used, "uncovered_share": life.uncovered, "note": note}
 
 
 class _Life(NamedTuple):
@@ -125,8 +117,9 @@ def _life(history: History, column: int, limit: float, site: Site, fallback: np.
         shares,
         None if fallback is None else fallback[:, column] / limit,
     )
+    uncovered = future.uncovered if has_wind.any() or site.wind_shares is None else 1.0
     rate, observed_s = future.damage / site.window_s, len(damage) * site.window_s
     age_s = max(site.age_s or site.span_s, observed_s)
     used = damage.sum() + (age_s - observed_s) * rate
     life_s = age_s / used if used >= 1 else age_s + (1 - used) / rate if rate > 0 else np.inf
-    return _Life(float(life_s / YEAR_S), float(used) if site.age_s else np.nan, future.uncovered, future.sd)
+    return _Life(float(life_s / YEAR_S), float(used) if site.age_s else np.nan, uncovered, future.sd)

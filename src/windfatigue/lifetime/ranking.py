@@ -21,6 +21,4 @@ def ranked(table: pd.DataFrame) -> pd.DataFrame:
     """The table in order of each turbine's years left (of its life, where the age is unknown), with its ``rank``."""
     shortest = governing(table).set_index("turbine")
     order = shortest.remaining_years.fillna(shortest.life_years).rank(method="min")
-    return table.assign(rank=table.turbine.map(order).astype("Int64")).sort_values(
-        ["rank", "turbine"], kind="stable"
-    )
+    return table.assign(rank=table.turbine.map(order).astype("Int64")).sort_values(["rank", "turbine"], kind="stable")

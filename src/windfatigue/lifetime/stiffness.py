@@ -28,9 +28,7 @@ class Law(NamedTuple):
         """``dD/dN = [c1·Σ·exp(−c2·D/√Σ)]³ + c3·D·Σ²·[1 + exp((c5/3)·(Σ − c4))]``, ``Σ = σ / ((1−D)·Xc)``."""
         index = np.maximum(stress_mpa / ((1 - damage) * self.compressive_strength_mpa), 1e-12)
         start = (self.c1 * index * np.exp(-self.c2 * damage / np.sqrt(index))) ** 3
-        return start + self.c3 * damage * index**2 * (
-            1 + np.exp(np.minimum(self.c5 / 3 * (index - self.c4), 200))
-        )
+        return start + self.c3 * damage * index**2 * (1 + np.exp(np.minimum(self.c5 / 3 * (index - self.c4), 200)))
 
 
 def advance(
@@ -99,6 +97,4 @@ def remaining_life(
     years = advance(law, np.repeat(now, draws), stress, yearly(drawn))[1] + lasted[0] - age_years
     low, median, high = np.quantile(years, [0.05, 0.5, 0.95])
     summary = {"mean": years.mean(), "median": median, "lo": low, "hi": high}
-    return {"damage_now": float(now[0])} | {
-        f"remaining_years_{key}": float(value) for key, value in summary.items()
-    }
+    return {"damage_now": float(now[0])} | {f"remaining_years_{key}": float(value) for key, value in summary.items()}

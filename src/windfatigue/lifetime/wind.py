@@ -53,17 +53,14 @@ def reweight(
     covered, counts = np.isfinite(means), np.bincount(bin_of(wind), minlength=BINS)
     if shares is None or not covered.any():
         weights, centred = np.full(len(damage), 1 / len(damage)), damage - damage.mean()
-        total, guessed, uncovered = damage.mean(), 0.0, 0.0 if shares is None else 1.0
+        total, uncovered = damage.mean(), 0.0 if shares is None else 1.0
+        guessed = uncovered * total
     else:
         filled = means if fallback is None else np.where(covered, means, fallback)
         known = np.flatnonzero(np.isfinite(filled))
         filled = np.interp(np.arange(BINS), known, filled[known])
         weights, centred = (covered * shares / np.maximum(counts, 1))[bins], damage - filled[bins]
-        total, guessed, uncovered = (
-            shares @ filled,
-            shares[~covered] @ filled[~covered],
-            shares[~covered].sum(),
-        )
+        total, guessed, uncovered = (shares @ filled, shares[~covered] @ filled[~covered], shares[~covered].sum())
     by_block = np.bincount(np.arange(len(damage)) // _BLOCK_WINDOWS, weights * centred)
     variance = max(by_block @ by_block, np.sum((weights * centred) ** 2)) + guessed**2
     return Reweighted(float(total), float(uncovered), float(np.sqrt(variance) / total) if total > 0 else 0.0)

@@ -24,20 +24,14 @@ class Period(NamedTuple):
 
 
 def within(time: pd.Series, periods: Sequence[Period], faulty: bool) -> np.ndarray:
-    return np.any(
-        [np.zeros(len(time), dtype=bool), *(p.holds(time) for p in periods if p.faulty == faulty)], axis=0
-    )
+    return np.any([np.zeros(len(time), dtype=bool), *(p.holds(time) for p in periods if p.faulty == faulty)], axis=0)
 
 
 def find_events(judged: pd.DataFrame, window: pd.Timedelta) -> pd.DataFrame:
     """Runs of Alert, or of Alarm. `end` is where the last window ends; the reason is the middle window's."""
     flagged = judged[judged.status.isin(["Alert", "Alarm"])]
     rows = pd.Series(np.flatnonzero(judged.status.isin(["Alert", "Alarm"])), flagged.index)
-    begins = (
-        (rows.diff() != 1)
-        | (flagged.status != flagged.status.shift())
-        | (flagged.time.diff() > OUT_OF * window)
-    )
+    begins = (rows.diff() != 1) | (flagged.status != flagged.status.shift()) | (flagged.time.diff() > OUT_OF * window)
     first = np.flatnonzero(begins)
     last = np.append(first[1:], len(flagged))[: len(first)] - 1
     middle = flagged.iloc[(first + last) // 2].reset_index(drop=True)
@@ -71,12 +65,7 @@ def score_periods(judged: pd.DataFrame, periods: Sequence[Period], window: pd.Ti
         hits = judged.time[flagged & period.holds(judged.time)]
         delay = (hits.iloc[0] + window - period.start).total_seconds() / 60 if len(hits) else None
         faults.append(
-            {
-                "name": period.name,
-                "start": period.start.isoformat(),
-                "caught": len(hits) > 0,
-                "delay_minutes": delay,
-            }
+            {"name": period.name, "start": period.start.isoformat(), "caught": len(hits) > 0, "delay_minutes": delay}
         )
     healthy = ~within(judged.time, [p._replace(end=p.end + 3 * window) for p in periods], faulty=True)
     if any(not p.faulty for p in periods):

@@ -22,14 +22,7 @@ from .references import Reference
 from .soderberg import ALERT, CLASSES, NO_DATA, Limits
 
 Arrays = dict[str, np.ndarray]
-KINDS = (
-    "del",
-    "mean",
-    "amplitude_p50",
-    "amplitude_p90",
-    "amplitude_p99",
-    *(f"slope{m}" for m in soderberg.SLOPES),
-)
+KINDS = ("del", "mean", "amplitude_p50", "amplitude_p90", "amplitude_p99", *(f"slope{m}" for m in soderberg.SLOPES))
 
 
 @dataclass(frozen=True)
@@ -62,9 +55,7 @@ class Windows(NamedTuple):
 
 
 def load_columns(table: pd.DataFrame, channels: list[str]) -> Arrays:
-    return {
-        c: table[c].to_numpy(float) for name in channels for kind in KINDS if (c := f"{kind}_{name}") in table
-    }
+    return {c: table[c].to_numpy(float) for name in channels for kind in KINDS if (c := f"{kind}_{name}") in table}
 
 
 def detector_features(loads: Arrays, limits: Mapping[str, Limits]) -> Arrays:
@@ -94,19 +85,14 @@ def gauge_residuals(
     measured, scores, found = load_columns(windows.labels, channels), windows.scores, {}
     for name in (name for name in channels if f"del_{name}" in measured):
         load, high = scores[f"del_{name}"].to_numpy(), scores[f"del_{name}_hi"].to_numpy()
-        found[f"load:{name}"] = (
-            np.log(np.maximum(measured[f"del_{name}"] / load, 0.01)),
-            np.log(high / load) / Z_90,
-        )
+        found[f"load:{name}"] = (np.log(np.maximum(measured[f"del_{name}"] / load, 0.01)), np.log(high / load) / Z_90)
         if f"mean_{name}" in measured and f"mean_{name}" in scores:
             found[f"mean:{name}"] = measured[f"mean_{name}"] - scores[f"mean_{name}"].to_numpy(), high
     if side_side and "tower_hz" in windows.labels:
         frequency = windows.labels.tower_hz.to_numpy(float)
         found["tower_frequency"] = np.log(frequency), np.ones(len(frequency))
         if "imbalance_cos" in windows.labels:
-            in_step = windows.labels.imbalance_cos.to_numpy(
-                float
-            ) + 1j * windows.labels.imbalance_sin.to_numpy(float)
+            in_step = windows.labels.imbalance_cos.to_numpy(float) + 1j * windows.labels.imbalance_sin.to_numpy(float)
             found["imbalance"] = in_step, scores[f"del_{side_side}_hi"].to_numpy()
     return found
 
@@ -117,11 +103,7 @@ def novelty_residual(score: np.ndarray, baseline: Baseline | None = None) -> np.
 
 
 def gather(
-    windows: Windows,
-    model: Surrogate,
-    monitor: Monitor,
-    limits: Mapping[str, Limits],
-    thresholds: tuple[float, float],
+    windows: Windows, model: Surrogate, monitor: Monitor, limits: Mapping[str, Limits], thresholds: tuple[float, float]
 ) -> tuple[pd.DataFrame, dict[str, list[int]]]:
     """Each window's evidence, and the Soderberg sensitivity table of these windows."""
     names, n = list(model.channels), len(windows.features)
@@ -131,8 +113,8 @@ def gather(
     for name in names:
         for column in (f"{kind}_{name}" for kind in KINDS if f"{kind}_{name}" in measured):
             best[column] = np.where(has[name], measured[column], predicted.get(column, np.nan))
-    gauged = [has[name] for name in names if f"del_{name}" in measured]
-    is_measured = np.all(gauged, axis=0) if gauged else np.zeros(n, dtype=bool)
+    faults = _gauge_faults(windows.labels, names, n)
+    is_measured = np.any(list(has.values()), axis=0) & np.asarray(faults == "")
 
     found: Arrays = {f"soderberg_{name}": np.full(n, np.nan) for name in names}
     found |= {f"soderberg_{name}": soderberg.channel_index(best, name, x) for name, x in limits.items()}
@@ -146,10 +128,7 @@ def gather(
         if baseline := monitor.baselines.get(check):
             # Outside the training data a miss is the model's, not the turbine's.
             rows = steady & (windows.scores.in_envelope.to_numpy() | (":" not in check))
-            residuals[check] = (
-                np.where(rows, residual - complex(*baseline.centre), np.nan),
-                scale * baseline.factor,
-            )
+            residuals[check] = (np.where(rows, residual - complex(*baseline.centre), np.nan), scale * baseline.factor)
     for check, (residual, sd) in residuals.items():
         found |= {f"re {check}": np.real(residual), f"sd {check}": sd}
         found |= {f"im {check}": np.imag(residual)} if check == "imbalance" else {}
@@ -164,7 +143,8 @@ def gather(
         "novelty_score": novelty,
         "hybrid": pd.array(["Normal", "Abnormal", None], dtype="str")[np.where(judged, abnormal, 2)],
         "outside": windows.scores.outside.array,
-        "gauge_fault": _gauge_faults(windows.labels, names, n),
+        "gauge_fault": faults,
+        **{f"gauged {name}": rows for name, rows in has.items()},
     }
     return pd.DataFrame(table | found), soderberg.sensitivity(best, limits, thresholds, n) if limits else {}
 
@@ -173,10 +153,7 @@ def _novelty(monitor: Monitor, loads: dict[str, Arrays], steady: np.ndarray) -> 
     """Score each steady window with the detector for measured features if it has them all, else the other."""
     score, residuals = np.full(len(steady), np.nan), {}
     for source in ("measured", "predicted"):
-        features, detector = (
-            detector_features(loads[source], monitor.detector_limits),
-            monitor.detectors.get(source),
-        )
+        features, detector = (detector_features(loads[source], monitor.detector_limits), monitor.detectors.get(source))
         if detector and set(detector.features) <= set(features):
             rows = steady & np.isnan(score) & np.isfinite(sum(features[name] for name in detector.features))
             score[rows] = detector.score({name: values[rows] for name, values in features.items()})

@@ -47,18 +47,10 @@ def fit_monitor(
     def reference(feature: str) -> Any:
         inputs = model.frontend.inputs
         return fit_reference(
-            x[steady],
-            columns[feature][steady],
-            implying_columns(feature, inputs),
-            inputs.prior,
-            folds[steady],
+            x[steady], columns[feature][steady], implying_columns(feature, inputs), inputs.prior, folds[steady]
         )
 
-    checked = [
-        feature
-        for feature in IMPLIED_BY
-        if enough(steady) and implying_columns(feature, model.frontend.inputs)
-    ]
+    checked = [feature for feature in IMPLIED_BY if enough(steady) and implying_columns(feature, model.frontend.inputs)]
     fitted = dict(zip(checked, each(reference, checked), strict=True))
     for feature, (_, residual, sd) in fitted.items():
         baselines[f"scada:{feature}"] = Baseline([0.0, 0.0], 1.0, GAIN_SD, fit_tail(residual / sd))
@@ -67,9 +59,7 @@ def fit_monitor(
         features = detector_features(load_columns(table, names), limits)
         rows = steady & np.isfinite(sum(features.values()))
         if enough(rows):
-            detectors[source], scores = fit_detector(
-                {k: v[rows] for k, v in features.items()}, folds[rows], seed
-            )
+            detectors[source], scores = fit_detector({k: v[rows] for k, v in features.items()}, folds[rows], seed)
             residual = novelty_residual(scores)
             factor = float(np.quantile(residual, 0.95) / Z_90) or 1.0
             baselines[f"novelty:{source}"] = Baseline(
@@ -80,11 +70,7 @@ def fit_monitor(
         if enough(rows := steady & np.isfinite(residual) & (scale > 0)):
             baselines[check] = _baseline(check, residual[rows], scale[rows], windows)
     return Monitor(
-        detectors,
-        dict(limits),
-        {feature: result[0] for feature, result in fitted.items()},
-        baselines,
-        side_side,
+        detectors, dict(limits), {feature: result[0] for feature, result in fitted.items()}, baselines, side_side
     )
 
 
@@ -99,7 +85,5 @@ def _baseline(check: str, residual: np.ndarray, scale: np.ndarray, windows: Wind
         "imbalance": _IMBALANCE_SD * float(np.median(scale)),
     }
     if kind == "mean":
-        turbine_sd[kind] = (
-            2 * GAIN_SD * float(windows.labels[f"mean_{name}"].abs().median() + np.median(scale) / 2)
-        )
+        turbine_sd[kind] = 2 * GAIN_SD * float(windows.labels[f"mean_{name}"].abs().median() + np.median(scale) / 2)
     return Baseline([centre.real, centre.imag], factor, turbine_sd[kind], fit_tail(scaled / factor))

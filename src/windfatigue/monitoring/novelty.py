@@ -37,9 +37,7 @@ def _distance(x: np.ndarray, support: np.ndarray, weights: np.ndarray, gamma: fl
     return -logsumexp(-gamma * cdist(x, support, "sqeuclidean") + np.log(weights / weights.sum()), axis=1)
 
 
-def fit_detector(
-    columns: Mapping[str, np.ndarray], folds: np.ndarray, seed: int
-) -> tuple[Detector, np.ndarray]:
+def fit_detector(columns: Mapping[str, np.ndarray], folds: np.ndarray, seed: int) -> tuple[Detector, np.ndarray]:
     """Fit on normal windows, and return their held-out scores too.
 
     Of the ν and γ tried, the pair wins that rejects the most disturbed copies of held-out windows, at a
@@ -65,6 +63,4 @@ def fit_detector(
         threshold = float(np.quantile(normal, 1 - FALSE_SHARE))
         results.append((np.mean(odd > threshold), nu, float(gamma), threshold, normal))
     _, nu, gamma, threshold, normal = max(results, key=lambda result: result[0])
-    return Detector(
-        list(columns), centre, scale, nu, gamma, *fit(x, nu, gamma), threshold
-    ), normal - threshold
+    return Detector(list(columns), centre, scale, nu, gamma, *fit(x, nu, gamma), threshold), normal - threshold

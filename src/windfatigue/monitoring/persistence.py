@@ -39,10 +39,7 @@ def fit_tail(scores: np.ndarray) -> Tail:
     lasting = latest[:, OUT_OF - RAISE_AFTER]
     start = float(np.quantile(lasting, 0.9))
     return Tail(
-        start,
-        float(np.mean(lasting[lasting >= start] ** 2 - start**2)),
-        1.1 * float(lasting.max()),
-        len(lasting),
+        start, float(np.mean(lasting[lasting >= start] ** 2 - start**2)), 1.1 * float(lasting.max()), len(lasting)
     )
 
 
@@ -53,12 +50,7 @@ class Track(NamedTuple):
 
 @compiled
 def track(
-    residual: np.ndarray,
-    sd: np.ndarray,
-    healthy: np.ndarray,
-    turbine_sd: float,
-    threshold: float,
-    steps: np.ndarray,
+    residual: np.ndarray, sd: np.ndarray, healthy: np.ndarray, turbine_sd: float, threshold: float, steps: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Score complex residuals against the turbine's own offset. Returns the fields of a `Track`.
 
@@ -84,9 +76,7 @@ def track(
             elif score[i] < CLEAR_SHARE * threshold and turbine_sd > 0:
                 gain = variance / (variance + _RELATED_WINDOWS * sd[i] ** 2)
                 offset, variance = offset + gain * error, (1 - gain) * variance
-                offset = centre + (offset - centre) / max(
-                    abs(offset - centre) / (MOST_OFFSET * turbine_sd), 1.0
-                )
+                offset = centre + (offset - centre) / max(abs(offset - centre) / (MOST_OFFSET * turbine_sd), 1.0)
         shift[i] = latest
     return score, shift
 

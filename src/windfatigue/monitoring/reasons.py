@@ -42,15 +42,8 @@ def _rotor_and_tower(
     shifts = finding.shifts
     if "tower_frequency" in shifts:
         shift = shifts["tower_frequency"]
-        advice = (
-            "check foundation and bolts"
-            if shift.real < 0
-            else "check the logger's clock, then the tower's mass"
-        )
-        yield (
-            ("structure" if shift.real < 0 else "unclear"),
-            f"tower frequency {_percent(shift)} normal: {advice}",
-        )
+        advice = "check foundation and bolts" if shift.real < 0 else "check the logger's clock, then the tower's mass"
+        yield (("structure" if shift.real < 0 else "unclear"), f"tower frequency {_percent(shift)} normal: {advice}")
     if "imbalance" in shifts:
         size, phase = cmath.polar(shifts["imbalance"])
         unit = next((units[name] for name, role in roles.items() if role == "tower_ss"), "")
@@ -60,10 +53,14 @@ def _rotor_and_tower(
             if pitched
             else "the blades' mass balance (ice, water) and pitch calibration"
         )
-        yield "structure", (
-            f"rotor imbalance: once-per-revolution tower moment of {_rounded(size):g} {unit} at {math.degrees(phase):.0f} deg "
-            f"to the gauged blade's edgewise load{', whose mean flap load has moved' * pitched}: check {advice}"
-        )  # fmt: skip
+        yield (
+            "structure",
+            (
+                f"rotor imbalance: once-per-revolution tower moment of {_rounded(size):g} "
+                f"{unit} at {math.degrees(phase):.0f} deg "
+                f"to the gauged blade's edgewise load{', whose mean flap load has moved' * pitched}: check {advice}"
+            ),
+        )
 
 
 def _scada(shifts: Mapping[str, complex]) -> Iterator[tuple[str, str]]:
@@ -86,10 +83,7 @@ def _scada(shifts: Mapping[str, complex]) -> Iterator[tuple[str, str]]:
                 if shift.real > 0
                 else ("sensor", "the accelerometer")
             )
-            yield (
-                cause,
-                f"{direction} acceleration {_percent(shift)} what wind and operation imply: check {advice}",
-            )
+            yield (cause, f"{direction} acceleration {_percent(shift)} what wind and operation imply: check {advice}")
 
 
 def _gauges(finding: Finding, units: Mapping[str, str], explained: bool) -> Iterator[tuple[str, str]]:
@@ -120,7 +114,4 @@ def _high_loads(finding: Finding, explained: bool) -> Iterator[tuple[str, str]]:
             f"{weather}{name} Soderberg index {index:.2f}{beyond}{': inspect it if this recurs' * (not explained)}",
         )
     elif any(check.startswith("novelty:") for check in finding.shifts):
-        yield (
-            "weather",
-            f"{weather.replace('severe', 'unusual')}fatigue features unlike any in training{beyond}",
-        )
+        yield ("weather", f"{weather.replace('severe', 'unusual')}fatigue features unlike any in training{beyond}")

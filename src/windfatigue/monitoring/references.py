@@ -38,14 +38,9 @@ class Reference:
 
 def implying_columns(feature: str, inputs: Inputs) -> list[int]:
     """The matrix columns that imply `feature`; none if the data cannot support the check."""
-    usable = {
-        i: t
-        for i, t in enumerate(inputs.terms)
-        if t.feature in inputs.needs and t.signal in IMPLIED_BY[feature]
-    }
+    usable = {i: t for i, t in enumerate(inputs.terms) if t.feature in inputs.needs and t.signal in IMPLIED_BY[feature]}
     driven = any(
-        t.signal in ("power", "pitch") and split_name(t.feature)[1] == split_name(feature)[1]
-        for t in usable.values()
+        t.signal in ("power", "pitch") and split_name(t.feature)[1] == split_name(feature)[1] for t in usable.values()
     )
     return list(usable) if driven and any(t.feature == feature for t in inputs.terms) else []
 

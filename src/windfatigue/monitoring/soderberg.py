@@ -22,9 +22,7 @@ class Limits(NamedTuple):
 
 def stresses(load: np.ndarray, mean: np.ndarray, limits: Limits) -> tuple[np.ndarray, np.ndarray]:
     """``σa``, half the DEL, and ``|σm|``, the damage-weighted mean, in MPa."""
-    return load / 2 * limits.n_eq_ratio ** (1 / limits.m) * limits.mpa_per_unit, np.abs(
-        mean
-    ) * limits.mpa_per_unit
+    return load / 2 * limits.n_eq_ratio ** (1 / limits.m) * limits.mpa_per_unit, np.abs(mean) * limits.mpa_per_unit
 
 
 def index(load: np.ndarray, mean: np.ndarray, limits: Limits) -> np.ndarray:
@@ -32,9 +30,7 @@ def index(load: np.ndarray, mean: np.ndarray, limits: Limits) -> np.ndarray:
     return amplitude / limits.endurance_mpa + steady / limits.strength_mpa
 
 
-def channel_index(
-    loads: Mapping[str, np.ndarray], name: str, limits: Limits, slope: int | None = None
-) -> np.ndarray:
+def channel_index(loads: Mapping[str, np.ndarray], name: str, limits: Limits, slope: int | None = None) -> np.ndarray:
     """The index from columns ``del_<name>`` and ``mean_<name>``; at another `slope`, where that DEL is given."""
     load = loads[f"del_{name}"]
     if slope is not None and f"slope{slope}_{name}" in loads:
@@ -58,9 +54,7 @@ def sensitivity(
             n: x._replace(endurance_mpa=x.endurance_mpa * se, strength_mpa=x.strength_mpa * sy)
             for n, x in limits.items()
         }
-        classes = classify(
-            [channel_index(loads, name, x, slope) for name, x in varied.items()], thresholds, rows
-        )
+        classes = classify([channel_index(loads, name, x, slope) for name, x in varied.items()], thresholds, rows)
         return np.bincount(classes, minlength=len(CLASSES))[:NO_DATA].tolist()
 
     table = {"as configured": counts()}

@@ -52,9 +52,7 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
     raised["soderberg"] = lasting(worst / rules.soderberg[0], 1.0)
     # A gauge's zero drifts, and wind shear moves the mean load. So a mean backs other findings, but must be far
     # off to raise one alone.
-    alone = (
-        lasting(level[c] / FAR_MULTIPLE) if c.startswith("mean:") else rows for c, rows in raised.items()
-    )
+    alone = (lasting(level[c] / FAR_MULTIPLE) if c.startswith("mean:") else rows for c, rows in raised.items())
     alert = np.any(list(alone), axis=0)
 
     # One sensor can explain one odd channel, or odd predictions. Those may raise an Alert, never an Alarm.
@@ -62,10 +60,7 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
     none = np.zeros(n, dtype=bool)
     odd_scada = np.any([none, *(rows for check, rows in odd.items() if check.startswith("scada:"))], axis=0)
     doubted = {name: odd.get(f"load:{name}", none) | odd.get(f"mean:{name}", none) for name in indices}
-    doubted = {
-        name: rows | (odd_scada & (evidence.source == "predicted").to_numpy())
-        for name, rows in doubted.items()
-    }
+    doubted = {name: rows | (odd_scada & ~evidence[f"gauged {name}"].to_numpy()) for name, rows in doubted.items()}
     trusted = np.fmax.reduce([np.where(doubted[name], 0, index) for name, index in indices.items()])
     alarms = [lasting(trusted / rules.soderberg[1], 0.95)]
     alarms += [lasting(level[check] / FAR_MULTIPLE) for check in _STRUCTURAL if check in tracks]
@@ -80,9 +75,7 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
         recent = slice(max(row - 1, 0), row + 1)  # a raised check may rest for one window
         peaks = {name: np.fmax.reduce(index[recent]) for name, index in indices.items()}
         shifts = {
-            check: tracks[check].shift[row] if check in tracks else 0j
-            for check, rows in raised.items()
-            if rows[row]
+            check: tracks[check].shift[row] if check in tracks else 0j for check, rows in raised.items() if rows[row]
         }
         finding = Finding(shifts, peaks, outside[row], max(faults[recent]))
         cause[row], reason[row] = explain(finding, rules.units, rules.roles)

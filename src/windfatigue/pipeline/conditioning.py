@@ -23,9 +23,7 @@ def _gauges(channel: Channel) -> list[tuple[str, Calibration]]:
 def columns_of(channel: Channel) -> list[str]:
     """Every column that the channel is made from."""
     heading = channel.ring.heading if channel.ring else None
-    names = [
-        name for column, calibration in _gauges(channel) for name in (column, calibration.temperature_column)
-    ]
+    names = [name for column, calibration in _gauges(channel) for name in (column, calibration.temperature_column)]
     return [name for name in (*names, heading) if isinstance(name, str)]
 
 
@@ -36,12 +34,7 @@ def checked_signal(
     limits = channel.valid_range or (-np.inf, np.inf)
     gauges = [
         check_windows(
-            _in_channel_unit(channel, column, calibration, block, path),
-            starts,
-            stops,
-            step_s,
-            channel.m,
-            limits,
+            _in_channel_unit(channel, column, calibration, block, path), starts, stops, step_s, channel.m, limits
         )
         for column, calibration in _gauges(channel)
     ]
@@ -54,34 +47,24 @@ def checked_signal(
         )
     else:
         heading = ring.heading
-    readings, bearings = (
-        np.array([gauge.values for gauge in gauges]),
-        np.array([g.bearing_deg for g in ring.gauges]),
-    )
+    readings, bearings = (np.array([gauge.values for gauge in gauges]), np.array([g.bearing_deg for g in ring.gauges]))
     values = tower_bending(readings, bearings, heading)[ring.direction == "side_side"]
     whole = np.where(np.logical_and.reduceat(np.isfinite(values), starts), "ok", "gap")
     verdicts = [
         max(own, key=lambda q: (q not in USABLE, q != "ok"))
         for own in zip(*(g.quality for g in gauges), whole.tolist(), strict=True)
     ]
-    return Checked(
-        values, np.array(verdicts, dtype=object), np.sum([gauge.repairs for gauge in gauges], axis=0)
-    )
+    return Checked(values, np.array(verdicts, dtype=object), np.sum([gauge.repairs for gauge in gauges], axis=0))
 
 
-def _in_channel_unit(
-    channel: Channel, column: str, calibration: Calibration, block: Block, path: str
-) -> np.ndarray:
+def _in_channel_unit(channel: Channel, column: str, calibration: Calibration, block: Block, path: str) -> np.ndarray:
     values, stated, gauge = block.columns[column], block.units[column], channel.gauge
     unit_factor(Wanted(column, channel.input_unit, None), stated, path)
     unit = channel.input_unit or (None if stated in _NO_UNIT else stated)
     try:
         if gauge.bridge and gauge.gauge_factor:
             ratio = values * conversion(unit or "no unit", "V/V")
-            values, unit = (
-                1e6 * bridge_strain(ratio, gauge.bridge, gauge.gauge_factor, gauge.poisson),
-                "microstrain",
-            )
+            values, unit = (1e6 * bridge_strain(ratio, gauge.bridge, gauge.gauge_factor, gauge.poisson), "microstrain")
         if calibration.model_fields_set:
             values, unit = calibration.gain * values + calibration.offset, calibration.unit or unit
         if calibration.temperature_column:
@@ -99,11 +82,7 @@ def _in_channel_unit(
 
 def _factor(unit: str, channel: Channel) -> float:
     """Between strain, stress and moment, the way leads through stress."""
-    mpa = (
-        channel.model_copy(update={"unit": unit}).mpa_per_unit
-        if quantity(unit) != quantity(channel.unit)
-        else None
-    )
+    mpa = channel.model_copy(update={"unit": unit}).mpa_per_unit if quantity(unit) != quantity(channel.unit) else None
     return mpa / channel.mpa_per_unit if mpa and channel.mpa_per_unit else conversion(unit, channel.unit)
 
 

@@ -25,9 +25,7 @@ class Run:
     csv: bool
     numbered: bool = False  # the input has no times, so results give row numbers
     bad_files: list[str] = field(default_factory=list)
-    undelivered: list[str] = field(
-        default_factory=list
-    )  # what a server did not take; the next run tries again
+    undelivered: list[str] = field(default_factory=list)  # what a server did not take; the next run tries again
     summary: dict[str, Any] = field(default_factory=dict)
 
     def find(self, patterns: Sequence[str]) -> list[Found]:
@@ -44,11 +42,7 @@ def open_run(
     config_path: str, out: str, jobs: int | None = None, scheduler: str | None = None, csv: bool = False
 ) -> Iterator[Run]:
     config, folder, jobs = load_config(config_path), Folder.at(out), jobs or all_cores()
-    base = (
-        config_path.rpartition("/")[0]
-        if is_url(config_path)
-        else Path(config_path).resolve().parent.as_posix()
-    )
+    base = config_path.rpartition("/")[0] if is_url(config_path) else Path(config_path).resolve().parent.as_posix()
     single_threaded_algebra()
     with folder.locked(), open_executor(jobs, scheduler) as executor:
         folder.note(name=config.name, simulated=config.is_simulated, window_s=config.window_s)

@@ -26,8 +26,7 @@ def label_batch(batch: Batch, spec: LoadSpec, side_side: str | None, edgewise: s
         "time": pa.array(batch.opens, pa.timestamp("ns", "UTC")),
     }
     usable = {
-        name: np.array([verdict in USABLE for verdict in checked.quality])
-        for name, checked in batch.signals.items()
+        name: np.array([verdict in USABLE for verdict in checked.quality]) for name, checked in batch.signals.items()
     }
     for name, checked in batch.signals.items():
         columns[f"quality_{name}"] = pa.array(checked.quality, pa.string())
@@ -39,14 +38,8 @@ def label_batch(batch: Batch, spec: LoadSpec, side_side: str | None, edgewise: s
     return pa.table(columns)
 
 
-def _count(
-    batch: Batch, name: str, usable: np.ndarray, channel: Channel, window_s: float
-) -> dict[str, pa.Array]:
-    values, starts, stops = (
-        batch.signals[name].values,
-        batch.starts,
-        np.where(usable, batch.stops, batch.starts),
-    )
+def _count(batch: Batch, name: str, usable: np.ndarray, channel: Channel, window_s: float) -> dict[str, pa.Array]:
+    values, starts, stops = (batch.signals[name].values, batch.starts, np.where(usable, batch.stops, batch.starts))
     if channel.filter and usable.any():
         windows = [
             filtered(batch.time[a:b], values[a:b], batch.step_s, channel.filter) if b > a else values[:0]
@@ -57,9 +50,7 @@ def _count(
     counts, how = count_windows(values, starts, stops), measure(channel, window_s)
     raw, ends = counts.by_window()
     cycles, stretch = how.corrected(raw), window_s / batch.duration_s
-    points = [
-        counts.residues[a:b] if b > a else np.zeros(1) for a, b in pairwise(counts.residue_ends.tolist())
-    ]
+    points = [counts.residues[a:b] if b > a else np.zeros(1) for a, b in pairwise(counts.residue_ends.tolist())]
     largest = max(cycles.range.max(initial=0.0), 1e-300)
     relative = cycles.range / largest
 
@@ -77,17 +68,12 @@ def _count(
     }
     if how.curve:
         found["damage"] = (
-            sum_by_window(cycles.count * how.curve.damage_per_cycle(cycles.range * how.mpa_per_unit), ends)
-            * stretch
+            sum_by_window(cycles.count * how.curve.damage_per_cycle(cycles.range * how.mpa_per_unit), ends) * stretch
         )
     if channel.strength_mpa and channel.m >= 6:  # a composite, whose slope is uncertain
         found |= {f"slope{m}": load(m, cycles.count * relative**m) for m in SLOPES}
-    residues = pa.ListArray.from_arrays(
-        counts.residue_ends.astype(np.int32), counts.residues, mask=pa.array(~usable)
-    )
-    return {kind: pa.array(np.where(usable, values, np.nan)) for kind, values in found.items()} | {
-        "residue": residues
-    }
+    residues = pa.ListArray.from_arrays(counts.residue_ends.astype(np.int32), counts.residues, mask=pa.array(~usable))
+    return {kind: pa.array(np.where(usable, values, np.nan)) for kind, values in found.items()} | {"residue": residues}
 
 
 def _amplitudes(ranges: np.ndarray, ends: np.ndarray) -> dict[str, np.ndarray]:
@@ -102,12 +88,8 @@ def _amplitudes(ranges: np.ndarray, ends: np.ndarray) -> dict[str, np.ndarray]:
 def _spectra(batch: Batch, names: Collection[str], usable: dict[str, np.ndarray]) -> dict[str, pa.Array]:
     """Spectral features of the windows that have all their rows, or lack one at the end."""
     sizes = batch.stops - batch.starts
-    length = min(
-        round(batch.duration_s / batch.step_s) - int(batch.duration_s / batch.step_s % 1 > 1e-6), sizes.max()
-    )
-    whole = np.flatnonzero(
-        np.all([usable[name] for name in names], axis=0) & (sizes >= length) & (sizes <= length + 2)
-    )
+    length = min(round(batch.duration_s / batch.step_s) - int(batch.duration_s / batch.step_s % 1 > 1e-6), sizes.max())
+    whole = np.flatnonzero(np.all([usable[name] for name in names], axis=0) & (sizes >= length) & (sizes <= length + 2))
     if not len(whole):
         return {}
     signals = [

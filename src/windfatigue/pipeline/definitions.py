@@ -13,16 +13,10 @@ from ..surrogate.channel import Definition
 def measure(channel: Channel, window_s: float) -> Measure:
     mpa = channel.mpa_per_unit or 1.0
     correction = (
-        (channel.mean_stress, channel.strength_mpa / mpa)
-        if channel.mean_stress and channel.strength_mpa
-        else None
+        (channel.mean_stress, channel.strength_mpa / mpa) if channel.mean_stress and channel.strength_mpa else None
     )
     return Measure(
-        channel.m,
-        channel.n_eq or window_s,
-        channel.sn_curve.build() if channel.sn_curve else None,
-        mpa,
-        correction,
+        channel.m, channel.n_eq or window_s, channel.sn_curve.build() if channel.sn_curve else None, mpa, correction
     )
 
 
@@ -37,9 +31,7 @@ def definitions(config: Config) -> dict[str, Definition]:
         channel = config.channels[name]
         steps = [f"{key} {value:g}" for key, value in channel.filter or () if value]
         steps += [f"{how.mean_stress[0]} {how.mean_stress[1]:g}"] if how.mean_stress else []
-        constants = (
-            {**vars(how.curve), "mpa_per_unit": how.mpa_per_unit} if how.curve and not config.labels else {}
-        )
+        constants = {**vars(how.curve), "mpa_per_unit": how.mpa_per_unit} if how.curve and not config.labels else {}
         curve = ", ".join(f"{key} {value:g}" for key, value in constants.items() if value is not None)
         found[name] = Definition(name, channel.unit, channel.m, how.n_eq, ", ".join(steps), curve)
     return found

@@ -1,6 +1,7 @@
 """The features stage: SCADA files to ``features.parquet``."""
 
 from bisect import bisect
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -24,9 +25,7 @@ def features(run: Run) -> Fleet:
     if scada is None:
         raise InputError("This stage needs SCADA data. Add a `scada` block to the config.")
     logged = scada.status if scada.status and scada.status.files else None
-    results = split_files(
-        run, "Reading SCADA", scada, wanted_columns(scada), None if logged else scada.status
-    )
+    results = split_files(run, "Reading SCADA", scada, wanted_columns(scada), None if logged else scada.status)
     files = quality.readable(run, results)
     notes, pieces = quality.notes_of(files), pieces_of(files)
     events = _read_events(run, logged, {turbine for turbine, _ in pieces}, notes) if logged else {}
@@ -42,10 +41,16 @@ def features(run: Run) -> Fleet:
         for (turbine, month), own in pieces.items()
     }
     fleet = run.store.ensure_fleet("Building features", _build, tasks)
+    for turbine, periods in fleet.items():  # one wrong year would move the turbine's age
+        for before, after in pairwise(periods):
+            if np.datetime64(after) - np.datetime64(before) > np.timedelta64(13, "M"):
+                notes.append(
+                    Note(
+                        "time", "over a year with no data", "kept; check the dates", 1, f"{before} to {after}", turbine
+                    )
+                )
     run.summary["scada_rows"] = files[0].meta["rows"]
-    quality.summarise(
-        run, "scada", notes + quality.notes_of(p for ps in fleet.values() for p in ps.values()), results
-    )
+    quality.summarise(run, "scada", notes + quality.notes_of(p for ps in fleet.values() for p in ps.values()), results)
     publish_fleet(run, "features", fleet)
     return fleet
 
@@ -54,9 +59,7 @@ def wanted_columns(scada: Scada) -> dict[str, Wanted]:
     wanted = {}
     for feature, column in scada.columns.items():
         signal = split_name(feature)[0]
-        wanted[feature] = Wanted(
-            column, scada.signals[signal].unit, KNOWN[signal].unit if signal in KNOWN else None
-        )
+        wanted[feature] = Wanted(column, scada.signals[signal].unit, KNOWN[signal].unit if signal in KNOWN else None)
     return wanted
 
 
@@ -71,9 +74,7 @@ def _build(
 ) -> Meta:
     notes: list[Note] = []
     log_arrays = (
-        None
-        if events is None
-        else (np.array([e[0] for e in events], dtype=np.int64), np.array([e[1] for e in events]))
+        None if events is None else (np.array([e[0] for e in events], dtype=np.int64), np.array([e[1] for e in events]))
     )
     table = build_features(read_rows(pieces), window, ratings, multiple, log_arrays, notes)
     write_table(target, table)
@@ -86,9 +87,7 @@ def _read_events(run: Run, status: Status, turbines: set[str], notes: list[Note]
         for block in read_blocks(found.path, status.layout, [], [status.column], notes):
             turbine = found.turbine or block.turbine or status.turbine_name
             if turbine is None and len(turbines) > 1:
-                raise InputError(
-                    f"{found.path}: say whose events these are, with `turbine_column` or `turbine_name`."
-                )
+                raise InputError(f"{found.path}: say whose events these are, with `turbine_column` or `turbine_name`.")
             assert block.time is not None
             states = state_codes(block.columns[status.column], status, notes)
             rows = ~np.isnan(states)
@@ -96,9 +95,7 @@ def _read_events(run: Run, status: Status, turbines: set[str], notes: list[Note]
                 zip(block.time[rows].tolist(), states[rows].tolist(), strict=True)
             )
     if without := sorted(turbines - set(events)):
-        log.warning(
-            "The event log has no entry for %s, so states are taken from the signals.", ", ".join(without)
-        )
+        log.warning("The event log has no entry for %s, so states are taken from the signals.", ", ".join(without))
     return {turbine: sorted(own, key=lambda event: event[0]) for turbine, own in events.items()}
 
 
@@ -106,11 +103,6 @@ def _around(events: Events | None, month: str) -> Events | None:
     """The events that bear on a month: the last before it, and those up to a day past its end."""
     if events is None:
         return None
-    start, end = (
-        np.datetime64(month, "ns"),
-        np.datetime64(np.datetime64(month) + 1, "ns") + np.timedelta64(1, "D"),
-    )
-    first, last = (
-        bisect(events, int(moment.view(np.int64)), key=lambda event: event[0]) for moment in (start, end)
-    )
+    start, end = (np.datetime64(month, "ns"), np.datetime64(np.datetime64(month) + 1, "ns") + np.timedelta64(1, "D"))
+    first, last = (bisect(events, int(moment.view(np.int64)), key=lambda event: event[0]) for moment in (start, end))
     return events[max(first - 1, 0) : last]

@@ -45,8 +45,17 @@ class Flow:
         return features.features(self.run)
 
     @cached_property
+    def paired(self) -> tuple[Fleet, Fleet]:
+        """The features and the labels; either is empty if the config lacks its input."""
+        both = self.features if self.run.config.scada else {}, self.labels if self.gauged else {}
+        records.check_pairing(self.run, *both)
+        return both
+
+    @cached_property
     def trained(self) -> models.Model:
-        return train.train(self.run, self.features, self.labels)
+        if not (self.gauged and self.run.config.scada):
+            raise InputError("Training needs `scada`, and `loads` or `labels`. Add what is missing to the config.")
+        return train.train(self.run, *self.paired)
 
     @cached_property
     def model_if_any(self) -> models.Model | None:
@@ -72,9 +81,7 @@ class Flow:
     @cached_property
     def statuses(self) -> dict[str, Part]:
         scores = self.scores
-        return monitor.monitor(
-            self.run, self.features, self.labels if self.gauged else {}, scores, self.model
-        )
+        return monitor.monitor(self.run, *self.paired, scores, self.model)
 
     @cached_property
     def records(self) -> dict[str, records.Record]:
@@ -84,12 +91,7 @@ class Flow:
                 "There is no source of loads. Pass --model, or add `loads`, `labels` or `lifetime.acceleration_table`."
             )
         scores, statuses = (self.scores, self.statuses) if self.model_if_any else ({}, {})
-        return records.records(
-            self.features if self.run.config.scada else {},
-            self.labels if self.gauged else {},
-            scores,
-            statuses,
-        )
+        return records.records(*self.paired, scores, statuses)
 
     @cached_property
     def lifetimes(self) -> pd.DataFrame:
@@ -100,6 +102,4 @@ class Flow:
         return report.report(self.run, self.records, self.lifetimes, self.model_if_any)
 
     def study(self, kind: str) -> list[dict[str, Any]]:
-        return study.study(
-            self.run, kind, self.features if kind == "filters" and self.run.config.scada else {}
-        )
+        return study.study(self.run, kind, self.features if kind == "filters" and self.run.config.scada else {})

@@ -55,9 +55,7 @@ class Folder:
     def note(self, **facts: Any) -> None:
         """Add to ``run.json``."""
         before = self.record()
-        if (
-            after := before | facts | {"format_version": FORMAT_VERSION, "windfatigue": __version__}
-        ) != before:
+        if (after := before | facts | {"format_version": FORMAT_VERSION, "windfatigue": __version__}) != before:
             self.write_json(RECORD, after)
 
     def write_json(self, name: str, content: object) -> None:

@@ -15,6 +15,7 @@ from ..config.sources import Reading, Simulations, Status, WindowSource
 from ..errors import InputError, Note
 from ..formats.blocks import Block, read_blocks
 from ..formats.files import Found, suffix
+from ..scada.catalogue import MISSING_CODES
 from ..scada.features import STATUS, Rows
 from ..scada.states import UNKNOWN
 from ..scada.windows import row_starts, usual_step
@@ -90,9 +91,7 @@ def split_files(
         else [([found], n if simulations else 0) for found, n in zip(files, run_numbers(files), strict=True)]
     )
     reading = Reading(**source.model_dump(include=set(Reading.model_fields)))
-    tasks = [
-        (*group, reading, source.stamp, wanted, status, run.config.window, simulations) for group in groups
-    ]
+    tasks = [(*group, reading, source.stamp, wanted, status, run.config.window, simulations) for group in groups]
     results = run.store.ensure(title, _split, tasks)
     run.numbered |= any(isinstance(part, Part) and part.meta["numbered"] for part in results)
     return results
@@ -114,9 +113,7 @@ def read_rows(pieces: Sequence[Piece]) -> Rows:
             batches.append(pa.ipc.open_file(file).get_batch(piece.batch))
     table = pa.Table.from_batches(batches)
     columns = {name: table[name].to_numpy() for name in table.schema.names}
-    return Rows(
-        columns.pop("time"), columns, min((piece.step for piece in pieces if piece.step), default=None)
-    )
+    return Rows(columns.pop("time"), columns, min((piece.step for piece in pieces if piece.step), default=None))
 
 
 def unit_factor(wanted: Wanted, stated: str, path: str) -> float:
@@ -127,9 +124,14 @@ def unit_factor(wanted: Wanted, stated: str, path: str) -> float:
             raise InputError(f"The file says {stated!r}, but the config says {wanted.given_unit!r}.")
         return conversion(unit, wanted.unit) if unit and wanted.unit else 1.0
     except InputError as error:
-        raise InputError(
-            f"{path}, column {wanted.column!r}: {error} Correct the column or its unit."
-        ) from error
+        raise InputError(f"{path}, column {wanted.column!r}: {error} Correct the column or its unit.") from error
+
+
+def converted(values: np.ndarray, wanted: Wanted, stated: str, path: str, notes: list[Note]) -> np.ndarray:
+    """In the wanted unit. Missing-value codes go first, as they would no longer be known afterwards."""
+    if wanted.unit and not wanted.given_unit and stated.strip("-") and stated != wanted.unit and not quantity(stated):
+        notes.append(Note(wanted.column, "unit not known", f"taken as {wanted.unit}; set its unit", 1, repr(stated)))
+    return np.where(np.isin(values, MISSING_CODES), np.nan, values) * unit_factor(wanted, stated, path)
 
 
 def state_codes(values: np.ndarray, status: Status, notes: list[Note]) -> np.ndarray:
@@ -138,13 +140,7 @@ def state_codes(values: np.ndarray, status: Status, notes: list[Note]) -> np.nda
     for index in (index for index, state in enumerate(states) if state is None):
         action = "state taken from the signals; list the value under `status`"
         notes.append(
-            Note(
-                status.column,
-                "status value not listed",
-                action,
-                int(np.sum(codes == index)),
-                repr(words[index]),
-            )
+            Note(status.column, "status value not listed", action, int(np.sum(codes == index)), repr(words[index]))
         )
     return np.array([UNKNOWN if state is None else state for state in states], dtype=float)[codes]
 
@@ -161,23 +157,16 @@ def _split(
     simulations: Simulations | None,
 ) -> Meta:
     notes: list[Note] = []
-    schema = pa.schema(
-        {"time": pa.int64()} | dict.fromkeys([*wanted, *[STATUS] * bool(status)], pa.float64())
-    )
+    schema = pa.schema({"time": pa.int64()} | dict.fromkeys([*wanted, *[STATUS] * bool(status)], pa.float64()))
     batches, step, rows_so_far = [], None, Counter[str]()
     with pa.OSFile(str(target), "wb") as file, pa.ipc.new_file(file, schema) as writer:
         for found in files:
             blocks = read_blocks(
-                found.path,
-                source.layout,
-                [w.column for w in wanted.values()],
-                [status.column] if status else [],
-                notes,
+                found.path, source.layout, [w.column for w in wanted.values()], [status.column] if status else [], notes
             )
             if simulations:
                 blocks = (
-                    _fill_window(*one, number, window)
-                    for one in whole_run(list(blocks), simulations, found.path)
+                    _fill_window(*one, number, window) for one in whole_run(list(blocks), simulations, found.path)
                 )
             for block in blocks:
                 turbine, own, n = (
@@ -192,33 +181,24 @@ def _split(
                     step = usual_step(block.time) or step
                     time = row_starts(block.time, step, window, "start" if simulations else stamp, own)
                 columns = [time] + [
-                    block.columns[w.column] * unit_factor(w, block.units[w.column], found.path)
+                    converted(block.columns[w.column], w, block.units[w.column], found.path, own)
                     if w.column in block.columns
                     else np.full(n, np.nan)
                     for w in wanted.values()
                 ]
                 if status:
                     columns.append(
-                        state_codes(
-                            block.columns.get(status.column, np.full(n, "", dtype=object)), status, own
-                        )
+                        state_codes(block.columns.get(status.column, np.full(n, "", dtype=object)), status, own)
                     )
                 notes += of_turbine(own, turbine)
                 for month, rows in months(time, window):
                     arrays = [values[rows] for values in columns]
                     writer.write_batch(pa.record_batch(arrays, schema=schema))
-                    content = hashlib.sha256(
-                        repr(schema.names).encode() + b"".join(a.tobytes() for a in arrays)
-                    )
+                    content = hashlib.sha256(repr(schema.names).encode() + b"".join(a.tobytes() for a in arrays))
                     batches.append([turbine, month, content.hexdigest()[:32], step])
     if not batches:
         raise InputError(f"{files[0].path} has no rows of data.")
-    return {
-        "batches": batches,
-        "notes": notes,
-        "numbered": bool(rows_so_far or simulations),
-        "rows": rows_so_far,
-    }
+    return {"batches": batches, "notes": notes, "numbered": bool(rows_so_far or simulations), "rows": rows_so_far}
 
 
 def _fill_window(block: Block, duration: float, number: int, window: int) -> Block:

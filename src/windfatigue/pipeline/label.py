@@ -18,7 +18,6 @@ import pyarrow.compute as pc
 
 from ..config.sources import WindowSource
 from ..errors import InputError, Note, log
-from ..scada.catalogue import MISSING_CODES
 from ..scada.windows import is_fast, merge_repeats
 from ..signals.quality import USABLE
 from . import quality
@@ -29,9 +28,7 @@ from .load_windows import LoadSpec, Selection, read_windows
 from .parts import Fleet, Meta, Part, write_table
 from .tables import publish_fleet
 
-Holders = dict[
-    str, dict[int, list[int]]
-]  # for each turbine and window, the files that hold it, once for each time
+Holders = dict[str, dict[int, list[int]]]  # for each turbine and window, the files that hold it, once for each time
 
 
 class Counted(NamedTuple):
@@ -50,10 +47,8 @@ def label(run: Run) -> Fleet:
     fleet, notes, results = _from_table(run, config.labels) if config.labels else _from_signals(run)
     parts = [part for periods in fleet.values() for part in periods.values()]
     quality.summarise(run, "labels" if config.labels else "loads", notes + quality.notes_of(parts), results)
-    if not any(part.meta["usable"] for part in parts):
-        log.warning(
-            "No window is usable. Windows follow the clock; runs that each have their own need `simulations`."
-        )
+    if config.loads and not config.simulations and not any(part.meta["usable"] for part in parts):
+        log.warning("No window is usable. Windows follow the clock; runs that each have their own need `simulations`.")
     columns = list(dict.fromkeys(name for part in parts for name in part.meta["columns"]))
     residues = [f"residue_{name}" for name in config.channels if config.loads]
     publish_fleet(run, "labels", fleet, [name for name in columns if name not in residues])
@@ -80,10 +75,7 @@ def count_files(run: Run) -> Counted:
             for window in windows:
                 holders.setdefault(turbine, {}).setdefault(window, []).append(index)
     return Counted(
-        [s for s, result in zip(selections, results, strict=True) if isinstance(result, Part)],
-        parts,
-        holders,
-        results,
+        [s for s, result in zip(selections, results, strict=True) if isinstance(result, Part)], parts, holders, results
     )
 
 
@@ -101,40 +93,34 @@ def _from_signals(run: Run) -> tuple[Fleet, list[Note], Sequence[Part | InputErr
             own = sources[turbine, month] = {}
             for number in numbers[rows].tolist():
                 if len(windows[number]) > 1:
-                    shared.setdefault((turbine, month, tuple(dict.fromkeys(windows[number]))), []).append(
-                        number
-                    )
+                    shared.setdefault((turbine, month, tuple(dict.fromkeys(windows[number]))), []).append(number)
                 else:
                     part = parts[windows[number][0]]
                     own.setdefault(part.digest, (part, []))[1].append(number)
     again = {
-        (turbine, month, f"{len(files)} files from {selections[files[0]].files[0].path} to {selections[files[-1]].files[0].path}", str(numbers[0])):
-        (Selection([selections[i].files[0] for i in files], 0, turbine, numbers), spec, *_spectral_channels(run), False)
+        (
+            turbine,
+            month,
+            f"{len(files)} files from {selections[files[0]].files[0].path} to {selections[files[-1]].files[0].path}",
+            str(numbers[0]),
+        ): (
+            Selection([selections[i].files[0] for i in files], 0, turbine, numbers),
+            spec,
+            *_spectral_channels(run),
+            False,
+        )
         for (turbine, month, files), numbers in shared.items()
-    }  # fmt: skip
+    }
     recounted = run.store.ensure_all("Joining windows across files", _count, again)
     for key, part in recounted.items():
         sources[key[:2]][part.digest] = (part, list(again[key][0].windows))
-    tasks = {
-        key: (list(own.values()), key[0], list(spec.channels), spec.window) for key, own in sources.items()
-    }
-    repeats = [
-        note for note in quality.notes_of(recounted.values()) if note.reason.startswith("repeated time")
-    ]
-    return (
-        run.store.ensure_fleet("Collecting labels", _collect, tasks),
-        quality.notes_of(parts) + repeats,
-        results,
-    )
+    tasks = {key: (list(own.values()), key[0], list(spec.channels), spec.window) for key, own in sources.items()}
+    repeats = [note for note in quality.notes_of(recounted.values()) if note.reason.startswith("repeated time")]
+    return (run.store.ensure_fleet("Collecting labels", _collect, tasks), quality.notes_of(parts) + repeats, results)
 
 
 def _count(
-    target: Path,
-    selection: Selection,
-    spec: LoadSpec,
-    side_side: str | None,
-    edgewise: str | None,
-    stream: bool,
+    target: Path, selection: Selection, spec: LoadSpec, side_side: str | None, edgewise: str | None, stream: bool
 ) -> Meta:
     notes: list[Note] = []
     tables, seen = [], dict[str, dict[tuple[str, ...], list[int]]]()
@@ -147,9 +133,7 @@ def _count(
         raise InputError(f"{selection.files[0].path} has no rows of data.")
     write_table(target, pa.concat_tables(tables, promote_options="default"))
     # A window on several time axes is listed once; one that comes twice on an axis is listed twice.
-    windows = {
-        turbine: list(reduce(or_, map(Counter, axes.values())).elements()) for turbine, axes in seen.items()
-    }
+    windows = {turbine: list(reduce(or_, map(Counter, axes.values())).elements()) for turbine, axes in seen.items()}
     return {"notes": notes, "windows": windows}
 
 
@@ -164,12 +148,7 @@ def _collect(
             wanted = np.isin(table["time"].to_numpy().view(np.int64) // window, numbers)
             table = table.filter(pc.and_(pa.array(wanted), pc.equal(table["turbine"], turbine)))
         tables.append(table)
-    table = (
-        pa.concat_tables(tables, promote_options="default")
-        .combine_chunks()
-        .drop_columns("turbine")
-        .sort_by("time")
-    )
+    table = pa.concat_tables(tables, promote_options="default").combine_chunks().drop_columns("turbine").sort_by("time")
     if len(table["time"].unique()) < len(table):  # channels on different time axes
         table = pa.Table.from_pandas(
             table.to_pandas().groupby("time", as_index=False).first(), table.schema
@@ -177,9 +156,7 @@ def _collect(
     return _write_labels(target, table, turbine, channels, [])
 
 
-def _write_labels(
-    target: Path, table: pa.Table, turbine: str, channels: list[str], notes: list[Note]
-) -> Meta:
+def _write_labels(target: Path, table: pa.Table, turbine: str, channels: list[str], notes: list[Note]) -> Meta:
     usable = 0
     for name in channels:
         if f"quality_{name}" not in table.schema.names:
@@ -192,9 +169,7 @@ def _write_labels(
             if verdict != "ok":
                 first = table["time"][pc.index(verdicts, verdict).as_py()].as_py()
                 reason, action = (
-                    ("spike or short gap", "windows repaired")
-                    if verdict in USABLE
-                    else (verdict, "windows left out")
+                    ("spike or short gap", "windows repaired") if verdict in USABLE else (verdict, "windows left out")
                 )
                 notes.append(Note(name, reason, action, count, f"{first:%Y-%m-%d %H:%M}"))
     write_table(target, table)
@@ -216,10 +191,7 @@ def _from_table(run: Run, source: WindowSource) -> tuple[Fleet, list[Note], Sequ
     results = split_files(run, "Reading labels", source, wanted, None)
     files = quality.readable(run, results)
     run.summary["label_rows"] = files[0].meta["rows"]
-    tasks = {
-        key: (own, key[0], list(run.config.channels), run.config.window)
-        for key, own in pieces_of(files).items()
-    }
+    tasks = {key: (own, key[0], list(run.config.channels), run.config.window) for key, own in pieces_of(files).items()}
     return run.store.ensure_fleet("Collecting labels", _check_ready, tasks), quality.notes_of(files), results
 
 
@@ -232,9 +204,7 @@ def _check_ready(target: Path, pieces: list[Piece], turbine: str, channels: list
     time, columns = merge_repeats(rows.time, rows.columns, notes)
     for name in channels:
         load = columns[f"del_{name}"]
-        verdict = np.select(
-            [~np.isfinite(load) | np.isin(load, MISSING_CODES), load < 0], ["missing", "implausible"], "ok"
-        )
+        verdict = np.select([~np.isfinite(load), load < 0], ["missing", "implausible"], "ok")
         columns |= {f"del_{name}": np.where(verdict == "ok", load, np.nan), f"quality_{name}": verdict}
     table = pa.table({"time": pa.array(pd.to_datetime(time, unit="ns", utc=True))} | columns)
     return _write_labels(target, table, turbine, channels, notes)

@@ -76,9 +76,7 @@ class _Setup:
 def lifetime(run: Run, fleet: dict[str, Record], model: Model | None) -> pd.DataFrame:
     config, settings = run.config, run.config.lifetime
     for turbine in (turbine for turbine in settings.commissioned_by_turbine if turbine not in fleet):
-        raise InputError(
-            f"lifetime.commissioned_by_turbine names turbine {turbine!r}. {nearest(turbine, fleet)}"
-        )
+        raise InputError(f"lifetime.commissioned_by_turbine names turbine {turbine!r}. {nearest(turbine, fleet)}")
     curves = _table_curves(run, settings.acceleration_table) if settings.acceleration_table else {}
     tower = config.channel_with("tower_fa"), config.channel_with("tower_ss")
     setup = _Setup(
@@ -92,14 +90,11 @@ def lifetime(run: Run, fleet: dict[str, Record], model: Model | None) -> pd.Data
         config.training.seed,
     )
     tasks = {
-        turbine: (record, turbine, model, setup, known_periods(config, turbine))
-        for turbine, record in fleet.items()
+        turbine: (record, turbine, model, setup, known_periods(config, turbine)) for turbine, record in fleet.items()
     }
     parts = run.store.ensure_all("Adding up damage", _assess, tasks)
     tables = {
-        name: pd.DataFrame(
-            [{"turbine": turbine, **row} for turbine, part in parts.items() for row in part.meta[name]]
-        )
+        name: pd.DataFrame([{"turbine": turbine, **row} for turbine, part in parts.items() for row in part.meta[name]])
         for name in ("lifetime", "directions", "stiffness")
     }
     table = tables["lifetime"].reindex(columns=COLUMNS)
@@ -131,19 +126,13 @@ def _table_curves(run: Run, source: AccelerationTable) -> dict[str, Acceleration
         ]
         rows = []
         for found in run.find(source.files):
-            block = Block.join(
-                list(read_blocks(found.path, source.layout, [w.column for w in wanted], [], notes))
-            )
+            block = Block.join(list(read_blocks(found.path, source.layout, [w.column for w in wanted], [], notes)))
             if len(block.columns) < len(set(wanted)):
                 raise InputError(next(note.example for note in notes if note.reason == ABSENT))
-            rows.append(
-                [block.columns[w.column] * unit_factor(w, block.units[w.column], found.path) for w in wanted]
-            )
+            rows.append([block.columns[w.column] * unit_factor(w, block.units[w.column], found.path) for w in wanted])
         values = np.hstack(rows)
         if not (whole := np.isfinite(values).all(axis=0)).all():
-            log.warning(
-                "acceleration_table, %s: %d rows with a missing value are left out.", name, (~whole).sum()
-            )
+            log.warning("acceleration_table, %s: %d rows with a missing value are left out.", name, (~whole).sum())
         (power, acceleration, load), how = values[:, whole], measures(run.config)[name]
         damage = np.column_stack([run.config.window_s * load**how.m, np.nan * load])
         curves[name] = fit_curves(acceleration, power > 0, damage, how, None)
@@ -155,12 +144,7 @@ def _assess(
 ) -> Meta:
     kinds = ("del", "damage_del", "damage", "residue", "max", "min", "mean", "cycles")
     loads = [f"{kind}_{name}" for name in setup.channels for kind in kinds]
-    signals = [
-        "wind_speed_mean",
-        "power_mean",
-        *_HEADINGS,
-        *(f"{c.acceleration}_std" for c in setup.channels.values()),
-    ]
+    signals = ["wind_speed_mean", "power_mean", *_HEADINGS, *(f"{c.acceleration}_std" for c in setup.channels.values())]
     table = record.read(
         signals, loads, ["in_envelope", *loads, *(f"del_{name}_hi" for name in setup.channels)], ["cause"]
     )
@@ -179,18 +163,16 @@ def _assess(
             histories.measured(table, name, how, setup.continuous),
             model
             and reference
-            and histories.surrogate(
-                table, name, how, model.open().surrogate.channels[name].calibration, reference
-            ),
-            curves
-            and channel.acceleration
-            and histories.acceleration(table, channel.acceleration, how, curves),
+            and histories.surrogate(table, name, how, model.open().surrogate.channels[name].calibration, reference),
+            curves and channel.acceleration and histories.acceleration(table, channel.acceleration, how, curves),
         )
         for method, history in zip(METHODS, by_method, strict=True):
             if isinstance(history, life.History):
-                row = life.assess(
-                    history, how, site, channel.design_del_1hz, reference.by_wind if reference else None
-                )
+                row = life.assess(history, how, site, channel.design_del_1hz, reference.by_wind if reference else None)
+                if method == "surrogate" and model and name in (weak := model.weak_channels()):
+                    row["note"] = "; ".join(
+                        filter(None, [f"the model's test R² is only {weak[name]:.2f}", row["note"]])
+                    )
                 key = {"channel": name, "method": method}
                 found["lifetime"].append(key | {"unit": channel.unit, "m": channel.m} | row)
                 if result := _stiffness(table, name, channel, method, site, setup):
@@ -218,18 +200,12 @@ def _is_normal(table: pd.DataFrame, known: list[Period], window_s: float) -> np.
 
 def _site(time: pd.Series, turbine: str, setup: _Setup) -> life.Site:
     settings, end = setup.settings, time.max() + pd.Timedelta(seconds=setup.window_s)
-    commissioned = (
-        None if setup.numbered else settings.commissioned_by_turbine.get(turbine, settings.commissioned)
-    )
+    commissioned = None if setup.numbered else settings.commissioned_by_turbine.get(turbine, settings.commissioned)
     if commissioned and commissioned >= end:
-        raise InputError(
-            f"its data ends on {end:%Y-%m-%d}, before `lifetime.commissioned`. Correct that date."
-        )
+        raise InputError(f"its data ends on {end:%Y-%m-%d}, before `lifetime.commissioned`. Correct that date.")
     wind = settings.long_term_wind.bin_shares() if settings.long_term_wind else None
     age_s = (end - commissioned).total_seconds() if commissioned else None
-    return life.Site(
-        setup.window_s, age_s, (end - time.min()).total_seconds(), wind, settings.design_life_years
-    )
+    return life.Site(setup.window_s, age_s, (end - time.min()).total_seconds(), wind, settings.design_life_years)
 
 
 def _directions(table: pd.DataFrame, setup: _Setup) -> Iterator[dict[str, Any]]:
@@ -241,9 +217,8 @@ def _directions(table: pd.DataFrame, setup: _Setup) -> Iterator[dict[str, Any]]:
         return
     for method, prefix in (("measured", f"{MEASURED}del_"), ("surrogate", "damage_del_")):
         if len(rows := having(table, prefix + fore_aft, prefix + side_side, heading)):
-            loads = direction.load_by_bearing(
-                *(rows[c].to_numpy(float) for c in (prefix + fore_aft, prefix + side_side, heading)), fa.m
-            )
+            along, across, bearings = rows[[prefix + fore_aft, prefix + side_side, heading]].to_numpy(float).T
+            loads = direction.load_by_bearing(along, across, bearings, fa.m)
             loads *= ((fa.n_eq or setup.window_s) / setup.window_s) ** (1 / fa.m)
             for bearing, load in zip(direction.BEARINGS_DEG.tolist(), loads.tolist(), strict=True):
                 share = (load / loads.max()) ** fa.m
@@ -262,12 +237,7 @@ def _stiffness(
 ) -> dict[str, float] | None:
     """A window's cycles all get the amplitude that does their damage, on top of the damage-weighted mean."""
     prefix = MEASURED if method == "measured" else ""
-    columns = [
-        f"{prefix or 'damage_'}del_{name}",
-        f"{prefix}mean_{name}",
-        f"{prefix}cycles_{name}",
-        "wind_speed_mean",
-    ]
+    columns = [f"{prefix or 'damage_'}del_{name}", f"{prefix}mean_{name}", f"{prefix}cycles_{name}", "wind_speed_mean"]
     if (
         not (channel.stiffness_loss and channel.mpa_per_unit)
         or method == "acceleration"

@@ -34,13 +34,9 @@ class LoadSpec:
     def of(cls, config: Config) -> "LoadSpec":
         if config.loads is None:
             raise InputError("This needs raw load signals. Add a `loads` block to the config.")
-        unrelated = dict.fromkeys(
-            ["design_del_1hz", "stiffness_loss", "endurance_limit_mpa", "endurance_n_eq"]
-        )
+        unrelated = dict.fromkeys(["design_del_1hz", "stiffness_loss", "endurance_limit_mpa", "endurance_n_eq"])
         channels = {name: channel.model_copy(update=unrelated) for name, channel in config.channels.items()}
-        return cls(
-            Reading(**config.loads.model_dump(exclude={"files"})), channels, config.window, config.simulations
-        )
+        return cls(Reading(**config.loads.model_dump(exclude={"files"})), channels, config.window, config.simulations)
 
 
 @dataclass(frozen=True)
@@ -67,9 +63,7 @@ class Selection:
     windows: Sequence[int] = ()
 
 
-def read_windows(
-    selection: Selection, spec: LoadSpec, notes: list[Note], stream: bool = True
-) -> Iterator[Batch]:
+def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream: bool = True) -> Iterator[Batch]:
     """With `stream`, windows are given as soon as the file moves past them, so memory stays bounded.
 
     A window that a file returns to later then comes twice, and the caller must read it again without `stream`.
@@ -81,18 +75,12 @@ def read_windows(
         if spec.simulations:
             for block, duration in whole_run(list(blocks), spec.simulations, found.path):
                 yield _simulation(
-                    replace(block, turbine=turbine_of(block, found, spec.source)),
-                    duration,
-                    selection,
-                    spec,
-                    notes,
+                    replace(block, turbine=turbine_of(block, found, spec.source)), duration, selection, spec, notes
                 )
             continue
         for block in blocks:
             if block.time is None:
-                raise InputError(
-                    f"{found.path} has no time axis of its own. Set `loads.time` to its time column."
-                )
+                raise InputError(f"{found.path} has no time axis of its own. Set `loads.time` to its time column.")
             turbine = block.turbine = turbine_of(block, found, spec.source)
             if selection.turbine is not None:
                 block = block.take(
@@ -112,12 +100,8 @@ def _finished(block: Block, following: Block, window: int) -> tuple[Block, list[
     """Split off the last window's rows, which the following block may go on with."""
     assert block.time is not None
     if block.units != following.units:
-        raise InputError(
-            f"Load files that share a window have different units: {block.units} and {following.units}."
-        )
-    still_open = (
-        block.time // window == block.time[-1:] // window if len(block.time) else np.zeros(0, dtype=bool)
-    )
+        raise InputError(f"Load files that share a window have different units: {block.units} and {following.units}.")
+    still_open = block.time // window == block.time[-1:] // window if len(block.time) else np.zeros(0, dtype=bool)
     return block.take(~still_open), [block.take(still_open)]
 
 
@@ -145,9 +129,7 @@ def _batch(block: Block, path: str, spec: LoadSpec, notes: list[Note], alone: bo
     yield Batch(block.turbine, time, opens, starts, stops, step / 1e9, spec.window / 1e9, signals)
 
 
-def _simulation(
-    block: Block, duration: float, selection: Selection, spec: LoadSpec, notes: list[Note]
-) -> Batch:
+def _simulation(block: Block, duration: float, selection: Selection, spec: LoadSpec, notes: list[Note]) -> Batch:
     assert block.time is not None and block.turbine is not None
     path = selection.files[0].path
     time, columns = merge_repeats(block.time, block.columns, notes)
@@ -169,9 +151,7 @@ def _simulation(
     )
     gaps = missing_time(time, starts, stops, starts, round(duration), step)
     signals = _signals(replace(block, columns=columns), starts, stops, step, gaps, spec, path)
-    return Batch(
-        block.turbine, time + opens, np.array([opens]), starts, stops, step / 1e9, duration / 1e9, signals
-    )
+    return Batch(block.turbine, time + opens, np.array([opens]), starts, stops, step / 1e9, duration / 1e9, signals)
 
 
 def _signals(

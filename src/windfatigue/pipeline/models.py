@@ -21,6 +21,7 @@ from . import tracking
 from .atomic import remove, staged
 from .context import Run
 from .definitions import definitions
+from .folder import read_json
 from .parts import digest
 
 
@@ -42,12 +43,15 @@ class Model:
     def open(self) -> Bundle:
         return _open(self.path)
 
+    def weak_channels(self) -> dict[str, float]:
+        """The test R² of the channels in which the model explains less than half the variance."""
+        channels = read_json(self.path / "metrics.json")["channels"]
+        return {name: own["r2"] for name, own in channels.items() if own["r2"] is not None and own["r2"] < 0.5}
+
 
 @lru_cache(maxsize=2)
 def _open(path: Path) -> Bundle:
-    return Bundle(
-        load_model(path), load_part(path, "monitor", Monitor), load_part(path, "lifetime", References)
-    )
+    return Bundle(load_model(path), load_part(path, "monitor", Monitor), load_part(path, "lifetime", References))
 
 
 def given_model(run: Run, location: str) -> Model:
@@ -83,6 +87,8 @@ def adopt(run: Run, folder: Path, given: str | None) -> Model:
             shutil.copytree(folder, draft, copy_function=shutil.copyfile)
             draft.chmod(0o755)
     run.config = fitted_config(run.config, model.open().surrogate)
+    for channel, r2 in model.weak_channels().items():
+        log.warning("The model is weak on %s: its test R² is %.2f. More signals or more data may help.", channel, r2)
     run.summary["model"] = {"digest": name, "given": given}
     return model
 
@@ -100,7 +106,8 @@ def fitted_config(config: Config, model: Surrogate) -> Config:
     faults = [f"window_s is {config.window_s:g}, but the model was trained on {model.window_s:g}"] * (
         config.window_s != model.window_s
     )
-    for name, wanted in definitions(config).items():
+    # Ready labels have no S–N damage, but the model's is used beside them, so its curve must still be the config's.
+    for name, wanted in definitions(config.model_copy(update={"labels": None})).items():
         if name not in model.channels:
             faults.append(f"the model has no channel {name!r}. {nearest(name, model.channels)}")
             continue
@@ -113,18 +120,15 @@ def fitted_config(config: Config, model: Surrogate) -> Config:
             trained = replace(trained, unit=wanted.unit)
         keys = ["unit", "m", "n_eq", "processing", *["sn_curve"] * bool(wanted.sn_curve and trained.sn_curve)]
         faults += [
-            f"channel {name} has {key} {getattr(wanted, key)!r}, but the model was trained with {getattr(trained, key)!r}"
+            f"channel {name} has {key} {getattr(wanted, key)!r}, but the model "
+            f"was trained with {getattr(trained, key)!r}"
             for key in keys
             if getattr(wanted, key) != getattr(trained, key)
         ]
         if config.channels[name].sn_curve and not trained.sn_curve:
-            log.warning(
-                "The model has no S–N damage for %s, which needs raw signals and the curve at training.", name
-            )
+            log.warning("The model has no S–N damage for %s, which needs raw signals and the curve at training.", name)
     if faults:
-        raise InputError(
-            "\n  ".join(["The config does not fit the model. Change it, or train a new model:", *faults])
-        )
+        raise InputError("\n  ".join(["The config does not fit the model. Change it, or train a new model:", *faults]))
     own = {
         name: Channel(unit=c.definition.unit, m=c.definition.m, n_eq=c.definition.n_eq)
         for name, c in model.channels.items()

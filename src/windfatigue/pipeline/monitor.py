@@ -24,19 +24,14 @@ def monitor(run: Run, features: Fleet, labels: Fleet, scores: Fleet, model: Mode
     """Evidence is gathered for each turbine and month. The status then follows from a turbine's whole record."""
     config, settings, limits = run.config, run.config.monitoring, soderberg_limits(run.config)
     for period in (period for period in settings.periods if period.turbine not in features):
-        raise InputError(
-            f"monitoring.periods names turbine {period.turbine!r}. {nearest(period.turbine, features)}"
-        )
+        raise InputError(f"monitoring.periods names turbine {period.turbine!r}. {nearest(period.turbine, features)}")
     if without := [name for name in config.channels if name not in limits]:
-        log.warning(
-            "No Soderberg index for %s: that needs endurance_limit_mpa and strength_mpa.", ", ".join(without)
-        )
+        log.warning("No Soderberg index for %s: that needs endurance_limit_mpa and strength_mpa.", ", ".join(without))
     if meanless := [
         name for name in limits if "mean" not in model.open().surrogate.channels[name].predictor.level_names
     ]:
         log.warning(
-            "The Soderberg index of %s leaves out the mean stress: the labels have no mean_column.",
-            ", ".join(meanless),
+            "The Soderberg index of %s leaves out the mean stress: the labels have no mean_column.", ", ".join(meanless)
         )
     thresholds = (settings.soderberg_alert, settings.soderberg_alarm)
     rules = status.Rules(
@@ -47,14 +42,7 @@ def monitor(run: Run, features: Fleet, labels: Fleet, scores: Fleet, model: Mode
         config.roles,
     )
     tasks = {
-        (turbine, month): (
-            part,
-            scores[turbine][month],
-            labels.get(turbine, {}).get(month),
-            model,
-            limits,
-            thresholds,
-        )
+        (turbine, month): (part, scores[turbine][month], labels.get(turbine, {}).get(month), model, limits, thresholds)
         for turbine, periods in features.items()
         for month, part in periods.items()
     }
@@ -71,17 +59,16 @@ def monitor(run: Run, features: Fleet, labels: Fleet, scores: Fleet, model: Mode
     found = (
         found.astype("str")
         .astype({"windows": int})
-        .assign(
-            **{k: pd.to_datetime(found[k].astype("int64"), unit="ns", utc=True) for k in ("start", "end")}
-        )
+        .assign(**{k: pd.to_datetime(found[k].astype("int64"), unit="ns", utc=True) for k in ("start", "end")})
     )
     publish_frame(run, "events", found, parquet=True)
     summary = _summary(
         gathered, judged, status.thresholds(model.open().monitor, rules), without, bool(settings.periods)
     )
     run.folder.publish("monitoring.json", digest(summary), lambda draft: write_json(draft, summary))
-    day_ago = pd.Timestamp(max(part.meta["end"] for part in judged.values()), tz="UTC") - pd.Timedelta(days=1)
-    run.summary |= {"events": found, "monitoring": summary, "raised": set(found.status[found.end > day_ago])}
+    day_ago = {turbine: part.meta["end"] - pd.Timedelta(days=1).value for turbine, part in judged.items()}
+    is_recent = found.end.astype("int64") > found.turbine.map(day_ago).astype("int64")
+    run.summary |= {"events": found, "monitoring": summary, "raised": set(found.status[is_recent])}
     if settings.webhook:
         deliver(run, settings.webhook, found)
     return judged
@@ -107,24 +94,16 @@ def _gather(
     return {"sensitivity": sensitivity}
 
 
-def _judge(
-    target: Path, periods: Periods, model: Model, rules: status.Rules, known: list[events.Period]
-) -> Meta:
+def _judge(target: Path, periods: Periods, model: Model, rules: status.Rules, known: list[events.Period]) -> Meta:
     found, window = read_frame(periods.values()), pd.Timedelta(seconds=rules.window_s)
-    verdicts = status.judge(
-        found, model.open().monitor, rules, events.within(found.time, known, faulty=False)
-    )
+    verdicts = status.judge(found, model.open().monitor, rules, events.within(found.time, known, faulty=False))
     indices = [f"soderberg_{name}" for name in rules.units]
-    table = found[["time", "state", "source", *indices, "soderberg_class", "novelty_score", "hybrid"]].join(
-        verdicts
-    )
+    table = found[["time", "state", "source", *indices, "soderberg_class", "novelty_score", "hybrid"]].join(verdicts)
     write_table(target, table)
     own = events.find_events(table, window)
     latest = table[table.status != "NoData"].tail(1)
     return {
-        "events": own.assign(start=own.start.astype("int64"), end=own.end.astype("int64"))
-        .to_numpy()
-        .tolist(),
+        "events": own.assign(start=own.start.astype("int64"), end=own.end.astype("int64")).to_numpy().tolist(),
         "end": (table.time.iloc[-1] + window).value,
         "latest": latest.status.iloc[0] if len(latest) else "NoData",
         "windows": {name: int((table.status == name).sum()) for name in CLASSES},
@@ -134,11 +113,7 @@ def _judge(
 
 
 def _summary(
-    gathered: Fleet,
-    judged: dict[str, Part],
-    thresholds: dict[str, float],
-    without: list[str],
-    has_periods: bool,
+    gathered: Fleet, judged: dict[str, Part], thresholds: dict[str, float], without: list[str], has_periods: bool
 ) -> dict[str, Any]:
     sensitivity: dict[str, np.ndarray] = {}
     for part in (part for periods in gathered.values() for part in periods.values()):
@@ -149,8 +124,7 @@ def _summary(
         agreement.update(part.meta["agreement"])
     summary = {
         "turbines": {
-            turbine: {key: part.meta[key] for key in ("latest", "windows")}
-            for turbine, part in judged.items()
+            turbine: {key: part.meta[key] for key in ("latest", "windows")} for turbine, part in judged.items()
         },
         "agreement": dict(agreement),
         "sensitivity": {
@@ -162,14 +136,10 @@ def _summary(
     scored = {turbine: part.meta["periods"] for turbine, part in judged.items()}
     false, years = (sum(own[key] for own in scored.values()) for key in ("false_events", "healthy_years"))
     known = {
-        "faults": [
-            {"turbine": turbine, **fault} for turbine, own in scored.items() for fault in own["faults"]
-        ],
+        "faults": [{"turbine": turbine, **fault} for turbine, own in scored.items() for fault in own["faults"]],
         "false_events": false,
         "healthy_turbine_years": years,
         "false_events_per_turbine_year": false / years if years else None,
-        "false_events_per_turbine_year_upper_95": float(gammaincinv(false + 1, 0.95)) / years
-        if years
-        else None,
+        "false_events_per_turbine_year_upper_95": float(gammaincinv(false + 1, 0.95)) / years if years else None,
     }
     return summary | ({"known_periods": known} if has_periods else {})

@@ -35,9 +35,7 @@ class Part:
         with pa.memory_map(str(self.path)) as file:
             table = pa.ipc.open_file(file).read_all()
         return (
-            table
-            if columns is None
-            else table.select([c for c in dict.fromkeys(columns) if c in table.schema.names])
+            table if columns is None else table.select([c for c in dict.fromkeys(columns) if c in table.schema.names])
         )
 
 
@@ -65,9 +63,7 @@ def write_table(path: Path, table: pd.DataFrame | pa.Table) -> None:
 
 def read_frame(parts: Iterable[Part], columns: Sequence[str] | None = None) -> pd.DataFrame:
     """Parts, one below the other. With no parts, an empty table that has only ``time``."""
-    tables = [part.table(columns) for part in parts] or [
-        pa.table({"time": pa.array([], pa.timestamp("ns", "UTC"))})
-    ]
+    tables = [part.table(columns) for part in parts] or [pa.table({"time": pa.array([], pa.timestamp("ns", "UTC"))})]
     return pa.concat_tables(tables, promote_options="default").to_pandas(use_threads=False)
 
 
@@ -77,9 +73,7 @@ class Store:
     scratch: Path
     executor: Executor
 
-    def ensure(
-        self, title: str, function: Callable[..., Meta], tasks: Sequence[tuple]
-    ) -> list[Part | InputError]:
+    def ensure(self, title: str, function: Callable[..., Meta], tasks: Sequence[tuple]) -> list[Part | InputError]:
         """Each task's part, made now if it is not stored; or the bad input that stopped it.
 
         Parts of this `title` that no task asks for any more are deleted.
@@ -90,9 +84,7 @@ class Store:
         found: dict[Path, Part | InputError] = {path: part for path in paths if (part := _stored(path))}
         todo = {path: task for path, task in zip(paths, tasks, strict=True) if path not in found}
         made = run_all(
-            self.executor,
-            title,
-            [partial(_make, path, self.scratch, function, task) for path, task in todo.items()],
+            self.executor, title, [partial(_make, path, self.scratch, function, task) for path, task in todo.items()]
         )
         found |= dict(zip(todo, made, strict=True))
         for path in folder.iterdir():
@@ -100,22 +92,16 @@ class Store:
                 remove(path)
         return [found[path] for path in paths]
 
-    def ensure_all(
-        self, title: str, function: Callable[..., Meta], tasks: dict[Any, tuple]
-    ) -> dict[Any, Part]:
+    def ensure_all(self, title: str, function: Callable[..., Meta], tasks: dict[Any, tuple]) -> dict[Any, Part]:
         """As `ensure`, by key, where any bad input stops the run. A key starts with, or is, the turbine."""
         parts = {}
         for key, result in zip(tasks, self.ensure(title, function, list(tasks.values())), strict=True):
             if isinstance(result, InputError):
-                raise InputError(
-                    f"Turbine {', '.join(key) if isinstance(key, tuple) else key}: {result}"
-                ) from result
+                raise InputError(f"Turbine {', '.join(key) if isinstance(key, tuple) else key}: {result}") from result
             parts[key] = result
         return parts
 
-    def ensure_fleet(
-        self, title: str, function: Callable[..., Meta], tasks: dict[tuple[str, str], tuple]
-    ) -> Fleet:
+    def ensure_fleet(self, title: str, function: Callable[..., Meta], tasks: dict[tuple[str, str], tuple]) -> Fleet:
         """As `ensure_all`, for one task for each turbine and month."""
         fleet: Fleet = {}
         for (turbine, month), part in self.ensure_all(title, function, dict(sorted(tasks.items()))).items():
@@ -139,10 +125,7 @@ def _make(path: Path, scratch: Path, function: Callable[..., Meta], task: tuple)
             draft.touch()
             meta = json.dumps(function(draft, *task))
             with draft.open("rb") as file:
-                content, size = (
-                    digest(hashlib.file_digest(file, "sha256").digest(), meta),
-                    draft.stat().st_size,
-                )
+                content, size = (digest(hashlib.file_digest(file, "sha256").digest(), meta), draft.stat().st_size)
     except InputError as error:
         return error
     with staged(path.with_suffix(".json"), scratch, durable=False) as draft:

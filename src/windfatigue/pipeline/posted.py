@@ -9,7 +9,7 @@ from ..scada.catalogue import STATES
 from ..scada.checks import check_rows
 from ..surrogate.model import Surrogate
 from .features import wanted_columns
-from .ingest import state_codes, unit_factor
+from .ingest import converted, state_codes
 
 Row = dict[str, float | str | None]
 
@@ -23,28 +23,16 @@ def score_rows(rows: list[Row], config: Config, model: Surrogate) -> pd.DataFram
         field = own.column if own else feature
         if field not in table:
             raise InputError(f"rows: the model needs the field {field!r}" + f" or {feature!r}" * bool(own))
-        values = pd.to_numeric(table[field], errors="coerce").to_numpy(float) * (
-            unit_factor(own, "", "rows") if own else 1
-        )
+        values = pd.to_numeric(table[field], errors="coerce").to_numpy(float)
+        values = converted(values, own, "", "rows", []) if own else values
         features[feature] = check_rows(
-            feature,
-            values,
-            np.zeros(len(values), dtype=np.int64),
-            config.window_s,
-            config.turbine.rated_power_kw,
-            [],
+            feature, values, np.zeros(len(values), dtype=np.int64), config.window_s, config.turbine.rated_power_kw, []
         )
     frame = pd.DataFrame(features)
     if "state" in table:
         frame["state"] = table["state"]
     elif scada and scada.status and scada.status.column in table:
-        codes = state_codes(
-            table[scada.status.column].fillna("").astype(str).to_numpy(object), scada.status, []
-        )
+        codes = state_codes(table[scada.status.column].fillna("").astype(str).to_numpy(object), scada.status, [])
         frame["state"] = np.array(STATES)[np.nan_to_num(codes, nan=STATES.index("unknown")).astype(int)]
-    kept = [
-        "in_envelope",
-        "outside",
-        *(f"del_{name}{end}" for name in model.channels for end in ("", "_lo", "_hi")),
-    ]
+    kept = ["in_envelope", "outside", *(f"del_{name}{end}" for name in model.channels for end in ("", "_lo", "_hi"))]
     return model.predict(frame)[kept]

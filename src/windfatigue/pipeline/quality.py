@@ -20,17 +20,11 @@ def readable(run: Run, results: Sequence[Part | InputError]) -> list[Part]:
     parts = [result for result in results if isinstance(result, Part)]
     errors = [result for result in results if isinstance(result, InputError)]
     if not parts:
-        raise InputError(
-            f"{errors[0]}" + (f" The other {len(errors) - 1} files fail too." if errors[1:] else "")
-        )
+        raise InputError(f"{errors[0]}" + (f" The other {len(errors) - 1} files fail too." if errors[1:] else ""))
     for error in errors:
         run.skip(error)
-    absent = [
-        {note.subject: note.example for note in notes_of([part]) if note.reason == ABSENT} for part in parts
-    ]
-    if everywhere := [
-        example for column, example in absent[0].items() if all(column in other for other in absent)
-    ]:
+    absent = [{note.subject: note.example for note in notes_of([part]) if note.reason == ABSENT} for part in parts]
+    if everywhere := [example for column, example in absent[0].items() if all(column in other for other in absent)]:
         raise InputError("\n".join(everywhere))
     return parts
 

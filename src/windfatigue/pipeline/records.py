@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..errors import InputError, log, nearest
 from ..lifetime.histories import MEASURED
+from .context import Run
 from .parts import Fleet, Part, Periods, read_frame
 
 
@@ -25,13 +27,23 @@ class Record:
         same_rows += [read_frame([self.judged], judged)] if self.judged else []
         table = pd.concat([table, *same_rows], axis=1)
         if self.labels:
-            measured = (
-                read_frame(self.labels.values(), ["time", *labels]).set_index("time").add_prefix(MEASURED)
-            )
+            measured = read_frame(self.labels.values(), ["time", *labels]).set_index("time").add_prefix(MEASURED)
             table = table.merge(measured.reset_index(), how="outer", on="time", sort=True)
-        return table.reindex(
-            columns=[*table, *(name for name in ("wind_speed_mean", *judged) if name not in table)]
-        )
+        return table.reindex(columns=[*table, *(name for name in ("wind_speed_mean", *judged) if name not in table)])
+
+
+def check_pairing(run: Run, features: Fleet, labels: Fleet) -> None:
+    """Gauged turbines need SCADA. Tables with no time pair up row by row, so they must be equally long."""
+    if features and (alone := sorted(set(labels) - set(features))):
+        log.warning("No SCADA, and so no score or status, for %s. %s", ", ".join(alone), nearest(alone[0], features))
+    for turbine in sorted(set(features) & set(labels)):
+        counts = [run.summary.get(key, {}).get(turbine) for key in ("scada_rows", "label_rows")]
+        if counts[0] != counts[1]:
+            scada, loads = (f"{count} rows and no times" if count else "times" for count in counts)
+            raise InputError(
+                f"Turbine {turbine}: SCADA has {scada}, and the loads have "
+                f"{loads}. Give both a `time`, or as many rows."
+            )
 
 
 def records(features: Fleet, labels: Fleet, scores: Fleet, judged: dict[str, Part]) -> dict[str, Record]:

@@ -30,10 +30,7 @@ def report(run: Run, fleet: dict[str, Record], lifetimes: pd.DataFrame, model: M
         for turbine, record in fleet.items()
     }
     summaries = run.store.ensure_all("Drawing", _summarise, tasks)
-    tables = {
-        name: pd.DataFrame(facts.get(name))
-        for name in ("directions", "stiffness", "events", "drift", "quality")
-    }
+    tables = {name: pd.DataFrame(facts.get(name)) for name in ("directions", "stiffness", "events", "drift", "quality")}
     results = Results(
         name=config.name,
         simulated=config.is_simulated,
@@ -49,8 +46,7 @@ def report(run: Run, fleet: dict[str, Record], lifetimes: pd.DataFrame, model: M
         limits=soderberg_limits(config),
         soderberg=(config.monitoring.soderberg_alert, config.monitoring.soderberg_alarm),
         settings=_settings(config),
-        versions={name: version(name) for name in _LIBRARIES}
-        | ({"model": model.digest[:12]} if model else {}),
+        versions={name: version(name) for name in _LIBRARIES} | ({"model": model.digest[:12]} if model else {}),
     )
     facts["overview"] = overview(results)
     key = digest(summaries, config, model, facts.get("quality"), lifetimes.to_json())
@@ -58,9 +54,7 @@ def report(run: Run, fleet: dict[str, Record], lifetimes: pd.DataFrame, model: M
     return run.folder.path / "report.html"
 
 
-def _summarise(
-    target: Path, record: Record, slopes: dict[str, float], window: int, points: int, samples: int
-) -> Meta:
+def _summarise(target: Path, record: Record, slopes: dict[str, float], window: int, points: int, samples: int) -> Meta:
     loads = [
         pattern.format(name)
         for name in slopes
@@ -72,8 +66,6 @@ def _summarise(
 
 def _settings(config: Config) -> str:
     """The config, less what may hold a secret: the report is made to be sent on."""
-    given = config.model_dump(
-        mode="json", by_alias=True, exclude_unset=True, exclude={"monitoring": {"webhook"}}
-    )
+    given = config.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude={"monitoring": {"webhook"}})
     text = yaml.safe_dump(given, sort_keys=False, allow_unicode=True, default_flow_style=None, width=70)
     return re.sub(r"(?<=://)[^/\s]*@|\?[^\s,\]]*=[^\s,\]]*", "", text)

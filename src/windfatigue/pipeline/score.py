@@ -16,9 +16,7 @@ _PUBLISHED = ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "damage_{}", 
 
 def score(run: Run, features: Fleet, model: Model) -> Fleet:
     tasks = {
-        (turbine, month): (part, model)
-        for turbine, periods in features.items()
-        for month, part in periods.items()
+        (turbine, month): (part, model) for turbine, periods in features.items() for month, part in periods.items()
     }
     fleet = run.store.ensure_fleet("Scoring", _score, tasks)
     frontend = model.open().surrogate.frontend
@@ -26,10 +24,7 @@ def score(run: Run, features: Fleet, model: Model) -> Fleet:
     modes = [f"pc{number + 1}" for number in range(len(frontend.modes.explained))]
     publish_fleet(run, "scores", fleet, ["time", "state", "in_envelope", "outside", *columns, *modes])
     drift = pd.DataFrame(
-        [
-            {"turbine": turbine, **_drift(periods, frontend.envelope.features)}
-            for turbine, periods in fleet.items()
-        ]
+        [{"turbine": turbine, **_drift(periods, frontend.envelope.features)} for turbine, periods in fleet.items()]
     )
     publish_frame(run, "drift", drift)
     record_use(run, model)
@@ -37,12 +32,13 @@ def score(run: Run, features: Fleet, model: Model) -> Fleet:
     for row in drift[drift.in_envelope_share < 0.5].head(5).itertuples():
         log.warning(
             "%s: only %.0f %% of the windows are like the training data; %s differs most. Check its unit and sensor.",
-            row.turbine, 100 * row.in_envelope_share, row.most_shifted,
-        )  # fmt: skip
+            row.turbine,
+            100 * row.in_envelope_share,
+            row.most_shifted,
+        )
     if unscored := int((drift.windows - drift.scored).sum()):
         log.warning(
-            "%d windows lack a signal that the model needs, and have no score. Column `outside` names it.",
-            unscored,
+            "%d windows lack a signal that the model needs, and have no score. Column `outside` names it.", unscored
         )
     return fleet
 
@@ -67,8 +63,7 @@ def _score(target: Path, part: Part, model: Model) -> Meta:
 def _drift(periods: Periods, features: list[str]) -> dict[str, object]:
     """How far a turbine is from the training data: mean shifts at equal wind speed, in standard deviations."""
     windows, scored, inside, shifts = (
-        np.sum([p.meta[key] for p in periods.values()], axis=0)
-        for key in ("windows", "scored", "inside", "shifts")
+        np.sum([p.meta[key] for p in periods.values()], axis=0) for key in ("windows", "scored", "inside", "shifts")
     )
     furthest = int(np.abs(shifts).argmax())
     drift = (

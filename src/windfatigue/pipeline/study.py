@@ -48,9 +48,7 @@ def study(run: Run, kind: str, features: Fleet) -> list[dict[str, Any]]:
     """Run one study on every gauged turbine. `features` give the wind speeds, where they are needed."""
     config, counted, (title, tables, answer, plots) = run.config, count_files(run), _KINDS[kind]
     for note in quality.notes_of(counted.parts):
-        log.warning(
-            "%s: %s (%d), %s. First: %s", note.subject, note.reason, note.number, note.action, note.example
-        )
+        log.warning("%s: %s (%d), %s. First: %s", note.subject, note.reason, note.number, note.action, note.example)
     tasks = {
         turbine: (
             list(_in_time_order(counted, turbine)),
@@ -72,11 +70,7 @@ def study(run: Run, kind: str, features: Fleet) -> list[dict[str, Any]]:
             "No window of the loads passes its checks, so there is nothing to study. `windfatigue label` says why."
         )
     for table in tables:
-        rows = [
-            {"turbine": own["turbine"], "channel": own["channel"], **row}
-            for own in found
-            for row in own[table]
-        ]
+        rows = [{"turbine": own["turbine"], "channel": own["channel"], **row} for own in found for row in own[table]]
         publish_frame(run, f"studies/{table}", pd.DataFrame(rows))
     found = [
         own | {"answer": answer(own), "figures": list(plots(own, config.channels[own["channel"]].unit))}
@@ -92,17 +86,12 @@ def _in_time_order(counted: Counted, turbine: str) -> Iterator[tuple[Selection, 
     holders = counted.holders[turbine]
     for files, windows in groupby(sorted(holders), key=holders.__getitem__):
         chosen = [counted.selections[index] for index in dict.fromkeys(files)]
-        yield (
-            Selection([s.files[0] for s in chosen], chosen[0].run_number, turbine, list(windows)),
-            len(files) == 1,
-        )
+        yield (Selection([s.files[0] for s in chosen], chosen[0].run_number, turbine, list(windows)), len(files) == 1)
 
 
 def _start(kind: str, channel: Channel, settings: Studies, window_s: float) -> _Study:
     if kind == "counting":
-        return counting.CountingStudy(
-            measure(channel, window_s), settings.window_lengths_s, _steel_curves(channel)
-        )
+        return counting.CountingStudy(measure(channel, window_s), settings.window_lengths_s, _steel_curves(channel))
     if kind == "sampling":
         return sampling.SamplingStudy(measure(channel, window_s), settings.rates_hz, settings.keep_damage)
     return filters.FilterStudy(settings.cutoffs_hz, settings.amplitude_thresholds, settings.keep_filtered)
@@ -112,31 +101,18 @@ def _steel_curves(channel: Channel) -> dict[str, SNCurve]:
     if not (channel.mpa_per_unit and (channel.m <= 5 or quantity(channel.unit) == "stress")):
         return {}
     return dict(
-        zip(
-            ("dnv", "ec3"),
-            comparable_curves(channel.sn_curve.build() if channel.sn_curve else None),
-            strict=True,
-        )
+        zip(("dnv", "ec3"), comparable_curves(channel.sn_curve.build() if channel.sn_curve else None), strict=True)
     )
 
 
 def _study(
-    target: Path,
-    reads: list[tuple[Selection, bool]],
-    spec: LoadSpec,
-    kind: str,
-    settings: Studies,
-    features: Periods,
+    target: Path, reads: list[tuple[Selection, bool]], spec: LoadSpec, kind: str, settings: Studies, features: Periods
 ) -> Meta:
     scada = read_frame(features.values(), ["time", "wind_speed_mean"])
     wind = dict(zip(scada.time.astype("int64"), scada.get("wind_speed_mean", []), strict=True))
-    studies = {
-        name: _start(kind, channel, settings, spec.window / 1e9) for name, channel in spec.channels.items()
-    }
+    studies = {name: _start(kind, channel, settings, spec.window / 1e9) for name, channel in spec.channels.items()}
     used, left_out, latest = Counter[str](), Counter[str](), dict[str, int]()
-    for batch in (
-        batch for selection, stream in reads for batch in read_windows(selection, spec, [], stream)
-    ):
+    for batch in (batch for selection, stream in reads for batch in read_windows(selection, spec, [], stream)):
         for name, checked in batch.signals.items():
             for opens, start, stop, verdict in zip(
                 batch.opens.tolist(), batch.starts, batch.stops, checked.quality, strict=True

@@ -17,9 +17,7 @@ from .parts import Fleet, digest
 _GROUP_ROWS = 1 << 16
 
 
-def publish_fleet(
-    run: Run, name: str, fleet: Fleet, columns: Sequence[str] | None = None, csv: bool = True
-) -> None:
+def publish_fleet(run: Run, name: str, fleet: Fleet, columns: Sequence[str] | None = None, csv: bool = True) -> None:
     """Join the parts of all turbines into ``<name>.parquet``, a few at a time. `columns` chooses and orders."""
     parts = [part for periods in fleet.values() for part in periods.values()]
 
@@ -36,14 +34,7 @@ def publish_fleet(
 def publish_frame(run: Run, name: str, frame: pd.DataFrame, parquet: bool = False) -> None:
     """A small table, as ``<name>.csv``. Parquet keeps its text exactly, for programs."""
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
-    _publish(
-        run,
-        name,
-        digest(frame.to_json(double_precision=15, date_format="iso")),
-        lambda: [table],
-        True,
-        parquet,
-    )
+    _publish(run, name, digest(frame.to_json(double_precision=15, date_format="iso")), lambda: [table], True, parquet)
 
 
 def _groups(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:

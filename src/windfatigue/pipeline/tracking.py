@@ -58,9 +58,7 @@ def log_training(folder: Folder, model: Path, name: str) -> str:
     run = client.create_run(_experiment(client, folder), tags={"windfatigue": __version__}).info
     now = round(time.time() * 1000)
     parameters = (
-        metrics["settings"]
-        | metrics["split"]
-        | {f"data.{key}": value for key, value in metrics["data"].items()}
+        metrics["settings"] | metrics["split"] | {f"data.{key}": value for key, value in metrics["data"].items()}
     )
     figures = []
     for number, (channel, own) in enumerate(metrics["channels"].items()):
@@ -74,12 +72,9 @@ def log_training(folder: Folder, model: Path, name: str) -> str:
         ]
         trials = read_json(model / "trials.json")[channel]
         figures += [
-            mlflow.entities.Metric(f"{key}.optuna_trial_loss", t["loss"], now, step)
-            for step, t in enumerate(trials)
+            mlflow.entities.Metric(f"{key}.optuna_trial_loss", t["loss"], now, step) for step, t in enumerate(trials)
         ]
-    client.log_batch(
-        run.run_id, figures, [mlflow.entities.Param(k, str(v)[:5000]) for k, v in parameters.items()]
-    )
+    client.log_batch(run.run_id, figures, [mlflow.entities.Param(k, str(v)[:5000]) for k, v in parameters.items()])
 
     artifacts = folder.scratch / "artifacts"
     requirements = [f"windfatigue>={__version__}"]
@@ -92,9 +87,7 @@ def log_training(folder: Folder, model: Path, name: str) -> str:
     client.set_terminated(run.run_id)
     if not client.search_registered_models(f"name = '{name}'"):  # the config allows no quote in a name
         client.create_registered_model(name)
-    return (
-        f"models:/{name}/{client.create_model_version(name, f'{run.artifact_uri}/model', run.run_id).version}"
-    )
+    return f"models:/{name}/{client.create_model_version(name, f'{run.artifact_uri}/model', run.run_id).version}"
 
 
 def _experiment(client: Any, folder: Folder) -> str:
@@ -127,9 +120,7 @@ def download(folder: Folder, uri: str, target: Path) -> Path:
         if not remote_uri():  # wherever the output folder is now
             fetched = folder.path / _ARTIFACTS / source.rpartition(f"/{_ARTIFACTS}/")[2]
         else:
-            fetched = Path(
-                mlflow.artifacts.download_artifacts(source, dst_path=str(target), tracking_uri=remote_uri())
-            )
+            fetched = Path(mlflow.artifacts.download_artifacts(source, dst_path=str(target), tracking_uri=remote_uri()))
     except (mlflow.MlflowException, OSError) as error:
         raise InputError(f"{uri} cannot be fetched from MLflow: {error}") from error
     return next((manifest.parent for manifest in fetched.rglob(MANIFEST)), fetched)

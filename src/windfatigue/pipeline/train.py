@@ -85,25 +85,12 @@ def _training_table(run: Run, features: Fleet, labels: Fleet) -> pd.DataFrame:
     config, settings, tables = run.config, run.config.training, []
     for turbine in settings.turbines or labels:
         if turbine not in labels:
-            raise InputError(
-                f"training.turbines names {turbine!r}, which has no loads. {nearest(turbine, labels)}"
-            )
-        counts = [run.summary.get(key, {}).get(turbine) for key in ("scada_rows", "label_rows")]
-        if counts[0] != counts[1] and turbine in features and not config.simulations:
-            found = " and ".join(
-                f"{name} has {f'{n} rows and no times' if n else 'times'}"
-                for name, n in zip(("SCADA", "the load data"), counts, strict=True)
-            )
-            raise InputError(f"Turbine {turbine}: {found}. Give both a `time`, or as many rows.")
-        scada = read_frame(
-            part for month, part in features.get(turbine, {}).items() if month in labels[turbine]
-        )
+            raise InputError(f"training.turbines names {turbine!r}, which has no loads. {nearest(turbine, labels)}")
+        scada = read_frame(part for month, part in features.get(turbine, {}).items() if month in labels[turbine])
         table = scada.merge(read_frame(labels[turbine].values()), on="time").assign(turbine=turbine)
         keep = ~within(table.time, known_periods(config, turbine), faulty=True)
         keep &= table.time.between(
-            settings.start or table.time.min(),
-            settings.end or table.time.max(),
-            "left" if settings.end else "both",
+            settings.start or table.time.min(), settings.end or table.time.max(), "left" if settings.end else "both"
         ).to_numpy()
         if len(table):
             tables.append(table[keep & ~(table.outlier.to_numpy() & settings.drop_outliers)])
@@ -188,8 +175,7 @@ def _fit_and_save(
     references = fit_references(joined, measures(config), accelerations, continuous=not config.simulations)
 
     start, end = (
-        f"row {t.value // config.window}" if run.numbered else t.isoformat()
-        for t in (rows.time.min(), rows.time.max())
+        f"row {t.value // config.window}" if run.numbered else t.isoformat() for t in (rows.time.min(), rows.time.max())
     )
     data = {
         "turbines": sorted(set(rows.turbine)),

@@ -35,9 +35,7 @@ def deliver(run: Run, url: str, events: pd.DataFrame) -> None:
         if key in delivered:
             continue
         request = Request(
-            url,
-            json.dumps({"id": key, **event}).encode(),
-            {"Content-Type": "application/json", "Idempotency-Key": key},
+            url, json.dumps({"id": key, **event}).encode(), {"Content-Type": "application/json", "Idempotency-Key": key}
         )
         try:
             build_opener(_NoRedirect).open(request, timeout=_TIMEOUT_S).close()

@@ -14,10 +14,7 @@ _MOST_DOTS = 600
 
 
 def by_state(sample: pd.DataFrame, x: str, y: str) -> list[dict[str, Any]]:
-    return [
-        dots(STATES[state], own[x], own[y], state)
-        for state, own in sample.dropna(subset=[x, y]).groupby("state")
-    ]
+    return [dots(STATES[state], own[x], own[y], state) for state, own in sample.dropna(subset=[x, y]).groupby("state")]
 
 
 def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Figure]:
@@ -25,9 +22,7 @@ def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Fi
         yield figure("Power curve by state", traces, "Wind speed (m/s)", "Power (kW)")
     if explained is not None and (traces := by_state(sample, "pc1", "pc2")):
         yield figure(
-            "Operating modes (PCA)",
-            traces,
-            *(f"Component {i + 1} ({explained[i]:.0%} of variance)" for i in (0, 1)),
+            "Operating modes (PCA)", traces, *(f"Component {i + 1} ({explained[i]:.0%} of variance)" for i in (0, 1))
         )
 
 
@@ -41,13 +36,9 @@ def accuracy(metrics: dict[str, Any], test: pd.DataFrame) -> Iterator[Figure]:
             dots("model", rows.measured, rows.predicted),
             line("equal", ends, ends, 6),
         ]
-        yield figure(
-            f"{name}: predicted against measured", traces, f"Measured DEL ({unit})", f"Predicted DEL ({unit})"
-        )
+        yield figure(f"{name}: predicted against measured", traces, f"Measured DEL ({unit})", f"Predicted DEL ({unit})")
         signals = list(own["shap"].items())[:8][::-1]
-        trace = bars(
-            name, [signal for signal, _ in signals], [value for _, value in signals], horizontal=True
-        )
+        trace = bars(name, [signal for signal, _ in signals], [value for _, value in signals], horizontal=True)
         yield figure(
             f"{name}: what the model uses",
             [trace],
@@ -58,9 +49,7 @@ def accuracy(metrics: dict[str, Any], test: pd.DataFrame) -> Iterator[Figure]:
         )
 
 
-def detectors(
-    sample: pd.DataFrame, limits: Mapping[str, Limits], thresholds: tuple[float, float]
-) -> Iterator[Figure]:
+def detectors(sample: pd.DataFrame, limits: Mapping[str, Limits], thresholds: tuple[float, float]) -> Iterator[Figure]:
     traces = []
     for style, (name, own) in enumerate(limits.items()):
         rows = sample.dropna(subset=f"del_{name}")[:: 1 + len(sample) // _MOST_DOTS]
@@ -74,10 +63,7 @@ def detectors(
             for name, at, style in zip(("Alert", "Alarm"), thresholds, (1, 6), strict=True)
         ]
         yield figure(
-            "Soderberg diagram",
-            traces,
-            "Mean stress over strength, σm / Sy",
-            "Amplitude over endurance limit, σa / Se",
+            "Soderberg diagram", traces, "Mean stress over strength, σm / Sy", "Amplitude over endurance limit, σa / Se"
         )
     if len(scored := sample.dropna(subset="novelty_score")):
         trace = {

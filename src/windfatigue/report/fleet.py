@@ -50,8 +50,7 @@ def overview(results: Results) -> list[dict[str, Any]]:
     lines = []
     for turbine, summary in results.summaries.items():
         start, end = (
-            pd.Timestamp(n * results.window_s, unit="s", tz="UTC")
-            for n in (summary["first"], summary["last"] + 1)
+            pd.Timestamp(n * results.window_s, unit="s", tz="UTC") for n in (summary["first"], summary["last"] + 1)
         )
         events = results.of("events", turbine).to_dict("records")[::-1]
         recent = [event for event in events if event["end"] > end - pd.Timedelta(days=RECENT_DAYS)]
@@ -85,9 +84,7 @@ def fleet_page(results: Results) -> str:
             *[timeline] * bool(timeline["data"]),
             *turbine_plots.damage_shares(summary, results.of("directions", name)),
         ]
-        line |= {
-            table: results.of(table, name).to_dict("records") for table in ("lifetime", "stiffness", "drift")
-        }
+        line |= {table: results.of(table, name).to_dict("records") for table in ("lifetime", "stiffness", "drift")}
     sample = pd.concat(
         pd.DataFrame(s["sample"], dtype=float).astype({"state": int}).assign(turbine=t)
         for t, s in results.summaries.items()
@@ -102,12 +99,8 @@ def fleet_page(results: Results) -> str:
         shortest=min(lives, key=lambda life: life["rank"], default=None),
         quality=results.tables["quality"].to_dict("records"),
         operation=list(
-            evidence_plots.operation(
-                sample, results.model.frontend.modes.explained if results.model else None
-            )
+            evidence_plots.operation(sample, results.model.frontend.modes.explained if results.model else None)
         ),
-        accuracy=list(evidence_plots.accuracy(results.metrics, results.tables["test"]))
-        if results.metrics
-        else [],
+        accuracy=list(evidence_plots.accuracy(results.metrics, results.tables["test"])) if results.metrics else [],
         detectors=list(evidence_plots.detectors(sample, results.limits, results.soderberg)),
     )

@@ -47,6 +47,4 @@ def render(template: str, **content: Any) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"figure": figure_text, "years": years, "percent": percent}
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
-    return environment.get_template(template).render(
-        content | {"plotly": Markup(plotly), "version": __version__}
-    )
+    return environment.get_template(template).render(content | {"plotly": Markup(plotly), "version": __version__})

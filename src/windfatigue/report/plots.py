@@ -44,19 +44,11 @@ def bars(
         "color": COLOURS[style % 7],
         "pattern": {"shape": _PATTERNS[style % 7], "fgcolor": "white", "fillmode": "overlay", "size": 6},
     }
-    trace = {
-        "name": text(name),
-        along: [text(label) for label in labels],
-        across: numbers(values),
-        "marker": marker,
-    }
+    trace = {"name": text(name), along: [text(label) for label in labels], across: numbers(values), "marker": marker}
     return trace | {"type": "bar", "orientation": "h" if horizontal else "v"}
 
 
 def figure(title: str, traces: Iterable[dict[str, Any]], x: str, y: str, **layout: Any) -> Figure:
     """`x` and `y` are the axes' titles; `xaxis` and `yaxis` in `layout` add to them."""
-    axes = {
-        key: {"title": {"text": text(label)}} | layout.pop(key, {})
-        for key, label in (("xaxis", x), ("yaxis", y))
-    }
+    axes = {key: {"title": {"text": text(label)}} | layout.pop(key, {}) for key, label in (("xaxis", x), ("yaxis", y))}
     return {"title": title, "data": list(traces), "layout": axes | layout}

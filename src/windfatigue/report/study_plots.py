@@ -15,35 +15,22 @@ _LOG = {"type": "log"}
 def counting(results: dict[str, Any], unit: str) -> Iterator[Figure]:
     table = pd.DataFrame(results["counting"])
     table = table[~table.method.isin(["continuous", "lffd"])]
-    for title, column, axis in (
-        ("Damage kept", "damage_ratio", {}),
-        ("Samples to store", "samples_kept", _LOG),
-    ):
+    for title, column, axis in (("Damage kept", "damage_ratio", {}), ("Samples to store", "samples_kept", _LOG)):
         methods = (
             bars(method, [f"{s:g} s" for s in own.window_s], 100 * own[column], style)
             for style, (method, own) in enumerate(table.groupby("method", sort=False))
         )
         yield figure(title, methods, "Window length", "Share of continuous counting (%)", yaxis=axis)
     spectra = list(enumerate(results["spectra"].items()))
-    counts = (
-        line(name, own["range"], np.cumsum(own["cycles"][::-1])[::-1], style)
-        for style, (name, own) in spectra
-    )
-    yield figure(
-        "Range–count spectrum", counts, f"Range ({unit})", "Cycles of this range or more", yaxis=_LOG
-    )
+    counts = (line(name, own["range"], np.cumsum(own["cycles"][::-1])[::-1], style) for style, (name, own) in spectra)
+    yield figure("Range–count spectrum", counts, f"Range ({unit})", "Cycles of this range or more", yaxis=_LOG)
     damages = (
-        line(name, own["range"], 100 * np.array(own["damage"]) / own["total"], style)
-        for style, (name, own) in spectra
+        line(name, own["range"], 100 * np.array(own["damage"]) / own["total"], style) for style, (name, own) in spectra
     )
     yield figure("Range–damage spectrum", damages, f"Range ({unit})", "Share of continuous damage (%)")
     history = results["history"]
-    over_time = (
-        line(name, history["time_ms"], 100 * np.array(history[name]), style) for style, (name, _) in spectra
-    )
-    yield figure(
-        "Cumulative damage", over_time, "Time (UTC)", "Share of continuous damage (%)", xaxis={"type": "date"}
-    )
+    over_time = (line(name, history["time_ms"], 100 * np.array(history[name]), style) for style, (name, _) in spectra)
+    yield figure("Cumulative damage", over_time, "Time (UTC)", "Share of continuous damage (%)", xaxis={"type": "date"})
     estimates = pd.DataFrame(results["spectral"])
     yield figure(
         "Spectral estimates",
@@ -67,17 +54,11 @@ def sampling(results: dict[str, Any], unit: str) -> Iterator[Figure]:
 
 def filters(results: dict[str, Any], unit: str) -> Iterator[Figure]:
     for kind, own in pd.DataFrame(results["filters"]).groupby("filter", sort=False):
-        axis, factor = (
-            ("Cut-off (Hz)", 1) if kind == "cutoff_hz" else ("Amplitude threshold (% of the largest)", 100)
-        )
+        axis, factor = ("Cut-off (Hz)", 1) if kind == "cutoff_hz" else ("Amplitude threshold (% of the largest)", 100)
         worst = own.groupby("setting")[list(FIGURES)].min()
-        traces = [
-            line(name, factor * worst.index, 100 * worst[name], style) for style, name in enumerate(FIGURES)
-        ]
+        traces = [line(name, factor * worst.index, 100 * worst[name], style) for style, name in enumerate(FIGURES)]
         traces.append(line("wanted", factor * worst.index, [100 * results["keep"]] * len(worst), 6))
-        yield figure(
-            "Share kept in the worst wind bin", traces, axis, "Filtered over original (%)", xaxis=_LOG
-        )
+        yield figure("Share kept in the worst wind bin", traces, axis, "Filtered over original (%)", xaxis=_LOG)
         if own.wind_from_ms.nunique() > 1:
             by_setting = enumerate(own.dropna(subset="wind_from_ms").groupby("setting"))
             winds = (

@@ -53,8 +53,7 @@ def summarise(
         series[name] = {key: over_spans(column(source), m) for key, source in shown.items()}
         gauged = np.isfinite(column(shown["measured"]))
         load, mean = (
-            np.where(gauged, column(f"{MEASURED}{kind}_{name}"), column(f"{kind}_{name}"))
-            for kind in ("del", "mean")
+            np.where(gauged, column(f"{MEASURED}{kind}_{name}"), column(f"{kind}_{name}")) for kind in ("del", "mean")
         )
         sample |= {f"del_{name}": numbers(load[rows]), f"mean_{name}": numbers(mean[rows])}
         each = np.nan_to_num(np.where(gauged, load, column(f"damage_del_{name}")) ** m)
@@ -71,9 +70,7 @@ def summarise(
         "last": int(number[-1]),
         "stride": stride,
         "windows": len(table),
-        "gauged": int(
-            np.any([np.isfinite(column(f"{MEASURED}del_{name}")) for name in slopes], axis=0).sum()
-        ),
+        "gauged": int(np.any([np.isfinite(column(f"{MEASURED}del_{name}")) for name in slopes], axis=0).sum()),
         "states": np.bincount(state, minlength=len(STATES)).tolist(),
         "series": series,
         "status": [level if level >= 0 else None for level in status.tolist()],

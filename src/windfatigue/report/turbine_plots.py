@@ -16,7 +16,8 @@ def over_time(summary: dict[str, Any], units: Mapping[str, str], window_s: float
     step = 1 if numbered else window_s * 1000
     start = summary["first"] if numbered else pd.Timestamp(summary["first"] * window_s, unit="s").isoformat()
     when = {"x0": start, "dx": summary["stride"] * step, "mode": "lines"}
-    panels, traces, shown = [], [], set()
+    panels: list[dict[str, Any]] = []
+    traces, shown = [], set()
 
     def add(values: list, name: str, **look: Any) -> None:
         if any(value is not None for value in values):
@@ -48,18 +49,9 @@ def over_time(summary: dict[str, Any], units: Mapping[str, str], window_s: float
             add(series["measured"], "measured", mode="markers", marker={"color": COLOURS[1], "size": 3})
             panels.append({"title": {"text": f"{text(name)}<br>({text(units[name])})"}})
     if any(level is not None for level in summary["status"]):
-        add(
-            summary["status"],
-            "status",
-            line={"color": COLOURS[6], "shape": "hv", "width": 1.5},
-            showlegend=False,
-        )
+        add(summary["status"], "status", line={"color": COLOURS[6], "shape": "hv", "width": 1.5}, showlegend=False)
         panels.append(
-            {
-                "tickvals": [0, 1, 2, 3],
-                "ticktext": ["NoData", "Normal", "Alert", "Alarm"],
-                "range": [-0.3, 3.3],
-            }
+            {"tickvals": [0, 1, 2, 3], "ticktext": ["NoData", "Normal", "Alert", "Alarm"], "range": [-0.3, 3.3]}
         )
     n = len(panels)
     layout = {
@@ -89,10 +81,7 @@ def damage_shares(summary: dict[str, Any], directions: pd.DataFrame) -> Iterator
             for style, (name, own) in enumerate(damage.items())
         )
         yield figure("Damage by state", states, "", "Share of damage (%)")
-        centres = [
-            summary["wind_bin_ms"] * (i + 0.5)
-            for i in range(max(len(own["wind"]) for own in damage.values()))
-        ]
+        centres = [summary["wind_bin_ms"] * (i + 0.5) for i in range(max(len(own["wind"]) for own in damage.values()))]
         winds = (line(name, centres, own["wind"], style) for style, (name, own) in enumerate(damage.items()))
         yield figure("Damage by wind speed", winds, "Wind speed (m/s)", "Share of damage (%)")
     if len(directions):

@@ -16,7 +16,5 @@ def bearing(degrees: np.ndarray) -> np.ndarray:
 def circular_mean(degrees: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """The direction of the mean unit vector of each run that begins at `starts`. NaN is passed over."""
     radians = np.radians(degrees)
-    east, north = (
-        np.add.reduceat(np.nan_to_num(part), starts) for part in (np.sin(radians), np.cos(radians))
-    )
+    east, north = (np.add.reduceat(np.nan_to_num(part), starts) for part in (np.sin(radians), np.cos(radians)))
     return np.degrees(np.arctan2(east, north))

@@ -23,12 +23,7 @@ def _blank(
 
 
 def check_rows(
-    column: str,
-    values: np.ndarray,
-    time: np.ndarray,
-    step_s: float,
-    rated_kw: float | None,
-    notes: list[Note],
+    column: str, values: np.ndarray, time: np.ndarray, step_s: float, rated_kw: float | None, notes: list[Note]
 ) -> np.ndarray:
     """Blank missing-value codes, implausible values and, in fast samples, spikes."""
     signal, statistic = split_name(column)
@@ -36,12 +31,10 @@ def check_rows(
     if signal == "power" and rated_kw:
         known = known._replace(low=-0.5 * rated_kw, high=2 * rated_kw, leap=0.7 * rated_kw)
     low = 0 if statistic == "std" or (signal, statistic) == ("wind_speed", "mean") else known.low
-    values = _blank(
-        values, ~np.isfinite(values) | np.isin(values, MISSING_CODES), column, "no value", time, notes
-    )
+    values = _blank(values, ~np.isfinite(values) | np.isin(values, MISSING_CODES), column, "no value", time, notes)
     outside = (values < low) | (values > known.high)
     if (
-        statistic == "mean"
+        column in ("wind_speed_mean", "power_mean")
         and outside.sum() > max(0.5 * np.isfinite(values).sum(), 5)
         and np.ptp(values[outside]) > 0
     ):
@@ -58,11 +51,14 @@ def check_rows(
 
 
 def check_windows(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
-    """Blank, in place, a frozen anemometer and statistics that contradict each other."""
+    """Blank, in place, a frozen sensor and statistics that contradict each other."""
     wind = statistics["wind_speed_mean"]
     changed = np.where(np.diff(wind, prepend=np.nan) != 0, np.arange(len(wind)), 0)
     frozen = np.arange(len(wind)) - np.maximum.accumulate(changed) >= FROZEN_WINDOWS - 1
     faults = [("wind_speed", "flat_line", frozen & (wind > 1))]
+    running = statistics.get("power_mean", 0 * wind) > 0  # neither the wind nor the tower is ever still then
+    for signal in (name for name in ("wind_speed", "acc_fa", "acc_ss") if f"{name}_std" in statistics):
+        faults.append((signal, "flat_line", running & (statistics[f"{signal}_std"] == 0)))
     for signal in ("wind_speed", "power", "pitch", "rotor_speed", "generator_speed"):
         low, mean, high = (statistics.get(f"{signal}_{name}") for name in ("min", "mean", "max"))
         if low is not None and mean is not None and high is not None:
@@ -82,9 +78,9 @@ def check_power_unit(features: Mapping[str, np.ndarray] | pd.DataFrame, rated_kw
     wind, share = np.asarray(features["wind_speed_mean"]), np.asarray(features["power_mean"]) / rated_kw
     turning = np.asarray(features["rotor_speed_mean"]) > 4 if "rotor_speed_mean" in features else share != 0
     share = share[(wind > 5) & (wind < 20) & turning & np.isfinite(share)]
-    for unit, factor in (("MW", 1e3), ("W", 1e-3)):
+    for unit, factor, least_rows in (("MW", 1e3, 6), ("W", 1e-3, 1)):  # a start-up or two also gives a few kW
         scaled = share * factor
-        if len(share) and np.median(scaled) > 0.03 and np.quantile(scaled, 0.98) < 1.3:
+        if len(share) >= least_rows and np.median(scaled) > 0.03 and np.quantile(scaled, 0.98) < 1.3:
             raise InputError(
                 f"Power seems to be in {unit}: in fair wind its median is {np.median(share) * rated_kw:g}, for a "
                 f"turbine of {rated_kw:g} kW. Convert it, or write `power: {{mean: …, unit: {unit}}}` in the config."

@@ -25,18 +25,12 @@ def derive(features: Mapping[str, np.ndarray], rated_wind_ms: float | None) -> d
     """
     wind, found = features["wind_speed_mean"], {}
     breeze = np.maximum(wind, 1.0)  # keeps the ratios finite in a calm
-    if "yaw_misalignment_mean" not in features and {"wind_direction_mean", "nacelle_direction_mean"} <= set(
-        features
-    ):
-        found["yaw_misalignment_mean"] = wrap(
-            features["wind_direction_mean"] - features["nacelle_direction_mean"]
-        )
+    if "yaw_misalignment_mean" not in features and {"wind_direction_mean", "nacelle_direction_mean"} <= set(features):
+        found["yaw_misalignment_mean"] = wrap(features["wind_direction_mean"] - features["nacelle_direction_mean"])
     if "wind_speed_std" in features:
         found["turbulence_intensity"] = features["wind_speed_std"] / breeze
         if rated_wind_ms:
-            found["share_above_rated"] = ndtr(
-                (wind - rated_wind_ms) / np.maximum(features["wind_speed_std"], 1e-3)
-            )
+            found["share_above_rated"] = ndtr((wind - rated_wind_ms) / np.maximum(features["wind_speed_std"], 1e-3))
     if "power_mean" in features:
         found["power_over_wind_cubed"] = features["power_mean"] / breeze**3
     density = features.get("air_density_mean")

@@ -36,30 +36,27 @@ def build_features(
     time, columns = merge_repeats(rows.time, dict(rows.columns), notes)
     opens, starts, _ = cut(time, window)
     status = columns.pop(STATUS, None)
-    expected: dict[str, float | np.ndarray] = {}
+    expected: dict[str, float] = {}
     for column, values in columns.items():
         step = (usual_step(time[~np.isnan(values)]) or rows.step) if is_fast(rows.step, window) else None
         if is_fast(rows.step, window):  # a slow signal in a fast table has few rows for each window
             expected[split_name(column)[0]] = window / (step or window)
-        columns[column] = checks.check_rows(
-            column, values, time, (step or window) / 1e9, ratings.rated_power_kw, notes
-        )
+        columns[column] = checks.check_rows(column, values, time, (step or window) / 1e9, ratings.rated_power_kw, notes)
     features = window_statistics(columns, starts, expected)
     checks.check_windows(features, opens, notes)
     checks.check_power_unit(features, ratings.rated_power_kw)
 
     state = states.infer_states(features, ratings)
-    if status is not None or events is not None:
-        shares = (
-            states.row_shares(status, starts)
-            if status is not None
-            else states.event_shares(*events, opens, window)
-        )  # type: ignore[misc]
+    shares = None if status is None else states.row_shares(status, starts)
+    if (shares := states.event_shares(*events, opens, window) if events else shares) is not None:
         stated = states.from_shares(shares)
-        state = np.where(stated == states.UNKNOWN, state, stated)
-    watched = np.column_stack(
-        [values for name, values in features.items() if split_name(name)[0] not in ANGLES]
-    )
+        # A log that ends early leaves its last stop in force.
+        producing = features.get("power_mean", 0 * state) > 0.05 * (ratings.rated_power_kw or 2000)
+        if (belied := (stated == states.IDLE) & producing).any():
+            first = str(pd.Timestamp(opens[belied][0]))
+            notes.append(Note(STATUS, "idle, but with power", "state taken from the signals", int(belied.sum()), first))
+        state = np.where((stated == states.UNKNOWN) | belied, state, stated)
+    watched = np.column_stack([values for name, values in features.items() if split_name(name)[0] not in ANGLES])
     return pd.DataFrame(
         {
             "time": pd.to_datetime(opens, unit="ns", utc=True),

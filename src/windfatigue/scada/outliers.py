@@ -22,7 +22,5 @@ def flag_outliers(values: np.ndarray, wind: np.ndarray, state: np.ndarray, multi
         if len(members) >= LEAST_ROWS:
             low, high = np.sort(values[members], axis=0)[[len(members) // 4, -1 - len(members) // 4]]
             reach = multiple * np.maximum(high - low, floor)
-            flagged[members] = ((values[members] < low - reach) | (values[members] > high + reach)).any(
-                axis=1
-            )
+            flagged[members] = ((values[members] < low - reach) | (values[members] > high + reach)).any(axis=1)
     return flagged

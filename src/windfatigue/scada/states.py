@@ -15,9 +15,7 @@ def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.nda
     wind = features["wind_speed_mean"]
 
     def get(*columns: str) -> np.ndarray:
-        return next(
-            (features[column] for column in columns if column in features), np.full(len(wind), np.nan)
-        )
+        return next((features[column] for column in columns if column in features), np.full(len(wind), np.nan))
 
     rated = ratings.rated_power_kw or np.nan
     power, pitch, rotor = get("power_mean"), get("pitch_mean"), get("rotor_speed_mean")
@@ -30,9 +28,7 @@ def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.nda
     changes = (most_pitch > _FEATHERING_DEG) | (get("rotor_speed_min") < 0.25 * get("rotor_speed_max"))
     if "pitch_mean" not in features:
         changes |= (get("power_min") <= 0) & (get("wind_speed_min") > (ratings.cut_in_ms or 4) + 2)
-    sheds = (
-        (pitch > 3) & (wind > 6) if "pitch_mean" in features else wind > (ratings.rated_wind_ms or np.inf) + 2
-    )
+    sheds = (pitch > 3) & (wind > 6) if "pitch_mean" in features else wind > (ratings.rated_wind_ms or np.inf) + 2
     held_back = sheds & (peak < (0.95 if "power_max" in features else 0.8) * rated)
     return np.select(
         [stands, runs & changes, runs & held_back, runs], [IDLE, TRANSIENT, CURTAILED, PRODUCTION], UNKNOWN
@@ -56,9 +52,7 @@ def from_shares(shares: np.ndarray) -> np.ndarray:
 
 def row_shares(states: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """The rows that each window has in each state. NaN counts for none."""
-    return np.column_stack(
-        [np.add.reduceat((states == s).astype(np.int64), starts) for s in range(len(STATES))]
-    )
+    return np.column_stack([np.add.reduceat((states == s).astype(np.int64), starts) for s in range(len(STATES))])
 
 
 def event_shares(times: np.ndarray, states: np.ndarray, opens: np.ndarray, window: int) -> np.ndarray:

@@ -7,6 +7,7 @@ from ..errors import Note
 from .angles import bearing, circular_mean, wrap
 from .catalogue import ANGLES, BEARINGS, split_name
 
+LEAST_SAMPLES = 10  # in a window; a few rows are means, and say nothing of its spread
 LEAST_COVERAGE = 0.75  # the share of a window's samples that a statistic needs
 
 
@@ -21,9 +22,7 @@ def is_fast(step: float | None, window: int) -> bool:
     return step is not None and step < 0.75 * window
 
 
-def row_starts(
-    time: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]
-) -> np.ndarray:
+def row_starts(time: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]) -> np.ndarray:
     """When each row begins. A row that stands for a whole window moves to the nearest window's start."""
     if step is not None and is_fast(step, window):
         return time - round(step) if stamp == "end" else time
@@ -40,12 +39,7 @@ def row_starts(
         )
     if step is not None and step > 1.5 * window and len(time) > 10:
         notes.append(
-            Note(
-                "time",
-                f"rows are {step / 1e9:g} s apart",
-                "each taken as one window; check `window_s`",
-                len(time),
-            )
+            Note("time", f"rows are {step / 1e9:g} s apart", "each taken as one window; check `window_s`", len(time))
         )
     return snapped - window if stamp == "end" else snapped
 
@@ -74,27 +68,19 @@ def merge_repeats(
         (repeated & ~differs, "repeated time, values equal", "kept once"),
     ):
         if rows.any():
-            notes.append(
-                Note("rows", reason, action, int(rows.sum()), str(pd.Timestamp(time[starts][rows][0])))
-            )
+            notes.append(Note("rows", reason, action, int(rows.sum()), str(pd.Timestamp(time[starts][rows][0]))))
     return time[starts], merged
 
 
 def cut(time: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each window that has rows: when it opens, its first row, and the row after its last."""
     first, last = time[0] // window, time[-1] // window
-    opens = (
-        np.arange(first, last + 1) * window
-        if last - first < len(time)
-        else np.unique(time // window) * window
-    )
+    opens = np.arange(first, last + 1) * window if last - first < len(time) else np.unique(time // window) * window
     starts, stops = np.searchsorted(time, opens), np.searchsorted(time, opens + window)
     return opens[stops > starts], starts[stops > starts], stops[stops > starts]
 
 
-def sample_statistics(
-    signal: str, values: np.ndarray, starts: np.ndarray, expected: float | np.ndarray
-) -> dict[str, np.ndarray]:
+def sample_statistics(signal: str, values: np.ndarray, starts: np.ndarray, expected: float) -> dict[str, np.ndarray]:
     """Mean, std, min, max and percentiles of each window's samples. An angle gets a circular mean and std."""
     present = ~np.isnan(values)
     sizes, count = np.diff(starts, append=len(values)), np.add.reduceat(present.astype(np.int64), starts)
@@ -106,10 +92,7 @@ def sample_statistics(
     else:
         mean = np.add.reduceat(np.where(present, values, 0.0), starts) / divisor
         deviation = values - np.repeat(mean, sizes)
-    found = {
-        "mean": mean,
-        "std": np.sqrt(np.add.reduceat(np.where(present, deviation, 0.0) ** 2, starts) / divisor),
-    }
+    found = {"mean": mean, "std": np.sqrt(np.add.reduceat(np.where(present, deviation, 0.0) ** 2, starts) / divisor)}
     if signal not in ANGLES:
         ordered = np.concatenate([np.sort(part) for part in np.split(values, starts[1:])])
         for name, share in (("min", 0.0), ("max", 1.0), ("p10", 0.1), ("p50", 0.5), ("p90", 0.9)):
@@ -120,7 +103,7 @@ def sample_statistics(
 
 
 def window_statistics(
-    columns: dict[str, np.ndarray], starts: np.ndarray, expected: dict[str, float | np.ndarray]
+    columns: dict[str, np.ndarray], starts: np.ndarray, expected: dict[str, float]
 ) -> dict[str, np.ndarray]:
     """Each window's statistics from `columns`, which are named ``<signal>_<statistic>``.
 
@@ -134,13 +117,10 @@ def window_statistics(
             found[column] = np.fmax.reduceat(values, starts) if len(starts) < len(values) else values
             continue
         pooled = sample_statistics(
-            signal if statistic == "mean" else "",
-            values ** (2 if statistic == "std" else 1),
-            starts,
-            expected[signal],
+            signal if statistic == "mean" else "", values ** (2 if statistic == "std" else 1), starts, expected[signal]
         )
         if statistic == "mean":
-            alone = sum(split_name(name)[0] == signal for name in columns) == 1
+            alone = expected[signal] >= LEAST_SAMPLES and sum(split_name(name)[0] == signal for name in columns) == 1
             found |= pooled if alone else {column: pooled[column]}
         elif statistic == "std":
             means = columns.get(f"{signal}_mean", np.zeros(len(values)))

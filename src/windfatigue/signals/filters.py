@@ -32,13 +32,9 @@ def downsample(x: np.ndarray, rate_hz: float, new_rate_hz: float) -> np.ndarray:
     return interpolate.CubicSpline(np.arange(len(x)), smooth)(np.arange(0, len(x) - 1, ratio))
 
 
-def fourier_filter(
-    x: np.ndarray, rate_hz: float, cutoff_hz: float = np.inf, threshold: float = 0.0
-) -> np.ndarray:
+def fourier_filter(x: np.ndarray, rate_hz: float, cutoff_hz: float = np.inf, threshold: float = 0.0) -> np.ndarray:
     """Zero the components above `cutoff_hz`, and those under `threshold` times the largest. The mean stays."""
     spectrum = np.fft.rfft(x - x.mean())
     size = np.abs(spectrum)
-    spectrum[
-        (np.fft.rfftfreq(len(x), 1 / rate_hz) > cutoff_hz * (1 + 1e-9)) | (size < threshold * size.max())
-    ] = 0
+    spectrum[(np.fft.rfftfreq(len(x), 1 / rate_hz) > cutoff_hz * (1 + 1e-9)) | (size < threshold * size.max())] = 0
     return np.fft.irfft(spectrum, len(x)) + x.mean()

@@ -22,7 +22,7 @@ def bridge_strain(ratio: np.ndarray, bridge: Bridge, gauge_factor: float, poisso
         "half_poisson": (1 + poisson, 1 - poisson),
         "full": (4, 0),
         "full_poisson": (2 * (1 + poisson), 0),
-        "full_poisson_axial": (2 * (1 + poisson), 2 * (1 - poisson)),
+        "full_poisson_axial": (2 * (1 + poisson), 1 - poisson),
     }[bridge]
     return 4 * ratio / (gauge_factor * (arms - 2 * curvature * ratio))
 

@@ -9,10 +9,7 @@ KINK_SCALES = 9.0  # a kink, in local mean absolute second differences: about 7 
 CERTAIN_SCALES = 30.0  # far sharper than a stall or a generator trip
 KINK_SHARE = 0.03  # a smaller share of the window's range cannot move its DEL much
 HARMLESS = 0.015  # a kink that changes the DEL by less is left alone
-REPAIRED_SAMPLES, PULSE_SAMPLES = (
-    3,
-    24,
-)  # the widest spike that is repaired, and the widest that is looked for
+REPAIRED_SAMPLES, PULSE_SAMPLES = (3, 24)  # the widest spike that is repaired, and the widest that is looked for
 MOST_KINKS = 20
 USUAL_KINKS = 9  # with more samples that bend nearly as much, a mild kink is the signal's nature
 _BLOCK = 16  # samples behind each local scale

@@ -65,9 +65,7 @@ def missing_time(
     holes = np.flatnonzero(steps > 2.5 * step)
     owner = np.searchsorted(starts, holes, side="right") - 1
     inside = (owner >= 0) & (holes + 1 < stops[owner])
-    lengths = (
-        np.concatenate([steps[holes[inside]], time[starts] - opens, opens + length - time[stops - 1]]) - step
-    )
+    lengths = np.concatenate([steps[holes[inside]], time[starts] - opens, opens + length - time[stops - 1]]) - step
     owner = np.concatenate([owner[inside], np.arange(len(starts)), np.arange(len(starts))])
     lengths = np.where(lengths > 1.5 * step, lengths, 0.0)
     lost = np.bincount(owner, lengths, len(starts))
@@ -75,9 +73,7 @@ def missing_time(
     return too_long | (lost > MOST_MISSING * length), np.round(lost / step).astype(np.int64)
 
 
-def _examine(
-    x: np.ndarray, step_s: float, m: float, limits: tuple[float, float], fully: bool
-) -> tuple[str, int]:
+def _examine(x: np.ndarray, step_s: float, m: float, limits: tuple[float, float], fully: bool) -> tuple[str, int]:
     """The verdict on one window, and the samples repaired in place."""
     missing = ~np.isfinite(x)
     if missing.any():
@@ -142,9 +138,7 @@ def _extremes(x: np.ndarray) -> tuple[float, float]:
 
 
 @compiled
-def _screen(
-    values: np.ndarray, starts: np.ndarray, stops: np.ndarray, least: float, most: float
-) -> np.ndarray:
+def _screen(values: np.ndarray, starts: np.ndarray, stops: np.ndarray, least: float, most: float) -> np.ndarray:
     """For each window, 0 if it shows no sign of a fault. It passes nothing that `_examine` would refuse."""
     found = np.empty(len(starts), np.int64)
     for w in range(len(starts)):

@@ -10,9 +10,7 @@ ROTOR_HZ = (0.04, 1.0)
 TOWER_HZ = (0.12, 2.0)
 
 
-def rotor_and_tower(
-    side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz: float
-) -> dict[str, np.ndarray]:
+def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz: float) -> dict[str, np.ndarray]:
     """Spectral features of windows of equal length, one window in each row.
 
     - ``rotor_hz``: gravity bends a blade edgewise once per revolution (1P), which is its strongest line.
@@ -58,10 +56,7 @@ def _taper(n: int) -> np.ndarray:
 def _peak_centre(frequency: np.ndarray, power: np.ndarray) -> np.ndarray:
     """The centre of the band of ±6 % that holds the most power."""
     totals = np.pad(np.cumsum(power, axis=1), ((0, 0), (1, 0)))
-    low, high = (
-        np.searchsorted(frequency, frequency * 0.94),
-        np.searchsorted(frequency, frequency * 1.06, "right"),
-    )
+    low, high = (np.searchsorted(frequency, frequency * 0.94), np.searchsorted(frequency, frequency * 1.06, "right"))
     best = frequency[(totals[:, high] - totals[:, low]).argmax(axis=1)]
     weights = power.astype(np.float64) ** 2 * (np.abs(frequency - best[:, None]) <= 0.06 * best[:, None])
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -50,9 +50,7 @@ class _Windowed:
         tally["window"].add(counts.halves())
         for name in ("lffd", "lffd_low"):
             tally[name].feed(counts.residues)
-        tally["spve"].feed(
-            values[np.union1d(_peaks_and_valleys(values), np.concatenate([starts, stops - 1]))]
-        )
+        tally["spve"].feed(values[np.union1d(_peaks_and_valleys(values), np.concatenate([starts, stops - 1]))])
         tally["max_min"].feed(values[_extremes(values, starts, stops)])
 
 
@@ -96,11 +94,7 @@ class CountingStudy:
 
     def _remember(self, time: int) -> None:
         self._history.append(
-            [
-                time / 1e6,
-                self._whole.damage_if_closed(),
-                *(w.tallies["window"].damage for w in self._windowed.values()),
-            ]
+            [time / 1e6, self._whole.damage_if_closed(), *(w.tallies["window"].damage for w in self._windowed.values())]
         )
         if len(self._history) > _MOST_POINTS:
             self._history, self._stride = self._history[::2], 2 * self._stride
@@ -152,4 +146,7 @@ def answer(results: dict[str, Any]) -> str:
         if row["method"] == "window"
     ]
     stored = min(row["samples_kept"] for row in results["counting"] if row["method"] == "lffd")
-    return f"Windows counted alone keep {', '.join(shares)} of the damage. Storing their residues, from {stored:.2%} of the samples, recovers it all."
+    return (
+        f"Windows counted alone keep {', '.join(shares)} of the damage. Storing their "
+        f"residues, from {stored:.2%} of the samples, recovers it all."
+    )

@@ -37,8 +37,7 @@ class FilterStudy:
         x = even_grid((time - time[0]) / 1e9, values, step_s)
         kept = [_figures(fourier_filter(x, 1 / step_s, cutoff_hz=cutoff)) for cutoff in cutoffs]
         kept += [
-            _figures(fourier_filter(x, 1 / step_s, threshold=share))
-            for share in self._settings["amplitude_threshold"]
+            _figures(fourier_filter(x, 1 / step_s, threshold=share)) for share in self._settings["amplitude_threshold"]
         ]
         low = wind // WIND_BIN_MS * WIND_BIN_MS if np.isfinite(wind) else np.inf
         self._sums[low] = self._sums.get(low, 0) + np.array(kept) / _figures(x)
@@ -67,9 +66,7 @@ class FilterStudy:
         for kind, settings in self._settings.items():
             for figure, columns in chosen.items():
                 passing = list(takewhile(lambda s: worst[kind, s][columns].min() >= self._keep, settings))  # noqa: B023
-                strongest.append(
-                    {"filter": kind, "figure": figure, "setting": passing[-1] if passing else None}
-                )
+                strongest.append({"filter": kind, "figure": figure, "setting": passing[-1] if passing else None})
         return {"filters": rows, "strongest_filters": strongest, "keep": self._keep}
 
 
@@ -77,9 +74,9 @@ def answer(results: dict[str, Any]) -> str:
     def best(figure: str) -> str:
         cutoff, share = (row["setting"] for row in results["strongest_filters"] if row["figure"] == figure)
         found = [f"a cut-off of {cutoff:g} Hz"] if cutoff else []
-        return (
-            " or ".join(found + ([f"a threshold of {100 * share:g} %"] if share else []))
-            or "none of those tried"
-        )
+        return " or ".join(found + ([f"a threshold of {100 * share:g} %"] if share else [])) or "none of those tried"
 
-    return f"The strongest filter that keeps {results['keep']:.0%} of every figure in every wind bin is {best('all')}. For the DEL at m = 10 alone, it is {best('del_m10')}."
+    return (
+        f"The strongest filter that keeps {results['keep']:.0%} of every figure in every wind bin is "
+        f"{best('all')}. For the DEL at m = 10 alone, it is {best('del_m10')}."
+    )

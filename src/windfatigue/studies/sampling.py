@@ -19,20 +19,14 @@ class SamplingStudy:
 
     def __init__(self, measure: Measure, rates_hz: Sequence[float], keep: float) -> None:
         self._measure, self._asked, self._keep = measure, rates_hz, keep
-        self._parts: dict[
-            float, tuple[Tally, Tally]
-        ] = {}  # cycles closed in the windows, and from their residues
+        self._parts: dict[float, tuple[Tally, Tally]] = {}  # cycles closed in the windows, and from their residues
 
     def feed(self, time: np.ndarray, values: np.ndarray, step_s: float, wind: float) -> None:
         if not self._parts:
             own = float(f"{1 / step_s:.5g}")
-            rates = {
-                own,
-                *(rate for rate in self._asked or [own / divisor for divisor in _DIVISORS] if rate < own),
-            }
+            rates = {own, *(rate for rate in self._asked or [own / divisor for divisor in _DIVISORS] if rate < own)}
             self._parts = {
-                rate: (Tally(self._measure, {}), Tally(self._measure, {}))
-                for rate in sorted(rates, reverse=True)
+                rate: (Tally(self._measure, {}), Tally(self._measure, {})) for rate in sorted(rates, reverse=True)
             }
         even = even_grid((time - time[0]) / 1e9, values, step_s)
         for rate, (high, low) in self._parts.items():
@@ -64,4 +58,7 @@ def answer(results: dict[str, Any]) -> str:
     row = next(row for row in results["sampling"] if row["lowest_that_keeps"])
     if row is results["sampling"][0]:
         return f"No rate tried below the recorded {row['rate_hz']:g} Hz keeps {results['keep']:.0%} of the damage."
-    return f"{row['rate_hz']:g} Hz is the lowest rate tried that keeps {results['keep']:.0%} of the damage: it keeps {row['damage_ratio']:.1%}."
+    return (
+        f"{row['rate_hz']:g} Hz is the lowest rate tried that keeps {results['keep']:.0%} "
+        f"of the damage: it keeps {row['damage_ratio']:.1%}."
+    )

@@ -15,9 +15,7 @@ def best_shift(table: pd.DataFrame, labels: list[str], window: pd.Timedelta) -> 
     indexed = table.set_index(["turbine", "time"])
 
     def at(frame: pd.DataFrame, shift: int) -> np.ndarray:
-        return frame.reindex(
-            pd.MultiIndex.from_arrays([table.turbine, table.time + shift * window])
-        ).to_numpy(float)
+        return frame.reindex(pd.MultiIndex.from_arrays([table.turbine, table.time + shift * window])).to_numpy(float)
 
     drivers, loads = indexed[[name for name in _DRIVERS if name in indexed]], indexed[labels].rank()
     changes, fits = at(loads, 0) - at(loads, -1), {}

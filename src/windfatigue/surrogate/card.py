@@ -11,7 +11,8 @@ def model_card(metrics: dict[str, Any]) -> str:
     lines = [
         "# Model card",
         "",
-        f"Trained on {split['windows']} {'simulated ' * data['simulated']}windows of {_text(', '.join(data['turbines']))}, "
+        f"Trained on {split['windows']} {'simulated ' * data['simulated']}windows "
+        f"of {_text(', '.join(data['turbines']))}, "
         f"from {data['start']} to {data['end']} (fingerprint `{data['fingerprint']}`).",
         f"The last {split['test_windows']} are the test block. Every choice was made on the rest, in {split['folds']} "
         "blocks of time. The stored model was then refitted on all of them.",
@@ -29,7 +30,8 @@ def model_card(metrics: dict[str, Any]) -> str:
             "",
             f"## {_text(name)} ({_text(channel['unit'])}, m = {channel['m']:g}, n_eq = {channel['n_eq']:g})",
             "",
-            f"{choice['base_share']:g} × Gaussian process + {choice['rounds']} LightGBM trees on {choice['inputs']} inputs.",
+            f"{choice['base_share']:g} × Gaussian process + {choice['rounds']} "
+            f"LightGBM trees on {choice['inputs']} inputs.",
             *_table(
                 [
                     "Test windows",
@@ -54,13 +56,14 @@ def model_card(metrics: dict[str, Any]) -> str:
                     for k, v in groups.items()
                 ),
             ),
-            *_table(
-                ["Latest training windows", "Test RMSE"], ([p["training_windows"], p["rmse"]] for p in curve)
-            ),
+            *_table(["Latest training windows", "Test RMSE"], ([p["training_windows"], p["rmse"]] for p in curve)),
             "",
             "The error was still falling as windows were added: more gauge days should help."
             if curve[-1]["rmse"] < 0.9 * curve[-2]["rmse"]
-            else "Doubling the windows lowered the error by under 10 %: only days with new conditions are likely to help.",
+            else (
+                "Doubling the windows lowered the error by under 10 %: only "
+                "days with new conditions are likely to help."
+            ),
         ]
         if left_out := channel["leave_one_turbine_out"]:
             rows = ([k, v["r2"], v["rmse"], v["damage_ratio"]] for k, v in left_out.items())
@@ -70,13 +73,7 @@ def model_card(metrics: dict[str, Any]) -> str:
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
     def cell(value: Any) -> str:
-        return (
-            "–"
-            if value is None
-            else f"{float(f'{value:.3g}'):g}"
-            if isinstance(value, float)
-            else _text(str(value))
-        )
+        return "–" if value is None else f"{float(f'{value:.3g}'):g}" if isinstance(value, float) else _text(str(value))
 
     return [
         "",

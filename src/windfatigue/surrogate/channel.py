@@ -12,16 +12,7 @@ from .spread import Z_90, Spread, damage_allowance
 from .trees import Choice, lightgbm
 
 # What is predicted beside the DEL, where the labels have it. Sizes are positive; levels have a sign.
-SIZES = (
-    "damage",
-    "cycles",
-    "amplitude_p50",
-    "amplitude_p90",
-    "amplitude_p99",
-    "slope8",
-    "slope10",
-    "slope12",
-)
+SIZES = ("damage", "cycles", "amplitude_p50", "amplitude_p90", "amplitude_p99", "slope8", "slope10", "slope12")
 LEVELS = ("mean", "max", "min")
 _BEYOND_SD = 0.05  # assumed relative error for each span by which a row lies outside the envelope
 
@@ -61,8 +52,7 @@ class Scale:
     def back(self, target: np.ndarray, most: float = 4.0) -> np.ndarray:
         """The value, kept above zero and under `most` times the largest in training."""
         return np.maximum(
-            np.exp(np.minimum(target, np.log(most * self.largest + self.offset))) - self.offset,
-            self.offset / 300,
+            np.exp(np.minimum(target, np.log(most * self.largest + self.offset))) - self.offset, self.offset / 300
         )
 
 
@@ -125,9 +115,7 @@ class ChannelModel:
     predictor: Predictor
     calibration: Calibration
 
-    def finish(
-        self, raw: Raw, states: np.ndarray, excess: np.ndarray, seen: np.ndarray
-    ) -> dict[str, np.ndarray]:
+    def finish(self, raw: Raw, states: np.ndarray, excess: np.ndarray, seen: np.ndarray) -> dict[str, np.ndarray]:
         """Columns of the scores table. `excess` and `seen` come from the envelope."""
         scale, fitted, name = self.predictor.scales["del"], self.calibration, self.definition.name
         load = scale.back(raw.target)
@@ -145,8 +133,7 @@ class ChannelModel:
             f"del_{name}": load,
             f"del_{name}_lo": np.where(seen, low, 0.0),
             f"del_{name}_hi": np.where(seen, high, np.maximum(high, 1.5 * scale.largest)),
-            f"damage_del_{name}": load
-            * damage_allowance(sd / relative, self.definition.m, fitted.damage_weight),
+            f"damage_del_{name}": load * damage_allowance(sd / relative, self.definition.m, fitted.damage_weight),
         }
         others = dict(raw.others)
         if "damage" in others:

@@ -44,9 +44,7 @@ def fit_envelope(columns: Columns, measured: list[str], states: np.ndarray, fold
     names = [name for name in measured if split_name(name)[0] not in AMBIENT]
     past = []
     for fold in np.unique(folds):
-        inner, outer = (
-            {name: columns[name][rows] for name in names} for rows in (folds != fold, folds == fold)
-        )
+        inner, outer = ({name: columns[name][rows] for name in names} for rows in (folds != fold, folds == fold))
         past.append(_spans(inner, names, states[folds != fold]).excess(outer, states[folds == fold])[0])
     margin = float(np.clip(np.quantile(np.concatenate(past), _INSIDE_SHARE), 0.05, 0.4))
     return replace(_spans(columns, names, states), margin=margin)

@@ -10,9 +10,7 @@ from .trees import Choice, fit_trees
 WIND_BIN_MS = 2
 
 
-def errors(
-    true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None
-) -> dict[str, Any]:
+def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None) -> dict[str, Any]:
     """Shares, not percent. A figure that the rows do not define is None."""
     miss, top = predicted - true, true.max()
     expected = predicted if damage_del is None else damage_del

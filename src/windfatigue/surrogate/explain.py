@@ -30,9 +30,7 @@ def importances(
 
     def predict(picks: np.ndarray) -> np.ndarray:
         x = rows[picks.astype(int)[:, owner], np.arange(len(owner))]
-        design = Design(
-            {"raw": x, "pca": frontend.modes.scores(x[:, : len(frontend.inputs.terms)])}, np.empty(0)
-        )
+        design = Design({"raw": x, "pca": frontend.modes.scores(x[:, : len(frontend.inputs.terms)])}, np.empty(0))
         return np.column_stack([p.scales["del"].back(p.target(design)) for p in predictors.values()])
 
     # Kernel SHAP takes no seed: it draws from NumPy's global generator, which is put back afterwards.

@@ -26,9 +26,7 @@ class Problem:
     seed: int
 
     def take(self, rows: np.ndarray) -> "Problem":
-        return replace(
-            self, design=self.design.take(rows), labels={k: v[rows] for k, v in self.labels.items()}
-        )
+        return replace(self, design=self.design.take(rows), labels={k: v[rows] for k, v in self.labels.items()})
 
     def sizes(self) -> dict[str, np.ndarray]:
         kinds = [kind for kind in ("del", *SIZES) if kind in self.labels]
@@ -53,13 +51,9 @@ class Plan:
     trials: list[dict[str, Any]]
 
 
-def plan_channel(
-    problem: Problem, folds: np.ndarray, shares: list[float], trials: int
-) -> tuple[Plan, list[Raw]]:
+def plan_channel(problem: Problem, folds: np.ndarray, shares: list[float], trials: int) -> tuple[Plan, list[Raw]]:
     """Choose by cross-validation. Return the plan, and the predictions for each fold from the other folds."""
-    scales = {
-        k: Scale(_OFFSET_SHARE * float(v.mean()) or 1e-30, float(v.max())) for k, v in problem.sizes().items()
-    }
+    scales = {k: Scale(_OFFSET_SHARE * float(v.mean()) or 1e-30, float(v.max())) for k, v in problem.sizes().items()}
     level_kernel = problem.tune(list(problem.levels().values())) if problem.levels() else None
     true, scale = problem.labels["del"], scales["del"]
     target, x = scale.forward(true), problem.design.inputs["raw"]
@@ -77,29 +71,20 @@ def plan_channel(
         return float(np.sqrt(np.mean((load - true) ** 2)) / true.mean() * (1 + abs(off)))
 
     plan = Plan(
-        scales,
-        level_kernel,
-        *search(problem.design.inputs, target, splits, loss, shares, trials, problem.seed),
+        scales, level_kernel, *search(problem.design.inputs, target, splits, loss, shares, trials, problem.seed)
     )
     pairs = zip(splits, kernels, strict=True)
-    return plan, [
-        fit_predictor(problem.take(s.fit), plan, kernel)(problem.design.take(s.held)) for s, kernel in pairs
-    ]
+    return plan, [fit_predictor(problem.take(s.fit), plan, kernel)(problem.design.take(s.held)) for s, kernel in pairs]
 
 
 def fit_predictor(problem: Problem, plan: Plan, kernel: Kernel | None = None) -> Predictor:
-    x, states, sizes, levels = (
-        problem.design.inputs["raw"],
-        problem.design.states,
-        problem.sizes(),
-        problem.levels(),
-    )
+    x, states, sizes, levels = (problem.design.inputs["raw"], problem.design.states, problem.sizes(), problem.levels())
     scales = {kind: Scale(plan.scales[kind].offset, float(values.max())) for kind, values in sizes.items()}
     targets = np.column_stack([scales[kind].forward(values) for kind, values in sizes.items()])
     smooth = fit_smooth(x, targets, states, kernel or problem.tune([targets[:, 0]]))
-    level = plan.level_kernel and fit_smooth(
-        x, np.column_stack(list(levels.values())), states, plan.level_kernel
-    )
+    level = None
+    if plan.level_kernel:
+        level = fit_smooth(x, np.column_stack(list(levels.values())), states, plan.level_kernel)
     rest = targets[:, 0] - plan.choice.base_share * smooth.predict(x)[:, 0]
     trees = fit_trees(problem.design.inputs[plan.choice.inputs], rest, plan.choice, problem.seed)
     return Predictor(problem.m, scales, plan.choice, smooth, level, list(levels), trees.model_to_string())
@@ -117,16 +102,13 @@ def calibrate(problem: Problem, held_out: Raw, predictor: Predictor, regained: l
     """
     scale, true, states = predictor.scales["del"], problem.labels["del"], problem.design.states
     target, load = scale.forward(true), scale.back(held_out.target)
-    spread = fit_spread(
-        target - held_out.target, held_out.target, held_out.novelty, states, float(target.var())
-    )
+    spread = fit_spread(target - held_out.target, held_out.target, held_out.novelty, states, float(target.var()))
     scatter = spread(held_out.target, held_out.novelty, states) * (load + scale.offset) / load
     importance = (load / load.max()) ** (problem.m / 2) + 1e-12
     blocks = np.arange(len(true)) // min(_SHARED_WINDOWS, len(true) // 5)
     as_is = scale.back(predictor.target(problem.design))
     moves = [
-        np.average(np.log(scale.back(predictor.target(other)) / as_is) ** 2, weights=importance)
-        for other in regained
+        np.average(np.log(scale.back(predictor.target(other)) / as_is) ** 2, weights=importance) for other in regained
     ]
     predicted_damage = held_out.others.get("damage", np.zeros(1)).sum()
     return Calibration(

@@ -101,13 +101,9 @@ def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str
     present = features[list(measured)].notna().mean()
     for name, share in present[present < _LEAST_PRESENT].items():
         if name == "wind_speed_mean":
-            raise InputError(
-                f"Only {share:.0%} of the windows with loads have a wind speed. Check its column."
-            )
+            raise InputError(f"Only {share:.0%} of the windows with loads have a wind speed. Check its column.")
         log.warning(
-            "%s has a value in only %.0f %% of the training windows, so the model does not use it.",
-            name,
-            100 * share,
+            "%s has a value in only %.0f %% of the training windows, so the model does not use it.", name, 100 * share
         )
     return list(present.index[present >= _LEAST_PRESENT])
 
@@ -131,14 +127,10 @@ def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> In
         for form in forms:
             raw = Term(feature, form, knee, low=-np.inf, high=np.inf)(columns)
             centre, scale = float(raw.mean()), float(raw.std()) or 1.0
-            span = (
-                [float((end - centre) / scale) for end in (raw.min(), raw.max())] if signal in AMBIENT else []
-            )
+            span = [float((end - centre) / scale) for end in (raw.min(), raw.max())] if signal in AMBIENT else []
             terms.append(Term(feature, form, knee, centre, scale, *span))
     if not terms:
-        raise InputError(
-            "No SCADA signal changes over the training windows, so there is nothing to learn from."
-        )
+        raise InputError("No SCADA signal changes over the training windows, so there is nothing to learn from.")
     return Inputs(needs, terms, ratings, has_states=bool((state_codes(features) != UNKNOWN).any()))
 
 

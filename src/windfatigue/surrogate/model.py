@@ -57,7 +57,7 @@ class Surrogate:
         reasons = ["", "state", *envelope.features, *(f"missing {name}" for name in inputs.needs)]
         reason = 2 + len(envelope.features) + missing.argmax(axis=1)
         reason[whole] = np.where(seen, np.where(excess > 0, 2 + furthest, 0), 1)
-        found = {}
+        found: dict[str, np.ndarray] = {}
         for model in self.channels.values():
             found |= model.finish(model.predictor(design), states, excess, seen)
         found |= {f"pc{number}": scores for number, scores in enumerate(design.inputs["pca"].T, start=1)}

@@ -98,9 +98,7 @@ def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int,
     rows = _spread_rows(groups, MOST_TUNING_ROWS)
     x, y, groups = x[rows], ((y - y.mean(axis=0)) / _scale(y))[rows], groups[rows]
     (n, d), targets = x.shape, y.shape[1]
-    centre = np.concatenate(
-        [np.log(0.08 * prior), [0.0], np.log(0.01 * prior**2), np.full(n_groups, np.log(0.01))]
-    )
+    centre = np.concatenate([np.log(0.08 * prior), [0.0], np.log(0.01 * prior**2), np.full(n_groups, np.log(0.01))])
     width = np.concatenate([np.full(d, 0.8), [1.5], np.full(d, 1.5), np.full(n_groups, 2.0)])
 
     def unpack(logs: np.ndarray) -> Kernel:

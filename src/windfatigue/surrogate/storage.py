@@ -83,9 +83,7 @@ def write_manifest(folder: Path, model: Surrogate) -> None:
         "windfatigue": __version__,
         "window_s": model.window_s,
         "features": model.features,
-        "channels": {
-            name: dataclasses.asdict(channel.definition) for name, channel in model.channels.items()
-        },
+        "channels": {name: dataclasses.asdict(channel.definition) for name, channel in model.channels.items()},
         "files": {path.name: _checksum(path) for path in sorted(folder.iterdir()) if path.suffix != ".md"},
     }
     write_json(folder / MANIFEST, manifest)
@@ -100,17 +98,13 @@ def read_manifest(folder: Path) -> dict[str, Any]:
                 f"{folder} has model format {manifest['format_version']}, which is newer than the format "
                 f"{FORMAT_VERSION} that windfatigue {__version__} reads. Upgrade windfatigue."
             )
-        changed = [
-            name for name, checksum in manifest["files"].items() if _checksum(folder / name) != checksum
-        ]
+        changed = [name for name, checksum in manifest["files"].items() if _checksum(folder / name) != checksum]
     except (OSError, KeyError, TypeError, json.JSONDecodeError, UnicodeError) as error:
         raise InputError(
             f"{folder} is not a whole model folder ({error}). Give the `model` folder of a run."
         ) from error
     if changed:
-        raise InputError(
-            f"{folder / changed[0]} has changed since the model was trained. Copy the model again."
-        )
+        raise InputError(f"{folder / changed[0]} has changed since the model was trained. Copy the model again.")
     return manifest
 
 

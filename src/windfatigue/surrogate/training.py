@@ -82,9 +82,7 @@ def train(
 
     tested = (rows.fold == settings.folds).to_numpy()
     before = {name: result.before_test for name, result in results.items()}
-    shap = importances(
-        early.frontend, before, early.design.take(~tested), early.design.take(tested), settings.seed
-    )
+    shap = importances(early.frontend, before, early.design.take(~tested), early.design.take(tested), settings.seed)
     peak = ratings.rated_power_kw or (float(rows.power_mean.max()) if "power_mean" in needs else None)
     split = {"windows": len(rows), "test_windows": int(tested.sum()), "folds": settings.folds}
     return Trained(
@@ -116,9 +114,7 @@ def _check_labels(rows: pd.DataFrame, name: str, folds: int) -> None:
         )
 
 
-def _prepare(
-    rows: pd.DataFrame, fitted: pd.DataFrame, needs: list[str], ratings: Ratings, settings: Settings
-) -> _Data:
+def _prepare(rows: pd.DataFrame, fitted: pd.DataFrame, needs: list[str], ratings: Ratings, settings: Settings) -> _Data:
     """Fit a frontend on `fitted`, the first of `rows`, and apply it to all."""
     inputs = fit_inputs(fitted, needs, ratings)
     columns = inputs.columns(rows)
@@ -133,11 +129,7 @@ def _prepare(
         for signal in _GAINED
     ]
     return _Data(
-        rows,
-        frontend,
-        frontend.design(columns, states),
-        regained,
-        frontend.envelope.excess(columns, states)[0],
+        rows, frontend, frontend.design(columns, states), regained, frontend.envelope.excess(columns, states)[0]
     )
 
 
@@ -155,22 +147,16 @@ def _train_channel(definition: Definition, early: _Data, final: _Data, settings:
     usable = np.flatnonzero(rows[f"del_{name}"].notna())
     folds = rows.fold.to_numpy()[usable]
     dev, test = usable[folds < settings.folds], usable[folds == settings.folds]
-    labels = {
-        k: rows[f"{k}_{name}"].to_numpy(float) for k in ("del", *SIZES, *LEVELS) if f"{k}_{name}" in rows
-    }
+    labels = {k: rows[f"{k}_{name}"].to_numpy(float) for k in ("del", *SIZES, *LEVELS) if f"{k}_{name}" in rows}
     labels = {kind: values for kind, values in labels.items() if np.isfinite(values[usable]).all()}
 
     def problem(data: _Data, chosen: np.ndarray) -> Problem:
-        return Problem(data.design, labels, definition.m, data.frontend.inputs.prior, settings.seed).take(
-            chosen
-        )
+        return Problem(data.design, labels, definition.m, data.frontend.inputs.prior, settings.seed).take(chosen)
 
     def fit(data: _Data, chosen: np.ndarray, held_out: Raw) -> ChannelModel:
         predictor = fit_predictor(problem(data, chosen), plan)
         regained = [design.take(chosen) for design in data.regained]
-        return ChannelModel(
-            definition, predictor, calibrate(problem(data, chosen), held_out, predictor, regained)
-        )
+        return ChannelModel(definition, predictor, calibrate(problem(data, chosen), held_out, predictor, regained))
 
     def scores(model: ChannelModel, raw: Raw, chosen: np.ndarray) -> pd.DataFrame:
         states = early.design.states[chosen]
@@ -198,22 +184,16 @@ def _train_channel(definition: Definition, early: _Data, final: _Data, settings:
         "m": definition.m,
         "n_eq": definition.n_eq,
         "choice": asdict(plan.choice),
-        "validation_loss": {
-            k: min(t["loss"] for t in plan.trials if t["inputs"] == k) for k in early.design.inputs
-        },
+        "validation_loss": {k: min(t["loss"] for t in plan.trials if t["inputs"] == k) for k in early.design.inputs},
         "learning_curve": [refit_errors(dev[-len(dev) // part :], test) for part in (4, 2, 1)],
         "leave_one_turbine_out": {
-            t: refit_errors(rest, usable[turbine == t])
-            for t, rest in others.items()
-            if len(rest) >= LEAST_WINDOWS
+            t: refit_errors(rest, usable[turbine == t]) for t, rest in others.items() if len(rest) >= LEAST_WINDOWS
         },
     }
     return _Result(model, before_test.predictor, plan, scores(model, held_out, usable), table, metrics)
 
 
-def _test_table(
-    rows: pd.DataFrame, needs: list[str], name: str, dev: np.ndarray, scores: pd.DataFrame
-) -> pd.DataFrame:
+def _test_table(rows: pd.DataFrame, needs: list[str], name: str, dev: np.ndarray, scores: pd.DataFrame) -> pd.DataFrame:
     fitted, test, label = rows.iloc[dev], rows.loc[scores.index], f"del_{name}"
     true = fitted[label].to_numpy(float)
     return pd.DataFrame(
@@ -225,9 +205,7 @@ def _test_table(
             "lo": scores[f"{label}_lo"],
             "hi": scores[f"{label}_hi"],
             "damage_del": scores[f"damage_{label}"],
-            "binned": binned_baseline(
-                fitted.wind_speed_mean.to_numpy(), true, test.wind_speed_mean.to_numpy()
-            ),
+            "binned": binned_baseline(fitted.wind_speed_mean.to_numpy(), true, test.wind_speed_mean.to_numpy()),
             "lightgbm": default_lightgbm(fitted[needs].to_numpy(float), true, test[needs].to_numpy(float)),
         }
     )

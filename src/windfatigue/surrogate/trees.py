@@ -11,13 +11,7 @@ from ..errors import InputError
 MOST_ROUNDS = 300
 _MOST_SEARCH_ROWS = 12_000
 _FIXED = {"objective": "l2", "verbosity": -1, "num_threads": 1, "deterministic": True, "force_col_wise": True}
-_START = {
-    "num_leaves": 8,
-    "min_data_in_leaf": 8,
-    "learning_rate": 0.08,
-    "feature_fraction": 0.6,
-    "extra_trees": False,
-}
+_START = {"num_leaves": 8, "min_data_in_leaf": 8, "learning_rate": 0.08, "feature_fraction": 0.6, "extra_trees": False}
 
 
 @dataclass(frozen=True)
@@ -52,9 +46,7 @@ def lightgbm() -> Any:
 
 def fit_trees(x: np.ndarray, y: np.ndarray, choice: Choice, seed: int) -> Any:
     """Plain arrays go in, as LightGBM refuses many column names and does not check their order."""
-    return lightgbm().train(
-        _FIXED | choice.settings | {"seed": seed}, lightgbm().Dataset(x, y), choice.rounds
-    )
+    return lightgbm().train(_FIXED | choice.settings | {"seed": seed}, lightgbm().Dataset(x, y), choice.rounds)
 
 
 def search(
@@ -92,9 +84,7 @@ def search(
         return loss(predicted)
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    study = optuna.create_study(
-        sampler=optuna.samplers.TPESampler(seed=seed, n_startup_trials=len(shares) + 3)
-    )
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed, n_startup_trials=len(shares) + 3))
     starts = [(share, "raw") for share in shares] + [(min(shares), "pca")]
     for share, name in starts:
         study.enqueue_trial(_START | {"base_share": share, "inputs": name})
@@ -109,6 +99,4 @@ def _stop_early(x: np.ndarray, y: np.ndarray, fold: Fold, settings: dict[str, An
     fit, held = fold.fit[::stride], fold.held[::stride]
     data = lgb.Dataset(x[fit], y[fit])
     valid, stopping = [lgb.Dataset(x[held], y[held], reference=data)], [lgb.early_stopping(15, verbose=False)]
-    return lgb.train(
-        _FIXED | settings, data, MOST_ROUNDS, valid, keep_training_booster=True, callbacks=stopping
-    )
+    return lgb.train(_FIXED | settings, data, MOST_ROUNDS, valid, keep_training_booster=True, callbacks=stopping)
