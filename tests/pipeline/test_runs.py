@@ -206,3 +206,18 @@ def test_the_webhook_gets_each_event_once_and_failures_are_tried_again(run, tmp_
         [pd.Timestamp(event["start"]) for event in received] == table(tmp_path / "out", "events").start.tolist() != []
     )
     assert "secret-path" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_curve_must_be_the_models_with_ready_labels_too(run, tmp_path):
+    tower = demo_config()["channels"]["tower_fa"] | {"column": "Power_std", "sn_curve": {"m1": 3, "log_a1": 11}}
+    scoring_config(tmp_path, ROWS, labels={"files": "scada.csv", "time": "Timestamp"}, channels={"tower_fa": tower})
+    assert "has sn_curve" in run("out", status=2).err
+
+
+def test_turbines_that_lack_scada_values_or_windows(run, tmp_path):
+    rows = pd.concat([ROWS[:1].assign(Turbine="one row"), ROWS.assign(Turbine="no wind", WindSpeed_avg=None)])
+    scoring_config(tmp_path, rows, loads=demo_config()["loads"])
+    assert "No SCADA, and so no score or status, for T01, T03" in run("out").err
+    assert set(table(tmp_path / "out", "monitor").query("turbine == 'no wind'").status) == {"NoData"}
+    life = table(tmp_path / "out", "lifetime").groupby("turbine").first()
+    assert life.note["one row"] == "too few windows for a life" and life.uncovered_share["T01"] == 1

@@ -5,6 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ..config.sources import Scada, Status
 from ..errors import InputError, Note, log
@@ -103,6 +104,8 @@ def _around(events: Events | None, month: str) -> Events | None:
     """The events that bear on a month: the last before it, and those up to a day past its end."""
     if events is None:
         return None
-    start, end = (np.datetime64(month, "ns"), np.datetime64(np.datetime64(month) + 1, "ns") + np.timedelta64(1, "D"))
-    first, last = (bisect(events, int(moment.view(np.int64)), key=lambda event: event[0]) for moment in (start, end))
+    start = pd.Timestamp(month)
+    first, last = (
+        bisect(events, (moment.value, np.inf)) for moment in (start, start + pd.DateOffset(months=1, days=1))
+    )
     return events[max(first - 1, 0) : last]
