@@ -70,7 +70,9 @@ def test_simulations(cli, tmp_path):
     cli("run", shutil.copy(CONFIGS / "simulations.yaml", tmp_path), "--out", tmp_path / "out")
     labels, metrics = (table(tmp_path / "out", "labels"), json.loads((tmp_path / "out" / "metrics.json").read_text()))
     assert labels.time.tolist() == list(range(70)) and labels.del_flap.tolist() == pytest.approx(expected)
-    assert metrics["channels"]["tower_fa"]["r2"] > 0.9 and "wind_speed_p10" not in metrics["data"]["features"]
+    assert (
+        metrics["channels"]["tower_fa"]["overall"]["r2"] > 0.9 and "wind_speed_p10" not in metrics["data"]["features"]
+    )
 
 
 def test_gauges(cli, tmp_path):

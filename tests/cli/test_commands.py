@@ -16,7 +16,7 @@ def test_the_demo(demo):
     status = table(demo, "monitor").groupby("turbine").status.agg(set).to_dict()
     assert status == {"T01": {"Normal"}, "T02": {"Normal"}, "T03": {"Normal", "Alert", "Alarm"}}
     assert len(set(table(demo, "events").reason.str[:12])) >= 4
-    life = pd.read_csv(demo / "lifetime.csv").set_index(["turbine", "method", "channel"])
+    life = pd.read_csv(demo / "lifetime.csv").set_index(["turbine", "method", "channel"]).sort_index()
     for column in ("del_1hz", "del_1hz_continuous", "damage_continuous"):
         assert life[column]["T01", "surrogate"].to_numpy() == pytest.approx(
             life[column]["T01", "measured"].to_numpy(), rel=0.05, nan_ok=True

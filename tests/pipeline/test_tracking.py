@@ -31,7 +31,7 @@ def small(tmp_path):
 
 
 def test_the_run_its_trials_and_the_registered_model(demo, cli, tmp_path):
-    moved = shutil.copytree(demo, tmp_path / "moved", ignore=shutil.ignore_patterns(".work", "model", "scores.parquet"))
+    moved = shutil.copytree(demo, tmp_path / "moved", ignore=shutil.ignore_patterns(".work", "scores.parquet"))
     client = mlflow.MlflowClient(uri := f"sqlite:///{moved.as_posix()}/mlflow.db", uri)
     version = client.get_model_version("windfatigue", "1")
     run = client.get_run(version.run_id)

@@ -98,9 +98,9 @@ def _batches(
     chosen = [names[position] for position in dict.fromkeys(positions)]
     with open_binary(path) as stream:
         source = stream
-        if separator == " ":  # columns aligned with runs of spaces
-            lines = decode_lines(stream.read(), encoding)
-            source, encoding = io.BytesIO("\n".join(" ".join(line.split()) for line in lines).encode()), None
+        if separator == " " or width == 1:  # runs of spaces part columns; in a lone column, a blank line is a value
+            text = "\n".join(" ".join(line.split()) for line in decode_lines(stream.read(), encoding))
+            source, encoding = io.BytesIO(text.rstrip().encode()), None
         yield from arrow_csv.open_csv(
             source,
             arrow_csv.ReadOptions(
@@ -110,6 +110,11 @@ def _batches(
                 column_names=names,
                 encoding=encoding or "utf8",
             ),
-            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True, invalid_row_handler=on_ragged),
+            arrow_csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=True,
+                ignore_empty_lines=width > 1,
+                invalid_row_handler=on_ragged,
+            ),
             arrow_csv.ConvertOptions(include_columns=chosen, column_types=dict.fromkeys(chosen, pa.binary())),
         )
