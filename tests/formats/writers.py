@@ -60,7 +60,7 @@ def bladed(folder, binary):
         f"ACCESS\t{'D' if binary else 'S'}\nFORMAT\tR*4\nNDIMENS\t3\n"
         f"DIMENS\t2\t2\t200\nVARIAB\t'Wind' 'Flap'\nVARUNIT\tL/T FL\n"
     )
-    axes = "AXISLAB\t'Distance'\nAXIVAL\t0.0000 20.5000\nAXISLAB\t'Time'\nMIN \t5.0E-002\nSTEP\t5.0000001E-002\n"
+    axes = "AXISLAB\t'Distance'\nAXIVAL\t0.0000\n  20.5000\nAXISLAB\t'Time'\nMIN \t5.0E-002\nSTEP\t5.0000001E-002\n"
     (folder / "run.%41").write_text(header + axes)
     data.astype("<f4").tofile(folder / "run.$41", sep="" if binary else " ")
     return folder / "run.$41"

@@ -6,7 +6,6 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +14,7 @@ from typer import Argument, Option
 
 from .. import __version__
 from ..errors import InputError, log
+from .options import ConfigFile, Csv, FailOn, Jobs, Level, ModelOption, Out, Scheduler, StudyKind
 from .text import printable
 
 if TYPE_CHECKING:
@@ -29,32 +29,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-ConfigFile = Annotated[str, Argument(metavar="CONFIG", help="The farm's YAML file.")]
-Out = Annotated[str, Option(metavar="DIR", help="The output folder.")]
-ModelOption = Annotated[
-    str | None, Option(metavar="FOLDER|URI", help="Use this model and train nothing: a folder or models:/NAME/VERSION.")
-]
-Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Threads to use. By default, one for each core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")]
-Csv = Annotated[bool, Option("--csv", help="Also write each table as CSV.")]
-
-
-class Level(StrEnum):
-    alert = "alert"
-    alarm = "alarm"
-
-
-class StudyKind(StrEnum):
-    counting = "counting"
-    sampling = "sampling"
-    filters = "filters"
-
-
-FailOn = Annotated[
-    Level | None,
-    Option(help="Exit with status 3 if a turbine was at this level, or worse, in the last 24 hours of its data."),
-]
 
 
 def _print_version(asked: bool) -> None:

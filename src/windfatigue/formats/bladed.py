@@ -31,9 +31,13 @@ def open_bladed(path: str, layout: Layout, wanted: Collection[str], notes: list[
 
 def _open_group(path: str, layout: Layout) -> Sheet | None:
     keys: dict[str, list[str]] = {}
+    values: list[str] = []
     for line in decode_lines(read_bytes(path), layout.encoding):
-        if words := re.findall(r"'([^']*)'|(\S+)", line):
-            keys[words[0][1]] = [quoted or bare for quoted, bare in words[1:]]  # the last axis, time, wins
+        words = [quoted or bare for quoted, bare in re.findall(r"'([^']*)'|(\S+)", line)]
+        if re.match(r"[A-Z]", line):
+            values = keys[words[0]] = words[1:]  # of the keys that each axis has, those of time come last
+        else:  # a long list goes on over several lines
+            values += words
     if keys["AXISLAB"] != ["Time"]:
         return None
     sizes, variables = [int(size) for size in keys["DIMENS"]], keys["VARIAB"]
@@ -44,12 +48,12 @@ def _open_group(path: str, layout: Layout) -> Sheet | None:
         raise InputError(f"its header's DIMENS {sizes} do not match the variables that it names.")
     content = read_bytes(sibling(path, ".$" + suffix(path)[2:]))
     if keys["ACCESS"] == ["S"]:
-        values = np.array(content.split(), dtype=float)
+        stored = np.array(content.split(), dtype=float)
     else:
-        values = np.frombuffer(content, _TYPES[keys["FORMAT"][0]])
-    if len(values) != width * steps:
-        raise InputError(f"its data file holds {len(values)} of {width * steps} values. Copy it again.")
-    data = values.reshape(steps, width)
+        stored = np.frombuffer(content, _TYPES[keys["FORMAT"][0]])
+    if len(stored) != width * steps:
+        raise InputError(f"its data file holds {len(stored)} of {width * steps} values. Copy it again.")
+    data = stored.reshape(steps, width)
     step = float(f"{float(keys['STEP'][0]):.6g}")  # written from single precision: 5.0000001E-002
     units = [_UNITS.get(unit, unit) for unit in keys["VARUNIT"]] * len(stations)
     time_s = float(keys["MIN"][0]) + step * np.arange(steps)

@@ -32,6 +32,11 @@ class Site(NamedTuple):
     wind_shares: np.ndarray | None
     design_life_years: float
 
+    @property
+    def years(self) -> float:
+        """The age or, where that is not known, the span of the data."""
+        return (self.age_s or self.span_s) / YEAR_S
+
 
 def period_sd(damage: np.ndarray, window_sd: np.ndarray, m: float, shared_sd: float) -> float:
     """The relative error of a period's DEL.

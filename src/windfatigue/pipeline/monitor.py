@@ -23,8 +23,8 @@ from .webhook import deliver
 def monitor(run: Run, features: Fleet, labels: Fleet, scores: Fleet, model: Model) -> dict[str, Part]:
     """Evidence is gathered for each turbine and month. The status then follows from a turbine's whole record."""
     config, settings, limits = run.config, run.config.monitoring, soderberg_limits(run.config)
-    for period in (period for period in settings.periods if period.turbine not in features):
-        raise InputError(f"monitoring.periods names turbine {period.turbine!r}. {nearest(period.turbine, features)}")
+    if strangers := [period.turbine for period in settings.periods if period.turbine not in features]:
+        raise InputError(f"monitoring.periods names {strangers[0]!r}. {nearest(strangers[0], features)}")
     if without := [name for name in config.channels if name not in limits]:
         log.warning("No Soderberg index for %s: that needs endurance_limit_mpa and strength_mpa.", ", ".join(without))
     if meanless := [

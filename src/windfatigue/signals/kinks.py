@@ -12,6 +12,7 @@ HARMLESS = 0.015  # a kink that changes the DEL by less is left alone
 REPAIRED_SAMPLES, PULSE_SAMPLES = (3, 24)  # the widest spike that is repaired, and the widest that is looked for
 MOST_KINKS = 20
 USUAL_KINKS = 9  # with more samples that bend nearly as much, a mild kink is the signal's nature
+_LEVEL_SAMPLES = 600
 _BLOCK = 16  # samples behind each local scale
 
 
@@ -115,4 +116,7 @@ def sharpest_kink(x: np.ndarray, above: float, below: float) -> tuple[int, float
     alike = 0
     for i in range(n if at >= 0 and sharpest < CERTAIN_SCALES * its_scale else 0):
         alike += sharpest / 2.5 < bends[i] < below
-    return (at if alike <= USUAL_KINKS else -1), sharpest, its_scale
+    if alike > USUAL_KINKS:  # unless the level stays changed afterwards
+        before, after = x[max(at - _LEVEL_SAMPLES, 0) : at], x[at + 1 : at + 1 + _LEVEL_SAMPLES]
+        at = at if abs(after.sum() / len(after) - before.sum() / len(before)) > 0.6 * sharpest else -1
+    return at, sharpest, its_scale
