@@ -1,6 +1,8 @@
-"""Signal to DEL on one thread, beside other counters. Needs the `bench` extra."""
+"""Signal to DEL on one thread, beside other counters. Needs the `bench` extra.
 
-import time
+python -m experiments.counting_speed
+"""
+
 from collections.abc import Callable
 
 import numpy as np
@@ -10,6 +12,7 @@ from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 from scipy import signal
 
 import windfatigue
+from experiments.common import measured, seconds
 
 M, N_EQ, RATE_HZ = 10, 600, 50
 
@@ -39,15 +42,18 @@ def blade_like(n: int, rng: np.random.Generator) -> np.ndarray:
     return 5 * turbulence + np.sin(2 * np.pi * 0.2 * np.arange(n) / RATE_HZ) + 0.02 * rng.normal(size=n)
 
 
-def speed(counter: Callable[[np.ndarray], float], pieces: list[np.ndarray], repeats: int) -> float:
-    """Million samples a second, in the best of `repeats` runs."""
-    best = np.inf
-    for _ in range(repeats):
-        start = time.perf_counter()
-        for piece in pieces:
-            counter(piece)
-        best = min(best, time.perf_counter() - start)
-    return sum(map(len, pieces)) / best / 1e6
+def speed(counter: Callable[[np.ndarray], float], pieces: list[np.ndarray]) -> float:
+    """Million samples a second."""
+    return sum(map(len, pieces)) / seconds(lambda: [counter(piece) for piece in pieces]) / 1e6
+
+
+def best_speeds(pieces: list[np.ndarray]) -> dict[str, float]:
+    """The counters take turns, so that a busy spell of the machine slows them all. `rainflow` runs once."""
+    best = dict.fromkeys(COUNTERS, 0.0)
+    for turn in range(15):
+        for name in (name for name in COUNTERS if turn == 0 or name != "rainflow"):
+            best[name] = max(best[name], speed(COUNTERS[name], pieces))
+    return best
 
 
 def main() -> None:
@@ -61,7 +67,7 @@ def main() -> None:
     }
     print("| Million samples a second |", " | ".join(COUNTERS), "| Ratio to the faster rival |")
     for name, pieces in workloads.items():
-        speeds = {key: speed(count, pieces, 1 if key == "rainflow" else 7) for key, count in COUNTERS.items()}
+        speeds = best_speeds(pieces)
         ratio = speeds["windfatigue"] / max(speeds["pyLife"], speeds["rust-fatigue"])
         print(f"| {name} |", " | ".join(f"{value:.0f}" for value in speeds.values()), f"| {ratio:.1f} |")
         exact = with_rainflow(pieces[0][:300_000])
@@ -71,8 +77,11 @@ def main() -> None:
     print("Time for ten times the length, as a ratio:")
     for name, step in (("growing", 1), ("shrinking", -1)):
         short, long = ((np.arange(n) * (-1.0) ** np.arange(n))[::step].copy() for n in (2_000_000, 20_000_000))
-        ratio = 10 * speed(COUNTERS["windfatigue"], [short], 5) / speed(COUNTERS["windfatigue"], [long], 5)
-        print(f"    {name} amplitude: {ratio:.1f}")
+        on_short, on_long = (max(speed(COUNTERS["windfatigue"], [x]) for _ in range(5)) for x in (short, long))
+        print(f"    {name} amplitude: {10 * on_short / on_long:.1f}")
+
+    first = "import windfatigue; windfatigue.equivalent_load([0, 1, 0], 4, 1)"
+    print(f"Import and a first DEL: {np.median([measured('-c', first).seconds for _ in range(5)]):.2f} s")
 
 
 if __name__ == "__main__":

@@ -8,15 +8,13 @@ The fleets are simulated: the campaign's windows, drawn again and again with a l
 import shutil
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from experiments.common import read_config, windfatigue, write_config
+from experiments.common import read_config, seconds, windfatigue, write_config
 from experiments.counting_speed import with_pylife
 from windfatigue import load_model
 from windfatigue.lifetime import stiffness
@@ -27,12 +25,6 @@ from windfatigue.pipeline.workers import single_threaded_algebra
 YEAR = 52_560  # windows
 DATA, WORK = Path(sys.argv[1]) / "campaign", Path(tempfile.mkdtemp())
 MODEL = WORK / "campaign" / "model"
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def in_process(config: Path, out: Path, stage: str, jobs: int, fresh: bool = True) -> float:
@@ -94,7 +86,8 @@ def label() -> None:
         for file in sorted((WORK / "label").rglob("*.parquet")):
             rows = pd.read_parquet(file)
             for _, window in rows.groupby(rows.time.dt.floor("10min")):
-                [with_pylife(window[name].to_numpy(float)) for name in rows.columns[1:]]
+                signals = (window[name].to_numpy(float) for name in rows.columns[1:])
+                [with_pylife(x) for x in signals if not np.isnan(x).any()]
 
     plain = min(seconds(script) for _ in range(2))
     one, two = (min(in_process(farm, WORK / "out", "labels", jobs) for _ in range(3)) for jobs in (1, 2))

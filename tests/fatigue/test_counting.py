@@ -14,6 +14,7 @@ from tests.fatigue.reference import reference_cycles
 from windfatigue import InputError, RainflowCounter, count_cycles, equivalent_load
 from windfatigue.fatigue import jit
 from windfatigue.fatigue.counting import join_cycles
+from windfatigue.fatigue.kernels import BLOCK
 from windfatigue.fatigue.windows import count_windows, sum_by_window
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
@@ -41,7 +42,7 @@ def tied_signals(draw):
         return np.array(draw(st.lists(st.integers(-3, 3), max_size=80)), dtype=float)
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     levels = draw(st.sampled_from([1, 3, 50]))
-    steps = rng.integers(-levels, levels + 1, draw(st.sampled_from([100, 2047, 2048, 2049, 4097, 9000])))
+    steps = rng.integers(-levels, levels + 1, draw(st.sampled_from([100, 1000, 3000, BLOCK, BLOCK + 1, 2 * BLOCK + 2])))
     return (np.cumsum(steps) if draw(st.booleans()) else steps).astype(float)
 
 
@@ -67,7 +68,7 @@ def test_known_counts(series, expected):
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
-@pytest.mark.parametrize("position", [0, 2, 2047, 2048, 69_999])
+@pytest.mark.parametrize("position", [0, 2, BLOCK - 1, BLOCK, 69_999])
 def test_a_missing_sample_is_an_error_that_gives_its_position(bad, position):
     x = np.sin(np.arange(70_000.0))
     x[position] = bad
@@ -129,6 +130,12 @@ def test_windows_counted_together_equal_windows_counted_alone(x, length):
     cycles, ends = count_windows(x, starts, stops).by_window()
     expected = [equivalent_load(x[a:b], 4, 1) ** 4 for a, b in zip(starts, stops, strict=True)]
     assert sum_by_window(cycles.count * cycles.range**4, ends) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_long_record_whose_largest_range_keeps_growing():
+    x = np.cumsum(np.random.default_rng(0).integers(-3, 4, 300_000)) * np.linspace(1, 50, 300_000).round()
+    expected = [sum(count * size**m for size, _, count in reference_cycles(x.tolist())) ** (1 / m) for m in (1, 10)]
+    assert equivalent_load(x, [1, 10], 1) == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("step", [1, -1])

@@ -16,7 +16,7 @@ import numpy as np
 
 from .jit import compiled, compiled_sum
 
-BLOCK = 2048  # the work arrays of one block stay in the processor's nearest caches
+BLOCK = 16384  # the work arrays stay in the second-level cache; a smaller block leaves more for the stack
 _FEW = 24  # with this few points, the stack is quicker than one more sweep
 
 
@@ -95,7 +95,8 @@ def close_cycles(
     `stack` needs room for ``depth + len(x) + 1`` points, and `first` and `second` for half as many and one.
     The depth is -1 if a sample is not finite.
     """
-    flags, points = np.empty(BLOCK + 1, np.uint8), np.empty(BLOCK + 1)
+    room = min(len(x), BLOCK) + 1
+    flags, points = np.empty(room, np.uint8), np.empty(room)
     closed = 0
     for start in range(0, len(x), BLOCK):
         n = _turning_points(x[start : start + BLOCK], flags, points)
@@ -139,22 +140,16 @@ def add_damage(
     """
     room = (depth + len(x)) // 2 + 2
     first, second = np.empty(room), np.empty(room)
-    for start in range(0, len(x), 2 * BLOCK):
-        before = depth
-        depth, closed = close_cycles(x[start : start + 2 * BLOCK], stack, depth, first, second)
-        if depth < 0:
-            break
-        # A closed cycle is never larger than the step of the residue that took its place.
-        largest = scale
-        for i in range(max(before - 2 * closed - 2, 0), depth - 1):
-            largest = max(largest, abs(stack[i + 1] - stack[i]))
-        for k in range(len(slopes)):
-            if largest > scale:
-                sums[k] *= (scale / largest) ** slopes[k]
-            if largest > 0:
-                sums[k] += power_sum(first[:closed], second[:closed], largest, slopes[k])
-        scale = largest
-    return depth, scale
+    before = depth
+    depth, closed = close_cycles(x, stack, depth, first, second)
+    # A closed cycle is never larger than the step of the residue that took its place.
+    largest = scale
+    for i in range(max(before - 2 * closed - 2, 0), depth - 1):
+        largest = max(largest, abs(stack[i + 1] - stack[i]))
+    for k in range(len(slopes) if largest > 0 else 0):
+        sums[k] *= (scale / largest) ** slopes[k]
+        sums[k] += power_sum(first[:closed], second[:closed], largest, slopes[k])
+    return depth, largest
 
 
 @compiled
