@@ -17,22 +17,25 @@ import pandas as pd
 from experiments.common import read_config, seconds, windfatigue, write_config
 from experiments.counting_speed import with_pylife
 from windfatigue import load_model
+from windfatigue.errors import log
 from windfatigue.lifetime import stiffness
 from windfatigue.pipeline.context import open_run
 from windfatigue.pipeline.flow import Flow
 from windfatigue.pipeline.workers import single_threaded_algebra
 
 YEAR = 52_560  # windows
+STUDIES = ("counting", "sampling", "filters")
 DATA, WORK = Path(sys.argv[1]) / "campaign", Path(tempfile.mkdtemp())
 MODEL = WORK / "campaign" / "model"
 
 
 def in_process(config: Path, out: Path, stage: str, jobs: int, fresh: bool = True) -> float:
-    """The time of a stage with start-up aside."""
+    """The time of a stage or a study, with start-up aside."""
 
-    def work() -> None:
+    def work() -> object:
         with open_run(str(config), str(out), jobs) as run:
-            getattr(Flow(run, str(MODEL)), stage)
+            flow = Flow(run, str(MODEL))
+            return flow.study(stage) if stage in STUDIES else getattr(flow, stage)
 
     if fresh:
         shutil.rmtree(out, ignore_errors=True)
@@ -159,12 +162,10 @@ def train() -> None:
 
 def studies() -> None:
     farms = [config(f"study{n}", loads=load_files(f"study{n}", n)) for n in (4, 40)]
-    for kind in ("counting", "sampling", "filters"):
-        short, long = (windfatigue("study", kind, farm, "--out", WORK / f"{kind}{i}") for i, farm in enumerate(farms))
-        print(
-            f"study {kind}, 10 days over 1: time {long.seconds / short.seconds:.1f}, "
-            f"memory {long.peak_mb / short.peak_mb:.2f}"
-        )
+    for kind in STUDIES:
+        small, large = (windfatigue("study", kind, farm, "--out", WORK / kind / farm.stem).peak_mb for farm in farms)
+        short, long = np.min([[in_process(farm, WORK / "out", kind, 1) for farm in farms] for _ in range(3)], axis=0)
+        print(f"study {kind}, 10 days: {long:.1f} s; over 1 day: time {long / short:.1f}, memory {large / small:.2f}")
 
 
 def stiffness_draws() -> None:
@@ -181,6 +182,7 @@ if __name__ == "__main__":
     BENCHMARKS = {
         f.__name__.removesuffix("_draws"): f for f in (label, score, daily, report, train, studies, stiffness_draws)
     }
+    log.setLevel("ERROR")
     try:
         campaign()
         for chosen in sys.argv[2:] or BENCHMARKS:
