@@ -60,6 +60,8 @@ def _detect(lines: list[str], given: str | None, wanted: Collection[str]) -> tup
     for separator in [given] if given else [",", ";", "\t", "|", " "]:
         if separator == " " and best and best[3] > 1:
             break
+        if best and best[2].score >= (1, 1) and separator not in "".join(lines):
+            continue  # it gives one column, and one name cannot score higher
         try:
             rows = [_cells(line, separator) for line in lines]
         except csv.Error:

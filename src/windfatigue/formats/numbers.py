@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -18,6 +19,7 @@ _NUMBER = {
     )
     for mark, groups in ((".", ", '’"), (",", ". '’"), ("", " '’"))
 }
+_ONES = str.maketrans("23456789", "1" * 8)
 _MISSING_WITH_DIGITS = re.compile(r"#.*|-?1[.,]#\w+")  # #DIV/0!, and the C runtime's 1.#QNAN
 
 
@@ -36,11 +38,10 @@ def is_text(column: pa.Array) -> bool:
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str:
     """The mark under which more of `cells` are numbers. Empty where they do not tell, as with ``1,234``."""
-    plain = [_plain(cell) for cell in cells if "," in cell or "." in cell]
-    comma = sum(bool(_NUMBER[","].fullmatch(cell)) for cell in plain)
-    point = sum(bool(_NUMBER["."].fullmatch(cell)) for cell in plain)
+    shapes = Counter(_plain("\0".join(cells)).translate(_ONES).split("\0"))  # far fewer than the cells
+    comma, point = (sum(n for shape, n in shapes.items() if _NUMBER[mark].fullmatch(shape.strip())) for mark in ",.")
     if comma == point:
-        return "," if separator == ";" and any(_NUMBER[","].fullmatch(c) and "," in c for c in plain) else ""
+        return "," if separator == ";" and any(_NUMBER[","].fullmatch(s.strip()) and "," in s for s in shapes) else ""
     return "," if comma > point else "."
 
 

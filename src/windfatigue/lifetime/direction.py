@@ -11,6 +11,9 @@ def load_by_bearing(fore_aft: np.ndarray, side_side: np.ndarray, heading_deg: np
     At an angle θ from the heading the wall sees ``fa·cos θ + ss·sin θ``. The two are taken as independent, so
     their DELs add in squares. Opposite sides get the same damage.
     """
-    angle = np.radians(BEARINGS_DEG[:12, None] - heading_deg)
-    along = np.cos(angle) ** 2
-    return np.tile(np.mean((fore_aft**2 * along + side_side**2 * (1 - along)) ** (m / 2), axis=1) ** (1 / m), 2)
+    heading = np.radians(heading_deg)
+    cos, sin, loads = np.cos(heading), np.sin(heading), []
+    for bearing in np.radians(BEARINGS_DEG[:12]):
+        along, across = np.cos(bearing) * cos + np.sin(bearing) * sin, np.sin(bearing) * cos - np.cos(bearing) * sin
+        loads.append(np.mean(((fore_aft * along) ** 2 + (side_side * across) ** 2) ** (m / 2)) ** (1 / m))
+    return np.tile(loads, 2)

@@ -11,7 +11,7 @@ _BLOCK_WINDOWS = 36  # windows that share their weather
 
 
 def bin_of(wind: np.ndarray) -> np.ndarray:
-    return np.clip(wind // BIN_MS, 0, BINS - 1).astype(int)
+    return np.clip(wind / BIN_MS, 0, BINS - 1).astype(int)
 
 
 def weibull_shares(scale_ms: float, shape: float) -> np.ndarray:
@@ -50,7 +50,7 @@ def reweight(
     else the value of its covered neighbours.
     """
     bins, means = bin_of(wind), bin_means(damage, wind)
-    covered, counts = np.isfinite(means), np.bincount(bin_of(wind), minlength=BINS)
+    covered, counts = np.isfinite(means), np.bincount(bins, minlength=BINS)
     if shares is None or not covered.any():
         weights, centred = np.full(len(damage), 1 / len(damage)), damage - damage.mean()
         total, uncovered = damage.mean(), 0.0 if shares is None else 1.0

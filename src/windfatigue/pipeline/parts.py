@@ -34,9 +34,8 @@ class Part:
         """The table, or those of `columns` that it has. Only what is used is read from disk."""
         with pa.memory_map(str(self.path)) as file:
             table = pa.ipc.open_file(file).read_all()
-        return (
-            table if columns is None else table.select([c for c in dict.fromkeys(columns) if c in table.schema.names])
-        )
+        has = set(table.schema.names)
+        return table if columns is None else table.select([name for name in dict.fromkeys(columns) if name in has])
 
 
 Periods = dict[str, Part]  # by month, in time order

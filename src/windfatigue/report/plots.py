@@ -1,6 +1,7 @@
 """The few helpers behind every plot. A figure is Plotly's plain JSON; ``page.js`` adds the shared layout."""
 
 import html
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -23,7 +24,7 @@ def text(words: object) -> str:
 def numbers(values: Iterable[float | None], digits: int = 4) -> list[float | int | None]:
     """Rounded, to keep the page small."""
     rounded = (float(f"{v:.{digits}g}") for v in np.asarray(list(values), dtype=float).tolist())
-    return [None if not np.isfinite(v) else int(v) if v.is_integer() else v for v in rounded]
+    return [None if not math.isfinite(v) else int(v) if v.is_integer() else v for v in rounded]
 
 
 def dots(name: str, x: Iterable[float], y: Iterable[float], style: int = 0) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 from ..errors import InputError
 
@@ -31,6 +32,7 @@ _QUANTITIES: dict[str, dict[str, float]] = {
 _UNITS = {name: (kind, size) for kind, names in _QUANTITIES.items() for name, size in names.items()}
 
 
+@lru_cache(1024)
 def _look_up(unit: str) -> tuple[str, float] | None:
     plain = re.sub(r"[\s()\[\]^·⋅*._-]", "", unicodedata.normalize("NFKC", unit))
     if plain in _UNITS:
