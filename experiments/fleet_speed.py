@@ -119,21 +119,17 @@ def daily() -> None:
     folder.mkdir()
     for number, own in enumerate(days[:-1]):
         own.to_csv(folder / f"{number:04}.csv", index=False)
-    pattern = str(folder / "*.csv")
-    farms = {
-        "4 turbines": config("days", scada=pattern),
-        "one of them gauged": config("gauged", scada=pattern, loads=load_files("year", 4 * len(days) - 4)),
-    }
-    full = {name: in_process(farm, WORK / name, "report", 2) for name, farm in farms.items()}
+    pattern, files = str(folder / "*.csv"), 4 * (len(days) - 1)
+    bare, gauged = config("days", scada=pattern), config("gauged", scada=pattern, loads=load_files("year", files))
+    cases = {"score": (bare, "scores"), "run": (bare, "report"), "run, one gauged": (gauged, "report")}
+    full = {name: in_process(farm, WORK / name, stage, 2) for name, (farm, stage) in cases.items()}
     days[-1].to_csv(folder / "9999.csv", index=False)
-    load_files("year", 4, 4 * len(days) - 4)
-    for name, farm in farms.items():
-        more = in_process(farm, WORK / name, "report", 2, fresh=False)
+    load_files("year", 4, files)
+    for name, (farm, stage) in cases.items():
+        more = in_process(farm, WORK / name, stage, 2, fresh=False)
         size = sum(file.stat().st_size for file in (WORK / name).rglob("*") if file.is_file()) / 1e6
-        print(
-            f"run, a year of {name}: {full[name]:.1f} s and {size:.0f} MB; one more "
-            f"day {more:.2f} s; ratio {more / full[name]:.2f}"
-        )
+        print(f"{name}, a year of 4 turbines: {full[name]:.1f} s and {size:.0f} MB on disk; one more day", end=" ")
+        print(f"{more:.2f} s; ratio {more / full[name]:.2f}")
 
 
 def report() -> None:
