@@ -53,6 +53,25 @@ def test_faults_are_named(spoiled, verdict):
     assert check(spoiled).quality[0] == verdict
 
 
+VIBRATING = CLEAN + 0.1 * SPREAD * np.sin(2 * np.pi * 1.9 * np.arange(6000) / 10)
+
+
+@pytest.mark.parametrize(
+    ("rows", "size", "verdict"),
+    [
+        (slice(1500, None), -0.15, "jump"),  # raises the DEL
+        (slice(1500, None), 0.15, "jump"),  # lowers it
+        (slice(3000, None), -0.15, "ok"),  # leaves it
+        (slice(VIBRATING.argmax() - 4, VIBRATING.argmax() + 4), 0.15, "spike"),
+    ],
+)
+def test_a_shift_hidden_in_vibration_is_refused_if_it_moves_the_del(rows, size, verdict):
+    x = VIBRATING.copy()
+    x[rows] += size * np.ptp(x)
+    off = equivalent_load(x, 10, 600) / equivalent_load(VIBRATING, 10, 600) - 1
+    assert (check(x).quality[0], abs(off) < 0.02) == (verdict, verdict == "ok")
+
+
 def test_limits():
     assert check(CLEAN, limits=(0, CLEAN.max() - 1)).quality[0] == "implausible"
 

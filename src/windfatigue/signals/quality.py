@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fatigue.jit import compiled, frozen
+from .jumps import lone_shift, shift_fault
 from .kinks import KINK_SHARE, mend_kinks, sharpest_kink
 
 USABLE = ("ok", "repaired")
@@ -89,6 +90,8 @@ def _examine(x: np.ndarray, step_s: float, m: float, limits: tuple[float, float]
     fault, repaired = mend_kinks(x, resolution, m)
     if fault or (fully and _bursts(x, resolution)):
         return fault or "spike", 0
+    if fault := shift_fault(x, resolution, m):
+        return fault, 0
     if x.min() < limits[0] or x.max() > limits[1]:
         return "implausible", 0
     repaired += int(missing.sum())
@@ -155,5 +158,6 @@ def _screen(values: np.ndarray, starts: np.ndarray, stops: np.ndarray, least: fl
         for i in range(len(x) - 7):  # a frozen reading has at least eight equal samples
             signs += (x[i] == x[i + 2]) & (x[i] == x[i + 3]) & (x[i] == x[i + 5]) & (x[i] == x[i + 7])
         if signs == 0:
-            found[w] = _KINKED if sharpest_kink(x, KINK_SHARE * (high - low), np.inf)[0] >= 0 else 0
+            above = KINK_SHARE * (high - low)
+            found[w] = _KINKED if sharpest_kink(x, above, np.inf)[0] >= 0 or lone_shift(x, above)[2] else 0
     return found
