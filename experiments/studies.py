@@ -19,6 +19,7 @@ def show(config: Path, out: Path, turbine: str) -> None:
     def pivot(name: str, rows: str, keys: list[str], value: str) -> None:
         table = pd.read_csv(out / "studies" / f"{name}.csv").query(f"turbine == {turbine!r} and ({rows})")
         wide = table.pivot_table(value, keys, "channel", sort=False, dropna=False)
+        wide = wide.map("{:g}".format) if value == "setting" else wide
         labels = [
             ", ".join(f"{k:g}" if isinstance(k, float) else str(k) for k in key)
             for key in wide.reset_index()[keys].to_numpy()

@@ -48,7 +48,7 @@ def features(flow: Flow) -> None:
 def labels(flow: Flow) -> None:
     channels = len(flow.run.config.channels)
     rows = [
-        [t, _total(own, "windows"), f"{_total(own, 'usable') / channels / _total(own, 'windows'):.1%}"]
+        [t, _total(own, "windows"), f"{_total(own, 'usable') / channels / _total(own, 'windows') * 100:.1f} %"]
         for t, own in flow.labels.items()
     ]
     _finish(flow, ["Turbine", "Windows", "Usable"], rows, "labels.parquet")

@@ -95,7 +95,7 @@ def assess(
     row |= {f"remaining_years{end}": value - age for end, value in years.items()}
     warnings = {
         f"only {seconds / 86400:.1f} days of data": seconds < SHORT_DAYS * 86400,
-        f"{life.uncovered:.0%} of the long-term wind is not covered": life.uncovered > 0.1,
+        f"{100 * life.uncovered:.0f} % of the long-term wind is not covered": life.uncovered > 0.1,
         "no long-term wind given": site.wind_shares is None,
         "age unknown": site.age_s is None,
         "cycles longer than a window are left out": basis == "sn_curve" and np.isnan(history.long_cycles[MINER]),

@@ -76,7 +76,7 @@ def study(run: Run, kind: str, features: Fleet) -> list[dict[str, Any]]:
         own | {"answer": answer(own), "figures": list(plots(own, config.channels[own["channel"]].unit))}
         for own in found
     ]
-    page = render("study.html", title=title, parts=found, is_simulated=config.is_simulated)
+    page = render("study.html", title=title, key=study_plots.KEYS[kind], parts=found, is_simulated=config.is_simulated)
     run.folder.publish(f"studies/{kind}.html", digest(page), lambda draft: draft.write_bytes(page.encode()))
     return found
 

@@ -22,7 +22,9 @@ def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Fi
         yield figure("Power curve by state", traces, "Wind speed (m/s)", "Power (kW)")
     if explained is not None and (traces := by_state(sample, "pc1", "pc2")):
         yield figure(
-            "Operating modes (PCA)", traces, *(f"Component {i + 1} ({explained[i]:.0%} of variance)" for i in (0, 1))
+            "Operating modes (PCA)",
+            traces,
+            *(f"Component {i + 1} ({100 * explained[i]:.0f} % of variance)" for i in (0, 1)),
         )
 
 

@@ -1,6 +1,6 @@
 """The plots of each study, for one turbine and channel."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,19 @@ from ..studies.filters import FIGURES, WIND_BIN_MS
 from .plots import Figure, bars, figure, line
 
 _LOG = {"type": "log"}
+KEYS = {
+    "counting": "window: each window counted alone. lffd_high: the cycles that close inside windows. lffd_low: the "
+    "windows' residues, joined; with lffd_high it gives all the damage. spve: each window's start, peaks, valleys and "
+    "end, joined. max_min: each window's maximum and minimum, joined.",
+    "sampling": "Each window is low-passed and thinned, then counted again. Shares are of the damage at the full rate.",
+    "filters": "A cut-off removes the frequencies above it, and a threshold those with less than that share of the "
+    "largest amplitude. del_m10 is the DEL at slope 10.",
+}
+
+
+def _log_axis(ticks: Iterable[float]) -> dict[str, Any]:
+    """Plotly's own ticks would mark 0.3 as 3."""
+    return _LOG | {"tickvals": list(ticks), "tickformat": "~g"}
 
 
 def counting(results: dict[str, Any], unit: str) -> Iterator[Figure]:
@@ -49,7 +62,9 @@ def sampling(results: dict[str, Any], unit: str) -> Iterator[Figure]:
         for style, (name, column) in enumerate(parts.items())
     ]
     traces.append(line("wanted", table.rate_hz, [100 * results["keep"]] * len(table), 6))
-    yield figure("Damage kept at each rate", traces, "Sampling rate (Hz)", "Share of damage (%)", xaxis=_LOG)
+    yield figure(
+        "Damage kept at each rate", traces, "Sampling rate (Hz)", "Share of damage (%)", xaxis=_log_axis(table.rate_hz)
+    )
 
 
 def filters(results: dict[str, Any], unit: str) -> Iterator[Figure]:
@@ -58,7 +73,13 @@ def filters(results: dict[str, Any], unit: str) -> Iterator[Figure]:
         worst = own.groupby("setting")[list(FIGURES)].min()
         traces = [line(name, factor * worst.index, 100 * worst[name], style) for style, name in enumerate(FIGURES)]
         traces.append(line("wanted", factor * worst.index, [100 * results["keep"]] * len(worst), 6))
-        yield figure("Share kept in the worst wind bin", traces, axis, "Filtered over original (%)", xaxis=_LOG)
+        yield figure(
+            "Share kept in the worst wind bin",
+            traces,
+            axis,
+            "Filtered over original (%)",
+            xaxis=_log_axis(factor * worst.index),
+        )
         if own.wind_from_ms.nunique() > 1:
             by_setting = enumerate(own.dropna(subset="wind_from_ms").groupby("setting"))
             winds = (

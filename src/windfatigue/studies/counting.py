@@ -140,13 +140,10 @@ class CountingStudy:
 
 
 def answer(results: dict[str, Any]) -> str:
-    shares = [
-        f"{row['damage_ratio']:.0%} at {row['window_s']:g} s"
-        for row in results["counting"]
-        if row["method"] == "window"
-    ]
-    stored = min(row["samples_kept"] for row in results["counting"] if row["method"] == "lffd")
+    alone = [row for row in results["counting"] if row["method"] == "window"]
+    shares = ", ".join(f"{100 * row['damage_ratio']:.0f} % at {row['window_s']:g} s" for row in alone)
+    stored = max(row["samples_kept"] for row in results["counting"] if row["method"] == "lffd")
     return (
-        f"Windows counted alone keep {', '.join(shares)} of the damage. Storing their "
-        f"residues, from {stored:.2%} of the samples, recovers it all."
+        f"Windows counted alone keep {shares} of the damage. Their residues, at most {100 * stored:.3g} % of the "
+        "samples, recover it all."
     )

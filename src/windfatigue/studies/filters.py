@@ -77,6 +77,6 @@ def answer(results: dict[str, Any]) -> str:
         return " or ".join(found + ([f"a threshold of {100 * share:g} %"] if share else [])) or "none of those tried"
 
     return (
-        f"The strongest filter that keeps {results['keep']:.0%} of every figure in every wind bin is "
+        f"The strongest filter that keeps {100 * results['keep']:g} % of every figure in every wind bin is "
         f"{best('all')}. For the DEL at m = 10 alone, it is {best('del_m10')}."
     )

@@ -56,9 +56,7 @@ class SamplingStudy:
 
 def answer(results: dict[str, Any]) -> str:
     row = next(row for row in results["sampling"] if row["lowest_that_keeps"])
+    rate, wanted = f"{row['rate_hz']:g} Hz", f"{100 * results['keep']:g} % of the damage"
     if row is results["sampling"][0]:
-        return f"No rate tried below the recorded {row['rate_hz']:g} Hz keeps {results['keep']:.0%} of the damage."
-    return (
-        f"{row['rate_hz']:g} Hz is the lowest rate tried that keeps {results['keep']:.0%} "
-        f"of the damage: it keeps {row['damage_ratio']:.1%}."
-    )
+        return f"No rate tried below the recorded {rate} keeps {wanted}."
+    return f"{rate} is the lowest rate tried that keeps {wanted}: it keeps {100 * row['damage_ratio']:.1f} %."

@@ -101,7 +101,7 @@ def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str
     present = features[list(measured)].notna().mean()
     for name, share in present[present < _LEAST_PRESENT].items():
         if name == "wind_speed_mean":
-            raise InputError(f"Only {share:.0%} of the windows with loads have a wind speed. Check its column.")
+            raise InputError(f"Only {100 * share:.0f} % of the windows with loads have a wind speed. Check its column.")
         log.warning(
             "%s has a value in only %.0f %% of the training windows, so the model does not use it.", name, 100 * share
         )
