@@ -166,7 +166,9 @@ def studies() -> None:
 
 def stiffness_draws() -> None:
     rng = np.random.default_rng(0)
-    loads = stiffness.Loads(rng.uniform(5, 25, YEAR), np.full(YEAR, 600.0), rng.weibull(2, YEAR) * 9)
+    loads = stiffness.Loads(
+        rng.uniform(5, 25, YEAR), np.full(YEAR, 600.0), rng.weibull(2, YEAR) * 9, np.ones(YEAR, dtype=bool)
+    )
     law = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93)
     print(
         f"500 draws of the stiffness law: "

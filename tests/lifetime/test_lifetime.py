@@ -57,6 +57,19 @@ def test_a_calm_record_is_reweighted_and_says_what_it_lacks():
 def test_abnormal_operation_counts_for_the_past_only():
     loads = np.where(np.arange(8000) < 10, 2000.0, 1000.0)
     assert life(loads, normal=loads < 2000)["life_years"] == pytest.approx(20 - 10 * 600 * (2**10 - 1) / YEAR_S)
+    assert "events with 56 % of the damage" in life(loads, normal=loads < 2000)["note"]
+
+
+def test_windows_with_no_wind_speed_keep_their_damage():
+    blind = np.arange(8000) % 10 == 0
+    row = life(np.where(blind, 1000 * 11**0.1, 1000), np.where(blind, np.nan, WIND))
+    assert row["life_years"] == pytest.approx(20 / (0.9 + 0.1 * 11))
+    assert row["uncovered_share"] == pytest.approx(0.1, abs=0.005)
+
+
+def test_a_record_with_no_covered_bin_takes_the_gauged_turbines_damage():
+    found = wind.reweight(np.ones(2), np.array([5.0, 9.0]), wind.weibull_shares(9, 2), np.full(wind.BINS, 7.0))
+    assert (found.damage, found.uncovered) == pytest.approx((7, 1))
 
 
 def test_the_curve_takes_the_long_cycles_and_the_shorter_life_rules():
@@ -121,10 +134,21 @@ def test_cycle_jumps_agree_with_cycle_by_cycle_integration():
 
 
 def test_remaining_life_under_a_constant_stress():
-    law, loads = (
-        stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93),
-        stiffness.Loads(np.full(400, 30.0), np.full(400, 100.0), WIND[:400]),
-    )
+    law = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93)
+    speeds = np.where(np.arange(400) % 5, WIND[:400], np.nan)
+    loads = stiffness.Loads(np.full(400, 30.0), np.full(400, 100.0), speeds, np.ones(400, dtype=bool))
     cycles = quad(lambda log: np.exp(log) / law.growth(np.exp(log), 30.0), -40, np.log(0.8), limit=500)[0]
     found = stiffness.remaining_life(law, loads, 52_560, 5, None, 50, seed=0)
     assert found["remaining_years_median"] == pytest.approx(cycles / (100 * 52_560) - 5, rel=0.01)
+
+
+def test_a_fault_does_not_recur_in_the_stiffness_draws():
+    law, normal = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93), np.arange(400) >= 40
+
+    def years(stress, normal):
+        loads = stiffness.Loads(stress, np.full(400, 100.0), WIND[:400], normal)
+        return stiffness.remaining_life(law, loads, 52_560, 1, None, 50, seed=0)["remaining_years_median"]
+
+    faulty, every = np.where(normal, 30.0, 60.0), np.ones(400, dtype=bool)
+    assert years(faulty, normal) == pytest.approx(years(np.full(400, 30.0), every), rel=0.01)
+    assert years(faulty, every) < 0.9 * years(faulty, normal)

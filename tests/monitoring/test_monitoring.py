@@ -32,24 +32,25 @@ def test_the_detector_is_the_svm_with_a_calibrated_threshold():
 
 
 def test_persistence_and_hysteresis():
-    def raised(text, gap_at=0):
-        steps = np.where(np.arange(len(text)) == gap_at, 10.0, 1.0)
-        return "".join(
-            ".#"[int(x)] for x in persist(np.array([c == "x" for c in text]), np.array([c == "." for c in text]), steps)
-        )
+    def raised(text, gap_at=0, hold=4.0):
+        """`x` is over the threshold, `~` just under it, `.` calm, and `_` cannot be judged."""
+        windows, steps = np.array(list(text)), np.where(np.arange(len(text)) == gap_at, 10.0, 1.0)
+        return "".join(".#"[int(x)] for x in persist(windows == "x", windows == ".", windows != "_", steps, hold))
 
     assert raised("x...xx..x.") == ".........."
     assert raised("xx.x~~.x...") == "...######.."
     assert raised("xxxxxx", gap_at=2) == "....##"
+    assert raised("xxx______x..", hold=20.0) == "..#########."
+    assert raised("xxx______x..") == "..#####....."
+    assert raised("xxxxx", gap_at=3, hold=20.0) == "..###"
 
 
 def test_the_threshold_keeps_the_budget_on_correlated_noise():
     noise = np.random.default_rng(0).normal(size=1_000_008)
     scores = np.convolve(noise, np.ones(9) / 3, "valid")
     threshold = fit_tail(scores[:5000]).threshold(1e-5)
-    events = (
-        np.diff(persist(np.abs(scores) > threshold, np.abs(scores) < threshold, np.ones(len(scores))).astype(int)) == 1
-    )
+    over, every = np.abs(scores) > threshold, np.ones(len(scores))
+    events = np.diff(persist(over, ~over, every > 0, every, 4.0).astype(int)) == 1
     assert 3 < threshold < 6 and events.sum() <= 10
 
 

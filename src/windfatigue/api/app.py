@@ -93,7 +93,7 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
 
     @app.get("/turbines")
     def turbines() -> Rows:
-        """Each turbine, whether it has gauges, and its latest status."""
+        """Each turbine, whether it has gauges, and its latest status with the time at which its data ends."""
         gauged, watched = (
             results.turbines(folder, "labels"),
             read_json(folder.path / "monitoring.json").get("turbines", {}),
@@ -101,7 +101,12 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
         names = sorted(gauged | results.turbines(folder, "features"))
         return Rows(
             rows=[
-                {"turbine": t, "gauged": t in gauged, "status": watched.get(t, {}).get("latest", "NoData")}
+                {
+                    "turbine": t,
+                    "gauged": t in gauged,
+                    "status": watched.get(t, {}).get("latest", "NoData"),
+                    "as_of": watched.get(t, {}).get("as_of"),
+                }
                 for t in names
             ]
         )

@@ -66,7 +66,7 @@ def _flow(
         log.error("%s The next run tries again.", message)
     if run.bad_files:
         raise InputError(
-            f"The results lack {len(run.bad_files)} file(s) that could not be read, named above and in quality.csv."
+            f"The results lack {len(run.bad_files)} file(s) or month(s) of bad input, named above and in quality.csv."
         )
     if fail_on and run.summary.get("raised", set()) & ({"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}):
         raise typer.Exit(STATUS_RAISED)

@@ -28,6 +28,11 @@ def _finish(flow: Flow, header: list[str], rows: list[list[Any]], result: str) -
     print(f"\n{flow.run.folder.path / result}")
 
 
+def _latest(flow: Flow, turbine: str) -> str:
+    own = flow.run.summary.get("monitoring", {}).get("turbines", {}).get(turbine)
+    return "NoData" if not own else f"{own['latest']} on {own['as_of'][:10]}" if own["stale"] else own["latest"]
+
+
 def _years_left(life: dict[str, Any] | None) -> list[str]:
     if not life:
         return ["-", "-"]
@@ -72,10 +77,10 @@ def scores(flow: Flow) -> None:
 
 def statuses(flow: Flow) -> None:
     rows = [
-        [t, part.meta["latest"], len(part.meta["events"]), *part.meta["windows"].values()]
+        [t, _latest(flow, t), len(part.meta["events"]), *part.meta["windows"].values()]
         for t, part in flow.statuses.items()
     ]
-    _finish(flow, ["Turbine", "Now", "Events", *CLASSES], sorted(rows, key=lambda row: -row[2]), "events.csv")
+    _finish(flow, ["Turbine", "Latest", "Events", *CLASSES], sorted(rows, key=lambda row: -row[2]), "events.csv")
 
 
 def lifetimes(flow: Flow) -> None:
@@ -97,8 +102,10 @@ def fleet(flow: Flow) -> None:
         worst = (
             f"{line['recent'][0]['status']}: {line['recent'][0]['reason'].split('; ')[0]}" if line["recent"] else "-"
         )
-        rows.append([line["turbine"], line["latest"], *_years_left(line["life"]), len(line["events"]), worst])
-    _finish(flow, ["Turbine", "Now", "Years left (90 %)", "Set by", "Events", "Worst recent event"], rows, page.name)
+        rows.append(
+            [line["turbine"], _latest(flow, line["turbine"]), *_years_left(line["life"]), len(line["events"]), worst]
+        )
+    _finish(flow, ["Turbine", "Latest", "Years left (90 %)", "Set by", "Events", "Worst recent event"], rows, page.name)
 
 
 def study(flow: Flow, kind: str) -> None:

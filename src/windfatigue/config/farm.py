@@ -74,10 +74,11 @@ class Config(Section):
             "`simulations` needs `loads`": self.simulations and not self.loads,
         }
         for name, channel in self.channels.items():
-            place, raw_only = f"channels.{name}", channel.model_fields_set & {"ring", "filter", "calibration"}
+            place = f"channels.{name}"
+            raw_only = channel.model_dump(include={"calibration", "filter", "mean_stress", "ring"}, exclude_defaults=True)
             signals = self.scada.signals if self.scada else None
             faults[f"{place} needs `column`"] = gauged and not (channel.column or channel.ring)
-            faults[f"{place}: {', '.join(sorted(raw_only))} needs raw signals, not `labels`"] = self.labels and raw_only
+            faults[f"{place}: {', '.join(raw_only)} needs raw signals, not `labels`"] = self.labels and raw_only
             faults[f"{place}: mean_column only applies to `labels`"] = self.loads and channel.mean_column
             faults[f"{place}: the name clashes with the interval of another channel"] = (
                 name[-3:] in ("_lo", "_hi") and name[:-3] in self.channels

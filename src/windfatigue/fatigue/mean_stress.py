@@ -28,5 +28,9 @@ def correct_mean_stress(cycles: Cycles, method: Method, strength: float) -> Cycl
             f"A cycle's mean ({largest:g}) reaches the strength ({strength:g}), so it has no fatigue life. "
             "Check that both have the same unit."
         )
-    used = (np.abs(cycles.mean) / strength) ** (2 if method == "gerber" else 1)
-    return Cycles(cycles.range / (1 - used), np.zeros(len(cycles)), cycles.count)
+    return Cycles(cycles.range / share_left(cycles.mean, method, strength), np.zeros(len(cycles)), cycles.count)
+
+
+def share_left(mean: np.ndarray, method: Method, strength: float) -> np.ndarray:
+    """The share of the fatigue strength that `mean` leaves. Times a corrected range, it gives the real one."""
+    return np.maximum(1 - (np.abs(mean) / strength) ** (2 if method == "gerber" else 1), 0)

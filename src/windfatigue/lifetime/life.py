@@ -10,6 +10,7 @@ from .damage import MINER, POWER, Measure
 from .wind import LEAST_WINDOWS, reweight
 
 YEAR_S = 365.25 * 86400
+DESIGN_RUN_S = 600
 SHORT_DAYS = 90  # a shorter record gets a warning
 _SEASON_SD = 0.05  # assumed error in the long-term DEL from seeing one season only; 0 after a year
 
@@ -46,6 +47,11 @@ def period_sd(damage: np.ndarray, window_sd: np.ndarray, m: float, shared_sd: fl
     shares = damage / (damage.sum() or 1.0)
     own = np.sum(shares**2 * np.expm1(np.minimum(m * window_sd, 1.5) ** 2))
     return float(np.sqrt(np.log1p(own) / m**2 + shared_sd**2))
+
+
+def future_rows(normal: np.ndarray) -> np.ndarray:
+    """The windows that stand for the future: the normal ones or, if there are too few, all."""
+    return normal | (normal.sum() < LEAST_WINDOWS)
 
 
 def assess(
@@ -96,6 +102,10 @@ def assess(
     warnings = {
         f"only {seconds / 86400:.1f} days of data": seconds < SHORT_DAYS * 86400,
         f"{100 * life.uncovered:.0f} % of the long-term wind is not covered": life.uncovered > 0.1,
+        f"events with {100 * life.left_out:.0f} % of the damage are taken not to recur": life.left_out > 0.1,
+        f"windows of {site.window_s:g} s are set against a design DEL of 10-minute runs": (
+            basis == "design_del" and site.window_s != DESIGN_RUN_S
+        ),
         "no long-term wind given": site.wind_shares is None,
         "age unknown": site.age_s is None,
         "cycles longer than a window are left out": basis == "sn_curve" and np.isnan(history.long_cycles[MINER]),
@@ -108,23 +118,18 @@ class _Life(NamedTuple):
     years: float
     used: float
     uncovered: float
+    left_out: float  # the share of the observed damage that is not taken to recur
     sd: float
 
 
 def _life(history: History, column: int, limit: float, site: Site, fallback: np.ndarray | None) -> _Life:
     """The age at which damage reaches `limit`. The past is what was observed, plus the rest at the long-term rate."""
-    damage, has_wind = history.damage[:, column] / limit, np.isfinite(history.wind)
-    rows = next(rows for rows in (has_wind & history.normal, has_wind, ~has_wind) if rows.any())
-    shares = site.wind_shares if has_wind.any() else None
-    future = reweight(
-        damage[rows],
-        np.nan_to_num(history.wind[rows]),
-        shares,
-        None if fallback is None else fallback[:, column] / limit,
-    )
-    uncovered = future.uncovered if has_wind.any() or site.wind_shares is None else 1.0
+    damage, rows = history.damage[:, column] / limit, future_rows(history.normal)
+    by_wind = None if fallback is None else fallback[:, column] / limit
+    future = reweight(damage[rows], history.wind[rows], site.wind_shares, by_wind)
+    left_out = damage[~rows].sum() / (damage.sum() or 1.0)
     rate, observed_s = future.damage / site.window_s, len(damage) * site.window_s
     age_s = max(site.age_s or site.span_s, observed_s)
     used = damage.sum() + (age_s - observed_s) * rate
     life_s = age_s / used if used >= 1 else age_s + (1 - used) / rate if rate > 0 else np.inf
-    return _Life(float(life_s / YEAR_S), float(used) if site.age_s else np.nan, uncovered, future.sd)
+    return _Life(float(life_s / YEAR_S), float(used) if site.age_s else np.nan, future.uncovered, left_out, future.sd)

@@ -54,11 +54,12 @@ def advance(
 
 
 class Loads(NamedTuple):
-    """For each window: the cycles' peak compressive stress, their number, and the wind speed."""
+    """For each window: the cycles' peak compressive stress, their number, and the wind speed or NaN."""
 
     stress_mpa: np.ndarray
     cycles: np.ndarray
     wind: np.ndarray
+    normal: np.ndarray  # False for abnormal operation, which is part of the past but not of the future
 
 
 def remaining_life(
@@ -73,20 +74,26 @@ def remaining_life(
     """Damage now, and the years left under `draws` futures.
 
     The past is the observed windows, and the rest of the age at their long-term mix. Each future draws blocks of
-    the observed windows again, and reweights them to the long-term wind.
+    the normal windows again, and reweights them to the long-term wind. Windows with no wind speed get a bin of
+    their own, for their own share of the time.
     """
     edges = np.linspace(0, loads.stress_mpa.max() * (1 + 1e-9), STRESS_BINS + 1)
-    level, speed = np.digitize(loads.stress_mpa, edges[1:]), bin_of(loads.wind)
+    level = np.digitize(loads.stress_mpa, edges[1:])
     seen = np.bincount(level, loads.cycles, STRESS_BINS)
     stress = np.bincount(level, loads.cycles * loads.stress_mpa, STRESS_BINS) / np.maximum(seen, 1e-300)
-    block = np.arange(len(level)) // max(min(_BLOCK_WINDOWS, len(level) // 8), len(level) // 1000, 1)
-    counts, cycles = np.zeros((block[-1] + 1, BINS)), np.zeros((block[-1] + 1, BINS, STRESS_BINS))
+    wind = loads.wind[loads.normal]
+    speed, windless = np.where(np.isnan(wind), BINS, bin_of(np.nan_to_num(wind))), np.isnan(wind).mean()
+    wanted = None if wind_shares is None else np.append(wind_shares, 0) + 1e-12
+    block = np.arange(len(wind)) // max(min(_BLOCK_WINDOWS, len(wind) // 8), len(wind) // 1000, 1)
+    counts, cycles = np.zeros((block[-1] + 1, BINS + 1)), np.zeros((block[-1] + 1, BINS + 1, STRESS_BINS))
     np.add.at(counts, (block, speed), 1)
-    np.add.at(cycles, (block, speed, level), loads.cycles)
+    np.add.at(cycles, (block, speed, level[loads.normal]), loads.cycles[loads.normal])
 
     def yearly(times_drawn: np.ndarray) -> np.ndarray:
         windows = times_drawn @ counts
-        shares = (windows if wind_shares is None else wind_shares + 1e-12) * (windows > 0)
+        shares = (windows if wanted is None else wanted) * (windows > 0)
+        shares[:, :BINS] *= (1 - windless) / np.maximum(shares[:, :BINS].sum(axis=1, keepdims=True), 1e-300)
+        shares[:, BINS] = windless * (windows[:, BINS] > 0)
         weights = shares / shares.sum(axis=1, keepdims=True) / np.maximum(windows, 1)
         return windows_per_year * np.einsum("dw,dws->ds", weights, np.tensordot(times_drawn, cycles, 1))
 

@@ -47,20 +47,39 @@ def reweight(
     """Weight each bin's mean damage by `shares`, or by the observed wind if those are None.
 
     A bin that is not covered is never zero damage. It takes the `fallback` (the gauged turbines' bin means), or
-    else the value of its covered neighbours.
+    else the value of its covered neighbours. Windows with no wind speed stand for their own share of the time.
     """
+    has_wind = np.isfinite(wind) & (shares is not None)
+    strata = []
+    if has_wind.any():
+        strata.append((has_wind.mean(), _by_bin(damage[has_wind], wind[has_wind], shares, fallback)))
+    if not has_wind.all():
+        strata.append((1 - has_wind.mean(), _as_observed(damage[~has_wind], shares)))
+    total = sum(share * part.damage for share, part in strata)
+    error = np.linalg.norm([share * part.damage * part.sd for share, part in strata])
+    uncovered = sum(share * part.uncovered for share, part in strata)
+    return Reweighted(float(total), float(uncovered), float(error / total) if total > 0 else 0.0)
+
+
+def _by_bin(damage: np.ndarray, wind: np.ndarray, shares: np.ndarray | None, fallback: np.ndarray | None) -> Reweighted:
     bins, means = bin_of(wind), bin_means(damage, wind)
     covered, counts = np.isfinite(means), np.bincount(bins, minlength=BINS)
-    if shares is None or not covered.any():
-        weights, centred = np.full(len(damage), 1 / len(damage)), damage - damage.mean()
-        total, uncovered = damage.mean(), 0.0 if shares is None else 1.0
-        guessed = uncovered * total
-    else:
-        filled = means if fallback is None else np.where(covered, means, fallback)
-        known = np.flatnonzero(np.isfinite(filled))
-        filled = np.interp(np.arange(BINS), known, filled[known])
-        weights, centred = (covered * shares / np.maximum(counts, 1))[bins], damage - filled[bins]
-        total, guessed, uncovered = (shares @ filled, shares[~covered] @ filled[~covered], shares[~covered].sum())
-    by_block = np.bincount(np.arange(len(damage)) // _BLOCK_WINDOWS, weights * centred)
-    variance = max(by_block @ by_block, np.sum((weights * centred) ** 2)) + guessed**2
-    return Reweighted(float(total), float(uncovered), float(np.sqrt(variance) / total) if total > 0 else 0.0)
+    filled = means if fallback is None else np.where(covered, means, fallback)
+    known = np.flatnonzero(np.isfinite(filled))
+    if shares is None or not len(known):
+        return _as_observed(damage, shares)
+    filled = np.interp(np.arange(BINS), known, filled[known])
+    errors = (covered * shares / np.maximum(counts, 1))[bins] * (damage - filled[bins])
+    return _with_error(shares @ filled, shares[~covered].sum(), errors, shares[~covered] @ filled[~covered])
+
+
+def _as_observed(damage: np.ndarray, shares: np.ndarray | None) -> Reweighted:
+    mean, uncovered = damage.mean(), float(shares is not None)
+    return _with_error(mean, uncovered, (damage - mean) / len(damage), uncovered * mean)
+
+
+def _with_error(total: float, uncovered: float, errors: np.ndarray, guessed: float) -> Reweighted:
+    """`errors` are what each window adds to the error of `total`, of which `guessed` rests on no window."""
+    by_block = np.bincount(np.arange(len(errors)) // _BLOCK_WINDOWS, errors)
+    variance = max(by_block @ by_block, errors @ errors) + guessed**2
+    return Reweighted(total, uncovered, float(np.sqrt(variance) / total) if total > 0 else 0.0)

@@ -23,6 +23,9 @@ from .soderberg import ALERT, CLASSES, NO_DATA, Limits
 
 Arrays = dict[str, np.ndarray]
 KINDS = ("del", "mean", "amplitude_p50", "amplitude_p90", "amplitude_p99", *(f"slope{m}" for m in soderberg.SLOPES))
+STRUCTURAL = ("imbalance", "tower_frequency")  # these need no score, and no gauge's gain or zero can raise them
+_COLLAPSED = 0.3  # a DEL under this share of the predicted one comes from a dead gauge
+_AGREEING = 1.25  # the prediction backs a measured Soderberg index up to this multiple of its own
 
 
 @dataclass(frozen=True)
@@ -68,14 +71,14 @@ def detector_features(loads: Arrays, limits: Mapping[str, Limits]) -> Arrays:
     return {name: values for name, values in loads.items() if not name.startswith("slope")} | indices
 
 
-def steady_rows(model: Surrogate, features: pd.DataFrame) -> tuple[np.ndarray, Arrays, np.ndarray]:
-    """The rows that the SVM and the residual checks judge (production, as a stop is no novelty), and their inputs."""
+def steady_rows(model: Surrogate, features: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, Arrays, np.ndarray]:
+    """The production rows (a stop is no novelty), those of them that have every input, and all rows' inputs."""
     inputs = model.frontend.inputs
     columns = inputs.columns(features)
     states = inputs.states(features, columns)
     x = inputs.matrix(columns, states)
-    steady = (states == (PRODUCTION if inputs.has_states else UNKNOWN)) & np.isfinite(x).all(axis=1)
-    return steady, columns, x
+    producing = states == (PRODUCTION if inputs.has_states else UNKNOWN)
+    return producing, producing & np.isfinite(x).all(axis=1), columns, x
 
 
 def gauge_residuals(
@@ -89,11 +92,12 @@ def gauge_residuals(
         if f"mean_{name}" in measured and f"mean_{name}" in scores:
             found[f"mean:{name}"] = measured[f"mean_{name}"] - scores[f"mean_{name}"].to_numpy(), high
     if side_side and "tower_hz" in windows.labels:
-        frequency = windows.labels.tower_hz.to_numpy(float)
-        found["tower_frequency"] = np.log(frequency), np.ones(len(frequency))
+        load = measured[f"del_{side_side}"]
+        alive = np.where(load < _COLLAPSED * scores[f"del_{side_side}"].to_numpy(), np.nan, 1.0)
+        found["tower_frequency"] = alive * np.log(windows.labels.tower_hz.to_numpy(float)), np.ones(len(load))
         if "imbalance_cos" in windows.labels:
             in_step = windows.labels.imbalance_cos.to_numpy(float) + 1j * windows.labels.imbalance_sin.to_numpy(float)
-            found["imbalance"] = in_step, scores[f"del_{side_side}_hi"].to_numpy()
+            found["imbalance"] = alive * in_step, np.fmax(scores[f"del_{side_side}_hi"].to_numpy(), load)
     return found
 
 
@@ -119,7 +123,8 @@ def gather(
     found: Arrays = {f"soderberg_{name}": np.full(n, np.nan) for name in names}
     found |= {f"soderberg_{name}": soderberg.channel_index(best, name, x) for name, x in limits.items()}
     classes = soderberg.classify(list(found.values()), thresholds, n)
-    steady, columns, x = steady_rows(model, windows.features)
+    producing, steady, columns, x = steady_rows(model, windows.features)
+    inside = windows.scores.in_envelope.to_numpy()
     novelty, residuals = _novelty(monitor, {"predicted": predicted, "measured": measured}, steady)
     for feature, reference in monitor.references.items():
         residuals[f"scada:{feature}"] = both = np.full((2, n), np.nan)
@@ -127,11 +132,15 @@ def gather(
     for check, (residual, scale) in gauge_residuals(windows, names, monitor.side_side).items():
         if baseline := monitor.baselines.get(check):
             # Outside the training data a miss is the model's, not the turbine's.
-            rows = steady & (windows.scores.in_envelope.to_numpy() | (":" not in check))
+            rows = producing if check in STRUCTURAL else steady & inside
             residuals[check] = (np.where(rows, residual - complex(*baseline.centre), np.nan), scale * baseline.factor)
     for check, (residual, sd) in residuals.items():
         found |= {f"re {check}": np.real(residual), f"sd {check}": sd}
         found |= {f"im {check}": np.imag(residual)} if check == "imbalance" else {}
+    for name in names:  # where no check runs, only the model can back an index
+        expected = soderberg.channel_index(predicted, name, limits[name]) if name in limits else np.nan
+        backed = np.where(has[name], found[f"soderberg_{name}"] <= _AGREEING * expected, inside)
+        found[f"unchecked {name}"] = ~(steady | backed)
 
     judged = np.isfinite(np.fmax.reduce([best[f"del_{name}"] for name in names]))
     abnormal = ((classes >= ALERT) & (classes != NO_DATA)) | (novelty > 0)
@@ -144,6 +153,7 @@ def gather(
         "hybrid": pd.array(["Normal", "Abnormal", None], dtype="str")[np.where(judged, abnormal, 2)],
         "outside": windows.scores.outside.array,
         "gauge_fault": faults,
+        "steady": steady,
         **{f"gauged {name}": rows for name, rows in has.items()},
     }
     return pd.DataFrame(table | found), soderberg.sensitivity(best, limits, thresholds, n) if limits else {}

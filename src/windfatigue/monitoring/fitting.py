@@ -38,7 +38,7 @@ def fit_monitor(
 ) -> Monitor:
     """`windows.scores` must be held out, and `windows.features` must give each row's ``fold``."""
     names, folds = list(model.channels), windows.features.fold.to_numpy()
-    steady, columns, x = steady_rows(model, windows.features)
+    _, steady, columns, x = steady_rows(model, windows.features)
     detectors, baselines = {}, {}
 
     def enough(rows: np.ndarray) -> bool:

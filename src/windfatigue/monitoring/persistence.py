@@ -82,16 +82,24 @@ def track(
 
 
 @compiled
-def persist(over: np.ndarray, calm: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """Whether a check is raised: from `RAISE_AFTER` of `OUT_OF` windows `over`, until `CLEAR_AFTER` are `calm`."""
-    raised, active, since, calm_run = np.zeros(len(over), np.bool_), False, 0, 0
+def persist(over: np.ndarray, calm: np.ndarray, judged: np.ndarray, steps: np.ndarray, hold: float) -> np.ndarray:
+    """Whether a check is raised: from `RAISE_AFTER` of `OUT_OF` windows `over`, until `CLEAR_AFTER` are `calm`.
+
+    A stop cures nothing, so a check stays raised through gaps and through windows that are not `judged`. After
+    `hold` windows of those, it lapses.
+    """
+    raised, recent = np.zeros(len(over), np.bool_), np.zeros(OUT_OF, np.bool_)
+    active, calm_run, unjudged = False, 0, 0.0
     for i in range(len(over)):
-        if steps[i] > OUT_OF:  # a gap in the data starts the count again
-            active, since, calm_run = False, i, 0
-        recent = 0
-        for k in range(max(i - OUT_OF + 1, since), i + 1):
-            recent += over[k]
-        calm_run = calm_run + 1 if calm[i] else 0
-        active = calm_run < CLEAR_AFTER if active else over[i] and recent >= RAISE_AFTER
+        unjudged += steps[i]
+        active = active and unjudged <= hold
+        if judged[i]:
+            if unjudged > OUT_OF:  # the count starts again
+                recent[:], calm_run = False, 0
+            for k in range(OUT_OF - 1):
+                recent[k] = recent[k + 1]
+            recent[-1], unjudged = over[i], 0.0
+            calm_run = calm_run + 1 if calm[i] else 0
+            active = calm_run < CLEAR_AFTER if active else over[i] and recent.sum() >= RAISE_AFTER
         raised[i] = active
     return raised

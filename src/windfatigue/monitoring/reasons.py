@@ -2,8 +2,10 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
+
+import numpy as np
 
 # The causes, from the one that matters most.
 CAUSES = ("structure", "operation", "unclear", "sensor", "weather")
@@ -15,6 +17,7 @@ class Finding(NamedTuple):
 
     shifts: Mapping[str, complex]
     soderberg: Mapping[str, float]
+    unchecked: Collection[str]  # the channels whose Soderberg index nothing else backs
     outside: str
     gauge_fault: str
 
@@ -25,6 +28,11 @@ def explain(finding: Finding, units: Mapping[str, str], roles: Mapping[str, str 
     phrases += _gauges(finding, units, explained=bool(phrases))
     phrases += _high_loads(finding, explained=bool(phrases))
     return phrases[0][0], "; ".join(text for _, text in phrases[:3])
+
+
+def is_softer_tower(log_ratio: np.ndarray | float) -> np.ndarray:
+    """Whether damage can explain a change in frequency. It stiffens no tower, and one at half would not stand."""
+    return np.logical_and(log_ratio < 0, log_ratio > math.log(0.5))
 
 
 def _rounded(value: float) -> float:
@@ -42,8 +50,12 @@ def _rotor_and_tower(
     shifts = finding.shifts
     if "tower_frequency" in shifts:
         shift = shifts["tower_frequency"]
-        advice = "check foundation and bolts" if shift.real < 0 else "check the logger's clock, then the tower's mass"
-        yield (("structure" if shift.real < 0 else "unclear"), f"tower frequency {_percent(shift)} normal: {advice}")
+        cause, advice = (
+            ("structure", "foundation and bolts")
+            if is_softer_tower(shift.real)
+            else ("sensor", "the side-side gauge and the logger's clock")
+        )
+        yield cause, f"tower frequency {_percent(shift)} normal: check {advice}"
     if "imbalance" in shifts:
         size, phase = cmath.polar(shifts["imbalance"])
         unit = next((units[name] for name, role in roles.items() if role == "tower_ss"), "")
@@ -109,9 +121,10 @@ def _high_loads(finding: Finding, explained: bool) -> Iterator[tuple[str, str]]:
     beyond = f" ({finding.outside} is outside the training data)" * bool(finding.outside)
     if "soderberg" in finding.shifts:
         index, name = max((index, name) for name, index in finding.soderberg.items() if index == index)
-        yield (
-            "weather",
-            f"{weather}{name} Soderberg index {index:.2f}{beyond}{': inspect it if this recurs' * (not explained)}",
-        )
+        stress = f"{name} Soderberg index {index:.2f}{beyond}"
+        if name in finding.unchecked and not finding.outside.startswith("wind_speed"):
+            yield "unclear", f"{stress}, which no other signal backs: check the sensor first"
+        else:
+            yield "weather", f"{weather}{stress}{': inspect it if this recurs' * (not explained)}"
     elif any(check.startswith("novelty:") for check in finding.shifts):
         yield ("weather", f"{weather.replace('severe', 'unusual')}fatigue features unlike any in training{beyond}")

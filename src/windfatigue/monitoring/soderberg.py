@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..fatigue.mean_stress import Method, share_left
+
 CLASSES = ("Normal", "Alert", "Alarm", "NoData")
 NORMAL, ALERT, ALARM, NO_DATA = range(len(CLASSES))
 SLOPES = (8, 10, 12)  # of the sensitivity table
@@ -18,11 +20,15 @@ class Limits(NamedTuple):
     mpa_per_unit: float
     m: float
     n_eq_ratio: float  # the labels' n_eq over the n_eq at which the endurance limit holds
+    mean_stress: Method | None = None  # the correction that the DELs hold
 
 
 def stresses(load: np.ndarray, mean: np.ndarray, limits: Limits) -> tuple[np.ndarray, np.ndarray]:
     """``σa``, half the DEL, and ``|σm|``, the damage-weighted mean, in MPa."""
-    return load / 2 * limits.n_eq_ratio ** (1 / limits.m) * limits.mpa_per_unit, np.abs(mean) * limits.mpa_per_unit
+    steady = np.abs(mean) * limits.mpa_per_unit
+    if limits.mean_stress:  # or the mean would count twice
+        load = load * share_left(steady, limits.mean_stress, limits.strength_mpa)
+    return load / 2 * limits.n_eq_ratio ** (1 / limits.m) * limits.mpa_per_unit, steady
 
 
 def index(load: np.ndarray, mean: np.ndarray, limits: Limits) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The lifetime task: one turbine's record to its rows of the lifetime, direction and stiffness tables."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 from ..config.analysis import Lifetime
 from ..config.channels import Channel
 from ..errors import InputError
+from ..fatigue.mean_stress import share_left
 from ..lifetime import direction, histories, life, stiffness
 from ..lifetime.acceleration import AccelerationCurves
 from ..lifetime.histories import MEASURED, having
@@ -85,12 +86,18 @@ def _histories(table: pd.DataFrame, name: str, model: Model | None, setup: Setup
 def _is_normal(table: pd.DataFrame, known: list[Period], window_s: float) -> np.ndarray:
     """The windows that stand for the future: not those of an event, or just before it, or of a known fault.
 
-    Storms will come again, so they stay in once the record is long enough to show how often.
+    Storms will come again, so weather stays in. Only a record too short to show how often they come loses those
+    of their windows that are outside the envelope.
     """
     is_long = len(table) * window_s >= life.SHORT_DAYS * 86400
-    in_event = table.cause.isin([cause for cause in CAUSES if not (is_long and cause == "weather")])
-    abnormal = in_event[::-1].rolling(RAISE_AFTER, min_periods=1).max()[::-1].to_numpy() > 0
-    return ~(abnormal | within(table.time, known, faulty=True))
+
+    def in_event(causes: Collection[str]) -> np.ndarray:
+        return table.cause.isin(causes)[::-1].rolling(RAISE_AFTER, min_periods=1).max()[::-1].to_numpy() > 0
+
+    abnormal = in_event(set(CAUSES) - {"weather"}) | within(table.time, known, faulty=True)
+    if not is_long and "in_envelope" in table:
+        abnormal |= in_event({"weather"}) & table.in_envelope.isin([False]).to_numpy()
+    return ~abnormal
 
 
 def _site(time: pd.Series, turbine: str, setup: Setup) -> life.Site:
@@ -130,11 +137,15 @@ def _directions(table: pd.DataFrame, setup: Setup) -> Iterator[dict[str, Any]]:
 def _stiffness(table: pd.DataFrame, name: str, method: str, site: life.Site, setup: Setup) -> dict[str, float]:
     """A window's cycles all get the amplitude that does their damage, on top of the damage-weighted mean."""
     channel, prefix = setup.channels[name], MEASURED if method == "measured" else ""
-    columns = [f"{prefix or 'damage_'}del_{name}", f"{prefix}mean_{name}", f"{prefix}cycles_{name}", "wind_speed_mean"]
+    columns = [f"{prefix or 'damage_'}del_{name}", f"{prefix}mean_{name}", f"{prefix}cycles_{name}"]
     if not (channel.stiffness_loss and channel.mpa_per_unit) or (rows := having(table, *columns)).empty:
         return {}
-    load, mean, cycles, wind = rows[columns].to_numpy(float).T
+    load, mean, cycles, wind = rows[[*columns, "wind_speed_mean"]].to_numpy(float).T
+    if correction := measure(channel, setup.window_s).mean_stress:  # or the mean would count twice
+        load = load * share_left(mean, *correction)
     amplitude = load / 2 * ((channel.n_eq or setup.window_s) / np.maximum(cycles, 0.5)) ** (1 / channel.m)
-    loads = stiffness.Loads((np.abs(mean) + amplitude) * channel.mpa_per_unit, cycles, wind)
+    loads = stiffness.Loads(
+        (np.abs(mean) + amplitude) * channel.mpa_per_unit, cycles, wind, life.future_rows(rows.normal.to_numpy(bool))
+    )
     law, yearly = stiffness.Law(**channel.stiffness_loss.model_dump()), life.YEAR_S / setup.window_s
     return stiffness.remaining_life(law, loads, yearly, site.years, site.wind_shares, setup.settings.draws, setup.seed)

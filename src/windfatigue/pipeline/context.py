@@ -32,7 +32,7 @@ class Run:
         return list(dict.fromkeys(found for pattern in patterns for found in find_files(pattern, self.base)))
 
     def skip(self, error: InputError) -> None:
-        """Go on without one bad file. It is named now, and the run ends with a non-zero status."""
+        """Go on without one bad file or month. It is named now, and the run ends with a non-zero status."""
         log.error("%s", error)
         self.bad_files.append(str(error))
 

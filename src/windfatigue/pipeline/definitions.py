@@ -50,6 +50,7 @@ def soderberg_limits(config: Config) -> dict[str, Limits]:
             c.mpa_per_unit,
             c.m,
             (c.n_eq or config.window_s) / (c.endurance_n_eq or config.window_s),
+            c.mean_stress,
         )
         for name, c in config.channels.items()
         if c.endurance_limit_mpa and c.strength_mpa and c.mpa_per_unit

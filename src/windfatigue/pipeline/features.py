@@ -41,7 +41,12 @@ def features(run: Run) -> Fleet:
         )
         for (turbine, month), own in pieces.items()
     }
-    fleet = run.store.ensure_fleet("Building features", _build, tasks)
+
+    def skip(key: tuple[str, str], error: InputError) -> None:
+        run.skip(error)
+        notes.append(Note("month", "cannot be read", "left out", 1, str(error), key[0]))
+
+    fleet = run.store.ensure_fleet("Building features", _build, tasks, skip)
     for turbine, periods in fleet.items():  # one wrong year would move the turbine's age
         for before, after in pairwise(periods):
             if np.datetime64(after) - np.datetime64(before) > np.timedelta64(13, "M"):

@@ -63,5 +63,11 @@ def lifetime(run: Run, fleet: dict[str, Record], model: Model | None) -> pd.Data
             "Lifetimes rest on as little as %.1f days of data. Read their intervals and notes, not the figure alone.",
             short.hours.min() / 24,
         )
+    if config.window_s < life.DESIGN_RUN_S and table.life_years_design_del.notna().any():
+        log.warning(
+            "Design DELs come from 10-minute runs, and windows of %g s miss cycles that those hold. So lives against "
+            "the design are too long, unless its DELs were counted in such windows too.",
+            config.window_s,
+        )
     run.summary |= tables | {"lifetime": table}
     return table

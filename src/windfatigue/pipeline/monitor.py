@@ -19,6 +19,8 @@ from .parts import Fleet, Meta, Part, Periods, digest, read_frame, write_table
 from .tables import publish_fleet, publish_frame
 from .webhook import deliver
 
+_DAY = pd.Timedelta(days=1)
+
 
 def monitor(run: Run, features: Fleet, labels: Fleet, scores: Fleet, model: Model) -> dict[str, Part]:
     """Evidence is gathered for each turbine and month. The status then follows from a turbine's whole record."""
@@ -62,11 +64,9 @@ def monitor(run: Run, features: Fleet, labels: Fleet, scores: Fleet, model: Mode
         .assign(**{k: pd.to_datetime(found[k].astype("int64"), unit="ns", utc=True) for k in ("start", "end")})
     )
     publish_frame(run, "events", found, parquet=True)
-    summary = _summary(
-        gathered, judged, status.thresholds(model.open().monitor, rules), without, bool(settings.periods)
-    )
+    summary = _summary(run, gathered, judged, status.thresholds(model.open().monitor, rules), without)
     run.folder.publish("monitoring.json", digest(summary), lambda draft: write_json(draft, summary))
-    day_ago = {turbine: part.meta["end"] - pd.Timedelta(days=1).value for turbine, part in judged.items()}
+    day_ago = {turbine: part.meta["end"] - _DAY.value for turbine, part in judged.items()}
     is_recent = found.end.astype("int64") > found.turbine.map(day_ago).astype("int64")
     run.summary |= {"events": found, "monitoring": summary, "raised": set(found.status[is_recent])}
     if settings.webhook:
@@ -101,7 +101,7 @@ def _judge(target: Path, periods: Periods, model: Model, rules: status.Rules, kn
     table = found[["time", "state", "source", *indices, "soderberg_class", "novelty_score", "hybrid"]].join(verdicts)
     write_table(target, table)
     own = events.find_events(table, window)
-    latest = table[table.status != "NoData"].tail(1)
+    latest = table[(table.status != "NoData") & (table.time > table.time.iloc[-1] - _DAY)].tail(1)
     return {
         "events": own.assign(start=own.start.astype("int64"), end=own.end.astype("int64")).to_numpy().tolist(),
         "end": (table.time.iloc[-1] + window).value,
@@ -113,7 +113,7 @@ def _judge(target: Path, periods: Periods, model: Model, rules: status.Rules, kn
 
 
 def _summary(
-    gathered: Fleet, judged: dict[str, Part], thresholds: dict[str, float], without: list[str], has_periods: bool
+    run: Run, gathered: Fleet, judged: dict[str, Part], thresholds: dict[str, float], without: list[str]
 ) -> dict[str, Any]:
     sensitivity: dict[str, np.ndarray] = {}
     for part in (part for periods in gathered.values() for part in periods.values()):
@@ -122,9 +122,17 @@ def _summary(
     agreement: Counter[str] = Counter()
     for part in judged.values():
         agreement.update(part.meta["agreement"])
+    ends = {turbine: pd.Timestamp(part.meta["end"], tz="UTC") for turbine, part in judged.items()}
+    newest = max(ends.values())
     summary = {
         "turbines": {
-            turbine: {key: part.meta[key] for key in ("latest", "windows")} for turbine, part in judged.items()
+            turbine: {
+                "latest": part.meta["latest"],
+                "as_of": None if run.numbered else ends[turbine].isoformat(),
+                "stale": not run.numbered and ends[turbine] < newest - _DAY,
+                "windows": part.meta["windows"],
+            }
+            for turbine, part in judged.items()
         },
         "agreement": dict(agreement),
         "sensitivity": {
@@ -142,4 +150,4 @@ def _summary(
         "false_events_per_turbine_year": false / years if years else None,
         "false_events_per_turbine_year_upper_95": float(gammaincinv(false + 1, 0.95)) / years if years else None,
     }
-    return summary | ({"known_periods": known} if has_periods else {})
+    return summary | ({"known_periods": known} if run.config.monitoring.periods else {})

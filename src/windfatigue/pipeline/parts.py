@@ -22,6 +22,7 @@ from .atomic import remove, staged
 from .workers import run_all, single_threaded_algebra
 
 Meta = dict[str, Any]
+Skip = Callable[[Any, InputError], None]
 
 
 @dataclass(frozen=True)
@@ -91,19 +92,31 @@ class Store:
                 remove(path)
         return [found[path] for path in paths]
 
-    def ensure_all(self, title: str, function: Callable[..., Meta], tasks: dict[Any, tuple]) -> dict[Any, Part]:
-        """As `ensure`, by key, where any bad input stops the run. A key starts with, or is, the turbine."""
-        parts = {}
+    def ensure_all(
+        self, title: str, function: Callable[..., Meta], tasks: dict[Any, tuple], skip: Skip | None = None
+    ) -> dict[Any, Part]:
+        """As `ensure`, by key. A key starts with, or is, the turbine.
+
+        Bad input stops the run, unless it goes to `skip` and spares most of the tasks.
+        """
+        parts, errors = {}, {}
         for key, result in zip(tasks, self.ensure(title, function, list(tasks.values())), strict=True):
             if isinstance(result, InputError):
-                raise InputError(f"Turbine {', '.join(key) if isinstance(key, tuple) else key}: {result}") from result
-            parts[key] = result
+                errors[key] = InputError(f"Turbine {', '.join(key) if isinstance(key, tuple) else key}: {result}")
+            else:
+                parts[key] = result
+        for key, error in errors.items():
+            if skip is None or len(errors) > len(parts):
+                raise error
+            skip(key, error)
         return parts
 
-    def ensure_fleet(self, title: str, function: Callable[..., Meta], tasks: dict[tuple[str, str], tuple]) -> Fleet:
+    def ensure_fleet(
+        self, title: str, function: Callable[..., Meta], tasks: dict[tuple[str, str], tuple], skip: Skip | None = None
+    ) -> Fleet:
         """As `ensure_all`, for one task for each turbine and month."""
         fleet: Fleet = {}
-        for (turbine, month), part in self.ensure_all(title, function, dict(sorted(tasks.items()))).items():
+        for (turbine, month), part in self.ensure_all(title, function, dict(sorted(tasks.items())), skip).items():
             fleet.setdefault(turbine, {})[month] = part
         return fleet
 

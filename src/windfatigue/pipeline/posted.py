@@ -6,7 +6,7 @@ import pandas as pd
 from ..config.farm import Config
 from ..errors import InputError
 from ..scada.catalogue import STATES
-from ..scada.checks import check_rows
+from ..scada.checks import check_rows, check_statistics
 from ..surrogate.model import Surrogate
 from .features import wanted_columns
 from .ingest import converted, state_codes
@@ -28,6 +28,7 @@ def score_rows(rows: list[Row], config: Config, model: Surrogate) -> pd.DataFram
         features[feature] = check_rows(
             feature, values, np.zeros(len(values), dtype=np.int64), config.window_s, config.turbine.rated_power_kw, []
         )
+    check_statistics(features, np.zeros(len(rows), dtype=np.int64), [])
     frame = pd.DataFrame(features)
     if "state" in table:
         frame["state"] = table["state"]

@@ -55,13 +55,17 @@ def overview(results: Results) -> list[dict[str, Any]]:
         events = results.of("events", turbine).to_dict("records")[::-1]
         recent = [event for event in events if event["end"] > end - pd.Timedelta(days=RECENT_DAYS)]
         recent.sort(key=lambda event: (event["status"] != "Alarm", CAUSES.index(event["cause"])))
+        watched = results.monitoring.get("turbines", {}).get(turbine, {})
         lines.append(
             {
                 "turbine": turbine,
                 "summary": summary,
                 "start": start,
                 "end": end,
-                "latest": results.monitoring.get("turbines", {}).get(turbine, {}).get("latest", "NoData"),
+                "latest": watched.get("latest", "NoData"),
+                "stale": watched.get("stale", False),
+                "as_of": watched.get("as_of"),
+                "unwatched": watched.get("stale") or watched.get("latest", "NoData") == "NoData",
                 "events": events,
                 "recent": recent,
                 "life": lives.get(turbine),

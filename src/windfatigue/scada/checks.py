@@ -51,12 +51,18 @@ def check_rows(
 
 
 def check_windows(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
-    """Blank, in place, a frozen sensor and statistics that contradict each other."""
+    """Blank, in place, a frozen anemometer and what `check_statistics` finds."""
     wind = statistics["wind_speed_mean"]
     changed = np.where(np.diff(wind, prepend=np.nan) != 0, np.arange(len(wind)), 0)
     frozen = np.arange(len(wind)) - np.maximum.accumulate(changed) >= FROZEN_WINDOWS - 1
-    faults = [("wind_speed", "flat_line", frozen & (wind > 1))]
-    running = statistics.get("power_mean", 0 * wind) > 0  # neither the wind nor the tower is ever still then
+    _blank_signal(statistics, "wind_speed", frozen & (wind > 1), "flat_line", time, notes)
+    check_statistics(statistics, time, notes)
+
+
+def check_statistics(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
+    """Blank, in place, a signal whose statistics cannot be right. Each window is judged alone."""
+    faults = []
+    running = statistics.get("power_mean", np.zeros(len(time))) > 0  # neither the wind nor the tower is ever still then
     for signal in (name for name in ("wind_speed", "acc_fa", "acc_ss") if f"{name}_std" in statistics):
         faults.append((signal, "flat_line", running & (statistics[f"{signal}_std"] == 0)))
     for signal in ("wind_speed", "power", "pitch", "rotor_speed", "generator_speed"):
@@ -65,10 +71,14 @@ def check_windows(statistics: dict[str, np.ndarray], time: np.ndarray, notes: li
             slack = 0.02 * np.abs(mean) + (5 if signal in ("power", "generator_speed") else 0.2)
             faults.append((signal, "mean outside min and max", (mean < low - slack) | (mean > high + slack)))
     for signal, reason, bad in faults:
-        _blank(statistics.get(f"{signal}_mean", wind), bad, f"{signal}_mean", reason, time, notes)
-        for column in statistics:
-            if split_name(column)[0] == signal and bad.any():
-                statistics[column] = np.where(bad, np.nan, statistics[column])
+        _blank_signal(statistics, signal, bad, reason, time, notes)
+
+
+def _blank_signal(
+    statistics: dict[str, np.ndarray], signal: str, bad: np.ndarray, reason: str, time: np.ndarray, notes: list[Note]
+) -> None:
+    for number, column in enumerate(name for name in statistics if split_name(name)[0] == signal):
+        statistics[column] = _blank(statistics[column], bad, column, reason, time, [] if number else notes)
 
 
 def check_power_unit(features: Mapping[str, np.ndarray] | pd.DataFrame, rated_kw: float | None) -> None:

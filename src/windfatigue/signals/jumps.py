@@ -65,7 +65,7 @@ def _exceeding(values: np.ndarray, limit: float) -> int:
 @compiled
 def _take_largest(surprises: np.ndarray, near: float, far: float) -> tuple[int, float]:
     """Remove the largest step, with its echo in its neighbours. Return the first sample after it, and its size."""
-    at = np.argmax(np.abs(surprises))
+    at = int(np.argmax(np.abs(surprises)))
     size = surprises[at]
     for offset, share in ((-2, far), (-1, near), (0, 1.0), (1, near), (2, far)):
         if 0 <= at + offset < len(surprises):

@@ -8,6 +8,7 @@ from scipy import fft
 # Spans that hold every utility-scale turbine: rotors of 2.4 to 60 rpm, towers of 0.12 to 2 Hz.
 ROTOR_HZ = (0.04, 1.0)
 TOWER_HZ = (0.12, 2.0)
+_PROMINENCE = 2.5  # of a resonance over the spectrum beside it; noise and drift stay below
 
 
 def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz: float) -> dict[str, np.ndarray]:
@@ -16,7 +17,7 @@ def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz:
     - ``rotor_hz``: gravity bends a blade edgewise once per revolution (1P), which is its strongest line.
     - ``imbalance_cos``, ``imbalance_sin``: the amplitude of the tower's side-side moment that keeps step with
       that line, in phase and in quadrature. Turbulence does not keep step, so it averages out.
-    - ``tower_hz``: the centre of the side-side resonance, which the rotor hardly damps.
+    - ``tower_hz``: the centre of the side-side resonance, which the rotor hardly damps. NaN if there is none.
     """
     frequency = np.fft.rfftfreq(side_side.shape[1], 1 / rate_hz)
     frequency = frequency[frequency <= TOWER_HZ[1]]
@@ -54,10 +55,14 @@ def _taper(n: int) -> np.ndarray:
 
 
 def _peak_centre(frequency: np.ndarray, power: np.ndarray) -> np.ndarray:
-    """The centre of the band of ±6 % that holds the most power."""
+    """The centre of the band of ±6 % that holds the most power, if it stands out of the spectrum within ±30 %."""
     totals = np.pad(np.cumsum(power, axis=1), ((0, 0), (1, 0)))
     low, high = (np.searchsorted(frequency, frequency * 0.94), np.searchsorted(frequency, frequency * 1.06, "right"))
-    best = frequency[(totals[:, high] - totals[:, low]).argmax(axis=1)]
-    weights = power.astype(np.float64) ** 2 * (np.abs(frequency - best[:, None]) <= 0.06 * best[:, None])
+    best = frequency[(totals[:, high] - totals[:, low]).argmax(axis=1)][:, None]
+    distance = np.abs(frequency - best)
+    band = distance <= 0.06 * best
+    beside = (distance <= 0.3 * best) & ~band & (power > 0)
+    peak = power.astype(np.float64) * band
     with np.errstate(invalid="ignore", divide="ignore"):
-        return weights @ frequency / weights.sum(axis=1)
+        prominence = peak.sum(axis=1) / band.sum(axis=1) / ((power * beside).sum(axis=1) / beside.sum(axis=1))
+        return np.where(prominence < _PROMINENCE, np.nan, peak**2 @ frequency / (peak**2).sum(axis=1))
