@@ -44,6 +44,8 @@ def test_routes(served, demo):
     rows = demo_scada("T02").to_dict("records")
     posted = client.post("/score", json={"rows": [*rows, rows[0] | {"Pitch_avg": None}]}).json()["rows"]
     assert [row["del_flap"] for row in posted] == [*map(pytest.approx, scores.del_flap), None]
+    frozen = client.post("/score", json={"rows": [rows[0] | {"WindSpeed_std": 0}]}).json()["rows"][0]
+    assert (frozen["del_flap"], frozen["outside"][:18]) == (None, "missing wind_speed")
     faults = {
         (404, "turbine"): client.get("/status", params={"turbine": "T9"}),
         (422, "limit"): client.get("/events", params={"limit": 0}),

@@ -78,6 +78,13 @@ def test_a_cut_tdms_file_gives_its_whole_part_and_a_warning(tmp_path, cli):
     assert "cut short" in cli("del", path, "--channel", "Flap", "-m", 4).err
 
 
+def test_a_tdms_scale_is_applied_or_refused(tmp_path):
+    scale = {"NI_Scale[0]_Scale_Type": "Linear", "NI_Scale[0]_Linear_Slope": 2.0, "NI_Scale[0]_Linear_Y_Intercept": 1.0}
+    assert read_signal(writers.tdms(tmp_path, more=scale), "Flap").values == pytest.approx(2 * FLAP + 1)
+    with pytest.raises(InputError, match="Reciprocal"):
+        read_signal(writers.tdms(tmp_path, more={"NI_Scale[0]_Scale_Type": "Reciprocal"}), "Flap")
+
+
 @pytest.mark.parametrize(
     ("file", "channel", "m", "n_eq", "expected"),
     [

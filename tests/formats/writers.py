@@ -66,13 +66,13 @@ def bladed(folder, binary):
     return folder / "run.$41"
 
 
-def tdms(folder, channels=None):
+def tdms(folder, channels=None, more=None):
     """`channels` maps a name to its values, its start and its step in seconds."""
     channels = channels or {"Flap": (CHANNELS["Flap"][1], "2025-01-01", 0.05)}
     with TdmsWriter(str(folder / "run.tdms")) as writer:
         for name, (values, start, step) in channels.items():
             properties = {"wf_start_time": np.datetime64(start, "us"), "wf_increment": step, "unit_string": "kNm"}
-            writer.write_segment([ChannelObject("loads", name, values, properties)])
+            writer.write_segment([ChannelObject("loads", name, values, properties | (more or {}))])
     return folder / "run.tdms"
 
 

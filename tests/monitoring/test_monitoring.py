@@ -20,6 +20,12 @@ def test_soderberg_index_classes_and_sensitivity():
     assert soderberg.sensitivity(loads, {"a": limits}, (0.7, 0.9), 4)["Se -20 %"] == [0, 1, 2]
 
 
+def test_a_mean_that_the_del_holds_is_not_counted_twice():
+    plain = soderberg.Limits(endurance_mpa=10, strength_mpa=100, mpa_per_unit=2, m=10, n_eq_ratio=1)
+    corrected = soderberg.index(np.array([4 / 0.8]), np.array([10.0]), plain._replace(mean_stress="goodman"))
+    assert corrected == pytest.approx(soderberg.index(np.array([4.0]), np.array([10.0]), plain))
+
+
 def test_the_detector_is_the_svm_with_a_calibrated_threshold():
     rng = np.random.default_rng(0)
     x, new = rng.normal(size=(1200, 6)), rng.normal(size=(20_000, 6))
@@ -103,12 +109,48 @@ def test_a_bad_scada_sensor_is_named_and_is_no_alarm(cli, tmp_path, columns, sen
     assert set(found.status) == {"Alert"} and found.reason.str.contains(sensor).all()
 
 
+def with_bad_gauge(cli, folder, column, spoil, rows=None):
+    """The statuses of some windows of T01, after `spoil` has changed one of its gauges."""
+    loads = pd.read_parquet(DEMO / "loads" / "T01.parquet")[: 1200 * 60].astype({column: float})
+    loads.loc[1200 * 48 :, column] = spoil(loads[column][1200 * 48 :].to_numpy(float))
+    loads.to_parquet(folder / "T01.parquet")
+    rows = demo_scada("T01")[:60] if rows is None else rows
+    return monitored(cli, folder, rows, loads=demo_config()["loads"] | {"files": "{turbine}.parquet"})[52:58]
+
+
 def test_a_gauge_with_a_wrong_gain_is_a_sensor_alert(cli, tmp_path):
-    loads = pd.read_parquet(DEMO / "loads" / "T01.parquet")[: 1200 * 60]
-    loads.loc[1200 * 48 :, "RootFlap"] *= 4
-    loads.to_parquet(tmp_path / "T01.parquet")
-    found = monitored(
-        cli, tmp_path, demo_scada("T01")[:60], loads=demo_config()["loads"] | {"files": "{turbine}.parquet"}
-    )[52:58]
+    found = with_bad_gauge(cli, tmp_path, "RootFlap", lambda x: 4 * x)
     assert "Alarm" in set(found.soderberg_class)
     assert (set(found.status), set(found.cause)) == ({"Alert"}, {"sensor"})
+
+
+def test_a_wrong_gain_that_scada_cannot_check_is_no_alarm(cli, tmp_path):
+    rows = demo_scada("T01")[:60]
+    rows.loc[48:, "Pitch_std"] = np.nan
+    found = with_bad_gauge(cli, tmp_path, "RootFlap", lambda x: 4 * x, rows)
+    assert "Alarm" in set(found.soderberg_class)
+    assert set(found.status) == {"Alert"} and found.reason.str.contains("check the sensor first").all()
+
+
+@pytest.mark.parametrize("hum", [0, 50])
+def test_a_dead_tower_gauge_is_no_structural_alarm(cli, tmp_path, hum):
+    def dead(x):
+        return np.random.default_rng(0).normal(0, 10, len(x)) + hum * np.sin(2 * np.pi * 0.11 * np.arange(len(x)))
+
+    found = with_bad_gauge(cli, tmp_path, demo_config()["channels"]["tower_ss"]["column"], dead)
+    assert (set(found.status), set(found.cause)) == ({"Alert"}, {"sensor"})
+
+
+def test_a_stop_does_not_clear_a_fault(cli, tmp_path):
+    rows = demo_scada("T03")[:54]
+    rows.loc[20:, rows.columns.str.startswith("AccFA")] *= 4
+    assert set(monitored(cli, tmp_path, rows.drop(index=range(30, 45)))[25:].status) == {"Alert"}
+
+
+def test_a_turbine_that_fell_silent_is_not_shown_as_normal_now(cli, tmp_path):
+    rows = pd.concat([demo_scada("T02")[:12], demo_scada("T03")])
+    printed = cli("run", scoring_config(tmp_path, rows), "--out", tmp_path / "out", "--model", MODEL).out
+    turbines = json.loads((tmp_path / "out" / "monitoring.json").read_text())["turbines"]
+    assert {name: own["stale"] for name, own in turbines.items()} == {"T02": True, "T03": False}
+    assert "Normal on 2025-03-04" in printed
+    assert "no status for the fleet's last day from T02" in (tmp_path / "out" / "report.html").read_text("utf-8")

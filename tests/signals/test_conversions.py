@@ -68,3 +68,7 @@ def test_frequencies_and_imbalance_are_found_for_any_turbine(rotor, tower):
     found = {name: value[0] for name, value in rotor_and_tower(side_side[None], 3000 * sine(rotor)[None], 10).items()}
     assert (found["rotor_hz"], found["tower_hz"]) == pytest.approx((rotor, tower), rel=0.005)
     assert (found["imbalance_cos"], found["imbalance_sin"]) == pytest.approx((0, 500), abs=5)
+
+
+def test_noise_has_no_tower_frequency():
+    assert np.isnan(rotor_and_tower(np.random.default_rng(0).normal(size=(50, 6000)), None, 10)["tower_hz"]).all()

@@ -28,10 +28,12 @@ def open_tdms(path: str, layout: Layout, wanted: Collection[str], notes: list[No
                 axes.setdefault((len(channel), *axis), []).append(channel)
     if not axes:
         raise InputError("it holds no samples.")
-    return [_sheet(channels, *axis) for axis, channels in axes.items()]
+    return [_sheet(file, channels, *axis) for axis, channels in axes.items()]
 
 
-def _sheet(channels: list[Any], length: int, step_s: float | None, start: Any, offset_s: float | None) -> Sheet:
+def _sheet(
+    file: Any, channels: list[Any], length: int, step_s: float | None, start: Any, offset_s: float | None
+) -> Sheet:
     added = 0 if step_s is None else 1
 
     def time() -> pa.Array:
@@ -42,7 +44,7 @@ def _sheet(channels: list[Any], length: int, step_s: float | None, start: Any, o
         return pa.array(first + np.round(seconds * 1e9).astype(np.int64), pa.timestamp("ns", "UTC"))
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
-        yield [time() if i < added else pa.array(_native(channels[i - added][:])) for i in positions]
+        yield [time() if i < added else pa.array(_scaled(file, channels[i - added])) for i in positions]
 
     return Sheet(
         ["Time"] * added + [f"{channel.group_name}/{channel.name}" for channel in channels],
@@ -54,5 +56,16 @@ def _sheet(channels: list[Any], length: int, step_s: float | None, start: Any, o
     )
 
 
-def _native(values: np.ndarray) -> np.ndarray:
+def _scaled(file: Any, channel: Any) -> np.ndarray:
+    """The channel's values in its unit. Where npTDMS cannot apply a scale, it would give the raw ones."""
+    levels = (channel.properties, file[channel.group_name].properties, file.properties)
+    unscaled = (
+        own for own in levels if own.get("NI_Scaling_Status") != "scaled" and own.get("NI_Number_Of_Scales") != 0
+    )
+    scales = [value for own in unscaled for key, value in own.items() if key.endswith("]_Scale_Type")]
+    if scales and import_extra("nptdms.scaling", "tdms").get_scaling(*levels) is None:
+        raise InputError(
+            f"channel {channel.name!r} has a scale that cannot be applied ({', '.join(scales)}). Export it scaled."
+        )
+    values = channel[:]
     return values.astype(values.dtype.newbyteorder("="))
