@@ -51,13 +51,18 @@ def test_all_faults_come_at_once_with_line_and_suggestion(tmp_path):
         ("    Power: P", "Did you mean 'power'"),
         ("  timezone: Berlin", "no time zone"),
         ("channels: {a: {unit: kNm, m: 4, endurance_limit_mpa: 5}}", "section_modulus_m3"),
+        (
+            "labels: {files: b.csv, turbine_name: A}\nchannels:\n"
+            "  a: {column: a, unit: MPa, m: 4, mean_stress: goodman, strength_mpa: 300}",
+            "mean_stress needs raw signals",
+        ),
         ("lifetime: {commissioned: 2013}", "date"),
         ("name: " + "[" * 100 + "]" * 100, "nested"),
         ("name: &a [*a]", "aliases"),
         ("\n".join(f"k{i}: &k{i} [{', '.join([f'*k{i - 1}' if i else 'x'] * 9)}]" for i in range(9)), "aliases"),
         ("#" * 2_000_000, "1 MB"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_bad_configs(tmp_path, extra, message):
     with pytest.raises(InputError, match=message):

@@ -221,3 +221,11 @@ def test_turbines_that_lack_scada_values_or_windows(run, tmp_path):
     assert set(table(tmp_path / "out", "monitor").query("turbine == 'no wind'").status) == {"NoData"}
     life = table(tmp_path / "out", "lifetime").groupby("turbine").first()
     assert life.note["one row"] == "too few windows for a life" and life.uncovered_share["T01"] == 1
+
+
+def test_one_month_in_a_wrong_unit_is_named_and_the_rest_is_scored(cli, tmp_path):
+    rows = demo_scada()
+    rows.loc[rows.Turbine == "T02", rows.columns.str.startswith("Power")] *= 1000
+    done = cli("score", scoring_config(tmp_path, rows), "--out", tmp_path / "out", "--model", MODEL, status=2)
+    assert "Turbine T02, 2025-03" in done.err and "Turbine T02" in (tmp_path / "out" / "quality.csv").read_text("utf-8")
+    assert set(table(tmp_path / "out", "scores").turbine) == {"T01", "T03"}
