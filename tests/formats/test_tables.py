@@ -146,7 +146,7 @@ def test_numbers_as_times(tmp_path):
 
 
 def test_day_or_month_first_is_settled_for_the_whole_column(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 200)  # the row that decides is in a later chunk
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 50)  # the row that decides is in a later chunk
     assert times(tmp_path, ["03/04/2025"] * 50 + ["13/04/2025"])[0].month == 4
     assert times(tmp_path, ["03/04/2025"] * 50 + ["03/14/2025"])[0].month == 3
     assert times(tmp_path, ["03/04/2025 23:50", "04/04/2025 00:00"])[0].month == 4

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
 
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
@@ -17,7 +18,9 @@ from .sheet import Layout, Sheet
 from .text import decode_lines, wide_encoding
 
 HEAD_BYTES = 1 << 20  # the header and the first data row must lie within this
-_BLOCK_BYTES = 1 << 23
+# Arrow reads 32 blocks ahead, so blocks are small; several are joined, as each chunk has a cost for each turbine.
+_BLOCK_BYTES = 1 << 21
+_BLOCKS_IN_CHUNK = 4
 
 
 def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -38,9 +41,10 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
         ragged: list[str] = []
         count = 0
-        for batch in _batches(path, encoding, separator, header.data_row, width, positions, ragged):
-            count += batch.num_rows
-            yield [batch.column(str(position)) for position in positions]
+        batches = _batches(path, encoding, separator, header.data_row, width, positions, ragged)
+        while group := list(islice(batches, _BLOCKS_IN_CHUNK)):
+            count += sum(batch.num_rows for batch in group)
+            yield [pa.concat_arrays([batch.column(str(position)) for batch in group]) for position in positions]
         if ragged and (layout.time is None or len(ragged) > max(1, count / 100)):
             raise InputError(f"{ragged[0]}, where the header has {width}. Repair or delete that line.")
         if ragged:
