@@ -15,7 +15,10 @@ class InputError(ValueError):
 
 
 class Note(NamedTuple):
-    """Something that was repaired or left out: one row of the quality summary."""
+    """Something that was repaired or left out: one row of the quality summary.
+
+    An `action` that goes on with ``; check …`` marks doubtful data that was kept, which the report's top then names.
+    """
 
     subject: str
     reason: str

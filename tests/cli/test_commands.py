@@ -47,6 +47,7 @@ def test_init_writes_a_config_that_runs_and_overwrites_nothing(cli, tmp_path):
     cli("features", config, "--out", tmp_path)
     cli("label", config, "--out", tmp_path)
     assert table(tmp_path, "features").state.nunique() == 4 and table(tmp_path, "labels").del_tower_ss.count() == 120
+    assert set(table(tmp_path, "labels").turbine) == {"T03"}
     assert "exists" in cli("init", DEMO / "scada_10min.csv", "--out", config, status=2).err
 
 

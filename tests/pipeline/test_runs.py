@@ -229,3 +229,14 @@ def test_one_month_in_a_wrong_unit_is_named_and_the_rest_is_scored(cli, tmp_path
     done = cli("score", scoring_config(tmp_path, rows), "--out", tmp_path / "out", "--model", MODEL, status=2)
     assert "Turbine T02, 2025-03" in done.err and "Turbine T02" in (tmp_path / "out" / "quality.csv").read_text("utf-8")
     assert set(table(tmp_path / "out", "scores").turbine) == {"T01", "T03"}
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"), [({"section_modulus_m3": 570}, "a stress of"), ({"design_del_1hz": 5.6e6}, "a design of")]
+)
+def test_a_limit_in_a_wrong_unit_is_doubted_in_the_report(run, tmp_path, wrong, message):
+    channels = demo_config()["channels"]
+    scoring_config(tmp_path, ROWS, channels=channels | {"flap": channels["flap"] | wrong})
+    assert message in run("out").err
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert page.index("Check before you use") < page.index(message) < page.index("taken not to recur.</small>")

@@ -130,3 +130,30 @@ def test_dead_sensors_codes_in_other_units_and_a_stale_status(features):
     assert found[["power_mean", "acc_fa_std", "temperature_mean"]].count().tolist() == [2, 2, 0]
     assert found.state.tolist() == ["production", "idle", "production"] and "idle, but with power" in warnings
     assert "cannot be converted" in features(rows.rename(columns={"T": "T [°F]"}), {"temperature": "T"}, exits=2)[1]
+
+
+def test_every_row_dropped_for_a_repeated_time_is_counted(features):
+    assert "values differ (5)" in features(pd.DataFrame({"Time": TIMES[0], "Wind": range(5, 11)}))[1]
+
+
+@pytest.mark.parametrize("turbine", [{}, {"rated_power_kw": 5000, "rated_wind_ms": 11.4}])
+@pytest.mark.parametrize(("factor", "doubted"), [(1, False), (1.15, False), (1.94, True)])
+def test_wind_in_knots_is_doubted(features, turbine, factor, doubted):
+    rows = demo_scada("T01")
+    rows = pd.DataFrame({"Time": rows.Timestamp, "Wind": factor * rows.WindSpeed_avg, "Power": rows.Power_avg})
+    assert ("too high for the power" in features(rows, {"power": "Power"}, turbine=turbine)[1]) == doubted
+
+
+def test_simulations_may_share_a_mean_wind_speed(cli, tmp_path):
+    for seed in range(6):
+        pd.DataFrame({"Time": range(600), "Wind": [7, 9] * 300}).to_csv(tmp_path / f"run{seed}.csv", index=False)
+    runs = {"files": "run*.csv", "time": "Time"}
+    config = write_config(
+        tmp_path,
+        scada=runs | {"signals": {"wind_speed": "Wind"}},
+        loads=runs,
+        channels={"a": {"column": "Wind", "unit": "kNm", "m": 4}},
+        simulations={"discard_s": 0},
+    )
+    cli("features", config, "--out", tmp_path / "out")
+    assert table(tmp_path / "out", "features").wind_speed_mean.tolist() == [8] * 6

@@ -106,7 +106,13 @@ def test_the_bounded_process_matches_the_exact_one(monkeypatch):
     assert np.std(bounded.predict(x) - exact.predict(x)) < 0.02  # a fifth of the noise
 
 
-@pytest.mark.parametrize("shift", [-1, 0, 1])
-def test_loads_one_window_apart_are_noticed(shift):
+@pytest.mark.parametrize("shift", [-12, -1, 0, 1, 33])
+def test_loads_a_window_or_a_time_zone_apart_are_noticed(shift):
     rows = simulated(200).assign(turbine="A")
     assert best_shift(rows.assign(del_flap=rows.del_flap.shift(-shift)), ["del_flap"], pd.Timedelta("10min")) == shift
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_loads_that_follow_nothing_are_not_blamed_on_the_clock(seed):
+    rows = simulated(200).assign(turbine="A", del_flap=np.random.default_rng(seed).normal(size=200))
+    assert best_shift(rows, ["del_flap"], pd.Timedelta("10min")) == 0

@@ -87,7 +87,7 @@ def init(
     load_file: Annotated[str | None, Argument()] = None,
     out: Annotated[Path, Option(metavar="CONFIG", help="The config to write.")] = Path("farm.yaml"),
 ) -> None:
-    """Propose a config from the names in your files."""
+    """Propose a config from one SCADA file and, if you have gauges, one load file."""
     from ..config.proposal import propose
 
     if out.exists():

@@ -46,6 +46,7 @@ def propose(scada_file: str, load_file: str | None, folder: Path) -> str:
         rivals = [column for columns in statistics.values() for column in columns[1:]]
         lines.append(f"    {signal}: {{{entry}}}" + (f"  # TODO: or {_listed(rivals)}?" if rivals else ""))
     used = {
+        *(column for statistics in signals.values() for columns in statistics.values() for column in columns),
         names.date_column(sheet.names),
         names.time_column(sheet.names),
         names.turbine_column(sheet.names),
@@ -56,10 +57,7 @@ def propose(scada_file: str, load_file: str | None, folder: Path) -> str:
     ]:
         lines.append(f"    # TODO: not recognised, and unused until you name them: {_listed(rest)}")
     if load_file:
-        turbines = (
-            "  # TODO: the name of this turbine in the SCADA data" if wide or names.turbine_column(sheet.names) else ""
-        )
-        lines += _loads(load_file, folder, scada_file, turbines)
+        lines += _loads(load_file, folder, scada_file, _gauged_turbine(load_file, scada_file, sheet, wide))
     else:
         lines += ["", "# TODO: add `loads` and `channels` for gauged turbines, or score with --model."]
     return "\n".join(lines) + "\n"
@@ -124,11 +122,8 @@ def _source(path: str, sheet: Sheet, folder: Path, sample: str, named: bool, tur
 def _status(path: str, sheet: Sheet) -> list[str]:
     if not (column := names.status_column(sheet.names)):
         return []
-    values = [
-        value for block in read_blocks(path, Layout(), [], [column], []) for value in pd.unique(block.columns[column])
-    ]
     found: dict[str, list[str]] = {}
-    for value in filter(None, dict.fromkeys(values)):
+    for value in _values(path, column):
         state = next((key for key, words in _STATE_WORDS.items() if re.fullmatch(words, value, re.IGNORECASE)), "")
         found.setdefault(state, []).append(value)
     lines = ["  status:", f"    column: {_quote(column)}"]
@@ -139,7 +134,21 @@ def _status(path: str, sheet: Sheet) -> list[str]:
     ]
 
 
-def _loads(path: str, folder: Path, scada_file: str, turbine_todo: str) -> list[str]:
+def _values(path: str, column: str) -> list[str]:
+    blocks = read_blocks(path, Layout(), [], [column], [])
+    return list(dict.fromkeys(value for block in blocks for value in pd.unique(block.columns[column]) if value))
+
+
+def _gauged_turbine(load_file: str, scada_file: str, sheet: Sheet, wide: bool) -> str:
+    """The value of the loads' `turbine_name`: the one turbine of the SCADA data that their path names, if any."""
+    column, path = names.turbine_column(sheet.names), Path(load_file)
+    named = {path.parent.name, path.stem, *path.stem.split("_")} & set(_values(scada_file, column) if column else [])
+    if len(named) == 1:
+        return f"{_quote(named.pop())}  # drop this line if `files` gets a {{turbine}}"
+    return "WTG1" + "  # TODO: the name of this turbine in the SCADA data" * bool(wide or column)
+
+
+def _loads(path: str, folder: Path, scada_file: str, turbine: str) -> list[str]:
     sheet = _open(path)
     roles: dict[str, int] = {}
     for position, name in enumerate(sheet.names):
@@ -153,10 +162,12 @@ def _loads(path: str, folder: Path, scada_file: str, turbine_todo: str) -> list[
     lines = [
         "",
         "loads:",
-        *_source(path, sheet, folder, _column(sheet, min(roles.values())), False, "WTG1" + turbine_todo),
+        *_source(path, sheet, folder, _column(sheet, min(roles.values())), False, turbine),
     ]
     if path == scada_file and sheet.time is not None and sheet.units[0] == "s" and not path.lower().endswith(".tdms"):
         lines += ["", "simulations: {discard_s: 0}  # TODO: the start-up time to drop from each run"]
+    else:
+        lines += ["", "# training: {turbines: [T01]}  # TODO: the healthy ones, if several turbines have gauges"]
     lines += ["", "channels:  # m is the usual S–N slope: 10 for glass fibre, 4 for welded steel"]
     for role, position in roles.items():
         unit, m = unit_of(sheet, position), 4 if role.startswith("tower") else 10

@@ -50,7 +50,7 @@ def parse_dates(column: pa.Array, pattern: str | None, day_first: Callable[[], b
         times, zoned = _spelled(split_dates(words), day_first)
     for index in np.flatnonzero(times == NO_TIME):
         if re.search(r"\d", words[index]):
-            cure = "Correct it, or set `time_format` or `day_first`"
+            cure = "Correct it, or set `time_format` or `day_first` in a config"
             raise BadCell(int(np.argmax(codes == index)), f"{words[index]!r} is not a date and time. {cure}")
     return times[codes], zoned[codes]
 

@@ -26,10 +26,16 @@ class Run:
     numbered: bool = False  # the input has no times, so results give row numbers
     bad_files: list[str] = field(default_factory=list)
     undelivered: list[str] = field(default_factory=list)  # what a server did not take; the next run tries again
+    cautions: list[str] = field(default_factory=list)
     summary: dict[str, Any] = field(default_factory=dict)
 
     def find(self, patterns: Sequence[str]) -> list[Found]:
         return list(dict.fromkeys(found for pattern in patterns for found in find_files(pattern, self.base)))
+
+    def caution(self, message: str) -> None:
+        """Warn of something that may make the results wrong. The report repeats it, as it is read without the log."""
+        log.warning("%s", message)
+        self.cautions.append(message)
 
     def skip(self, error: InputError) -> None:
         """Go on without one bad file or month. It is named now, and the run ends with a non-zero status."""

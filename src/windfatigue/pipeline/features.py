@@ -38,6 +38,7 @@ def features(run: Run) -> Fleet:
             config.turbine.ratings,
             scada.outlier_multiple,
             _around(events.get(turbine), month),
+            not config.simulations,
         )
         for (turbine, month), own in pieces.items()
     }
@@ -77,12 +78,13 @@ def _build(
     ratings: Ratings,
     multiple: float,
     events: Events | None,
+    consecutive: bool,
 ) -> Meta:
     notes: list[Note] = []
     log_arrays = (
         None if events is None else (np.array([e[0] for e in events], dtype=np.int64), np.array([e[1] for e in events]))
     )
-    table = build_features(read_rows(pieces), window, ratings, multiple, log_arrays, notes)
+    table = build_features(read_rows(pieces), window, ratings, multiple, log_arrays, consecutive, notes)
     write_table(target, table)
     return {"notes": quality.of_turbine(notes, turbine), "windows": len(table)}
 

@@ -14,6 +14,8 @@ from .records import Record
 from .tables import publish_frame
 
 _ENDS = ("", "_lo", "_hi")
+# Wide enough for any real record, but not for a unit that is wrong by 1000.
+_USUAL_MPA, _FAR_FROM_DESIGN = (0.1, 500), 30
 COLUMNS = [
     *("turbine", "channel", "method", "rank", "hours", "coverage"),
     *(f"del_1hz{end}" for end in (*_ENDS, "_continuous")),
@@ -63,11 +65,23 @@ def lifetime(run: Run, fleet: dict[str, Record], model: Model | None) -> pd.Data
             "Lifetimes rest on as little as %.1f days of data. Read their intervals and notes, not the figure alone.",
             short.hours.min() / 24,
         )
-    if config.window_s < life.DESIGN_RUN_S and table.life_years_design_del.notna().any():
-        log.warning(
-            "Design DELs come from 10-minute runs, and windows of %g s miss cycles that those hold. So lives against "
-            "the design are too long, unless its DELs were counted in such windows too.",
-            config.window_s,
-        )
+    _check_basis(run, table)
     run.summary |= tables | {"lifetime": table}
     return table
+
+
+def _check_basis(run: Run, table: pd.DataFrame) -> None:
+    """Doubt loads that cannot be meant for the limits that they are set against."""
+    config = run.config
+    if config.window_s < life.DESIGN_RUN_S and table.life_years_design_del.notna().any():
+        run.caution(
+            f"Design DELs come from 10-minute runs, and windows of {config.window_s:g} s miss cycles that those hold. "
+            "So lives against the design are too long, unless its DELs were counted in such windows too."
+        )
+    for name, load in table.groupby("channel").del_1hz.max().items():
+        channel = config.channels[name]
+        found = f"The highest 1 Hz DEL of {name} is {load:.4g} {channel.unit}"
+        if channel.mpa_per_unit and not _USUAL_MPA[0] < (stress := load * channel.mpa_per_unit) < _USUAL_MPA[1]:
+            run.caution(f"{found}, a stress of {stress:.2g} MPa. Check its `unit` and `section_modulus_m3`.")
+        elif channel.design_del_1hz and not 1 / _FAR_FROM_DESIGN < load / channel.design_del_1hz < _FAR_FROM_DESIGN:
+            run.caution(f"{found}, against a design of {channel.design_del_1hz:g}. Check that both have that unit.")

@@ -88,7 +88,9 @@ def adopt(run: Run, folder: Path, given: str | None) -> Model:
             draft.chmod(0o755)
     run.config = fitted_config(run.config, model.open().surrogate)
     for channel, r2 in model.weak_channels().items():
-        log.warning("The model is weak on %s: its test R² is %.2f. More signals or more data may help.", channel, r2)
+        run.caution(
+            f"The model is weak on {channel}: its test R² is {r2:.2f}. Check the clocks, or add signals or data."
+        )
     run.summary["model"] = {"digest": name, "given": given}
     return model
 

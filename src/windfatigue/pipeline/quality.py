@@ -49,16 +49,12 @@ def summarise(run: Run, source: str, notes: list[Note], results: Sequence[Part |
     merged = table.groupby(["reason", "action"], as_index=False).agg(
         totals | {"subject": "unique", "turbine": "unique"}
     )
+    merged = merged.assign(doubt=["; check" in action for action in merged.action])
+    merged = merged.sort_values("doubt", ascending=False, kind="stable")
     for row in merged[merged.reason != "cannot be read"].head(_MOST_WARNINGS).itertuples():
         where = ", ".join(filter(None, (source, _some(row.turbine), _some(row.subject))))
-        log.warning(
-            "%s: %s (%d), %s.%s",
-            where,
-            row.reason,
-            row.number,
-            row.action,
-            f" First: {row.example}" * bool(row.example),
-        )
+        warn = run.caution if row.doubt else log.warning
+        warn(f"{where}: {row.reason} ({row.number}), {row.action}." + f" First: {row.example}" * bool(row.example))
     if len(merged) > _MOST_WARNINGS:
         log.warning("%s: %d more kinds of finding are in quality.csv.", source, len(merged) - _MOST_WARNINGS)
     sources = [name for name in ("scada", "loads", "labels") if getattr(run.config, name)]

@@ -45,11 +45,13 @@ def report(run: Run, fleet: dict[str, Record], lifetimes: pd.DataFrame, model: M
         model=model.open().surrogate if model else None,
         limits=soderberg_limits(config),
         soderberg=(config.monitoring.soderberg_alert, config.monitoring.soderberg_alarm),
+        cautions=run.cautions
+        + [f"{len(run.bad_files)} file(s) or month(s) of bad input are left out."] * bool(run.bad_files),
         settings=_settings(config),
         versions={name: version(name) for name in _LIBRARIES} | ({"model": model.digest[:12]} if model else {}),
     )
     facts["overview"] = overview(results)
-    key = digest(summaries, config, model, facts.get("quality"), lifetimes.to_json())
+    key = digest(summaries, config, model, facts.get("quality"), results.cautions, lifetimes.to_json())
     run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(results).encode()))
     return run.folder.path / "report.html"
 

@@ -30,11 +30,9 @@ def score(run: Run, features: Fleet, model: Model) -> Fleet:
     record_use(run, model)
     run.summary["drift"] = drift
     for row in drift[drift.in_envelope_share < 0.5].head(5).itertuples():
-        log.warning(
-            "%s: only %.0f %% of the windows are like the training data; %s differs most. Check its unit and sensor.",
-            row.turbine,
-            100 * row.in_envelope_share,
-            row.most_shifted,
+        run.caution(
+            f"{row.turbine}: only {100 * row.in_envelope_share:.0f} % of the windows are like the training data. At "
+            f"equal wind speed, {row.most_shifted} differs most: check its unit and sensor, and the wind speed's."
         )
     if unscored := int((drift.windows - drift.scored).sum()):
         log.warning(

@@ -105,13 +105,19 @@ def _training_table(run: Run, features: Fleet, labels: Fleet) -> pd.DataFrame:
     if config.simulations:  # runs have no order in time, and their names often sort by wind speed
         return table.sample(frac=1, random_state=settings.seed, ignore_index=True)
     if shift := best_shift(table, [f"del_{name}" for name in config.channels], pd.Timedelta(config.window)):
-        log.warning(
-            "Loads match the SCADA rows stamped one window %s better than their own. %s",
-            *(
-                ("later", "If SCADA is stamped at the window's end, set `scada.stamp: end`.")
-                if shift > 0
-                else ("earlier", "Check `stamp` and the clocks.")
-            ),
+        run.caution(
+            f"Loads match the SCADA rows stamped {abs(shift) * config.window_s / 60:g} minutes "
+            f"{'later' if shift > 0 else 'earlier'} better than their own. "
+            + (
+                "If SCADA is stamped at the window's end, set `scada.stamp: end`."
+                if shift == 1
+                else "Check `timezone`, `stamp` and the clocks."
+            )
+        )
+    if not settings.turbines and len(tables) > 1:
+        run.caution(
+            f"All of {', '.join(sorted(set(table.turbine)))} are taken as healthy, so a fault that one of them has is "
+            "learned as normal. Name the healthy ones in `training.turbines`."
         )
     return table
 

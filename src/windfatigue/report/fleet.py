@@ -33,6 +33,7 @@ class Results:
     model: Surrogate | None
     limits: Mapping[str, Limits]
     soderberg: tuple[float, float]
+    cautions: list[str]
     settings: str
     versions: Mapping[str, str]
 

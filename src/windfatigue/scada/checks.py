@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Note
-from .catalogue import KNOWN, MISSING_CODES, Known, split_name
+from .catalogue import KNOWN, MISSING_CODES, Known, Ratings, split_name
 
 FROZEN_WINDOWS = 4  # an anemometer's mean does not repeat to the last digit for so long
 
@@ -50,13 +50,12 @@ def check_rows(
     return values
 
 
-def check_windows(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
-    """Blank, in place, a frozen anemometer and what `check_statistics` finds."""
+def check_anemometer(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
+    """Blank, in place, a frozen anemometer."""
     wind = statistics["wind_speed_mean"]
     changed = np.where(np.diff(wind, prepend=np.nan) != 0, np.arange(len(wind)), 0)
     frozen = np.arange(len(wind)) - np.maximum.accumulate(changed) >= FROZEN_WINDOWS - 1
     _blank_signal(statistics, "wind_speed", frozen & (wind > 1), "flat_line", time, notes)
-    check_statistics(statistics, time, notes)
 
 
 def check_statistics(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
@@ -79,6 +78,22 @@ def _blank_signal(
 ) -> None:
     for number, column in enumerate(name for name in statistics if split_name(name)[0] == signal):
         statistics[column] = _blank(statistics[column], bad, column, reason, time, [] if number else notes)
+
+
+def check_wind_unit(features: Mapping[str, np.ndarray], free: np.ndarray, ratings: Ratings, notes: list[Note]) -> None:
+    """Doubt wind that is far too strong for the power, as in knots or km/h. `free` marks plain production.
+
+    Below rated, power goes with the cube of the wind. Derating only adds wind, so the calmest windows are judged.
+    """
+    if "power_mean" not in features:
+        return
+    power, wind = features["power_mean"], features["wind_speed_mean"]
+    share = power / (ratings.rated_power_kw or np.nanmax(power, initial=1))
+    rows = free & (share > 0.1) & (share < 0.8) & np.isfinite(wind) & ~(features.get("pitch_mean", 0 * wind) > 5)
+    ratio = wind[rows] / np.cbrt(share[rows]) / (ratings.rated_wind_ms or 12)
+    if len(ratio) >= 12 and np.quantile(ratio, 0.1) > 1.4:
+        example = f"{np.median(ratio):.1f} times too high; knots give 1.9, mph 2.2 and km/h 3.6"
+        notes.append(Note("wind_speed_mean", "too high for the power", "kept; check its unit", len(ratio), example))
 
 
 def check_power_unit(features: Mapping[str, np.ndarray] | pd.DataFrame, rated_kw: float | None) -> None:

@@ -30,9 +30,13 @@ def build_features(
     ratings: Ratings,
     outlier_multiple: float,
     events: tuple[np.ndarray, np.ndarray] | None,
+    consecutive: bool,
     notes: list[Note],
 ) -> pd.DataFrame:
-    """One row for each window. `events` holds the times and states of a status log, if there is one."""
+    """One row for each window. `events` holds the times and states of a status log, if there is one.
+
+    Simulations are not `consecutive`, and may well share one mean wind speed.
+    """
     time, columns = merge_repeats(rows.time, dict(rows.columns), notes)
     opens, starts, _ = cut(time, window)
     status = columns.pop(STATUS, None)
@@ -43,7 +47,9 @@ def build_features(
             expected[split_name(column)[0]] = window / (step or window)
         columns[column] = checks.check_rows(column, values, time, (step or window) / 1e9, ratings.rated_power_kw, notes)
     features = window_statistics(columns, starts, expected)
-    checks.check_windows(features, opens, notes)
+    if consecutive:
+        checks.check_anemometer(features, opens, notes)
+    checks.check_statistics(features, opens, notes)
     checks.check_power_unit(features, ratings.rated_power_kw)
 
     state = states.infer_states(features, ratings)
@@ -56,6 +62,7 @@ def build_features(
             first = str(pd.Timestamp(opens[belied][0]))
             notes.append(Note(STATUS, "idle, but with power", "state taken from the signals", int(belied.sum()), first))
         state = np.where((stated == states.UNKNOWN) | belied, state, stated)
+    checks.check_wind_unit(features, state == states.PRODUCTION, ratings, notes)
     watched = np.column_stack([values for name, values in features.items() if split_name(name)[0] not in ANGLES])
     return pd.DataFrame(
         {

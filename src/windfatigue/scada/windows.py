@@ -39,7 +39,12 @@ def row_starts(time: np.ndarray, step: float | None, window: int, stamp: str, no
         )
     if step is not None and step > 1.5 * window and len(time) > 10:
         notes.append(
-            Note("time", f"rows are {step / 1e9:g} s apart", "each taken as one window; check `window_s`", len(time))
+            Note(
+                "time",
+                f"rows are {step / 1e9:g} s apart",
+                "each taken as one window; check the times and `window_s`",
+                len(time),
+            )
         )
     return snapped - window if stamp == "end" else snapped
 
@@ -68,7 +73,8 @@ def merge_repeats(
         (repeated & ~differs, "repeated time, values equal", "kept once"),
     ):
         if rows.any():
-            notes.append(Note("rows", reason, action, int(rows.sum()), str(pd.Timestamp(time[starts][rows][0]))))
+            dropped = int(rows[group].sum() - rows.sum())
+            notes.append(Note("rows", reason, action, dropped, str(pd.Timestamp(time[starts][rows][0]))))
     return time[starts], merged
 
 
