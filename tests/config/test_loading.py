@@ -25,6 +25,12 @@ def test_names_stay_text_however_the_file_is_saved(tmp_path, content):
     assert (scada.turbine_name, scada.columns) == ("007", {"wind_speed_mean": "NO"})
 
 
+@pytest.mark.parametrize(("encoding", "warned"), [("cp1251", True), ("utf-8", False), ("utf-16", False)])
+def test_a_guessed_code_page_is_named(cli, tmp_path, encoding, warned):
+    (tmp_path / "farm.yaml").write_bytes("name: Ветер\n".encode(encoding))
+    assert ("Windows-1252" in cli("features", tmp_path / "farm.yaml", "--out", tmp_path, status=2).err) == warned
+
+
 def test_all_faults_come_at_once_with_line_and_suggestion(tmp_path):
     with pytest.raises(InputError) as error:
         load(
@@ -57,12 +63,13 @@ def test_all_faults_come_at_once_with_line_and_suggestion(tmp_path):
             "mean_stress needs raw signals",
         ),
         ("lifetime: {commissioned: 2013}", "date"),
+        ("lifetime: {commissioned: 01.03.2013}", "such as 2013-03-01"),
         ("name: " + "[" * 100 + "]" * 100, "nested"),
         ("name: &a [*a]", "aliases"),
         ("\n".join(f"k{i}: &k{i} [{', '.join([f'*k{i - 1}' if i else 'x'] * 9)}]" for i in range(9)), "aliases"),
         ("#" * 2_000_000, "1 MB"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_bad_configs(tmp_path, extra, message):
     with pytest.raises(InputError, match=message):

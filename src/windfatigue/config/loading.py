@@ -6,9 +6,9 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from ..errors import InputError
+from ..errors import InputError, log
 from ..formats.files import open_binary
-from ..formats.text import decode_lines
+from ..formats.text import decode, decode_lines, wide_encoding
 from .farm import Config
 
 MOST_BYTES, MOST_DEPTH, MOST_VALUES = 1 << 20, 20, 100_000
@@ -27,6 +27,8 @@ def load_config(path: str) -> Config:
     try:
         if len(content) > MOST_BYTES:
             raise InputError("it is larger than 1 MB, so it is no config.")
+        if not wide_encoding(content) and decode(content)[1]:
+            log.warning("%s is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8.", path)
         tree = _parse("\n".join(decode_lines(content)).replace("\xa0", " "), lines)
         return Config.model_validate(tree)
     except ValidationError as error:
@@ -88,6 +90,8 @@ def _describe(item: Mapping[str, Any], lines: dict[_Place, int]) -> Iterator[str
         message = "this key is required"
     elif item["type"] in ("model_type", "dict_type"):
         message = "expected keys and values here"
+    elif item["type"].startswith("datetime"):
+        message = f"give a date such as 2013-03-01, or 2013-03-01 14:00 (got {str(item['input'])[:60]!r})"
     elif item["type"] != "value_error" and isinstance(item["input"], str):
         message += f" (got {item['input'][:60]!r})"
     line = next((lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in lines), None)
