@@ -49,32 +49,33 @@ def reweight(
     A bin that is not covered is never zero damage. It takes the `fallback` (the gauged turbines' bin means), or
     else the value of its covered neighbours. Windows with no wind speed stand for their own share of the time.
     """
-    has_wind = np.isfinite(wind) & (shares is not None)
-    strata = []
+    if shares is None:
+        return _as_observed(damage, uncovered=0.0)
+    has_wind, strata = np.isfinite(wind), []
     if has_wind.any():
         strata.append((has_wind.mean(), _by_bin(damage[has_wind], wind[has_wind], shares, fallback)))
     if not has_wind.all():
-        strata.append((1 - has_wind.mean(), _as_observed(damage[~has_wind], shares)))
+        strata.append((1 - has_wind.mean(), _as_observed(damage[~has_wind], uncovered=1.0)))
     total = sum(share * part.damage for share, part in strata)
     error = np.linalg.norm([share * part.damage * part.sd for share, part in strata])
     uncovered = sum(share * part.uncovered for share, part in strata)
     return Reweighted(float(total), float(uncovered), float(error / total) if total > 0 else 0.0)
 
 
-def _by_bin(damage: np.ndarray, wind: np.ndarray, shares: np.ndarray | None, fallback: np.ndarray | None) -> Reweighted:
+def _by_bin(damage: np.ndarray, wind: np.ndarray, shares: np.ndarray, fallback: np.ndarray | None) -> Reweighted:
     bins, means = bin_of(wind), bin_means(damage, wind)
     covered, counts = np.isfinite(means), np.bincount(bins, minlength=BINS)
     filled = means if fallback is None else np.where(covered, means, fallback)
     known = np.flatnonzero(np.isfinite(filled))
-    if shares is None or not len(known):
-        return _as_observed(damage, shares)
+    if not len(known):
+        return _as_observed(damage, uncovered=1.0)
     filled = np.interp(np.arange(BINS), known, filled[known])
     errors = (covered * shares / np.maximum(counts, 1))[bins] * (damage - filled[bins])
     return _with_error(shares @ filled, shares[~covered].sum(), errors, shares[~covered] @ filled[~covered])
 
 
-def _as_observed(damage: np.ndarray, shares: np.ndarray | None) -> Reweighted:
-    mean, uncovered = damage.mean(), float(shares is not None)
+def _as_observed(damage: np.ndarray, uncovered: float) -> Reweighted:
+    mean = damage.mean()
     return _with_error(mean, uncovered, (damage - mean) / len(damage), uncovered * mean)
 
 
@@ -82,4 +83,4 @@ def _with_error(total: float, uncovered: float, errors: np.ndarray, guessed: flo
     """`errors` are what each window adds to the error of `total`, of which `guessed` rests on no window."""
     by_block = np.bincount(np.arange(len(errors)) // _BLOCK_WINDOWS, errors)
     variance = max(by_block @ by_block, errors @ errors) + guessed**2
-    return Reweighted(total, uncovered, float(np.sqrt(variance) / total) if total > 0 else 0.0)
+    return Reweighted(float(total), float(uncovered), float(np.sqrt(variance) / total) if total > 0 else 0.0)
