@@ -75,9 +75,7 @@ class Config(Section):
         }
         for name, channel in self.channels.items():
             place = f"channels.{name}"
-            raw_only = channel.model_dump(
-                include={"calibration", "filter", "mean_stress", "ring"}, exclude_defaults=True
-            )
+            raw_only = sorted(channel.model_fields_set & {"calibration", "filter", "mean_stress", "ring"})
             signals = self.scada.signals if self.scada else None
             faults[f"{place} needs `column`"] = gauged and not (channel.column or channel.ring)
             faults[f"{place}: {', '.join(raw_only)} needs raw signals, not `labels`"] = self.labels and raw_only
