@@ -141,7 +141,7 @@ def test_a_dead_tower_gauge_is_no_structural_alarm(cli, tmp_path, hum):
     assert (set(found.status), set(found.cause)) == ({"Alert"}, {"sensor"})
 
 
-def test_a_stop_does_not_clear_a_fault(cli, tmp_path):
+def test_a_gap_does_not_clear_a_fault(cli, tmp_path):
     rows = demo_scada("T03")[:54]
     rows.loc[20:, rows.columns.str.startswith("AccFA")] *= 4
     assert set(monitored(cli, tmp_path, rows.drop(index=range(30, 45)))[25:].status) == {"Alert"}
