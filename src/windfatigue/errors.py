@@ -15,10 +15,7 @@ class InputError(ValueError):
 
 
 class Note(NamedTuple):
-    """Something that was repaired or left out: one row of the quality summary.
-
-    An `action` that goes on with ``; check …`` marks doubtful data that was kept, which the report's top then names.
-    """
+    """Something that was repaired or left out: one row of the quality summary."""
 
     subject: str
     reason: str
@@ -26,6 +23,7 @@ class Note(NamedTuple):
     number: int = 1
     example: str = ""
     turbine: str = ""
+    doubt: bool = False  # the data was kept but may be wrong, so the top of the report names it
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

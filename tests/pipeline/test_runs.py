@@ -240,3 +240,12 @@ def test_a_limit_in_a_wrong_unit_is_doubted_in_the_report(run, tmp_path, wrong, 
     assert message in run("out").err
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert page.index("Check before you use") < page.index(message) < page.index("taken not to recur.</small>")
+
+
+def test_doubtful_input_is_named_at_the_top_of_the_report(run, tmp_path):
+    rows = demo_scada("T01")
+    rows.loc[:, rows.columns.str.startswith("WindSpeed")] *= 1.94
+    scoring_config(tmp_path, rows)
+    run("out")
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "too high for the power" in page.partition("Check before you use")[2].partition("</ul>")[0]

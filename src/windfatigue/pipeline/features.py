@@ -51,11 +51,8 @@ def features(run: Run) -> Fleet:
     for turbine, periods in fleet.items():  # one wrong year would move the turbine's age
         for before, after in pairwise(periods):
             if np.datetime64(after) - np.datetime64(before) > np.timedelta64(13, "M"):
-                notes.append(
-                    Note(
-                        "time", "over a year with no data", "kept; check the dates", 1, f"{before} to {after}", turbine
-                    )
-                )
+                reason, span = "over a year with no data", f"{before} to {after}"
+                notes.append(Note("time", reason, "kept; check the dates", 1, span, turbine, doubt=True))
     run.summary["scada_rows"] = files[0].meta["rows"]
     quality.summarise(run, "scada", notes + quality.notes_of(p for ps in fleet.values() for p in ps.values()), results)
     publish_fleet(run, "features", fleet)

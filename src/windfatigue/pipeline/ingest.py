@@ -130,9 +130,8 @@ def unit_factor(wanted: Wanted, stated: str, path: str) -> float:
 def converted(values: np.ndarray, wanted: Wanted, stated: str, path: str, notes: list[Note]) -> np.ndarray:
     """In the wanted unit. Missing-value codes go first, as they would no longer be known afterwards."""
     if wanted.unit and not wanted.given_unit and stated.strip("-") and stated != wanted.unit and not quantity(stated):
-        notes.append(
-            Note(wanted.column, "unit not known", f"taken as {wanted.unit}; check and set its unit", 1, repr(stated))
-        )
+        action = f"taken as {wanted.unit}; check and set its unit"
+        notes.append(Note(wanted.column, "unit not known", action, 1, repr(stated), doubt=True))
     return np.where(np.isin(values, MISSING_CODES), np.nan, values) * unit_factor(wanted, stated, path)
 
 

@@ -49,7 +49,8 @@ def summarise(run: Run, source: str, notes: list[Note], results: Sequence[Part |
     merged = table.groupby(["reason", "action"], as_index=False).agg(
         totals | {"subject": "unique", "turbine": "unique"}
     )
-    merged = merged.assign(doubt=["; check" in action for action in merged.action])
+    doubts = {(note.reason, note.action) for note in notes if note.doubt}
+    merged = merged.assign(doubt=[kind in doubts for kind in zip(merged.reason, merged.action, strict=True)])
     merged = merged.sort_values("doubt", ascending=False, kind="stable")
     for row in merged[merged.reason != "cannot be read"].head(_MOST_WARNINGS).itertuples():
         where = ", ".join(filter(None, (source, _some(row.turbine), _some(row.subject))))

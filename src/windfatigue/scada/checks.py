@@ -93,7 +93,8 @@ def check_wind_unit(features: Mapping[str, np.ndarray], free: np.ndarray, rating
     ratio = wind[rows] / np.cbrt(share[rows]) / (ratings.rated_wind_ms or 12)
     if len(ratio) >= 12 and np.quantile(ratio, 0.1) > 1.4:
         example = f"{np.median(ratio):.1f} times too high; knots give 1.9, mph 2.2 and km/h 3.6"
-        notes.append(Note("wind_speed_mean", "too high for the power", "kept; check its unit", len(ratio), example))
+        action = "kept; check its unit"
+        notes.append(Note("wind_speed_mean", "too high for the power", action, len(ratio), example, doubt=True))
 
 
 def check_power_unit(features: Mapping[str, np.ndarray] | pd.DataFrame, rated_kw: float | None) -> None:

@@ -38,14 +38,8 @@ def row_starts(time: np.ndarray, step: float | None, window: int, stamp: str, no
             )
         )
     if step is not None and step > 1.5 * window and len(time) > 10:
-        notes.append(
-            Note(
-                "time",
-                f"rows are {step / 1e9:g} s apart",
-                "each taken as one window; check the times and `window_s`",
-                len(time),
-            )
-        )
+        action = "each taken as one window; check the times and `window_s`"
+        notes.append(Note("time", f"rows are {step / 1e9:g} s apart", action, len(time), doubt=True))
     return snapped - window if stamp == "end" else snapped
 
 
