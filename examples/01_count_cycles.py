@@ -12,7 +12,8 @@ print(f"{cycles.count.sum():.0f} cycles; the largest has a range of {cycles.rang
 print("1 Hz DEL at m = 4 and 10:", wf.equivalent_load(load_knm, m=[4, 10], n_eq=600).round())
 
 # A record too long for memory goes through a counter, which keeps only the open cycles.
-counter, damage = wf.RainflowCounter(), 0.0
+counter = wf.RainflowCounter()
+damage = 0.0
 for chunk in np.array_split(load_knm, 10):
     closed = counter.feed(chunk)
     damage += closed.count @ closed.range**10

@@ -37,7 +37,8 @@ def run(campaign: Path, folder: Path, fitted: pd.DataFrame, held: pd.DataFrame) 
             for file in (campaign / "loads" / rows.Turbine.iloc[0]).glob(day.replace("-", "") + "*"):
                 shutil.copyfile(file, folder / name / file.name)
     config = read_config(campaign / "farm.yaml")
-    config["scada"]["files"], config["loads"]["files"] = "scada.csv", "{turbine}/2*.parquet"
+    config["scada"]["files"] = "scada.csv"
+    config["loads"]["files"] = "{turbine}/2*.parquet"
     windfatigue("run", write_config(folder / "farm.yaml", config), "--out", folder / "out")
     return folder / "out"
 
@@ -48,7 +49,8 @@ def table(out: Path, name: str, turbine: str, truth: pd.DataFrame) -> pd.DataFra
 
 
 def scores(out: Path, fitted: pd.DataFrame, held: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
-    found, columns = table(out, "scores", "bare", truth.loc[held.index]), list(fitted.columns[3:])
+    found = table(out, "scores", "bare", truth.loc[held.index])
+    columns = list(fitted.columns[3:])
     for name in SLOPES:
         labels = truth.loc[fitted.index, f"del_{name}"].to_numpy()
         found[f"default_{name}"] = default_lightgbm(fitted[columns].to_numpy(), labels, held[columns].to_numpy())
@@ -82,11 +84,9 @@ def period_errors(out: Path, truth: pd.DataFrame) -> dict[str, list[str]]:
     life = pd.read_csv(out / "lifetime.csv").set_index(["turbine", "method", "channel"])
     found: dict[str, list[str]] = {"windows alone": [], "continuous": [], "acceleration": []}
     for name, m in SLOPES.items():
-        true, own, counted = (
-            (truth[f"del_{name}"] ** m).mean(),
-            life.loc["bare", "surrogate", name],
-            life.loc["gauged", "measured", name],
-        )
+        true = (truth[f"del_{name}"] ** m).mean()
+        own = life.loc["bare", "surrogate", name]
+        counted = life.loc["gauged", "measured", name]
         whole = true + (counted.del_1hz_continuous**m - counted.del_1hz**m) * counted.hours / own.hours
         held = own.del_1hz_lo <= true ** (1 / m) <= own.del_1hz_hi
         found["windows alone"].append(f"{100 * (own.del_1hz / true ** (1 / m) - 1):+.1f}{'' if held else ' (outside)'}")
@@ -97,7 +97,8 @@ def period_errors(out: Path, truth: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def print_alerts(outs: list[Path], truth: pd.DataFrame) -> None:
-    own, rows = truth[truth.turbine == "T03"], []
+    own = truth[truth.turbine == "T03"]
+    rows = []
     clearing = (own.fault != "none").rolling(4, min_periods=1).max().to_numpy() > 0
     for turbine in ("gauged", "bare", "high", "low"):
         status = table(outs[-1], "monitor", turbine, own).assign(raised=lambda t: t.status.isin(["Alert", "Alarm"]))
@@ -106,10 +107,8 @@ def print_alerts(outs: list[Path], truth: pd.DataFrame) -> None:
             *(pd.read_parquet(out / "monitor.parquet").query(f"turbine == {turbine!r}") for out in outs[:-1]),
         ]
         healthy += [pd.read_parquet(outs[-1] / "monitor.parquet").query("turbine == 'T02'")] * (turbine == "bare")
-        statuses, caught = (
-            pd.concat(healthy).status,
-            status[status.fault != "none"].groupby("fault", sort=False).raised.sum(),
-        )
+        statuses = pd.concat(healthy).status
+        caught = status[status.fault != "none"].groupby("fault", sort=False).raised.sum()
         late = max(
             int(status.raised[end + 1 : end + 9].cummin().sum())
             for end in status[status.fault != "none"].groupby("fault").tail(1).index
@@ -124,7 +123,8 @@ def print_alerts(outs: list[Path], truth: pd.DataFrame) -> None:
 
 def main(data: Path, folder: Path) -> None:
     campaign = data / "campaign"
-    scada, truth = pd.read_csv(campaign / "scada_10min.csv"), pd.read_csv(campaign / "truth" / "windows.csv")
+    scada = pd.read_csv(campaign / "scada_10min.csv")
+    truth = pd.read_csv(campaign / "truth" / "windows.csv")
     truth.index = (
         scada.reset_index()
         .set_index(["Turbine", "Timestamp"])
@@ -137,7 +137,8 @@ def main(data: Path, folder: Path) -> None:
     ]
     outs = [run(campaign, folder / f"split{i}", *split) for i, split in enumerate(splits)]
     found = [scores(out, *split, truth) for out, split in zip(outs, splits, strict=True)]
-    days, healthy = pd.concat(found[:-1], ignore_index=True), found[-1][found[-1].fault == "none"]
+    days = pd.concat(found[:-1], ignore_index=True)
+    healthy = found[-1][found[-1].fault == "none"]
     print_errors("Held-out days of T01, all states", days, days)
     print_errors("T03, healthy windows", healthy, healthy)
     print(

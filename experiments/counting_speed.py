@@ -14,7 +14,9 @@ from scipy import signal
 import windfatigue
 from experiments.common import measured, seconds
 
-M, N_EQ, RATE_HZ = 10, 600, 50
+M = 10
+N_EQ = 600
+RATE_HZ = 50
 
 
 def with_pylife(x: np.ndarray) -> float:

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from windfatigue.pipeline.workers import single_threaded_algebra
 
 from experiments.common import read_config, seconds, windfatigue, write_config
 from experiments.counting_speed import with_pylife
@@ -21,11 +22,11 @@ from windfatigue.errors import log
 from windfatigue.lifetime import stiffness
 from windfatigue.pipeline.context import open_run
 from windfatigue.pipeline.flow import Flow
-from windfatigue.pipeline.workers import single_threaded_algebra
 
 YEAR = 52_560  # windows
 STUDIES = ("counting", "sampling", "filters")
-DATA, WORK = Path(sys.argv[1]) / "campaign", Path(tempfile.mkdtemp())
+DATA = Path(sys.argv[1]) / "campaign"
+WORK = Path(tempfile.mkdtemp())
 MODEL = WORK / "campaign" / "model"
 
 
@@ -43,7 +44,8 @@ def in_process(config: Path, out: Path, stage: str, jobs: int, fresh: bool = Tru
 
 
 def scada(turbine: int, windows: int) -> pd.DataFrame:
-    rng, rows = (np.random.default_rng(turbine), pd.read_csv(DATA / "scada_10min.csv").query("Turbine == 'T01'"))
+    rng = np.random.default_rng(turbine)
+    rows = pd.read_csv(DATA / "scada_10min.csv").query("Turbine == 'T01'")
     rows = rows.iloc[rng.integers(len(rows), size=windows)]
     noisy = (rows.iloc[:, 3:] * rng.normal(1, 0.002, (windows, 1))).round(4)
     return rows.assign(
@@ -68,7 +70,8 @@ def one_csv(turbines: int) -> Path:
 
 def load_files(name: str, count: int, first: int = 0) -> str:
     """Six hours of five channels at 10 Hz in each file."""
-    sources, folder = sorted((DATA / "loads" / "T01").iterdir()), WORK / name / "T000"
+    sources = sorted((DATA / "loads" / "T01").iterdir())
+    folder = WORK / name / "T000"
     folder.mkdir(parents=True, exist_ok=True)
     for number in range(first, first + count):
         rows = pd.read_parquet(sources[number % len(sources)])
@@ -103,7 +106,8 @@ def label() -> None:
 def score() -> None:
     small, large = (windfatigue("score", one_csv(n), "--out", WORK / f"score{n}", "--model", MODEL) for n in (4, 40))
     print(f"score, 4 and 40 turbine-years in one CSV: {small}, {large}")
-    model, features = load_model(MODEL), pd.read_parquet(WORK / "score4" / "features.parquet")
+    model = load_model(MODEL)
+    features = pd.read_parquet(WORK / "score4" / "features.parquet")
     single_threaded_algebra()
     bare = seconds(lambda: (pd.read_csv(WORK / "fleet4.csv", parse_dates=["Timestamp"]), model.predict(features)))
     whole = in_process(one_csv(4), WORK / "out", "scores", 1)
@@ -114,13 +118,16 @@ def score() -> None:
 
 
 def daily() -> None:
-    rows, folder = pd.concat(scada(turbine, YEAR + 15 * 144) for turbine in range(4)), WORK / "days"
+    rows = pd.concat(scada(turbine, YEAR + 15 * 144) for turbine in range(4))
+    folder = WORK / "days"
     days = [own for _, own in rows.groupby(rows.Timestamp.dt.date)]
     folder.mkdir()
     for number, own in enumerate(days[:-1]):
         own.to_csv(folder / f"{number:04}.csv", index=False)
-    pattern, files = str(folder / "*.csv"), 4 * (len(days) - 1)
-    bare, gauged = config("days", scada=pattern), config("gauged", scada=pattern, loads=load_files("year", files))
+    pattern = str(folder / "*.csv")
+    files = 4 * (len(days) - 1)
+    bare = config("days", scada=pattern)
+    gauged = config("gauged", scada=pattern, loads=load_files("year", files))
     cases = {"score": (bare, "scores"), "run": (bare, "report"), "run, one gauged": (gauged, "report")}
     full = {name: in_process(farm, WORK / name, stage, 2) for name, (farm, stage) in cases.items()}
     days[-1].to_csv(folder / "9999.csv", index=False)
@@ -138,14 +145,16 @@ def report() -> None:
 
 
 def train() -> None:
-    rows, truth = scada(0, YEAR), pd.read_csv(DATA / "truth" / "windows.csv")
+    rows = scada(0, YEAR)
+    truth = pd.read_csv(DATA / "truth" / "windows.csv")
     drawn = (
         truth.set_index(["turbine", "time"]).loc["T01"].loc[pd.read_csv(DATA / "scada_10min.csv").Timestamp[rows.index]]
     )
     channels = read_config(DATA / "farm.yaml")["channels"]
     for name, channel in channels.items():
         rows[channel["column"]] = drawn[f"del_{name}"].to_numpy() * np.random.default_rng(1).lognormal(0, 0.05, YEAR)
-        rows[f"mean_{name}"], channel["mean_column"] = drawn[f"mean_{name}"].to_numpy(), f"mean_{name}"
+        rows[f"mean_{name}"] = drawn[f"mean_{name}"].to_numpy()
+        channel["mean_column"] = f"mean_{name}"
     rows.to_csv(WORK / "train.csv", index=False)
     labels = {"files": "train.csv", "time": "Timestamp", "turbine_column": "Turbine"}
     print(

@@ -15,7 +15,8 @@ from windfatigue.signals.filters import downsample
 from windfatigue.signals.quality import USABLE, check_windows
 
 DEMO = Path(__file__).parents[1] / "src" / "windfatigue" / "demo"
-SAMPLES, THINNING = 6000, 5
+SAMPLES = 6000
+THINNING = 5
 
 
 def thinned(values: np.ndarray) -> np.ndarray:

@@ -23,12 +23,15 @@ COLUMNS = {
     "tower_fa": "TowerFA",
     "tower_ss": "TowerSS",
 }
-SAMPLES, TRIES = 6000, 200
+SAMPLES = 6000
+TRIES = 200
 SIZED = {"spike": (1, 2), "pulse": (2, 12), "jump": (SAMPLES, SAMPLES + 1)}  # their lengths, in samples
 
 
 def spoil(x: np.ndarray, kind: str, size: float, rng: np.random.Generator) -> np.ndarray:
-    x, start, sign = x.copy(), rng.integers(SAMPLES), rng.choice([-1, 1])
+    x = x.copy()
+    start = rng.integers(SAMPLES)
+    sign = rng.choice([-1, 1])
     if kind in SIZED:
         x[start : start + rng.integers(*SIZED[kind])] += sign * size * np.ptp(x)
     elif kind == "saturation":
@@ -39,11 +42,13 @@ def spoil(x: np.ndarray, kind: str, size: float, rng: np.random.Generator) -> np
 
 
 def main(campaign: Path) -> None:
-    truth, rng = pd.read_csv(campaign / "truth" / "windows.csv"), np.random.default_rng(0)
+    truth = pd.read_csv(campaign / "truth" / "windows.csv")
+    rng = np.random.default_rng(0)
     loads = pd.concat(map(pd.read_parquet, sorted(campaign.glob("loads/*/*.parquet"))))
     cases = [(kind, *sizes) for kind in SIZED for sizes in ((0.1, 0.3), (0.3, 0.7), (0.7, 5))]
     cases += [(kind, 0, 0) for kind in ("saturation", "flat line", "dropout")]
-    missed, tally = Counter(), Counter()
+    missed = Counter()
+    tally = Counter()
 
     def outcome(x: np.ndarray, window: int, name: str) -> str:
         m = 4 if "tower" in name else 10
@@ -55,10 +60,8 @@ def main(campaign: Path) -> None:
         )
 
     for name, column in COLUMNS.items():
-        windows, spoiled = (
-            loads[column].to_numpy(float).reshape(-1, SAMPLES),
-            truth.sensor_fault.str.endswith(f":{name}"),
-        )
+        windows = loads[column].to_numpy(float).reshape(-1, SAMPLES)
+        spoiled = truth.sensor_fault.str.endswith(f":{name}")
         tally.update(("spoiled" if spoiled[w] else "clean", outcome(x, w, name)) for w, x in enumerate(windows))
         for case in cases:
             for window in rng.choice(np.flatnonzero(~spoiled), TRIES):

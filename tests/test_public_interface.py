@@ -9,12 +9,17 @@ from tests.helpers import DEMO, ROOT, table
 from windfatigue.api.app import create_app
 from windfatigue.cli.main import app
 from windfatigue.config.loading import load_config
-from windfatigue.pipeline.folder import Folder
+from windfatigue.pipeline.store.folder import Folder
 
 LIBRARY = {
     "Cycles": "range mean count",
     "RainflowCounter": "",
     "SNCurve": "m1 log_a1 m2 log_a2 knee_cycles cutoff_cycles factor",
+    "assess_health": "features model labels sections",
+    "assess_life": "features model labels sections",
+    "fit": "features labels channels turbine scada sections",
+    "run": "config out model jobs scheduler csv",
+    "scada_features": "table signals time turbine_column turbine window_s scada",
     "correct_mean_stress": "cycles method strength",
     "count_cycles": "x residue",
     "equivalent_load": "x m n_eq residue",

@@ -25,7 +25,7 @@ from tests.helpers import (
     wait_until,
     write_config,
 )
-from windfatigue.pipeline import atomic, tables
+from windfatigue.pipeline.store import atomic, tables
 
 ROWS = demo_scada("T03").assign(
     Timestamp=pd.date_range("2025-01-31 14:00", periods=120, freq="10min")
@@ -172,7 +172,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_tables(run, tmp_path):
             address,
         )
         with process(*line) as job:
-            wait_until(lambda: any((tmp_path / "cluster").glob(".work/parts/scoring/*.json")))
+            wait_until(lambda: any((tmp_path / "cluster").glob(".work/parts/*/scoring/*")))
             doomed.kill()
             assert job.poll() is None and job.wait(300) == 0
     assert_same_results(

@@ -23,7 +23,10 @@ def test_residue_recovery_and_spve_equal_continuous_counting(seed, length, fed):
     study = CountingStudy(Measure(4, 1), [length], {})
     for start in range(0, 600 - fed + 1, fed):
         study.feed(np.arange(start, start + fed) * 10**9, x[start : start + fed], 1.0, np.nan)
-    x, ratio = (x[: 600 // fed * fed], {row["method"]: row["damage_ratio"] for row in study.results()["counting"]})
+    x, ratio = (
+        x[: 600 // fed * fed],
+        {row["method"]: row["damage_ratio"] for row in study.result().counting.to_dict("records")},
+    )
     assert [ratio["lffd"], ratio["spve"], ratio["lffd_high"] + ratio["lffd_low"]] == pytest.approx([1, 1, 1], rel=1e-9)
     windows = np.split(x, range(length, len(x), length))
     extremes = np.concatenate([w[np.unique([w.argmax(), w.argmin()])] for w in windows])
@@ -34,7 +37,7 @@ def test_residue_recovery_and_spve_equal_continuous_counting(seed, length, fed):
 def test_a_rate_that_loses_the_fast_sine():
     study = SamplingStudy(Measure(10, 1), [25, 2], keep=0.5)
     study.feed(TIME, SLOW + 0.2 * FAST, 0.02, np.nan)
-    rows = {row["rate_hz"]: row for row in study.results()["sampling"]}
+    rows = {row["rate_hz"]: row for row in study.result().sampling.to_dict("records")}
     slow_alone = (59.5 * 2**10 + 1) / equivalent_load(SLOW + 0.2 * FAST, 10, 1) ** 10
     assert rows[2]["damage_ratio"] == pytest.approx(slow_alone, rel=0.02)
     assert [rate for rate, row in rows.items() if row["lowest_that_keeps"]] == [25]
@@ -43,11 +46,11 @@ def test_a_rate_that_loses_the_fast_sine():
 def test_filters_that_remove_the_fast_sine():
     study = FilterStudy([3, 1], [0.1, 0.3], keep=0.85)
     study.feed(TIME, SLOW + 0.2 * FAST, 0.02, wind=7.5)
-    results = study.results()
-    assert [row["variance"] for row in results["filters"]] == pytest.approx([1, 1 / 1.04] * 2)
-    assert [row["extreme"] for row in results["filters"]] == pytest.approx([1, 1 / 1.2] * 2)
-    assert {row["wind_from_ms"] for row in results["filters"]} == {6}
-    assert [row["setting"] for row in results["strongest_filters"] if row["figure"] in ("all", "variance")] == [
+    result = study.result()
+    assert [row["variance"] for row in result.filters.to_dict("records")] == pytest.approx([1, 1 / 1.04] * 2)
+    assert [row["extreme"] for row in result.filters.to_dict("records")] == pytest.approx([1, 1 / 1.2] * 2)
+    assert {row["wind_from_ms"] for row in result.filters.to_dict("records")} == {6}
+    assert [row["setting"] for row in result.strongest.to_dict("records") if row["figure"] in ("all", "variance")] == [
         3,
         1,
         0.1,

@@ -8,7 +8,6 @@ import pytest
 from tests.helpers import MODEL, ROOT, demo_config, demo_scada
 from windfatigue import InputError, load_model
 from windfatigue.config.farm import Config
-from windfatigue.pipeline.models import Model
 from windfatigue.surrogate.storage import FORMAT_VERSION
 
 COLUMNS = Config.model_validate(demo_config()).scada.columns
@@ -18,7 +17,7 @@ FEATURES = demo_scada()[::20].rename(columns={column: feature for feature, colum
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_each_released_format_opens_and_predicts_as_it_did(version):
     stored = pd.read_csv(ROOT / "models" / f"format-{version}.csv", index_col=0, keep_default_na=False)
-    bundle = Model("", ROOT / "models" / f"format-{version}").open()
+    bundle = load_model(ROOT / "models" / f"format-{version}")
     pd.testing.assert_frame_equal(
         bundle.surrogate.predict(FEATURES)[stored.columns], stored, rtol=1e-6, check_dtype=False
     )

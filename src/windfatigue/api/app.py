@@ -13,10 +13,10 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from .. import __version__
+from ..analysis.posted import Row, score_rows
 from ..config.farm import Config
 from ..errors import InputError
-from ..pipeline.folder import Folder, read_json
-from ..pipeline.posted import Row, score_rows
+from ..pipeline.store.folder import Folder, read_json
 from . import results
 from .guards import guard, problem
 
@@ -65,11 +65,13 @@ class Problem(BaseModel):
 
 
 def create_app(config: Config, folder: Folder, token: str | None = None) -> FastAPI:
+    description = "Fatigue loads, status and lifetime from the latest run."
+    if config.is_simulated:
+        description += " The data is simulated."
     app = FastAPI(
         title="windfatigue",
         version=__version__,
-        description="Fatigue loads, status and lifetime from the latest run."
-        + " The data is simulated." * config.is_simulated,
+        description=description,
         responses={status: {"model": Problem} for status in (400, 401, 403, 404, 411, 413, 422)},
         dependencies=[Depends(HTTPBearer(auto_error=False))] if token else [],  # for the docs page; `guard` checks it
         redoc_url=None,
@@ -79,10 +81,8 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
         app.add_exception_handler(kind, _as_problem)
 
     def page(name: str, query: OneTurbine | AnyTurbine) -> Page:
-        table, following = (
-            results.read(folder, name, query.turbine, query.start, query.end),
-            query.offset + query.limit,
-        )
+        table = results.read(folder, name, query.turbine, query.start, query.end)
+        following = query.offset + query.limit
         rows = results.records(table[min(query.offset, len(table)) : following])
         return Page(rows=rows, total=len(table), next_offset=following if following < len(table) else None)
 
@@ -94,10 +94,8 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
     @app.get("/turbines")
     def turbines() -> Rows:
         """Each turbine, whether it has gauges, and its latest status with the time at which its data ends."""
-        gauged, watched = (
-            results.turbines(folder, "labels"),
-            read_json(folder.path / "monitoring.json").get("turbines", {}),
-        )
+        gauged = results.turbines(folder, "labels")
+        watched = read_json(folder.path / "monitoring.json").get("turbines", {})
         names = sorted(gauged | results.turbines(folder, "features"))
         return Rows(
             rows=[

@@ -8,10 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..pipeline.folder import Folder
-from ..pipeline.models import Model
-from ..surrogate.model import Surrogate
-from ..surrogate.storage import load_model
+from ..analysis.model import Model
+from ..pipeline.store.folder import Folder
+from ..pipeline.store.models import served_model
 
 _STAGES = {"scores": "score", "labels": "label", "monitor": "monitor", "events": "monitor", "lifetime": "lifetime"}
 
@@ -47,26 +46,30 @@ def read(
             )
     except FileNotFoundError as error:
         raise Missing(f"There is no {name} table yet. Run `windfatigue {_STAGES[name]}`.") from error
-    if (
-        turbine is not None
-        and not len(table)
-        and turbine not in turbines(folder, "features") | turbines(folder, "labels")
-    ):
-        raise Missing(f"There is no turbine {turbine!r}. /turbines lists them.", "turbine")
-    first, last = ("start", "end") if name == "events" else ("time", "time")
-    for moment, column, keep in (
-        (start, last, pc.greater if name == "events" else pc.greater_equal),
-        (end, first, pc.less),
-    ):
-        if moment is not None:
-            if not pa.types.is_timestamp(table[column].type):
-                raise Missing(
-                    "These results have row numbers, not times. Use offset and limit.",
-                    "start" if moment is start else "end",
-                )
-            seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-            table = table.filter(keep(table[column].cast(pa.int64()), round(min(max(seconds, -9e9), 9e9) * 1e6) * 1000))
+    if turbine is not None and not len(table):
+        known = turbines(folder, "features") | turbines(folder, "labels")
+        if turbine not in known:
+            raise Missing(f"There is no turbine {turbine!r}. /turbines lists them.", "turbine")
+    has_spans = "end" in table.schema.names
+    if start is not None and has_spans:
+        table = table.filter(pc.greater(_times(table, "end", "start"), _nanoseconds(start)))
+    elif start is not None:
+        table = table.filter(pc.greater_equal(_times(table, "time", "start"), _nanoseconds(start)))
+    if end is not None:
+        table = table.filter(pc.less(_times(table, "start" if has_spans else "time", "end"), _nanoseconds(end)))
     return table
+
+
+def _times(table: pa.Table, column: str, parameter: str) -> pa.Array:
+    if not pa.types.is_timestamp(table[column].type):
+        raise Missing("These results have row numbers, not times. Use offset and limit.", parameter)
+    return table[column].cast(pa.int64())
+
+
+def _nanoseconds(moment: datetime) -> int:
+    """Since 1970, and within what 64 bits hold. A time with no offset is in UTC."""
+    seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    return round(min(max(seconds, -9e9), 9e9) * 1e6) * 1000
 
 
 def records(table: pa.Table) -> list[dict[str, Any]]:
@@ -75,11 +78,7 @@ def records(table: pa.Table) -> list[dict[str, Any]]:
     return [{k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()} for row in rows]
 
 
-def model(folder: Folder) -> Surrogate:
-    """The model behind the published scores, or else the one trained here."""
-    digest = folder.record().get("model", {}).get("digest", "none")
-    if (copy := folder.work / "models" / digest).is_dir():
-        return Model(digest, copy).open().surrogate
-    if (folder.path / "model").is_dir():
-        return load_model(folder.path / "model")
-    raise Missing("There is no model yet. Run `windfatigue score`.")
+def model(folder: Folder) -> Model:
+    if (served := served_model(folder)) is None:
+        raise Missing("There is no model yet. Run `windfatigue score`.")
+    return served

@@ -5,19 +5,18 @@ import socket
 
 from ..config.loading import load_config
 from ..errors import InputError, import_extra, log
-from ..pipeline.folder import Folder
+from ..pipeline.store.folder import Folder
 
 
 def serve(config_path: str, out: str, host: str, port: int) -> None:
-    _, uvicorn = import_extra("fastapi", "serve"), import_extra("uvicorn", "serve")
+    import_extra("fastapi", "serve")
+    uvicorn = import_extra("uvicorn", "serve")
     from .app import create_app
     from .guards import TOKEN_VARIABLE, is_loopback
 
-    token, config, folder = (
-        os.environ.get(TOKEN_VARIABLE, "").strip() or None,
-        load_config(config_path),
-        Folder.at(out),
-    )
+    token = os.environ.get(TOKEN_VARIABLE, "").strip() or None
+    config = load_config(config_path)
+    folder = Folder.at(out)
     if not (token or is_loopback(host)):
         raise InputError(
             f"Other machines could reach {host!r}. Set a secret in {TOKEN_VARIABLE} first, or leave out --host."

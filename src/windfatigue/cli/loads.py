@@ -19,7 +19,8 @@ def print_loads(
     files: list[str], channels: list[str], slopes: list[float], n_eq: float | None, time: str | None, as_json: bool
 ) -> bool:
     """Print the DELs of those files that can be read. Return whether all could."""
-    rows, all_read = [], True
+    rows = []
+    all_read = True
     for pattern in files:
         # The shells of Windows leave wildcards to the program.
         for file in [found.path for found in find_files(pattern, Path().as_posix())] if "*" in pattern else [pattern]:
@@ -66,6 +67,6 @@ def _doubt(signal: Signal, m: float) -> str:
     if checked.quality[0] == "repaired":
         factor = equivalent_load(signal.values, m, 1) / equivalent_load(checked.values, m, 1)
         return f"spikes, or a last line that is cut short, make its DEL {factor:.3g} times too high"
-    return (
-        "" if checked.quality[0] == "ok" else f"it fails the quality check for {checked.quality[0].replace('_', ' ')}"
-    )
+    if checked.quality[0] == "ok":
+        return ""
+    return f"it fails the quality check for {checked.quality[0].replace('_', ' ')}"

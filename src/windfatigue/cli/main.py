@@ -20,7 +20,9 @@ from .text import printable
 if TYPE_CHECKING:
     from ..pipeline.flow import Flow
 
-FAILED, BAD_INPUT, STATUS_RAISED = 1, 2, 3
+FAILED = 1
+BAD_INPUT = 2
+STATUS_RAISED = 3
 
 app = typer.Typer(
     help="Fatigue loads, alerts and lifetime for a whole wind farm, from a few strain gauges and SCADA.",
@@ -61,16 +63,13 @@ def _flow(
     from ..pipeline.flow import Flow
 
     with open_run(config, out, jobs, scheduler, csv) as run:
-        yield Flow(run, model)
-    for message in run.undelivered:
-        log.error("%s The next run tries again.", message)
-    if run.bad_files:
-        raise InputError(
-            f"The results lack {len(run.bad_files)} file(s) or month(s) of bad input, named above and in quality.csv."
-        )
-    if fail_on and run.summary.get("raised", set()) & ({"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}):
+        flow = Flow(run, model)
+        yield flow
+        failing = {"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}
+        is_raised = fail_on and flow.model_if_any and flow.watched.raised & failing
+    if is_raised:
         raise typer.Exit(STATUS_RAISED)
-    if run.undelivered:
+    if run.journal.undelivered:
         raise typer.Exit(FAILED)
 
 
@@ -264,7 +263,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows code page lacks many characters
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    log.handlers, log.propagate = [_Messages()], False
+    log.handlers = [_Messages()]
+    log.propagate = False
     log.setLevel(logging.INFO)
     try:
         app(prog_name="windfatigue")

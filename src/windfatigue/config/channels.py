@@ -158,14 +158,16 @@ class Channel(Section):
         in_stress = [
             key for key in ("endurance_limit_mpa", "mean_stress", "sn_curve", "stiffness_loss") if getattr(self, key)
         ]
-        faults = {
-            "give column or ring, not both": self.column and self.ring,
-            f"{', '.join(in_stress)} needs stress: use a unit of stress, or a moment with section_modulus_m3": in_stress
-            and not self.mpa_per_unit,
-            "endurance_limit_mpa and mean_stress need strength_mpa": (self.endurance_limit_mpa or self.mean_stress)
-            and not self.strength_mpa,
-            "valid_range must go from low to high": self.valid_range and self.valid_range[0] >= self.valid_range[1],
-        }
-        if found := [text for text, applies in faults.items() if applies]:
-            raise ValueError("; ".join(found))
+        faults = []
+        if self.column and self.ring:
+            faults.append("give column or ring, not both")
+        if in_stress and not self.mpa_per_unit:
+            cure = "use a unit of stress, or a moment with section_modulus_m3"
+            faults.append(f"{', '.join(in_stress)} needs stress: {cure}")
+        if (self.endurance_limit_mpa or self.mean_stress) and not self.strength_mpa:
+            faults.append("endurance_limit_mpa and mean_stress need strength_mpa")
+        if self.valid_range and self.valid_range[0] >= self.valid_range[1]:
+            faults.append("valid_range must go from low to high")
+        if faults:
+            raise ValueError("; ".join(faults))
         return self

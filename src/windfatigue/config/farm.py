@@ -1,5 +1,6 @@
 """The whole config."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field, field_validator, model_validator
@@ -25,15 +26,13 @@ class Turbine(Section):
         return Ratings(**self.model_dump())
 
 
-class Config(Section):
-    format_version: int = FORMAT_VERSION
+class Settings(Section):
+    """All that the analysis needs besides the data. The library's keyword arguments are these keys."""
+
     name: str = ""
     simulated: bool = False
     window_s: Annotated[float, Field(ge=1, le=86_400)] = 600.0
     turbine: Turbine = Turbine()
-    scada: Scada | None = None
-    loads: Source | None = None
-    labels: WindowSource | None = None
     simulations: Simulations | None = None
     channels: dict[Name, Channel] = {}
     training: Training = Training()
@@ -57,6 +56,36 @@ class Config(Section):
     def channel_with(self, role: str) -> str | None:
         return next((name for name, its_role in self.roles.items() if its_role == role), None)
 
+    @model_validator(mode="after")
+    def _consistent(self) -> "Settings":
+        if faults := list(self._faults()):
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _faults(self) -> Iterator[str]:
+        for name in self.channels:
+            if name.endswith(("_lo", "_hi")) and name[:-3] in self.channels:
+                yield f"channels.{name}: the name clashes with the interval of another channel"
+            if name.startswith("del_") and name[4:] in self.channels:
+                yield f"channels.{name}: the name clashes with the damage of another channel"
+        table = self.lifetime.acceleration_table
+        for name in table.channels if table else ():
+            if name not in self.channels or not self.channels[name].acceleration:
+                yield f"lifetime.acceleration_table: {name!r} must be a channel with `acceleration`"
+
+
+class Config(Settings):
+    """The settings, and where the data is."""
+
+    format_version: int = FORMAT_VERSION
+    scada: Scada | None = None
+    loads: Source | None = None
+    labels: WindowSource | None = None
+
+    @property
+    def is_gauged(self) -> bool:
+        return bool(self.loads or self.labels)
+
     @field_validator("format_version")
     @classmethod
     def _readable(cls, version: int) -> int:
@@ -64,33 +93,30 @@ class Config(Section):
             raise ValueError(f"format {version} is newer than this windfatigue reads ({FORMAT_VERSION}). Upgrade it")
         return version
 
-    @model_validator(mode="after")
-    def _consistent(self) -> "Config":
-        gauged, table = self.loads or self.labels, self.lifetime.acceleration_table
-        faults: dict[str, object] = {
-            "give `scada`, `loads` or both": not (self.scada or gauged),
-            "give `loads` or `labels`, not both": self.loads and self.labels,
-            "`loads` and `labels` need `channels`": gauged and not self.channels,
-            "`simulations` needs `loads`": self.simulations and not self.loads,
-        }
+    def _faults(self) -> Iterator[str]:
+        if not (self.scada or self.is_gauged):
+            yield "give `scada`, `loads` or both"
+        if self.loads and self.labels:
+            yield "give `loads` or `labels`, not both"
+        if self.is_gauged and not self.channels:
+            yield "`loads` and `labels` need `channels`"
+        if self.simulations and not self.loads:
+            yield "`simulations` needs `loads`"
         for name, channel in self.channels.items():
-            place = f"channels.{name}"
-            raw_only = sorted(channel.model_fields_set & {"calibration", "filter", "mean_stress", "ring"})
-            signals = self.scada.signals if self.scada else None
-            faults[f"{place} needs `column`"] = gauged and not (channel.column or channel.ring)
-            faults[f"{place}: {', '.join(raw_only)} needs raw signals, not `labels`"] = self.labels and raw_only
-            faults[f"{place}: mean_column only applies to `labels`"] = self.loads and channel.mean_column
-            faults[f"{place}: the name clashes with the interval of another channel"] = (
-                name[-3:] in ("_lo", "_hi") and name[:-3] in self.channels
-            )
-            faults[f"{place}: the name clashes with the damage of another channel"] = (
-                name[:4] == "del_" and name[4:] in self.channels
-            )
-            if channel.acceleration and signals and channel.acceleration not in ("acc_fa", "acc_ss", *signals):
-                faults[f"{place}.acceleration is no SCADA signal. {nearest(channel.acceleration, signals)}"] = True
-        for name in table.channels if table else ():
-            known = name in self.channels and self.channels[name].acceleration
-            faults[f"lifetime.acceleration_table: {name!r} must be a channel with `acceleration`"] = not known
-        if found := [text for text, applies in faults.items() if applies]:
-            raise ValueError("\n".join(found))
-        return self
+            yield from self._channel_faults(f"channels.{name}", channel)
+        yield from super()._faults()
+
+    def _channel_faults(self, place: str, channel: Channel) -> Iterator[str]:
+        raw_only = sorted(channel.model_fields_set & {"calibration", "filter", "mean_stress", "ring"})
+        if self.is_gauged and not (channel.column or channel.ring):
+            yield f"{place} needs `column`"
+        if self.labels and raw_only:
+            yield f"{place}: {', '.join(raw_only)} needs raw signals, not `labels`"
+        if self.loads and channel.mean_column:
+            yield f"{place}: mean_column only applies to `labels`"
+        if (
+            self.scada
+            and channel.acceleration
+            and channel.acceleration not in ("acc_fa", "acc_ss", *self.scada.signals)
+        ):
+            yield f"{place}.acceleration is no SCADA signal. {nearest(channel.acceleration, self.scada.signals)}"

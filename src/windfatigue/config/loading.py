@@ -1,7 +1,7 @@
 """Reading a config file, and reporting all its faults at once, each with its line."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import ValidationError
@@ -10,8 +10,12 @@ from ..errors import InputError, log
 from ..formats.files import open_binary
 from ..formats.text import decode, decode_lines, wide_encoding
 from .farm import Config
+from .section import Section
 
-MOST_BYTES, MOST_DEPTH, MOST_VALUES = 1 << 20, 20, 100_000
+MOST_BYTES = 1 << 20
+MOST_DEPTH = 20
+MOST_VALUES = 100_000
+S = TypeVar("S", bound=Section)
 _Place = tuple[str | int, ...]
 
 
@@ -32,14 +36,28 @@ def load_config(path: str) -> Config:
         tree = _parse("\n".join(decode_lines(content)).replace("\xa0", " "), lines)
         return Config.model_validate(tree)
     except ValidationError as error:
-        faults = [fault for item in error.errors() for fault in _describe(item, lines)]
-        raise InputError("\n  ".join([f"{path} has {len(faults)} fault{'s' * (len(faults) > 1)}:", *faults])) from error
+        raise _all_faults(path, error, lines) from error
     except yaml.YAMLError as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or error
         cure = "Indent with spaces, not tabs, and put quotes around text with { } [ ] : # * or %."
         raise InputError(f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem}. {cure}") from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def checked(kind: type[S], given: Mapping[str, Any], place: str) -> S:
+    """A section from plain dicts, with the checks and the messages of a config file. `place` names it in those."""
+    try:
+        return kind.model_validate(dict(given))
+    except ValidationError as error:
+        raise _all_faults(place, error, {}) from None
+
+
+def _all_faults(place: str, error: ValidationError, lines: dict[_Place, int]) -> InputError:
+    faults = [fault for item in error.errors() for fault in _describe(item, lines)]
+    count = "1 fault" if len(faults) == 1 else f"{len(faults)} faults"
+    return InputError("\n  ".join([f"{place} has {count}:", *faults]))
 
 
 def _parse(text: str, lines: dict[_Place, int]) -> Any:
@@ -83,7 +101,8 @@ def _parse(text: str, lines: dict[_Place, int]) -> Any:
 
 
 def _describe(item: Mapping[str, Any], lines: dict[_Place, int]) -> Iterator[str]:
-    place, message = tuple(item["loc"]), item["msg"].removeprefix("Value error, ")
+    place = tuple(item["loc"])
+    message = item["msg"].removeprefix("Value error, ")
     if item["type"] == "extra_forbidden":
         message = f"unknown key. {item['input']}"
     elif item["type"] == "missing":

@@ -98,7 +98,8 @@ def _column(sheet: Sheet, position: int) -> str:
 
 
 def _source(path: str, sheet: Sheet, folder: Path, sample: str, named: bool, turbine: str | None = None) -> list[str]:
-    time, column = (names.time_column(sheet.names) if sheet.time is None else None, names.turbine_column(sheet.names))
+    time = names.time_column(sheet.names) if sheet.time is None else None
+    column = names.turbine_column(sheet.names)
     lines = [f"  files: {_quote(_relative(path, folder))}  # globs and {{turbine}} work too"]
     if time:
         lines += [
@@ -141,7 +142,8 @@ def _values(path: str, column: str) -> list[str]:
 
 def _gauged_turbine(load_file: str, scada_file: str, sheet: Sheet, wide: bool) -> str:
     """The value of the loads' `turbine_name`: the one turbine of the SCADA data that their path names, if any."""
-    column, path = names.turbine_column(sheet.names), Path(load_file)
+    column = names.turbine_column(sheet.names)
+    path = Path(load_file)
     named = {path.parent.name, path.stem, *path.stem.split("_")} & set(_values(scada_file, column) if column else [])
     if len(named) == 1:
         return f"{_quote(named.pop())}  # drop this line if `files` gets a {{turbine}}"
@@ -170,7 +172,8 @@ def _loads(path: str, folder: Path, scada_file: str, turbine: str) -> list[str]:
         lines += ["", "# training: {turbines: [T01]}  # TODO: the healthy ones, if several turbines have gauges"]
     lines += ["", "channels:  # m is the usual S–N slope: 10 for glass fibre, 4 for welded steel"]
     for role, position in roles.items():
-        unit, m = unit_of(sheet, position), 4 if role.startswith("tower") else 10
+        unit = unit_of(sheet, position)
+        m = 4 if role.startswith("tower") else 10
         entry = (
             f"  {role.removeprefix('blade_')}: {{column: {_quote(_column(sheet, position))}, "
             f"unit: {_quote(unit or 'kNm')}, m: {m}}}"

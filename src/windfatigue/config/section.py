@@ -22,7 +22,7 @@ def _as_utc(value: datetime) -> datetime:
 
 
 def _not_a_number(value: Any) -> Any:
-    if isinstance(value, str) and value.strip().replace(".", "", 1).isdigit():
+    if str(value).strip().replace(".", "", 1).isdigit():
         raise ValueError("give a date such as 2013-03-01, not a number")
     return value
 
@@ -44,4 +44,4 @@ class Section(BaseModel):
         if not isinstance(given, dict):
             return given
         known = [field.alias or name for name, field in cls.model_fields.items()]
-        return {key: value if key in known else nearest(key, known) for key, value in given.items()}
+        return {key: value if key in known else nearest(str(key), known) for key, value in given.items()}

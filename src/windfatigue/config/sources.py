@@ -32,6 +32,11 @@ class Reading(Section):
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
 
+    @classmethod
+    def of(cls, source: "Reading") -> "Reading":
+        """Only these keys of `source`, so that a new file or signal does not make every file be read again."""
+        return cls(**source.model_dump(include=set(cls.model_fields)))
+
     @property
     def layout(self) -> Layout:
         return Layout(**{field.name: getattr(self, field.name) for field in fields(Layout)})
@@ -143,10 +148,13 @@ class Signal(Section):
         return self
 
 
-class Scada(WindowSource):
+class UsableStatistics(Section):
+    statistics: list[Literal["mean", "std", "min", "max", "p10", "p50", "p90"]] | None = None  # that a model may use
+
+
+class Scada(WindowSource, UsableStatistics):
     signals: dict[Name, Signal]
     status: Status | None = None
-    statistics: list[Literal["mean", "std", "min", "max", "p10", "p50", "p90"]] | None = None  # that a model may use
     outlier_multiple: Annotated[float, Field(gt=0)] = 3.0
 
     @property
@@ -155,6 +163,11 @@ class Scada(WindowSource):
         return {
             f"{name}_{key}": column for name, signal in self.signals.items() for key, column in signal.columns.items()
         }
+
+    @property
+    def event_log(self) -> Status | None:
+        """`status`, if it has files of its own."""
+        return self.status if self.status and self.status.files else None
 
     @field_validator("signals", mode="before")
     @classmethod

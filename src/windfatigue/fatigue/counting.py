@@ -19,7 +19,17 @@ _CHUNK = 1 << 16  # samples converted to float64 at a time, so that a long recor
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """Counted cycles, in no particular order. `range` and `mean` keep the signal's unit."""
+    """Counted cycles, in no particular order.
+
+    Parameters
+    ----------
+    range : array
+        From valley to peak, which is twice the amplitude. [the signal's unit]
+    mean : array
+        Halfway between them. [the signal's unit]
+    count : array
+        1 for a closed cycle, and 0.5 for half a cycle.
+    """
 
     range: np.ndarray
     mean: np.ndarray
@@ -32,13 +42,30 @@ class Cycles:
         return join_cycles([self, other])
 
     def equivalent_load(self, m: float, n_eq: float) -> float:
-        """``(Σ count·range^m / n_eq)^(1/m)``: a range, not an amplitude."""
+        """The damage-equivalent load ``(Σ count·range^m / n_eq)^(1/m)``: a range, in the cycles' unit.
+
+        Parameters
+        ----------
+        m : float
+            The slope of the S–N curve.
+        n_eq : float
+            The number of equivalent cycles. For the 1 Hz DEL it is the duration in seconds.
+        """
         _check_slopes([m], n_eq)
         scale = self.range.max(initial=0.0)
-        return float(scale * (self.count @ (self.range / scale) ** m / n_eq) ** (1 / m)) if scale else 0.0
+        if not scale:
+            return 0.0
+        relative_damage = self.count @ (self.range / scale) ** m
+        return float(scale * (relative_damage / n_eq) ** (1 / m))
 
     def matrix(self, range_bins: Any = 32, mean_bins: Any = 32) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The range–mean matrix and its range and mean edges. Bins are a number or a list of edges."""
+        """The range–mean matrix of counts, with its range edges and its mean edges.
+
+        Parameters
+        ----------
+        range_bins, mean_bins : int or sequence
+            A number of bins, or their edges. [the cycles' unit]
+        """
         counts, ranges, means = np.histogram2d(self.range, self.mean, [range_bins, mean_bins], weights=self.count)
         if not np.isclose(counts.sum(), self.count.sum(), rtol=1e-12):
             raise InputError("Some cycles lie outside the bin edges. Widen the edges, or give a number of bins.")
@@ -48,7 +75,8 @@ class Cycles:
 def cycles_between(first: np.ndarray, second: np.ndarray, count: float) -> Cycles:
     """Cycles from their two ends, without those of range zero."""
     moved = first != second
-    first, second = first[moved], second[moved]
+    first = first[moved]
+    second = second[moved]
     return Cycles(np.abs(first - second), (first + second) / 2, np.full(len(first), count))
 
 
@@ -97,11 +125,18 @@ class RainflowCounter:
 
 
 def count_cycles(x: ArrayLike, residue: Residue = "half") -> Cycles:
-    """Count the rainflow cycles of `x` with the four-point rule.
+    """Count the rainflow cycles of `x` with the four-point rule (ASTM E1049).
 
-    `residue` says what becomes of the turning points that close no cycle: each step is ``"half"`` a cycle or
-    a ``"full"`` one, they are dropped (``"drop"``), or they close as if the signal repeated (``"repeat"``).
+    Parameters
+    ----------
+    x : array
+        The samples, in any unit and at any spacing. A NaN is an error.
+    residue : str
+        What becomes of the turning points that close no cycle: each step is ``"half"`` a cycle or a ``"full"``
+        one, they are dropped (``"drop"``), or they close as if the signal repeated (``"repeat"``).
 
+    Examples
+    --------
     >>> cycles = count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2])
     >>> float(cycles.count[cycles.range == 4].sum())
     1.5
@@ -117,17 +152,32 @@ def equivalent_load(x: ArrayLike, m: Slopes, n_eq: float, residue: Residue = ...
 def equivalent_load(x: ArrayLike, m: Any, n_eq: float, residue: Residue = "half") -> float | np.ndarray:
     """The damage-equivalent load ``(Σ n·r^m / n_eq)^(1/m)`` of `x`: a range, in the unit of `x`.
 
-    `m` is the S–N slope; a sequence of slopes gives an array, from one pass over the signal. For the 1 Hz
-    DEL, `n_eq` is the signal's duration in seconds.
+    Parameters
+    ----------
+    x : array
+        The samples, in any unit. Their rainflow cycles have the ranges ``r`` and the counts ``n``.
+    m : float or sequence
+        The slope of the S–N curve. A sequence gives an array, from one pass over the signal.
+    n_eq : float
+        The number of equivalent cycles. For the 1 Hz DEL it is the signal's duration in seconds.
+    residue : str
+        As for `count_cycles`.
 
+    Examples
+    --------
     >>> round(equivalent_load([-2, 1, -3, 5, -1, 3, -4, 4, -2], m=10, n_eq=1), 6)
     8.820004
     """
-    samples, slopes = _one_dimensional(x), np.array(m, dtype=np.float64)
-    single, slopes = slopes.ndim == 0, slopes.ravel()
+    samples = _one_dimensional(x)
+    slopes = np.array(m, dtype=np.float64)
+    single = slopes.ndim == 0
+    slopes = slopes.ravel()
     exponents = slopes.tolist()
     _check_slopes(exponents, n_eq)
-    stack, depth, scale, sums = np.empty(0), 0, 0.0, np.zeros(len(slopes))
+    stack = np.empty(0)
+    depth = 0
+    scale = 0.0
+    sums = np.zeros(len(slopes))
     for start in range(0, len(samples), _CHUNK):
         chunk = frozen(samples[start : start + _CHUNK])
         stack = _with_room(stack, depth, len(chunk))
@@ -135,10 +185,10 @@ def equivalent_load(x: ArrayLike, m: Any, n_eq: float, residue: Residue = "half"
         if depth < 0:
             _refuse(chunk, start)
     first, second, count = _residue_ends(stack[:depth], residue)
-    loads = [
-        scale * ((total + count * kernels.power_sum(first, second, scale, k)) / n_eq) ** (1 / k) if scale else 0.0
-        for total, k in zip(sums.tolist(), exponents, strict=True)
-    ]
+    loads = [0.0] * len(exponents)
+    for index, slope in enumerate(exponents if scale else []):
+        relative_damage = float(sums[index]) + count * kernels.power_sum(first, second, scale, slope)
+        loads[index] = scale * (relative_damage / n_eq) ** (1 / slope)
     return loads[0] if single else np.array(loads)
 
 

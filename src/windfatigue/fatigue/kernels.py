@@ -51,16 +51,20 @@ def _sweep(points: np.ndarray, n: int, flags: np.ndarray, first: np.ndarray, sec
         # One strict comparison keeps two pairs that share a point from both being chosen.
         flags[i] = (inner <= abs(points[i + 1] - points[i])) & (inner < abs(points[i + 3] - points[i + 2]))
     flags[n - 3] = 0
-    kept, closed, previous = np.uint64(1), np.uint64(0), np.uint64(0)
+    kept = np.uint64(1)
+    closed = np.uint64(0)
+    previous = np.uint64(0)
     here = points[1]
     for i in range(n - 2):
-        following, starts = points[i + 2], np.uint64(flags[i])
+        following = points[i + 2]
+        starts = np.uint64(flags[i])
         first[closed] = here
         second[closed] = following
         points[kept] = here
         closed += starts
         kept += np.uint64(1) - starts - previous
-        here, previous = following, starts
+        here = following
+        previous = starts
     points[kept] = here
     return int(closed)
 
@@ -78,7 +82,8 @@ def _push(points: np.ndarray, stack: np.ndarray, depth: int, first: np.ndarray, 
             inner = abs(stack[depth - 1] - stack[depth - 2])
             if inner > abs(point - stack[depth - 1]) or inner > abs(stack[depth - 2] - stack[depth - 3]):
                 break
-            first[closed], second[closed] = stack[depth - 2], stack[depth - 1]
+            first[closed] = stack[depth - 2]
+            second[closed] = stack[depth - 1]
             closed += 1
             depth -= 2
         stack[depth] = point
@@ -96,7 +101,8 @@ def close_cycles(
     The depth is -1 if a sample is not finite.
     """
     room = min(len(x), BLOCK) + 1
-    flags, points = np.empty(room, np.uint8), np.empty(room)
+    flags = np.empty(room, np.uint8)
+    points = np.empty(room)
     closed = 0
     for start in range(0, len(x), BLOCK):
         n = _turning_points(x[start : start + BLOCK], flags, points)
@@ -116,7 +122,9 @@ def close_cycles(
 @compiled_sum
 def power_sum(first: np.ndarray, second: np.ndarray, scale: float, m: float) -> float:
     """``Σ (|first − second| / scale)^m``, by multiplication for the usual whole slopes."""
-    total, factor, whole = 0.0, 1.0 / scale, int(m)
+    total = 0.0
+    factor = 1.0 / scale
+    whole = int(m)
     if whole != m or whole > 15:
         for i in range(len(first)):
             total += (abs(first[i] - second[i]) * factor) ** m
@@ -139,7 +147,8 @@ def add_damage(
     `scale` follows the largest range so far, so no power overflows. Return the new depth and scale.
     """
     room = (depth + len(x)) // 2 + 2
-    first, second = np.empty(room), np.empty(room)
+    first = np.empty(room)
+    second = np.empty(room)
     before = depth
     depth, closed = close_cycles(x, stack, depth, first, second)
     # A closed cycle is never larger than the step of the residue that took its place.
@@ -163,12 +172,15 @@ def close_windows(
     """
     ends = np.zeros((len(starts) + 1, 2), np.int64)
     for w in range(len(starts)):
-        done, used, empty = ends[w, 0], ends[w, 1], ends[0, 0]  # a literal 0 would compile a second version
+        done = ends[w, 0]
+        used = ends[w, 1]
+        empty = ends[0, 0]  # a literal 0 would compile a second version
         depth, closed = close_cycles(x[starts[w] : stops[w]], rest[used:], empty, first[done:], second[done:])
         if depth < 0:
             ends[len(starts), 0] = -1
             break
-        ends[w + 1, 0], ends[w + 1, 1] = done + closed, used + depth
+        ends[w + 1, 0] = done + closed
+        ends[w + 1, 1] = used + depth
     return ends
 
 
@@ -184,13 +196,18 @@ def list_cycles(
     counts: np.ndarray,
 ) -> np.ndarray:
     """Write each window's closed and half cycles, window by window; return where each window's cycles end."""
-    ends, n = np.zeros(len(closed_ends), np.int64), 0
+    ends = np.zeros(len(closed_ends), np.int64)
+    n = 0
     for w in range(len(closed_ends) - 1):
         for i in range(closed_ends[w], closed_ends[w + 1]):
-            ranges[n], means[n], counts[n] = abs(first[i] - second[i]), (first[i] + second[i]) / 2, 1.0
+            ranges[n] = abs(first[i] - second[i])
+            means[n] = (first[i] + second[i]) / 2
+            counts[n] = 1.0
             n += first[i] != second[i]
         for i in range(rest_ends[w], rest_ends[w + 1] - 1):
-            ranges[n], means[n], counts[n] = abs(rest[i] - rest[i + 1]), (rest[i] + rest[i + 1]) / 2, 0.5
+            ranges[n] = abs(rest[i] - rest[i + 1])
+            means[n] = (rest[i] + rest[i + 1]) / 2
+            counts[n] = 0.5
             n += 1
         ends[w + 1] = n
     return ends

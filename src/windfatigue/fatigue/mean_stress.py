@@ -13,9 +13,17 @@ Method = Literal["goodman", "gerber", "soderberg"]
 def correct_mean_stress(cycles: Cycles, method: Method, strength: float) -> Cycles:
     """Divide each range by ``1 − |μ|/S`` (Goodman, Soderberg) or by ``1 − (μ/S)²`` (Gerber).
 
-    `strength` is in the cycles' unit: the ultimate strength for Goodman and Gerber, the yield strength for
-    Soderberg. The mean's sign is ignored, because a bending moment puts one side in tension either way.
+    Parameters
+    ----------
+    cycles : Cycles
+        With the means ``μ``. Their sign is ignored, as a bending moment puts one side in tension either way.
+    method : str
+        ``"goodman"``, ``"gerber"`` or ``"soderberg"``.
+    strength : float
+        ``S``: the ultimate strength for Goodman and Gerber, the yield strength for Soderberg. [the cycles' unit]
 
+    Examples
+    --------
     >>> cycle = Cycles(np.array([10.0]), np.array([50.0]), np.array([1.0]))
     >>> correct_mean_stress(cycle, "goodman", strength=100).range
     array([20.])
@@ -33,4 +41,5 @@ def correct_mean_stress(cycles: Cycles, method: Method, strength: float) -> Cycl
 
 def share_left(mean: np.ndarray, method: Method, strength: float) -> np.ndarray:
     """The share of the fatigue strength that `mean` leaves. Times a corrected range, it gives the real one."""
-    return np.maximum(1 - (np.abs(mean) / strength) ** (2 if method == "gerber" else 1), 0)
+    exponent = 2 if method == "gerber" else 1
+    return np.maximum(1 - (np.abs(mean) / strength) ** exponent, 0)

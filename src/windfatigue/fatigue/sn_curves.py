@@ -12,15 +12,29 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, nearest
 from .counting import Cycles
 
-DNV, EUROCODE = "DNV-RP-C203", "EN 1993-1-9"
+DNV = "DNV-RP-C203"
+EUROCODE = "EN 1993-1-9"
 
 
 @dataclass(frozen=True)
 class SNCurve:
     """``log10 N = log_a − m·log10(factor·r)``, with a second slope past `knee_cycles` if one is given.
 
-    Ranges whose life is beyond `cutoff_cycles` do no damage.
+    Parameters
+    ----------
+    m1, log_a1 : float
+        The slope, and the logarithm of the cycles to failure at a range ``r`` of 1 MPa.
+    m2, log_a2 : float, optional
+        The same for the second slope.
+    knee_cycles : float, optional
+        Where the second slope begins. [cycles]
+    cutoff_cycles : float, optional
+        Ranges whose life is beyond this do no damage. [cycles]
+    factor : float
+        Multiplies the range: stress concentration, material factor and size effect together.
 
+    Examples
+    --------
     >>> float(SNCurve(m1=3, log_a1=12).cycles_to_failure(100).round())
     1000000.0
     """
@@ -67,9 +81,25 @@ def sn_curve(
 ) -> SNCurve:
     """A curve of DNV-RP-C203 (2016 edition) or EN 1993-1-9 (2005), by its class or detail category.
 
-    The constants come from secondary sources: check them against your own copy of the standard. The two
-    factors multiply the range, and so does DNV's ``(t / 25 mm)^k`` for plates over 25 mm.
+    The constants come from secondary sources: check them against your own copy of the standard.
 
+    Parameters
+    ----------
+    standard : str
+        ``"DNV-RP-C203"`` or ``"EN 1993-1-9"``.
+    detail : str or int
+        DNV's class, such as ``"D"``, or the Eurocode's category, which is the range at 2e6 cycles. [MPa]
+    environment : str
+        ``"air"`` or, for DNV, ``"seawater_cp"`` or ``"free_corrosion"``.
+    thickness_mm : float, optional
+        Over 25 mm, DNV multiplies the range by ``(t / 25 mm)^k``. [mm]
+    stress_concentration, material_factor : float
+        Each multiplies the range.
+    cutoff : bool
+        Whether to keep the Eurocode's cut-off at 1e8 cycles.
+
+    Examples
+    --------
     >>> f"{sn_curve('EN 1993-1-9', 80).cycles_to_failure(80):.1e}"
     '2.0e+06'
     """
@@ -117,7 +147,17 @@ def comparable_curves(curve: SNCurve | None) -> tuple[SNCurve, SNCurve]:
 
 
 def miner_damage(cycles: Cycles, curve: SNCurve, mpa_per_unit: float = 1.0) -> float:
-    """Miner's sum ``Σ n / N(r)``. Failure is expected at 1."""
+    """Miner's sum ``Σ n / N(r)``. Failure is expected at 1.
+
+    Parameters
+    ----------
+    cycles : Cycles
+        With the counts ``n`` and the ranges ``r``.
+    curve : SNCurve
+        Gives the cycles to failure ``N``.
+    mpa_per_unit : float
+        The stress of one unit of the cycles: ``1e-3 / W`` for kNm on a section modulus of ``W`` m³. [MPa]
+    """
     return float(cycles.count @ curve.damage_per_cycle(cycles.range * mpa_per_unit))
 
 

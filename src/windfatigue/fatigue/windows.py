@@ -43,9 +43,12 @@ class WindowCounts:
 
 def count_windows(x: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> WindowCounts:
     """Count each ``x[start:stop]`` alone."""
-    starts, stops = np.array(starts, dtype=np.int64), np.array(stops, dtype=np.int64)
+    starts = np.array(starts, dtype=np.int64)
+    stops = np.array(stops, dtype=np.int64)
     room = int((stops - starts).sum()) + 2
-    first, second, rest = np.empty(room // 2 + 1), np.empty(room // 2 + 1), np.empty(room)
+    first = np.empty(room // 2 + 1)
+    second = np.empty(room // 2 + 1)
+    rest = np.empty(room)
     ends = kernels.close_windows(frozen(x), starts, stops, first, second, rest)
     closed, points = ends[-1]
     if closed < 0:
@@ -62,6 +65,7 @@ def residue_halves(residues: np.ndarray, ends: np.ndarray) -> Cycles:
 
 def sum_by_window(values: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """The sum of ``values[ends[w]:ends[w + 1]]`` for each window; 0 for an empty one."""
-    sums, filled = np.zeros(len(ends) - 1), np.diff(ends) > 0
+    sums = np.zeros(len(ends) - 1)
+    filled = np.diff(ends) > 0
     sums[filled] = np.add.reduceat(values, ends[:-1][filled])
     return sums

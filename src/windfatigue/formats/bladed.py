@@ -40,8 +40,10 @@ def _open_group(path: str, layout: Layout) -> Sheet | None:
             values += words
     if keys["AXISLAB"] != ["Time"]:
         return None
-    sizes, variables = [int(size) for size in keys["DIMENS"]], keys["VARIAB"]
-    width, steps = math.prod(sizes[:-1]), sizes[-1]
+    sizes = [int(size) for size in keys["DIMENS"]]
+    variables = keys["VARIAB"]
+    width = math.prod(sizes[:-1])
+    steps = sizes[-1]
     stations = (keys.get("AXITICK") or [f"{float(v):g}" for v in keys["AXIVAL"]]) if len(sizes) == 3 else [""]
     names = [f"{name} @ {station}" if station else name for station in stations for name in variables]
     if not (0 < width <= MOST_COLUMNS and len(names) == width and len(keys["VARUNIT"]) == sizes[0]):

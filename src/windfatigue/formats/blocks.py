@@ -90,10 +90,18 @@ def read_blocks(
     A file must have at least one of the columns; each that it lacks gets an `ABSENT` note. ``{turbine}`` in
     a name stands for each turbine of a table with one column per turbine.
     """
+    keys = [name for name in (layout.time, layout.turbine_column) if name]
+    with naming(path):
+        sheets = open_sheets(path, layout, [*numbers, *texts, *keys], notes)
+    yield from sheet_blocks(path, sheets, layout, numbers, texts, notes)
+
+
+def sheet_blocks(
+    path: str, sheets: Sequence[Sheet], layout: Layout, numbers: Sequence[str], texts: Sequence[str], notes: list[Note]
+) -> Iterator[Block]:
+    """As `read_blocks`, for sheets that are already open. `path` names them in messages."""
     asked = list(dict.fromkeys([*numbers, *texts]))
     with naming(path):
-        keys = [name for name in (layout.time, layout.turbine_column) if name]
-        sheets = open_sheets(path, layout, [*asked, *keys], notes)
         named: list[str | None] = [*turbines_in_names(sheets, [name for name in asked if TURBINE in name])]
         places = {
             turbine: {name: locate(sheets, name.replace(TURBINE, turbine or TURBINE)) for name in asked}
@@ -124,7 +132,8 @@ def _read_sheet(
     texts: Sequence[str],
     notes: list[Note],
 ) -> Iterator[Block]:
-    time_at, turbine_at = (_key_column(sheet, layout.time, sheet.time), _key_column(sheet, layout.turbine_column))
+    time_at = _key_column(sheet, layout.time, sheet.time)
+    turbine_at = _key_column(sheet, layout.turbine_column)
     date_at = _key_column(sheet, layout.date)
     stamp_at = [at for at in (date_at, time_at) if at is not None]
     # Rows with no time pair up by their place, so only a row that is empty in every column may be dropped.

@@ -22,7 +22,8 @@ class Clock:
     """Converts the chunks of one time column, and keeps what it decided so that all are read alike."""
 
     def __init__(self, layout: Layout, unit: str, decimal: str, column: Callable[[], Iterable[pa.Array]]) -> None:
-        self._layout, self._decimal = layout, decimal
+        self._layout = layout
+        self._decimal = decimal
         self._seconds = conversion(unit, "s") if quantity(unit) == "time" else None
         self._format = layout.time_format
         self._day_first = cache(lambda: settle_day_first(column()) if layout.day_first is None else layout.day_first)
@@ -36,7 +37,8 @@ class Clock:
         if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
             zone = getattr(column.type, "tz", None)
             times = pc.cast(pc.cast(column, pa.timestamp("ns", zone)), pa.int64())
-            times, zoned = ((pc.fill_null(times, NO_TIME) if times.null_count else times).to_numpy(), zone is not None)
+            times = (pc.fill_null(times, NO_TIME) if times.null_count else times).to_numpy()
+            zoned = zone is not None
         elif pa.types.is_duration(column.type):
             return pc.fill_null(pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()), NO_TIME).to_numpy()
         elif self._is_numeric(column):
@@ -47,10 +49,8 @@ class Clock:
                 times, zoned = parse_dates(digits, None, self._day_first)
             else:
                 kind = "seconds" if kind == "excel" and self._seconds and not self._layout.time_format else kind
-                times, zoned = (
-                    from_numbers(values * ((kind == "seconds" and self._seconds) or 1), kind),
-                    kind != "excel",
-                )
+                times = from_numbers(values * ((kind == "seconds" and self._seconds) or 1), kind)
+                zoned = kind != "excel"
         else:
             text = column if is_text(column) else pc.cast(column, pa.string())
             times, zoned = parse_dates(text, self._layout.time_format, self._day_first)
@@ -86,7 +86,8 @@ class Clock:
                 f"{index[row]} does not exist in {self._layout.timezone}: the clock skips that hour. "
                 'If the logger keeps winter time all year, set `timezone` to a fixed offset such as "+01:00"',
             )
-        utc, twice = np.minimum(early, late), np.flatnonzero(early != late)
+        utc = np.minimum(early, late)
+        twice = np.flatnonzero(early != late)
         if len(twice):
             newest_first = np.mean(np.diff(local) < 0) > 2 * np.mean(np.diff(local) > 0)
             utc[twice] = np.where(
@@ -100,7 +101,8 @@ class Clock:
         """Which rows of a repeated hour come after the clock was set back, going by each turbine's row order."""
         second = np.zeros(len(local), dtype=bool)
         for row in rows[::-1] if backwards else rows:
-            key, now = (0 if turbines is None else turbines[row], int(local[row] // _DAY)), int(local[row])
+            key = (0 if turbines is None else turbines[row], int(local[row] // _DAY))
+            now = int(local[row])
             latest, went_back = self._repeated_hours.get(key, (now - 1, False))
             second[row] = went_back or now <= latest
             self._repeated_hours[key] = (max(latest, now), went_back or now < latest)

@@ -45,7 +45,8 @@ def parse_dates(column: pa.Array, pattern: str | None, day_first: Callable[[], b
     codes, words, _ = to_text(column)
     if pattern:
         parsed = pd.to_datetime(pd.Series(words), format=pattern, errors="coerce", utc=True)
-        times, zoned = _nanoseconds(parsed), np.full(len(words), "%z" in pattern)
+        times = _nanoseconds(parsed)
+        zoned = np.full(len(words), "%z" in pattern)
     else:
         times, zoned = _spelled(split_dates(words), day_first)
     for index in np.flatnonzero(times == NO_TIME):
@@ -84,7 +85,9 @@ def _spelled(parts: pd.DataFrame, day_first: Callable[[], bool]) -> tuple[np.nda
         text = parts[name].str.replace(",", ".")
         return pd.to_numeric(text.str[:3].str.lower().map(_MONTHS).fillna(text), errors="coerce")
 
-    a, b, c = number("a"), number("b"), number("c")
+    a = number("a")
+    b = number("b")
+    c = number("c")
     year_first = parts.a.str.fullmatch(r"\d{4}")
     month_first = parts.a.str.isalpha()
     unclear = parts.a.str.isdigit() & parts.b.str.isdigit() & ~year_first & (parts["mark"] != ".")

@@ -106,7 +106,8 @@ def _batches(
         source = stream
         if separator == " " or width == 1:  # runs of spaces part columns; in a lone column, a blank line is a value
             text = "\n".join(" ".join(line.split()) for line in decode_lines(stream.read(), encoding))
-            source, encoding = io.BytesIO(text.rstrip().encode()), None
+            source = io.BytesIO(text.rstrip().encode())
+            encoding = None
         yield from arrow_csv.open_csv(
             source,
             arrow_csv.ReadOptions(

@@ -94,7 +94,8 @@ def _turbine_in(path: str, pattern: str) -> str | None:
 
 def companions(path: str) -> list[str]:
     """The other files that a HAWC2 or Bladed result is read from."""
-    extension, stem = suffix(path), path[: path.rfind(".")]
+    extension = suffix(path)
+    stem = path[: path.rfind(".")]
     if extension == ".$pj":
         folder, _, name = stem.rpartition("/")
         return [found.path for found in find_files(f"{name}.%*", folder or ".")]

@@ -29,13 +29,16 @@ def open_hawc2(path: str, layout: Layout, wanted: Collection[str], notes: list[N
             raise InputError(f"it does not hold {scans} scans and a scale for {channels} channels. Copy it again.")
         data = np.frombuffer(content, "<i2").reshape(channels, scans)
     else:
-        data, scales = np.loadtxt(decode_lines(content), ndmin=2, comments=None).T, np.ones(channels)
+        data = np.loadtxt(decode_lines(content), ndmin=2, comments=None).T
+        scales = np.ones(channels)
         if data.shape != (channels, scans):
             raise InputError(f"the .dat file holds {data.shape[1]} of {scans} scans. Copy it again.")
 
-    names, units = [line[12:43].strip() for line in described], [line[43:54].strip() for line in described]
+    names = [line[12:43].strip() for line in described]
+    units = [line[43:54].strip() for line in described]
     # The stored time is rounded to 16 bits or a few digits, so the axis is built from the duration.
-    step, timed = float(duration_s) / scans, names[0].lower() == "time"
+    step = float(duration_s) / scans
+    timed = names[0].lower() == "time"
     start_s = step * np.round(data[0, 0] * scales[0] / step) if timed else step
     added = 0 if timed else 1
     sheet = numeric_sheet(

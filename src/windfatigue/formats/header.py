@@ -36,7 +36,10 @@ def find_header(rows: list[list[str]], wanted: Collection[str], width: int = 0) 
     """
     if max(map(len, rows), default=0) > MOST_COLUMNS:
         raise InputError(f"it has more than {MOST_COLUMNS} columns. Export only those that you need.")
-    keys, best, at, values_seen = {letters(name) for name in wanted}, (0, 0), -1, 0
+    keys = {letters(name) for name in wanted}
+    best = (0, 0)
+    at = -1
+    values_seen = 0
     for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
         if (width and abs(len(row) - width) > 1) or (row and row[0].strip() == "TOA5"):
             continue
@@ -45,7 +48,8 @@ def find_header(rows: list[list[str]], wanted: Collection[str], width: int = 0) 
         known = len(keys & {letters(cell) for cell in names})
         score = (known, len(names) if known or names == cells else 0)
         if score > best:
-            best, at = score, index
+            best = score
+            at = index
         values_seen = values_seen + 1 if names != cells and at >= 0 else 0
         if values_seen > 30:
             break
@@ -64,7 +68,8 @@ def find_header(rows: list[list[str]], wanted: Collection[str], width: int = 0) 
 
 def _grouped(groups: list[str], names: list[str]) -> dict[int, str]:
     """``"T01 Power"`` for each repeated name under a row of group names."""
-    aliases, group = {}, ""
+    aliases = {}
+    group = ""
     for index, (above, name) in enumerate(zip(groups, names, strict=False)):
         group = tidy(above) or group
         if group:

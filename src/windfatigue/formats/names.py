@@ -69,7 +69,8 @@ def status_column(names: Iterable[str]) -> str | None:
 def scada_signal(name: str) -> tuple[str, str] | None:
     """The signal and the statistic that a column's name suggests."""
     words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", name)))
-    words, statistic = re.sub(r"[\W_]+", " ", words).removeprefix("wtc "), "mean"
+    words = re.sub(r"[\W_]+", " ", words).removeprefix("wtc ")
+    statistic = "mean"
     for key, spellings in _STATISTICS.items():
         words, found = re.subn(rf"\b({spellings})\b", "", words)
         statistic = key if found else statistic

@@ -75,7 +75,8 @@ def to_text(column: pa.Array) -> tuple[np.ndarray, list[str], str]:
         column = column.dictionary_decode()
     encoded = pc.dictionary_encode(column if is_text(column) else pc.cast(column, pa.string()), "encode")
     codes: dict[str, int] = {}
-    merged, guessed = [], ""
+    merged = []
+    guessed = ""
     for value in encoded.dictionary.to_pylist():
         text, was_guessed = decode(value) if isinstance(value, bytes) else (value or "", False)
         guessed = text if was_guessed else guessed

@@ -9,7 +9,10 @@ from .files import read_bytes
 from .sheet import MOST_COLUMNS, Layout, Sheet, numeric_sheet
 from .text import decode, decode_lines
 
-_WITH_TIME, _WITHOUT_TIME, _UNCOMPRESSED, _WITH_NAME_LENGTH = 1, 2, 3, 4
+_WITH_TIME = 1
+_WITHOUT_TIME = 2
+_UNCOMPRESSED = 3
+_WITH_NAME_LENGTH = 4
 
 
 def open_text(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -17,7 +20,8 @@ def open_text(path: str, layout: Layout, wanted: Collection[str], notes: list[No
     at = next((i for i, line in enumerate(lines[:100]) if line.lower().split()[:1] == ["time"]), None)
     if at is None or not "".join(lines[at + 2 : at + 4]).strip():
         raise InputError("it has no line of names that starts with Time, with units and data below it.")
-    names, units = (lines[at].split(), [unit.strip("() ") for unit in lines[at + 1].replace("(", "\t(").split("\t")])
+    names = lines[at].split()
+    units = [unit.strip("() ") for unit in lines[at + 1].replace("(", "\t(").split("\t")]
     units = [unit for unit in units if unit]
     data = np.loadtxt(lines[at + 2 :], ndmin=2, comments=None)
     if data.shape[1] != len(names):
@@ -28,7 +32,8 @@ def open_text(path: str, layout: Layout, wanted: Collection[str], notes: list[No
 
 
 def open_binary_output(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
-    content, offset = read_bytes(path), 0
+    content = read_bytes(path)
+    offset = 0
 
     def take(dtype: str, count: int) -> np.ndarray:
         """The next `count` values. Nothing is allocated for a count that the file cannot back."""
@@ -48,9 +53,11 @@ def open_binary_output(path: str, layout: Layout, wanted: Collection[str], notes
         raise InputError(f"its header gives {channels} channels and {steps} time steps. The file is damaged.")
     first, second = take("<f8", 2).tolist()
     if kind == _UNCOMPRESSED:
-        scales, shifts = np.ones(channels), np.zeros(channels)
+        scales = np.ones(channels)
+        shifts = np.zeros(channels)
     else:
-        scales, shifts = take("<f4", channels), take("<f4", channels)
+        scales = take("<f4", channels)
+        shifts = take("<f4", channels)
     take("u1", int(take("<i4", 1)[0]))  # the description
     names, units = ([decode(text)[0].strip() for text in take(f"S{name_length}", channels + 1)] for _ in range(2))
     packed_time = take("<i4", steps) if kind == _WITH_TIME else None

@@ -50,7 +50,8 @@ def read_signal(path: str | PathLike[str], channel: str, time: str | None = None
     for note in notes:
         log.warning("%s: %s (%d), %s", note.example, note.reason, note.number, note.action)
     whole = Block.join(blocks)
-    values, unit = whole.columns[channel], whole.units[channel]
+    values = whole.columns[channel]
+    unit = whole.units[channel]
     if whole.time is None:
         return Signal(values, unit, None)
     stamps, first, inverse = np.unique(whole.time, return_index=True, return_inverse=True)

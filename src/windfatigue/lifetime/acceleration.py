@@ -69,7 +69,8 @@ def fit_curves(
 
 def _fit(acceleration: np.ndarray, values: np.ndarray, m: float) -> Curve:
     """A line in the logarithms that leans to the damaging rows, then scaled so that the damage adds up."""
-    x, y = np.log(acceleration[values > 0]), np.log(values[values > 0])
+    x = np.log(acceleration[values > 0])
+    y = np.log(values[values > 0])
     if len(x) < LEAST_ROWS or np.ptp(x) < 1e-6:
         raise InputError(f"The acceleration method needs at least {LEAST_ROWS} rows with different accelerations.")
     exponent, intercept = np.polyfit(x, y, 1, w=np.exp(x - x.max()))

@@ -10,7 +10,8 @@ from ..fatigue.sn_curves import SNCurve, miner_damage
 from ..fatigue.windows import residue_halves
 
 # Damage is an array with these two entries, or a table with these two columns. An unknown one is NaN.
-POWER, MINER = 0, 1  # Σ n·r^m, and Miner's sum on the channel's S–N curve
+POWER = 0
+MINER = 1  # Σ n·r^m, and Miner's sum on the channel's S–N curve
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ def long_cycle_damage(residues: list[np.ndarray], measure: Measure) -> np.ndarra
 
     The residues are joined across gaps, since the load did move from one level to the other.
     """
-    joined, ends = np.concatenate(residues), np.cumsum([0, *map(len, residues)])
+    joined = np.concatenate(residues)
+    ends = np.cumsum([0, *map(len, residues)])
     return measure.of_cycles(count_cycles(joined)) - measure.of_cycles(residue_halves(joined, ends))
 
 

@@ -12,8 +12,11 @@ def load_by_bearing(fore_aft: np.ndarray, side_side: np.ndarray, heading_deg: np
     their DELs add in squares. Opposite sides get the same damage.
     """
     heading = np.radians(heading_deg)
-    cos, sin, loads = np.cos(heading), np.sin(heading), []
+    cos = np.cos(heading)
+    sin = np.sin(heading)
+    loads = []
     for bearing in np.radians(BEARINGS_DEG[:12]):
-        along, across = np.cos(bearing) * cos + np.sin(bearing) * sin, np.sin(bearing) * cos - np.cos(bearing) * sin
+        along = np.cos(bearing) * cos + np.sin(bearing) * sin
+        across = np.sin(bearing) * cos - np.cos(bearing) * sin
         loads.append(np.mean(((fore_aft * along) ** 2 + (side_side * across) ** 2) ** (m / 2)) ** (1 / m))
     return np.tile(loads, 2)

@@ -69,7 +69,8 @@ def measured(table: pd.DataFrame, name: str, measure: Measure, continuous: bool)
 
 
 def _max_min(rows: pd.DataFrame, name: str, measure: Measure) -> np.ndarray:
-    highs, lows = _column(rows, f"max_{name}"), _column(rows, f"min_{name}")
+    highs = _column(rows, f"max_{name}")
+    lows = _column(rows, f"min_{name}")
     return _UNKNOWN if highs is None or lows is None else max_min_damage(highs, lows, measure)
 
 
@@ -107,12 +108,14 @@ def fit_references(
         rows = having(table, f"{MEASURED}del_{name}", f"del_{name}")
         turbines = [own for _, own in rows.groupby("turbine")]
         histories = [history for own in turbines if (history := measured(own, name, measure, continuous))]
-        rows, damage = pd.concat(turbines), np.vstack([history.damage for history in histories])
+        rows = pd.concat(turbines)
+        damage = np.vstack([history.damage for history in histories])
         true = np.sum([history.long_cycles for history in histories], axis=0)
         estimate = np.sum([_max_min(own, name, measure) for own in turbines], axis=0)
         factor = np.divide(true, estimate, out=np.ones(2), where=(estimate > 0) & np.isfinite(true))
         by_wind = np.column_stack([bin_means(column, rows.wind_speed_mean.to_numpy()) for column in damage.T])
-        curves, signal = None, _column(rows, f"{accelerations[name]}_std")
+        curves = None
+        signal = _column(rows, f"{accelerations[name]}_std")
         if signal is not None and "power_mean" in rows and len(np.unique(signal[signal > 0])) >= LEAST_ROWS:
             curves = fit_curves(
                 signal, rows.power_mean.to_numpy() > 0, damage, measure, true if np.isfinite(true[0]) else None

@@ -58,7 +58,8 @@ def assess(
     history: History, measure: Measure, site: Site, design_del_1hz: float | None, fallback: np.ndarray | None
 ) -> dict[str, Any]:
     """One row of the lifetime table. `fallback` holds the gauged turbines' damage for each wind bin."""
-    m, seconds = measure.m, len(history.damage) * site.window_s
+    m = measure.m
+    seconds = len(history.damage) * site.window_s
     total = history.damage.sum(axis=0)
     load = (total[POWER] / seconds) ** (1 / m)
     row: dict[str, Any] = {
@@ -89,10 +90,8 @@ def assess(
 
     row |= {f"life_years_{basis}": life.years for basis, life in lives.items()}
     basis = min(lives, key=lambda key: lives[key].years)
-    life, slope = (
-        lives[basis],
-        m if basis == "design_del" or not measure.curve else measure.curve.m2 or measure.curve.m1,
-    )
+    life = lives[basis]
+    slope = m if basis == "design_del" or not measure.curve else measure.curve.m2 or measure.curve.m1
     unseen_seasons = _SEASON_SD * max(1 - seconds / YEAR_S, 0)
     factor = np.exp(Z_90 * np.sqrt(slope**2 * (history.sd**2 + unseen_seasons**2) + np.log1p(life.sd**2)))
     years = {"": life.years, "_lo": life.years / factor, "_hi": life.years * factor}
@@ -124,11 +123,13 @@ class _Life(NamedTuple):
 
 def _life(history: History, column: int, limit: float, site: Site, fallback: np.ndarray | None) -> _Life:
     """The age at which damage reaches `limit`. The past is what was observed, plus the rest at the long-term rate."""
-    damage, rows = history.damage[:, column] / limit, future_rows(history.normal)
+    damage = history.damage[:, column] / limit
+    rows = future_rows(history.normal)
     by_wind = None if fallback is None else fallback[:, column] / limit
     future = reweight(damage[rows], history.wind[rows], site.wind_shares, by_wind)
     left_out = damage[~rows].sum() / (damage.sum() or 1.0)
-    rate, observed_s = future.damage / site.window_s, len(damage) * site.window_s
+    rate = future.damage / site.window_s
+    observed_s = len(damage) * site.window_s
     age_s = max(site.age_s or site.span_s, observed_s)
     used = damage.sum() + (age_s - observed_s) * rate
     life_s = age_s / used if used >= 1 else age_s + (1 - used) / rate if rate > 0 else np.inf

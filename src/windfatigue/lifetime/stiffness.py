@@ -43,7 +43,8 @@ def advance(
     def rate(level: np.ndarray) -> np.ndarray:
         return np.maximum((law.growth(level[:, None], stress_mpa) * cycles).sum(axis=1), 1e-300)
 
-    damage, time = damage.astype(float), np.zeros(len(damage))
+    time = np.zeros(len(damage))
+    damage = damage.astype(float)
     while (going := (damage < law.failure_damage) & (time < duration)).any():
         step = np.minimum(np.clip(0.05 * damage, 1e-9, _MOST_STEP), law.failure_damage - damage)
         jump = step / rate(damage + step / 2)
@@ -82,10 +83,12 @@ def remaining_life(
     seen = np.bincount(level, loads.cycles, STRESS_BINS)
     stress = np.bincount(level, loads.cycles * loads.stress_mpa, STRESS_BINS) / np.maximum(seen, 1e-300)
     wind = loads.wind[loads.normal]
-    speed, windless = np.where(np.isnan(wind), BINS, bin_of(np.nan_to_num(wind))), np.isnan(wind).mean()
+    speed = np.where(np.isnan(wind), BINS, bin_of(np.nan_to_num(wind)))
+    windless = np.isnan(wind).mean()
     wanted = None if wind_shares is None else np.append(wind_shares, 0) + 1e-12
     block = np.arange(len(wind)) // max(min(_BLOCK_WINDOWS, len(wind) // 8), len(wind) // 1000, 1)
-    counts, cycles = np.zeros((block[-1] + 1, BINS + 1)), np.zeros((block[-1] + 1, BINS + 1, STRESS_BINS))
+    counts = np.zeros((block[-1] + 1, BINS + 1))
+    cycles = np.zeros((block[-1] + 1, BINS + 1, STRESS_BINS))
     np.add.at(counts, (block, speed), 1)
     np.add.at(cycles, (block, speed, level[loads.normal]), loads.cycles[loads.normal])
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-BIN_MS, BINS = 2.0, 20  # the last bin is open-ended
+BIN_MS = 2.0
+BINS = 20  # the last bin is open-ended
 LEAST_WINDOWS = 3  # with fewer, a bin does not count as covered
 _BLOCK_WINDOWS = 36  # windows that share their weather
 
@@ -22,7 +23,8 @@ def weibull_shares(scale_ms: float, shape: float) -> np.ndarray:
 def table_shares(speeds_ms: Sequence[float], shares: Sequence[float]) -> np.ndarray:
     """The same from a table of bin centres, with each row's share spread evenly over its own bin."""
     order = np.argsort(speeds_ms)
-    centres, below = np.asarray(speeds_ms, dtype=float)[order], np.cumsum([0, *np.asarray(shares)[order]])
+    centres = np.asarray(speeds_ms, dtype=float)[order]
+    below = np.cumsum([0, *np.asarray(shares)[order]])
     middles = (centres[1:] + centres[:-1]) / 2
     edges = np.concatenate([[max(2 * centres[0] - middles[0], 0)], middles, [2 * centres[-1] - middles[-1]]])
     return np.diff(np.interp(BIN_MS * np.arange(BINS), edges, below / below[-1]), append=1.0)
@@ -51,7 +53,8 @@ def reweight(
     """
     if shares is None:
         return _as_observed(damage, uncovered=0.0)
-    has_wind, strata = np.isfinite(wind), []
+    has_wind = np.isfinite(wind)
+    strata = []
     if has_wind.any():
         strata.append((has_wind.mean(), _by_bin(damage[has_wind], wind[has_wind], shares, fallback)))
     if not has_wind.all():
@@ -63,8 +66,10 @@ def reweight(
 
 
 def _by_bin(damage: np.ndarray, wind: np.ndarray, shares: np.ndarray, fallback: np.ndarray | None) -> Reweighted:
-    bins, means = bin_of(wind), bin_means(damage, wind)
-    covered, counts = np.isfinite(means), np.bincount(bins, minlength=BINS)
+    bins = bin_of(wind)
+    means = bin_means(damage, wind)
+    covered = np.isfinite(means)
+    counts = np.bincount(bins, minlength=BINS)
     filled = means if fallback is None else np.where(covered, means, fallback)
     known = np.flatnonzero(np.isfinite(filled))
     if not len(known):

@@ -43,7 +43,8 @@ def find_events(judged: pd.DataFrame, window: pd.Timedelta) -> pd.DataFrame:
 
 def agreement(judged: pd.DataFrame) -> dict[str, int]:
     """Windows by which stage of the hybrid calls them abnormal."""
-    stress, novel = judged.soderberg_class.isin(["Alert", "Alarm"]), judged.novelty_score > 0
+    stress = judged.soderberg_class.isin(["Alert", "Alarm"])
+    novel = judged.novelty_score > 0
     known = judged.hybrid.notna()
     cells = {
         "neither": known & ~stress & ~novel,
@@ -60,7 +61,8 @@ def score_periods(judged: pd.DataFrame, periods: Sequence[Period], window: pd.Ti
     That time is the healthy periods if the turbine has any, else all but the faults and the windows that a
     status needs to clear after them. A run from Alert to Alarm and back is one event.
     """
-    flagged, faults = judged.status.isin(["Alert", "Alarm"]).to_numpy(), []
+    flagged = judged.status.isin(["Alert", "Alarm"]).to_numpy()
+    faults = []
     for period in (p for p in periods if p.faulty):
         hits = judged.time[flagged & period.holds(judged.time)]
         delay = (hits.iloc[0] + window - period.start).total_seconds() / 60 if len(hits) else None

@@ -85,9 +85,12 @@ def gauge_residuals(
     windows: Windows, channels: list[str], side_side: str | None
 ) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """For each check that needs gauges, the residual and its natural scale."""
-    measured, scores, found = load_columns(windows.labels, channels), windows.scores, {}
+    measured = load_columns(windows.labels, channels)
+    scores = windows.scores
+    found = {}
     for name in (name for name in channels if f"del_{name}" in measured):
-        load, high = scores[f"del_{name}"].to_numpy(), scores[f"del_{name}_hi"].to_numpy()
+        load = scores[f"del_{name}"].to_numpy()
+        high = scores[f"del_{name}_hi"].to_numpy()
         found[f"load:{name}"] = (np.log(np.maximum(measured[f"del_{name}"] / load, 0.01)), np.log(high / load) / Z_90)
         if f"mean_{name}" in measured and f"mean_{name}" in scores:
             found[f"mean:{name}"] = measured[f"mean_{name}"] - scores[f"mean_{name}"].to_numpy(), high
@@ -110,8 +113,10 @@ def gather(
     windows: Windows, model: Surrogate, monitor: Monitor, limits: Mapping[str, Limits], thresholds: tuple[float, float]
 ) -> tuple[pd.DataFrame, dict[str, list[int]]]:
     """Each window's evidence, and the Soderberg sensitivity table of these windows."""
-    names, n = list(model.channels), len(windows.features)
-    measured, predicted = load_columns(windows.labels, names), load_columns(windows.scores, names)
+    names = list(model.channels)
+    n = len(windows.features)
+    measured = load_columns(windows.labels, names)
+    predicted = load_columns(windows.scores, names)
     has = {name: np.isfinite(measured.get(f"del_{name}", np.full(n, np.nan))) for name in names}
     best = dict(predicted)  # measured where a channel has it, else predicted
     for name in names:
@@ -161,9 +166,11 @@ def gather(
 
 def _novelty(monitor: Monitor, loads: dict[str, Arrays], steady: np.ndarray) -> tuple[np.ndarray, dict]:
     """Score each steady window with the detector for measured features if it has them all, else the other."""
-    score, residuals = np.full(len(steady), np.nan), {}
+    score = np.full(len(steady), np.nan)
+    residuals = {}
     for source in ("measured", "predicted"):
-        features, detector = (detector_features(loads[source], monitor.detector_limits), monitor.detectors.get(source))
+        features = detector_features(loads[source], monitor.detector_limits)
+        detector = monitor.detectors.get(source)
         if detector and set(detector.features) <= set(features):
             rows = steady & np.isnan(score) & np.isfinite(sum(features[name] for name in detector.features))
             score[rows] = detector.score({name: values[rows] for name, values in features.items()})

@@ -37,9 +37,11 @@ def fit_monitor(
     each: Callable[..., Iterable[Any]] = map,
 ) -> Monitor:
     """`windows.scores` must be held out, and `windows.features` must give each row's ``fold``."""
-    names, folds = list(model.channels), windows.features.fold.to_numpy()
+    names = list(model.channels)
+    folds = windows.features.fold.to_numpy()
     _, steady, columns, x = steady_rows(model, windows.features)
-    detectors, baselines = {}, {}
+    detectors = {}
+    baselines = {}
 
     def enough(rows: np.ndarray) -> bool:
         return bool(rows.sum() >= _LEAST_ROWS and len(np.unique(folds[rows])) > 1)

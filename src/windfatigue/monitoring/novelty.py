@@ -46,7 +46,8 @@ def fit_detector(columns: Mapping[str, np.ndarray], folds: np.ndarray, seed: int
     from sklearn.svm import OneClassSVM
 
     raw = np.column_stack(list(columns.values()))
-    centre, scale = raw.mean(axis=0), np.where(raw.std(axis=0) > 0, raw.std(axis=0), 1.0)
+    centre = raw.mean(axis=0)
+    scale = np.where(raw.std(axis=0) > 0, raw.std(axis=0), 1.0)
     x = (raw - centre) / scale
     disturbed = x + np.random.default_rng(seed).normal(scale=1.0, size=x.shape)
 
@@ -58,7 +59,8 @@ def fit_detector(columns: Mapping[str, np.ndarray], folds: np.ndarray, seed: int
     for nu, gamma in product((0.02, 0.1), np.array([0.1, 0.3, 1.0]) / x.shape[1]):
         normal, odd = np.empty((2, len(x)))
         for fold in np.unique(folds):
-            held, model = folds == fold, fit(x[folds != fold], nu, gamma)
+            held = folds == fold
+            model = fit(x[folds != fold], nu, gamma)
             normal[held], odd[held] = (_distance(rows[held], *model, gamma) for rows in (x, disturbed))
         threshold = float(np.quantile(normal, 1 - FALSE_SHARE))
         results.append((np.mean(odd > threshold), nu, float(gamma), threshold, normal))

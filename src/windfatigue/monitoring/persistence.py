@@ -7,8 +7,10 @@ import numpy as np
 
 from ..fatigue.jit import compiled
 
-RAISE_AFTER, OUT_OF = 3, 4  # windows past the threshold, among the latest
-CLEAR_AFTER, CLEAR_SHARE = 2, 0.8  # windows in a row under this share of the threshold
+RAISE_AFTER = 3
+OUT_OF = 4  # windows past the threshold, among the latest
+CLEAR_AFTER = 2
+CLEAR_SHARE = 0.8  # windows in a row under this share of the threshold
 LEAST_THRESHOLD = 3.0  # standard deviations
 MOST_OFFSET = 2.5  # a turbine's own offset is learned up to this many of the check's `turbine_sd`
 _DRIFT_WINDOWS = 4320  # an offset may wander by one `turbine_sd` in a month, as with the seasons
@@ -59,23 +61,32 @@ def track(
     `healthy` ends, its mean residual becomes the centre of those bounds. `steps` counts the windows since the
     row before.
     """
-    score, shift = np.zeros(len(residual)), np.zeros(len(residual), np.complex128)
-    centre, offset, latest, total, count, variance = 0j, 0j, 0j, 0j, 0, turbine_sd**2
+    score = np.zeros(len(residual))
+    shift = np.zeros(len(residual), np.complex128)
+    centre = 0j
+    offset = 0j
+    latest = 0j
+    total = 0j
+    count = 0
+    variance = turbine_sd**2
     for i in range(len(residual)):
         if count and not healthy[i]:
             centre = offset = total / count
-            total, count = 0j, 0
+            total = 0j
+            count = 0
         variance = min(variance + steps[i] * turbine_sd**2 / _DRIFT_WINDOWS, turbine_sd**2)
         error = residual[i] - offset
         if abs(error) < np.inf and sd[i] > 0:
             score[i] = abs(error) / np.sqrt(sd[i] ** 2 + variance)
             if healthy[i]:
-                total, count = total + residual[i], count + 1
+                total = total + residual[i]
+                count = count + 1
             if score[i] > threshold:
                 latest = error
             elif score[i] < CLEAR_SHARE * threshold and turbine_sd > 0:
                 gain = variance / (variance + _RELATED_WINDOWS * sd[i] ** 2)
-                offset, variance = offset + gain * error, (1 - gain) * variance
+                offset = offset + gain * error
+                variance = (1 - gain) * variance
                 offset = centre + (offset - centre) / max(abs(offset - centre) / (MOST_OFFSET * turbine_sd), 1.0)
         shift[i] = latest
     return score, shift
@@ -88,17 +99,22 @@ def persist(over: np.ndarray, calm: np.ndarray, judged: np.ndarray, steps: np.nd
     A stop cures nothing, so a check stays raised through gaps and through windows that are not `judged`. After
     `hold` windows of those, it lapses.
     """
-    raised, recent = np.zeros(len(over), np.bool_), np.zeros(OUT_OF, np.bool_)
-    active, calm_run, unjudged = False, 0, 0.0
+    raised = np.zeros(len(over), np.bool_)
+    recent = np.zeros(OUT_OF, np.bool_)
+    active = False
+    calm_run = 0
+    unjudged = 0.0
     for i in range(len(over)):
         unjudged += steps[i]
         active = active and unjudged <= hold
         if judged[i]:
             if unjudged > OUT_OF:  # the count starts again
-                recent[:], calm_run = False, 0
+                recent[:] = False
+                calm_run = 0
             for k in range(OUT_OF - 1):
                 recent[k] = recent[k + 1]
-            recent[-1], unjudged = over[i], 0.0
+            recent[-1] = over[i]
+            unjudged = 0.0
             calm_run = calm_run + 1 if calm[i] else 0
             active = calm_run < CLEAR_AFTER if active else over[i] and recent.sum() >= RAISE_AFTER
         raised[i] = active

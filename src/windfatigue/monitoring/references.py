@@ -49,14 +49,17 @@ def fit_reference(
     x: np.ndarray, measured: np.ndarray, columns: list[int], prior: np.ndarray, folds: np.ndarray
 ) -> tuple[Reference, np.ndarray, np.ndarray]:
     """Fit on healthy windows. Also return their held-out residuals and standard deviations."""
-    floor, groups = 0.01 * float(np.abs(measured).mean()), np.zeros(len(x), dtype=int)
-    x, y = x[:, columns], np.log(np.maximum(measured, floor))[:, None]
+    floor = 0.01 * float(np.abs(measured).mean())
+    groups = np.zeros(len(x), dtype=int)
+    x = x[:, columns]
+    y = np.log(np.maximum(measured, floor))[:, None]
     kernel = tune_kernel(x, y, groups, 1, prior[columns])
     expected, novelty = np.empty((2, len(x)))
     for fold in np.unique(folds):
         held = folds == fold
         smooth = fit_smooth(x[~held], y[~held], groups[~held], kernel)
-        expected[held], novelty[held] = smooth.predict(x[held])[:, 0], smooth.novelty(x[held])
+        expected[held] = smooth.predict(x[held])[:, 0]
+        novelty[held] = smooth.novelty(x[held])
     residual = y[:, 0] - expected
     spread = fit_spread(residual, expected, novelty, groups, float(y.var()))
     return (

@@ -40,7 +40,8 @@ def channel_index(loads: Mapping[str, np.ndarray], name: str, limits: Limits, sl
     """The index from columns ``del_<name>`` and ``mean_<name>``; at another `slope`, where that DEL is given."""
     load = loads[f"del_{name}"]
     if slope is not None and f"slope{slope}_{name}" in loads:
-        load, limits = loads[f"slope{slope}_{name}"], limits._replace(m=slope)
+        load = loads[f"slope{slope}_{name}"]
+        limits = limits._replace(m=slope)
     return index(load, loads.get(f"mean_{name}", 0 * load), limits)
 
 

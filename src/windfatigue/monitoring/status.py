@@ -34,15 +34,18 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
     """``status``, ``cause`` and ``reason`` for each row of one turbine's `evidence`, which is in time order."""
     n = len(evidence)
     steps = np.array(evidence.time.diff().dt.total_seconds().fillna(0) / rules.window_s)
-    limit, tracks = thresholds(monitor, rules), {}
+    limit = thresholds(monitor, rules)
+    tracks = {}
     for check in (check for check in limit if f"re {check}" in evidence):
         residual = evidence[f"re {check}"].to_numpy() + 1j * np.asarray(evidence.get(f"im {check}", 0.0))
-        sd, turbine_sd = np.array(evidence[f"sd {check}"], dtype=float), monitor.baselines[check].turbine_sd
+        sd = np.array(evidence[f"sd {check}"], dtype=float)
+        turbine_sd = monitor.baselines[check].turbine_sd
         tracks[check] = Track(*track(residual, sd, np.array(healthy), float(turbine_sd), limit[check], steps))
 
     def lasting(level: np.ndarray, check: str = "", calm_share: float = CLEAR_SHARE) -> np.ndarray:
         """Where `level`, as a multiple of its threshold, has stayed at 1 or more."""
-        judged, hold = np.ones(n, dtype=bool), float(OUT_OF)  # weather passes
+        judged = np.ones(n, dtype=bool)
+        hold = float(OUT_OF)  # weather passes
         if check and not check.startswith("novelty:"):
             judged = np.array(evidence[f"re {check}"].notna() if check in STRUCTURAL else evidence.steady)
             hold = max(HOLD_S / rules.window_s, hold)
@@ -76,7 +79,8 @@ def judge(evidence: pd.DataFrame, monitor: Monitor, rules: Rules, healthy: np.nd
     alarm = alert & np.any(alarms, axis=0)
 
     status = np.where(evidence.hybrid.isna(), NO_DATA, np.where(alarm, ALARM, np.where(alert, ALERT, NORMAL)))
-    outside, faults = evidence.outside.to_numpy(object), evidence.gauge_fault.to_numpy(object)
+    outside = evidence.outside.to_numpy(object)
+    faults = evidence.gauge_fault.to_numpy(object)
     cause, reason = np.full((2, n), "", dtype=object)
     unscored = evidence.outside.str.startswith("missing").to_numpy(bool)
     reason[unscored] = ["not checked against SCADA: " + missing for missing in outside[unscored]]

@@ -1,1 +1,1 @@
-"""The stages: the only code that joins config, disk, MLflow and Dask. `flow` shows how they fit together."""
+"""Caching, scheduling, reading and writing around `analysis`. `flow` shows how the stages fit together."""

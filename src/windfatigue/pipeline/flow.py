@@ -8,65 +8,89 @@ Each property runs its stage once, after those that it reads from. A stage redoe
 changed, so asking for a late stage is cheap when the early ones are up to date.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
+from ..analysis.features import Month
+from ..analysis.health import Watched
+from ..analysis.life import FleetLives
+from ..analysis.model import fitted_settings, model_cautions
+from ..analysis.records import Record, check_pairing, records
+from ..analysis.scoring import Scores
+from ..analysis.studies import Finding
+from ..analysis.tasks import Fleet
 from ..errors import InputError
-from . import features, label, lifetime, models, monitor, records, report, score, study, train
 from .context import Run
-from .parts import Fleet, Part
+from .stages import inputs, lifetime, monitor, report, score, study, train
+from .store import models
+from .store.models import ModelCopy
+
+
+@dataclass(frozen=True)
+class Paired:
+    """The features and the labels; either is empty if the config lacks its input."""
+
+    features: Fleet[Month]
+    labels: Fleet[Month]
+    numbered: bool
 
 
 @dataclass
 class Flow:
-    run: Run
+    opened: Run  # with the config as it was written
     given_model: str | None = None  # with it, nothing is trained
     keep_last_model: bool = False  # prefer the model that an earlier run was given to training one
 
     @property
-    def gauged(self) -> bool:
-        return bool(self.run.config.loads or self.run.config.labels)
+    def can_train(self) -> bool:
+        return self.opened.config.is_gauged and self.opened.config.scada is not None
 
     @property
     def has_loads(self) -> bool:
         """Whether anything gives loads. With SCADA alone, the flow ends at the features."""
-        return bool(self.model_if_any or self.gauged or self.run.config.lifetime.acceleration_table)
+        config = self.opened.config
+        return bool(self.model_if_any or config.is_gauged or config.lifetime.acceleration_table)
 
     @cached_property
-    def labels(self) -> Fleet:
-        return label.label(self.run)
+    def labels(self) -> inputs.Input:
+        return inputs.labels(self.opened)
 
     @cached_property
-    def features(self) -> Fleet:
-        return features.features(self.run)
+    def features(self) -> inputs.Input:
+        return inputs.features(self.opened)
 
     @cached_property
-    def paired(self) -> tuple[Fleet, Fleet]:
-        """The features and the labels; either is empty if the config lacks its input."""
-        both = self.features if self.run.config.scada else {}, self.labels if self.gauged else {}
-        records.check_pairing(self.run, *both)
-        return both
+    def paired(self) -> Paired:
+        features = self.features if self.opened.config.scada else inputs.Input()
+        labels = self.labels if self.opened.config.is_gauged else inputs.Input()
+        check_pairing(features.fleet, labels.fleet, features.numbered_rows, labels.numbered_rows)
+        return Paired(features.fleet, labels.fleet, features.numbered or labels.numbered)
 
     @cached_property
-    def trained(self) -> models.Model:
-        if not (self.gauged and self.run.config.scada):
+    def trained(self) -> train.Trained:
+        if not self.can_train:
             raise InputError("Training needs `scada`, and `loads` or `labels`. Add what is missing to the config.")
-        return train.train(self.run, *self.paired)
+        run = replace(self.opened, numbered=self.paired.numbered)
+        trained = train.train(run, self.paired.features, self.paired.labels)
+        self._checked(trained.model)
+        return trained
 
     @cached_property
-    def model_if_any(self) -> models.Model | None:
+    def model_if_any(self) -> ModelCopy | None:
+        folder = self.opened.folder
         if self.given_model:
-            return models.given_model(self.run, self.given_model)
-        can_train = self.gauged and self.run.config.scada is not None
-        last = models.last_given_model(self.run) if self.keep_last_model or not can_train else None
-        return last or (self.trained if can_train else None)
+            return self._checked(models.given_model(folder, self.given_model))
+        if (self.keep_last_model or not self.can_train) and (last := models.last_given_model(folder)):
+            return self._checked(last)
+        return self.trained.model if self.can_train else None
+
+    def _checked(self, model: ModelCopy) -> ModelCopy:
+        """A model that does not fit the config is refused before any long work."""
+        self.opened.journal.caution(model_cautions(model(), fitted_settings(self.opened.config, model())))
+        return model
 
     @property
-    def model(self) -> models.Model:
+    def model(self) -> ModelCopy:
         if self.model_if_any is None:
             raise InputError(
                 "There is no model. Pass --model, or give the config both `scada` and `loads` to train one."
@@ -74,32 +98,50 @@ class Flow:
         return self.model_if_any
 
     @cached_property
-    def scores(self) -> Fleet:
-        model = self.model  # first, so that a model that does not fit is refused before any long work
-        return score.score(self.run, self.features, model)
+    def run(self) -> Run:
+        """The run as the later stages see it: with the model's channels if the config names none."""
+        config = self.opened.config
+        if self.model_if_any:
+            config = fitted_settings(config, self.model_if_any())
+        numbered = self.features.numbered if config.scada else self.labels.numbered
+        return replace(self.opened, config=config, numbered=numbered)
 
     @cached_property
-    def statuses(self) -> dict[str, Part]:
+    def scores(self) -> Scores:
+        model = self.model
+        return score.score(self.run, self.features.fleet, model)
+
+    @cached_property
+    def watched(self) -> Watched:
         scores = self.scores
-        return monitor.monitor(self.run, *self.paired, scores, self.model)
+        return monitor.monitor(self.run, self.paired.features, self.paired.labels, scores.fleet, self.model)
 
     @cached_property
-    def records(self) -> dict[str, records.Record]:
+    def records(self) -> dict[str, Record]:
         """Whatever the config allows, for each turbine. A farm may lack gauges, SCADA or a model."""
         if not self.has_loads:
             raise InputError(
                 "There is no source of loads. Pass --model, or add `loads`, `labels` or `lifetime.acceleration_table`."
             )
-        scores, statuses = (self.scores, self.statuses) if self.model_if_any else ({}, {})
-        return records.records(*self.paired, scores, statuses)
+        scores = self.scores.fleet if self.model_if_any else {}
+        statuses = self.watched.statuses if self.model_if_any else {}
+        return records(self.paired.features, self.paired.labels, scores, statuses)
 
     @cached_property
-    def lifetimes(self) -> pd.DataFrame:
+    def lives(self) -> FleetLives:
         return lifetime.lifetime(self.run, self.records, self.model_if_any)
 
     @cached_property
-    def report(self) -> Path:
-        return report.report(self.run, self.records, self.lifetimes, self.model_if_any)
+    def report(self) -> report.Report:
+        model = self.model_if_any
+        return report.report(
+            self.run, self.records, self.lives, self.watched if model else None, self.scores if model else None, model
+        )
 
-    def study(self, kind: str) -> list[dict[str, Any]]:
-        return study.study(self.run, kind, self.features if kind == "filters" and self.run.config.scada else {})
+    def study(self, kind: str) -> list[Finding]:
+        needs_wind = kind == "filters" and self.opened.config.scada
+        return study.study(self.opened, kind, self.features.fleet if needs_wind else {})
+
+    def everything(self) -> None:
+        """Run every stage that the config allows."""
+        _ = self.report if self.has_loads else self.features

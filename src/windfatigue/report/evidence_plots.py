@@ -31,7 +31,8 @@ def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Fi
 def accuracy(metrics: dict[str, Any], test: pd.DataFrame) -> Iterator[Figure]:
     for name, own in metrics["channels"].items():
         rows = test[test.channel == name]
-        rows, unit = rows[:: 1 + len(rows) // _MOST_DOTS], own["unit"]
+        rows = rows[:: 1 + len(rows) // _MOST_DOTS]
+        unit = own["unit"]
         ends = [rows.measured.min(), rows.measured.max()]
         traces = [
             dots("wind-bin mean", rows.measured, rows.binned, 4),

@@ -83,7 +83,8 @@ def overview(results: Results) -> list[dict[str, Any]]:
 def fleet_page(results: Results) -> str:
     turbines = overview(results)
     for line in turbines:
-        name, summary = line["turbine"], line["summary"]
+        name = line["turbine"]
+        summary = line["summary"]
         timeline = turbine_plots.over_time(summary, results.units, results.window_s, results.numbered)
         line["figures"] = [
             *[timeline] * bool(timeline["data"]),

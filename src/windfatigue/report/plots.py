@@ -23,8 +23,14 @@ def text(words: object) -> str:
 
 def numbers(values: Iterable[float | None], digits: int = 4) -> list[float | int | None]:
     """Rounded, to keep the page small."""
-    rounded = (float(f"{v:.{digits}g}") for v in np.asarray(list(values), dtype=float).tolist())
-    return [None if not math.isfinite(v) else int(v) if v.is_integer() else v for v in rounded]
+    return [_rounded(value, digits) for value in np.asarray(list(values), dtype=float).tolist()]
+
+
+def _rounded(value: float, digits: int) -> float | int | None:
+    if not math.isfinite(value):
+        return None
+    rounded = float(f"{value:.{digits}g}")
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def dots(name: str, x: Iterable[float], y: Iterable[float], style: int = 0) -> dict[str, Any]:

@@ -41,8 +41,11 @@ def summarise(
     state = pd.Index(STATES).get_indexer(
         table.get("state", pd.Series(index=table.index, dtype="str")).fillna("unknown")
     )
-    rows, wind = np.unique(np.linspace(0, len(table) - 1, samples).astype(int)), column("wind_speed_mean")
-    series, damage, sample = {}, {}, {name: numbers(column(name)[rows]) for name in SAMPLED}
+    rows = np.unique(np.linspace(0, len(table) - 1, samples).astype(int))
+    wind = column("wind_speed_mean")
+    series = {}
+    damage = {}
+    sample = {name: numbers(column(name)[rows]) for name in SAMPLED}
     for name, m in slopes.items():
         shown = {
             "predicted": f"del_{name}",

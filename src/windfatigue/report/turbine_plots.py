@@ -17,7 +17,8 @@ def over_time(summary: dict[str, Any], units: Mapping[str, str], window_s: float
     start = summary["first"] if numbered else pd.Timestamp(summary["first"] * window_s, unit="s").isoformat()
     when = {"x0": start, "dx": summary["stride"] * step, "mode": "lines"}
     panels: list[dict[str, Any]] = []
-    traces, shown = [], set()
+    traces = []
+    shown = set()
 
     def add(values: list, name: str, **look: Any) -> None:
         if any(value is not None for value in values):
@@ -74,7 +75,8 @@ def over_time(summary: dict[str, Any], units: Mapping[str, str], window_s: float
 
 def damage_shares(summary: dict[str, Any], directions: pd.DataFrame) -> Iterator[Figure]:
     """Where the damage comes from, with each window counted alone."""
-    damage, used = summary["damage"], [i for i, count in enumerate(summary["states"]) if count]
+    damage = summary["damage"]
+    used = [i for i, count in enumerate(summary["states"]) if count]
     if damage:
         states = (
             bars(name, [STATES[i] for i in used], [own["state"][i] for i in used], style)

@@ -44,7 +44,8 @@ def check_rows(
         )
     values = _blank(values, outside, column, "implausible", time, notes)
     if step_s <= 2 and len(values) > 2:
-        up, down = values[1:-1] - values[:-2], values[1:-1] - values[2:]
+        up = values[1:-1] - values[:-2]
+        down = values[1:-1] - values[2:]
         spike = (np.minimum(up, down) > known.leap) | (np.maximum(up, down) < -known.leap)
         values = _blank(values, np.pad(spike, 1), column, "spike", time, notes)
     return values
@@ -87,7 +88,8 @@ def check_wind_unit(features: Mapping[str, np.ndarray], free: np.ndarray, rating
     """
     if "power_mean" not in features:
         return
-    power, wind = features["power_mean"], features["wind_speed_mean"]
+    power = features["power_mean"]
+    wind = features["wind_speed_mean"]
     share = power / (ratings.rated_power_kw or np.nanmax(power, initial=1))
     rows = free & (share > 0.1) & (share < 0.8) & np.isfinite(wind) & ~(features.get("pitch_mean", 0 * wind) > 5)
     ratio = wind[rows] / np.cbrt(share[rows]) / (ratings.rated_wind_ms or 12)
@@ -101,7 +103,8 @@ def check_power_unit(features: Mapping[str, np.ndarray] | pd.DataFrame, rated_kw
     """Refuse power that follows the wind but is a thousand times too small or too large for the turbine."""
     if "power_mean" not in features or not rated_kw:
         return
-    wind, share = np.asarray(features["wind_speed_mean"]), np.asarray(features["power_mean"]) / rated_kw
+    wind = np.asarray(features["wind_speed_mean"])
+    share = np.asarray(features["power_mean"]) / rated_kw
     turning = np.asarray(features["rotor_speed_mean"]) > 4 if "rotor_speed_mean" in features else share != 0
     share = share[(wind > 5) & (wind < 20) & turning & np.isfinite(share)]
     for unit, factor, least_rows in (("MW", 1e3, 6), ("W", 1e-3, 1)):  # a start-up or two also gives a few kW

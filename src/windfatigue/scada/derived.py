@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr
 
 from .angles import wrap
+from .catalogue import STATISTICS, split_name
 
-_STANDARD_DENSITY, _DRY_AIR = 1.225, 287.05  # kg/m³ and J/(kg·K)
+_STANDARD_DENSITY = 1.225
+_DRY_AIR = 287.05  # kg/m³ and J/(kg·K)
 
 # The signal that each derived feature is credited to, where a model is explained.
 DERIVED_FROM = {
@@ -21,9 +24,19 @@ DERIVED_FROM = {
 def derive(features: Mapping[str, np.ndarray], rated_wind_ms: float | None) -> dict[str, np.ndarray]:
     """Those derived features that the given statistics allow.
 
-    The share of time above rated wind takes the wind within a window to be normally distributed.
+    - The turbulence intensity ``σ / V``, and power over ``V³``.
+    - The share of time above rated wind, ``Φ((V − V_rated) / σ)``, for wind that is normal within a window.
+    - The wind speed at standard density, ``V·(ρ / 1.225)^(1/3)``, with ``ρ = p / (R·T)`` if it is not given.
+
+    Parameters
+    ----------
+    features : mapping
+        Arrays named ``<signal>_<statistic>``. [m/s, kW, degrees, °C, hPa, kg/m³]
+    rated_wind_ms : float or None
+        ``V_rated``. [m/s]
     """
-    wind, found = features["wind_speed_mean"], {}
+    wind = features["wind_speed_mean"]
+    found = {}
     breeze = np.maximum(wind, 1.0)  # keeps the ratios finite in a calm
     if "yaw_misalignment_mean" not in features and {"wind_direction_mean", "nacelle_direction_mean"} <= set(features):
         found["yaw_misalignment_mean"] = wrap(features["wind_direction_mean"] - features["nacelle_direction_mean"])
@@ -39,3 +52,14 @@ def derive(features: Mapping[str, np.ndarray], rated_wind_ms: float | None) -> d
     if density is not None:
         found["wind_speed_normalised"] = wind * (density / _STANDARD_DENSITY) ** (1 / 3)
     return found
+
+
+def measured_columns(features: pd.DataFrame) -> list[str]:
+    """The columns of a table of features that SCADA gave: all ``<signal>_<statistic>`` that `derive` did not add."""
+    names = [name for name in features if split_name(name)[0] and split_name(name)[1] in STATISTICS]
+    angles = ["yaw_misalignment_mean", "wind_direction_mean", "nacelle_direction_mean"]
+    if set(angles) <= set(names):
+        yaw, wind, nacelle = (pd.to_numeric(features[name], errors="coerce").to_numpy(float) for name in angles)
+        if np.array_equal(yaw, wrap(wind - nacelle), equal_nan=True):
+            names.remove("yaw_misalignment_mean")
+    return names

@@ -42,10 +42,11 @@ def build_features(
     status = columns.pop(STATUS, None)
     expected: dict[str, float] = {}
     for column, values in columns.items():
-        step = (usual_step(time[~np.isnan(values)]) or rows.step) if is_fast(rows.step, window) else None
+        step: float = window
         if is_fast(rows.step, window):  # a slow signal in a fast table has few rows for each window
-            expected[split_name(column)[0]] = window / (step or window)
-        columns[column] = checks.check_rows(column, values, time, (step or window) / 1e9, ratings.rated_power_kw, notes)
+            step = usual_step(time[~np.isnan(values)]) or rows.step or window
+            expected[split_name(column)[0]] = window / step
+        columns[column] = checks.check_rows(column, values, time, step / 1e9, ratings.rated_power_kw, notes)
     features = window_statistics(columns, starts, expected)
     if consecutive:
         checks.check_anemometer(features, opens, notes)
@@ -53,23 +54,39 @@ def build_features(
     checks.check_power_unit(features, ratings.rated_power_kw)
 
     state = states.infer_states(features, ratings)
-    shares = None if status is None else states.row_shares(status, starts)
-    if (shares := states.event_shares(*events, opens, window) if events else shares) is not None:
-        stated = states.from_shares(shares)
-        # A log that ends early leaves its last stop in force.
-        producing = features.get("power_mean", 0 * state) > 0.05 * (ratings.rated_power_kw or 2000)
-        if (belied := (stated == states.IDLE) & producing).any():
-            first = str(pd.Timestamp(opens[belied][0]))
-            notes.append(Note(STATUS, "idle, but with power", "state taken from the signals", int(belied.sum()), first))
-        state = np.where((stated == states.UNKNOWN) | belied, state, stated)
+    if events:
+        state = _as_stated(states.event_shares(*events, opens, window), state, features, ratings, opens, notes)
+    elif status is not None:
+        state = _as_stated(states.row_shares(status, starts), state, features, ratings, opens, notes)
     checks.check_wind_unit(features, state == states.PRODUCTION, ratings, notes)
     watched = np.column_stack([values for name, values in features.items() if split_name(name)[0] not in ANGLES])
     return pd.DataFrame(
         {
             "time": pd.to_datetime(opens, unit="ns", utc=True),
-            "state": pd.array(STATES, dtype="str")[state],
+            "state": pd.Index(STATES)[state],
             "outlier": flag_outliers(watched, features["wind_speed_mean"], state, outlier_multiple),
             **features,
             **derive(features, ratings.rated_wind_ms),
         }
     )
+
+
+def _as_stated(
+    shares: np.ndarray,
+    inferred: np.ndarray,
+    features: dict[str, np.ndarray],
+    ratings: Ratings,
+    opens: np.ndarray,
+    notes: list[Note],
+) -> np.ndarray:
+    """The states that the status gives, unless power belies them.
+
+    A log that ends early leaves its last stop in force.
+    """
+    stated = states.from_shares(shares)
+    power = features.get("power_mean", np.zeros(len(stated)))
+    belied = (stated == states.IDLE) & (power > 0.05 * (ratings.rated_power_kw or 2000))
+    if belied.any():
+        first = str(pd.Timestamp(opens[belied][0]))
+        notes.append(Note(STATUS, "idle, but with power", "state taken from the signals", int(belied.sum()), first))
+    return np.where((stated == states.UNKNOWN) | belied, inferred, stated)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-BIN_MS, LEAST_ROWS = 1.0, 12
+BIN_MS = 1.0
+LEAST_ROWS = 12
 
 
 def flag_outliers(values: np.ndarray, wind: np.ndarray, state: np.ndarray, multiple: float) -> np.ndarray:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
+from ..errors import InputError
 from .catalogue import STATES, Ratings
 
 PRODUCTION, CURTAILED, TRANSIENT, IDLE, UNKNOWN = range(len(STATES))
@@ -18,10 +20,14 @@ def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.nda
         return next((features[column] for column in columns if column in features), np.full(len(wind), np.nan))
 
     rated = ratings.rated_power_kw or np.nan
-    power, pitch, rotor = get("power_mean"), get("pitch_mean"), get("rotor_speed_mean")
-    peak, most_pitch = get("power_max", "power_mean"), get("pitch_max", "pitch_mean")
+    power = get("power_mean")
+    pitch = get("pitch_mean")
+    rotor = get("rotor_speed_mean")
+    peak = get("power_max", "power_mean")
+    most_pitch = get("pitch_max", "pitch_mean")
     if "power_mean" in features:
-        runs, stands = power > np.fmax(0.001 * rated, 0), power <= np.fmax(0.001 * rated, 0)
+        runs = power > np.fmax(0.001 * rated, 0)
+        stands = power <= np.fmax(0.001 * rated, 0)
     else:
         stands = (rotor < 3) | (get("pitch_min", "pitch_mean") > _FEATHERING_DEG)
         runs = (rotor >= 3) & ~stands
@@ -33,6 +39,16 @@ def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.nda
     return np.select(
         [stands, runs & changes, runs & held_back, runs], [IDLE, TRANSIENT, CURTAILED, PRODUCTION], UNKNOWN
     )
+
+
+def state_indices(features: pd.DataFrame) -> np.ndarray:
+    """The table's ``state`` column as indices; `UNKNOWN` where it has none."""
+    if "state" not in features:
+        return np.full(len(features), UNKNOWN)
+    codes, names = pd.factorize(features["state"])
+    if strange := [name for name in names if name not in STATES]:
+        raise InputError(f"The state {strange[0]!r} is none of {', '.join(STATES)}.")
+    return np.array([*map(STATES.index, names), UNKNOWN])[codes]
 
 
 def from_shares(shares: np.ndarray) -> np.ndarray:

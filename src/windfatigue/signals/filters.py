@@ -36,5 +36,7 @@ def fourier_filter(x: np.ndarray, rate_hz: float, cutoff_hz: float = np.inf, thr
     """Zero the components above `cutoff_hz`, and those under `threshold` times the largest. The mean stays."""
     spectrum = np.fft.rfft(x - x.mean())
     size = np.abs(spectrum)
-    spectrum[(np.fft.rfftfreq(len(x), 1 / rate_hz) > cutoff_hz * (1 + 1e-9)) | (size < threshold * size.max())] = 0
+    too_fast = np.fft.rfftfreq(len(x), 1 / rate_hz) > cutoff_hz * (1 + 1e-9)
+    too_small = size < threshold * size.max()
+    spectrum[too_fast | too_small] = 0
     return np.fft.irfft(spectrum, len(x)) + x.mean()

@@ -12,9 +12,20 @@ Bridge = Literal["quarter", "half", "half_poisson", "full", "full_poisson", "ful
 def bridge_strain(ratio: np.ndarray, bridge: Bridge, gauge_factor: float, poisson: float = 0.3) -> np.ndarray:
     """Strain from a Wheatstone bridge's output over its excitation, in V/V, positive in tension.
 
-    ``half`` and ``full`` have their active gauges in opposite strain (bending or torsion). The ``poisson``
-    types replace half of them with transverse gauges. A bridge whose arms do not change in opposite pairs is
-    not linear: a quarter bridge gives ``ratio = k·ε / (4 + 2·k·ε)``.
+    ``ε = 4·ratio / (k·(arms − 2·curvature·ratio))``. ``half`` and ``full`` have their active gauges in opposite
+    strain (bending or torsion). The ``poisson`` types replace half of them with transverse gauges. A bridge whose
+    arms do not change in opposite pairs is not linear: a quarter bridge gives ``ratio = k·ε / (4 + 2·k·ε)``.
+
+    Parameters
+    ----------
+    ratio : array
+        The output over the excitation. [V/V]
+    bridge : str
+        Which arms are active.
+    gauge_factor : float
+        ``k``, the relative change of resistance over the strain.
+    poisson : float
+        The material's Poisson ratio.
     """
     arms, curvature = {
         "quarter": (1, 1),
@@ -34,10 +45,22 @@ def tower_bending(
 
     Least squares fits ``reading = axial + north·cos(bearing) + east·sin(bearing)``. Fore-aft is the bending
     at the wall that the nacelle faces, so thrust is positive; side-side is 90° clockwise from there.
+
+    Parameters
+    ----------
+    readings : array
+        Strain, stress or moment. The results have the same unit.
+    bearings_deg : array
+        Where each gauge is on the wall. [degrees clockwise from north]
+    heading_deg : array or float
+        Where the nacelle faces. [degrees clockwise from north]
     """
-    bearings, heading = np.radians(bearings_deg), np.radians(heading_deg)
+    bearings = np.radians(bearings_deg)
+    heading = np.radians(heading_deg)
     design = np.column_stack([np.ones(len(bearings)), np.cos(bearings), np.sin(bearings)])
     if np.linalg.matrix_rank(design, tol=1e-3) < 3:
         raise InputError("Tower bending needs gauges at three or more different bearings.")
     _, north, east = np.linalg.pinv(design) @ readings
-    return north * np.cos(heading) + east * np.sin(heading), east * np.cos(heading) - north * np.sin(heading)
+    fore_aft = north * np.cos(heading) + east * np.sin(heading)
+    side_side = east * np.cos(heading) - north * np.sin(heading)
+    return fore_aft, side_side

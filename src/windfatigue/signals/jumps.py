@@ -32,14 +32,22 @@ def lone_shift(x: np.ndarray, above: float) -> tuple[int, int, float]:
     n = len(x) - 5
     if n < _LEAST_SAMPLES:
         return 0, 0, 0.0
-    steps, r0, r1, r2 = x[1:] - x[:-1], 0.0, 0.0, 0.0
+    steps = x[1:] - x[:-1]
+    r0 = 0.0
+    r1 = 0.0
+    r2 = 0.0
     for i in range(n):
-        r0, r1, r2 = r0 + steps[i] ** 2, r1 + steps[i] * steps[i + 1], r2 + steps[i] * steps[i + 2]
+        r0 = r0 + steps[i] ** 2
+        r1 = r1 + steps[i] * steps[i + 1]
+        r2 = r2 + steps[i] * steps[i + 2]
     if not abs(r1) < 0.9999 * r0:  # a straight line or a zigzag
         return 0, 0, 0.0
-    a1, a2 = r1 * (r0 - r2) / (r0**2 - r1**2), (r0 * r2 - r1**2) / (r0**2 - r1**2)  # Yule–Walker
-    near, far = a1 * (a2 - 1) / (1 + a1**2 + a2**2), -a2 / (1 + a1**2 + a2**2)
-    surprises, total = np.empty(n), 0.0
+    a1 = r1 * (r0 - r2) / (r0**2 - r1**2)
+    a2 = (r0 * r2 - r1**2) / (r0**2 - r1**2)  # Yule–Walker
+    near = a1 * (a2 - 1) / (1 + a1**2 + a2**2)
+    far = -a2 / (1 + a1**2 + a2**2)
+    surprises = np.empty(n)
+    total = 0.0
     for i in range(n):
         surprises[i] = steps[i + 2] + near * (steps[i + 1] + steps[i + 3]) + far * (steps[i] + steps[i + 4])
         total += abs(surprises[i])

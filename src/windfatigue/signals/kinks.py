@@ -9,7 +9,8 @@ KINK_SCALES = 9.0  # a kink, in local mean absolute second differences: about 7 
 CERTAIN_SCALES = 30.0  # far sharper than a stall or a generator trip
 KINK_SHARE = 0.03  # a smaller share of the window's range cannot move its DEL much
 HARMLESS = 0.015  # a kink that changes the DEL by less is left alone
-REPAIRED_SAMPLES, PULSE_SAMPLES = (3, 24)  # the widest spike that is repaired, and the widest that is looked for
+REPAIRED_SAMPLES = 3
+PULSE_SAMPLES = 24  # the widest spike that is repaired, and the widest that is looked for
 MOST_KINKS = 20
 USUAL_KINKS = 9  # with more samples that bend nearly as much, a mild kink is the signal's nature
 _LEVEL_SAMPLES = 600
@@ -22,13 +23,16 @@ def mend_kinks(x: np.ndarray, resolution: float, m: float) -> tuple[str, int]:
     Real signals have kinks too, where a blade stalls or the generator trips. So a kink counts as a fault only
     if taking it out lowers the DEL at slope `m`, or if it is both large and far sharper than any of those.
     """
-    repaired, below = 0, np.inf
-    spread, load = float(np.ptp(x)), 0.0
+    repaired = 0
+    below = np.inf
+    spread = float(np.ptp(x))
+    load = 0.0
     for _ in range(MOST_KINKS):  # a large spike hides a smaller fault, so look again after each one
         at, bend, scale = sharpest_kink(frozen(x), max(KINK_SHARE * spread, 4 * resolution), below)
         if at < 0:
             break
-        mended, load = x.copy(), load or equivalent_load(x, m, 1)
+        mended = x.copy()
+        load = load or equivalent_load(x, m, 1)
         start, stop = _take_out(mended, at, min(KINK_SCALES * scale, 0.3 * bend))
         lowered = 1 - equivalent_load(mended, m, 1) / load
         certain = bend > CERTAIN_SCALES * scale and (-lowered > HARMLESS or bend > spread / 2)
@@ -37,10 +41,13 @@ def mend_kinks(x: np.ndarray, resolution: float, m: float) -> tuple[str, int]:
             continue
         if stop - start > REPAIRED_SAMPLES:
             return ("jump" if stop == len(x) else "spike"), 0
-        spread, load, patch = float(np.ptp(mended)), 0.0, mended[start:stop]
+        spread = float(np.ptp(mended))
+        load = 0.0
+        patch = mended[start:stop]
         if min(mended.max() - patch.max(), patch.min() - mended.min()) < 3 * scale > spread / 200:
             return "spike", 0  # the true value is lost, and it may have been the window's extreme
-        x[start:stop], repaired = patch, repaired + stop - start
+        x[start:stop] = patch
+        repaired = repaired + stop - start
     return ("spike" if repaired >= MOST_KINKS else ""), repaired
 
 
@@ -54,8 +61,11 @@ def _take_out(x: np.ndarray, at: int, allowed: float) -> tuple[int, int]:
     for width in range(1, REPAIRED_SAMPLES + 1):
         for start in range(max(at - width, 0), min(at + 2, n - width + 1)):
             stop = start + width
-            before, after = x[start - 1 if start else stop], x[stop if stop < n else start - 1]
-            slope, height, bend = (after - before) / (width + 1), 0.0, 0.0
+            before = x[start - 1 if start else stop]
+            after = x[stop if stop < n else start - 1]
+            slope = (after - before) / (width + 1)
+            height = 0.0
+            bend = 0.0
             for i in range(start, stop):
                 height = max(height, abs(x[i] - before - slope * (i - start + 1)))
             if start > 1:
@@ -66,7 +76,8 @@ def _take_out(x: np.ndarray, at: int, allowed: float) -> tuple[int, int]:
                 for i in range(start, stop):
                     x[i] = before + slope * (i - start + 1)
                 return start, stop
-    rise, next_rise = x[at] - x[at - 1], x[at + 1] - x[at]
+    rise = x[at] - x[at - 1]
+    next_rise = x[at + 1] - x[at]
     start, size = (at, rise - next_rise) if abs(rise) > abs(next_rise) else (at + 1, next_rise - rise)
     stop = n
     for i in range(max(start - PULSE_SAMPLES, 1), min(start + PULSE_SAMPLES, n)):
@@ -92,7 +103,8 @@ def sharpest_kink(x: np.ndarray, above: float, below: float) -> tuple[int, float
     for i in range(n):
         bends[i] = abs(x[i] - 2 * x[i + 1] + x[i + 2])
     blocks = n // _BLOCK
-    sums, medians = np.empty(blocks + 1), np.zeros(blocks + 5)
+    sums = np.empty(blocks + 1)
+    medians = np.zeros(blocks + 5)
     for b in range(blocks):
         total = 0.0
         for k in range(_BLOCK):
@@ -100,23 +112,31 @@ def sharpest_kink(x: np.ndarray, above: float, below: float) -> tuple[int, float
         sums[b] = total
     sums[blocks] = np.inf
     for b in range(blocks - 2):
-        u, v, w = sums[b], sums[b + 1], sums[b + 2]
+        u = sums[b]
+        v = sums[b + 1]
+        w = sums[b + 2]
         medians[b + 3] = max(min(u, v), min(max(u, v), w)) / _BLOCK
-    sharpest, at, its_scale = above, -1, 0.0
+    sharpest = above
+    at = -1
+    its_scale = 0.0
     for b in range(blocks + 1):
         scale = max(medians[b], medians[b + 4])
-        limit, found = max(KINK_SCALES * scale, sharpest), 0
+        limit = max(KINK_SCALES * scale, sharpest)
+        found = 0
         block = bends[b * _BLOCK : (b + 1) * _BLOCK]
         if sums[b] > limit:
             for k in range(len(block)):
                 found += block[k] > limit
         for k in range(len(block) if found else 0):
             if max(limit, sharpest) < block[k] < below:
-                sharpest, at, its_scale = block[k], b * _BLOCK + k + 1, scale
+                sharpest = block[k]
+                at = b * _BLOCK + k + 1
+                its_scale = scale
     alike = 0
     for i in range(n if at >= 0 and sharpest < CERTAIN_SCALES * its_scale else 0):
         alike += sharpest / 2.5 < bends[i] < below
     if alike > USUAL_KINKS:  # unless the level stays changed afterwards
-        before, after = x[max(at - _LEVEL_SAMPLES, 0) : at], x[at + 1 : at + 1 + _LEVEL_SAMPLES]
+        before = x[max(at - _LEVEL_SAMPLES, 0) : at]
+        after = x[at + 1 : at + 1 + _LEVEL_SAMPLES]
         at = at if abs(after.sum() / len(after) - before.sum() / len(before)) > 0.6 * sharpest else -1
     return at, sharpest, its_scale

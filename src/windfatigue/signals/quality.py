@@ -17,8 +17,10 @@ USABLE = ("ok", "repaired")
 
 SHORT_GAP_S = 0.25  # the longest hole that is bridged
 MOST_MISSING = 0.01  # and the largest share of a window's samples
-FLAT_S, FLAT_SAMPLES = 2.0, 8  # the shortest frozen reading, in both measures
-_KINKED, _SUSPECT = 1, 2  # what the screen found: only a kink, or any other sign
+FLAT_S = 2.0
+FLAT_SAMPLES = 8  # the shortest frozen reading, in both measures
+_KINKED = 1
+_SUSPECT = 2  # what the screen found: only a kink, or any other sign
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ def check_windows(
     `limits`). `m` is the channel's S–N slope. Missing rows are not seen here: see `missing_time`.
     """
     x = frozen(values)
-    quality, repairs = np.full(len(starts), "ok", dtype=object), np.zeros(len(starts), dtype=np.int64)
+    quality = np.full(len(starts), "ok", dtype=object)
+    repairs = np.zeros(len(starts), dtype=np.int64)
     signs = _screen(x, np.array(starts), np.array(stops), float(limits[0]), float(limits[1]))
     for w in np.flatnonzero(signs):
         window = x[starts[w] : stops[w]].copy()
@@ -123,20 +126,25 @@ def _frozen(steps: np.ndarray, shortest: float, resolution: float) -> bool:
 
 def _bursts(x: np.ndarray, resolution: float) -> bool:
     """A smooth signal crosses half its range in one step: noise too long to stand out from its neighbours."""
-    bends, spread = np.abs(np.diff(x, 2)), np.ptp(x)
+    bends = np.abs(np.diff(x, 2))
+    spread = np.ptp(x)
     return bool(spread > 20 * resolution and bends.max() > spread and np.mean(bends > 0.1 * spread) < 0.05)
 
 
 @compiled
 def _extremes(x: np.ndarray) -> tuple[float, float]:
     """The least and the greatest value, found on the bits as integers, which the compiler can vectorise."""
-    bits, magnitude = x.view(np.int64), np.int64(0x7FFFFFFFFFFFFFFF)
-    low, high = magnitude, -magnitude
+    bits = x.view(np.int64)
+    magnitude = np.int64(0x7FFFFFFFFFFFFFFF)
+    low = magnitude
+    high = -magnitude
     for i in range(len(bits)):
         ordered = bits[i] ^ ((bits[i] >> 63) & magnitude)
-        low, high = min(low, ordered), max(high, ordered)
+        low = min(low, ordered)
+        high = max(high, ordered)
     ends = np.empty(2, np.int64)
-    ends[0], ends[1] = low ^ ((low >> 63) & magnitude), high ^ ((high >> 63) & magnitude)
+    ends[0] = low ^ ((low >> 63) & magnitude)
+    ends[1] = high ^ ((high >> 63) & magnitude)
     return ends.view(np.float64)[0], ends.view(np.float64)[1]
 
 

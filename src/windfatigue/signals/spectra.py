@@ -26,9 +26,11 @@ def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz:
     features = {}
     if edgewise is not None:
         low = frequency[frequency <= 1.3 * ROTOR_HZ[1]]
-        blade = _spectrum(edgewise)[:, : len(low)] * (low >= ROTOR_HZ[0])
+        blade = _spectrum(edgewise)[:, : len(low)]
+        blade[:, low < ROTOR_HZ[0]] = 0
         strength = blade.real**2 + blade.imag**2
-        line = np.abs(low / np.maximum(low[strength.argmax(axis=1)], ROTOR_HZ[0])[:, None] - 1) < 0.3
+        strongest_hz = np.maximum(low[strength.argmax(axis=1)], ROTOR_HZ[0])
+        line = np.abs(low / strongest_hz[:, None] - 1) < 0.3
         total = (strength * line).sum(axis=1)
         with np.errstate(invalid="ignore", divide="ignore"):
             turning = np.where(total > 0.7 * strength.sum(axis=1), 1.0, np.nan)
@@ -36,7 +38,8 @@ def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz:
             features["rotor_hz"] = turning * (strength * line * low).sum(axis=1) / total
             features |= {"imbalance_cos": in_step.real, "imbalance_sin": in_step.imag}
         # An imbalance can make the 1P line taller than the resonance.
-        power[:, : len(low)] *= ~(line & (strength > 0.002 * strength.max(axis=1, keepdims=True)))
+        on_line = line & (strength > 0.002 * strength.max(axis=1, keepdims=True))
+        power[:, : len(low)][on_line] = 0
     return features | {"tower_hz": _peak_centre(frequency, power)}
 
 
@@ -57,7 +60,8 @@ def _taper(n: int) -> np.ndarray:
 def _peak_centre(frequency: np.ndarray, power: np.ndarray) -> np.ndarray:
     """The centre of the band of ±6 % that holds the most power, if it stands out of the spectrum within ±30 %."""
     totals = np.pad(np.cumsum(power, axis=1), ((0, 0), (1, 0)))
-    low, high = (np.searchsorted(frequency, frequency * 0.94), np.searchsorted(frequency, frequency * 1.06, "right"))
+    low = np.searchsorted(frequency, frequency * 0.94)
+    high = np.searchsorted(frequency, frequency * 1.06, "right")
     best = frequency[(totals[:, high] - totals[:, low]).argmax(axis=1)][:, None]
     distance = np.abs(frequency - best)
     band = distance <= 0.06 * best

@@ -51,7 +51,8 @@ def conversion(source: str, target: str) -> float:
     """The factor that turns a value in `source` into one in `target`."""
     if source.strip() == target.strip():
         return 1.0
-    old, new = _look_up(source), _look_up(target)
+    old = _look_up(source)
+    new = _look_up(target)
     if not old or not new or old[0] != new[0]:
         raise InputError(f"Values in {source!r} cannot be converted to {target!r}.")
     return old[1] / new[1]

@@ -1,9 +1,11 @@
 """Ways to count a long record, against counting it as one."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, get_args
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
+import pandas as pd
 
 from ..fatigue import spectral
 from ..fatigue.counting import equivalent_load
@@ -18,24 +20,49 @@ METHODS = ("continuous", "window", "lffd", "lffd_high", "lffd_low", "spve", "max
 _MOST_POINTS = 200  # of the damage over time
 
 
+@dataclass(frozen=True)
+class CountingResult:
+    counting: pd.DataFrame  # a row for each window length and method
+    spectral: pd.DataFrame  # a row for each spectral estimate
+    spectra: dict[str, pd.DataFrame]  # cycles and the share of continuous damage, by range, for each way to count
+    time_ms: np.ndarray
+    history: dict[str, np.ndarray]  # the share of continuous damage up to each of those times
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"counting": self.counting, "spectral": self.spectral}
+
+    def answer(self) -> str:
+        alone = self.counting[self.counting.method == "window"]
+        shares = ", ".join(f"{100 * row.damage_ratio:.0f} % at {row.window_s:g} s" for row in alone.itertuples())
+        stored = self.counting.samples_kept[self.counting.method == "lffd"].max()
+        return (
+            f"Windows counted alone keep {shares} of the damage. Their residues, at most {100 * stored:.3g} % of the "
+            "samples, recover it all."
+        )
+
+
 class _Windowed:
     """The methods that cut the record into windows of one length."""
 
     def __init__(self, length_s: float, measure: Measure, curves: Mapping[str, SNCurve]) -> None:
         self.length = round(length_s * 1e9)
         self.tallies = {name: Tally(measure, curves) for name in METHODS[1:]}
-        self._time, self._values = np.empty(0, dtype=np.int64), np.empty(0)
+        self._time = np.empty(0, dtype=np.int64)
+        self._values = np.empty(0)
 
     def feed(self, time: np.ndarray, values: np.ndarray) -> None:
         """The last window may go on in the next samples, so it waits."""
-        time, values = np.concatenate([self._time, time]), np.concatenate([self._values, values])
+        time = np.concatenate([self._time, time])
+        values = np.concatenate([self._values, values])
         last = np.searchsorted(time, time[-1] // self.length * self.length)
         self._count(time[:last], values[:last])
-        self._time, self._values = time[last:], values[last:]
+        self._time = time[last:]
+        self._values = values[last:]
 
     def close(self) -> None:
         self._count(self._time, self._values)
-        self._time, self._values = self._time[:0], self._values[:0]
+        self._time = self._time[:0]
+        self._values = self._values[:0]
         for tally in self.tallies.values():
             tally.close()
 
@@ -43,7 +70,8 @@ class _Windowed:
         if not len(time):
             return
         _, starts, stops = cut(time, self.length)
-        counts, tally = count_windows(values, starts, stops), self.tallies
+        counts = count_windows(values, starts, stops)
+        tally = self.tallies
         closed = counts.closed()
         for name in ("window", "lffd", "lffd_high"):
             tally[name].add(closed)
@@ -71,18 +99,22 @@ def _extremes(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.n
 
 class CountingStudy:
     def __init__(self, measure: Measure, lengths_s: Sequence[float], curves: Mapping[str, SNCurve]) -> None:
-        self._measure, self._whole = measure, Tally(measure, curves)
+        self._measure = measure
+        self._whole = Tally(measure, curves)
         self._windowed = {length: _Windowed(length, measure, curves) for length in lengths_s}
         self._spectral = dict.fromkeys(("rainflow", *get_args(spectral.Method)), 0.0)
         self._history: list[list[float]] = []
-        self._fed, self._stride, self._end = 0, 1, 0
+        self._fed = 0
+        self._stride = 1
+        self._end = 0
 
     def feed(self, time: np.ndarray, values: np.ndarray, step_s: float, wind: float) -> None:
         """One checked window. The spectral estimates take each as stationary."""
         self._whole.feed(values)
         for windowed in self._windowed.values():
             windowed.feed(time, values)
-        m, even = self._measure.m, even_grid((time - time[0]) / 1e9, values, step_s)
+        m = self._measure.m
+        even = even_grid((time - time[0]) / 1e9, values, step_s)
         density = 2 * step_s / len(even) * np.abs(np.fft.rfft(even - even.mean())) ** 2
         self._spectral["rainflow"] += equivalent_load(values, m, 1) ** m
         for method in get_args(spectral.Method):
@@ -90,60 +122,55 @@ class CountingStudy:
             self._spectral[method] += load**m * len(even) * step_s
         if self._fed % self._stride == 0:
             self._remember(int(time[-1]))
-        self._fed, self._end = self._fed + 1, int(time[-1])
+        self._fed = self._fed + 1
+        self._end = int(time[-1])
 
     def _remember(self, time: int) -> None:
         self._history.append(
             [time / 1e6, self._whole.damage_if_closed(), *(w.tallies["window"].damage for w in self._windowed.values())]
         )
         if len(self._history) > _MOST_POINTS:
-            self._history, self._stride = self._history[::2], 2 * self._stride
+            self._history = self._history[::2]
+            self._stride = 2 * self._stride
 
     def close(self) -> None:
         self._whole.close()
         for windowed in self._windowed.values():
             windowed.close()
 
-    def results(self) -> dict[str, Any]:
+    def result(self) -> CountingResult:
         self.close()
         self._remember(self._end)
-        whole, rows = self._whole, []
+        total = self._whole.damage
+        alone = {f"window, {length:g} s": own.tallies["window"] for length, own in self._windowed.items()}
+        tallies = {"continuous": self._whole, **alone}
+        time_ms, *damages = np.array(self._history).T
+        return CountingResult(
+            pd.DataFrame(self._counting_rows()),
+            self._spectral_table(),
+            {name: tally.spectrum(total) for name, tally in tallies.items()},
+            time_ms,
+            {name: damage / total for name, damage in zip(tallies, damages, strict=True)},
+        )
+
+    def _counting_rows(self) -> Iterator[dict[str, str | float]]:
+        whole = self._whole
         for length, windowed in self._windowed.items():
             for method, tally in {"continuous": whole, **windowed.tallies}.items():
-                kept = 1.0 if method in ("window", "lffd_high") else tally.samples / whole.samples
-                row = {
+                needs_all_samples = method in ("window", "lffd_high")
+                row: dict[str, str | float] = {
                     "window_s": length,
                     "method": method,
                     "damage_ratio": tally.damage / whole.damage,
-                    "samples_kept": kept,
+                    "samples_kept": 1.0 if needs_all_samples else tally.samples / whole.samples,
                 }
-                if tally.miner.get("dnv"):
-                    dnv, ec3 = tally.miner["dnv"], tally.miner["ec3"]
-                    row |= {"damage_dnv": dnv, "damage_ec3": ec3, "dnv_ec3_gap": (dnv - ec3) / dnv}
-                rows.append(row)
-        counted, m = self._spectral.pop("rainflow"), self._measure.m
-        spectra = {
-            "continuous": whole,
-            **{f"window, {length:g} s": w.tallies["window"] for length, w in self._windowed.items()},
-        }
-        history = np.array(self._history).T
-        return {
-            "counting": rows,
-            "spectral": [
-                {"method": k, "damage_ratio": v / counted, "del_ratio": (v / counted) ** (1 / m)}
-                for k, v in self._spectral.items()
-            ],
-            "spectra": {name: tally.spectrum() | {"total": whole.damage} for name, tally in spectra.items()},
-            "history": {"time_ms": history[0].tolist()}
-            | dict(zip(spectra, (history[1:] / whole.damage).tolist(), strict=True)),
-        }
+                if dnv := tally.miner.get("dnv"):
+                    row["damage_dnv"] = dnv
+                    row["damage_ec3"] = tally.miner["ec3"]
+                    row["dnv_ec3_gap"] = (dnv - tally.miner["ec3"]) / dnv
+                yield row
 
-
-def answer(results: dict[str, Any]) -> str:
-    alone = [row for row in results["counting"] if row["method"] == "window"]
-    shares = ", ".join(f"{100 * row['damage_ratio']:.0f} % at {row['window_s']:g} s" for row in alone)
-    stored = max(row["samples_kept"] for row in results["counting"] if row["method"] == "lffd")
-    return (
-        f"Windows counted alone keep {shares} of the damage. Their residues, at most {100 * stored:.3g} % of the "
-        "samples, recover it all."
-    )
+    def _spectral_table(self) -> pd.DataFrame:
+        methods = get_args(spectral.Method)
+        ratios = np.array([self._spectral[method] for method in methods]) / self._spectral["rainflow"]
+        return pd.DataFrame({"method": methods, "damage_ratio": ratios, "del_ratio": ratios ** (1 / self._measure.m)})

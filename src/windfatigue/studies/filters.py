@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..fatigue.counting import equivalent_load
 from ..signals.filters import even_grid, fourier_filter
@@ -20,20 +21,46 @@ def _figures(x: np.ndarray) -> np.ndarray:
     return np.array([x.var(), np.abs(x).max(), *equivalent_load(x, SLOPES, 1)])
 
 
+@dataclass(frozen=True)
+class FilterResult:
+    filters: pd.DataFrame  # filtered over original, for each filter and wind bin
+    strongest: pd.DataFrame  # the strongest setting of each kind that keeps enough of each figure
+    keep: float
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"filters": self.filters, "strongest_filters": self.strongest}
+
+    def answer(self) -> str:
+        return (
+            f"The strongest filter that keeps {100 * self.keep:g} % of every figure in every wind bin is "
+            f"{self._best('all')}. For the DEL at m = 10 alone, it is {self._best('del_m10')}."
+        )
+
+    def _best(self, figure: str) -> str:
+        cutoff_hz, threshold = self.strongest.setting[self.strongest.figure == figure]
+        found = []
+        if cutoff_hz > 0:
+            found.append(f"a cut-off of {cutoff_hz:g} Hz")
+        if threshold > 0:
+            found.append(f"a threshold of {100 * threshold:g} %")
+        return " or ".join(found) or "none of those tried"
+
+
 class FilterStudy:
     def __init__(self, cutoffs_hz: Sequence[float], thresholds: Sequence[float], keep: float) -> None:
         self._settings = {
             "cutoff_hz": sorted(cutoffs_hz, reverse=True),
             "amplitude_threshold": sorted(thresholds),
         }  # weakest first
-        self._keep, self._windows = keep, Counter[float]()
+        self._keep = keep
+        self._windows = Counter[float]()
         self._sums: dict[float, np.ndarray] = {}
 
     def feed(self, time: np.ndarray, values: np.ndarray, step_s: float, wind: float) -> None:
         """One checked window. With no wind speed, it goes in a bin of its own."""
-        cutoffs = self._settings["cutoff_hz"] = self._settings["cutoff_hz"] or [
-            float(f"{s / step_s / 2:.3g}") for s in _NYQUIST_SHARES
-        ]
+        if not self._settings["cutoff_hz"]:
+            self._settings["cutoff_hz"] = [float(f"{share / step_s / 2:.3g}") for share in _NYQUIST_SHARES]
+        cutoffs = self._settings["cutoff_hz"]
         x = even_grid((time - time[0]) / 1e9, values, step_s)
         kept = [_figures(fourier_filter(x, 1 / step_s, cutoff_hz=cutoff)) for cutoff in cutoffs]
         kept += [
@@ -46,14 +73,14 @@ class FilterStudy:
     def close(self) -> None:
         """Each window is filtered alone, so a gap changes nothing."""
 
-    def results(self) -> dict[str, Any]:
+    def result(self) -> FilterResult:
         filters = [(kind, setting) for kind, settings in self._settings.items() for setting in settings]
         means = {low: self._sums[low] / self._windows[low] for low in sorted(self._sums)}
         rows = [
             {
                 "filter": kind,
                 "setting": setting,
-                "wind_from_ms": low if low < np.inf else None,
+                "wind_from_ms": low if low < np.inf else np.nan,
                 "windows": self._windows[low],
             }
             | dict(zip(FIGURES, mean[index].tolist(), strict=True))
@@ -66,17 +93,5 @@ class FilterStudy:
         for kind, settings in self._settings.items():
             for figure, columns in chosen.items():
                 passing = list(takewhile(lambda s: worst[kind, s][columns].min() >= self._keep, settings))  # noqa: B023
-                strongest.append({"filter": kind, "figure": figure, "setting": passing[-1] if passing else None})
-        return {"filters": rows, "strongest_filters": strongest, "keep": self._keep}
-
-
-def answer(results: dict[str, Any]) -> str:
-    def best(figure: str) -> str:
-        cutoff, share = (row["setting"] for row in results["strongest_filters"] if row["figure"] == figure)
-        found = [f"a cut-off of {cutoff:g} Hz"] if cutoff else []
-        return " or ".join(found + ([f"a threshold of {100 * share:g} %"] if share else [])) or "none of those tried"
-
-    return (
-        f"The strongest filter that keeps {100 * results['keep']:g} % of every figure in every wind bin is "
-        f"{best('all')}. For the DEL at m = 10 alone, it is {best('del_m10')}."
-    )
+                strongest.append({"filter": kind, "figure": figure, "setting": passing[-1] if passing else np.nan})
+        return FilterResult(pd.DataFrame(rows), pd.DataFrame(strongest), self._keep)

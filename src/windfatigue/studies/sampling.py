@@ -1,10 +1,11 @@
 """The damage that slower sampling loses."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..fatigue.counting import RainflowCounter
 from ..lifetime.damage import Measure
@@ -14,17 +15,37 @@ from .tally import Tally
 _DIVISORS = (2, 4, 5, 8, 10, 20)
 
 
+@dataclass(frozen=True)
+class SamplingResult:
+    sampling: pd.DataFrame  # a row for each rate, from the highest
+    keep: float  # the share of the damage that was asked for
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"sampling": self.sampling}
+
+    def answer(self) -> str:
+        lowest = self.sampling[self.sampling.lowest_that_keeps].iloc[0]
+        wanted = f"{100 * self.keep:g} % of the damage"
+        if self.sampling.lowest_that_keeps.iloc[0]:
+            return f"No rate tried below the recorded {lowest.rate_hz:g} Hz keeps {wanted}."
+        kept = f"{100 * lowest.damage_ratio:.1f} %"
+        return f"{lowest.rate_hz:g} Hz is the lowest rate tried that keeps {wanted}: it keeps {kept}."
+
+
 class SamplingStudy:
     """Each window is filtered alone, as `label` would do it. Rates above the signal's own are passed over."""
 
     def __init__(self, measure: Measure, rates_hz: Sequence[float], keep: float) -> None:
-        self._measure, self._asked, self._keep = measure, rates_hz, keep
+        self._measure = measure
+        self._asked = rates_hz
+        self._keep = keep
         self._parts: dict[float, tuple[Tally, Tally]] = {}  # cycles closed in the windows, and from their residues
 
     def feed(self, time: np.ndarray, values: np.ndarray, step_s: float, wind: float) -> None:
         if not self._parts:
             own = float(f"{1 / step_s:.5g}")
-            rates = {own, *(rate for rate in self._asked or [own / divisor for divisor in _DIVISORS] if rate < own)}
+            asked = self._asked or [own / divisor for divisor in _DIVISORS]
+            rates = {own, *(rate for rate in asked if rate < own)}
             self._parts = {
                 rate: (Tally(self._measure, {}), Tally(self._measure, {})) for rate in sorted(rates, reverse=True)
             }
@@ -38,7 +59,7 @@ class SamplingStudy:
         for _, low in self._parts.values():
             low.close()
 
-    def results(self) -> dict[str, Any]:
+    def result(self) -> SamplingResult:
         self.close()
         whole = sum(part.damage for part in self._parts[max(self._parts)])
         rows = [
@@ -51,12 +72,4 @@ class SamplingStudy:
             for rate, (high, low) in self._parts.items()
         ]
         lowest = list(takewhile(lambda row: row["damage_ratio"] >= self._keep, rows))[-1]
-        return {"sampling": [row | {"lowest_that_keeps": row is lowest} for row in rows], "keep": self._keep}
-
-
-def answer(results: dict[str, Any]) -> str:
-    row = next(row for row in results["sampling"] if row["lowest_that_keeps"])
-    rate, wanted = f"{row['rate_hz']:g} Hz", f"{100 * results['keep']:g} % of the damage"
-    if row is results["sampling"][0]:
-        return f"No rate tried below the recorded {rate} keeps {wanted}."
-    return f"{rate} is the lowest rate tried that keeps {wanted}: it keeps {100 * row['damage_ratio']:.1f} %."
+        return SamplingResult(pd.DataFrame(rows).assign(lowest_that_keeps=[row is lowest for row in rows]), self._keep)

@@ -3,20 +3,25 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from ..fatigue.counting import Cycles, RainflowCounter
 from ..fatigue.sn_curves import SNCurve, miner_damage
 from ..lifetime.damage import Measure
 
-_BINS_PER_DECADE, _DECADES = 10, 20  # range bins from 1e-20 to 1e20
+_BINS_PER_DECADE = 10
+_DECADES = 20  # range bins from 1e-20 to 1e20
 
 
 class Tally:
     """Damage ``Σ n·r^m``, Miner sums on some curves, and the range spectrum of the cycles added so far."""
 
     def __init__(self, measure: Measure, curves: Mapping[str, SNCurve]) -> None:
-        self.measure, self.curves = measure, curves
-        self.damage, self.miner, self.samples = 0.0, dict.fromkeys(curves, 0.0), 0
+        self.measure = measure
+        self.curves = curves
+        self.damage = 0.0
+        self.miner = dict.fromkeys(curves, 0.0)
+        self.samples = 0
         self._spectrum = np.zeros((2, 2 * _DECADES * _BINS_PER_DECADE))
         self._counter = RainflowCounter()
 
@@ -43,12 +48,9 @@ class Tally:
     def damage_if_closed(self) -> float:
         return self.damage + float(self.measure.of_cycles(self._counter.finish())[0])
 
-    def spectrum(self) -> dict[str, list[float]]:
-        """Cycles and damage in each range bin that has any."""
+    def spectrum(self, total_damage: float) -> pd.DataFrame:
+        """The cycles, and the share of `total_damage`, in each range bin that has any."""
         used = np.flatnonzero(self._spectrum[0])
         centres = 10 ** ((used + 0.5) / _BINS_PER_DECADE - _DECADES)
-        return {
-            "range": centres.tolist(),
-            "cycles": self._spectrum[0, used].tolist(),
-            "damage": self._spectrum[1, used].tolist(),
-        }
+        cycles, damage = self._spectrum[:, used]
+        return pd.DataFrame({"range": centres, "cycles": cycles, "damage_share": damage / total_damage})

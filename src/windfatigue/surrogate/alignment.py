@@ -5,7 +5,9 @@ import pandas as pd
 
 _DRIVERS = ("wind_speed_mean", "wind_speed_std", "power_mean", "rotor_speed_mean", "pitch_mean", "acc_fa_std")
 _ZONES = pd.timedelta_range("-14h", "14h", freq="30min")
-_LEAST_ROWS, _MOST_ROWS, _CLEARLY_BETTER = 40, 5000, 0.1
+_LEAST_ROWS = 40
+_MOST_ROWS = 5000
+_CLEARLY_BETTER = 0.1
 
 
 def best_shift(table: pd.DataFrame, labels: list[str], window: pd.Timedelta) -> int:
@@ -19,10 +21,13 @@ def best_shift(table: pd.DataFrame, labels: list[str], window: pd.Timedelta) -> 
         times = indexed.index.set_levels(indexed.index.levels[1] + shift * window, level="time")
         return frame.reindex(times).to_numpy(float)
 
-    drivers, loads = indexed[[name for name in _DRIVERS if name in indexed]], indexed[labels].rank()
-    changes, fits = at(loads, 0) - at(loads, -1), {}
+    drivers = indexed[[name for name in _DRIVERS if name in indexed]]
+    loads = indexed[labels].rank()
+    changes = at(loads, 0) - at(loads, -1)
+    fits = {}
     for shift in dict.fromkeys([0, -1, 1, *(round(zone / window) for zone in _ZONES)]):
-        x, shares = at(drivers, shift) - at(drivers, shift - 1), []
+        x = at(drivers, shift) - at(drivers, shift - 1)
+        shares = []
         for y in changes.T:
             rows = np.isfinite(x).all(axis=1) & np.isfinite(y)
             if rows.sum() >= _LEAST_ROWS and y[rows].any():

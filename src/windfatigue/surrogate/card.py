@@ -7,7 +7,8 @@ from typing import Any
 
 def model_card(metrics: dict[str, Any]) -> str:
     """Markdown, from the content of ``metrics.json``."""
-    data, split = metrics["data"], metrics["split"]
+    data = metrics["data"]
+    split = metrics["split"]
     lines = [
         "# Model card",
         "",
@@ -20,7 +21,8 @@ def model_card(metrics: dict[str, Any]) -> str:
         f"It needs: {_text(', '.join(data['features']))}.",
     ]
     for name, channel in metrics["channels"].items():
-        choice, curve = channel["choice"], channel["learning_curve"]
+        choice = channel["choice"]
+        curve = channel["learning_curve"]
         groups = {
             "all": channel["overall"],
             **channel["by_state"],

@@ -1,11 +1,12 @@
 """The model of one load channel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..plain import ATTACHED
 from ..scada.states import IDLE
 from .smooth import Smooth
 from .spread import Z_90, Spread, damage_allowance
@@ -74,7 +75,7 @@ class Predictor:
     sizes: Smooth
     levels: Smooth | None
     level_names: list[str]
-    trees: str  # LightGBM's text format
+    trees: str = field(metadata=ATTACHED)  # LightGBM's text format
 
     @cached_property
     def _booster(self) -> Any:
@@ -117,7 +118,9 @@ class ChannelModel:
 
     def finish(self, raw: Raw, states: np.ndarray, excess: np.ndarray, seen: np.ndarray) -> dict[str, np.ndarray]:
         """Columns of the scores table. `excess` and `seen` come from the envelope."""
-        scale, fitted, name = self.predictor.scales["del"], self.calibration, self.definition.name
+        scale = self.predictor.scales["del"]
+        fitted = self.calibration
+        name = self.definition.name
         load = scale.back(raw.target)
         # A state that training never saw stays within the loads that it did see, and the interval spans them all.
         ceiling = np.where(states == IDLE, scale.back(np.array(fitted.spread.levels[:1])), scale.largest)

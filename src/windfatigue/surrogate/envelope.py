@@ -8,7 +8,8 @@ from ..scada.catalogue import STATES, split_name
 from .inputs import AMBIENT, Columns
 
 LEAST_STATE_ROWS = 3  # with fewer, a state counts as never seen
-_NEIGHBOURS, _GRID = 40, 48
+_NEIGHBOURS = 40
+_GRID = 48
 _INSIDE_SHARE = 0.96
 
 
@@ -27,7 +28,8 @@ class Envelope:
     def excess(self, columns: Columns, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How far each row lies past the margin, in spans (0 if inside), and the feature that is furthest out."""
         values, local = self._local(columns, states)
-        low, high = local[:, 0], local[:, 1]
+        low = local[:, 0]
+        high = local[:, 1]
         past = np.maximum(low - values, values - high) / (high - low)
         # The turbine only answers to the wind, so wind that is out of range is named before its effects.
         is_cause = (past > self.margin) & [split_name(name)[0] == "wind_speed" for name in self.features]
@@ -51,8 +53,10 @@ def fit_envelope(columns: Columns, measured: list[str], states: np.ndarray, fold
 
 
 def _spans(columns: Columns, names: list[str], states: np.ndarray) -> Envelope:
-    values, wind = np.column_stack([columns[name] for name in names]), columns["wind_speed_mean"]
-    grid, whole = np.linspace(wind.min(), wind.max(), _GRID), np.ptp(values, axis=0) + 1e-9
+    values = np.column_stack([columns[name] for name in names])
+    wind = columns["wind_speed_mean"]
+    grid = np.linspace(wind.min(), wind.max(), _GRID)
+    whole = np.ptp(values, axis=0) + 1e-9
     seen = np.bincount(states, minlength=len(STATES)) >= LEAST_STATE_ROWS
     bounds = np.empty((len(STATES), _GRID, 4, len(names)))
     for state in range(len(STATES)):

@@ -12,7 +12,8 @@ WIND_BIN_MS = 2
 
 def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None) -> dict[str, Any]:
     """Shares, not percent. A figure that the rows do not define is None."""
-    miss, top = predicted - true, true.max()
+    miss = predicted - true
+    top = true.max()
     expected = predicted if damage_del is None else damage_del
     return {
         "n": len(true),

@@ -7,7 +7,9 @@ import numpy as np
 from .channel import Design, Predictor
 from .model import Frontend
 
-_EXPLAINED_ROWS, _BACKGROUND_ROWS, _COALITIONS = 32, 8, 96
+_EXPLAINED_ROWS = 32
+_BACKGROUND_ROWS = 8
+_COALITIONS = 96
 
 
 def importances(

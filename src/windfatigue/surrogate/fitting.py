@@ -55,9 +55,12 @@ def plan_channel(problem: Problem, folds: np.ndarray, shares: list[float], trial
     """Choose by cross-validation. Return the plan, and the predictions for each fold from the other folds."""
     scales = {k: Scale(_OFFSET_SHARE * float(v.mean()) or 1e-30, float(v.max())) for k, v in problem.sizes().items()}
     level_kernel = problem.tune(list(problem.levels().values())) if problem.levels() else None
-    true, scale = problem.labels["del"], scales["del"]
-    target, x = scale.forward(true), problem.design.inputs["raw"]
-    splits, kernels = [], []
+    true = problem.labels["del"]
+    scale = scales["del"]
+    target = scale.forward(true)
+    x = problem.design.inputs["raw"]
+    splits = []
+    kernels = []
     for fold in np.unique(folds):
         fit = np.flatnonzero(folds != fold)
         kernels.append(problem.take(fit).tune([target[fit]]))  # anew each time: length scales overfit too
@@ -66,7 +69,8 @@ def plan_channel(problem: Problem, folds: np.ndarray, shares: list[float], trial
 
     def loss(predicted: np.ndarray) -> float:
         """The relative RMSE, raised by as much as the whole period's DEL is off."""
-        load, top = scale.back(predicted), scale.largest
+        load = scale.back(predicted)
+        top = scale.largest
         off = np.log(np.sum((load / top) ** problem.m) / np.sum((true / top) ** problem.m)) / problem.m
         return float(np.sqrt(np.mean((load - true) ** 2)) / true.mean() * (1 + abs(off)))
 
@@ -78,7 +82,10 @@ def plan_channel(problem: Problem, folds: np.ndarray, shares: list[float], trial
 
 
 def fit_predictor(problem: Problem, plan: Plan, kernel: Kernel | None = None) -> Predictor:
-    x, states, sizes, levels = (problem.design.inputs["raw"], problem.design.states, problem.sizes(), problem.levels())
+    x = problem.design.inputs["raw"]
+    states = problem.design.states
+    sizes = problem.sizes()
+    levels = problem.levels()
     scales = {kind: Scale(plan.scales[kind].offset, float(values.max())) for kind, values in sizes.items()}
     targets = np.column_stack([scales[kind].forward(values) for kind, values in sizes.items()])
     smooth = fit_smooth(x, targets, states, kernel or problem.tune([targets[:, 0]]))
@@ -100,8 +107,11 @@ def calibrate(problem: Problem, held_out: Raw, predictor: Predictor, regained: l
 
     `regained` is the problem's design again, once for each sensor, with that sensor's gain off by a usual error.
     """
-    scale, true, states = predictor.scales["del"], problem.labels["del"], problem.design.states
-    target, load = scale.forward(true), scale.back(held_out.target)
+    scale = predictor.scales["del"]
+    true = problem.labels["del"]
+    states = problem.design.states
+    target = scale.forward(true)
+    load = scale.back(held_out.target)
     spread = fit_spread(target - held_out.target, held_out.target, held_out.novelty, states, float(target.var()))
     scatter = spread(held_out.target, held_out.novelty, states) * (load + scale.offset) / load
     importance = (load / load.max()) ** (problem.m / 2) + 1e-12

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError, log
 from ..scada.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, Ratings, split_name
 from ..scada.derived import DERIVED_FROM, derive
-from ..scada.states import UNKNOWN, infer_states
+from ..scada.states import UNKNOWN, infer_states, state_indices
 
 Columns = Mapping[str, np.ndarray]
 
@@ -69,7 +69,7 @@ class Inputs:
         """Each row's index into `STATES`; inferred where the table does not give it."""
         if not self.has_states:
             return np.full(len(features), UNKNOWN)
-        given = state_codes(features)
+        given = state_indices(features)
         return np.where(given == UNKNOWN, infer_states(columns, self.ratings), given)
 
     def matrix(self, columns: Columns, states: np.ndarray) -> np.ndarray:
@@ -87,15 +87,6 @@ class Inputs:
         return np.array([_AMBIENT_PRIOR if signal in AMBIENT else 1.0 for signal in self.signals])
 
 
-def state_codes(features: pd.DataFrame) -> np.ndarray:
-    if "state" not in features:
-        return np.full(len(features), UNKNOWN)
-    codes, names = pd.factorize(features["state"])
-    if strange := [name for name in names if name not in STATES]:
-        raise InputError(f"The state {strange[0]!r} is none of {', '.join(STATES)}.")
-    return np.array([*map(STATES.index, names), UNKNOWN])[codes]
-
-
 def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str]:
     """Those of the `measured` columns that most training rows have."""
     present = features[list(measured)].notna().mean()
@@ -110,28 +101,33 @@ def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str
 
 def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> Inputs:
     """Scale each feature of `features`, which has no missing value, and drop those that never change."""
-    columns, terms = _with_derived(features, needs, ratings), []
+    columns = _with_derived(features, needs, ratings)
+    terms = []
     for feature, values in columns.items():
         signal, statistic = split_name(feature)
         if np.ptp(values) <= 1e-9 * np.abs(values).max():
             continue
-        forms, knee = ["plain"], 1.0
+        forms = ["plain"]
+        knee = 1.0
         if signal in BEARINGS and statistic != "std":
             forms = ["sin", "cos"]
         elif statistic == "std" or feature == "turbulence_intensity":
             # Turbulence and vibration never cease, but a controller can hold pitch or speed quite still.
             never_still = signal.startswith(("wind", "acc", "turbulence"))
-            forms, knee = ["asinh"], float(np.abs(values).mean() * (0.05 if never_still else 0.5))
+            forms = ["asinh"]
+            knee = float(np.abs(values).mean() * (0.05 if never_still else 0.5))
         elif signal == "pitch" and statistic in STATISTICS:
-            forms, knee = ["asinh"], 5.0  # degrees: keeps a feathered blade from flattening the working range
+            forms = ["asinh"]
+            knee = 5.0  # degrees: keeps a feathered blade from flattening the working range
         for form in forms:
             raw = Term(feature, form, knee, low=-np.inf, high=np.inf)(columns)
-            centre, scale = float(raw.mean()), float(raw.std()) or 1.0
+            centre = float(raw.mean())
+            scale = float(raw.std()) or 1.0
             span = [float((end - centre) / scale) for end in (raw.min(), raw.max())] if signal in AMBIENT else []
             terms.append(Term(feature, form, knee, centre, scale, *span))
     if not terms:
         raise InputError("No SCADA signal changes over the training windows, so there is nothing to learn from.")
-    return Inputs(needs, terms, ratings, has_states=bool((state_codes(features) != UNKNOWN).any()))
+    return Inputs(needs, terms, ratings, has_states=bool((state_indices(features) != UNKNOWN).any()))
 
 
 def _with_derived(features: pd.DataFrame, needs: Sequence[str], ratings: Ratings) -> dict[str, np.ndarray]:

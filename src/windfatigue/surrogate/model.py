@@ -43,7 +43,8 @@ class Surrogate:
         It holds ``del_<channel>`` with its 90 % interval ``_lo`` to ``_hi``, and ``in_envelope``. ``outside``
         names what is out of range or missing; a row with a missing feature gets NaN.
         """
-        inputs, envelope = self.frontend.inputs, self.frontend.envelope
+        inputs = self.frontend.inputs
+        envelope = self.frontend.envelope
         columns = inputs.columns(features)
         check_power_unit(columns, self.peak_power_kw)
         missing = np.isnan(np.column_stack([columns[name] for name in inputs.needs]))
@@ -64,6 +65,6 @@ class Surrogate:
         values = np.full((len(found), len(features)), np.nan)
         values[:, whole] = list(found.values())
         table = pd.DataFrame(values.T, index=features.index, columns=list(found))
-        table.insert(0, "outside", pd.array(reasons, dtype="str")[reason])
+        table.insert(0, "outside", pd.Index(reasons)[reason])
         table.insert(0, "in_envelope", reason == 0)
         return table

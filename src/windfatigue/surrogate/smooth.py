@@ -86,7 +86,8 @@ def _roots(squared: np.ndarray, negative: np.ndarray) -> None:
     """In one pass, turn each squared distance d² into 1 + d, and write −d."""
     for i in range(len(squared)):
         distance = np.sqrt(abs(squared[i]))
-        squared[i], negative[i] = 1 + distance, -distance
+        squared[i] = 1 + distance
+        negative[i] = -distance
 
 
 def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int, prior: np.ndarray) -> Kernel:
@@ -96,8 +97,11 @@ def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int,
     one length scale for each input.
     """
     rows = _spread_rows(groups, MOST_TUNING_ROWS)
-    x, y, groups = x[rows], ((y - y.mean(axis=0)) / _scale(y))[rows], groups[rows]
-    (n, d), targets = x.shape, y.shape[1]
+    x = x[rows]
+    y = ((y - y.mean(axis=0)) / _scale(y))[rows]
+    groups = groups[rows]
+    (n, d) = x.shape
+    targets = y.shape[1]
     centre = np.concatenate([np.log(0.08 * prior), [0.0], np.log(0.01 * prior**2), np.full(n_groups, np.log(0.01))])
     width = np.concatenate([np.full(d, 0.8), [1.5], np.full(d, 1.5), np.full(n_groups, 2.0)])
 
@@ -138,15 +142,18 @@ def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int,
 
 def fit_smooth(x: np.ndarray, y: np.ndarray, groups: np.ndarray, kernel: Kernel) -> Smooth:
     """Condition on every row. With no more rows than centres, this is the exact process."""
-    level, scale = y.mean(axis=0), _scale(y)
-    y, noise = (y - level) / scale, kernel.noise[groups]
+    level = y.mean(axis=0)
+    scale = _scale(y)
+    y = (y - level) / scale
+    noise = kernel.noise[groups]
     order = _spanning_rows(x, kernel, groups)
     centres = x[order]
     if len(order) == len(x):
         weights = linalg.solve(kernel(centres, centres) + np.diag(noise[order]), y[order], assume_a="pos")
     else:
         whitening = linalg.inv(linalg.cholesky(kernel(centres, centres) + 1e-8 * np.eye(len(order))))
-        precision, moment = np.eye(len(order)), np.zeros((len(order), y.shape[1]))
+        precision = np.eye(len(order))
+        moment = np.zeros((len(order), y.shape[1]))
         for start in range(0, len(x), 4096):
             rows = slice(start, start + 4096)
             basis = kernel(x[rows], centres) @ whitening / np.sqrt(noise[rows, None])

@@ -11,7 +11,8 @@ from scipy import optimize
 
 from ..scada.catalogue import STATES
 
-COVERAGE, Z_90 = 0.9, 1.645
+COVERAGE = 0.9
+Z_90 = 1.645
 _MOST_SCATTER = 0.15  # the lognormal allowance explodes at high m, far faster than real tails do
 
 
@@ -76,5 +77,6 @@ def shared_error(errors: np.ndarray, importance: np.ndarray, blocks: np.ndarray)
     It is the spread of the blocks' mean errors, less what independent errors would give.
     """
     share = importance / np.bincount(blocks, importance)[blocks]
-    means, chance = np.bincount(blocks, share * errors), np.bincount(blocks, (share * errors) ** 2)
+    means = np.bincount(blocks, share * errors)
+    chance = np.bincount(blocks, (share * errors) ** 2)
     return float(np.sqrt(max(np.mean(means**2) - np.mean(chance), np.mean(means**2) / len(means))))

@@ -1,21 +1,22 @@
 """A model folder: JSON, plain arrays and LightGBM text. Nothing in it can run code.
 
 Each part of a model is a tree of dataclasses, stored as ``<part>.json`` with its arrays in ``<part>.npz``. Field
-names are therefore the format: renaming one needs a new `FORMAT_VERSION` and a migration in `load_part`.
+names are therefore the format. A field that a later format adds has a default under which an earlier model
+predicts what it always did.
 """
 
-import dataclasses
 import hashlib
 import json
-import types
-from os import PathLike
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .. import __version__
 from ..errors import InputError
+from ..plain import Attachment, flatten, rebuild, write_json
+from .channel import Definition
 from .model import Surrogate
 
 FORMAT_VERSION = 1
@@ -23,25 +24,31 @@ MANIFEST = "manifest.json"
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class Manifest:
+    """It describes the model for a person, and lists every file with its checksum."""
+
+    format_version: int
+    windfatigue: str
+    window_s: float
+    features: list[str]
+    channels: dict[str, Definition]
+    files: dict[str, str]
+
+
 def save_part(folder: Path, name: str, part: object) -> None:
     arrays: dict[str, Any] = {}
-    texts: list[str] = []
 
-    def plain(value: Any, field: str = "") -> Any:
-        if dataclasses.is_dataclass(value):
-            return {f.name: plain(getattr(value, f.name), f.name) for f in dataclasses.fields(value)}
-        if isinstance(value, np.ndarray):
-            arrays[key := f"a{len(arrays)}"] = value
-            return key
-        if field == "trees":
-            texts.append(f"trees_{len(texts)}.txt")
-            (folder / texts[-1]).write_bytes(value.encode())
-            return texts[-1]
-        if isinstance(value, dict):
-            return {key: plain(item) for key, item in value.items()}
-        return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+    def attach(value: Attachment) -> str:
+        if isinstance(value, str):
+            key = f"trees_{len(list(folder.glob('trees_*')))}.txt"
+            (folder / key).write_bytes(value.encode())
+        else:
+            key = f"a{len(arrays)}"
+            arrays[key] = value
+        return key
 
-    write_json(folder / f"{name}.json", plain(part))
+    write_json(folder / f"{name}.json", flatten(part, attach))
     np.savez_compressed(folder / f"{name}.npz", **arrays)
 
 
@@ -50,55 +57,32 @@ def load_part(folder: Path, name: str, kind: type[T]) -> T:
     with np.load(folder / f"{name}.npz", allow_pickle=False) as stored:
         arrays = dict(stored)
 
-    def build(hint: Any, value: Any, field: str = "") -> Any:
-        inner = get_args(hint)
-        if value is None:
-            return None
-        if isinstance(hint, types.UnionType):  # an optional value
-            return build(inner[0], value)
-        if dataclasses.is_dataclass(hint) and isinstance(hint, type):
-            hints = get_type_hints(hint)
-            return hint(**{key: build(hints[key], item, key) for key, item in value.items()})
-        if hint is np.ndarray:
-            return arrays[value]
-        if field == "trees":
-            return (folder / Path(value).name).read_bytes().decode()
-        if get_origin(hint) is dict:
-            return {key: build(inner[1], item) for key, item in value.items()}
-        if get_origin(hint) is list:
-            return [build(inner[0], item) for item in value]
-        return hint(*value) if hasattr(hint, "_fields") else value
+    def fetch(key: str) -> Attachment:
+        return arrays[key] if key in arrays else (folder / Path(key).name).read_bytes().decode()
 
-    return build(kind, json.loads((folder / f"{name}.json").read_bytes()))
-
-
-def write_json(path: Path, content: object) -> None:
-    path.write_bytes(json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False).encode() + b"\n")
+    return rebuild(kind, json.loads((folder / f"{name}.json").read_bytes()), fetch)
 
 
 def write_manifest(folder: Path, model: Surrogate) -> None:
-    """Written last. It describes the model for a person, and lists every file with its checksum."""
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "windfatigue": __version__,
-        "window_s": model.window_s,
-        "features": model.features,
-        "channels": {name: dataclasses.asdict(channel.definition) for name, channel in model.channels.items()},
-        "files": {path.name: _checksum(path) for path in sorted(folder.iterdir()) if path.suffix != ".md"},
-    }
-    write_json(folder / MANIFEST, manifest)
+    """Written last, so that a folder without it is known to be unfinished."""
+    channels = {name: channel.definition for name, channel in model.channels.items()}
+    files = {path.name: _checksum(path) for path in sorted(folder.iterdir()) if path.suffix != ".md"}
+    write_json(
+        folder / MANIFEST, Manifest(FORMAT_VERSION, __version__, model.window_s, model.features, channels, files)
+    )
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
+def read_manifest(folder: Path) -> Manifest:
     """The manifest of a model folder that is whole, and that this release can read."""
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        if manifest["format_version"] > FORMAT_VERSION:
+        stored = json.loads((folder / MANIFEST).read_bytes())
+        if stored["format_version"] > FORMAT_VERSION:
             raise InputError(
-                f"{folder} has model format {manifest['format_version']}, which is newer than the format "
+                f"{folder} has model format {stored['format_version']}, which is newer than the format "
                 f"{FORMAT_VERSION} that windfatigue {__version__} reads. Upgrade windfatigue."
             )
-        changed = [name for name, checksum in manifest["files"].items() if _checksum(folder / name) != checksum]
+        manifest = rebuild(Manifest, stored)
+        changed = [name for name, checksum in manifest.files.items() if _checksum(folder / name) != checksum]
     except (OSError, KeyError, TypeError, json.JSONDecodeError, UnicodeError) as error:
         raise InputError(
             f"{folder} is not a whole model folder ({error}). Give the `model` folder of a run."
@@ -106,12 +90,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     if changed:
         raise InputError(f"{folder / changed[0]} has changed since the model was trained. Copy the model again.")
     return manifest
-
-
-def load_model(path: str | PathLike[str]) -> Surrogate:
-    """Open a model folder. ``load_model(path).predict(features)`` scores a table like ``features.parquet``."""
-    read_manifest(Path(path))
-    return load_part(Path(path), "surrogate", Surrogate)
 
 
 def _checksum(path: Path) -> str:

@@ -118,7 +118,8 @@ def _prepare(rows: pd.DataFrame, fitted: pd.DataFrame, needs: list[str], ratings
     """Fit a frontend on `fitted`, the first of `rows`, and apply it to all."""
     inputs = fit_inputs(fitted, needs, ratings)
     columns = inputs.columns(rows)
-    states, n = inputs.states(rows, columns), len(fitted)
+    states = inputs.states(rows, columns)
+    n = len(fitted)
     own = {name: values[:n] for name, values in columns.items()}
     modes = fit_modes(inputs.matrix(own, states[:n])[:, : len(inputs.terms)], settings.pca_components)
     frontend = Frontend(inputs, modes, fit_envelope(own, needs, states[:n], fitted.fold.to_numpy()))
@@ -143,10 +144,12 @@ class _Result(NamedTuple):
 
 
 def _train_channel(definition: Definition, early: _Data, final: _Data, settings: Settings) -> _Result:
-    rows, name = early.rows, definition.name
+    rows = early.rows
+    name = definition.name
     usable = np.flatnonzero(rows[f"del_{name}"].notna())
     folds = rows.fold.to_numpy()[usable]
-    dev, test = usable[folds < settings.folds], usable[folds == settings.folds]
+    dev = usable[folds < settings.folds]
+    test = usable[folds == settings.folds]
     labels = {k: rows[f"{k}_{name}"].to_numpy(float) for k in ("del", *SIZES, *LEVELS) if f"{k}_{name}" in rows}
     labels = {kind: values for kind, values in labels.items() if np.isfinite(values[usable]).all()}
 
@@ -194,7 +197,9 @@ def _train_channel(definition: Definition, early: _Data, final: _Data, settings:
 
 
 def _test_table(rows: pd.DataFrame, needs: list[str], name: str, dev: np.ndarray, scores: pd.DataFrame) -> pd.DataFrame:
-    fitted, test, label = rows.iloc[dev], rows.loc[scores.index], f"del_{name}"
+    fitted = rows.iloc[dev]
+    test = rows.loc[scores.index]
+    label = f"del_{name}"
     true = fitted[label].to_numpy(float)
     return pd.DataFrame(
         {

@@ -95,8 +95,11 @@ def search(
 
 
 def _stop_early(x: np.ndarray, y: np.ndarray, fold: Fold, settings: dict[str, Any]) -> Any:
-    lgb, stride = lightgbm(), 1 + len(fold.fit) // _MOST_SEARCH_ROWS
-    fit, held = fold.fit[::stride], fold.held[::stride]
+    lgb = lightgbm()
+    stride = 1 + len(fold.fit) // _MOST_SEARCH_ROWS
+    fit = fold.fit[::stride]
+    held = fold.held[::stride]
     data = lgb.Dataset(x[fit], y[fit])
-    valid, stopping = [lgb.Dataset(x[held], y[held], reference=data)], [lgb.early_stopping(15, verbose=False)]
+    valid = [lgb.Dataset(x[held], y[held], reference=data)]
+    stopping = [lgb.early_stopping(15, verbose=False)]
     return lgb.train(_FIXED | settings, data, MOST_ROUNDS, valid, keep_training_booster=True, callbacks=stopping)

@@ -1,0 +1,50 @@
+"""Tables in the shape in which users get them, in the output folder and from the library alike."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..config.farm import Settings
+from .definitions import table_attributes
+from .tasks import Fleet, as_arrow, by_key
+
+_GROUP_ROWS = 1 << 16
+
+
+def fleet_tables(fleet: Fleet, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
+    """The pieces of all turbines, a few at a time, with one schema and with ``turbine`` in front."""
+    schemas = [piece.table(columns).schema for piece in by_key(fleet).values()]
+    blank = pa.unify_schemas(schemas).empty_table()
+    for turbine, months in fleet.items():
+        for group in _groups(piece.table(columns) for piece in months.values()):
+            table = pa.concat_tables([blank, *group], promote_options="default")
+            yield table.add_column(0, "turbine", pa.repeat(turbine, len(table)))
+
+
+def _groups(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:
+    group: list[pa.Table] = []
+    for table in tables:
+        group.append(table)
+        if sum(map(len, group)) >= _GROUP_ROWS:
+            yield group
+            group = []
+    if group:
+        yield group
+
+
+def with_row_numbers(table: pa.Table, window: int) -> pa.Table:
+    """Rows with no time are laid out inside as windows from 1970 on. This turns those times back into numbers."""
+    for position, column in enumerate(table.schema):
+        if pa.types.is_timestamp(column.type):
+            table = table.set_column(position, column.name, pc.divide(table[position].cast(pa.int64()), window))
+    return table
+
+
+def for_user(rows: pd.DataFrame | Fleet, settings: Settings, numbered: bool) -> pd.DataFrame:
+    """What `pandas.read_parquet` would give if a run had published these rows."""
+    table = as_arrow(rows) if isinstance(rows, pd.DataFrame) else pa.concat_tables(fleet_tables(rows))
+    frame = (with_row_numbers(table, settings.window) if numbered else table).to_pandas()
+    frame.attrs = table_attributes(settings)
+    return frame

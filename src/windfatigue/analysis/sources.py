@@ -1,0 +1,45 @@
+"""Small inputs that are read whole, such as an event log or a layout: from files, or from a user's DataFrame."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..config.sources import Source, Status
+from ..errors import InputError, Note
+from ..formats.blocks import ABSENT, Block, naming, read_blocks, sheet_blocks
+from ..formats.files import Found, find_files
+from ..formats.frame import frame_sheet
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Where a section's `files` are: under the folder `base`, or among the `frames` of that name."""
+
+    base: str
+    frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    def find(self, patterns: Sequence[str]) -> list[Found]:
+        found = []
+        for pattern in patterns:
+            found += [Found(pattern, None, "")] if pattern in self.frames else find_files(pattern, self.base)
+        return list(dict.fromkeys(found))
+
+    def blocks(
+        self, source: Source | Status, numbers: Sequence[str], texts: Sequence[str], notes: list[Note]
+    ) -> Iterator[tuple[Found, Block]]:
+        """The rows of each file, which must have all the columns."""
+        for found in self.find(source.files):
+            own: list[Note] = []
+            if found.path in self.frames:
+                with naming(found.path):
+                    sheet = frame_sheet(self.frames[found.path])
+                blocks = list(sheet_blocks(found.path, [sheet], source.layout, numbers, texts, own))
+            else:
+                blocks = list(read_blocks(found.path, source.layout, numbers, texts, own))
+            if absent := [note.example for note in own if note.reason == ABSENT]:
+                raise InputError("\n".join(absent))
+            if not blocks:
+                raise InputError(f"{found.path} has no rows of data.")
+            notes += own
+            yield from ((found, block) for block in blocks)

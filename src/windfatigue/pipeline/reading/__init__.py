@@ -1,0 +1,1 @@
+"""Input files of any size, read a bounded piece at a time."""

@@ -1,0 +1,64 @@
+"""Reading load files window by window. Labels and studies both read through here."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...analysis.conditioning import columns_of
+from ...analysis.load_windows import Batch, LoadSpec, clock_windows, simulation_window
+from ...analysis.rows import turbine_of, whole_run
+from ...errors import InputError, Note
+from ...formats.blocks import Block, read_blocks
+from ...formats.files import Found
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Files to read together and, if not all their windows, the turbine and the numbers of those wanted."""
+
+    files: list[Found]
+    run_number: int = 0
+    turbine: str | None = None
+    windows: Sequence[int] = ()
+
+
+def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream: bool = True) -> Iterator[Batch]:
+    """With `stream`, windows are given as soon as the file moves past them, so memory stays bounded.
+
+    A window that a file returns to later then comes twice, and the caller must read it again without `stream`.
+    """
+    columns = [column for channel in spec.channels.values() for column in columns_of(channel)]
+    pending: dict[tuple[str, tuple[str, ...]], tuple[list[Block], str]] = {}
+    for found in selection.files:
+        blocks = read_blocks(found.path, spec.source.layout, columns, [], notes)
+        if spec.simulations:
+            for block, duration in whole_run(list(blocks), spec.simulations, found.path):
+                block.turbine = turbine_of(block, found, spec.source)
+                yield simulation_window(block, duration, selection.run_number, found.path, spec, notes)
+            continue
+        for block in blocks:
+            if block.time is None:
+                raise InputError(f"{found.path} has no time axis of its own. Set `loads.time` to its time column.")
+            turbine = block.turbine = turbine_of(block, found, spec.source)
+            if selection.turbine is not None:
+                block = block.take(
+                    np.isin(block.time // spec.window, selection.windows) & (turbine == selection.turbine)
+                )
+            key = (turbine, tuple(block.columns))
+            earlier = pending.get(key, ([], ""))[0]
+            if earlier and (stream or earlier[0].units != block.units):
+                done, earlier = _finished(Block.join(earlier), block, spec.window)
+                yield from clock_windows(done, pending[key][1], spec, notes, stream)
+            pending[key] = ([*earlier, block], found.path)
+    for held, path in pending.values():
+        yield from clock_windows(held[0] if len(held) == 1 else Block.join(held), path, spec, notes, stream)
+
+
+def _finished(block: Block, following: Block, window: int) -> tuple[Block, list[Block]]:
+    """Split off the last window's rows, which the following block may go on with."""
+    assert block.time is not None
+    if block.units != following.units:
+        raise InputError(f"Load files that share a window have different units: {block.units} and {following.units}.")
+    still_open = block.time // window == block.time[-1:] // window if len(block.time) else np.zeros(0, dtype=bool)
+    return block.take(~still_open), [block.take(still_open)]

@@ -1,0 +1,1 @@
+"""What lies outside this process: MLflow, Dask and the webhook."""

@@ -1,0 +1,91 @@
+"""The features and label stages: input files to ``features.parquet``, ``labels.parquet`` and ``quality.csv``."""
+
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from ...analysis import quality
+from ...analysis.features import Month, fleet_features, logged_states, scada_spec
+from ...analysis.labels import labels_spec, ready_labels
+from ...analysis.tasks import Fleet, by_key
+from ...errors import InputError, Note, log
+from ..context import Run
+from ..reading.load_files import counted_labels
+from ..reading.tables import read_table
+from ..store.folder import read_json
+from ..store.tables import publish_fleet, publish_frame
+
+_STORED_QUALITY = ".work/quality.json"
+
+
+@dataclass(frozen=True)
+class Input:
+    """The features or the labels. With no rows, it stands for an input that the config lacks."""
+
+    fleet: Fleet[Month] = field(default_factory=dict)
+    numbered: bool = False
+    numbered_rows: dict[str, int] = field(default_factory=dict)
+
+
+def features(run: Run) -> Input:
+    scada = run.config.scada
+    if scada is None:
+        raise InputError("This stage needs SCADA data. Add a `scada` block to the config.")
+    table = read_table(run, "Reading SCADA", scada, scada_spec(scada, run.config.window))
+    notes = list(table.notes)
+    events = {}
+    if status := scada.event_log:
+        blocks = run.inputs.blocks(status, [], [status.column], notes)
+        events = logged_states(blocks, status, {turbine for turbine, _ in table.chunks}, notes)
+    built = fleet_features(run.store, table.chunks, events, scada, run.config)
+    _publish_quality(run, "scada", notes + built.notes)
+    found = Input(built.fleet, bool(table.numbered_rows or run.config.simulations), table.numbered_rows)
+    publish_fleet(replace(run, numbered=found.numbered), "features", found.fleet)
+    return found
+
+
+def labels(run: Run) -> Input:
+    config = run.config
+    if config.labels:
+        table = read_table(run, "Reading labels", config.labels, labels_spec(config.labels, config))
+        ready = ready_labels(run.store, table.chunks, config)
+        _publish_quality(run, "labels", table.notes + ready.notes)
+        found = Input(ready.fleet, bool(table.numbered_rows), table.numbered_rows)
+    elif config.loads:
+        counted = counted_labels(run)
+        _publish_quality(run, "loads", counted.notes)
+        found = Input(counted.fleet, config.simulations is not None)
+    else:
+        raise InputError("There is nothing to label. Add a `loads` or `labels` block to the config.")
+    months = [piece.summary for piece in by_key(found.fleet).values()]
+    if config.loads and not config.simulations and not any(month.usable for month in months):
+        log.warning("No window is usable. Windows follow the clock; runs that each have their own need `simulations`.")
+    residues = [f"residue_{name}" for name in config.channels]
+    columns = list(dict.fromkeys(name for month in months for name in month.columns if name not in residues))
+    run = replace(run, numbered=found.numbered)
+    publish_fleet(run, "labels", found.fleet, columns)
+    if config.loads:
+        publish_fleet(run, "residues", found.fleet, ["time", *residues], csv=False)
+    return found
+
+
+def quality_table(run: Run) -> pd.DataFrame:
+    """The findings about each of the config's inputs, as its stage last left them."""
+    stored = read_json(run.folder.path / _STORED_QUALITY)
+    sources = [name for name in ("scada", "loads", "labels") if getattr(run.config, name)]
+    return pd.DataFrame([row for name in sources for row in stored.get(name, [])], columns=quality.COLUMNS)
+
+
+def _publish_quality(run: Run, source: str, notes: list[Note]) -> None:
+    """Warn of the `notes` about one input, and write them to ``quality.csv`` beside those about the others."""
+    for note in notes:
+        if note.reason == quality.UNREADABLE:
+            run.journal.leave_out(note.example)
+    folder = run.inputs.base + "/"
+    found = quality.summarise(source, [note._replace(example=note.example.replace(folder, "")) for note in notes])
+    run.journal.caution(found.cautions)
+    for message in found.warnings:
+        log.warning("%s", message)
+    stored = read_json(run.folder.path / _STORED_QUALITY)
+    run.folder.write_json(_STORED_QUALITY, stored | {source: found.table.to_dict("records")})
+    publish_frame(run, "quality", quality_table(run))

@@ -1,0 +1,77 @@
+"""The train stage: features and labels to the model folder, ``metrics.json`` and an MLflow run."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...analysis.features import Month
+from ...analysis.model import Model, load_model, settings_to_keep
+from ...analysis.tasks import Fleet, digest
+from ...analysis.training import train_model, training_cautions, training_set
+from ...errors import InputError, log
+from ...surrogate import storage
+from ..context import Run
+from ..services import registry
+from ..store.atomic import staged
+from ..store.folder import read_json
+from ..store.models import ModelCopy, adopt
+
+
+@dataclass(frozen=True)
+class Trained:
+    model: ModelCopy
+    uri: str | None  # in the registry, unless MLflow did not take it
+
+
+def train(run: Run, features: Fleet[Month], labels: Fleet[Month]) -> Trained:
+    """Train, unless the folder's model was trained on the same rows with the same settings."""
+    config = run.config
+    folder = run.folder.path / "model"
+    assert config.scada is not None
+    data = training_set(features, labels, config, config.scada.statistics, run.numbered)
+    run.journal.caution(training_cautions(data, config))
+    model = _stored_model(folder)
+    if model is None or model.metrics["data"]["key"] != data.key:
+        with ThreadPoolExecutor(run.jobs) as pool:
+            _save(run, train_model(data, config, pool), folder)
+    elif storage.read_manifest(folder).format_version < storage.FORMAT_VERSION:
+        log.warning("The model is kept as an earlier release trained it. Delete %s to train today's.", folder)
+    elif model.settings != settings_to_keep(config):
+        _save(run, replace(model, settings=settings_to_keep(config)), folder)
+    run.folder.publish("metrics.json", data.key, lambda draft: shutil.copyfile(folder / "metrics.json", draft))
+    copy = adopt(run.folder, folder, None)
+    return Trained(copy, _track(run, copy, data.key))
+
+
+def _stored_model(folder: Path) -> Model | None:
+    """None if there is none, or a damaged one. A newer release's is refused, so that it is not replaced."""
+    try:
+        return load_model(folder)
+    except InputError:
+        if read_json(folder / storage.MANIFEST).get("format_version", 0) > storage.FORMAT_VERSION:
+            raise
+        return None
+
+
+def _save(run: Run, model: Model, folder: Path) -> None:
+    with staged(folder, run.folder.scratch) as draft:
+        model.save(draft)
+
+
+def _track(run: Run, model: ModelCopy, training_key: str) -> str | None:
+    """A store that fails does not cost the model: the run goes on, and the next one logs it."""
+    name = run.config.training.registered_name
+    key = digest(training_key, registry.remote_uri(), name)
+    logged = run.folder.record().get("mlflow", {})
+    if logged.get("key") == key and registry.exists(run.folder):
+        return logged["model_uri"]
+    log.info("Logging to MLflow")
+    try:
+        uri = registry.log_training(run.folder, run.folder.path / "model", name)
+    except Exception as error:  # MLflow, SQLAlchemy and each artifact store have their own
+        reason = " ".join(str(error).split())[:300]
+        run.journal.undelivered.append(f"The model is saved, but MLflow did not take it: {reason}")
+        return None
+    run.folder.note(mlflow={"key": key, "model_uri": uri})
+    return uri

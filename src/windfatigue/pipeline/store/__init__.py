@@ -1,0 +1,1 @@
+"""The output folder: stored steps, published tables and model copies."""

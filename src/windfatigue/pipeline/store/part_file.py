@@ -1,0 +1,103 @@
+"""One stored part: a file that holds a table, then its summary, then an index.
+
+    table | summary as JSON | the summary's arrays and tables, one after the other | index as JSON | index length
+
+The index comes last, so a file that was cut short has none, and counts as never made.
+"""
+
+import hashlib
+import io
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...analysis.tasks import among, as_arrow
+from ...plain import Attachment, flatten, rebuild
+
+S = TypeVar("S")
+_LENGTH_BYTES = 8
+
+
+@dataclass(frozen=True)
+class Part(Generic[S]):
+    """A `Piece` on disk. Nothing is read until it is asked for."""
+
+    digest: str
+    path: Path = field(repr=False)
+    ends: list[int] = field(repr=False)  # of the table, the summary and each attachment
+    summary_type: Any = field(repr=False)
+
+    def table_bytes(self) -> pa.Buffer:
+        with pa.memory_map(str(self.path)) as file:
+            return file.read_buffer(self.ends[0])
+
+    def table(self, columns: Iterable[str] | None = None) -> pa.Table:
+        table = pa.ipc.open_file(self.table_bytes()).read_all()
+        return table if columns is None else table.select(among(columns, table.schema.names))
+
+    @property
+    def summary(self) -> S:
+        with self.path.open("rb") as file:
+            file.seek(self.ends[0])
+            blobs = [file.read(size) for size in np.diff(self.ends).tolist()]
+        return rebuild(self.summary_type, json.loads(blobs[0]), lambda key: _unpack(blobs[int(key)]))
+
+
+def write_table(target: Path, table: pa.Table) -> None:
+    with pa.OSFile(str(target), "wb") as file, pa.ipc.new_file(file, table.schema) as writer:
+        writer.write_table(table)
+
+
+def finish_part(path: Path, summary: object) -> None:
+    """Add the summary and the index to a file that holds a table."""
+    attachments: list[bytes] = []
+
+    def attach(value: Attachment) -> str:
+        attachments.append(_pack(value))
+        return str(len(attachments))
+
+    text = json.dumps(flatten(summary, attach)).encode()
+    with path.open("rb+") as file:
+        content = hashlib.file_digest(file, "sha256")
+        ends = [file.seek(0, io.SEEK_END)]
+        for blob in (text, *attachments):
+            content.update(blob)
+            ends.append(ends[-1] + file.write(blob))
+        index = json.dumps({"digest": content.hexdigest()[:32], "ends": ends}).encode()
+        file.write(index + len(index).to_bytes(_LENGTH_BYTES))
+
+
+def open_part(path: Path, summary_type: Any) -> Part | None:
+    """The part at `path`, if it is there and whole."""
+    try:
+        with path.open("rb") as file:
+            end = file.seek(-_LENGTH_BYTES, io.SEEK_END)
+            start = end - int.from_bytes(file.read())
+            file.seek(start)
+            index = json.loads(file.read(end - start))
+    except (OSError, ValueError, OverflowError):
+        return None
+    return Part(index["digest"], path, index["ends"], summary_type) if index["ends"][-1] == start else None
+
+
+def _pack(value: Attachment) -> bytes:
+    stream = io.BytesIO()
+    if isinstance(value, pd.DataFrame):
+        table = as_arrow(value)
+        with pa.ipc.new_stream(stream, table.schema) as writer:
+            writer.write_table(table)
+    else:
+        np.save(stream, value, allow_pickle=False)
+    return stream.getvalue()
+
+
+def _unpack(blob: bytes) -> Attachment:
+    if blob.startswith(np.lib.format.MAGIC_PREFIX):
+        return np.load(io.BytesIO(blob), allow_pickle=False)
+    return pa.ipc.open_stream(blob).read_all().to_pandas(use_threads=False)

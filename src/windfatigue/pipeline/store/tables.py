@@ -1,0 +1,75 @@
+"""Writing result tables as Parquet and CSV."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ...analysis.definitions import table_attributes
+from ...analysis.published import fleet_tables, with_row_numbers
+from ...analysis.tasks import Fleet, as_arrow, digest
+from ..context import Run
+
+_FORMULA_STARTS = ("-", "=", "+", "@", "\t", "\r")
+
+
+def publish_fleet(run: Run, name: str, fleet: Fleet, columns: Sequence[str] | None = None, csv: bool = True) -> None:
+    """Join the parts of all turbines into ``<name>.parquet``, a few at a time. `columns` chooses and orders."""
+    _publish(run, name, digest(fleet, columns), lambda: fleet_tables(fleet, columns), csv and run.csv, parquet=True)
+
+
+def publish_frame(run: Run, name: str, frame: pd.DataFrame, parquet: bool = False) -> None:
+    """A small table, as ``<name>.csv``. Parquet keeps its text exactly, for programs."""
+    key = digest(list(frame), pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
+    _publish(run, name, key, lambda: [as_arrow(frame)], csv=True, parquet=parquet)
+
+
+def publish_if_any(run: Run, name: str, frame: pd.DataFrame, parquet: bool = False) -> None:
+    """A table that not every farm has. One that an earlier run wrote is emptied, so that it does not go stale."""
+    if len(frame) or (run.folder.path / f"{name}.csv").exists():
+        publish_frame(run, name, frame, parquet)
+
+
+def _publish(run: Run, name: str, key: str, tables: Callable[[], Iterable[pa.Table]], csv: bool, parquet: bool) -> None:
+    attributes = table_attributes(run.config)
+    key = digest(key, run.numbered, attributes)
+
+    def ready() -> Iterator[pa.Table]:
+        for table in tables():
+            yield with_row_numbers(table, run.config.window) if run.numbered else table
+
+    if parquet:
+        run.folder.publish(f"{name}.parquet", key, lambda path: _write_parquet(path, ready(), attributes))
+    if csv or (run.folder.path / f"{name}.csv").exists():  # a CSV of an earlier run must not go stale
+        run.folder.publish(f"{name}.csv", key, lambda path: _write_csv(path, ready()))
+
+
+def _write_parquet(path: Path, tables: Iterator[pa.Table], attributes: dict) -> None:
+    """`attributes` go in the file's metadata, which pandas shows as ``attrs``."""
+    first = next(tables)
+    schema = first.schema.with_metadata({"PANDAS_ATTRS": json.dumps(attributes)})
+    text = [column.name for column in schema if column.type == pa.string()]
+    keys = [name for name in ("turbine", "time") if name in schema.names]
+    with pq.ParquetWriter(path, schema, use_dictionary=text, write_statistics=keys) as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table)
+
+
+def _write_csv(path: Path, tables: Iterator[pa.Table]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for number, table in enumerate(tables):
+            frame = table.to_pandas(integer_object_nulls=True)
+            for column in table.schema:
+                if column.type == pa.string():
+                    frame[column.name] = frame[column.name].map(_as_text, na_action="ignore")
+            header = [_as_text(name) for name in frame.columns]
+            frame.to_csv(file, index=False, header=header if number == 0 else False, lineterminator="\n")
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula. An apostrophe in front keeps it text."""
+    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell

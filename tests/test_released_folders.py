@@ -1,0 +1,76 @@
+"""An output folder that a release wrote must serve, run on and give its model in every later one."""
+
+import json
+import tarfile
+
+import mlflow
+import pandas as pd
+import pytest
+from fastapi.testclient import TestClient
+
+from tests.helpers import ROOT, table
+from windfatigue import load_model
+from windfatigue.api.app import create_app
+from windfatigue.config.loading import load_config
+from windfatigue.pipeline.store.folder import Folder
+
+LOADS = ["del_flap", "del_flap_lo", "del_flap_hi", "damage_del_flap"]
+
+
+@pytest.fixture
+def farm(tmp_path):
+    """A config, its input and its output folder, as release 1.0 left them on another machine."""
+    with tarfile.open(ROOT / "models" / "output-folder-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def assert_same_loads(found, released):
+    pd.testing.assert_frame_equal(found[LOADS], released[LOADS], rtol=1e-9)
+
+
+def test_it_serves(farm):
+    out = farm / "out"
+    client = TestClient(create_app(load_config(str(farm / "farm.yaml")), Folder(out)), base_url="http://localhost")
+    scores = table(out, "scores").query("turbine == 'T03'")
+    assert [row["turbine"] for row in client.get("/turbines").json()["rows"]] == ["T01", "T03"]
+    assert [row["del_flap"] for row in client.get("/dels?turbine=T03").json()["rows"]] == scores.del_flap.tolist()
+    for route, name in (("/events", "events"), ("/lifetime", "lifetime")):
+        assert len(client.get(route).json()["rows"]) == len(table(out, name)) > 0
+    assert client.get("/status?turbine=T01").json()["total"] == 200
+    assert client.get("/report").content == (out / "report.html").read_bytes()
+    rows = pd.read_csv(farm / "scada.csv").query("Turbine == 'T03'").to_dict("records")
+    posted = client.post("/score", json={"rows": rows}).json()["rows"]
+    assert [row["del_flap"] for row in posted] == pytest.approx(scores.del_flap.tolist(), rel=1e-9)
+
+
+def test_it_runs_on_with_its_own_model(farm, cli):
+    out = farm / "out"
+    released = table(out, "scores")
+    manifest = (out / "model" / "manifest.json").read_bytes()
+    assert "Training" not in cli("run", farm / "farm.yaml", "--out", out).err
+    assert_same_loads(table(out, "scores"), released)
+    assert (out / "model" / "manifest.json").read_bytes() == manifest
+    assert json.loads((out / "run.json").read_bytes())["mlflow"]["model_uri"] == "models:/windfatigue/1"
+
+
+def test_its_registry_gives_the_model_beside_a_new_one(farm, cli):
+    out = farm / "out"
+    released = table(out, "scores")
+    (farm / "farm.yaml").write_text((farm / "farm.yaml").read_text().replace("trials: 1", "trials: 0"))
+    assert "models:/windfatigue/2" in cli("train", farm / "farm.yaml", "--out", out).out
+    cli("score", farm / "farm.yaml", "--out", out, "--model", "models:/windfatigue/1")
+    assert_same_loads(table(out, "scores"), released)
+
+
+def test_mlflow_loads_its_logged_model(farm):
+    (logged,) = (farm / "out" / "mlartifacts").rglob("MLmodel")
+    assert "loader_module: windfatigue.pipeline.tracking" in logged.read_text()
+    predicted = mlflow.pyfunc.load_model(str(logged.parent)).predict(table(farm / "out", "features"))
+    assert_same_loads(predicted, table(farm / "out", "scores"))
+
+
+def test_its_model_can_be_saved_again(farm):
+    load_model(farm / "out" / "model").save(farm / "copy")
+    predicted = load_model(farm / "copy").predict(table(farm / "out", "features"))
+    assert_same_loads(predicted, table(farm / "out", "scores"))
