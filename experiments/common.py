@@ -3,14 +3,55 @@
 import json
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
 import yaml
 
+from windfatigue.errors import log
+from windfatigue.pipeline.context import open_run
+from windfatigue.pipeline.flow import Flow
+from windfatigue.pipeline.results import Results, run
+
 DEMO = Path(__file__).parents[1] / "src" / "windfatigue" / "demo"
+
+
+_SCRATCH = tempfile.TemporaryDirectory()
+
+
+class Farm(NamedTuple):
+    """A config, and its tables as the library takes them."""
+
+    path: Path
+    features: pd.DataFrame
+    labels: pd.DataFrame
+    channels: dict[str, Any]
+    turbine: dict[str, Any]
+
+    @property
+    def results(self) -> Results:
+        return run(self.path, _folder(self.path))
+
+
+def _folder(config: Path) -> Path:
+    return Path(_SCRATCH.name, f"{config.parent.name}-{config.stem}")
+
+
+def read_farm(path: Path) -> Farm:
+    with open_run(str(path), str(_folder(path))) as opened:
+        has_labels = bool(Flow(opened).paired.labels)
+    results = Results(_folder(path))
+    config = read_config(path)
+    labels = results.labels if has_labels else pd.DataFrame()
+    return Farm(path, results.features, labels, config.get("channels", {}), config["turbine"])
+
+
+def quiet() -> None:
+    log.setLevel("ERROR")
 
 
 class Cost(NamedTuple):
@@ -52,7 +93,7 @@ def windfatigue(*arguments: object) -> Cost:
 def read_config(path: Path) -> dict[str, Any]:
     """A config with absolute paths, so that a changed copy can be saved anywhere."""
     config = yaml.safe_load(path.read_text(encoding="utf-8"))
-    for source in {"scada", "loads", "labels"} & set(config):
+    for source in {"scada", "loads", "labels", "layout"} & set(config):
         config[source]["files"] = str(path.parent.resolve() / config[source]["files"])
     return config
 
@@ -65,4 +106,7 @@ def write_config(path: Path, config: dict[str, Any]) -> Path:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
     for row in rows:
-        print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+        print(
+            "| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |",
+            flush=True,
+        )

@@ -14,6 +14,7 @@ _HOMES = {
     "InputError": "errors",
     "RainflowCounter": "fatigue.counting",
     "SNCurve": "fatigue.sn_curves",
+    "add_wakes": "analysis.library",
     "assess_health": "analysis.library",
     "assess_life": "analysis.library",
     "correct_mean_stress": "fatigue.mean_stress",
@@ -31,6 +32,7 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from .analysis.library import add_wakes as add_wakes
     from .analysis.library import assess_health as assess_health
     from .analysis.library import assess_life as assess_life
     from .analysis.library import fit as fit

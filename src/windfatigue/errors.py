@@ -3,6 +3,7 @@
 import difflib
 import importlib
 import logging
+import re
 from collections.abc import Iterable
 from types import ModuleType
 from typing import NamedTuple
@@ -43,3 +44,9 @@ def import_extra(module: str, extra: str) -> ModuleType:
         raise InputError(
             f'{module} is not installed. In the windfatigue checkout, run: pip install ".[{extra}]"'
         ) from error
+
+
+def without_secrets(text: str) -> str:
+    """`text` with no user, password or query in any URL of it. A signed URL's query is its secret."""
+    text = re.sub(r"(?<=://)[^/\s]*@", "", text)
+    return re.sub(r"(://[^\s?]*)\?[^\s'\"]*=(?:[^\s'\"]*[^\s'\",:.)\]}])?", r"\1", text)

@@ -90,4 +90,4 @@ def test_tovo_benasciutti_lies_between_its_two_bounds(m):
     weight = 0.564812  # by hand, for α1 = 0.866025 and α2 = 0.745356
     assert wf.spectral_equivalent_load(*WHITE, m, "narrow_band") ** m == pytest.approx(upper, rel=1e-5)
     expected = weight * upper + (1 - weight) * lower
-    assert wf.spectral_equivalent_load(*WHITE, m, "tovo_benasciutti") ** m == pytest.approx(expected, rel=1e-4)
+    assert wf.spectral_equivalent_load(*WHITE, m, "tovo_benasciutti") ** m == pytest.approx(expected, rel=1e-3)

@@ -3,7 +3,7 @@
 from ..config.channels import Channel
 from ..config.farm import Settings
 from ..lifetime.damage import Measure
-from ..monitoring.events import Period
+from ..monitoring.known import Period
 from ..monitoring.soderberg import Limits
 from ..surrogate.channel import Definition
 
@@ -56,7 +56,7 @@ def soderberg_limits(settings: Settings) -> dict[str, Limits]:
 
 def known_periods(settings: Settings, turbine: str) -> list[Period]:
     return [
-        Period(period.start, period.end, period.condition == "faulty", period.name)
+        Period(period.start, period.end, period.condition == "faulty", period.name, tuple(period.sensors))
         for period in settings.monitoring.periods
         if period.turbine == turbine
     ]

@@ -8,6 +8,7 @@ DataFrame.
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,18 +19,21 @@ from ..config.farm import Settings
 from ..config.loading import checked
 from ..config.sources import Scada, UsableStatistics
 from ..errors import InputError, Note, log
+from ..formats.frame import with_index_columns
+from ..formats.names import turbine_column as turbine_column_of
 from . import quality
 from .features import fleet_features, logged_states, scada_spec
-from .health import Health, watch_fleet
-from .life import Lives, assess_fleet
-from .model import Model, fitted_settings, model_cautions
+from .health import Health, Watched, watch_fleet
+from .life import assess_fleet, has_loads
+from .model import Model, OpenModel, fitted_settings, model_cautions
 from .progress import all_cores, one_algebra_thread
-from .published import for_user
+from .published import Lives, for_user
 from .records import records
 from .rows import Splitter, join_rows
-from .scoring import score_fleet
+from .scoring import Tally, score_fleet
+from .siting import place_fleet
 from .sources import Inputs
-from .tasks import InMemory
+from .tasks import Fleet, InMemory
 from .training import train_model, training_cautions, training_set
 from .user_tables import Tables, checked_tables
 
@@ -125,16 +129,16 @@ def fit(
     scada : dict, optional
         Of this section only ``statistics`` matters here.
     **sections
-        Other keys of the config, such as ``training``, ``monitoring`` and ``window_s``.
+        Other keys of the config, such as ``training``, ``layout`` and ``window_s``.
     """
-    settings, _ = _settings("fit", {"channels": channels, "turbine": turbine, **sections}, None)
+    settings, inputs = _settings("fit", {"channels": channels, "turbine": turbine, **sections}, None)
     if not settings.channels or labels is None:
         raise InputError('`fit` needs `labels` and `channels`, such as {"flap": {"unit": "kNm", "m": 10}}.')
     statistics = checked(UsableStatistics, {"statistics": (scada or {}).get("statistics")}, "scada").statistics
-    tables = _tables(features, labels, settings)
-    data = training_set(tables.features, tables.labels, settings, statistics, tables.numbered)
-    _warn(training_cautions(data, settings))
     with _in_memory() as runner:
+        tables = _tables(runner, features, labels, settings, inputs)
+        data = training_set(tables.features, tables.labels, settings, statistics, tables.numbered)
+        _warn(training_cautions(data, settings))
         model = train_model(data, settings, runner.executor)
     _warn(model_cautions(model, settings))
     return model
@@ -150,7 +154,7 @@ def assess_health(
     features : DataFrame
         From `scada_features`, or ``features.parquet``.
     model : Model, optional
-        From `fit` or `load_model`. It adds the checks on loads.
+        From `fit` or `load_model`. It adds the checks on loads to those that need only SCADA.
     labels : DataFrame, optional
         As for `fit`. With a model, they add the checks on the gauges.
     **sections
@@ -159,36 +163,90 @@ def assess_health(
     Returns
     -------
     Health
-        ``windows`` is like ``monitor.parquet``, and ``events`` like ``events.csv``.
+        ``windows`` is like ``monitor.parquet``, ``events`` like ``events.csv``, and ``weather`` like ``weather.csv``.
     """
-    settings, _ = _settings("assess_health", sections, model)
-    tables = _tables(features, labels if model else None, settings)
+    settings, inputs = _settings("assess_health", sections, model)
     with _in_memory() as runner:
-        scores = score_fleet(runner, tables.features, lambda: model)
-        _warn(scores.cautions)
-        watched = watch_fleet(
-            runner, tables.features, tables.labels, scores.fleet, lambda: model, settings, tables.numbered
-        )
-    return Health(
-        for_user({t: {"": p} for t, p in watched.statuses.items()}, settings, tables.numbered),
-        for_user(watched.events, settings, tables.numbered),
-    )
+        tables = _tables(runner, features, labels if model else None, settings, inputs)
+        watched = _watch(runner, tables, _scores(runner, tables, model), model, settings)
+    shown = (for_user(rows, settings, tables.numbered) for rows in (watched.fleet, watched.events, watched.weather))
+    return Health(*shown, watched.summary)
 
 
 def assess_life(
     features: pd.DataFrame, model: Model | None = None, labels: pd.DataFrame | None = None, **sections: Any
 ) -> Lives:
-    """TEMP"""
+    """Add up each turbine's damage, and give its life and its place in the fleet.
+
+    Parameters
+    ----------
+    features, model, labels
+        As for `assess_health`, whose events tell a sensor's fault from damage. With neither a model nor labels,
+        ``lifetime["design_class"]`` gives screening lives from the generic turbine.
+    **sections
+        Keys of the config, such as ``lifetime``, ``layout``, ``site`` and ``scenarios``. ``channels`` and ``turbine``
+        are the model's by default.
+
+    Returns
+    -------
+    Lives
+        A DataFrame like ``lifetime.csv``. The other tables are its attributes: ``ranking``, ``months``, ``site``,
+        ``north``, ``directions``, ``scenarios`` and so on.
+    """
     settings, inputs = _settings("assess_life", sections, model)
-    tables = _tables(features, labels, settings)
+    if not has_loads(settings, model is not None, labels is not None):
+        raise InputError('`assess_life` needs a model, labels, or a class, as in lifetime={"design_class": "IIA"}.')
     with _in_memory() as runner:
-        scores = score_fleet(runner, tables.features, lambda: model)
-        watched = watch_fleet(
-            runner, tables.features, tables.labels, scores.fleet, lambda: model, settings, tables.numbered
-        )
-        fleet = records(tables.features, tables.labels, scores.fleet, watched.statuses)
-        found = assess_fleet(runner, fleet, lambda: model, settings, inputs, tables.numbered)
-    return Lives(for_user(found.lifetime, settings, tables.numbered))
+        tables = _tables(runner, features, labels, settings, inputs)
+        scores = _scores(runner, tables, model)
+        events = _watch(runner, tables, scores, model, settings).by_turbine
+        fleet = records(tables.features, tables.labels, scores)
+        lives = assess_fleet(runner, fleet, events, tables.sited, _opener(model), settings, inputs, tables.numbered)
+    _warn(lives.cautions)
+    found = lives.tables.by_name() | {"north": tables.sited.north if tables.sited else pd.DataFrame()}
+    return Lives.of({name: for_user(table, settings, tables.numbered) for name, table in found.items()})
+
+
+def add_wakes(
+    features: pd.DataFrame, layout: Section | pd.DataFrame, turbine: Section, **sections: Any
+) -> pd.DataFrame:
+    """Find true north, and give each window its wake. A model that was trained with a layout needs these columns.
+
+    Parameters
+    ----------
+    features : DataFrame
+        From `scada_features`, for the whole farm.
+    layout : dict or DataFrame
+        The config's section, or a table with ``turbine`` and either ``latitude`` and ``longitude`` [degrees] or
+        ``x`` and ``y`` [m east and north].
+    turbine : dict
+        With ``rotor_diameter_m``. [m]
+
+    Returns
+    -------
+    DataFrame
+        `features` with ``wake_turbulence``, ``wake_distance``, ``true_wind_deg`` and ``true_heading_deg``.
+    """
+    settings, inputs = _settings("add_wakes", {"layout": layout, "turbine": turbine, **sections}, None)
+    with _in_memory() as runner:
+        tables = _tables(runner, features, None, settings, inputs)
+    return for_user(tables.features, settings, tables.numbered)
+
+
+def _opener(model: Model | None) -> OpenModel | None:
+    return None if model is None else lambda: model
+
+
+def _scores(runner: InMemory, tables: Tables, model: Model | None) -> Fleet[Tally]:
+    if model is None:
+        return {}
+    scores = score_fleet(runner, tables.features, lambda: model)
+    _warn(scores.cautions)
+    return scores.fleet
+
+
+def _watch(runner: InMemory, tables: Tables, scores: Fleet[Tally], model: Model | None, settings: Settings) -> Watched:
+    return watch_fleet(runner, tables.features, tables.labels, scores, _opener(model), settings, tables.numbered)
 
 
 @contextmanager
@@ -205,6 +263,8 @@ def _settings(function: str, sections: Section, model: Model | None) -> tuple[Se
     """The checked settings, with the model's where none are given; and where their `files` are."""
     if model is not None and not isinstance(model, Model):
         raise InputError(f"`model` must come from `fit` or `load_model`, not be a {type(model).__name__}.")
+    if isinstance(sections.get("layout"), pd.DataFrame):
+        sections = {**sections, "layout": _layout_section(sections["layout"])}
     frames: dict[str, Any] = {}
     given = {key: value for key, value in _named_frames(sections, "", frames).items() if value is not None}
     if model:
@@ -227,12 +287,26 @@ def _named_frames(section: Section, place: str, frames: dict[str, Any]) -> dict[
     return plain
 
 
-def _tables(features: pd.DataFrame, labels: pd.DataFrame | None, settings: Settings) -> Tables:
+def _layout_section(table: pd.DataFrame) -> dict[str, Any]:
+    """The section for a layout whose columns have the keys' own names."""
+    names = {str(name).lower(): str(name) for name in with_index_columns(table)}
+    keys = ("x", "y") if "x" in names else ("latitude", "longitude")
+    turbine_column = names.get("turbine") or turbine_column_of(names.values()) or "turbine"
+    return {"files": table, "turbine_column": turbine_column, **{key: names.get(key, key) for key in keys}}
+
+
+def _tables(
+    runner: InMemory, features: pd.DataFrame, labels: pd.DataFrame | None, settings: Settings, inputs: Inputs
+) -> Tables:
     if labels is not None and not settings.channels:
         raise InputError("`labels` need a model or `channels`, which say what their DELs mean.")
     tables = checked_tables(features, labels, settings)
     _warn_of("tables", tables.notes)
-    return tables
+    if settings.layout is None:
+        return tables
+    sited = place_fleet(runner, tables.features, settings, inputs)
+    _warn(sited.cautions)
+    return replace(tables, features=sited.features, sited=sited)
 
 
 def _warn_of(source: str, notes: list[Note]) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from .conditioning import checked_signal, columns_of
 from .quality import of_turbine
 
 _LEAST_SAMPLES = 10  # in a window
+_LIMITS = ("design_del_1hz", "design_del", "design_n_ref", "stiffness_loss", "endurance_limit_mpa", "endurance_n_eq")
 _YEAR = 365 * 86400 * 10**9
 
 
@@ -32,7 +33,7 @@ class LoadSpec:
     def of(cls, config: Config) -> "LoadSpec":
         if config.loads is None:
             raise InputError("This needs raw load signals. Add a `loads` block to the config.")
-        unrelated = dict.fromkeys(["design_del_1hz", "stiffness_loss", "endurance_limit_mpa", "endurance_n_eq"])
+        unrelated = dict.fromkeys(_LIMITS)
         channels = {name: channel.model_copy(update=unrelated) for name, channel in config.channels.items()}
         return cls(Reading.of(config.loads), channels, config.window, config.simulations)
 

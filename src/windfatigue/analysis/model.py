@@ -9,20 +9,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from ..config.channels import Channel
 from ..config.farm import Settings, Turbine
 from ..errors import InputError, nearest
-from ..lifetime.histories import References
-from ..monitoring.evidence import Monitor
-from ..plain import write_json
+from ..lifetime.references import References
+from ..monitoring.checks import Monitor
+from ..plain import rebuild, write_json
 from ..signals.units import conversion, quantity
 from ..surrogate import storage
 from ..surrogate.card import model_card
 from ..surrogate.channel import ChannelModel, Definition
+from ..surrogate.metrics import Metrics
 from ..surrogate.model import Frontend, Surrogate
+from ..surrogate.trees import Trial
 from .definitions import definitions
 
 SETTINGS = "settings.json"
@@ -41,8 +42,8 @@ class Model:
     monitor: Monitor
     references: References
     settings: Settings  # the turbine and the channels that it was trained with
-    metrics: dict[str, Any]
-    trials: dict[str, list[dict[str, Any]]]
+    metrics: Metrics
+    trials: dict[str, list[Trial]]
     test: pd.DataFrame  # predicted against measured on the test block
 
     @property
@@ -106,25 +107,23 @@ class Model:
         write_json(folder / SETTINGS, self.settings.model_dump(mode="json", by_alias=True, exclude_unset=True))
         write_json(folder / "metrics.json", self.metrics)
         write_json(folder / "trials.json", self.trials)
-        write_json(folder / "test.json", self.test.replace(np.nan, None).to_dict("list"))
+        write_json(folder / "test.json", self.test.to_dict("list"))
         (folder / "card.md").write_bytes(model_card(self.metrics).encode())
         storage.write_manifest(folder, self.surrogate)
 
     def weak_channels(self) -> dict[str, float]:
         """The test R² of the channels in which it is under `WEAK_R2`."""
-        scores = {name: own["r2"] for name, own in self.metrics["channels"].items()}
+        scores = {name: own.r2 for name, own in self.metrics.channels.items()}
         return {name: r2 for name, r2 in scores.items() if r2 is not None and r2 < WEAK_R2}
 
     def __repr__(self) -> str:
-        data = self.metrics["data"]
-        kind = "simulated windows" if data["simulated"] else "windows"
-        turbines = ", ".join(data["turbines"][:5])
-        lines = [
-            f"Model of {len(self.features)} features, from {self.metrics['split']['windows']} {kind} of {turbines}"
-        ]
-        for name, own in self.metrics["channels"].items():
-            r2 = "unknown" if own["r2"] is None else f"{own['r2']:.2f}"
-            lines.append(f"  {name} ({own['unit']}, m = {own['m']:g}): test R² {r2}")
+        data = self.metrics.data
+        kind = "simulated windows" if data.simulated else "windows"
+        turbines = ", ".join(data.turbines[:5])
+        lines = [f"Model of {len(self.features)} features, from {self.metrics.split.windows} {kind} of {turbines}"]
+        for name, own in self.metrics.channels.items():
+            r2 = "unknown" if own.r2 is None else f"{own.r2:.2f}"
+            lines.append(f"  {name} ({own.unit}, m = {own.m:g}): test R² {r2}")
         return "\n".join(lines)
 
 
@@ -151,8 +150,8 @@ def load_model(path: str | PathLike[str]) -> Model:
         storage.load_part(folder, "monitor", Monitor),
         storage.load_part(folder, "lifetime", References),
         Settings.model_validate(read(SETTINGS)) if SETTINGS in manifest.files else _implied_settings(surrogate),
-        read("metrics.json"),
-        read("trials.json"),
+        rebuild(Metrics, read("metrics.json")),
+        rebuild(dict[str, list[Trial]], read("trials.json")),
         pd.DataFrame(read("test.json")),
     )
 

@@ -1,6 +1,7 @@
 """Tables in the shape in which users get them, in the output folder and from the library alike."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, ClassVar
 
 import pandas as pd
 import pyarrow as pa
@@ -11,6 +12,26 @@ from .definitions import table_attributes
 from .tasks import Fleet, as_arrow, by_key
 
 _GROUP_ROWS = 1 << 16
+
+
+class Lives(pd.DataFrame):
+    """A table like ``lifetime.csv``. The tables that go with it, such as ``ranking`` and ``months``, are attributes."""
+
+    _metadata: ClassVar[list[str]] = ["tables"]
+
+    @classmethod
+    def of(cls, tables: dict[str, pd.DataFrame]) -> "Lives":
+        lives = cls(tables["lifetime"])
+        lives.attrs = tables["lifetime"].attrs
+        lives.tables = tables
+        return lives
+
+    def __getattr__(self, name: str) -> Any:
+        tables = self.__dict__.get("tables", {})
+        return tables[name] if name in tables else super().__getattr__(name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.tables]
 
 
 def fleet_tables(fleet: Fleet, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:

@@ -1,34 +1,64 @@
-"""One turbine's results from all stages, joined by window."""
+"""One turbine's results from all steps, joined by window."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError, log, nearest
-from ..lifetime.histories import MEASURED
-from .tasks import Fleet, Months, Piece, read_frame
+from .features import Month
+from .scoring import Tally
+from .tasks import Fleet, Months, read_frame
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """Tables with the same rows: one for each window that has SCADA or loads, in time order."""
+
+    time: np.ndarray  # ns
+    features: pd.DataFrame
+    labels: pd.DataFrame
+    scores: pd.DataFrame
 
 
 @dataclass(frozen=True)
 class Record:
-    features: Months
-    labels: Months
-    scores: Months
-    judged: Piece | None
+    """Any of the three may be empty."""
 
-    def read(
-        self, features: Sequence[str], labels: Sequence[str], scores: Sequence[str], judged: Sequence[str]
-    ) -> pd.DataFrame:
-        """A row for each window with SCADA or loads, in time order. Labels get the prefix ``measured_``."""
-        table = read_frame(self.features.values(), ["time", *features])
-        same_rows = [read_frame(self.scores.values(), scores)] if self.scores else []
-        same_rows += [read_frame([self.judged], judged)] if self.judged else []
-        table = pd.concat([table, *same_rows], axis=1)
-        if self.labels:
-            measured = read_frame(self.labels.values(), ["time", *labels]).set_index("time").add_prefix(MEASURED)
-            table = table.merge(measured.reset_index(), how="outer", on="time", sort=True)
-        return table.reindex(columns=[*table, *(name for name in ("wind_speed_mean", *judged) if name not in table)])
+    features: Months[Month]
+    labels: Months[Month]
+    scores: Months[Tally]
+
+    def read(self, features: Sequence[str], labels: Sequence[str], scores: Sequence[str]) -> Aligned:
+        """Those of the named columns that each has."""
+        scada = read_frame(self.features.values(), ["time", *features])
+        gauged = read_frame(self.labels.values(), ["time", *labels])
+        predicted = read_frame(self.scores.values(), scores) if self.scores else pd.DataFrame(index=scada.index)
+        scada_time = nanoseconds(scada.pop("time"))
+        gauged_time = nanoseconds(gauged.pop("time"))
+        time = np.union1d(scada_time, gauged_time) if len(gauged_time) else scada_time
+        return Aligned(
+            time,
+            _spread(scada, scada_time, time),
+            _spread(gauged, gauged_time, time),
+            _spread(predicted, scada_time, time),
+        )
+
+
+def nanoseconds(time: pd.Series) -> np.ndarray:
+    return time.to_numpy("datetime64[ns]").view(np.int64)
+
+
+def column(table: pd.DataFrame, *names: str) -> np.ndarray:
+    """The first of these columns that `table` has, as floats; all NaN if it has none."""
+    return next((table[name].to_numpy(float) for name in names if name in table), np.full(len(table), np.nan))
+
+
+def _spread(table: pd.DataFrame, own_time: np.ndarray, time: np.ndarray) -> pd.DataFrame:
+    if len(own_time) == len(time):
+        return table
+    return table.set_axis(np.searchsorted(time, own_time)).reindex(range(len(time)))
 
 
 def check_pairing(features: Fleet, labels: Fleet, scada_rows: dict[str, int], label_rows: dict[str, int]) -> None:
@@ -46,8 +76,6 @@ def check_pairing(features: Fleet, labels: Fleet, scada_rows: dict[str, int], la
             )
 
 
-def records(features: Fleet, labels: Fleet, scores: Fleet, judged: dict[str, Piece]) -> dict[str, Record]:
-    return {
-        t: Record(features.get(t, {}), labels.get(t, {}), scores.get(t, {}), judged.get(t))
-        for t in sorted({*features, *labels})
-    }
+def records(features: Fleet[Month], labels: Fleet[Month], scores: Fleet[Tally]) -> dict[str, Record]:
+    turbines = sorted({*features, *labels})
+    return {name: Record(features.get(name, {}), labels.get(name, {}), scores.get(name, {})) for name in turbines}

@@ -81,13 +81,13 @@ def _attempt(function: Callable[..., Output[S]], task: tuple) -> Piece[S] | Inpu
 def without_failures(results: Mapping[K, Piece[S] | InputError], skip: Skip | None) -> dict[K, Piece[S]]:
     """Bad input stops the step, unless it goes to `skip` and spares most of the tasks.
 
-    A key is a turbine, or a tuple that starts with one.
+    A key is a turbine, or a tuple that starts with one. For a task that serves the whole fleet, that name is empty.
     """
     pieces = {key: result for key, result in results.items() if not isinstance(result, InputError)}
     failures = {key: result for key, result in results.items() if isinstance(result, InputError)}
     for key, failure in failures.items():
-        place = ", ".join(key) if isinstance(key, tuple) else key
-        error = InputError(f"Turbine {place}: {failure}")
+        place = key if isinstance(key, tuple) else (key,)
+        error = InputError(f"Turbine {', '.join(place)}: {failure}") if place[0] else failure
         if skip is None or len(failures) > len(pieces):
             raise error
         skip(key, error)

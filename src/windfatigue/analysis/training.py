@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -11,20 +11,23 @@ import pandas as pd
 
 from ..config.farm import Settings
 from ..errors import InputError, log, nearest
-from ..lifetime.histories import MEASURED, fit_references
-from ..monitoring.events import within
-from ..monitoring.evidence import Windows
+from ..monitoring.checks import Windows
 from ..monitoring.fitting import fit_monitor
-from ..scada.catalogue import STATISTICS, split_name
+from ..scada.catalogue import STATISTICS, WAKE, split_name
 from ..scada.derived import measured_columns
-from ..surrogate import training
+from ..surrogate import metrics, training
 from ..surrogate.alignment import best_shift
 from ..surrogate.channel import Definition
-from .definitions import definitions, known_periods, measures, soderberg_limits
+from .definitions import definitions, known_periods, soderberg_limits
 from .features import Month
 from .model import Model, settings_to_keep
 from .progress import run_all
+from .records import nanoseconds
+from .references import fit_references
 from .tasks import Fleet, digest, read_frame
+
+_IN_A_WAKE = 0.03  # of added turbulence intensity
+_LEAST_WAKED = 30
 
 
 @dataclass(frozen=True)
@@ -44,15 +47,15 @@ def training_set(
 ) -> TrainingSet:
     """The windows in time order, less those that `settings` leaves out. `statistics` may be used beside the mean."""
     table, scada_columns = _joined(features, labels, settings)
-    if settings.simulations:  # runs have no order in time, and their names often sort by wind speed
-        table = table.sample(frac=1, random_state=settings.training.seed, ignore_index=True)
     allowed = ("mean", *(statistics or STATISTICS))
     measured = [name for name in measured_columns(table[scada_columns]) if split_name(name)[1] in allowed]
+    if WAKE in scada_columns:
+        measured.append(WAKE)
     learned = {
         name: own if f"damage_{name}" in table else replace(own, sn_curve="")
         for name, own in definitions(settings).items()
     }
-    fingerprint = _fingerprint(table)
+    fingerprint = _fingerprint(table, settings)
     key = digest(
         fingerprint,
         _search_settings(settings),
@@ -91,7 +94,12 @@ def _joined(features: Fleet[Month], labels: Fleet[Month], settings: Settings) ->
 
 def _wanted_rows(table: pd.DataFrame, turbine: str, settings: Settings) -> pd.DataFrame:
     wanted = settings.training
-    table = table[~within(table.time, known_periods(settings, turbine), faulty=True)]
+    for period in known_periods(settings, turbine):
+        during = period.holds(nanoseconds(table.time))
+        if period.sensors and "wind_speed" not in period.sensors:
+            table = table.assign(**{f"del_{name}": table[f"del_{name}"].mask(during) for name in period.sensors})
+        elif period.faulty:
+            table = table[~during]
     if wanted.start:
         table = table[table.time >= wanted.start]
     if wanted.end:
@@ -111,14 +119,16 @@ def _spans(fleet: Fleet[Month]) -> str:
     return ", ".join(spans)
 
 
-def _fingerprint(table: pd.DataFrame) -> str:
+def _fingerprint(table: pd.DataFrame, settings: Settings) -> str:
+    if settings.simulations:  # in the order that format 1 took them in
+        table = table.sample(frac=1, random_state=settings.training.seed)
     numbers = table.select_dtypes("number").to_numpy(float).tobytes()
     words = table[["turbine", "time", "state"]].to_json(date_format="iso").encode()
     return digest(hashlib.sha256(numbers + words).digest(), list(table))
 
 
-def _search_settings(settings: Settings) -> training.Settings:
-    return training.Settings(**{key.name: getattr(settings.training, key.name) for key in fields(training.Settings)})
+def _search_settings(settings: Settings) -> metrics.Settings:
+    return metrics.Settings(**{key.name: getattr(settings.training, key.name) for key in fields(metrics.Settings)})
 
 
 def _accelerations(settings: Settings) -> dict[str, str | None]:
@@ -137,6 +147,8 @@ def training_cautions(data: TrainingSet, settings: Settings) -> Iterator[str]:
             cure = "If SCADA is stamped at the window's end, set `scada.stamp: end`."
         minutes = abs(shift) * settings.window_s / 60
         yield f"Loads match the SCADA rows stamped {minutes:g} minutes {side} better than their own. {cure}"
+    if WAKE in data.measured and (data.table[WAKE] > _IN_A_WAKE).sum() < _LEAST_WAKED:
+        yield "The gauged turbines hardly ever stand in a wake, so the model cannot learn what wakes do to the others."
     turbines = sorted(set(data.table.turbine))
     if not settings.training.turbines and len(turbines) > 1:
         yield (
@@ -158,6 +170,7 @@ def train_model(data: TrainingSet, settings: Settings, executor: Executor) -> Mo
         settings.window_s,
         search,
         partial(each, "Training channels"),
+        consecutive=not settings.simulations,
     )
     rows = trained.rows
     model = trained.model
@@ -169,29 +182,22 @@ def train_model(data: TrainingSet, settings: Settings, executor: Executor) -> Mo
         search.seed,
         partial(each, "Learning normal behaviour"),
     )
-    label_columns = [
-        column
-        for column in rows
-        if any(column.endswith(f"_{name}") for name in settings.channels) and column not in model.features
-    ]
-    joined = (
-        rows.rename(columns={column: MEASURED + column for column in label_columns})
-        .join(trained.held_out)
-        .assign(normal=True)
+    references = fit_references(rows, trained.held_out, settings)
+    for sentence in trained.left_out:
+        log.warning("%s", sentence)
+    facts = metrics.Data(
+        turbines=sorted(set(rows.turbine)),
+        start=_when(rows.time.min(), data, settings),
+        end=_when(rows.time.max(), data, settings),
+        features=model.features,
+        simulated=settings.is_simulated,
+        fingerprint=data.fingerprint,
+        key=data.key,
+        left_out=trained.left_out,
     )
-    references = fit_references(joined, measures(settings), _accelerations(settings), not settings.simulations)
-    start, end = (
-        f"row {t.value // settings.window}" if data.numbered else t.isoformat()
-        for t in (rows.time.min(), rows.time.max())
-    )
-    facts = {
-        "turbines": sorted(set(rows.turbine)),
-        "start": start,
-        "end": end,
-        "features": model.features,
-        "simulated": settings.is_simulated,
-        "fingerprint": data.fingerprint,
-        "key": data.key,
-    }
-    metrics = {"data": facts, "settings": asdict(search), **trained.metrics}
-    return Model(model, monitor, references, settings_to_keep(settings), metrics, trained.trials, trained.test)
+    report = metrics.Metrics(facts, search, trained.split, trained.metrics)
+    return Model(model, monitor, references, settings_to_keep(settings), report, trained.trials, trained.test)
+
+
+def _when(time: pd.Timestamp, data: TrainingSet, settings: Settings) -> str:
+    return f"row {time.value // settings.window}" if data.numbered else time.isoformat()

@@ -19,6 +19,7 @@ from .features import Month
 from .labels import month_of_labels, verdicts_on
 from .model import same_unit
 from .rows import DEFAULT_TURBINE, Wanted, converted, months
+from .siting import Sited
 from .tasks import Fleet, Output, as_arrow, as_fleet
 
 
@@ -28,6 +29,7 @@ class Tables:
     labels: Fleet[Month]
     numbered: bool  # the rows have numbers in place of times
     notes: list[Note]
+    sited: Sited | None = None
 
 
 def checked_tables(features: pd.DataFrame, labels: pd.DataFrame | None, settings: Settings) -> Tables:

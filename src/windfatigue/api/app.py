@@ -21,13 +21,28 @@ from . import results
 from .guards import guard, problem
 
 MOST_ROWS = 10_000
+_TABLES = {
+    "ranking": "Each turbine's damage over the fleet's median. Its `standing` says whether it can be told apart.",
+    "months": "Each month's DEL, by channel and method.",
+    "north": "What to add to each turbine's recorded direction to get the true one.",
+    "site": "Ambient and effective turbulence beside the class's.",
+    "scenarios": "Damage, energy and years gained under each scenario's stop rules.",
+    "capture": "Gauged windows by wind speed and turbulence, beside each cell's share of long-term damage.",
+}
 
 
-class Paging(BaseModel, extra="forbid"):
-    start: datetime | None = Field(None, description="From this time on. UTC, unless it has an offset.")
-    end: datetime | None = Field(None, description="Up to, but without, this time.")
+class Counting(BaseModel, extra="forbid"):
     offset: int = Field(0, ge=0, le=10**12)
     limit: int = Field(1000, ge=1, le=MOST_ROWS)
+
+
+class Timeless(Counting):
+    turbine: str | None = None
+
+
+class Paging(Counting):
+    start: datetime | None = Field(None, description="From this time on. UTC, unless it has an offset.")
+    end: datetime | None = Field(None, description="Up to, but without, this time.")
 
 
 class OneTurbine(Paging):
@@ -80,8 +95,8 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
     for kind in (RequestValidationError, HTTPException, results.Missing, InputError):
         app.add_exception_handler(kind, _as_problem)
 
-    def page(name: str, query: OneTurbine | AnyTurbine) -> Page:
-        table = results.read(folder, name, query.turbine, query.start, query.end)
+    def page(name: str, query: Counting) -> Page:
+        table = results.read(folder, name, *(getattr(query, key, None) for key in ("turbine", "start", "end")))
         following = query.offset + query.limit
         rows = results.records(table[min(query.offset, len(table)) : following])
         return Page(rows=rows, total=len(table), next_offset=following if following < len(table) else None)
@@ -89,7 +104,8 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
     @app.get("/health")
     def health() -> dict[str, Any]:
         """Whether the server runs, and whether it has results."""
-        return {"status": "ok", "version": __version__, "has_results": (folder.path / "scores.parquet").exists()}
+        has_results = any((folder.path / f"{name}.parquet").exists() for name in ("scores", "monitor"))
+        return {"status": "ok", "version": __version__, "has_results": has_results}
 
     @app.get("/turbines")
     def turbines() -> Rows:
@@ -128,6 +144,20 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
     def lifetime(turbine: str | None = None) -> Rows:
         """Lifetime by channel and method, the turbine with the least left first."""
         return Rows(rows=results.records(results.read(folder, "lifetime", turbine)))
+
+    @app.get("/weather")
+    def weather(query: Annotated[Paging, Query()]) -> Page:
+        """Spells of icing, and of whatever else the whole farm saw."""
+        return page("weather", query)
+
+    def serve_table(name: str, description: str) -> None:
+        def rows(query: Annotated[Timeless, Query()]) -> Page:
+            return page(name, query)
+
+        app.get(f"/{name}", name=name, description=description)(rows)
+
+    for name, meaning in _TABLES.items():
+        serve_table(name, meaning)
 
     @app.get("/report", response_class=HTMLResponse)
     def report() -> HTMLResponse:

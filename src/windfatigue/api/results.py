@@ -12,7 +12,16 @@ from ..analysis.model import Model
 from ..pipeline.store.folder import Folder
 from ..pipeline.store.models import served_model
 
-_STAGES = {"scores": "score", "labels": "label", "monitor": "monitor", "events": "monitor", "lifetime": "lifetime"}
+_MADE_BY = {
+    "scores": "`windfatigue score`",
+    "labels": "`windfatigue label`",
+    **dict.fromkeys(("monitor", "events", "weather"), "`windfatigue monitor`"),
+    **dict.fromkeys(("lifetime", "ranking", "months"), "`windfatigue lifetime`"),
+    "north": "`windfatigue features` with a `layout`",
+    "site": "`windfatigue lifetime` with a `layout` or a `design_class`",
+    "scenarios": "`windfatigue lifetime` with `scenarios`",
+    "capture": "`windfatigue lifetime` with gauges",
+}
 
 
 class Missing(LookupError):
@@ -45,7 +54,7 @@ def read(
                 stream, filters=None if turbine is None else pc.field("turbine") == turbine, use_threads=False
             )
     except FileNotFoundError as error:
-        raise Missing(f"There is no {name} table yet. Run `windfatigue {_STAGES[name]}`.") from error
+        raise Missing(f"There is no {name} table yet. Run {_MADE_BY[name]}.") from error
     if turbine is not None and not len(table):
         known = turbines(folder, "features") | turbines(folder, "labels")
         if turbine not in known:

@@ -66,7 +66,7 @@ def _flow(
         flow = Flow(run, model)
         yield flow
         failing = {"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}
-        is_raised = fail_on and flow.model_if_any and flow.watched.raised & failing
+        is_raised = fail_on and flow.watched_if_any and flow.watched.raised & failing
     if is_raised:
         raise typer.Exit(STATUS_RAISED)
     if run.journal.undelivered:
@@ -111,11 +111,7 @@ def run(
     from . import show
 
     with _flow(config, out, jobs, scheduler, csv, model, fail_on) as flow:
-        if flow.has_loads:
-            show.fleet(flow)
-        else:
-            show.features(flow)
-            log.info("For DELs, alerts and lifetime, add `loads` and `channels` to the config, or pass --model.")
+        show.fleet(flow)
 
 
 @app.command()

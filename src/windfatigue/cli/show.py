@@ -2,114 +2,157 @@
 
 from typing import Any
 
-import pandas as pd
-
+from ..analysis.health import TurbineStatus
+from ..analysis.life import LifeTables
 from ..analysis.tasks import Months
-from ..lifetime.ranking import governing
+from ..config.farm import Settings
+from ..lifetime.capture import most_missed
+from ..lifetime.order import governing
 from ..monitoring.soderberg import CLASSES
 from ..pipeline.flow import Flow
+from ..report import overview
+from ..report.overview import Row
 from ..report.pages import figure_text, years
 from .text import print_table, printable
 
 _MOST_TURBINES = 20
 
 
-def _total(periods: Months, key: str) -> int:
-    return sum(getattr(part.summary, key) for part in periods.values())
+def _total(months: Months, key: str) -> int:
+    return sum(getattr(piece.summary, key) for piece in months.values())
 
 
-def _finish(flow: Flow, header: list[str], rows: list[list[Any]], result: str) -> None:
+def _table(flow: Flow, header: list[str], rows: list[list[Any]]) -> None:
     if flow.opened.config.is_simulated:
         print("Simulated data")
     print_table(header, rows[:_MOST_TURBINES])
     if rows[_MOST_TURBINES:]:
         print(f"and {len(rows) - _MOST_TURBINES} more")
+
+
+def _path(flow: Flow, result: str) -> None:
     print(f"\n{flow.opened.folder.path / result}")
 
 
-def _latest(flow: Flow, turbine: str) -> str:
-    own = flow.watched.summary["turbines"].get(turbine) if flow.model_if_any else None
-    return "NoData" if not own else f"{own['latest']} on {own['as_of'][:10]}" if own["stale"] else own["latest"]
+def _latest(status: TurbineStatus | None) -> str:
+    if status is None:
+        return "NoData"
+    return f"{status.latest} on {str(status.as_of)[:10]}" if status.stale else status.latest
 
 
-def _years_left(life: dict[str, Any] | None) -> list[str]:
+def _life(life: Row | None) -> list[str]:
     if not life:
         return ["-", "-"]
-    column, suffix = ("remaining_years", "") if pd.notna(life["remaining_years"]) else ("life_years", " in all")
-    middle, low, high = (years(life[column + end]).replace("−", "-") for end in ("", "_lo", "_hi"))
-    return [f"{middle}{suffix} ({low} to {high})", life["channel"]]
+    return [overview.years_left(life).replace("−", "-"), life["channel"]]
+
+
+def _standing(row: Row | None) -> str:
+    if not row:
+        return "-"
+    low, middle, high = (row[f"relative_damage{end}"] for end in ("_lo", "", "_hi"))
+    return f"{middle:.2f} ({low:.2f} to {high:.2f}) {row['standing'].split()[0]}"
+
+
+def _life_header(lives: LifeTables, settings: Settings) -> list[str]:
+    return [f"{overview.leading_channel(lives, settings)} damage / fleet", "Years left (90 %)", "Set by"]
+
+
+def _conclusions(lives: LifeTables, settings: Settings) -> None:
+    sentences = [overview.hardest_loaded(lives, settings), overview.shortest_life(lives)]
+    if len(lives.capture):
+        sentences.append(most_missed(lives.capture))
+    print()
+    for sentence in filter(None, sentences):
+        print(printable(sentence.replace("−", "-")))
+    if lives.scenarios.empty:
+        return
+    rows = [
+        [own.scenario, f"{100 * (1 - own.damage_ratio):.1f} %", f"{100 * (1 - own.energy_ratio):.1f} %"]
+        + [years(own.years_gained).replace("−", "-").replace("–", "-")]
+        for own in overview.scenario_totals(lives, settings).itertuples()
+    ]
+    print()
+    print_table(
+        ["What if", f"{overview.leading_channel(lives, settings)} damage saved", "Energy lost", "Years gained"], rows
+    )
 
 
 def features(flow: Flow) -> None:
-    _finish(
-        flow,
-        ["Turbine", "Windows"],
-        [[t, _total(own, "windows")] for t, own in flow.features.fleet.items()],
-        "features.parquet",
-    )
+    _table(flow, ["Turbine", "Windows"], [[name, _total(own, "windows")] for name, own in flow.features.fleet.items()])
+    _path(flow, "features.parquet")
 
 
 def labels(flow: Flow) -> None:
     channels = len(flow.opened.config.channels)
     rows = [
-        [t, _total(own, "windows"), f"{_total(own, 'usable') / channels / _total(own, 'windows') * 100:.1f} %"]
-        for t, own in flow.labels.fleet.items()
+        [name, _total(own, "windows"), f"{_total(own, 'usable') / channels / _total(own, 'windows') * 100:.1f} %"]
+        for name, own in flow.labels.fleet.items()
     ]
-    _finish(flow, ["Turbine", "Windows", "Usable"], rows, "labels.parquet")
+    _table(flow, ["Turbine", "Windows", "Usable"], rows)
+    _path(flow, "labels.parquet")
 
 
 def model(flow: Flow) -> None:
-    channels = flow.trained.model().metrics["channels"]
-    figures = {
-        n: (c["r2"], c["baselines"]["binned"]["r2"], c["coverage"], c["damage_ratio"]) for n, c in channels.items()
-    }
-    header = ["Channel", "Test R2", "Wind-bin R2", "90 % coverage", "Damage ratio"]
-    _finish(flow, header, [[name, *map(figure_text, own)] for name, own in figures.items()], "model")
+    rows = [
+        [name, *map(figure_text, (own.r2, own.baselines["binned"].r2, own.coverage, own.damage_ratio))]
+        for name, own in flow.trained.model().metrics.channels.items()
+    ]
+    _table(flow, ["Channel", "Test R2", "Wind-bin R2", "90 % coverage", "Damage ratio"], rows)
+    _path(flow, "model")
     if flow.trained.uri:
         print(flow.trained.uri)
 
 
 def scores(flow: Flow) -> None:
-    rows = [[t, *(_total(own, key) for key in ("windows", "scored", "inside"))] for t, own in flow.scores.fleet.items()]
-    _finish(flow, ["Turbine", "Windows", "Scored", "In envelope"], rows, "scores.parquet")
+    counts = ("windows", "scored", "inside")
+    rows = [[name, *(_total(own, key) for key in counts)] for name, own in flow.scores.fleet.items()]
+    _table(flow, ["Turbine", "Windows", "Scored", "In envelope"], rows)
+    _path(flow, "scores.parquet")
 
 
 def statuses(flow: Flow) -> None:
-    rows = [
-        [t, _latest(flow, t), len(part.summary["events"]), *part.summary["windows"].values()]
-        for t, part in flow.watched.statuses.items()
+    rows: list[list[Any]] = [
+        [name, _latest(own), len(flow.watched.by_turbine[name]), *own.windows.values()]
+        for name, own in flow.watched.summary.turbines.items()
     ]
-    _finish(flow, ["Turbine", "Latest", "Events", *CLASSES], sorted(rows, key=lambda row: -row[2]), "events.csv")
+    _table(flow, ["Turbine", "Latest", "Events", *CLASSES], sorted(rows, key=lambda row: -row[2]))
+    _path(flow, "events.csv")
 
 
 def lifetimes(flow: Flow) -> None:
-    rows = [
-        [life["turbine"], *_years_left(life), life["method"], life["note"]]
-        for life in governing(flow.lives.lifetime).sort_values("rank").to_dict("records")
-    ]
-    _finish(
-        flow,
-        ["Turbine", "Years left (90 %)", "Set by", "Method", "Note"],
-        rows or [["-"] * 4 + [flow.lives.lifetime.note.iloc[0]]],
-        "lifetime.csv",
-    )
+    lives = flow.lives.tables
+    settings = flow.run.config
+    standings = overview.leading_ranking(lives, settings)
+    shortest = {row["turbine"]: row for row in governing(lives.lifetime).to_dict("records")}
+    rows = []
+    for first in lives.lifetime.drop_duplicates("turbine").to_dict("records"):
+        name = first["turbine"]
+        shown = shortest.get(name, first)
+        rows.append([name, _standing(standings.get(name)), *_life(shortest.get(name)), shown["method"], shown["note"]])
+    _table(flow, ["Turbine", *_life_header(lives, settings), "Method", "Note"], rows)
+    _conclusions(lives, settings)
+    _path(flow, "lifetime.csv")
 
 
 def fleet(flow: Flow) -> None:
-    page = flow.report.path
+    content = flow.report.content
+    lives = content.lives
     rows = []
-    for line in flow.report.overview:
-        worst = (
-            f"{line['recent'][0]['status']}: {line['recent'][0]['reason'].split('; ')[0]}" if line["recent"] else "-"
-        )
-        rows.append(
-            [line["turbine"], _latest(flow, line["turbine"]), *_years_left(line["life"]), len(line["events"]), worst]
-        )
-    _finish(flow, ["Turbine", "Latest", "Years left (90 %)", "Set by", "Events", "Worst recent event"], rows, page.name)
+    for line in overview.overview(content):
+        worst = f"{line.recent[0].status}: {line.recent[0].reason.split('; ')[0]}" if line.recent else "-"
+        loads = [_standing(line.standing), *_life(line.life)] if lives else []
+        rows.append([line.turbine, _latest(line.status), *loads, len(line.events), worst])
+    header = _life_header(lives, content.settings) if lives else []
+    _table(flow, ["Turbine", "Latest", *header, "Events", "Worst recent event"], rows)
+    if lives:
+        _conclusions(lives, content.settings)
+    else:
+        print("\nFor a ranking and lives, add `lifetime.design_class` and `layout`; or `loads` and `channels`.")
+    _path(flow, flow.report.path.name)
 
 
 def study(flow: Flow, kind: str) -> None:
     simulated = " (simulated)" if flow.opened.config.is_simulated else ""
     for finding in flow.study(kind):
         print(printable(f"{finding.turbine}, {finding.channel}{simulated}: {finding.result.answer()}"))
-    print(f"\n{flow.opened.folder.path / 'studies' / f'{kind}.html'}")
+    _path(flow, f"studies/{kind}.html")

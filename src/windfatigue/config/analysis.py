@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..lifetime.wind import table_shares, weibull_shares
+from ..site.climate import table_shares, weibull_shares
 from .section import Moment, Name, Names, Positive, Section, Share
+from .site import ClassSection
 from .sources import Source
 
 
@@ -30,11 +31,14 @@ class KnownPeriod(Section):
     end: Moment
     condition: Literal["healthy", "faulty"]
     name: str = ""
+    sensors: Names = []  # the channels, or wind_speed, whose sensor was at fault
 
     @model_validator(mode="after")
     def _ordered(self) -> "KnownPeriod":
         if self.start >= self.end:
             raise ValueError("end must be after start")
+        if self.sensors and self.condition != "faulty":
+            raise ValueError("`sensors` names those at fault, so it goes with `condition: faulty`")
         return self
 
 
@@ -86,13 +90,43 @@ class AccelerationTable(Source):
     channels: Annotated[dict[Name, TableColumns], Field(min_length=1)]
 
 
+class ReferenceWind(Source):
+    """A long series such as ERA5: a speed with an optional direction, or the components towards east and north."""
+
+    wind_speed: Name | None = None
+    wind_direction: Name | None = None
+    u: Name | None = None
+    v: Name | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> "ReferenceWind":
+        by_speed = self.wind_speed and not (self.u or self.v)
+        by_components = self.u and self.v and not (self.wind_speed or self.wind_direction)
+        if not (by_speed or by_components):
+            raise ValueError("give wind_speed, with wind_direction if there is one; or both u and v")
+        if not self.time:
+            raise ValueError("give `time`, the name of its time column")
+        return self
+
+
 class Lifetime(Section):
     design_life_years: Positive = 20.0
+    design_class: ClassSection | None = None
     commissioned: Moment | None = None
     commissioned_by_turbine: dict[Name, Moment] = {}
     long_term_wind: LongTermWind | None = None
+    reference_wind: ReferenceWind | None = None
+    availability: Annotated[float, Field(gt=0, le=1)] | None = None
     acceleration_table: AccelerationTable | None = None
     draws: Annotated[int, Field(ge=10, le=10_000)] = 500
+
+    @model_validator(mode="after")
+    def _one_wind(self) -> "Lifetime":
+        if self.long_term_wind and self.reference_wind:
+            raise ValueError(
+                "give long_term_wind or reference_wind, not both. The second is free of the anemometer's gain"
+            )
+        return self
 
 
 class Studies(Section):

@@ -128,6 +128,8 @@ class Channel(Section):
     mean_stress: Method | None = None
     sn_curve: Curve | None = None
     design_del_1hz: Positive | None = None
+    design_del: Positive | None = None
+    design_n_ref: Positive | None = None
     acceleration: Name | None = None
     stiffness_loss: StiffnessLoss | None = None
 
@@ -146,6 +148,12 @@ class Channel(Section):
         """E, or for a shear gauge ``G = E / (2·(1 + ν))``; NaN if it is not given."""
         young = 1e3 * (self.gauge.youngs_modulus_gpa or float("nan"))
         return young / (2 * (1 + self.gauge.poisson)) if self.gauge.shear else young
+
+    def design_load_1hz(self, design_life_s: float) -> float | None:
+        """The design's 1 Hz DEL: as given, or ``design_del·(design_n_ref / design life in s)^(1/m)``."""
+        if self.design_del and self.design_n_ref:
+            return self.design_del * (self.design_n_ref / design_life_s) ** (1 / self.m)
+        return self.design_del_1hz
 
     def role_as(self, name: str) -> str | None:
         """The role that was given, or else the one that the other keys or the names suggest."""
@@ -168,6 +176,10 @@ class Channel(Section):
             faults.append("endurance_limit_mpa and mean_stress need strength_mpa")
         if self.valid_range and self.valid_range[0] >= self.valid_range[1]:
             faults.append("valid_range must go from low to high")
+        if bool(self.design_del) != bool(self.design_n_ref):
+            faults.append("design_del goes with design_n_ref, its cycles over the design life")
+        if self.design_del and self.design_del_1hz:
+            faults.append("give design_del or design_del_1hz, not both")
         if faults:
             raise ValueError("; ".join(faults))
         return self

@@ -9,7 +9,9 @@ from ..errors import nearest
 from ..scada.catalogue import Ratings
 from .analysis import Lifetime, Monitoring, Studies, Training
 from .channels import Channel
+from .scenarios import Scenario
 from .section import Name, Positive, Section
+from .site import LayoutSource, Site
 from .sources import Scada, Simulations, Source, WindowSource
 
 FORMAT_VERSION = 1
@@ -20,10 +22,12 @@ class Turbine(Section):
     cut_in_ms: Positive | None = None
     rated_wind_ms: Positive | None = None
     cut_out_ms: Positive | None = None
+    # Not in the `repr`, which is part of a model's training key: the wakes that it leads to are in that already.
+    rotor_diameter_m: Annotated[float | None, Field(ge=1, le=400, repr=False)] = None
 
     @property
     def ratings(self) -> Ratings:
-        return Ratings(**self.model_dump())
+        return Ratings(self.rated_power_kw, self.cut_in_ms, self.rated_wind_ms, self.cut_out_ms)
 
 
 class Settings(Section):
@@ -33,11 +37,14 @@ class Settings(Section):
     simulated: bool = False
     window_s: Annotated[float, Field(ge=1, le=86_400)] = 600.0
     turbine: Turbine = Turbine()
+    layout: LayoutSource | None = None
+    site: Site = Site()
     simulations: Simulations | None = None
     channels: dict[Name, Channel] = {}
     training: Training = Training()
     monitoring: Monitoring = Monitoring()
     lifetime: Lifetime = Lifetime()
+    scenarios: dict[Name, Scenario] = {}
     studies: Studies = Studies()
 
     @property
@@ -53,6 +60,14 @@ class Settings(Section):
     def roles(self) -> dict[str, str | None]:
         return {name: channel.role_as(name) for name, channel in self.channels.items()}
 
+    def for_lives(self) -> "Settings":
+        """Only what a life depends on, so that no other key makes it be worked out again."""
+        kept = {key: getattr(self, key) for key in Settings.model_fields if key not in ("name", "studies")}
+        monitoring = Monitoring(periods=self.monitoring.periods)
+        return Settings.model_construct(
+            **kept | {"monitoring": monitoring, "training": Training(seed=self.training.seed)}
+        )
+
     def channel_with(self, role: str) -> str | None:
         return next((name for name, its_role in self.roles.items() if its_role == role), None)
 
@@ -63,11 +78,19 @@ class Settings(Section):
         return self
 
     def _faults(self) -> Iterator[str]:
+        if self.layout and not self.turbine.rotor_diameter_m:
+            yield "`layout` needs turbine.rotor_diameter_m"
+        if self.lifetime.design_class and not self.turbine.rated_wind_ms:
+            yield "lifetime.design_class needs turbine.rated_wind_ms, which maps the generic turbine to yours"
         for name in self.channels:
             if name.endswith(("_lo", "_hi")) and name[:-3] in self.channels:
                 yield f"channels.{name}: the name clashes with the interval of another channel"
             if name.startswith("del_") and name[4:] in self.channels:
                 yield f"channels.{name}: the name clashes with the damage of another channel"
+        sensors = [*self.channels, "wind_speed"]
+        for name in (name for period in self.monitoring.periods for name in period.sensors):
+            if self.channels and name not in sensors:
+                yield f"monitoring.periods: {name!r} is no sensor. {nearest(name, sensors)}"
         table = self.lifetime.acceleration_table
         for name in table.channels if table else ():
             if name not in self.channels or not self.channels[name].acceleration:
@@ -96,12 +119,17 @@ class Config(Settings):
     def _faults(self) -> Iterator[str]:
         if not (self.scada or self.is_gauged):
             yield "give `scada`, `loads` or both"
+        on_scada = (self.layout, self.lifetime.design_class, self.lifetime.reference_wind, self.scenarios)
+        if not self.scada and any(on_scada):
+            yield "`layout`, `design_class`, `reference_wind` and `scenarios` need `scada`"
         if self.loads and self.labels:
             yield "give `loads` or `labels`, not both"
         if self.is_gauged and not self.channels:
             yield "`loads` and `labels` need `channels`"
-        if self.simulations and not self.loads:
-            yield "`simulations` needs `loads`"
+        if self.simulations and not self.is_gauged:
+            yield "`simulations` needs `loads`, or `labels` for a table of runs"
+        if self.simulations and self.labels and self.simulations.discard_s:
+            yield "simulations.discard_s only applies to raw `loads`"
         for name, channel in self.channels.items():
             yield from self._channel_faults(f"channels.{name}", channel)
         yield from super()._faults()

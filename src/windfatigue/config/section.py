@@ -10,7 +10,7 @@ from ..errors import nearest
 from ..formats.text import tidy
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -30,7 +30,7 @@ def _not_a_number(value: Any) -> Any:
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Name = Annotated[str, AfterValidator(tidy), Field(min_length=1)]
-Names = Annotated[list[Name], BeforeValidator(_as_list)]  # one name, or a list
+Names = Annotated[list[Name], BeforeValidator(as_list)]  # one name, or a list
 Moment = Annotated[datetime, BeforeValidator(_not_a_number), AfterValidator(_as_utc)]  # UTC unless it says otherwise
 
 

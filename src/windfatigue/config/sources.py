@@ -196,6 +196,6 @@ class Scada(WindowSource, UsableStatistics):
 
 
 class Simulations(Section):
-    """Each file of `scada` and `loads` is one aeroelastic run, and one window."""
+    """Each file of `scada` and `loads` is one aeroelastic run, and one window. With `labels`, each row is."""
 
     discard_s: Annotated[float, Field(ge=0)] = 0.0

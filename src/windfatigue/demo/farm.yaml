@@ -61,3 +61,6 @@ lifetime:
   design_life_years: 20
   commissioned: 2013-03-01
   long_term_wind: {weibull_scale_ms: 9.6, weibull_shape: 2}
+
+scenarios:
+  stop in storms: {stop: [{wind_ms: [18, 99]}]}

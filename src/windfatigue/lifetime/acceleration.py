@@ -16,7 +16,7 @@ LEAST_ROWS = 5
 
 @dataclass(frozen=True)
 class Curve:
-    """``value = factor · acceleration^exponent``, with the relative scatter about it."""
+    """``value = factor · acceleration^exponent``, with the relative scatter about it. Accelerations are in m/s²."""
 
     factor: float
     exponent: float
@@ -39,11 +39,13 @@ class AccelerationCurves:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each window's damage, and the relative error of its DEL."""
 
-        def of(curves: list[Curve]) -> np.ndarray:
-            return np.where(producing, curves[1](acceleration), curves[0](acceleration))
+        def on(curves: list[Curve]) -> np.ndarray:
+            standstill, production = curves
+            return np.where(producing, production(acceleration), standstill(acceleration))
 
-        miner = of(self.miner_root) ** measure.m if self.miner_root else None
-        return measure.of_windows(of(self.load), miner), np.where(producing, self.load[1].scatter, self.load[0].scatter)
+        miner = on(self.miner_root) ** measure.m if self.miner_root else None
+        scatter = np.where(producing, self.load[1].scatter, self.load[0].scatter)
+        return measure.of_windows(on(self.load), miner), scatter
 
 
 def fit_curves(
@@ -55,16 +57,21 @@ def fit_curves(
 ) -> AccelerationCurves:
     """Fit on windows of a gauged turbine, or on design simulations. A state with too few rows takes all rows."""
 
-    def both(values: np.ndarray) -> list[Curve]:
+    def for_both_states(values: np.ndarray) -> list[Curve]:
         usable = (acceleration > 0) & np.isfinite(values)
-        states = (usable & (producing == state) for state in (False, True))
-        chosen = (rows if (values[rows] > 0).sum() >= LEAST_ROWS else usable for rows in states)
-        return [_fit(acceleration[rows], values[rows], measure.m) for rows in chosen]
+        curves = []
+        for state in (False, True):
+            rows = usable & (producing == state)
+            if (values[rows] > 0).sum() < LEAST_ROWS:
+                rows = usable
+            curves.append(_fit(acceleration[rows], values[rows], measure.m))
+        return curves
 
+    load = for_both_states(measure.load_of(damage[:, POWER]))
     has_miner = (damage[:, MINER] > 0).sum() >= LEAST_ROWS
-    share = None if long_cycles is None else np.nan_to_num(long_cycles / damage.sum(axis=0)).tolist()
-    load = both((damage[:, POWER] / measure.n_eq) ** (1 / measure.m))
-    return AccelerationCurves(load, both(damage[:, MINER] ** (1 / measure.m)) if has_miner else [], share)
+    miner_root = for_both_states(damage[:, MINER] ** (1 / measure.m)) if has_miner else []
+    long_share = None if long_cycles is None else np.nan_to_num(long_cycles / damage.sum(axis=0)).tolist()
+    return AccelerationCurves(load, miner_root, long_share)
 
 
 def _fit(acceleration: np.ndarray, values: np.ndarray, m: float) -> Curve:
@@ -73,12 +80,13 @@ def _fit(acceleration: np.ndarray, values: np.ndarray, m: float) -> Curve:
     y = np.log(values[values > 0])
     if len(x) < LEAST_ROWS or np.ptp(x) < 1e-6:
         raise InputError(f"The acceleration method needs at least {LEAST_ROWS} rows with different accelerations.")
-    exponent, intercept = np.polyfit(x, y, 1, w=np.exp(x - x.max()))
-    plain = acceleration**exponent
-    factor = (
-        values.max()
-        / plain.max()
-        * (np.sum((values / values.max()) ** m) / np.sum((plain / plain.max()) ** m)) ** (1 / m)
-    )
-    scatter = np.sqrt(np.average((y - exponent * x - intercept) ** 2, weights=np.exp(2 * (x - x.max()))))
+    weights = np.exp(x - x.max())
+    exponent, intercept = np.polyfit(x, y, 1, w=weights)
+    factor = _power_mean(values, m) / _power_mean(acceleration**exponent, m)
+    scatter = np.sqrt(np.average((y - exponent * x - intercept) ** 2, weights=weights**2))
     return Curve(float(factor), float(exponent), float(scatter))
+
+
+def _power_mean(values: np.ndarray, m: float) -> float:
+    largest = values.max()
+    return float(largest * np.mean((values / largest) ** m) ** (1 / m))

@@ -34,7 +34,13 @@ class Measure:
 
     def of_windows(self, load: np.ndarray, miner: np.ndarray | None) -> np.ndarray:
         """One row of damage for each window, from its DEL and its Miner sum."""
-        return np.column_stack([self.n_eq * load**self.m, miner if miner is not None and self.curve else np.nan * load])
+        if miner is None or self.curve is None:
+            miner = np.full(len(load), np.nan)
+        return np.column_stack([self.n_eq * load**self.m, miner])
+
+    def load_of(self, damage: np.ndarray) -> np.ndarray:
+        """The DEL of a window with this ``Σ n·r^m``."""
+        return (damage / self.n_eq) ** (1 / self.m)
 
 
 def long_cycle_damage(residues: list[np.ndarray], measure: Measure) -> np.ndarray:
@@ -42,7 +48,7 @@ def long_cycle_damage(residues: list[np.ndarray], measure: Measure) -> np.ndarra
 
     The residues are joined across gaps, since the load did move from one level to the other.
     """
-    joined = np.concatenate(residues)
+    joined = np.concatenate([np.empty(0), *residues])
     ends = np.cumsum([0, *map(len, residues)])
     return measure.of_cycles(count_cycles(joined)) - measure.of_cycles(residue_halves(joined, ends))
 

@@ -6,17 +6,26 @@ BEARINGS_DEG = np.arange(0, 360, 15)
 
 
 def load_by_bearing(fore_aft: np.ndarray, side_side: np.ndarray, heading_deg: np.ndarray, m: float) -> np.ndarray:
-    """The period's DEL at each of `BEARINGS_DEG` on the wall, from each window's two DELs and its heading.
+    """The period's DEL at each of `BEARINGS_DEG` on the wall: ``mean((fa²·cos²θ + ss²·sin²θ)^(m/2))^(1/m)``.
 
     At an angle θ from the heading the wall sees ``fa·cos θ + ss·sin θ``. The two are taken as independent, so
     their DELs add in squares. Opposite sides get the same damage.
+
+    Parameters
+    ----------
+    fore_aft, side_side : array
+        Each window's DEL, in one unit, which the result has too.
+    heading_deg : array
+        Where the nacelle faced. [degrees clockwise from north]
+    m : float
+        The slope of the S–N curve.
     """
-    heading = np.radians(heading_deg)
-    cos = np.cos(heading)
-    sin = np.sin(heading)
+    mean_square = (fore_aft**2 + side_side**2) / 2
+    swing = (fore_aft**2 - side_side**2) / 2
+    swing_north = swing * np.cos(2 * np.radians(heading_deg))
+    swing_east = swing * np.sin(2 * np.radians(heading_deg))
     loads = []
-    for bearing in np.radians(BEARINGS_DEG[:12]):
-        along = np.cos(bearing) * cos + np.sin(bearing) * sin
-        across = np.sin(bearing) * cos - np.cos(bearing) * sin
-        loads.append(np.mean(((fore_aft * along) ** 2 + (side_side * across) ** 2) ** (m / 2)) ** (1 / m))
+    for bearing in np.radians(BEARINGS_DEG[: len(BEARINGS_DEG) // 2]):
+        squared = mean_square + swing_north * np.cos(2 * bearing) + swing_east * np.sin(2 * bearing)
+        loads.append(np.mean(np.maximum(squared, 0) ** (m / 2)) ** (1 / m))
     return np.tile(loads, 2)

@@ -1,136 +1,157 @@
-"""Accumulating a period's damage, and turning it into a life with an interval."""
+"""From the damage that was seen, and the future's, to a life with an interval."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..surrogate.period import few_blocks_factor
 from ..surrogate.spread import Z_90
 from .damage import MINER, POWER, Measure
-from .wind import LEAST_WINDOWS, reweight
+from .future import Future, recurring
+from .history import History
+from .timeline import YEAR_S, Timeline
 
-YEAR_S = 365.25 * 86400
-DESIGN_RUN_S = 600
-SHORT_DAYS = 90  # a shorter record gets a warning
-_SEASON_SD = 0.05  # assumed error in the long-term DEL from seeing one season only; 0 after a year
+_SEASON_SD = 0.05  # assumed error in the DEL at equal wind speed from seeing one season only; 0 after a year
+_SPELL_DAYS = 3  # turbulence and shear stay alike for about so long
 
 
 @dataclass(frozen=True)
-class History:
-    """The windows of one turbine and channel that a method has damage for, in time order."""
+class Limit:
+    """The damage at which a life ends."""
 
-    damage: np.ndarray  # one row for each window, each counted alone
-    long_cycles: np.ndarray  # what cycles that span windows add to the whole
-    wind: np.ndarray  # NaN where SCADA is missing
-    normal: np.ndarray  # False for abnormal operation, which is part of the past but not of the future
-    sd: float  # the relative error of the period's DEL
-
-
-class Site(NamedTuple):
-    window_s: float
-    age_s: float | None  # at the end of the data; None if the day of commissioning is not known
-    span_s: float  # from the first window to the end of the last
-    wind_shares: np.ndarray | None
-    design_life_years: float
-
-    @property
-    def years(self) -> float:
-        """The age or, where that is not known, the span of the data."""
-        return (self.age_s or self.span_s) / YEAR_S
+    basis: str  # design_del, sn_curve or design_class
+    column: int  # the measure of damage
+    allowed: float
+    exponent: float  # damage goes with the load to this power
 
 
-def period_sd(damage: np.ndarray, window_sd: np.ndarray, m: float, shared_sd: float) -> float:
-    """The relative error of a period's DEL.
+@dataclass(frozen=True)
+class Rate:
+    """The damage of an average window in the long term."""
 
-    The windows' own errors average out, though slowly when a few hold most of the damage. `shared_sd` never does.
+    mean: float
+    by_bin: np.ndarray
+    uncovered: float  # the share of it that rests on the trend, or on windows with no wind speed
+    sampling_sd: float  # of its logarithm, from having few days
+    trend_errors: tuple[float, float]  # of its logarithm at the ends of the trend's 90 % interval, down and up
+    wind_errors: tuple[float, float]  # the same for the long-term wind
+
+
+@dataclass(frozen=True)
+class Life:
+    limit: Limit
+    rate: Rate
+    years: float
+    years_lo: float
+    years_hi: float
+    used: float  # the share of the life that is gone at the end of the data
+    left_out: float  # the share of the observed damage that is not taken to recur
+    load_sd: float  # the error of the loads that would give this interval
+
+
+def design_limit(basis: str, design_del_1hz: float, m: float, design_life_years: float) -> Limit:
+    """``Σ n·r^m`` of the design: its 1 Hz DEL for the whole design life. Design loads are counted in 10-minute runs."""
+    return Limit(basis, POWER, design_del_1hz**m * design_life_years * YEAR_S, m)
+
+
+def curve_limit(measure: Measure) -> Limit:
+    """Miner's sum of 1. Most of a turbine's cycles are small, so the curve's last slope is the one that counts."""
+    assert measure.curve is not None
+    return Limit("sn_curve", MINER, 1.0, measure.curve.m2 or measure.curve.m1)
+
+
+def long_term_rate(damage: np.ndarray, exponent: float, future: Future, timeline: Timeline) -> Rate:
+    damages = future.damages(damage, exponent)
+    by_bin = future.by_bin(damages)
+    mean = float(future.bin_shares() @ by_bin)
+    if not mean > 0:
+        return Rate(0.0, by_bin, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0))
+
+    def error(by_bin: np.ndarray, speed_factor: float = 1.0) -> float:
+        return float(np.log(max(future.bin_shares(speed_factor) @ by_bin / mean, 1e-9)))
+
+    time_shares = future.time_shares()
+    uncovered = float((time_shares * damages)[future.is_guessed].sum() / mean)
+    misses = time_shares * (damages - by_bin[future.bins]) / mean
+    flatter, steeper = (error(future.by_bin(future.damages(damage, exponent, doubt))) for doubt in (-Z_90, Z_90))
+    calmer, windier = (error(by_bin, np.exp(doubt * future.climate.speed_sd)) for doubt in (-Z_90, Z_90))
+    wind_errors = (min(calmer, windier, 0.0), max(calmer, windier, 0.0))
+    return Rate(mean, by_bin, uncovered, _sampling_sd(misses, future.rows, timeline), (flatter, steeper), wind_errors)
+
+
+def _sampling_sd(misses: np.ndarray, rows: np.ndarray, timeline: Timeline) -> float:
+    """From what each entry adds to the relative error, summed over whichever spells show the most of it.
+
+    Where a few spells hold most of the error, they say little of its size, and it is widened.
     """
-    shares = damage / (damage.sum() or 1.0)
-    own = np.sum(shares**2 * np.expm1(np.minimum(m * window_sd, 1.5) ** 2))
-    return float(np.sqrt(np.log1p(own) / m**2 + shared_sd**2))
-
-
-def future_rows(normal: np.ndarray) -> np.ndarray:
-    """The windows that stand for the future: the normal ones or, if there are too few, all."""
-    return normal | (normal.sum() < LEAST_WINDOWS)
+    by_window = np.bincount(rows, misses, len(timeline.time))
+    spells = [by_window, np.bincount(timeline.days, by_window), np.bincount(timeline.days // _SPELL_DAYS, by_window)]
+    squares = max((own**2 for own in spells), key=np.sum)
+    if not squares.sum() > 1e-20:
+        return 0.0
+    effective_spells = squares.sum() ** 2 / (squares @ squares)
+    return float(np.sqrt(np.log1p(squares.sum())) * few_blocks_factor(2 * effective_spells))
 
 
 def assess(
-    history: History, measure: Measure, site: Site, design_del_1hz: float | None, fallback: np.ndarray | None
-) -> dict[str, Any]:
-    """One row of the lifetime table. `fallback` holds the gauged turbines' damage for each wind bin."""
-    m = measure.m
-    seconds = len(history.damage) * site.window_s
-    total = history.damage.sum(axis=0)
-    load = (total[POWER] / seconds) ** (1 / m)
-    row: dict[str, Any] = {
-        "hours": seconds / 3600,
-        "coverage": seconds / site.span_s,
-        "del_1hz": load,
-        "del_1hz_lo": load * np.exp(-Z_90 * history.sd),
-        "del_1hz_hi": load * np.exp(Z_90 * history.sd),
-        "del_1hz_continuous": ((total + history.long_cycles)[POWER] / seconds) ** (1 / m),
-        "damage": total[MINER],
-        "damage_continuous": (total + history.long_cycles)[MINER],
-        "filled_share": 1 - seconds / max(site.age_s or site.span_s, seconds),
-    }
-    # Design DELs come from 10-minute runs, so they are compared with window counting. An S–N curve takes it all.
-    allowed = {}
-    if design_del_1hz:
-        allowed["design_del"] = POWER, design_del_1hz**m * site.design_life_years * YEAR_S
-    if np.isfinite(total[MINER]):
-        allowed["sn_curve"] = (
-            MINER,
-            total[MINER] / (total[MINER] + np.nan_to_num(history.long_cycles[MINER])) if total[MINER] else 1.0,
-        )
-    lives = {basis: _life(history, column, limit, site, fallback) for basis, (column, limit) in allowed.items()}
-    if len(history.damage) < LEAST_WINDOWS:
-        return row | {"life_basis": "none", "note": "too few windows for a life"}
-    if not lives:
-        return row | {"life_basis": "none", "note": "no design DEL or S–N damage to compare with"}
+    history: History, limit: Limit, future: Future, timeline: Timeline, age_s: float | None, load_sd: float
+) -> Life:
+    """The age at which damage reaches `limit`.
 
-    row |= {f"life_years_{basis}": life.years for basis, life in lives.items()}
-    basis = min(lives, key=lambda key: lives[key].years)
-    life = lives[basis]
-    slope = m if basis == "design_del" or not measure.curve else measure.curve.m2 or measure.curve.m1
-    unseen_seasons = _SEASON_SD * max(1 - seconds / YEAR_S, 0)
-    factor = np.exp(Z_90 * np.sqrt(slope**2 * (history.sd**2 + unseen_seasons**2) + np.log1p(life.sd**2)))
-    years = {"": life.years, "_lo": life.years / factor, "_hi": life.years * factor}
-    age = np.nan if site.age_s is None else site.age_s / YEAR_S
-    row |= {f"life_years{end}": value for end, value in years.items()}
-    row |= {f"remaining_years{end}": value - age for end, value in years.items()}
-    warnings = {
-        f"only {seconds / 86400:.1f} days of data": seconds < SHORT_DAYS * 86400,
-        f"{100 * life.uncovered:.0f} % of the long-term wind is not covered": life.uncovered > 0.1,
-        f"events with {100 * life.left_out:.0f} % of the damage are taken not to recur": life.left_out > 0.1,
-        f"windows of {site.window_s:g} s are set against a design DEL of 10-minute runs": (
-            basis == "design_del" and site.window_s != DESIGN_RUN_S
-        ),
-        "no long-term wind given": site.wind_shares is None,
-        "age unknown": site.age_s is None,
-        "cycles longer than a window are left out": basis == "sn_curve" and np.isnan(history.long_cycles[MINER]),
-    }
-    note = "; ".join(text for text, applies in warnings.items() if applies)
-    return row | {"life_basis": basis, "life_used": life.used, "uncovered_share": life.uncovered, "note": note}
+    The past is what was seen, outages and faults included. The rest of the age, and the future, run at the long-term
+    rate. An S–N curve also takes the cycles that span windows.
+
+    Parameters
+    ----------
+    age_s : float or None
+        The turbine's age at the end of the data. If it is not known, the life is counted from the first window.
+    load_sd : float
+        The relative error of the observed DEL.
+    """
+    known = history.known
+    damage = history.damage[:, limit.column] / limit.allowed
+    rate = long_term_rate(damage, limit.exponent, future, timeline)
+    weights = recurring(timeline, known)
+    in_windows = damage[known].sum()
+    left_out = float((1 - weights[known]) @ damage[known] / in_windows) if in_windows else 0.0
+    seen = in_windows
+    per_window = rate.mean
+    if limit.column == MINER and np.isfinite(history.long_cycles[MINER]):
+        seen += max(history.long_cycles[MINER], 0.0)
+        per_window += _long_cycle_rate(history, weights, limit, future, timeline)
+
+    seen_s = known.sum() * timeline.window_s
+    age_s = max(age_s or timeline.span_s, seen_s)
+    per_second = per_window / timeline.window_s
+    used = seen + (age_s - seen_s) * per_second
+    years = _age_at_end(used, age_s, per_second) / YEAR_S
+
+    unseen_seasons = _SEASON_SD * max(1 - seen_s / YEAR_S, 0)
+    even_error = Z_90 * np.hypot(limit.exponent * np.hypot(load_sd, unseen_seasons), rate.sampling_sd)
+    down, up = np.sqrt(even_error**2 + np.square(rate.trend_errors) + np.square(rate.wind_errors))
+    as_load_sd = float((down + up) / 2 / Z_90 / limit.exponent)
+    return Life(limit, rate, years, years * np.exp(-up), years * np.exp(down), float(used), left_out, as_load_sd)
 
 
-class _Life(NamedTuple):
-    years: float
-    used: float
-    uncovered: float
-    left_out: float  # the share of the observed damage that is not taken to recur
-    sd: float
+def _long_cycle_rate(history: History, weights: np.ndarray, limit: Limit, future: Future, timeline: Timeline) -> float:
+    """The damage of long cycles for each window of the future: as seen, and grown with the wind as the trend grows.
+
+    It is added to the windows' own damage, not taken as a share of it, so that no damaging window can dilute it.
+    """
+    per_window = max(history.recurring_long_cycles[MINER], 0.0) / weights.sum()
+    ran = (weights > 0) & timeline.has_wind & ~timeline.outage
+    if not ran.any():
+        return float(per_window)
+    trend = np.nan_to_num(future.trend(np.nan_to_num(timeline.wind_ms)) / future.trend.load.max()) ** limit.exponent
+    trend = np.where(timeline.stopped | timeline.outage, 0.0, trend)
+    in_future = future.time_shares() @ future.damages(trend, limit.exponent)
+    as_seen = np.average(trend, weights=weights)
+    return float(per_window * in_future / as_seen) if as_seen > 0 else float(per_window)
 
 
-def _life(history: History, column: int, limit: float, site: Site, fallback: np.ndarray | None) -> _Life:
-    """The age at which damage reaches `limit`. The past is what was observed, plus the rest at the long-term rate."""
-    damage = history.damage[:, column] / limit
-    rows = future_rows(history.normal)
-    by_wind = None if fallback is None else fallback[:, column] / limit
-    future = reweight(damage[rows], history.wind[rows], site.wind_shares, by_wind)
-    left_out = damage[~rows].sum() / (damage.sum() or 1.0)
-    rate = future.damage / site.window_s
-    observed_s = len(damage) * site.window_s
-    age_s = max(site.age_s or site.span_s, observed_s)
-    used = damage.sum() + (age_s - observed_s) * rate
-    life_s = age_s / used if used >= 1 else age_s + (1 - used) / rate if rate > 0 else np.inf
-    return _Life(float(life_s / YEAR_S), float(used) if site.age_s else np.nan, future.uncovered, left_out, future.sd)
+def _age_at_end(used: float, age_s: float, per_second: float) -> float:
+    if used >= 1:
+        return float(age_s / used)
+    if per_second <= 0:
+        return np.inf
+    return float(age_s + (1 - used) / per_second)

@@ -1,24 +1,145 @@
-"""Which channel ends each turbine's life, and the fleet in order."""
+"""Each turbine's damage against the fleet's, on the same weather.
 
+Most of a life's error is shared by the fleet: the model's bias, the design load, the long-term wind. It cancels in
+a ratio, so a ranking is far surer than a life.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
 import pandas as pd
 
-METHODS = ("measured", "surrogate", "acceleration")  # from the most trusted
+from ..site.climate import BINS
+from ..surrogate.period import few_blocks_factor
+from ..surrogate.spread import Z_90
+from .life import Rate
+
+COLUMNS = ["relative_damage", "relative_damage_lo", "relative_damage_hi", "standing", "basis"]
+ABOVE, ALIKE, BELOW = "above the fleet", "alike", "below the fleet"
+HOUR_NS = 3600 * 10**9
+_LEAST_SHARED_HOURS = 72
+_LEAST_SHARED_PART = 0.25  # of a turbine's own hours
+_LEAST_CORRELATION = 0.8  # of its wind with the others'
+_OTHER_WEATHER_SD = 0.05  # assumed error in DEL: at equal wind speed, two records differ in turbulence and shear
+_ROUNDS = 20
 
 
-def governing(table: pd.DataFrame) -> pd.DataFrame:
-    """From a lifetime table, each turbine's row with the shortest life.
+@dataclass(frozen=True)
+class Standing:
+    """What the ranking needs of one turbine and channel."""
 
-    A channel is judged by the most trusted method that covers at least half as much time as any other.
+    hourly: np.ndarray  # a window's mean damage in each hour of the record; NaN where it is unknown or abnormal
+    rate: Rate
+    turbine_sd: float  # the error of its DEL that other turbines do not share
+
+
+@dataclass(frozen=True)
+class Hours:
+    """The hours of one turbine's record."""
+
+    numbers: np.ndarray  # since 1970
+    wind_ms: np.ndarray
+    shares: np.ndarray  # of its long-term wind
+
+
+def hourly_means(values: np.ndarray, hour_of: np.ndarray) -> np.ndarray:
+    """The mean of the finite `values` in each hour; NaN where there are none."""
+    known = np.isfinite(values)
+    counts = np.bincount(hour_of, known)
+    return np.bincount(hour_of, np.where(known, values, 0.0)) / np.where(counts > 0, counts, np.nan)
+
+
+def rank(standings: Mapping[str, Standing], hours: Mapping[str, Hours], m: float) -> pd.DataFrame:
+    """One row of `COLUMNS` for each turbine: its damage rate over the fleet's median, with a 90 % interval.
+
+    Turbines whose records overlap, and whose winds agree, are compared over the hours that they share, which keeps
+    real differences in wind. The others are compared with one wind distribution for all.
     """
-    known = table.dropna(subset="life_years")
-    known = known[known.hours >= 0.5 * known.groupby(["turbine", "channel"]).hours.transform("max")]
-    trusted = known.sort_values("method", key=lambda method: method.map(METHODS.index), kind="stable")
-    best = trusted.drop_duplicates(["turbine", "channel"])
-    return best.sort_values("life_years", kind="stable").drop_duplicates("turbine")
+    names = list(standings)
+    rates, sd = _on_one_wind(standings, hours, m)
+    basis = np.full(len(names), "one wind distribution", dtype=object)
+    numbers = np.unique(np.concatenate([hours[name].numbers for name in names]))
+    damage = _aligned(numbers, [(hours[name].numbers, standings[name].hourly) for name in names])
+    wind = _aligned(numbers, [(hours[name].numbers, hours[name].wind_ms) for name in names])
+    together = _share_weather(np.where(np.isnan(damage), np.nan, wind))
+    if together.sum() >= 2:
+        ratios, shared_sd = _on_shared_hours(damage[together], numbers // 24)
+        rates[together] = ratios * np.median(rates[together]) / np.median(ratios)
+        sd[together] = shared_sd
+        basis[together] = "shared hours"
+
+    sd = np.hypot(sd, m * np.array([standings[name].turbine_sd for name in names]))
+    relative = rates / (np.median(rates) or np.nan)
+    factor = np.exp(Z_90 * sd) if len(names) > 1 else np.ones(1)
+    low = relative / factor
+    high = relative * factor
+    standing = np.select([low > 1, high < 1], [ABOVE, BELOW], ALIKE)
+    return pd.DataFrame(dict(zip(COLUMNS, (relative, low, high, standing, basis), strict=True)), index=names)
 
 
-def ranked(table: pd.DataFrame) -> pd.DataFrame:
-    """The table in order of each turbine's years left (of its life, where the age is unknown), with its ``rank``."""
-    shortest = governing(table).set_index("turbine")
-    order = shortest.remaining_years.fillna(shortest.life_years).rank(method="min")
-    return table.assign(rank=table.turbine.map(order).astype("Int64")).sort_values(["rank", "turbine"], kind="stable")
+def clearly_worst(ranking: pd.DataFrame) -> str | None:
+    """From one channel's rows, the turbine that can be told from the next; None if the first two are alike."""
+    if len(ranking) < 2:
+        return None
+    first, second = ranking.sort_values("relative_damage", ascending=False).head(2).itertuples()
+    gap = np.log(first.relative_damage / second.relative_damage)
+    doubts = [np.log(own.relative_damage_hi / own.relative_damage) for own in (first, second)]
+    return first.turbine if first.standing == ABOVE and gap > np.linalg.norm(doubts) else None
+
+
+def _on_one_wind(standings: Mapping[str, Standing], hours: Mapping[str, Hours], m: float) -> tuple[np.ndarray, ...]:
+    shares = np.mean([hours[name].shares for name in standings], axis=0)
+    rates = []
+    sd = []
+    for own in standings.values():
+        rates.append(shares @ own.rate.by_bin[:BINS] or own.rate.mean)
+        trend_sd = np.abs(own.rate.trend_errors).mean() / Z_90
+        sd.append(np.linalg.norm([own.rate.sampling_sd, trend_sd, m * _OTHER_WEATHER_SD]))
+    return np.array(rates), np.array(sd)
+
+
+def _aligned(numbers: np.ndarray, series: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    table = np.full((len(series), len(numbers)), np.nan)
+    for row, (own_numbers, values) in zip(table, series, strict=True):
+        row[np.searchsorted(numbers, own_numbers)] = values
+    return table
+
+
+def _share_weather(wind: np.ndarray) -> np.ndarray:
+    """Whether each turbine's hourly wind goes with the mean of the others', over enough of its record."""
+    present = np.isfinite(wind)
+    counts = present.sum(axis=0)
+    totals = np.nansum(wind, axis=0)
+    agrees = np.zeros(len(wind), dtype=bool)
+    for turbine, own in enumerate(wind):
+        shared = present[turbine] & (counts > 1)
+        if shared.sum() >= max(_LEAST_SHARED_HOURS, _LEAST_SHARED_PART * present[turbine].sum()):
+            others = (totals[shared] - own[shared]) / (counts[shared] - 1)
+            agrees[turbine] = (
+                np.ptp(own[shared]) * np.ptp(others) > 0 and np.corrcoef(own[shared], others)[0, 1] > _LEAST_CORRELATION
+            )
+    return agrees
+
+
+def _on_shared_hours(damage: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Fit ``damage = turbine's ratio × hour's weather`` in turns, so a turbine's gaps bias neither.
+
+    Return the ratios, and the relative error of each from how much the days disagree on it.
+    """
+    present = np.isfinite(damage)
+    present &= present.sum(axis=0) > 1
+    damage = np.where(present, damage, 0.0)
+    by_hour = damage.sum(axis=0)
+    by_turbine = damage.sum(axis=1)
+    ratios = np.ones(len(damage))
+    for _ in range(_ROUNDS):
+        weather = by_hour / np.maximum(ratios @ present, 1e-300)
+        ratios = by_turbine / np.maximum(present @ weather, 1e-300)
+    sd = np.zeros(len(damage))
+    for turbine in np.flatnonzero(by_turbine):
+        misses = (damage[turbine] - ratios[turbine] * weather * present[turbine]) / by_turbine[turbine]
+        squares = np.bincount(days - days[0], misses) ** 2
+        if squares.sum() > 1e-20:
+            sd[turbine] = np.sqrt(squares.sum()) * few_blocks_factor(2 * squares.sum() ** 2 / (squares @ squares))
+    return ratios, sd

@@ -1,78 +1,88 @@
-"""Events, and how well they match the periods whose condition is known."""
+"""One fault, one event: from its start until it has really ended."""
 
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from .persistence import OUT_OF
+from .findings import Subject
+from .status import Raised
 
-EVENT_COLUMNS = ["start", "end", "status", "cause", "reason", "windows"]
+COLUMNS = ["start", "end", "status", "cause", "reason", "windows"]
+# For how long a subject must stay quiet before it is over. A structural check judges every window of production, so
+# it does not flicker. The others come and go with the wind.
+_QUIET_S = {"tower": 3600, "rotor": 3600, "loads": 86400}
+_USUAL_QUIET_S = 7 * 86400
 
 
-class Period(NamedTuple):
-    """A span, end excluded, in which a turbine is known to be healthy or faulty."""
-
+@dataclass(frozen=True)
+class Event:
     start: pd.Timestamp
-    end: pd.Timestamp
-    faulty: bool
-    name: str
-
-    def holds(self, time: pd.Series) -> np.ndarray:
-        return ((time >= self.start) & (time < self.end)).to_numpy()
-
-
-def within(time: pd.Series, periods: Sequence[Period], faulty: bool) -> np.ndarray:
-    return np.any([np.zeros(len(time), dtype=bool), *(p.holds(time) for p in periods if p.faulty == faulty)], axis=0)
+    end: pd.Timestamp  # of its last window
+    status: str  # the worst that it reached
+    cause: str
+    reason: str
+    windows: int  # in which it was raised
+    subject: Subject
+    lead_s: float  # the fault began, and ended, up to this much sooner
+    spans: list[tuple[int, int]]  # in which it was raised without a break, in ns
 
 
-def find_events(judged: pd.DataFrame, window: pd.Timedelta) -> pd.DataFrame:
-    """Runs of Alert, or of Alarm. `end` is where the last window ends; the reason is the middle window's."""
-    flagged = judged[judged.status.isin(["Alert", "Alarm"])]
-    rows = pd.Series(np.flatnonzero(judged.status.isin(["Alert", "Alarm"])), flagged.index)
-    begins = (rows.diff() != 1) | (flagged.status != flagged.status.shift()) | (flagged.time.diff() > OUT_OF * window)
-    first = np.flatnonzero(begins)
-    last = np.append(first[1:], len(flagged))[: len(first)] - 1
-    middle = flagged.iloc[(first + last) // 2].reset_index(drop=True)
-    events = middle.assign(
-        start=flagged.time.array[first], end=flagged.time.array[last] + window, windows=last - first + 1
+def find_events(episodes: Sequence[Sequence[Raised]], time: np.ndarray, window_s: float) -> list[Event]:
+    """Join the episodes of each subject. An episode is about whatever most of its windows were about."""
+    by_subject: dict[Subject, list[Sequence[Raised]]] = {}
+    for episode in sorted(episodes, key=lambda episode: episode[0].start):
+        by_subject.setdefault(_typical(episode).finding.subject, []).append(episode)
+    events = []
+    for subject, own in by_subject.items():
+        quiet_ns = 1e9 * (_QUIET_S.get(subject.kind, _USUAL_QUIET_S) + window_s)
+        groups: list[list[Raised]] = []
+        last_row = 0
+        for episode in own:
+            if not groups or (episode[0].start > last_row + 1 and time[episode[0].start] - time[last_row] > quiet_ns):
+                groups.append([])
+            groups[-1] += episode
+            last_row = max(last_row, episode[-1].stop - 1)
+        events += [_event(group, subject, time, window_s) for group in groups]
+    return sorted(events, key=lambda event: (event.start, event.subject))
+
+
+def _typical(raised: Sequence[Raised]) -> Raised:
+    """Among the gravest, the middle one of those with the commonest subject and cause."""
+    gravest = [own for own in raised if own.is_alarm] or raised
+    windows: Counter[tuple[Subject, str]] = Counter()
+    for own in gravest:
+        windows[own.finding.subject, own.finding.cause] += own.stop - own.start
+    commonest = windows.most_common(1)[0][0]
+    alike = [own for own in gravest if (own.finding.subject, own.finding.cause) == commonest]
+    return alike[(len(alike) - 1) // 2]
+
+
+def _event(raised: Sequence[Raised], subject: Subject, time: np.ndarray, window_s: float) -> Event:
+    spans: list[tuple[int, int]] = []
+    for own in sorted(raised, key=lambda own: own.start):
+        if spans and own.start <= spans[-1][1]:
+            spans[-1] = (spans[-1][0], max(spans[-1][1], own.stop))
+        else:
+            spans.append((own.start, own.stop))
+    times = [(int(time[start]), int(time[stop - 1]) + round(window_s * 1e9)) for start, stop in spans]
+    typical = _typical(raised)
+    return Event(
+        pd.Timestamp(times[0][0], tz="UTC"),
+        pd.Timestamp(times[-1][1], tz="UTC"),
+        "Alarm" if typical.is_alarm else "Alert",
+        typical.finding.cause,
+        typical.finding.reason,
+        sum(stop - start for start, stop in spans),
+        subject,
+        max(own.finding.lead_s for own in raised),
+        times,
     )
-    return events[EVENT_COLUMNS]
 
 
-def agreement(judged: pd.DataFrame) -> dict[str, int]:
-    """Windows by which stage of the hybrid calls them abnormal."""
-    stress = judged.soderberg_class.isin(["Alert", "Alarm"])
-    novel = judged.novelty_score > 0
-    known = judged.hybrid.notna()
-    cells = {
-        "neither": known & ~stress & ~novel,
-        "soderberg_only": stress & ~novel,
-        "svm_only": ~stress & novel,
-        "both": stress & novel,
-    }
-    return {name: int(rows.sum()) for name, rows in cells.items()}
-
-
-def score_periods(judged: pd.DataFrame, periods: Sequence[Period], window: pd.Timedelta) -> dict[str, Any]:
-    """Each known fault's detection, and the false events in the healthy time.
-
-    That time is the healthy periods if the turbine has any, else all but the faults and the windows that a
-    status needs to clear after them. A run from Alert to Alarm and back is one event.
-    """
-    flagged = judged.status.isin(["Alert", "Alarm"]).to_numpy()
-    faults = []
-    for period in (p for p in periods if p.faulty):
-        hits = judged.time[flagged & period.holds(judged.time)]
-        delay = (hits.iloc[0] + window - period.start).total_seconds() / 60 if len(hits) else None
-        faults.append(
-            {"name": period.name, "start": period.start.isoformat(), "caught": len(hits) > 0, "delay_minutes": delay}
-        )
-    healthy = ~within(judged.time, [p._replace(end=p.end + 3 * window) for p in periods], faulty=True)
-    if any(not p.faulty for p in periods):
-        healthy &= within(judged.time, periods, faulty=False)
-    healthy &= (judged.status != "NoData").to_numpy()
-    begins = np.diff(flagged.astype(int), prepend=0) == 1
-    years = healthy.sum() * window / pd.Timedelta(days=365.25)
-    return {"faults": faults, "false_events": int((begins & healthy).sum()), "healthy_years": float(years)}
+def events_table(events: Sequence[Event]) -> pd.DataFrame:
+    table = pd.DataFrame({name: [getattr(event, name) for event in events] for name in COLUMNS}, dtype=object)
+    times = {name: pd.to_datetime(table[name], utc=True).dt.as_unit("ns") for name in ("start", "end")}
+    return table.assign(**times).astype({"windows": "int64"})

@@ -1,189 +1,155 @@
-"""What each window shows, taken alone: Soderberg indices, a novelty score, and the residual of each check.
+"""What a model shows of each window, taken alone: Soderberg indices, a novelty score, and each check's residual."""
 
-A check is named ``<kind>`` or ``<kind>:<subject>``: ``scada:wind_speed_mean``, ``load:flap``, ``mean:flap``,
-``imbalance``, ``tower_frequency``, ``novelty``.
-"""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
 
-from ..scada.states import PRODUCTION, UNKNOWN
-from ..signals.quality import USABLE
+from ..signals.quality import FAULTS
 from ..surrogate.model import Surrogate
-from ..surrogate.spread import Z_90
 from . import soderberg
-from .novelty import Detector
-from .persistence import Tail
-from .references import Reference
-from .soderberg import ALERT, CLASSES, NO_DATA, Limits
+from .checks import (
+    KINDS,
+    Arrays,
+    Check,
+    Monitor,
+    Production,
+    Residual,
+    Windows,
+    detector_features,
+    gauge_residuals,
+    load_columns,
+    novelty_residual,
+    production_of,
+)
+from .soderberg import ALARM, ALERT, CLASSES, Limits
 
-Arrays = dict[str, np.ndarray]
-KINDS = ("del", "mean", "amplitude_p50", "amplitude_p90", "amplitude_p99", *(f"slope{m}" for m in soderberg.SLOPES))
-STRUCTURAL = ("imbalance", "tower_frequency")  # these need no score, and no gauge's gain or zero can raise them
-_COLLAPSED = 0.3  # a DEL under this share of the predicted one comes from a dead gauge
 _AGREEING = 1.25  # the prediction backs a measured Soderberg index up to this multiple of its own
 
 
 @dataclass(frozen=True)
-class Baseline:
-    """A check's residual on healthy windows is `centre`, give or take `factor` times its natural scale."""
+class Evidence:
+    """Arrays whose last axis is the windows. A first axis is the model's channels, or the monitor's checks."""
 
-    centre: list[float]  # real and imaginary part
-    factor: float
-    turbine_sd: float  # between healthy turbines
-    tail: Tail
+    steady: np.ndarray
+    gauged: np.ndarray
+    gauge_faults: np.ndarray  # 0, or 1 + the index into `FAULTS`
+    unbacked: np.ndarray  # no check ran, and the model does not back the channel's Soderberg index
+    residuals: np.ndarray  # NaN where a check cannot judge
+    sd: np.ndarray
 
 
 @dataclass(frozen=True)
-class Monitor:
-    """What was learned of normal behaviour. It is stored with the model."""
-
-    detectors: dict[str, Detector]  # for measured and for predicted features
-    detector_limits: dict[str, Limits]
-    references: dict[str, Reference]
-    baselines: dict[str, Baseline]
-    side_side: str | None  # the channel behind the spectral features
+class Gathered:
+    evidence: Evidence
+    sensitivity: dict[str, list[int]]
 
 
-class Windows(NamedTuple):
-    """Tables with one row for each SCADA window. `labels` is NaN, or has no columns, where there are no gauges."""
-
-    features: pd.DataFrame
-    scores: pd.DataFrame
-    labels: pd.DataFrame
-
-
-def load_columns(table: pd.DataFrame, channels: list[str]) -> Arrays:
-    return {c: table[c].to_numpy(float) for name in channels for kind in KINDS if (c := f"{kind}_{name}") in table}
-
-
-def detector_features(loads: Arrays, limits: Mapping[str, Limits]) -> Arrays:
-    """DELs, means, amplitude percentiles and indices. Standardised, ``σa`` and ``σm`` equal the first two."""
-    indices = {
-        f"soderberg_{name}": soderberg.channel_index(loads, name, x)
-        for name, x in limits.items()
-        if f"del_{name}" in loads
-    }
-    return {name: values for name, values in loads.items() if not name.startswith("slope")} | indices
-
-
-def steady_rows(model: Surrogate, features: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, Arrays, np.ndarray]:
-    """The production rows (a stop is no novelty), those of them that have every input, and all rows' inputs."""
-    inputs = model.frontend.inputs
-    columns = inputs.columns(features)
-    states = inputs.states(features, columns)
-    x = inputs.matrix(columns, states)
-    producing = states == (PRODUCTION if inputs.has_states else UNKNOWN)
-    return producing, producing & np.isfinite(x).all(axis=1), columns, x
-
-
-def gauge_residuals(
-    windows: Windows, channels: list[str], side_side: str | None
-) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """For each check that needs gauges, the residual and its natural scale."""
-    measured = load_columns(windows.labels, channels)
-    scores = windows.scores
-    found = {}
-    for name in (name for name in channels if f"del_{name}" in measured):
-        load = scores[f"del_{name}"].to_numpy()
-        high = scores[f"del_{name}_hi"].to_numpy()
-        found[f"load:{name}"] = (np.log(np.maximum(measured[f"del_{name}"] / load, 0.01)), np.log(high / load) / Z_90)
-        if f"mean_{name}" in measured and f"mean_{name}" in scores:
-            found[f"mean:{name}"] = measured[f"mean_{name}"] - scores[f"mean_{name}"].to_numpy(), high
-    if side_side and "tower_hz" in windows.labels:
-        load = measured[f"del_{side_side}"]
-        alive = np.where(load < _COLLAPSED * scores[f"del_{side_side}"].to_numpy(), np.nan, 1.0)
-        found["tower_frequency"] = alive * np.log(windows.labels.tower_hz.to_numpy(float)), np.ones(len(load))
-        if "imbalance_cos" in windows.labels:
-            in_step = windows.labels.imbalance_cos.to_numpy(float) + 1j * windows.labels.imbalance_sin.to_numpy(float)
-            found["imbalance"] = alive * in_step, np.fmax(scores[f"del_{side_side}_hi"].to_numpy(), load)
-    return found
-
-
-def novelty_residual(score: np.ndarray, baseline: Baseline | None = None) -> np.ndarray:
-    """How far a score lies above the healthy median. Scores grow with the square of a distance."""
-    return np.sqrt(np.maximum(score - (baseline.centre[0] if baseline else np.nanmedian(score)), 0))
+def join_evidence(months: Sequence[Evidence]) -> Evidence:
+    return Evidence(*(np.concatenate([getattr(own, key.name) for own in months], axis=-1) for key in fields(Evidence)))
 
 
 def gather(
     windows: Windows, model: Surrogate, monitor: Monitor, limits: Mapping[str, Limits], thresholds: tuple[float, float]
-) -> tuple[pd.DataFrame, dict[str, list[int]]]:
-    """Each window's evidence, and the Soderberg sensitivity table of these windows."""
+) -> tuple[pd.DataFrame, Gathered]:
+    """The hybrid's columns of ``monitor.parquet``, and what else the rules need."""
     names = list(model.channels)
-    n = len(windows.features)
+    count = len(windows.features)
+    unknown = np.full(count, np.nan)
     measured = load_columns(windows.labels, names)
     predicted = load_columns(windows.scores, names)
-    has = {name: np.isfinite(measured.get(f"del_{name}", np.full(n, np.nan))) for name in names}
-    best = dict(predicted)  # measured where a channel has it, else predicted
-    for name in names:
-        for column in (f"{kind}_{name}" for kind in KINDS if f"{kind}_{name}" in measured):
-            best[column] = np.where(has[name], measured[column], predicted.get(column, np.nan))
-    faults = _gauge_faults(windows.labels, names, n)
-    is_measured = np.any(list(has.values()), axis=0) & np.asarray(faults == "")
-
-    found: Arrays = {f"soderberg_{name}": np.full(n, np.nan) for name in names}
-    found |= {f"soderberg_{name}": soderberg.channel_index(best, name, x) for name, x in limits.items()}
-    classes = soderberg.classify(list(found.values()), thresholds, n)
-    producing, steady, columns, x = steady_rows(model, windows.features)
+    gauged = np.array([np.isfinite(measured.get(f"del_{name}", unknown)) for name in names])
+    best = _best_loads(measured, predicted, dict(zip(names, gauged, strict=True)))
+    faults = np.array([_fault_codes(windows.labels.get(f"quality_{name}"), count) for name in names])
+    production = production_of(model, windows.features)
     inside = windows.scores.in_envelope.to_numpy()
-    novelty, residuals = _novelty(monitor, {"predicted": predicted, "measured": measured}, steady)
-    for feature, reference in monitor.references.items():
-        residuals[f"scada:{feature}"] = both = np.full((2, n), np.nan)
-        both[:, steady] = reference.residual(x[steady], columns[feature][steady])
-    for check, (residual, scale) in gauge_residuals(windows, names, monitor.side_side).items():
-        if baseline := monitor.baselines.get(check):
-            # Outside the training data a miss is the model's, not the turbine's.
-            rows = producing if check in STRUCTURAL else steady & inside
-            residuals[check] = (np.where(rows, residual - complex(*baseline.centre), np.nan), scale * baseline.factor)
-    for check, (residual, sd) in residuals.items():
-        found |= {f"re {check}": np.real(residual), f"sd {check}": sd}
-        found |= {f"im {check}": np.imag(residual)} if check == "imbalance" else {}
-    for name in names:  # where no check runs, only the model can back an index
-        expected = soderberg.channel_index(predicted, name, limits[name]) if name in limits else np.nan
-        backed = np.where(has[name], found[f"soderberg_{name}"] <= _AGREEING * expected, inside)
-        found[f"unchecked {name}"] = ~(steady | backed)
 
-    judged = np.isfinite(np.fmax.reduce([best[f"del_{name}"] for name in names]))
-    abnormal = ((classes >= ALERT) & (classes != NO_DATA)) | (novelty > 0)
+    def indices(loads: Arrays) -> np.ndarray:
+        return np.array([soderberg.channel_index(loads, n, limits[n]) if n in limits else unknown for n in names])
+
+    index = indices(best)
+    backed = np.where(gauged, index <= _AGREEING * indices(predicted), inside)
+    novelty, residuals = _novelty(monitor, {"measured": measured, "predicted": predicted}, production.steady)
+    residuals |= _scada_residuals(monitor, production)
+    residuals |= _gauge_residuals(windows, names, monitor, production)
+    ordered = [residuals.get(check, Residual(unknown, unknown)) for check in monitor.checks]
+    evidence = Evidence(
+        production.steady,
+        gauged,
+        faults,
+        ~(production.steady | backed),
+        np.array([own.values for own in ordered], dtype=np.complex64).reshape(-1, count),
+        np.array([own.scale for own in ordered], dtype=np.float32).reshape(-1, count),
+    )
+
+    classes = soderberg.classify(list(index), thresholds, count)
+    has_load = np.any([np.isfinite(best[f"del_{name}"]) for name in names], axis=0)
+    abnormal = np.isin(classes, (ALERT, ALARM)) | (novelty > 0)
+    is_measured = gauged.any(axis=0) & ~faults.any(axis=0)
     table = {
-        "time": windows.features.time.array,
-        "state": windows.features.state.array,
-        "source": pd.array(["predicted", "measured"], dtype="str")[is_measured.astype(int)],
-        "soderberg_class": pd.array(CLASSES, dtype="str")[classes],
+        "source": pd.Index(["predicted", "measured"])[is_measured.astype(int)],
+        **{f"soderberg_{name}": own for name, own in zip(names, index, strict=True)},
+        "soderberg_class": pd.Index(CLASSES)[classes],
         "novelty_score": novelty,
-        "hybrid": pd.array(["Normal", "Abnormal", None], dtype="str")[np.where(judged, abnormal, 2)],
-        "outside": windows.scores.outside.array,
-        "gauge_fault": faults,
-        "steady": steady,
-        **{f"gauged {name}": rows for name, rows in has.items()},
+        "hybrid": pd.Index(["Normal", "Abnormal", None])[np.where(has_load, abnormal, 2)],
     }
-    return pd.DataFrame(table | found), soderberg.sensitivity(best, limits, thresholds, n) if limits else {}
+    return pd.DataFrame(table), Gathered(evidence, soderberg.sensitivity(best, limits, thresholds, count))
 
 
-def _novelty(monitor: Monitor, loads: dict[str, Arrays], steady: np.ndarray) -> tuple[np.ndarray, dict]:
-    """Score each steady window with the detector for measured features if it has them all, else the other."""
+def _best_loads(measured: Arrays, predicted: Arrays, gauged: Arrays) -> Arrays:
+    """Measured where a channel has it, else predicted."""
+    best = dict(predicted)
+    for name, rows in gauged.items():
+        for column in {f"{kind}_{name}" for kind in KINDS} & set(measured):
+            best[column] = np.where(rows, measured[column], predicted.get(column, np.nan))
+    return best
+
+
+def _fault_codes(quality: pd.Series | None, count: int) -> np.ndarray:
+    codes = np.zeros(count) if quality is None else 1 + pd.Index(FAULTS).get_indexer(quality)
+    return codes.astype(np.int8)
+
+
+def _novelty(
+    monitor: Monitor, loads: dict[str, Arrays], steady: np.ndarray
+) -> tuple[np.ndarray, dict[Check, Residual]]:
+    """Score each steady window with the detector for measured features if it has them all, else with the other."""
     score = np.full(len(steady), np.nan)
     residuals = {}
-    for source in ("measured", "predicted"):
-        features = detector_features(loads[source], monitor.detector_limits)
+    for source, own in loads.items():
+        features = detector_features(own, monitor.detector_limits)
         detector = monitor.detectors.get(source)
-        if detector and set(detector.features) <= set(features):
-            rows = steady & np.isnan(score) & np.isfinite(sum(features[name] for name in detector.features))
-            score[rows] = detector.score({name: values[rows] for name, values in features.items()})
-            baseline = monitor.baselines[f"novelty:{source}"]
-            residual = np.where(rows, novelty_residual(score, baseline), np.nan)
-            residuals[f"novelty:{source}"] = residual, np.full(len(steady), baseline.factor)
+        if detector is None or not set(detector.features) <= set(features):
+            continue
+        rows = steady & np.isnan(score) & np.isfinite(sum(features[name] for name in detector.features))
+        score[rows] = detector.score({name: values[rows] for name, values in features.items()})
+        check = Check("novelty", source)
+        baseline = monitor.checks[check]
+        residual = np.where(rows, novelty_residual(score, baseline.centre[0]), np.nan)
+        residuals[check] = Residual(residual, np.full(len(steady), baseline.factor))
     return score, residuals
 
 
-def _gauge_faults(labels: pd.DataFrame, names: list[str], n: int) -> pd.api.extensions.ExtensionArray:
-    faults = np.full(n, "", dtype=object)
-    for name in (name for name in names if f"quality_{name}" in labels):
-        quality = labels[f"quality_{name}"]
-        bad = (quality.notna() & ~quality.isin([*USABLE, "missing"])).to_numpy()
-        faults[bad] = [f"{name} ({fault})" for fault in quality[bad]]
-    return pd.array(faults, dtype="str")
+def _scada_residuals(monitor: Monitor, production: Production) -> dict[Check, Residual]:
+    steady = production.steady
+    found = {}
+    for feature, reference in monitor.references.items():
+        both = np.full((2, len(steady)), np.nan)
+        both[:, steady] = reference.residual(production.x[steady], production.columns[feature][steady])
+        found[Check("scada", feature)] = Residual(*both)
+    return found
+
+
+def _gauge_residuals(
+    windows: Windows, names: list[str], monitor: Monitor, production: Production
+) -> dict[Check, Residual]:
+    # Outside the training data a miss is the model's, not the turbine's.
+    like_training = production.steady & windows.scores.in_envelope.to_numpy()
+    found = {}
+    for check, residual in gauge_residuals(windows, names, monitor.side_side).items():
+        if baseline := monitor.checks.get(check):
+            judged = production.producing if check.is_structural else like_training
+            centred = np.where(judged, residual.values - complex(*baseline.centre), np.nan)
+            found[check] = Residual(centred, residual.scale * baseline.factor)
+    return found

@@ -1,27 +1,34 @@
 """Learning normal behaviour from the training windows and their held-out scores."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..scada.catalogue import GAIN_SD
 from ..surrogate.model import Surrogate
 from ..surrogate.spread import Z_90
-from ..surrogate.training import GAIN_SD
-from .evidence import (
+from .checks import (
+    IMBALANCE,
+    TOWER_FREQUENCY,
+    Arrays,
     Baseline,
+    Check,
     Monitor,
+    Production,
+    Residual,
     Windows,
     detector_features,
     gauge_residuals,
     load_columns,
     novelty_residual,
-    steady_rows,
+    production_of,
 )
-from .novelty import fit_detector
-from .persistence import fit_tail
-from .references import IMPLIED_BY, fit_reference, implying_columns
+from .novelty import Detector, fit_detector
+from .references import IMPLIED_BY, Reference, fit_reference, implying_columns
 from .soderberg import Limits
+from .thresholds import fit_tail
 
 _LEAST_ROWS = 30
 _TOWER_SD = 0.01  # of the first frequency between healthy towers of one design
@@ -36,56 +43,71 @@ def fit_monitor(
     seed: int,
     each: Callable[..., Iterable[Any]] = map,
 ) -> Monitor:
-    """`windows.scores` must be held out, and `windows.features` must give each row's ``fold``."""
+    """`windows.scores` must be held out, and `windows.features` must give each row's ``block`` and ``fold``."""
     names = list(model.channels)
     folds = windows.features.fold.to_numpy()
-    _, steady, columns, x = steady_rows(model, windows.features)
-    detectors = {}
-    baselines = {}
+    days = windows.features.block.to_numpy()
+    production = production_of(model, windows.features)
 
     def enough(rows: np.ndarray) -> bool:
         return bool(rows.sum() >= _LEAST_ROWS and len(np.unique(folds[rows])) > 1)
 
-    def reference(feature: str) -> Any:
-        inputs = model.frontend.inputs
-        return fit_reference(
-            x[steady], columns[feature][steady], implying_columns(feature, inputs), inputs.prior, folds[steady]
-        )
-
-    checked = [feature for feature in IMPLIED_BY if enough(steady) and implying_columns(feature, model.frontend.inputs)]
-    fitted = dict(zip(checked, each(reference, checked), strict=True))
-    for feature, (_, residual, sd) in fitted.items():
-        baselines[f"scada:{feature}"] = Baseline([0.0, 0.0], 1.0, GAIN_SD, fit_tail(residual / sd))
-
+    jobs: dict[Check, Callable[[], tuple[Reference | Detector, Baseline]]] = {}
+    for feature in IMPLIED_BY:
+        if enough(production.steady) and implying_columns(feature, model.frontend.inputs):
+            jobs[Check("scada", feature)] = partial(_reference, feature, model, production, folds, days)
     for source, table in (("measured", windows.labels), ("predicted", windows.scores)):
         features = detector_features(load_columns(table, names), limits)
-        rows = steady & np.isfinite(sum(features.values()))
+        rows = production.steady & np.isfinite(sum(features.values()))
         if enough(rows):
-            detectors[source], scores = fit_detector({k: v[rows] for k, v in features.items()}, folds[rows], seed)
-            residual = novelty_residual(scores)
-            factor = float(np.quantile(residual, 0.95) / Z_90) or 1.0
-            baselines[f"novelty:{source}"] = Baseline(
-                [float(np.median(scores)), 0.0], factor, 0.0, fit_tail(residual / factor)
-            )
+            chosen = {name: values[rows] for name, values in features.items()}
+            jobs[Check("novelty", source)] = partial(_detector, chosen, folds[rows], days[rows], seed)
+    fitted = dict(zip(jobs, each(lambda job: job(), jobs.values()), strict=True))
 
-    for check, (residual, scale) in gauge_residuals(windows, names, side_side).items():
-        if enough(rows := steady & np.isfinite(residual) & (scale > 0)):
-            baselines[check] = _baseline(check, residual[rows], scale[rows], windows)
-    return Monitor(
-        detectors, dict(limits), {feature: result[0] for feature, result in fitted.items()}, baselines, side_side
-    )
+    baselines = {check.name: baseline for check, (_, baseline) in fitted.items()}
+    for check, residual in gauge_residuals(windows, names, side_side).items():
+        rows = production.steady & np.isfinite(residual.values) & (residual.scale > 0)
+        if enough(rows):
+            healthy = Residual(residual.values[rows], residual.scale[rows])
+            baselines[check.name] = _baseline(healthy, days[rows], _turbine_sd(check, healthy, windows))
+    detectors = {check.of: own for check, (own, _) in fitted.items() if check.kind == "novelty"}
+    references = {check.of: own for check, (own, _) in fitted.items() if check.kind == "scada"}
+    return Monitor(detectors, dict(limits), references, baselines, side_side)
 
 
-def _baseline(check: str, residual: np.ndarray, scale: np.ndarray, windows: Windows) -> Baseline:
-    kind, _, name = check.partition(":")
-    centre = complex(np.median(residual.real), np.median(residual.imag))
-    scaled = np.abs(residual - centre) / scale
+def _reference(
+    feature: str, model: Surrogate, production: Production, folds: np.ndarray, days: np.ndarray
+) -> tuple[Reference, Baseline]:
+    inputs = model.frontend.inputs
+    rows = production.steady
+    measured = production.columns[feature][rows]
+    columns = implying_columns(feature, inputs)
+    reference, scores = fit_reference(production.x[rows], measured, columns, inputs.prior, folds[rows], days[rows])
+    return reference, Baseline([0.0, 0.0], 1.0, GAIN_SD, fit_tail(scores, days[rows]))
+
+
+def _detector(features: Arrays, folds: np.ndarray, days: np.ndarray, seed: int) -> tuple[Detector, Baseline]:
+    detector, scores = fit_detector(features, folds, seed)
+    median = float(np.median(scores))
+    residual = novelty_residual(scores, median)
+    factor = float(np.quantile(residual, 0.95) / Z_90) or 1.0
+    return detector, Baseline([median, 0.0], factor, 0.0, fit_tail(residual / factor, days))
+
+
+def _baseline(healthy: Residual, days: np.ndarray, turbine_sd: float) -> Baseline:
+    centre = complex(np.median(healthy.values.real), np.median(healthy.values.imag))
+    scaled = np.abs(healthy.values - centre) / healthy.scale
     factor = max(float(np.quantile(scaled, 0.9) / Z_90), 1e-9)
-    turbine_sd = {
-        "load": 2 * GAIN_SD,
-        "tower_frequency": _TOWER_SD,
-        "imbalance": _IMBALANCE_SD * float(np.median(scale)),
-    }
-    if kind == "mean":
-        turbine_sd[kind] = 2 * GAIN_SD * float(windows.labels[f"mean_{name}"].abs().median() + np.median(scale) / 2)
-    return Baseline([centre.real, centre.imag], factor, turbine_sd[kind], fit_tail(scaled / factor))
+    return Baseline([centre.real, centre.imag], factor, turbine_sd, fit_tail(scaled / factor, days))
+
+
+def _turbine_sd(check: Check, healthy: Residual, windows: Windows) -> float:
+    """How much a gauge's check differs between healthy turbines. A load has the gains of a gauge and of SCADA."""
+    if check == TOWER_FREQUENCY:
+        return _TOWER_SD
+    if check == IMBALANCE:
+        return _IMBALANCE_SD * float(np.median(healthy.scale))
+    if check.kind == "mean":
+        usual_peak = windows.labels[f"mean_{check.of}"].abs().median() + np.median(healthy.scale) / 2
+        return 2 * GAIN_SD * float(usual_peak)
+    return 2 * GAIN_SD

@@ -10,10 +10,13 @@ from itertools import product
 
 import numpy as np
 from scipy.spatial.distance import cdist
-from scipy.special import logsumexp
+
+from ..surrogate.folds import thinned
 
 FALSE_SHARE = 0.01  # of single held-out windows that score above zero
 _MOST_ROWS = 1500
+_NUS = (0.02, 0.1)
+_GAMMAS = (0.1, 0.3, 1.0)  # over the number of features
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,10 @@ class Detector:
 
 
 def _distance(x: np.ndarray, support: np.ndarray, weights: np.ndarray, gamma: float) -> np.ndarray:
-    return -logsumexp(-gamma * cdist(x, support, "sqeuclidean") + np.log(weights / weights.sum()), axis=1)
+    """``−log Σ w·exp(−γ·|x − s|²)`` over the support vectors ``s``, with weights that add up to 1."""
+    exponents = -gamma * cdist(x, support, "sqeuclidean")
+    nearest = exponents.max(axis=1, keepdims=True)
+    return -nearest[:, 0] - np.log(np.exp(exponents - nearest) @ (weights / weights.sum()))
 
 
 def fit_detector(columns: Mapping[str, np.ndarray], folds: np.ndarray, seed: int) -> tuple[Detector, np.ndarray]:
@@ -43,26 +49,35 @@ def fit_detector(columns: Mapping[str, np.ndarray], folds: np.ndarray, seed: int
     Of the ν and γ tried, the pair wins that rejects the most disturbed copies of held-out windows, at a
     threshold that rejects `FALSE_SHARE` of the windows themselves.
     """
-    from sklearn.svm import OneClassSVM
-
     raw = np.column_stack(list(columns.values()))
     centre = raw.mean(axis=0)
     scale = np.where(raw.std(axis=0) > 0, raw.std(axis=0), 1.0)
     x = (raw - centre) / scale
-    disturbed = x + np.random.default_rng(seed).normal(scale=1.0, size=x.shape)
+    sample = thinned(np.arange(len(x)), _MOST_ROWS)
+    disturbed = x[sample] + np.random.default_rng(seed).normal(size=x[sample].shape)
 
-    def fit(rows: np.ndarray, nu: float, gamma: float) -> tuple[np.ndarray, np.ndarray]:
-        svm = OneClassSVM(nu=nu, gamma=gamma).fit(rows[:: 1 + len(rows) // _MOST_ROWS])
-        return svm.support_vectors_, svm.dual_coef_[0]
+    def share_rejected(pair: tuple[float, float]) -> float:
+        normal, odd = _held_out(x[sample], folds[sample], *pair, [x[sample], disturbed])
+        return float(np.mean(odd > np.quantile(normal, 1 - FALSE_SHARE)))
 
-    results = []
-    for nu, gamma in product((0.02, 0.1), np.array([0.1, 0.3, 1.0]) / x.shape[1]):
-        normal, odd = np.empty((2, len(x)))
-        for fold in np.unique(folds):
-            held = folds == fold
-            model = fit(x[folds != fold], nu, gamma)
-            normal[held], odd[held] = (_distance(rows[held], *model, gamma) for rows in (x, disturbed))
-        threshold = float(np.quantile(normal, 1 - FALSE_SHARE))
-        results.append((np.mean(odd > threshold), nu, float(gamma), threshold, normal))
-    _, nu, gamma, threshold, normal = max(results, key=lambda result: result[0])
-    return Detector(list(columns), centre, scale, nu, gamma, *fit(x, nu, gamma), threshold), normal - threshold
+    nu, gamma = max(product(_NUS, [per_feature / x.shape[1] for per_feature in _GAMMAS]), key=share_rejected)
+    (normal,) = _held_out(x, folds, nu, gamma, [x])
+    threshold = float(np.quantile(normal, 1 - FALSE_SHARE))
+    return Detector(list(columns), centre, scale, nu, gamma, *_fit(x, nu, gamma), threshold), normal - threshold
+
+
+def _held_out(x: np.ndarray, folds: np.ndarray, nu: float, gamma: float, scored: list[np.ndarray]) -> np.ndarray:
+    """The distances of each table in `scored`, whose rows go with those of `x`, from an SVM of the other folds."""
+    distances = np.empty((len(scored), len(x)))
+    for fold in np.unique(folds):
+        held = folds == fold
+        svm = _fit(x[~held] if not held.all() else x, nu, gamma)
+        distances[:, held] = [_distance(table[held], *svm, gamma) for table in scored]
+    return distances
+
+
+def _fit(x: np.ndarray, nu: float, gamma: float) -> tuple[np.ndarray, np.ndarray]:
+    from sklearn.svm import OneClassSVM
+
+    svm = OneClassSVM(nu=nu, gamma=gamma).fit(thinned(x, _MOST_ROWS))
+    return svm.support_vectors_, svm.dual_coef_[0]

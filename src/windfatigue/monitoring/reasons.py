@@ -1,130 +1,146 @@
-"""What moved, by how much, and what it suggests, in an engineer's words."""
+"""What moved, by how much, and what to inspect, in an engineer's words."""
 
 import cmath
 import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-import numpy as np
+from .checks import GUSTS, IMBALANCE, TOWER_FREQUENCY, WIND, Check
+from .findings import POWER_CURVE, Finding, Subject
+from .rules import is_softer_tower
 
-# The causes, from the one that matters most.
-CAUSES = ("structure", "operation", "unclear", "sensor", "weather")
 _DIRECTIONS = {"acc_fa_std": "fore-aft", "acc_ss_std": "side-side"}
+_RESPONSE = {"power": "power", "pitch": "pitch", "rotor_speed": "rotor speed", "generator_speed": "generator speed"}
+_MOST_YAW_LOSS = 0.3  # of the wind, as a logarithm: a yaw error θ costs about cos θ
+_MOST_PHRASES = 3
 
 
-class Finding(NamedTuple):
-    """The checks that are raised in one window, with their shifts, and what else is known of it."""
+class Vocabulary(NamedTuple):
+    """What this farm has, so that a reason names nothing else."""
 
-    shifts: Mapping[str, complex]
-    soderberg: Mapping[str, float]
-    unchecked: Collection[str]  # the channels whose Soderberg index nothing else backs
+    units: Mapping[str, str]  # by channel
+    roles: Mapping[str, str | None]
+    signals: Collection[str]
+
+
+class Seen(NamedTuple):
+    """All that is raised in one window."""
+
+    shifts: Mapping[Check, complex]
+    soderberg: tuple[str, float] | None  # the channel with the highest index, and that index
+    is_unbacked: bool  # whether nothing else backs that index
     outside: str
-    gauge_fault: str
+    gauge_fault: tuple[str, str] | None  # a channel that keeps failing its checks, and how
 
 
-def explain(finding: Finding, units: Mapping[str, str], roles: Mapping[str, str | None]) -> tuple[str, str]:
-    """The cause and the reason. Later phrases are often effects of the first, so at most three are given."""
-    phrases = [*_rotor_and_tower(finding, units, roles), *_scada(finding.shifts)]
-    phrases += _gauges(finding, units, explained=bool(phrases))
-    phrases += _high_loads(finding, explained=bool(phrases))
-    return phrases[0][0], "; ".join(text for _, text in phrases[:3])
+def explain(seen: Seen, words: Vocabulary) -> Finding:
+    """Later phrases are often effects of the first, which gives the subject and the cause."""
+    phrases = [*_tower(seen), *_rotor(seen, words), *_anemometer(seen, words), *_accelerometers(seen)]
+    phrases += _gauges(seen, words, is_explained=bool(phrases))
+    phrases += _high_loads(seen, is_explained=bool(phrases))
+    return phrases[0]._replace(reason="; ".join(phrase.reason for phrase in phrases[:_MOST_PHRASES]))
 
 
-def is_softer_tower(log_ratio: np.ndarray | float) -> np.ndarray:
-    """Whether damage can explain a change in frequency. It stiffens no tower, and one at half would not stand."""
-    return np.logical_and(log_ratio < 0, log_ratio > math.log(0.5))
+def percent(log_ratio: complex) -> str:
+    change = math.expm1(min(log_ratio.real, 20))
+    return f"{abs(change) * 100:.0f} % {'above' if change > 0 else 'below'}"
 
 
 def _rounded(value: float) -> float:
     return float(f"{value:.2g}")
 
 
-def _percent(log_ratio: complex) -> str:
-    change = math.expm1(min(log_ratio.real, 20))
-    return f"{abs(change) * 100:.0f} % {'above' if change > 0 else 'below'}"
+def _tower(seen: Seen) -> Iterator[Finding]:
+    if TOWER_FREQUENCY not in seen.shifts:
+        return
+    shift = seen.shifts[TOWER_FREQUENCY]
+    moved = f"tower frequency {percent(shift)} normal"
+    if is_softer_tower(shift.real):
+        yield Finding(Subject("tower"), "structure", f"{moved}: check foundation and bolts")
+    else:
+        yield Finding(Subject("tower"), "sensor", f"{moved}: check the side-side gauge and the logger's clock")
 
 
-def _rotor_and_tower(
-    finding: Finding, units: Mapping[str, str], roles: Mapping[str, str | None]
-) -> Iterator[tuple[str, str]]:
-    shifts = finding.shifts
-    if "tower_frequency" in shifts:
-        shift = shifts["tower_frequency"]
-        cause, advice = (
-            ("structure", "foundation and bolts")
-            if is_softer_tower(shift.real)
-            else ("sensor", "the side-side gauge and the logger's clock")
-        )
-        yield cause, f"tower frequency {_percent(shift)} normal: check {advice}"
-    if "imbalance" in shifts:
-        size, phase = cmath.polar(shifts["imbalance"])
-        unit = next((units[name] for name, role in roles.items() if role == "tower_ss"), "")
-        pitched = any(f"mean:{name}" in shifts for name, role in roles.items() if role == "blade_flap")
-        advice = (
-            "that blade's pitch calibration"
-            if pitched
-            else "the blades' mass balance (ice, water) and pitch calibration"
-        )
-        yield (
-            "structure",
-            (
-                f"rotor imbalance: once-per-revolution tower moment of {_rounded(size):g} "
-                f"{unit} at {math.degrees(phase):.0f} deg "
-                f"to the gauged blade's edgewise load{', whose mean flap load has moved' * pitched}: check {advice}"
-            ),
-        )
-
-
-def _scada(shifts: Mapping[str, complex]) -> Iterator[tuple[str, str]]:
-    implied = "what power, pitch and rotor speed imply"
-    if wind := shifts.get("scada:wind_speed_mean"):
-        # A yaw error θ costs about cos θ of the wind that the rotor sees, and nothing makes the rotor see more.
-        if 0 < wind.real < 0.3:
-            yield (
-                "operation",
-                f"wind speed {_percent(wind)} {implied}: check the vane for a yaw error, then the anemometer",
-            )
-        else:
-            yield "sensor", f"wind speed {_percent(wind)} {implied}: check the anemometer"
-    elif gusts := shifts.get("scada:wind_speed_std"):
-        yield "sensor", f"turbulence {_percent(gusts)} {implied}: check the anemometer"
-    for feature, direction in _DIRECTIONS.items():
-        if shift := shifts.get(f"scada:{feature}"):
-            cause, advice = (
-                ("unclear", "the accelerometer, then rotor balance")
-                if shift.real > 0
-                else ("sensor", "the accelerometer")
-            )
-            yield (cause, f"{direction} acceleration {_percent(shift)} what wind and operation imply: check {advice}")
-
-
-def _gauges(finding: Finding, units: Mapping[str, str], explained: bool) -> Iterator[tuple[str, str]]:
-    moved = {check.partition(":")[2] for check in finding.shifts if check.startswith(("load:", "mean:"))}
-    cause, advice = (
-        ("sensor", ": no other signal agrees, so check its gauge first")
-        if len(moved) == 1
-        else ("unclear", ": check the gauges' logger, then the structure")
+def _rotor(seen: Seen, words: Vocabulary) -> Iterator[Finding]:
+    if IMBALANCE not in seen.shifts:
+        return
+    size, phase = cmath.polar(seen.shifts[IMBALANCE])
+    unit = next((words.units[name] for name, role in words.roles.items() if role == "tower_ss"), "")
+    reason = (
+        f"rotor imbalance: once-per-revolution tower moment of {_rounded(size):g} {unit} at "
+        f"{math.degrees(phase):.0f} deg to the gauged blade's edgewise load"
     )
-    advice *= not explained
-    for name in (name for name in units if name in moved):
-        if shift := finding.shifts.get(f"load:{name}"):
-            yield cause, f"{name} DEL {_percent(shift)} what SCADA predicts{advice}"
+    if any(Check("mean", name) in seen.shifts for name, role in words.roles.items() if role == "blade_flap"):
+        reason += ", whose mean flap load has moved: check that blade's pitch calibration"
+    else:
+        reason += ": check the blades' mass balance (ice, water) and pitch calibration"
+    yield Finding(Subject("rotor"), "structure", reason)
+
+
+def _anemometer(seen: Seen, words: Vocabulary) -> Iterator[Finding]:
+    *others, last = [text for signal, text in _RESPONSE.items() if signal in words.signals] or ["the rotor"]
+    implied = f"what {', '.join(others)} and {last} imply" if others else f"what {last} implies"
+    if WIND in seen.shifts:
+        shift = seen.shifts[WIND]
+        moved = f"wind speed {percent(shift)} {implied}"
+        if 0 < shift.real < _MOST_YAW_LOSS:  # nothing makes the rotor see more wind than there is
+            yield Finding(POWER_CURVE, "operation", f"{moved}: check the vane for a yaw error, then the anemometer")
         else:
-            moved_by = _rounded(finding.shifts[f"mean:{name}"].real)
-            yield cause, f"{name} mean load {moved_by:+g} {units[name]} from what SCADA predicts{advice}"
-    if "gauge_fault" in finding.shifts:
-        yield "sensor", f"gauge keeps failing its checks: {finding.gauge_fault}"
+            yield Finding(POWER_CURVE, "sensor", f"{moved}: check the anemometer")
+    elif GUSTS in seen.shifts:
+        yield Finding(
+            POWER_CURVE, "sensor", f"turbulence {percent(seen.shifts[GUSTS])} {implied}: check the anemometer"
+        )
 
 
-def _high_loads(finding: Finding, explained: bool) -> Iterator[tuple[str, str]]:
-    weather = "" if explained else "severe weather, which explains the loads: "
-    beyond = f" ({finding.outside} is outside the training data)" * bool(finding.outside)
-    if "soderberg" in finding.shifts:
-        index, name = max((index, name) for name, index in finding.soderberg.items() if index == index)
+def _accelerometers(seen: Seen) -> Iterator[Finding]:
+    for feature, direction in _DIRECTIONS.items():
+        if (shift := seen.shifts.get(Check("scada", feature))) is None:
+            continue
+        subject = Subject("sensor", feature)
+        reason = f"{direction} acceleration {percent(shift)} what wind and operation imply: check the accelerometer"
+        if shift.real > 0:
+            yield Finding(subject, "unclear", f"{reason}, then rotor balance")
+        else:
+            yield Finding(subject, "sensor", reason)
+
+
+def _gauges(seen: Seen, words: Vocabulary, is_explained: bool) -> Iterator[Finding]:
+    moved = [name for name in words.units if Check("load", name) in seen.shifts or Check("mean", name) in seen.shifts]
+    for name in moved:
+        if (shift := seen.shifts.get(Check("load", name))) is not None:
+            reason = f"{name} DEL {percent(shift)} what SCADA predicts"
+        else:
+            moved_by = _rounded(seen.shifts[Check("mean", name)].real)
+            reason = f"{name} mean load {moved_by:+g} {words.units[name]} from what SCADA predicts"
+        if is_explained:
+            yield Finding(Subject("gauge", name), "unclear", reason)
+        elif len(moved) == 1:
+            yield Finding(
+                Subject("gauge", name), "sensor", f"{reason}: no other signal agrees, so check its gauge first"
+            )
+        else:
+            yield Finding(Subject("gauge"), "unclear", f"{reason}: check the gauges' logger, then the structure")
+    if seen.gauge_fault:
+        name, fault = seen.gauge_fault
+        yield Finding(Subject("gauge", name), "sensor", f"gauge keeps failing its checks: {name} ({fault})")
+
+
+def _high_loads(seen: Seen, is_explained: bool) -> Iterator[Finding]:
+    subject = Subject("loads")
+    beyond = f" ({seen.outside} is outside the training data)" if seen.outside else ""
+    if seen.soderberg:
+        name, index = seen.soderberg
         stress = f"{name} Soderberg index {index:.2f}{beyond}"
-        if name in finding.unchecked and not finding.outside.startswith("wind_speed"):
-            yield "unclear", f"{stress}, which no other signal backs: check the sensor first"
+        if seen.is_unbacked and not seen.outside.startswith("wind_speed"):
+            yield Finding(subject, "unclear", f"{stress}, which no other signal backs: check the sensor first")
+        elif is_explained:
+            yield Finding(subject, "weather", stress)
         else:
-            yield "weather", f"{weather}{stress}{': inspect it if this recurs' * (not explained)}"
-    elif any(check.startswith("novelty:") for check in finding.shifts):
-        yield ("weather", f"{weather.replace('severe', 'unusual')}fatigue features unlike any in training{beyond}")
+            yield Finding(
+                subject, "weather", f"severe weather, which explains the loads: {stress}: inspect it if this recurs"
+            )
+    elif any(check.kind == "novelty" for check in seen.shifts):
+        unlike = f"fatigue features unlike any in training{beyond}"
+        storm = f"unusual weather, which explains the loads: {unlike}: inspect blades and tower if this recurs"
+        yield Finding(subject, "weather", unlike if is_explained else storm)

@@ -10,6 +10,7 @@ from ..fatigue.mean_stress import Method, share_left
 CLASSES = ("Normal", "Alert", "Alarm", "NoData")
 NORMAL, ALERT, ALARM, NO_DATA = range(len(CLASSES))
 SLOPES = (8, 10, 12)  # of the sensitivity table
+_PERCENTS = (-20, -10, 10, 20)
 
 
 class Limits(NamedTuple):
@@ -23,26 +24,45 @@ class Limits(NamedTuple):
     mean_stress: Method | None = None  # the correction that the DELs hold
 
 
+class Case(NamedTuple):
+    """A row of the sensitivity table: factors on the two limits, and another slope."""
+
+    endurance: float = 1.0
+    strength: float = 1.0
+    slope: int | None = None
+
+
+AS_CONFIGURED = Case()
+
+
 def stresses(load: np.ndarray, mean: np.ndarray, limits: Limits) -> tuple[np.ndarray, np.ndarray]:
-    """``σa``, half the DEL, and ``|σm|``, the damage-weighted mean, in MPa."""
+    """``σa = DEL/2 · n_eq_ratio^(1/m)`` and ``|σm|``, in MPa.
+
+    Parameters
+    ----------
+    load, mean : array
+        Each window's DEL, and its damage-weighted mean. [the channel's unit]
+    """
     steady = np.abs(mean) * limits.mpa_per_unit
     if limits.mean_stress:  # or the mean would count twice
         load = load * share_left(steady, limits.mean_stress, limits.strength_mpa)
-    return load / 2 * limits.n_eq_ratio ** (1 / limits.m) * limits.mpa_per_unit, steady
+    amplitude = load / 2 * limits.n_eq_ratio ** (1 / limits.m) * limits.mpa_per_unit
+    return amplitude, steady
 
 
-def index(load: np.ndarray, mean: np.ndarray, limits: Limits) -> np.ndarray:
+def index(load: np.ndarray, mean: np.ndarray, limits: Limits, case: Case = AS_CONFIGURED) -> np.ndarray:
+    """The index. A `case` varies the limits only: the DELs still hold the correction with the configured strength."""
     amplitude, steady = stresses(load, mean, limits)
-    return amplitude / limits.endurance_mpa + steady / limits.strength_mpa
+    return amplitude / (case.endurance * limits.endurance_mpa) + steady / (case.strength * limits.strength_mpa)
 
 
-def channel_index(loads: Mapping[str, np.ndarray], name: str, limits: Limits, slope: int | None = None) -> np.ndarray:
-    """The index from columns ``del_<name>`` and ``mean_<name>``; at another `slope`, where that DEL is given."""
+def channel_index(loads: Mapping[str, np.ndarray], name: str, limits: Limits, case: Case = AS_CONFIGURED) -> np.ndarray:
+    """The index from columns ``del_<name>`` and ``mean_<name>``; at the case's slope, where that DEL is given."""
     load = loads[f"del_{name}"]
-    if slope is not None and f"slope{slope}_{name}" in loads:
-        load = loads[f"slope{slope}_{name}"]
-        limits = limits._replace(m=slope)
-    return index(load, loads.get(f"mean_{name}", 0 * load), limits)
+    if case.slope is not None and f"slope{case.slope}_{name}" in loads:
+        load = loads[f"slope{case.slope}_{name}"]
+        limits = limits._replace(m=case.slope)
+    return index(load, loads.get(f"mean_{name}", np.zeros(len(load))), limits, case)
 
 
 def classify(indices: list[np.ndarray], thresholds: tuple[float, float], rows: int) -> np.ndarray:
@@ -55,20 +75,17 @@ def sensitivity(
     loads: Mapping[str, np.ndarray], limits: Mapping[str, Limits], thresholds: tuple[float, float], rows: int
 ) -> dict[str, list[int]]:
     """The windows that are Normal, Alert and Alarm when the limits or the slope change."""
-
-    def counts(se: float = 1.0, sy: float = 1.0, slope: int | None = None) -> list[int]:
-        varied = {
-            n: x._replace(endurance_mpa=x.endurance_mpa * se, strength_mpa=x.strength_mpa * sy)
-            for n, x in limits.items()
-        }
-        classes = classify([channel_index(loads, name, x, slope) for name, x in varied.items()], thresholds, rows)
-        return np.bincount(classes, minlength=len(CLASSES))[:NO_DATA].tolist()
-
-    table = {"as configured": counts()}
-    for name, key in (("Se", "se"), ("Sy", "sy"), ("Se and Sy", "se sy")):
-        for percent in (-20, -10, 10, 20):
-            se, sy = (1 + percent / 100 * (part in key) for part in ("se", "sy"))
-            table[f"{name} {percent:+} %"] = counts(se, sy)
+    if not limits:
+        return {}
+    factors = {f"{percent:+} %": 1 + percent / 100 for percent in _PERCENTS}
+    cases = {"as configured": AS_CONFIGURED}
+    cases |= {f"Se {change}": Case(endurance=factor) for change, factor in factors.items()}
+    cases |= {f"Sy {change}": Case(strength=factor) for change, factor in factors.items()}
+    cases |= {f"Se and Sy {change}": Case(factor, factor) for change, factor in factors.items()}
     if any(f"slope{SLOPES[0]}_{name}" in loads for name in limits):
-        table |= {f"m = {slope}": counts(slope=slope) for slope in SLOPES}
+        cases |= {f"m = {slope}": Case(slope=slope) for slope in SLOPES}
+    table = {}
+    for title, case in cases.items():
+        classes = classify([channel_index(loads, name, own, case) for name, own in limits.items()], thresholds, rows)
+        table[title] = np.bincount(classes, minlength=len(CLASSES))[:NO_DATA].tolist()
     return table

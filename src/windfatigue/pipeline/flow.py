@@ -1,8 +1,8 @@
 """How the stages fit together.
 
-    load signals ─ label ─┐
-                          ├─ train ─ model ─ score ─ monitor ─ lifetime ─ report
-    SCADA ──── features ──┘
+    load signals ─ label ─────┐
+                              ├─ train ─ model ─ score ─┬─ monitor ─ lifetime ─ report
+    SCADA ─ features ─ site ──┴─ with no model ─────────┘
 
 Each property runs its stage once, after those that it reads from. A stage redoes only the work whose input has
 changed, so asking for a late stage is cheap when the early ones are up to date.
@@ -13,10 +13,11 @@ from functools import cached_property
 
 from ..analysis.features import Month
 from ..analysis.health import Watched
-from ..analysis.life import FleetLives
+from ..analysis.life import FleetLives, has_loads
 from ..analysis.model import fitted_settings, model_cautions
 from ..analysis.records import Record, check_pairing, records
 from ..analysis.scoring import Scores
+from ..analysis.siting import Sited
 from ..analysis.studies import Finding
 from ..analysis.tasks import Fleet
 from ..errors import InputError
@@ -47,9 +48,8 @@ class Flow:
 
     @property
     def has_loads(self) -> bool:
-        """Whether anything gives loads. With SCADA alone, the flow ends at the features."""
         config = self.opened.config
-        return bool(self.model_if_any or config.is_gauged or config.lifetime.acceleration_table)
+        return has_loads(config, self.model_if_any is not None, config.is_gauged)
 
     @cached_property
     def labels(self) -> inputs.Input:
@@ -58,6 +58,10 @@ class Flow:
     @cached_property
     def features(self) -> inputs.Input:
         return inputs.features(self.opened)
+
+    @property
+    def sited(self) -> Sited | None:
+        return self.features.sited if self.opened.config.scada else None
 
     @cached_property
     def paired(self) -> Paired:
@@ -113,35 +117,43 @@ class Flow:
 
     @cached_property
     def watched(self) -> Watched:
-        scores = self.scores
-        return monitor.monitor(self.run, self.paired.features, self.paired.labels, scores.fleet, self.model)
+        scores = self.scores.fleet if self.model_if_any else {}
+        labels = self.paired.labels if self.model_if_any else {}
+        return monitor.monitor(self.run, self.features.fleet, labels, scores, self.model_if_any)
+
+    @property
+    def watched_if_any(self) -> Watched | None:
+        return self.watched if self.opened.config.scada else None
 
     @cached_property
     def records(self) -> dict[str, Record]:
         """Whatever the config allows, for each turbine. A farm may lack gauges, SCADA or a model."""
-        if not self.has_loads:
-            raise InputError(
-                "There is no source of loads. Pass --model, or add `loads`, `labels` or `lifetime.acceleration_table`."
-            )
         scores = self.scores.fleet if self.model_if_any else {}
-        statuses = self.watched.statuses if self.model_if_any else {}
-        return records(self.paired.features, self.paired.labels, scores, statuses)
+        return records(self.paired.features, self.paired.labels, scores)
 
     @cached_property
     def lives(self) -> FleetLives:
-        return lifetime.lifetime(self.run, self.records, self.model_if_any)
+        if not self.has_loads:
+            raise InputError(
+                "There is no source of loads. Add `lifetime.design_class` for a screening life; or pass --model, or "
+                "add `loads`, `labels` or `lifetime.acceleration_table`."
+            )
+        fleet = self.records
+        events = self.watched_if_any.by_turbine if self.watched_if_any else {}
+        return lifetime.lifetime(self.run, fleet, events, self.sited, self.model_if_any)
 
     @cached_property
     def report(self) -> report.Report:
-        model = self.model_if_any
-        return report.report(
-            self.run, self.records, self.lives, self.watched if model else None, self.scores if model else None, model
-        )
+        """It needs every other stage that the config allows."""
+        lives = self.lives if self.has_loads else None
+        if self.run.config.scenarios and lives is None:
+            self.run.journal.caution(
+                ["`scenarios` are left out: they need `lifetime.design_class`, gauges or a model."]
+            )
+        scores = self.scores if self.model_if_any else None
+        found = report.Stages(self.records, self.sited, scores, self.watched_if_any, lives, self.model_if_any)
+        return report.report(self.run, found)
 
     def study(self, kind: str) -> list[Finding]:
         needs_wind = kind == "filters" and self.opened.config.scada
         return study.study(self.opened, kind, self.features.fleet if needs_wind else {})
-
-    def everything(self) -> None:
-        """Run every stage that the config allows."""
-        _ = self.report if self.has_loads else self.features

@@ -15,7 +15,8 @@ from .store.models import served_model
 
 TABLES = (
     *("features", "labels", "residues", "scores", "monitor", "events", "lifetime"),
-    *("quality", "drift", "directions", "stiffness"),
+    *("ranking", "months", "weather", "north", "site", "scenarios", "capture", "reference_wind", "quality", "drift"),
+    *("directions", "stiffness", "stiffness_curve", "stiffness_draws"),
 )
 _TEXT_COLUMNS = ("turbine", "channel", "subject", "example", "scenario")
 
@@ -45,7 +46,7 @@ class Results:
         if (self.folder / f"{name}.parquet").exists():
             return pd.read_parquet(self.folder / f"{name}.parquet")
         text = dict.fromkeys(_TEXT_COLUMNS, str)
-        return pd.read_csv(self.folder / f"{name}.csv", converters=text, float_precision="round_trip")
+        return pd.read_csv(self.folder / f"{name}.csv", converters=text)
 
     def __dir__(self) -> list[str]:
         return ["folder", "model", "report", "tables", *self.tables]
@@ -89,5 +90,5 @@ def run(
         if not isinstance(path, str | PathLike):
             raise InputError(f"`{name}` must be a path, not a {type(path).__name__}.")
     with open_run(str(config), str(out), jobs, scheduler, csv) as opened:
-        Flow(opened, str(model) if model else None).everything()
+        _ = Flow(opened, str(model) if model else None).report
     return Results(opened.folder.path)

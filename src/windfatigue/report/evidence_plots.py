@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..monitoring.soderberg import Limits, stresses
 from ..scada.catalogue import STATES
+from ..surrogate.metrics import Metrics
 from .plots import Figure, bars, dots, figure, line, numbers, text
 
 _MOST_DOTS = 600
@@ -28,11 +29,11 @@ def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Fi
         )
 
 
-def accuracy(metrics: dict[str, Any], test: pd.DataFrame) -> Iterator[Figure]:
-    for name, own in metrics["channels"].items():
+def accuracy(metrics: Metrics, test: pd.DataFrame) -> Iterator[Figure]:
+    for name, own in metrics.channels.items():
         rows = test[test.channel == name]
         rows = rows[:: 1 + len(rows) // _MOST_DOTS]
-        unit = own["unit"]
+        unit = own.unit
         ends = [rows.measured.min(), rows.measured.max()]
         traces = [
             dots("wind-bin mean", rows.measured, rows.binned, 4),
@@ -40,7 +41,7 @@ def accuracy(metrics: dict[str, Any], test: pd.DataFrame) -> Iterator[Figure]:
             line("equal", ends, ends, 6),
         ]
         yield figure(f"{name}: predicted against measured", traces, f"Measured DEL ({unit})", f"Predicted DEL ({unit})")
-        signals = list(own["shap"].items())[:8][::-1]
+        signals = list(own.shap.items())[:8][::-1]
         trace = bars(name, [signal for signal, _ in signals], [value for _, value in signals], horizontal=True)
         yield figure(
             f"{name}: what the model uses",

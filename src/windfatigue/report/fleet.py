@@ -1,112 +1,97 @@
-"""The fleet report: the answer, then each turbine, then the evidence."""
+"""The fleet report: the answers, the fleet, each turbine, and then the evidence."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from ..lifetime.ranking import governing
-from ..monitoring.reasons import CAUSES
-from ..monitoring.soderberg import Limits
+from ..analysis.definitions import soderberg_limits
+from ..lifetime.capture import most_missed
 from ..scada.catalogue import STATES
-from ..surrogate.model import Surrogate
-from . import evidence_plots, turbine_plots
+from . import evidence_plots, fleet_plots, overview, turbine_plots
+from .content import Content, rows_of
+from .overview import Line, Row
 from .pages import render
-
-RECENT_DAYS = 30  # events that ended within this time of a turbine's last window ask for attention
+from .plots import Figure
 
 
 @dataclass(frozen=True)
-class Results:
-    """The tables of a run. Those of a stage that did not run are empty."""
-
-    name: str
-    simulated: bool
-    window_s: float
-    numbered: bool
-    units: Mapping[str, str]
-    summaries: Mapping[str, dict[str, Any]]
-    tables: Mapping[str, pd.DataFrame]  # lifetime, directions, stiffness, events, drift, quality and test
-    monitoring: dict[str, Any]
-    metrics: dict[str, Any]
-    model: Surrogate | None
-    limits: Mapping[str, Limits]
-    soderberg: tuple[float, float]
-    cautions: list[str]
-    settings: str
-    versions: Mapping[str, str]
-
-    def of(self, table: str, turbine: str) -> pd.DataFrame:
-        rows = self.tables[table]
-        return rows[rows.turbine == turbine] if len(rows) else rows
-
-    def when(self, time: pd.Timestamp) -> str:
-        return f"row {round(time.timestamp() / self.window_s)}" if self.numbered else f"{time:%Y-%m-%d %H:%M}"
+class _Turbine:
+    line: Line
+    monthly: list[Figure]
+    figures: list[Figure]
+    lifetime: list[Row]
+    stiffness: list[Row]
+    drift: list[Row]
 
 
-def overview(results: Results) -> list[dict[str, Any]]:
-    """A line for each turbine. Those that need attention come first, then those with the least life left."""
-    lives = {row["turbine"]: row for row in governing(results.tables["lifetime"]).to_dict("records")}
-    lines = []
-    for turbine, summary in results.summaries.items():
-        start, end = (
-            pd.Timestamp(n * results.window_s, unit="s", tz="UTC") for n in (summary["first"], summary["last"] + 1)
-        )
-        events = results.of("events", turbine).to_dict("records")[::-1]
-        recent = [event for event in events if event["end"] > end - pd.Timedelta(days=RECENT_DAYS)]
-        recent.sort(key=lambda event: (event["status"] != "Alarm", CAUSES.index(event["cause"])))
-        watched = results.monitoring.get("turbines", {}).get(turbine, {})
-        lines.append(
-            {
-                "turbine": turbine,
-                "summary": summary,
-                "start": start,
-                "end": end,
-                "latest": watched.get("latest", "NoData"),
-                "stale": watched.get("stale", False),
-                "as_of": watched.get("as_of"),
-                "unwatched": watched.get("stale") or watched.get("latest", "NoData") == "NoData",
-                "events": events,
-                "recent": recent,
-                "life": lives.get(turbine),
-            }
-        )
-
-    def urgency(line: dict[str, Any]) -> tuple[int, float]:
-        worst = ("Alarm", "Alert").index(line["recent"][0]["status"]) if line["recent"] else 2
-        return worst, line["life"]["rank"] if line["life"] else float("inf")
-
-    return sorted(lines, key=urgency)
-
-
-def fleet_page(results: Results) -> str:
-    turbines = overview(results)
-    for line in turbines:
-        name = line["turbine"]
-        summary = line["summary"]
-        timeline = turbine_plots.over_time(summary, results.units, results.window_s, results.numbered)
-        line["figures"] = [
-            *[timeline] * bool(timeline["data"]),
-            *turbine_plots.damage_shares(summary, results.of("directions", name)),
-        ]
-        line |= {table: results.of(table, name).to_dict("records") for table in ("lifetime", "stiffness", "drift")}
-    sample = pd.concat(
-        pd.DataFrame(s["sample"], dtype=float).astype({"state": int}).assign(turbine=t)
-        for t, s in results.summaries.items()
-    )
-    lives = [line["life"] for line in turbines if line["life"]]
+def fleet_page(content: Content) -> str:
+    lines = overview.overview(content)
+    lives = content.lives
+    settings = content.settings
+    channel = overview.leading_channel(lives, settings) if lives else None
+    has_scenarios = bool(lives and len(lives.scenarios))
     return render(
         "report.html",
-        results=results,
-        turbines=turbines,
+        content=content,
+        lines=lines,
+        turbines=[_turbine(content, line) for line in lines],
+        channel=channel,
+        answers=list(filter(None, answers(content, lines))),
+        years_left=overview.years_left,
+        figures=dict(_figures(content, lines, channel)),
+        scenarios=overview.scenario_totals(lives, settings).to_dict("records") if lives and has_scenarios else [],
+        most_missed=most_missed(lives.capture) if lives and len(lives.capture) else "",
+        further_inputs=list(overview.further_inputs(content)),
         states=STATES,
-        recent_days=RECENT_DAYS,
-        shortest=min(lives, key=lambda life: life["rank"], default=None),
-        quality=results.tables["quality"].to_dict("records"),
-        operation=list(
-            evidence_plots.operation(sample, results.model.frontend.modes.explained if results.model else None)
-        ),
-        accuracy=list(evidence_plots.accuracy(results.metrics, results.tables["test"])) if results.metrics else [],
-        detectors=list(evidence_plots.detectors(sample, results.limits, results.soderberg)),
+        quality=content.quality.to_dict("records"),
     )
+
+
+def answers(content: Content, lines: list[Line]) -> Iterator[str]:
+    if content.watched:
+        yield overview.attention(lines)
+    if content.lives:
+        yield overview.hardest_loaded(content.lives, content.settings)
+        yield overview.shortest_life(content.lives)
+
+
+def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterator[tuple[str, list[Figure]]]:
+    """The plots of each section that this farm has."""
+    lives = content.lives
+    settings = content.settings
+    standings = {line.turbine: line.standing for line in lines if line.standing}
+    farm = [fleet_plots.farm_map(content.sited.positions, standings, channel)] if content.sited else []
+    yield "farm", [*farm, *fleet_plots.wind_rose(content)]
+    if content.watched:
+        yield "timeline", [fleet_plots.timeline(content, lines)]
+    if lives and channel:
+        if lives.ranking.turbine.nunique() > 1:
+            yield "ranking", list(fleet_plots.rankings(lives.ranking))
+        yield "site", list(fleet_plots.site_against_class(lives.site))
+        yield "scenarios", list(fleet_plots.gains_against_losses(lives.scenarios, channel))
+        yield "capture", list(fleet_plots.capture_matrices(lives.capture))
+
+    sample = pd.concat(outline.sample.assign(turbine=name) for name, outline in content.outlines.items())
+    model = content.model
+    yield "operation", list(evidence_plots.operation(sample, model.frontend.modes.explained if model else None))
+    if model:
+        thresholds = (settings.monitoring.soderberg_alert, settings.monitoring.soderberg_alarm)
+        yield "accuracy", list(evidence_plots.accuracy(model.metrics, model.test))
+        yield "detectors", list(evidence_plots.detectors(sample, soderberg_limits(settings), thresholds))
+
+
+def _turbine(content: Content, line: Line) -> _Turbine:
+    tables = content.lives.by_name() if content.lives else {}
+
+    def own(table: str) -> pd.DataFrame:
+        return rows_of(tables.get(table), line.turbine)
+
+    figures = [
+        turbine_plots.over_time(line.outline, content.settings, content.numbered),
+        *turbine_plots.damage_shares(line.outline),
+        *turbine_plots.around_the_tower(own("directions")),
+        *turbine_plots.stiffness_loss(own("stiffness_curve"), own("stiffness_draws")),
+    ]
+    rows = (own("lifetime"), own("stiffness"), rows_of(content.drift, line.turbine))
+    return _Turbine(line, list(turbine_plots.by_month(own("months"))), figures, *(t.to_dict("records") for t in rows))

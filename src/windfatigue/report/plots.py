@@ -3,11 +3,25 @@
 import html
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-Figure = dict[str, Any]
+
+class Figure(NamedTuple):
+    title: str
+    data: list[dict[str, Any]]
+    layout: dict[str, Any]
+    wide: bool = False
+
+
+POLAR = {
+    "polar": {
+        "angularaxis": {"rotation": 90, "direction": "clockwise"},
+        "radialaxis": {"rangemode": "tozero", "ticksuffix": " %", "nticks": 4, "angle": 45, "tickangle": 45},
+    },
+    "margin": {"l": 40, "r": 40, "t": 50, "b": 25},
+}
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Each comes with a symbol and a dash.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")
@@ -33,8 +47,8 @@ def _rounded(value: float, digits: int) -> float | int | None:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def dots(name: str, x: Iterable[float], y: Iterable[float], style: int = 0) -> dict[str, Any]:
-    marker = {"color": COLOURS[style % 7], "symbol": _SYMBOLS[style % 7], "size": 5, "opacity": 0.7}
+def dots(name: str, x: Iterable[float], y: Iterable[float], style: int = 0, size: int = 5) -> dict[str, Any]:
+    marker = {"color": COLOURS[style % 7], "symbol": _SYMBOLS[style % 7], "size": size, "opacity": 0.7}
     return {"name": text(name), "x": numbers(x), "y": numbers(y), "mode": "markers", "marker": marker}
 
 
@@ -58,4 +72,4 @@ def bars(
 def figure(title: str, traces: Iterable[dict[str, Any]], x: str, y: str, **layout: Any) -> Figure:
     """`x` and `y` are the axes' titles; `xaxis` and `yaxis` in `layout` add to them."""
     axes = {key: {"title": {"text": text(label)}} | layout.pop(key, {}) for key, label in (("xaxis", x), ("yaxis", y))}
-    return {"title": title, "data": list(traces), "layout": axes | layout}
+    return Figure(title, list(traces), axes | layout)

@@ -1,112 +1,163 @@
-"""The plots of one turbine, from its summary."""
+"""The plots of one turbine."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from ..analysis.outline import LEVELS, Outline
+from ..config.farm import Settings
 from ..scada.catalogue import STATES
-from .plots import COLOURS, Figure, bars, figure, line, numbers, text
+from ..site.climate import CENTRES_MS
+from .plots import COLOURS, POLAR, Figure, bars, figure, line, numbers, text
 
 _ROW_PX = 125
+_MOST_MONTHS = 120
+_BAND = {"mode": "lines", "line": {"width": 0}, "connectgaps": True, "name": "90 % band"}
+_FILL = {"fill": "tonexty", "fillcolor": "rgba(0,114,178,0.2)"}
+_LOOKS: dict[str, dict[str, Any]] = {
+    "lo": _BAND | {"showlegend": False},
+    "hi": _BAND | _FILL,
+    "predicted": {"mode": "lines", "line": {"color": COLOURS[0], "width": 1.2}, "name": "predicted"},
+    "measured": {"mode": "markers", "marker": {"color": COLOURS[1], "size": 3}, "name": "measured"},
+}
 
 
-def over_time(summary: dict[str, Any], units: Mapping[str, str], window_s: float, numbered: bool) -> Figure:
-    """A panel for each channel's DEL, above one for the status."""
-    step = 1 if numbered else window_s * 1000
-    start = summary["first"] if numbered else pd.Timestamp(summary["first"] * window_s, unit="s").isoformat()
-    when = {"x0": start, "dx": summary["stride"] * step, "mode": "lines"}
-    panels: list[dict[str, Any]] = []
+class _Panel(NamedTuple):
+    axis: dict[str, Any]
+    traces: list[dict[str, Any]]
+
+
+def _stacked(title: str, panels: list[_Panel], x_axis: dict[str, Any]) -> Figure:
+    """Panels one above the other, with one entry in the legend for each name."""
+    count = len(panels)
+    layout: dict[str, Any] = {"xaxis": x_axis | {"anchor": f"y{count}"}, "height": _ROW_PX * count + 90}
     traces = []
-    shown = set()
-
-    def add(values: list, name: str, **look: Any) -> None:
-        if any(value is not None for value in values):
-            traces.append(
-                when
-                | {
-                    "y": values,
-                    "name": name,
-                    "yaxis": f"y{len(panels) + 1}",
-                    "legendgroup": name,
-                    "showlegend": name not in shown,
-                }
-                | look
-            )
-            shown.update([name] * look.get("showlegend", True))
-
-    for name, series in summary["series"].items():
-        if any(series.values()):
-            add(series["lo"], "90 % band", line={"width": 0}, showlegend=False, connectgaps=True)
-            add(
-                series["hi"],
-                "90 % band",
-                line={"width": 0},
-                fill="tonexty",
-                fillcolor="rgba(0,114,178,0.2)",
-                connectgaps=True,
-            )
-            add(series["predicted"], "predicted", line={"color": COLOURS[0], "width": 1.2})
-            add(series["measured"], "measured", mode="markers", marker={"color": COLOURS[1], "size": 3})
-            panels.append({"title": {"text": f"{text(name)}<br>({text(units[name])})"}})
-    if any(level is not None for level in summary["status"]):
-        add(summary["status"], "status", line={"color": COLOURS[6], "shape": "hv", "width": 1.5}, showlegend=False)
-        panels.append(
-            {"tickvals": [0, 1, 2, 3], "ticktext": ["NoData", "Normal", "Alert", "Alarm"], "range": [-0.3, 3.3]}
-        )
-    n = len(panels)
-    layout = {
-        f"yaxis{i + 1 if i else ''}": panel | {"domain": [(n - 1 - i) / n, (n - i - 0.12) / n]}
-        for i, panel in enumerate(panels)
-    }
-    layout["xaxis"] = {
-        "anchor": f"y{n}",
-        "type": "linear" if numbered else "date",
-        "title": {"text": "Row" if numbered else "Time (UTC)"},
-    }
-    span = f", in spans of {summary['stride']} windows" * (summary["stride"] > 1)
-    return {
-        "title": f"DEL and status over time{span}",
-        "data": traces,
-        "layout": layout | {"height": _ROW_PX * n + 90},
-        "wide": True,
-    }
+    in_legend = set()
+    for place, panel in enumerate(panels):
+        domain = [(count - 1 - place) / count, (count - place - 0.12) / count]
+        layout[f"yaxis{place + 1 if place else ''}"] = panel.axis | {"domain": domain}
+        for trace in panel.traces:
+            is_listed = trace.get("showlegend", trace["name"] not in in_legend)
+            traces.append(trace | {"yaxis": f"y{place + 1}", "showlegend": is_listed})
+            if is_listed:
+                in_legend.add(trace["name"])
+    return Figure(title, traces, layout, wide=True)
 
 
-def damage_shares(summary: dict[str, Any], directions: pd.DataFrame) -> Iterator[Figure]:
+def _titled(name: str, unit: str) -> dict[str, Any]:
+    return {"title": {"text": f"{text(name)}<br>({text(unit)})"}}
+
+
+def by_month(months: pd.DataFrame) -> Iterator[Figure]:
+    """Each month's DEL with its interval and, from the generic turbine, its load over the class's."""
+    if months.empty:
+        return
+    months = months[months.month.isin(sorted(set(months.month))[-_MOST_MONTHS:])]
+    is_generic = months.method == "generic"
+    panels = []
+    for channel, rows in months[~is_generic].groupby("channel", sort=False):
+        traces = []
+        for method, own in rows.groupby("method"):
+            errors = {"array": numbers(own.del_1hz_hi - own.del_1hz, 2), "thickness": 1, "width": 0}
+            errors["arrayminus"] = numbers(own.del_1hz - own.del_1hz_lo, 2)
+            style = ("surrogate", "measured", "acceleration").index(method)
+            traces.append(_monthly(method, own.month, own.del_1hz, style) | {"error_y": errors})
+        panels.append(_Panel(_titled(channel, rows.unit.iloc[0]), traces))
+    x_axis = {"type": "category", "categoryorder": "category ascending", "nticks": 13}
+    if panels:
+        yield _stacked("1 Hz DEL by month, with 90 % intervals", panels, x_axis)
+    if is_generic.any():
+        traces = [
+            _monthly(channel, own.month, own.relative_load, style)
+            for style, (channel, own) in enumerate(months[is_generic].groupby("channel", sort=False))
+        ]
+        drawn = figure("Load by month, over the class's (screening)", traces, "", "DEL over the class's", xaxis=x_axis)
+        yield drawn._replace(wide=True)
+
+
+def _monthly(name: str, months: pd.Series, values: pd.Series, style: int) -> dict[str, Any]:
+    return line(name, [], values, style) | {"x": list(months), "mode": "lines+markers"}
+
+
+def over_time(outline: Outline, settings: Settings, numbered: bool) -> Figure:
+    """A panel for each channel's DEL or, with none, for the wind; and one for the status."""
+    when: dict[str, Any] = {"x0": outline.first, "dx": outline.stride}
+    if not numbered:
+        when = {
+            "x0": pd.Timestamp(outline.first * settings.window).isoformat(),
+            "dx": outline.stride * settings.window_s * 1e3,
+        }
+    panels = []
+    for name, own in outline.channels.items():
+        traces = [when | look | {"y": numbers(own.loads[key])} for key, look in _LOOKS.items() if key in own.loads]
+        if traces:
+            panels.append(_Panel(_titled(name, settings.channels[name].unit), traces))
+    title = "DEL" if panels else "Wind"
+    if not panels:
+        wind = when | _LOOKS["predicted"] | {"y": numbers(outline.wind_ms, 3), "showlegend": False}
+        panels.append(_Panel(_titled("wind", "m/s"), [wind]))
+    if np.isfinite(outline.status).any():
+        look = {"mode": "lines", "line": {"color": COLOURS[6], "shape": "hv", "width": 1.5}, "showlegend": False}
+        axis = {"tickvals": list(range(len(LEVELS))), "ticktext": LEVELS, "range": [-0.3, 3.3]}
+        panels.append(_Panel(axis, [when | look | {"y": numbers(outline.status), "name": "status"}]))
+        title += " and status"
+    title += f" over time, in spans of {outline.stride} windows" if outline.stride > 1 else " of each window"
+    x_axis = (
+        {"type": "linear", "title": {"text": "Row"}} if numbered else {"type": "date", "title": {"text": "Time (UTC)"}}
+    )
+    return _stacked(title, panels, x_axis)
+
+
+def damage_shares(outline: Outline) -> Iterator[Figure]:
     """Where the damage comes from, with each window counted alone."""
-    damage = summary["damage"]
-    used = [i for i, count in enumerate(summary["states"]) if count]
-    if damage:
-        states = (
-            bars(name, [STATES[i] for i in used], [own["state"][i] for i in used], style)
-            for style, (name, own) in enumerate(damage.items())
-        )
-        yield figure("Damage by state", states, "", "Share of damage (%)")
-        centres = [summary["wind_bin_ms"] * (i + 0.5) for i in range(max(len(own["wind"]) for own in damage.values()))]
-        winds = (line(name, centres, own["wind"], style) for style, (name, own) in enumerate(damage.items()))
-        yield figure("Damage by wind speed", winds, "Wind speed (m/s)", "Share of damage (%)")
-    if len(directions):
-        rings = []
-        for style, (method, own) in enumerate(directions.groupby("method")):
-            closed = pd.concat([own, own[:1]])
-            look = {key: value for key, value in line(method, [], [], style).items() if key not in "xy"}
-            rings.append(
-                look
-                | {
-                    "type": "scatterpolar",
-                    "r": numbers(100 * closed.share_of_worst, 3),
-                    "theta": closed.bearing_deg.tolist(),
-                }
-            )
-        worst = int(directions.bearing_deg[directions.worst].iloc[0])
-        polar = {
-            "angularaxis": {"rotation": 90, "direction": "clockwise"},
-            "radialaxis": {"range": [0, 105], "ticksuffix": " %", "dtick": 50},
-        }
-        layout = {"polar": polar, "margin": {"l": 40, "r": 40, "t": 60, "b": 25}}
-        yield {
-            "title": f"Tower damage by bearing: worst at {worst}° and {(worst + 180) % 360}°",
-            "data": rings,
-            "layout": layout,
-        }
+    damaged = [(name, own) for name, own in outline.channels.items() if own.by_state.any()]
+    if not damaged:
+        return
+    used = np.flatnonzero(outline.states)
+    states = [STATES[place] for place in used]
+    by_state = [bars(name, states, 100 * own.by_state[used], style) for style, (name, own) in enumerate(damaged)]
+    yield figure("Damage by state", by_state, "", "Share of damage (%)")
+    by_wind = [
+        line(name, CENTRES_MS[: len(own.by_wind)], np.round(100 * own.by_wind, 2), style)
+        for style, (name, own) in enumerate(damaged)
+        if len(own.by_wind)
+    ]
+    if by_wind:
+        yield figure("Damage by wind speed", by_wind, "Wind speed (m/s)", "Share of damage (%)")
+
+
+def around_the_tower(directions: pd.DataFrame) -> Iterator[Figure]:
+    if directions.empty:
+        return
+    rings = []
+    for style, (method, own) in enumerate(directions.groupby("method")):
+        closed = pd.concat([own, own[:1]])
+        ring = {"type": "scatterpolar", "r": numbers(100 * closed.share_of_worst, 3), "theta": list(closed.bearing_deg)}
+        rings.append({key: value for key, value in line(method, [], [], style).items() if key not in "xy"} | ring)
+    worst = int(directions.bearing_deg[directions.worst].iloc[0])
+    yield Figure(f"Tower damage by bearing: worst at {worst}° and {(worst + 180) % 360}°", rings, POLAR)
+
+
+def stiffness_loss(curves: pd.DataFrame, draws: pd.DataFrame) -> Iterator[Figure]:
+    """For each channel's most trusted method, the loss over time and the spread of its life."""
+    if curves.empty:
+        return
+    for channel, rows in curves.groupby("channel", sort=False):
+        method = rows.method.iloc[0]
+        curve = rows[rows.method == method]
+        names = {"age_years_lo": "5 %", "age_years": "median", "age_years_hi": "95 %"}
+        traces = [
+            line(label, numbers(curve[name]), 100 * curve.damage, 0 if label == "median" else 2)
+            for name, label in names.items()
+        ]
+        yield figure(f"{channel}: stiffness lost", traces, "Age (years)", "Stiffness lost (%)")
+        own = draws[(draws.channel == channel) & (draws.method == method)]
+        has_age = own.remaining_years.notna().any()
+        years = (own.remaining_years if has_age else own.life_years).to_numpy(float)
+        if len(years := years[np.isfinite(years)]):
+            counts, edges = np.histogram(years, 20, np.quantile(years, [0, 0.98]))
+            trace = {"type": "bar", "x": numbers((edges[1:] + edges[:-1]) / 2), "y": numbers(100 * counts / len(own))}
+            label = "Years left" if has_age else "Life (years)"
+            yield figure(f"{channel}: life by stiffness loss", [trace], label, "Draws (%)", showlegend=False)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 INF = float("inf")
 STATISTICS = ("mean", "std", "min", "max", "p10", "p50", "p90")
 STATES = ("production", "curtailed", "transient", "idle", "unknown")
+WAKE = "wake_turbulence"  # the one feature that comes from the layout: the turbulence intensity that neighbours add
+GAIN_SD = 0.015  # assumed, between the same analogue sensor on two turbines
 MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
 
 
@@ -33,6 +35,7 @@ KNOWN = {
     "air_density": Known("kg/m3", 0.6, 1.7),
 }
 BEARINGS = ("wind_direction", "nacelle_direction")  # from 0° to 360°
+HEADINGS = ("nacelle_direction_mean", "wind_direction_mean")  # where the rotor faces, from the best source
 ANGLES = (*BEARINGS, "yaw_misalignment")  # the last from −180° to 180°
 
 

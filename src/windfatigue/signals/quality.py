@@ -14,6 +14,7 @@ from .jumps import lone_shift, shift_fault
 from .kinks import KINK_SHARE, mend_kinks, sharpest_kink
 
 USABLE = ("ok", "repaired")
+FAULTS = ("gap", "flat_line", "saturation", "spike", "jump", "implausible")
 
 SHORT_GAP_S = 0.25  # the longest hole that is bridged
 MOST_MISSING = 0.01  # and the largest share of a window's samples

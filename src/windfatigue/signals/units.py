@@ -22,6 +22,7 @@ _QUANTITIES: dict[str, dict[str, float]] = {
     "angle": {"deg": 1, "degree": 1, "degrees": 1, "°": 1, "rad": 180 / math.pi},
     "rotation": {"rpm": 1, "1/min": 1, "rad/s": 30 / math.pi, "deg/s": 1 / 6},
     "acceleration": {"m/s2": 1, "mm/s2": 1e-3, "g": 9.80665, "mg": 9.80665e-3},
+    "length": {"m": 1, "km": 1e3, "ft": 0.3048},
     "density": {"kg/m3": 1},
     # Temperature scales differ by more than a factor, so each is a quantity of its own and none converts.
     "Celsius": dict.fromkeys(["°C", "degC", "Celsius", "Celcius"], 1),

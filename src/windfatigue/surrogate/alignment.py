@@ -6,8 +6,8 @@ import pandas as pd
 _DRIVERS = ("wind_speed_mean", "wind_speed_std", "power_mean", "rotor_speed_mean", "pitch_mean", "acc_fa_std")
 _ZONES = pd.timedelta_range("-14h", "14h", freq="30min")
 _LEAST_ROWS = 40
-_MOST_ROWS = 5000
-_CLEARLY_BETTER = 0.1
+_MOST_ROWS = 2000
+_CLEARLY_BETTER = 0.1  # of the variance. Of many zones one fits a little by chance, so they must win by twice this
 
 
 def best_shift(table: pd.DataFrame, labels: list[str], window: pd.Timedelta) -> int:
@@ -15,24 +15,32 @@ def best_shift(table: pd.DataFrame, labels: list[str], window: pd.Timedelta) -> 
 
     Levels drift too slowly to tell, so this compares how well changes in SCADA explain changes in the labels.
     """
-    indexed = table[-_MOST_ROWS:].set_index(["turbine", "time"])
+    table = table[-_MOST_ROWS:]
+    number = table.time.to_numpy("datetime64[ns]").view(np.int64) // window.value
+    keys = pd.Index(pd.factorize(table.turbine)[0] * 10**12 + number)
 
-    def at(frame: pd.DataFrame, shift: int) -> np.ndarray:
-        times = indexed.index.set_levels(indexed.index.levels[1] + shift * window, level="time")
-        return frame.reindex(times).to_numpy(float)
+    def shifted(values: np.ndarray, shift: int) -> np.ndarray:
+        padded = np.vstack([values, np.full(values.shape[1], np.nan)])
+        return padded[keys.get_indexer(keys + shift)]
 
-    drivers = indexed[[name for name in _DRIVERS if name in indexed]]
-    loads = indexed[labels].rank()
-    changes = at(loads, 0) - at(loads, -1)
+    drivers = table[[name for name in _DRIVERS if name in table]].to_numpy(float)
+    loads = table[labels].rank().to_numpy(float)
+    driver_changes = drivers - shifted(drivers, -1)
+    load_changes = loads - shifted(loads, -1)
     fits = {}
     for shift in dict.fromkeys([0, -1, 1, *(round(zone / window) for zone in _ZONES)]):
-        x = at(drivers, shift) - at(drivers, shift - 1)
-        shares = []
-        for y in changes.T:
-            rows = np.isfinite(x).all(axis=1) & np.isfinite(y)
-            if rows.sum() >= _LEAST_ROWS and y[rows].any():
-                rest = y[rows] - x[rows] @ np.linalg.lstsq(x[rows], y[rows])[0]
-                shares.append(1 - rest @ rest / (y[rows] @ y[rows]) / (1 - x.shape[1] / rows.sum()))
-        # Of many zones, one fits a little by chance, so they must win by more.
+        x = shifted(driver_changes, shift)
+        shares = [share for y in load_changes.T if (share := _explained(x, y)) is not None]
         fits[shift] = np.mean(shares or [0.0]) - _CLEARLY_BETTER * min(abs(shift), 2)
     return max(fits, key=lambda shift: fits[shift])
+
+
+def _explained(x: np.ndarray, y: np.ndarray) -> float | None:
+    """The adjusted R² of a linear fit; None if there are too few rows."""
+    rows = np.isfinite(x).all(axis=1) & np.isfinite(y)
+    if rows.sum() < _LEAST_ROWS or not y[rows].any():
+        return None
+    x = x[rows]
+    y = y[rows]
+    rest = y - x @ np.linalg.lstsq(x, y)[0]
+    return float(1 - rest @ rest / (y @ y) / (1 - x.shape[1] / len(y)))

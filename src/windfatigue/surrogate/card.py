@@ -1,88 +1,78 @@
 """The model card: what a model was trained on, and how well it did."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+
+from .metrics import ChannelMetrics, Judged, Metrics
+
+_ERROR_COLUMNS = ("n", "R²", "RMSE", "Wind-bin RMSE", "Default LightGBM RMSE", "90 % coverage", "Damage ratio")
+Cell = str | float | None
 
 
-def model_card(metrics: dict[str, Any]) -> str:
-    """Markdown, from the content of ``metrics.json``."""
-    data = metrics["data"]
-    split = metrics["split"]
+def model_card(metrics: Metrics) -> str:
+    """The card, in Markdown."""
+    data = metrics.data
+    split = metrics.split
+    kind = "simulated windows" if data.simulated else "windows"
     lines = [
         "# Model card",
         "",
-        f"Trained on {split['windows']} {'simulated ' * data['simulated']}windows "
-        f"of {_text(', '.join(data['turbines']))}, "
-        f"from {data['start']} to {data['end']} (fingerprint `{data['fingerprint']}`).",
-        f"The last {split['test_windows']} are the test block. Every choice was made on the rest, in {split['folds']} "
-        "blocks of time. The stored model was then refitted on all of them.",
+        f"Trained on {split.windows} {kind} of {_text(', '.join(data.turbines))}, from {data.start} to {data.end} "
+        f"(fingerprint `{data.fingerprint}`).",
+        f"The last {split.test_windows} are the test block. Every choice was made on the rest, in {split.folds} "
+        "folds. The stored model was then refitted on all of them.",
+        *map(_text, data.left_out),
         "",
-        f"It needs: {_text(', '.join(data['features']))}.",
+        f"It needs: {_text(', '.join(data.features))}.",
     ]
-    for name, channel in metrics["channels"].items():
-        choice = channel["choice"]
-        curve = channel["learning_curve"]
-        groups = {
-            "all": channel["overall"],
-            **channel["by_state"],
-            **{f"{k} m/s": v for k, v in channel["by_wind_ms"].items()},
-        }
-        lines += [
-            "",
-            f"## {_text(name)} ({_text(channel['unit'])}, m = {channel['m']:g}, n_eq = {channel['n_eq']:g})",
-            "",
-            f"{choice['base_share']:g} × Gaussian process + {choice['rounds']} "
-            f"LightGBM trees on {choice['inputs']} inputs.",
-            *_table(
-                [
-                    "Test windows",
-                    "n",
-                    "R²",
-                    "RMSE",
-                    "Wind-bin RMSE",
-                    "Default LightGBM RMSE",
-                    "90 % coverage",
-                    "Damage ratio",
-                ],
-                (
-                    [
-                        k,
-                        v["n"],
-                        v["r2"],
-                        v["rmse"],
-                        *(b["rmse"] for b in v["baselines"].values()),
-                        v["coverage"],
-                        v["damage_ratio"],
-                    ]
-                    for k, v in groups.items()
-                ),
-            ),
-            *_table(["Latest training windows", "Test RMSE"], ([p["training_windows"], p["rmse"]] for p in curve)),
-            "",
-            "The error was still falling as windows were added: more gauge days should help."
-            if curve[-1]["rmse"] < 0.9 * curve[-2]["rmse"]
-            else (
-                "Doubling the windows lowered the error by under 10 %: only "
-                "days with new conditions are likely to help."
-            ),
-        ]
-        if left_out := channel["leave_one_turbine_out"]:
-            rows = ([k, v["r2"], v["rmse"], v["damage_ratio"]] for k, v in left_out.items())
-            lines += _table(["Turbine left out", "R²", "RMSE", "Damage ratio"], rows)
+    for name, channel in metrics.channels.items():
+        lines += _channel_lines(name, channel)
     return "\n".join(lines) + "\n"
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
-    def cell(value: Any) -> str:
-        return "–" if value is None else f"{float(f'{value:.3g}'):g}" if isinstance(value, float) else _text(str(value))
+def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
+    choice = channel.choice
+    yield f"\n## {_text(name)} ({_text(channel.unit)}, m = {channel.m:g}, n_eq = {channel.n_eq:g})\n"
+    yield (
+        f"A blend of {100 * choice.plain_share:.0f} % default LightGBM with {choice.base_share:g} × Gaussian process "
+        f"+ {choice.rounds} tuned trees on {choice.inputs} inputs."
+    )
+    by_wind = {f"{span} m/s": own for span, own in channel.by_wind_ms.items()}
+    groups = {"all": channel.overall, **channel.by_state, **by_wind}
+    yield from _table(["Test windows", *_ERROR_COLUMNS], ([group, *_figures(own)] for group, own in groups.items()))
 
-    return [
-        "",
-        f"| {' | '.join(header)} |",
-        "|---" * len(header) + "|",
-        *(f"| {' | '.join(map(cell, row))} |" for row in rows),
-    ]
+    curve = channel.learning_curve
+    yield from _table(["Latest training windows", "Test RMSE"], ([own.training_windows, own.rmse] for own in curve))
+    if curve[-1].rmse < 0.9 * curve[-2].rmse:
+        yield "\nThe error was still falling as windows were added: more gauge days should help."
+    else:
+        yield "\nDoubling the windows lowered the error by under 10 %: only days with new conditions are likely to help."
+
+    held_out = {f"turbine {turbine}": own for turbine, own in channel.leave_one_turbine_out.items()}
+    if channel.windiest_days:
+        held_out["the windiest days"] = channel.windiest_days
+    if held_out:
+        rows = ([what, own.r2, own.rmse, own.damage_ratio] for what, own in held_out.items())
+        yield from _table(["Held out", "R²", "RMSE", "Damage ratio, with no allowance"], rows)
+
+
+def _figures(own: Judged) -> list[Cell]:
+    return [own.n, own.r2, own.rmse, *(other.rmse for other in own.baselines.values()), own.coverage, own.damage_ratio]
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Iterator[str]:
+    yield f"\n| {' | '.join(header)} |"
+    yield "|---" * len(header) + "|"
+    for row in rows:
+        yield f"| {' | '.join(map(_cell, row))} |"
+
+
+def _cell(value: Cell) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, float):
+        return f"{float(f'{value:.3g}'):g}"
+    return _text(str(value))
 
 
 def _text(text: str) -> str:

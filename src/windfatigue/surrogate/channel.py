@@ -1,21 +1,17 @@
-"""The model of one load channel."""
+"""The model of one load channel: its predictor, and what held-out errors showed of it."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..plain import ATTACHED
 from ..scada.states import IDLE
-from .smooth import Smooth
+from .period import PeriodErrors
+from .predictor import Predictor, Raw
 from .spread import Z_90, Spread, damage_allowance
-from .trees import Choice, lightgbm
 
-# What is predicted beside the DEL, where the labels have it. Sizes are positive; levels have a sign.
-SIZES = ("damage", "cycles", "amplitude_p50", "amplitude_p90", "amplitude_p99", "slope8", "slope10", "slope12")
-LEVELS = ("mean", "max", "min")
-_BEYOND_SD = 0.05  # assumed relative error for each span by which a row lies outside the envelope
+LEAST_BEYOND_SD = 0.05  # assumed
+_MOST_SPANS = 2
 
 
 @dataclass(frozen=True)
@@ -30,84 +26,32 @@ class Definition:
     sn_curve: str = ""
 
 
-class Design(NamedTuple):
-    """Rows ready for a model: each candidate input set by name, and each row's state."""
-
-    inputs: dict[str, np.ndarray]
-    states: np.ndarray
-
-    def take(self, rows: np.ndarray) -> "Design":
-        return Design({name: x[rows] for name, x in self.inputs.items()}, self.states[rows])
-
-
-@dataclass(frozen=True)
-class Scale:
-    """The target ``log(value + offset)``: errors are relative for high loads, and near-zero ones do not rule."""
-
-    offset: float
-    largest: float
-
-    def forward(self, values: np.ndarray) -> np.ndarray:
-        return np.log(values + self.offset)
-
-    def back(self, target: np.ndarray, most: float = 4.0) -> np.ndarray:
-        """The value, kept above zero and under `most` times the largest in training."""
-        return np.maximum(
-            np.exp(np.minimum(target, np.log(most * self.largest + self.offset))) - self.offset, self.offset / 300
-        )
-
-
-class Raw(NamedTuple):
-    """A predictor's output, before calibration."""
-
-    target: np.ndarray  # the DEL, on its scale
-    novelty: np.ndarray
-    others: dict[str, np.ndarray]
-
-
-@dataclass(frozen=True)
-class Predictor:
-    """Trees on a smooth base for the DEL; smooth models for the rest."""
-
-    m: float
-    scales: dict[str, Scale]  # "del" first, then the sizes
-    choice: Choice
-    sizes: Smooth
-    levels: Smooth | None
-    level_names: list[str]
-    trees: str = field(metadata=ATTACHED)  # LightGBM's text format
-
-    @cached_property
-    def _booster(self) -> Any:
-        return lightgbm().Booster(model_str=self.trees)
-
-    def target(self, design: Design, base: np.ndarray | None = None) -> np.ndarray:
-        base = self.sizes.predict(design.inputs["raw"])[:, 0] if base is None else base
-        trees = self._booster.predict(design.inputs[self.choice.inputs], num_threads=1)
-        return self.choice.base_share * base + trees
-
-    def __call__(self, design: Design) -> Raw:
-        x = design.inputs["raw"]
-        sizes = self.sizes.predict(x)
-        target = self.target(design, sizes[:, 0])
-        others = {name: scale.back(sizes[:, i]) for i, (name, scale) in enumerate(self.scales.items()) if i}
-        if "damage" in others:  # fitted as its m-th root, which moves with the DEL
-            root = sizes[:, list(self.scales).index("damage")] + target - sizes[:, 0]
-            others["damage"] = self.scales["damage"].back(root) ** self.m
-        if self.levels:
-            others |= dict(zip(self.level_names, self.levels.predict(x).T, strict=True))
-        return Raw(target, self.sizes.novelty(x), others)
-
-
 @dataclass(frozen=True)
 class Calibration:
-    """What held-out errors showed."""
+    """Errors are relative standard deviations. The defaults are those of model format 1."""
 
     spread: Spread
     damage_weight: float
     miner_factor: float  # counted over predicted Miner damage
-    shared_sd: float  # the relative error that lasts for hours
-    transfer_sd: float  # the relative error from another turbine's sensor gains
+    shared_sd: float  # what another season adds to a window's error
+    transfer_sd: float  # from another turbine's sensor gains
+    most_scatter: float = 0.15  # the allowance follows the scatter up to this, the most that damaging windows showed
+    beyond_sd: float = LEAST_BEYOND_SD  # for each span by which a window lies outside the envelope
+    lacking_sd: dict[str, float] = field(default_factory=dict)  # from filling in each signal
+    period: PeriodErrors | None = None
+
+    @property
+    def period_errors(self) -> PeriodErrors:
+        """Format 1 measured one shared error only, so it must stand for the model's bias and for another site."""
+        return self.period or PeriodErrors(0.0, 1.0, self.shared_sd, self.shared_sd)
+
+
+class Doubts(NamedTuple):
+    """What makes each window less certain than those of training."""
+
+    excess: np.ndarray  # how far it lies outside the envelope, in spans
+    seen: np.ndarray  # whether training saw its state
+    lacking: dict[str, np.ndarray]  # for each signal, whether it was filled in
 
 
 @dataclass(frozen=True)
@@ -116,31 +60,57 @@ class ChannelModel:
     predictor: Predictor
     calibration: Calibration
 
-    def finish(self, raw: Raw, states: np.ndarray, excess: np.ndarray, seen: np.ndarray) -> dict[str, np.ndarray]:
-        """Columns of the scores table. `excess` and `seen` come from the envelope."""
+    def finish(self, raw: Raw, states: np.ndarray, doubts: Doubts) -> dict[str, np.ndarray]:
+        """This channel's columns of the scores table."""
         scale = self.predictor.scales["del"]
         fitted = self.calibration
         name = self.definition.name
-        load = scale.back(raw.target)
-        # A state that training never saw stays within the loads that it did see, and the interval spans them all.
-        ceiling = np.where(states == IDLE, scale.back(np.array(fitted.spread.levels[:1])), scale.largest)
-        load = np.where(seen, load, np.minimum(load, ceiling))
-        sd = fitted.spread(raw.target, raw.novelty, states)
-        relative = load / (load + scale.offset)
-        beyond = np.minimum(excess, 2)
-        # Another turbine, in another season, differs by its sensors' gains and by its usual wind shear.
-        elsewhere = np.hypot(np.hypot(fitted.transfer_sd, fitted.shared_sd), _BEYOND_SD * beyond)
-        half = Z_90 * np.hypot(sd * (1 + beyond / 2), relative * elsewhere)
-        low, high = (scale.back(scale.forward(load) + sign * half, most=10) for sign in (-1, 1))
-        columns = {
-            f"del_{name}": load,
-            f"del_{name}_lo": np.where(seen, low, 0.0),
-            f"del_{name}_hi": np.where(seen, high, np.maximum(high, 1.5 * scale.largest)),
-            f"damage_del_{name}": load * damage_allowance(sd / relative, self.definition.m, fitted.damage_weight),
-        }
+        m = self.definition.m
+
+        unbounded = scale.back(raw.target)
+        load = np.where(doubts.seen, unbounded, np.minimum(unbounded, self._ceiling(states)))
+        target_sd = fitted.spread(raw.target, raw.novelty, states)
+        target_per_log = load / (load + scale.offset)
+        lacking_sd = self._lacking_sd(doubts)
+        low, high = self._interval(load, target_sd, target_per_log, lacking_sd, doubts)
+
+        scatter = np.minimum(target_sd / target_per_log, fitted.most_scatter)
+        for_lacking = damage_allowance(np.minimum(lacking_sd, fitted.most_scatter), m, 1.0)
+        expected = load * damage_allowance(scatter, m, fitted.damage_weight) * for_lacking
+        columns = {f"del_{name}": load, f"del_{name}_lo": low, f"del_{name}_hi": high, f"damage_del_{name}": expected}
         others = dict(raw.others)
         if "damage" in others:
-            others["damage"] = (
-                others["damage"] * fitted.miner_factor * (load / scale.back(raw.target)) ** self.definition.m
-            )
+            others["damage"] = others["damage"] * fitted.miner_factor * (for_lacking * load / unbounded) ** m
         return columns | {f"{kind}_{name}": values for kind, values in others.items()}
+
+    def _ceiling(self, states: np.ndarray) -> np.ndarray:
+        """A state that training never saw stays within the loads that it did see, and idling among the lowest."""
+        scale = self.predictor.scales["del"]
+        lowest = scale.back(np.array(self.calibration.spread.levels[:1]))
+        return np.where(states == IDLE, lowest, scale.largest)
+
+    def _lacking_sd(self, doubts: Doubts) -> np.ndarray:
+        variance = np.zeros(len(doubts.excess))
+        for signal, rows in doubts.lacking.items():
+            variance[rows] += self.calibration.lacking_sd.get(signal, 0.0) ** 2
+        return np.sqrt(variance)
+
+    def _interval(
+        self,
+        load: np.ndarray,
+        target_sd: np.ndarray,
+        target_per_log: np.ndarray,
+        lacking_sd: np.ndarray,
+        doubts: Doubts,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The 90 % interval. For a state that training never saw, it spans every load that it did see."""
+        scale = self.predictor.scales["del"]
+        fitted = self.calibration
+        beyond = np.minimum(doubts.excess, _MOST_SPANS)
+        elsewhere = np.sqrt(
+            fitted.transfer_sd**2 + fitted.shared_sd**2 + (fitted.beyond_sd * beyond) ** 2 + lacking_sd**2
+        )
+        half_width = Z_90 * np.hypot(target_sd * (1 + beyond / 2), target_per_log * elsewhere)
+        low = scale.back(scale.forward(load) - half_width, most=10)
+        high = scale.back(scale.forward(load) + half_width, most=10)
+        return np.where(doubts.seen, low, 0.0), np.where(doubts.seen, high, np.maximum(high, 1.5 * scale.largest))

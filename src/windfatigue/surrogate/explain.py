@@ -1,15 +1,17 @@
 """SHAP importances of the whole model, smooth base and trees together, for each SCADA signal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 import numpy as np
 
-from .channel import Design, Predictor
+from .folds import thinned
 from .model import Frontend
+from .predictor import Design, Predictor
 
-_EXPLAINED_ROWS = 32
+_EXPLAINED_ROWS = 24
 _BACKGROUND_ROWS = 8
-_COALITIONS = 96
+_COALITIONS = 48
 
 
 def importances(
@@ -23,30 +25,32 @@ def importances(
     import shap
 
     signals, owner = np.unique(frontend.inputs.signals, return_inverse=True)
-    parts = [
-        d.inputs["raw"][np.unique(np.linspace(0, len(d.states) - 1, n).astype(int))]
-        for d, n in ((background, _BACKGROUND_ROWS), (test, _EXPLAINED_ROWS))
-    ]
-    rows = np.vstack(parts)
+    usual = thinned(background.inputs["raw"], _BACKGROUND_ROWS)
+    rows = np.vstack([usual, thinned(test.inputs["raw"], _EXPLAINED_ROWS)])
     numbers = np.repeat(np.arange(len(rows), dtype=float)[:, None], len(signals), axis=1)
 
     def predict(picks: np.ndarray) -> np.ndarray:
         x = rows[picks.astype(int)[:, owner], np.arange(len(owner))]
-        design = Design({"raw": x, "pca": frontend.modes.scores(x[:, : len(frontend.inputs.terms)])}, np.empty(0))
-        return np.column_stack([p.scales["del"].back(p.target(design)) for p in predictors.values()])
+        design = frontend.design_of(x, np.empty(0))
+        return np.column_stack([predictor.load(design) for predictor in predictors.values()])
 
-    # Kernel SHAP takes no seed: it draws from NumPy's global generator, which is put back afterwards.
-    state = np.random.get_state()  # noqa: NPY002
-    np.random.seed(seed)  # noqa: NPY002
-    try:
-        explainer = shap.KernelExplainer(predict, numbers[: len(parts[0])])
-        values = explainer.shap_values(
-            numbers[len(parts[0]) :], nsamples=max(_COALITIONS, 4 * len(signals)), l1_reg=0, silent=True
-        )
-    finally:
-        np.random.set_state(state)  # noqa: NPY002
+    with _seeded(seed):
+        explainer = shap.KernelExplainer(predict, numbers[: len(usual)])
+        coalitions = max(_COALITIONS, 4 * len(signals))
+        values = explainer.shap_values(numbers[len(usual) :], nsamples=coalitions, l1_reg=0, silent=True)
     means = np.abs(values).mean(axis=0).reshape(len(signals), -1)
     return {
         name: {str(signals[i]): float(column[i]) for i in np.argsort(-column)}
         for name, column in zip(predictors, means.T, strict=True)
     }
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Kernel SHAP takes no seed: it draws from NumPy's global generator, which is put back afterwards."""
+    state = np.random.get_state()  # noqa: NPY002
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        np.random.set_state(state)  # noqa: NPY002

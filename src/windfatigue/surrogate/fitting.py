@@ -1,18 +1,22 @@
-"""Fitting one channel: the search on blocked folds, the fit itself, and its calibration."""
+"""Fitting one channel: validation on held-out days, and the fit itself."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..scada.catalogue import STATES
-from .channel import LEVELS, SIZES, Calibration, Design, Predictor, Raw, Scale
-from .smooth import Kernel, fit_smooth, tune_kernel
-from .spread import fit_damage_weight, fit_spread, shared_error
-from .trees import Choice, Fold, fit_trees, search
+from .folds import thinned, windiest_rows
+from .predictor import LEVELS, SIZES, Design, Predictor, Raw, Scale, join_raw
+from .smooth import MOST_TUNING_ROWS, Kernel, Sample, Smooth, fit_smooth, tune_kernel
+from .trees import DEFAULT, Choice, Fold, Trial, fit_trees, search
 
+MOST_VALIDATION_ROWS = 3000  # to fit on, for a model that only shows how large the errors are
 _OFFSET_SHARE = 0.3
-_SHARED_WINDOWS = 36  # wind shear changes over some hours
+# Before any evidence the candidates are equally good, give or take this share.
+_EVEN_SHARE = 0.5
+_SHARE_SD = 0.15
+_MOST_PLAIN_SHARE = 0.8  # some of the trend always stays
 
 
 @dataclass(frozen=True)
@@ -21,24 +25,35 @@ class Problem:
 
     design: Design
     labels: dict[str, np.ndarray]
+    blocks: np.ndarray  # each row's day
+    wind: np.ndarray
     m: float
     prior: np.ndarray
     seed: int
 
+    def __len__(self) -> int:
+        return len(self.blocks)
+
     def take(self, rows: np.ndarray) -> "Problem":
-        return replace(self, design=self.design.take(rows), labels={k: v[rows] for k, v in self.labels.items()})
+        labels = {kind: values[rows] for kind, values in self.labels.items()}
+        return replace(
+            self, design=self.design.take(rows), labels=labels, blocks=self.blocks[rows], wind=self.wind[rows]
+        )
 
     def sizes(self) -> dict[str, np.ndarray]:
-        kinds = [kind for kind in ("del", *SIZES) if kind in self.labels]
-        return {kind: self.labels[kind] ** (1 / self.m if kind == "damage" else 1) for kind in kinds}
+        sizes = {kind: self.labels[kind] for kind in ("del", *SIZES) if kind in self.labels}
+        if "damage" in sizes:
+            sizes["damage"] = sizes["damage"] ** (1 / self.m)
+        return sizes
 
     def levels(self) -> dict[str, np.ndarray]:
         return {kind: self.labels[kind] for kind in LEVELS if kind in self.labels}
 
+    def sample(self, targets: list[np.ndarray]) -> Sample:
+        return Sample(self.design.inputs["raw"], np.column_stack(targets), self.design.states, self.blocks)
+
     def tune(self, targets: list[np.ndarray]) -> Kernel:
-        return tune_kernel(
-            self.design.inputs["raw"], np.column_stack(targets), self.design.states, len(STATES), self.prior
-        )
+        return tune_kernel(self.sample(targets), len(STATES), self.prior)
 
 
 @dataclass(frozen=True)
@@ -46,85 +61,132 @@ class Plan:
     """Everything that is settled before the test block is seen."""
 
     scales: dict[str, Scale]
+    kernel: Kernel
     level_kernel: Kernel | None
     choice: Choice
-    trials: list[dict[str, Any]]
 
 
-def plan_channel(problem: Problem, folds: np.ndarray, shares: list[float], trials: int) -> tuple[Plan, list[Raw]]:
-    """Choose by cross-validation. Return the plan, and the predictions for each fold from the other folds."""
-    scales = {k: Scale(_OFFSET_SHARE * float(v.mean()) or 1e-30, float(v.max())) for k, v in problem.sizes().items()}
+class Validated(NamedTuple):
+    plan: Plan
+    trials: list[Trial]
+    held_out: Raw  # for each row, from the other folds
+    windiest: np.ndarray  # the rows of the windiest days
+    windiest_load: np.ndarray  # their DELs, from the other days
+
+
+class _Split(NamedTuple):
+    fit: np.ndarray
+    held: np.ndarray
+    smooth: Smooth
+
+
+def validate(problem: Problem, folds: np.ndarray, base_share: float, trials: int) -> Validated:
+    """Hold out each fold in turn, and then the windiest days. The first tunes the trees, and both set the blend."""
+    scales = {kind: _scale(values) for kind, values in problem.sizes().items()}
     level_kernel = problem.tune(list(problem.levels().values())) if problem.levels() else None
-    true = problem.labels["del"]
-    scale = scales["del"]
-    target = scale.forward(true)
-    x = problem.design.inputs["raw"]
-    splits = []
-    kernels = []
-    for fold in np.unique(folds):
-        fit = np.flatnonzero(folds != fold)
-        kernels.append(problem.take(fit).tune([target[fit]]))  # anew each time: length scales overfit too
-        base = fit_smooth(x[fit], target[fit, None], problem.design.states[fit], kernels[-1]).predict(x)[:, 0]
-        splits.append(Fold(fit, np.flatnonzero(folds == fold), base))
+    kernel = problem.tune([scales["del"].forward(problem.labels["del"])])
+    plan = Plan(scales, kernel, level_kernel, DEFAULT)
+    by_fold = [_split(problem, folds == fold, plan) for fold in np.unique(folds)]
+    by_wind = _split(problem, windiest_rows(problem.blocks, problem.wind), plan)
 
-    def loss(predicted: np.ndarray) -> float:
-        """The relative RMSE, raised by as much as the whole period's DEL is off."""
-        load = scale.back(predicted)
-        top = scale.largest
-        off = np.log(np.sum((load / top) ** problem.m) / np.sum((true / top) ** problem.m)) / problem.m
-        return float(np.sqrt(np.mean((load - true) ** 2)) / true.mean() * (1 + abs(off)))
-
-    plan = Plan(
-        scales, level_kernel, *search(problem.design.inputs, target, splits, loss, shares, trials, problem.seed)
+    choice, tried = _search(problem, by_fold, scales["del"], base_share, trials)
+    plan = replace(plan, choice=choice)
+    splits = [*by_fold, by_wind]
+    predictors = [_with_trees(problem.take(split.fit), plan, split.smooth) for split in splits]
+    choice = replace(choice, plain_share=_blend_share(problem, splits, predictors))
+    *held_out, on_windiest = (
+        replace(predictor, choice=choice)(problem.design.take(split.held))
+        for predictor, split in zip(predictors, splits, strict=True)
     )
-    pairs = zip(splits, kernels, strict=True)
-    return plan, [fit_predictor(problem.take(s.fit), plan, kernel)(problem.design.take(s.held)) for s, kernel in pairs]
+    windiest_load = scales["del"].back(on_windiest.target)
+    return Validated(replace(plan, choice=choice), tried, join_raw(held_out), by_wind.held, windiest_load)
 
 
-def fit_predictor(problem: Problem, plan: Plan, kernel: Kernel | None = None) -> Predictor:
-    x = problem.design.inputs["raw"]
-    states = problem.design.states
-    sizes = problem.sizes()
-    levels = problem.levels()
-    scales = {kind: Scale(plan.scales[kind].offset, float(values.max())) for kind, values in sizes.items()}
-    targets = np.column_stack([scales[kind].forward(values) for kind, values in sizes.items()])
-    smooth = fit_smooth(x, targets, states, kernel or problem.tune([targets[:, 0]]))
-    level = None
-    if plan.level_kernel:
-        level = fit_smooth(x, np.column_stack(list(levels.values())), states, plan.level_kernel)
-    rest = targets[:, 0] - plan.choice.base_share * smooth.predict(x)[:, 0]
-    trees = fit_trees(problem.design.inputs[plan.choice.inputs], rest, plan.choice, problem.seed)
-    return Predictor(problem.m, scales, plan.choice, smooth, level, list(levels), trees.model_to_string())
+def _scale(values: np.ndarray) -> Scale:
+    return Scale(_OFFSET_SHARE * float(values.mean()) or 1e-30, float(values.max()))
 
 
-def join_raw(parts: list[Raw]) -> Raw:
-    others = {kind: np.concatenate([part.others[kind] for part in parts]) for kind in parts[0].others}
-    return Raw(np.concatenate([p.target for p in parts]), np.concatenate([p.novelty for p in parts]), others)
+def _split(problem: Problem, held: np.ndarray, plan: Plan) -> _Split:
+    fit = thinned(np.flatnonzero(~held), MOST_VALIDATION_ROWS)
+    fitted = problem.take(fit)
+    return _Split(fit, np.flatnonzero(held), _fit_sizes(fitted, retuned(plan, fitted, len(problem))))
 
 
-def calibrate(problem: Problem, held_out: Raw, predictor: Predictor, regained: list[Design]) -> Calibration:
-    """Calibrate on predictions from models that had not seen those rows.
+def retuned(plan: Plan, problem: Problem, planned_rows: int) -> Plan:
+    """`plan` with length scales for these rows alone, as they overfit too.
 
-    `regained` is the problem's design again, once for each sensor, with that sensor's gain off by a usual error.
+    In a long record the plan's own are kept: the sample that they came from is too small a part of it to matter.
     """
-    scale = predictor.scales["del"]
+    if planned_rows > 3 * MOST_TUNING_ROWS:
+        return plan
+    return replace(plan, kernel=problem.tune([plan.scales["del"].forward(problem.labels["del"])]))
+
+
+def _search(
+    problem: Problem, splits: list[_Split], scale: Scale, base_share: float, trials: int
+) -> tuple[Choice, list[Trial]]:
     true = problem.labels["del"]
-    states = problem.design.states
-    target = scale.forward(true)
-    load = scale.back(held_out.target)
-    spread = fit_spread(target - held_out.target, held_out.target, held_out.novelty, states, float(target.var()))
-    scatter = spread(held_out.target, held_out.novelty, states) * (load + scale.offset) / load
-    importance = (load / load.max()) ** (problem.m / 2) + 1e-12
-    blocks = np.arange(len(true)) // min(_SHARED_WINDOWS, len(true) // 5)
-    as_is = scale.back(predictor.target(problem.design))
-    moves = [
-        np.average(np.log(scale.back(predictor.target(other)) / as_is) ** 2, weights=importance) for other in regained
-    ]
-    predicted_damage = held_out.others.get("damage", np.zeros(1)).sum()
-    return Calibration(
-        spread=spread,
-        damage_weight=fit_damage_weight(true, load, scatter, problem.m),
-        miner_factor=float(problem.labels["damage"].sum() / predicted_damage) if predicted_damage else 1.0,
-        shared_sd=shared_error(np.log(np.maximum(true, load / 3) / load), importance, blocks),
-        transfer_sd=float(np.sqrt(np.sum(moves))),
-    )
+    folds = []
+    for split in splits:
+        rows = np.concatenate([split.fit, split.held])
+        base = np.zeros(len(problem))
+        base[rows] = split.smooth.predict(problem.design.inputs["raw"][rows])[:, 0]
+        folds.append(Fold(split.fit, split.held, base))
+
+    def loss(rows: np.ndarray, target: np.ndarray) -> float:
+        """The relative RMSE, raised by as much as the whole period's DEL is off."""
+        load = scale.back(target) / scale.largest
+        measured = true[rows] / scale.largest
+        period_error = np.log(np.sum(load**problem.m) / np.sum(measured**problem.m)) / problem.m
+        relative_rmse = np.sqrt(np.mean((load - measured) ** 2)) / measured.mean()
+        return float(relative_rmse * (1 + abs(period_error)))
+
+    inputs = {name: problem.design.inputs[name] for name in ("raw", "pca")}
+    return search(inputs, scale.forward(true), folds, loss, base_share, trials, problem.seed)
+
+
+def _blend_share(problem: Problem, splits: list[_Split], predictors: list[Predictor]) -> float:
+    tuned = []
+    plain = []
+    for split, predictor in zip(splits, predictors, strict=True):
+        design = problem.design.take(split.held)
+        tuned.append(predictor.scales["del"].back(predictor.tuned(design, predictor.base(design))))
+        plain.append(predictor.plain(design))
+    rows = np.concatenate([split.held for split in splits])
+    return blend_share(problem.labels["del"][rows], np.concatenate(tuned), np.concatenate(plain), problem.blocks[rows])
+
+
+def blend_share(true: np.ndarray, tuned: np.ndarray, plain: np.ndarray, blocks: np.ndarray) -> float:
+    """The share of `plain` in the blend: the least-squares one, drawn to a half as far as the days disagree on it."""
+    gap = (plain - tuned) / true.max()
+    miss = (true - tuned) / true.max()
+    if not gap.any():
+        return _EVEN_SHARE
+    best = gap @ miss / (gap @ gap)
+    pull_by_day = np.bincount(blocks, gap * (miss - best * gap))
+    variance = pull_by_day @ pull_by_day / (gap @ gap) ** 2
+    trust = _SHARE_SD**2 / (_SHARE_SD**2 + variance)
+    return float(np.clip(trust * best + (1 - trust) * _EVEN_SHARE, 0.0, _MOST_PLAIN_SHARE))
+
+
+def fit_predictor(problem: Problem, plan: Plan) -> Predictor:
+    return _with_trees(problem, plan, _fit_sizes(problem, plan))
+
+
+def _fit_sizes(problem: Problem, plan: Plan) -> Smooth:
+    targets = [plan.scales[kind].forward(values) for kind, values in problem.sizes().items()]
+    return fit_smooth(problem.sample(targets), plan.kernel)
+
+
+def _with_trees(problem: Problem, plan: Plan, sizes: Smooth) -> Predictor:
+    scales = {kind: Scale(plan.scales[kind].offset, float(values.max())) for kind, values in problem.sizes().items()}
+    true = problem.labels["del"]
+    inputs = problem.design.inputs
+    choice = plan.choice
+    rest = scales["del"].forward(true) - choice.base_share * sizes.predict(inputs["raw"])[:, 0]
+    trees = fit_trees(inputs[choice.inputs], rest, choice, problem.seed).model_to_string()
+    relative = true / (scales["del"].largest or 1.0)
+    plain_trees = fit_trees(inputs["measured"], relative, DEFAULT, problem.seed).model_to_string()
+    levels = problem.levels()
+    level = fit_smooth(problem.sample(list(levels.values())), plan.level_kernel) if plan.level_kernel else None
+    return Predictor(problem.m, scales, choice, sizes, level, list(levels), trees, plain_trees)

@@ -1,13 +1,13 @@
 """From a table of features to the matrix that the models see. Columns are found by name, never by position."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, log
-from ..scada.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, Ratings, split_name
+from ..scada.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, WAKE, Ratings, split_name
 from ..scada.derived import DERIVED_FROM, derive
 from ..scada.states import UNKNOWN, infer_states, state_indices
 
@@ -15,15 +15,18 @@ Columns = Mapping[str, np.ndarray]
 
 # A short campaign ties these to its weather by chance, so they start with little weight and never extrapolate.
 AMBIENT = (*BEARINGS, "temperature", "pressure", "air_density")
+# A bearing stands for one turbine's wakes and terrain, and does not carry to another. Only format 1 took it as an input.
+_COMPASS = tuple(f"{signal}_{name}" for signal in BEARINGS for name in STATISTICS if name != "std")
 _AMBIENT_PRIOR = 0.2
 _LEAST_PRESENT = 0.7
+_PITCH_KNEE_DEG = 5.0  # keeps a feathered blade from flattening the working range
 
 
 @dataclass(frozen=True)
 class Term:
     """One column of the matrix: ``(form(feature) − centre) / scale``, kept between `low` and `high`.
 
-    ``asinh`` is a logarithm that allows zero: loads follow powers of the standard deviations.
+    ``asinh(feature / knee)`` is a logarithm that allows zero: loads follow powers of the standard deviations.
     """
 
     feature: str
@@ -38,13 +41,18 @@ class Term:
     def signal(self) -> str:
         return DERIVED_FROM.get(self.feature, split_name(self.feature)[0])
 
-    def __call__(self, columns: Columns) -> np.ndarray:
-        values = columns[self.feature]
+    def formed(self, values: np.ndarray) -> np.ndarray:
         if self.form == "asinh":
-            values = np.arcsinh(values / self.knee)
-        elif self.form != "plain":
-            values = (np.sin if self.form == "sin" else np.cos)(np.radians(values))
-        return np.clip((values - self.centre) / self.scale, self.low, self.high)
+            return np.arcsinh(values / self.knee)
+        if self.form == "sin":
+            return np.sin(np.radians(values))
+        if self.form == "cos":
+            return np.cos(np.radians(values))
+        return values
+
+    def __call__(self, columns: Columns) -> np.ndarray:
+        standardised = (self.formed(columns[self.feature]) - self.centre) / self.scale
+        return np.clip(standardised, self.low, self.high)
 
 
 @dataclass(frozen=True)
@@ -58,12 +66,24 @@ class Inputs:
 
     def columns(self, features: pd.DataFrame) -> dict[str, np.ndarray]:
         """The needed features as floats, and those derived from them."""
-        if absent := [name for name in self.needs if name not in features]:
+        absent = [name for name in self.needs if name not in features]
+        if absent == [WAKE]:
+            raise InputError(
+                "The model was trained with wakes as an input, so it needs the farm's layout. Add `layout` and "
+                "`turbine.rotor_diameter_m` to the config, or use `add_wakes` on the features."
+            )
+        if absent:
             raise InputError(
                 f"The model needs {', '.join(absent)}, which the SCADA data lacks. Add to `scada.signals`, or "
                 "train a model on the signals that you have."
             )
-        return _with_derived(features, self.needs, self.ratings)
+        return numeric_columns(features, self.needs, self.ratings)
+
+    def without(self, columns: Columns, signal: str, rows: np.ndarray | bool = True) -> dict[str, np.ndarray]:
+        """`columns` with one signal, and all that is derived from it, missing in these `rows`."""
+        kept = {name: columns[name] for name in self.needs}
+        blanked = {name: np.where(rows, np.nan, kept[name]) for name in self.features_of(signal)}
+        return kept | blanked | derive(kept | blanked, self.ratings.rated_wind_ms)
 
     def states(self, features: pd.DataFrame, columns: Columns) -> np.ndarray:
         """Each row's index into `STATES`; inferred where the table does not give it."""
@@ -74,8 +94,15 @@ class Inputs:
 
     def matrix(self, columns: Columns, states: np.ndarray) -> np.ndarray:
         """The terms, then one column that marks each state but production."""
-        marks = [2.0 * (states == state) for state in range(1, len(STATES) - 1)]
+        marks = [np.where(states == state, 2.0, 0.0) for state in range(1, len(STATES) - 1)]
         return np.column_stack([*(term(columns) for term in self.terms), *marks])
+
+    def features_of(self, signal: str) -> list[str]:
+        return [name for name in self.needs if split_name(name)[0] == signal]
+
+    @property
+    def measured_signals(self) -> list[str]:
+        return list(dict.fromkeys(split_name(name)[0] for name in self.needs))
 
     @property
     def signals(self) -> list[str]:
@@ -84,58 +111,61 @@ class Inputs:
 
     @property
     def prior(self) -> np.ndarray:
+        """How relevant each column of the matrix is expected to be."""
         return np.array([_AMBIENT_PRIOR if signal in AMBIENT else 1.0 for signal in self.signals])
 
 
 def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str]:
-    """Those of the `measured` columns that most training rows have."""
+    """Those of the `measured` columns that most training rows have, and that carry over to another turbine."""
     present = features[list(measured)].notna().mean()
     for name, share in present[present < _LEAST_PRESENT].items():
         if name == "wind_speed_mean":
             raise InputError(f"Only {100 * share:.0f} % of the windows with loads have a wind speed. Check its column.")
-        log.warning(
-            "%s has a value in only %.0f %% of the training windows, so the model does not use it.", name, 100 * share
-        )
-    return list(present.index[present >= _LEAST_PRESENT])
+        log.warning("%s has a value in only %.0f %% of the training windows, and is not used.", name, 100 * share)
+    usable = [name for name in measured if not present[name] < _LEAST_PRESENT]
+    bearings = {"wind_direction_mean", "nacelle_direction_mean"}
+    gives_yaw = bearings <= set(usable) and "yaw_misalignment_mean" not in usable
+    return [name for name in usable if name not in _COMPASS or (gives_yaw and name in bearings)]
 
 
 def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> Inputs:
     """Scale each feature of `features`, which has no missing value, and drop those that never change."""
-    columns = _with_derived(features, needs, ratings)
-    terms = []
-    for feature, values in columns.items():
-        signal, statistic = split_name(feature)
-        if np.ptp(values) <= 1e-9 * np.abs(values).max():
-            continue
-        forms = ["plain"]
-        knee = 1.0
-        if signal in BEARINGS and statistic != "std":
-            forms = ["sin", "cos"]
-        elif statistic == "std" or feature == "turbulence_intensity":
-            # Turbulence and vibration never cease, but a controller can hold pitch or speed quite still.
-            never_still = signal.startswith(("wind", "acc", "turbulence"))
-            forms = ["asinh"]
-            knee = float(np.abs(values).mean() * (0.05 if never_still else 0.5))
-        elif signal == "pitch" and statistic in STATISTICS:
-            forms = ["asinh"]
-            knee = 5.0  # degrees: keeps a feathered blade from flattening the working range
-        for form in forms:
-            raw = Term(feature, form, knee, low=-np.inf, high=np.inf)(columns)
-            centre = float(raw.mean())
-            scale = float(raw.std()) or 1.0
-            span = [float((end - centre) / scale) for end in (raw.min(), raw.max())] if signal in AMBIENT else []
-            terms.append(Term(feature, form, knee, centre, scale, *span))
+    terms = [
+        _fit_term(feature, values)
+        for feature, values in numeric_columns(features, needs, ratings).items()
+        if feature not in _COMPASS and np.ptp(values) > 1e-9 * np.abs(values).max()
+    ]
     if not terms:
         raise InputError("No SCADA signal changes over the training windows, so there is nothing to learn from.")
     return Inputs(needs, terms, ratings, has_states=bool((state_indices(features) != UNKNOWN).any()))
 
 
-def _with_derived(features: pd.DataFrame, needs: Sequence[str], ratings: Ratings) -> dict[str, np.ndarray]:
+def _fit_term(feature: str, values: np.ndarray) -> Term:
+    term = _unscaled_term(feature, values)
+    formed = term.formed(values)
+    term = replace(term, centre=float(formed.mean()), scale=float(formed.std()) or 1.0)
+    if term.signal not in AMBIENT:
+        return term
+    seen = term({feature: values})
+    return replace(term, low=float(seen.min()), high=float(seen.max()))
+
+
+def _unscaled_term(feature: str, values: np.ndarray) -> Term:
+    signal, statistic = split_name(feature)
+    if statistic == "std" or feature == "turbulence_intensity":
+        # Turbulence and vibration never cease, but a controller can hold pitch or speed quite still.
+        knee_share = 0.05 if signal.startswith(("wind", "acc", "turbulence")) else 0.5
+        return Term(feature, "asinh", knee_share * float(np.abs(values).mean()))
+    if signal == "pitch":
+        return Term(feature, "asinh", _PITCH_KNEE_DEG)
+    return Term(feature, "plain")
+
+
+def numeric_columns(features: pd.DataFrame, needs: Sequence[str], ratings: Ratings) -> dict[str, np.ndarray]:
+    """The `needs` as floats, with NaN for whatever is no number, and the features that follow from them."""
     columns = {}
     for name in needs:
-        given = features[name]
-        values = (given if given.dtype == float else pd.to_numeric(given, errors="coerce")).to_numpy(
-            float, na_value=np.nan
-        )
-        columns[name] = np.where((np.abs(values) < 1e30) & ~np.isin(values, MISSING_CODES), values, np.nan)
+        values = pd.to_numeric(features[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        is_number = (np.abs(values) < 1e30) & ~np.isin(values, MISSING_CODES)
+        columns[name] = np.where(is_number, values, np.nan)
     return columns | derive(columns, ratings.rated_wind_ms)

@@ -7,9 +7,17 @@ import pandas as pd
 
 from ..scada.checks import check_power_unit
 from ..scada.pca import Modes
-from .channel import ChannelModel, Design
+from ..scada.power_curve import PowerCurve
+from .channel import ChannelModel, Doubts
 from .envelope import Envelope
+from .filling import Mixture
 from .inputs import Columns, Inputs
+from .predictor import Design
+
+ANEMOMETER = "anemometer disagrees with power"
+WIND_USED = "wind_speed_used"
+_MOST_LACKING = 2  # signals
+_ROTOR_SIGNALS = ("power", "rotor_speed", "generator_speed")
 
 
 @dataclass(frozen=True)
@@ -19,10 +27,40 @@ class Frontend:
     inputs: Inputs
     modes: Modes
     envelope: Envelope
+    mixture: Mixture | None = None  # without it, a window that lacks a signal has no score
+    power_curve: PowerCurve | None = None
 
     def design(self, columns: Columns, states: np.ndarray) -> Design:
         x = self.inputs.matrix(columns, states)
-        return Design({"raw": x, "pca": self.modes.scores(x[:, : len(self.inputs.terms)])}, states)
+        return self.design_of(self.mixture.filled(x) if self.mixture else x, states)
+
+    def design_of(self, x: np.ndarray, states: np.ndarray) -> Design:
+        terms = self.inputs.terms
+        is_measured = [term.feature in self.inputs.needs for term in terms] + [True] * (x.shape[1] - len(terms))
+        return Design({"raw": x, "measured": x[:, is_measured], "pca": self.modes.scores(x[:, : len(terms)])}, states)
+
+    def wind_used(self, columns: Columns, design: Design) -> np.ndarray:
+        """The mean wind speed in m/s: as measured or, where it is missing, as filled in."""
+        wind = columns["wind_speed_mean"]
+        for position, term in enumerate(self.inputs.terms):
+            if term.feature == "wind_speed_mean":
+                return np.where(np.isnan(wind), term.centre + term.scale * design.inputs["raw"][:, position], wind)
+        return wind
+
+    def lacking(self, columns: Columns) -> dict[str, np.ndarray]:
+        """For each signal, the windows that lack any of its statistics."""
+        return {
+            signal: np.any([np.isnan(columns[name]) for name in self.inputs.features_of(signal)], axis=0)
+            for signal in self.inputs.measured_signals
+        }
+
+    def can_score(self, lacking: dict[str, np.ndarray]) -> np.ndarray:
+        """A window may lack two signals, as long as the anemometer or the rotor still tells the wind."""
+        count = np.sum(list(lacking.values()), axis=0)
+        if self.mixture is None:
+            return count == 0
+        tells_wind = [~lacking[signal] for signal in ("wind_speed", *_ROTOR_SIGNALS) if signal in lacking]
+        return (count <= _MOST_LACKING) & np.any(tells_wind, axis=0)
 
 
 @dataclass(frozen=True)
@@ -38,33 +76,46 @@ class Surrogate:
         return list(self.frontend.inputs.needs)
 
     def predict(self, features: pd.DataFrame) -> pd.DataFrame:
-        """Score each row of `features`, a table like ``features.parquet``. The result has the same index.
+        """Score each row of `features`. A row with too few signals gets NaN, and ``outside`` names one of them."""
+        frontend = self.frontend
+        given = frontend.inputs.columns(features)
+        check_power_unit(given, self.peak_power_kw)
+        states = frontend.inputs.states(features, given)
+        doubted = np.zeros(len(features), dtype=bool)
+        if frontend.power_curve:
+            doubted = frontend.power_curve.doubts_anemometer(given, states)
+        columns = frontend.inputs.without(given, "wind_speed", doubted)
+        scored = frontend.can_score(frontend.lacking(columns))
 
-        It holds ``del_<channel>`` with its 90 % interval ``_lo`` to ``_hi``, and ``in_envelope``. ``outside``
-        names what is out of range or missing; a row with a missing feature gets NaN.
-        """
-        inputs = self.frontend.inputs
-        envelope = self.frontend.envelope
-        columns = inputs.columns(features)
-        check_power_unit(columns, self.peak_power_kw)
-        missing = np.isnan(np.column_stack([columns[name] for name in inputs.needs]))
-        whole = ~missing.any(axis=1)
-        states = inputs.states(features, columns)[whole]
-        columns = {name: values[whole] for name, values in columns.items()}
-        design = self.frontend.design(columns, states)
-        excess, furthest = envelope.excess(columns, states)
-        seen = envelope.seen[states]
+        found, outside = self._score({name: values[scored] for name, values in columns.items()}, states[scored])
+        values = np.full((len(found), len(features)), np.nan)
+        values[:, scored] = list(found.values())
+        table = pd.DataFrame(values.T, index=features.index, columns=list(found))
+        reasons = self._reasons(given, doubted, scored, outside)
+        table.insert(0, "outside", reasons)
+        table.insert(0, "in_envelope", reasons == "")
+        return table
 
-        reasons = ["", "state", *envelope.features, *(f"missing {name}" for name in inputs.needs)]
-        reason = 2 + len(envelope.features) + missing.argmax(axis=1)
-        reason[whole] = np.where(seen, np.where(excess > 0, 2 + furthest, 0), 1)
+    def _score(self, columns: Columns, states: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """The columns of the scores; and 0 inside the envelope, 1 for an unseen state, or 2 + the feature furthest out."""
+        frontend = self.frontend
+        design = frontend.design(columns, states)
+        wind = frontend.wind_used(columns, design)
+        excess, furthest = frontend.envelope.excess({**columns, "wind_speed_mean": wind}, states)
+        doubts = Doubts(excess, frontend.envelope.seen[states], frontend.lacking(columns))
         found: dict[str, np.ndarray] = {}
         for model in self.channels.values():
-            found |= model.finish(model.predictor(design), states, excess, seen)
+            found |= model.finish(model.predictor(design), states, doubts)
         found |= {f"pc{number}": scores for number, scores in enumerate(design.inputs["pca"].T, start=1)}
-        values = np.full((len(found), len(features)), np.nan)
-        values[:, whole] = list(found.values())
-        table = pd.DataFrame(values.T, index=features.index, columns=list(found))
-        table.insert(0, "outside", pd.Index(reasons)[reason])
-        table.insert(0, "in_envelope", reason == 0)
-        return table
+        return found | {WIND_USED: wind}, np.select([~doubts.seen, excess > 0], [1, 2 + furthest], 0)
+
+    def _reasons(self, given: Columns, doubted: np.ndarray, scored: np.ndarray, outside: np.ndarray) -> pd.Index:
+        """Why each row is not like the training data. A sensor's trouble is named before a range."""
+        out_of_range = ["", "state", *self.frontend.envelope.features]
+        words = [*out_of_range, *(f"missing {name}" for name in self.features), ANEMOMETER]
+        missing = np.isnan(np.column_stack([given[name] for name in self.features]))
+        codes = np.zeros(len(scored), dtype=int)
+        codes[scored] = outside
+        codes = np.where(missing.any(axis=1), len(out_of_range) + missing.argmax(axis=1), codes)
+        codes[doubted] = len(words) - 1
+        return pd.Index(words)[codes]

@@ -1,23 +1,41 @@
 """The smooth base of the surrogate: a Gaussian process with a linear trend.
 
 The kernel is Matérn 3/2 with one length scale for each input, plus a linear kernel, so that a storm beyond the
-training data follows the trend instead of falling back to the mean. Each operating state has its own noise.
+training data follows the trend instead of falling back to the mean. The noise has two parts: one for each window,
+whose size depends on the operating state, and one that all windows of a day share. Without the second, an odd day
+would be explained by whatever input happened to be odd on that day.
+
 Past `MOST_CENTRES` rows the posterior is projected on that many centres (deterministic training conditional;
 Rasmussen and Williams 2006, section 8.3.4), which bounds the cost of scoring.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, optimize
 
 from ..fatigue.jit import compiled
+from .folds import thinned
 
 MOST_CENTRES = 512
 MOST_TUNING_ROWS = 600
 _VARIANCE_CENTRES = 128  # the first centres span the data; they are enough to tell how new a row is
 _ROWS_AT_ONCE = 96
+_LEAST_NOISE = 1e-5
+
+
+class Sample(NamedTuple):
+    """Rows to learn from."""
+
+    x: np.ndarray
+    y: np.ndarray  # a column for each target
+    groups: np.ndarray  # each has its own noise
+    days: np.ndarray  # the rows of one share a part of their error
+
+    def take(self, rows: np.ndarray) -> "Sample":
+        return Sample(*(values[rows] for values in self))
 
 
 @dataclass(frozen=True)
@@ -28,18 +46,23 @@ class Kernel:
     variance: float
     trend: np.ndarray  # the prior variance of each input's slope
     noise: np.ndarray  # the variance for each group of rows
+    day_noise: float = 0.0
 
     def smooth_part(self, a: np.ndarray, b: np.ndarray, times: np.ndarray | None = None) -> np.ndarray:
-        """The Matérn covariance of `a` and `b`, or its product with `times`, in blocks that stay in the cache."""
+        """``variance·(1 + d)·exp(−d)`` at the scaled distances ``d`` of `a` and `b`, or its product with `times`.
+
+        The rows go in blocks that stay in the processor's cache.
+        """
         left, right = _distance_factors(a * self.relevance, b * self.relevance)
         result = np.empty((len(a), len(b) if times is None else times.shape[1]))
         buffers = np.empty((2, _ROWS_AT_ONCE, len(b)))
         for start in range(0, len(a), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
-            distance, decay = buffers[:, : len(result[rows])]
-            _roots(np.matmul(left[rows], right, out=distance).ravel(), decay.ravel())
-            distance *= np.exp(decay, out=decay)
-            result[rows] = distance if times is None else distance @ times
+            covariance, decay = buffers[:, : len(result[rows])]
+            np.matmul(left[rows], right, out=covariance)
+            _roots(covariance.ravel(), decay.ravel())
+            covariance *= np.exp(decay, out=decay)
+            result[rows] = covariance if times is None else covariance @ times
         return self.variance * result
 
     def __call__(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -78,7 +101,8 @@ class Smooth:
 def _distance_factors(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Two matrices whose product holds all squared distances."""
     left = np.column_stack([a, (a**2).sum(axis=1), np.ones(len(a))])
-    return left, np.vstack([-2 * b.T, np.ones(len(b)), (b**2).sum(axis=1)])
+    right = np.vstack([-2 * b.T, np.ones(len(b)), (b**2).sum(axis=1)])
+    return left, right
 
 
 @compiled
@@ -90,78 +114,100 @@ def _roots(squared: np.ndarray, negative: np.ndarray) -> None:
         negative[i] = -distance
 
 
-def tune_kernel(x: np.ndarray, y: np.ndarray, groups: np.ndarray, n_groups: int, prior: np.ndarray) -> Kernel:
-    """The most probable hyperparameters for the targets in the columns of `y`.
+def tune_kernel(sample: Sample, n_groups: int, prior: np.ndarray) -> Kernel:
+    """The most probable hyperparameters, given each input's expected relevance `prior`.
 
-    `prior` is each input's expected relevance. Log-normal priors keep a few hundred rows from overfitting
-    one length scale for each input.
+    Log-normal priors keep a few hundred rows from overfitting one length scale for each input.
     """
-    rows = _spread_rows(groups, MOST_TUNING_ROWS)
-    x = x[rows]
-    y = ((y - y.mean(axis=0)) / _scale(y))[rows]
-    groups = groups[rows]
-    (n, d) = x.shape
-    targets = y.shape[1]
-    centre = np.concatenate([np.log(0.08 * prior), [0.0], np.log(0.01 * prior**2), np.full(n_groups, np.log(0.01))])
-    width = np.concatenate([np.full(d, 0.8), [1.5], np.full(d, 1.5), np.full(n_groups, 2.0)])
+    sample = sample._replace(y=(sample.y - sample.y.mean(axis=0)) / _scale(sample.y))
+    sample = sample.take(_spread_rows(sample.groups, MOST_TUNING_ROWS))
+    same_day = (sample.days[:, None] == sample.days).astype(float)
+    inputs = len(prior)
+    centre = np.log(np.concatenate([0.08 * prior, [1.0], 0.01 * prior**2, np.full(n_groups + 1, 0.01)]))
+    width = np.concatenate([np.full(inputs, 0.8), np.full(inputs + 1, 1.5), np.full(n_groups + 1, 2.0)])
 
-    def unpack(logs: np.ndarray) -> Kernel:
-        values = np.exp(logs)
-        return Kernel(values[:d], float(values[d]), values[d + 1 : 2 * d + 1], values[2 * d + 1 :] + 1e-5)
+    def kernel_at(steps: np.ndarray) -> Kernel:
+        values = np.exp(centre + width * steps)
+        relevance, variance, trend, noise, day_noise = np.split(values, np.cumsum([inputs, 1, inputs, n_groups]))
+        return Kernel(relevance, float(variance[0]), trend, noise + _LEAST_NOISE, float(day_noise[0]))
 
     def loss(steps: np.ndarray) -> tuple[float, np.ndarray]:
-        kernel = unpack(centre + width * steps)
-        scaled = x * kernel.relevance
-        distance = np.sqrt(np.abs(np.matmul(*_distance_factors(scaled, scaled))))
-        decay = kernel.variance * np.exp(-distance)
-        smooth = decay * (1 + distance)
-        covariance = smooth + (x * kernel.trend) @ x.T + 1
-        covariance.flat[:: n + 1] += kernel.noise[groups]
-        factor = linalg.cholesky(covariance, check_finite=False)
-        upper = linalg.lapack.dpotri(factor)[0]
-        inverse = upper + upper.T
-        inverse.flat[:: n + 1] /= 2
-        alpha = inverse @ y
-        slope = (targets * inverse - alpha @ alpha.T) / 2  # of the loss, by each entry of the covariance
-        decay *= slope
-        gradient = [
-            2 * ((decay @ scaled) * scaled).sum(axis=0) - 2 * decay.sum(axis=1) @ scaled**2,
-            [np.vdot(slope, smooth)],
-            kernel.trend * ((slope @ x) * x).sum(axis=0),
-            (kernel.noise - 1e-5) * np.bincount(groups, slope.diagonal(), n_groups),
-        ]
-        value = np.vdot(y, alpha) / 2 + targets * np.log(factor.diagonal()).sum()
-        return value + steps @ steps / 2, np.concatenate(gradient) * width + steps
+        value, gradient = _surprise(kernel_at(steps), sample, same_day)
+        return value + steps @ steps / 2, gradient * width + steps
 
     bounds = [(-4.0, 4.0)] * len(centre)
-    best = optimize.minimize(
-        loss, 0 * centre, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 40, "ftol": 1e-4}
-    )
-    return unpack(centre + width * best.x)
+    options = {"maxiter": 40, "ftol": 1e-4}
+    best = optimize.minimize(loss, np.zeros(len(centre)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return kernel_at(best.x)
 
 
-def fit_smooth(x: np.ndarray, y: np.ndarray, groups: np.ndarray, kernel: Kernel) -> Smooth:
+def _surprise(kernel: Kernel, sample: Sample, same_day: np.ndarray) -> tuple[float, np.ndarray]:
+    """Minus the log likelihood, ``(yᵀK⁻¹y + log|K|) / 2``, and its gradient by the logarithm of each hyperparameter."""
+    x = sample.x
+    targets = sample.y.shape[1]
+    scaled = x * kernel.relevance
+    distance = np.sqrt(np.abs(np.matmul(*_distance_factors(scaled, scaled))))
+    decay = kernel.variance * np.exp(-distance)
+    smooth = decay * (1 + distance)
+    covariance = smooth + (x * kernel.trend) @ x.T + 1 + kernel.day_noise * same_day
+    covariance[np.diag_indices(len(x))] += kernel.noise[sample.groups]
+
+    factor = linalg.cholesky(covariance, check_finite=False)
+    upper = linalg.lapack.dpotri(factor)[0]
+    inverse = upper + upper.T
+    inverse[np.diag_indices(len(x))] /= 2
+    alpha = inverse @ sample.y
+    value = np.vdot(sample.y, alpha) / 2 + targets * np.log(factor.diagonal()).sum()
+
+    slope = (targets * inverse - alpha @ alpha.T) / 2  # of the value, by each entry of the covariance
+    decay *= slope
+    gradient = [
+        2 * ((decay @ scaled) * scaled).sum(axis=0) - 2 * decay.sum(axis=1) @ scaled**2,
+        [np.vdot(slope, smooth)],
+        kernel.trend * ((slope @ x) * x).sum(axis=0),
+        (kernel.noise - _LEAST_NOISE) * np.bincount(sample.groups, slope.diagonal(), len(kernel.noise)),
+        [kernel.day_noise * np.vdot(slope, same_day)],
+    ]
+    return float(value), np.concatenate(gradient)
+
+
+def fit_smooth(sample: Sample, kernel: Kernel, most_centres: int = MOST_CENTRES) -> Smooth:
     """Condition on every row. With no more rows than centres, this is the exact process."""
-    level = y.mean(axis=0)
-    scale = _scale(y)
-    y = (y - level) / scale
-    noise = kernel.noise[groups]
-    order = _spanning_rows(x, kernel, groups)
-    centres = x[order]
-    if len(order) == len(x):
-        weights = linalg.solve(kernel(centres, centres) + np.diag(noise[order]), y[order], assume_a="pos")
+    level = sample.y.mean(axis=0)
+    scale = _scale(sample.y)
+    sample = sample._replace(y=(sample.y - level) / scale)
+    order = _spanning_rows(sample, kernel, most_centres)
+    centres = sample.x[order]
+    if len(order) == len(sample.x):
+        weights = scale * _exact_weights(sample.take(order), kernel)
     else:
-        whitening = linalg.inv(linalg.cholesky(kernel(centres, centres) + 1e-8 * np.eye(len(order))))
-        precision = np.eye(len(order))
-        moment = np.zeros((len(order), y.shape[1]))
-        for start in range(0, len(x), 4096):
-            rows = slice(start, start + 4096)
-            basis = kernel(x[rows], centres) @ whitening / np.sqrt(noise[rows, None])
-            precision += basis.T @ basis
-            moment += basis.T @ (y[rows] / np.sqrt(noise[rows, None]))
-        weights = whitening @ linalg.solve(precision, moment, assume_a="pos")
-    weights = weights * scale
+        weights = scale * _projected_weights(sample, centres, kernel)
     return Smooth(kernel, centres, weights, (centres * kernel.trend).T @ weights, level + weights.sum(axis=0))
+
+
+def _exact_weights(sample: Sample, kernel: Kernel) -> np.ndarray:
+    noise = np.diag(kernel.noise[sample.groups]) + kernel.day_noise * (sample.days[:, None] == sample.days)
+    return linalg.solve(kernel(sample.x, sample.x) + noise, sample.y, assume_a="pos")
+
+
+def _projected_weights(sample: Sample, centres: np.ndarray, kernel: Kernel) -> np.ndarray:
+    """Ridge regression on whitened kernel columns. A day's shared noise comes out by the Sherman–Morrison formula."""
+    whitening = linalg.lapack.dtrtri(linalg.cholesky(kernel(centres, centres) + 1e-8 * np.eye(len(centres))))[0]
+    products = np.zeros((len(centres) + sample.y.shape[1],) * 2)
+    order = np.argsort(sample.days, kind="stable")
+    day_starts = np.flatnonzero(np.diff(sample.days[order], prepend=-np.inf))
+    for starts in np.array_split(day_starts, min(1 + len(order) // 4096, len(day_starts))):
+        stop = np.searchsorted(sample.days[order], sample.days[order[starts[-1]]], side="right")
+        part = sample.take(order[starts[0] : stop])
+        precision = 1 / kernel.noise[part.groups]
+        columns = np.column_stack([kernel(part.x, centres) @ whitening, part.y])
+        weighted = columns * np.sqrt(precision)[:, None]
+        day_sums = np.add.reduceat(columns * precision[:, None], starts - starts[0])
+        shared = kernel.day_noise / (1 + kernel.day_noise * np.add.reduceat(precision, starts - starts[0]))
+        products += weighted.T @ weighted - (day_sums.T * shared) @ day_sums
+    basis = slice(len(centres))
+    moment = products[basis, len(centres) :]
+    return whitening @ linalg.solve(products[basis, basis] + np.eye(len(centres)), moment, assume_a="pos")
 
 
 def _scale(y: np.ndarray) -> np.ndarray:
@@ -173,14 +219,14 @@ def _spread_rows(groups: np.ndarray, most: int) -> np.ndarray:
     chosen = []
     for group in np.unique(groups):
         rows = np.flatnonzero(groups == group)
-        wanted = min(len(rows), max(most // 12, most * len(rows) // len(groups)))
-        chosen.append(rows[np.linspace(0, len(rows) - 1, wanted).astype(int)])
+        chosen.append(thinned(rows, max(most // 12, most * len(rows) // len(groups))))
     return np.sort(np.concatenate(chosen))
 
 
-def _spanning_rows(x: np.ndarray, kernel: Kernel, groups: np.ndarray) -> np.ndarray:
+def _spanning_rows(sample: Sample, kernel: Kernel, most: int) -> np.ndarray:
     """Rows for centres, each the one that those before it explain least (a pivoted Cholesky factorisation)."""
-    rows = _spread_rows(groups, 4 * MOST_CENTRES)
-    covariance = kernel(x[rows], x[rows])
-    covariance.flat[:: len(rows) + 1] += kernel.noise.min()
-    return rows[linalg.lapack.dpstrf(covariance, tol=0.0)[1][:MOST_CENTRES] - 1]
+    rows = _spread_rows(sample.groups, 2 * most)
+    covariance = kernel(sample.x[rows], sample.x[rows])
+    covariance[np.diag_indices(len(rows))] += kernel.noise.min()
+    pivots = linalg.lapack.dpstrf(covariance, tol=0.0)[1]
+    return rows[pivots[:most] - 1]

@@ -1,7 +1,7 @@
-"""How far a prediction may be off: 90 % intervals, and the allowance that turns a DEL into expected damage.
+"""How far one window's prediction may be off, and the allowance that turns it into expected damage.
 
-Everything here is fitted on errors of rows that were held out by blocks of time. Leave-one-out errors would be
-too small, because neighbouring windows share the wind shear that SCADA does not see.
+Everything here is fitted on the errors of days that were held out. Leave-one-out errors would be too small, because
+neighbouring windows share the wind shear that SCADA does not see.
 """
 
 from dataclasses import dataclass
@@ -10,28 +10,36 @@ import numpy as np
 from scipy import optimize
 
 from ..scada.catalogue import STATES
+from .folds import thinned
 
 COVERAGE = 0.9
 Z_90 = 1.645
-_MOST_SCATTER = 0.15  # the lognormal allowance explodes at high m, far faster than real tails do
+_MOST_ROWS = 4000
+_TAIL_FREEDOM = 6  # of the Student's t that the errors are taken to follow
+_MOST_WEIGHT = 4.0
+_KNEE = 0.75
 
 
 @dataclass(frozen=True)
 class Spread:
     """The error's variance is ``exp(a·[1, level, level², state]) + b·novelty``, scaled to hold 90 %."""
 
-    coefficients: np.ndarray
+    coefficients: np.ndarray  # log b, then a
     levels: list[float]  # the span of the predictions in training
     factor: float = 1.0
 
     def __call__(self, predicted: np.ndarray, novelty: np.ndarray, states: np.ndarray) -> np.ndarray:
         """The standard deviation of a normal error with the same 90 % interval."""
-        noise = np.exp(self._design(predicted, states) @ self.coefficients[1:])
-        return self.factor * np.sqrt(noise + np.exp(self.coefficients[0]) * novelty)
+        return self.factor * _deviation(self.coefficients, _terms(predicted, self.levels, states), novelty)
 
-    def _design(self, predicted: np.ndarray, states: np.ndarray) -> np.ndarray:
-        level = np.interp(predicted, self.levels, [-1.5, 1.5])
-        return np.column_stack([np.ones(len(level)), level, level**2, np.eye(len(STATES))[states]])
+
+def _terms(predicted: np.ndarray, levels: list[float], states: np.ndarray) -> np.ndarray:
+    level = np.interp(predicted, levels, [-1.5, 1.5])
+    return np.column_stack([np.ones(len(level)), level, level**2, np.eye(len(STATES))[states]])
+
+
+def _deviation(coefficients: np.ndarray, terms: np.ndarray, novelty: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.exp(terms @ coefficients[1:]) + np.exp(coefficients[0]) * novelty)
 
 
 def fit_spread(
@@ -39,14 +47,17 @@ def fit_spread(
 ) -> Spread:
     """Maximum likelihood with a heavy-tailed error, then a conformal scale. `variance` is the target's."""
     levels = np.quantile(predicted, [0.02, 0.98]).tolist()
-    centre = np.zeros(4 + len(STATES))
-    centre[:2] = np.log(variance + 1e-12), np.log(np.mean(errors**2) + 1e-12)
-    firmness = np.array([2.0, 0.01, *np.ones(2 + len(STATES))])
+    rows = thinned(np.arange(len(errors)), _MOST_ROWS)
+    terms = _terms(predicted[rows], levels, states[rows])
+    centre = np.zeros(1 + terms.shape[1])
+    centre[0] = np.log(variance + 1e-12)
+    centre[1] = np.log(np.mean(errors**2) + 1e-12)
+    firmness = np.array([2.0, 0.01, *np.ones(len(centre) - 2)])
 
     def loss(coefficients: np.ndarray) -> float:
-        sd = Spread(coefficients, levels)(predicted, novelty, states)
-        fit = np.sum(np.log(sd) + 3.5 * np.log1p((errors / sd) ** 2 / 6))  # Student's t, 6 degrees of freedom
-        return float(fit + firmness @ (coefficients - centre) ** 2 / 2)
+        sd = _deviation(coefficients, terms, novelty[rows])
+        surprise = np.log(sd) + (_TAIL_FREEDOM + 1) / 2 * np.log1p((errors[rows] / sd) ** 2 / _TAIL_FREEDOM)
+        return float(surprise.sum() + firmness @ (coefficients - centre) ** 2 / 2)
 
     best = optimize.minimize(loss, centre, method="L-BFGS-B", bounds=[(c - 8, c + 8) for c in centre]).x
     scores = np.abs(errors) / Spread(best, levels)(predicted, novelty, states)
@@ -55,28 +66,42 @@ def fit_spread(
 
 
 def damage_allowance(scatter: np.ndarray, m: float, weight: float) -> np.ndarray:
-    """``E[DEL^m]^(1/m)`` over the predicted DEL. A lognormal error with that relative scatter has weight 1."""
-    return np.exp(weight * m * np.minimum(scatter, _MOST_SCATTER) ** 2 / 2)
+    """``E[DEL^m]^(1/m)`` over the predicted DEL: ``exp(weight·m·scatter²/2)``.
+
+    Parameters
+    ----------
+    scatter : array
+        The relative standard deviation of each window's DEL.
+    m : float
+        The slope of the S–N curve.
+    weight : float
+        1 for log-normal errors, less for a shorter tail, and more for a longer one.
+    """
+    return np.exp(weight * m * scatter**2 / 2)
+
+
+def importance(predicted: np.ndarray, m: float) -> np.ndarray:
+    """How much each window's error says about the damage of a period. The values add up to 1.
+
+    Harmless windows count by their damage, so the wide scatter of idling decides nothing. From a little under the
+    period's DEL they count by its square root, or the two or three highest would decide alone.
+    """
+    relative = predicted / predicted.max()
+    relative = relative / (_KNEE * np.mean(relative**m) ** (1 / m))
+    weights = np.minimum(relative**m, relative ** (m / 2)) + 1e-30
+    return weights / weights.sum()
 
 
 def fit_damage_weight(true: np.ndarray, predicted: np.ndarray, scatter: np.ndarray, m: float) -> float:
-    """The weight at which held-out damage adds up.
+    """The `damage_allowance` weight at which held-out damage adds up. It rests on the errors, not on their shape."""
+    weights = importance(predicted, m)
+    wanted = np.log(weights @ (true / predicted) ** m)
 
-    Rows count by the square root of their damage. Equal weights would let the wide scatter of harmless idling
-    decide; full weights would leave it to the top two or three windows.
-    """
-    importance = (predicted / predicted.max()) ** (m / 2)
-    wanted = importance @ np.minimum(true / predicted, np.exp(4 * _MOST_SCATTER)) ** m
-    weights = np.linspace(0, 1.5, 31)
-    return float(min(weights, key=lambda w: abs(importance @ damage_allowance(scatter, m, w) ** m - wanted)))
+    def surplus(weight: float) -> float:
+        return float(np.log(weights @ damage_allowance(scatter, m, weight) ** m) - wanted)
 
-
-def shared_error(errors: np.ndarray, importance: np.ndarray, blocks: np.ndarray) -> float:
-    """The error that the windows of a block have in common, as a standard deviation.
-
-    It is the spread of the blocks' mean errors, less what independent errors would give.
-    """
-    share = importance / np.bincount(blocks, importance)[blocks]
-    means = np.bincount(blocks, share * errors)
-    chance = np.bincount(blocks, (share * errors) ** 2)
-    return float(np.sqrt(max(np.mean(means**2) - np.mean(chance), np.mean(means**2) / len(means))))
+    if surplus(0.0) >= 0:
+        return 0.0
+    if surplus(_MOST_WEIGHT) <= 0:
+        return _MOST_WEIGHT
+    return float(optimize.brentq(surplus, 0.0, _MOST_WEIGHT))

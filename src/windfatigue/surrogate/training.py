@@ -1,55 +1,38 @@
-"""Training the surrogate: split by time, choose without the test block, test once, refit on everything."""
+"""Training the surrogate: split by days, choose without the test block, test once, refit on everything."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..scada.catalogue import Ratings, split_name
-from ..scada.pca import fit_modes
-from .channel import LEVELS, SIZES, ChannelModel, Definition, Design, Predictor, Raw
-from .envelope import fit_envelope
-from .evaluation import binned_baseline, default_lightgbm, errors, summarise
+from ..scada.catalogue import Ratings
+from .channel import Definition
+from .channel_training import TrainedChannel, train_channel
 from .explain import importances
-from .fitting import Plan, Problem, calibrate, fit_predictor, join_raw, plan_channel
-from .inputs import fit_inputs, usable_features
-from .model import Frontend, Surrogate
+from .folds import assign_folds, run_blocks, time_blocks
+from .inputs import usable_features
+from .metrics import ChannelMetrics, Settings, Split
+from .model import Surrogate
+from .preparing import prepare
+from .screening import without_bad_anemometer, without_gauge_faults
+from .trees import Trial
 
 LEAST_WINDOWS = 50
-GAIN_SD = 0.015  # between the same analogue sensor on two turbines
-_GAINED = ("wind_speed", "acc_fa", "acc_ss")  # speeds are counted, and power is metered far more closely
 
 
 @dataclass(frozen=True)
-class Settings:
-    model: str = "auto"  # or "lightgbm", for trees with no smooth base
-    trials: int = 8
-    folds: int = 5
-    test_share: float = 0.15
-    pca_components: int = 4
-    seed: int = 0
-
-
-class Trained(NamedTuple):
+class Trained:
     model: Surrogate
-    rows: pd.DataFrame  # the training table's complete rows, with their `fold`; the test block is the last
+    rows: pd.DataFrame  # the rows that were learned from, with their `block` and `fold`; the test block is the last
     held_out: pd.DataFrame  # their scores, each from a model that had not seen its fold
-    metrics: dict[str, Any]
-    trials: dict[str, list[dict[str, Any]]]
+    split: Split
+    metrics: dict[str, ChannelMetrics]
+    trials: dict[str, list[Trial]]
     test: pd.DataFrame  # predicted against measured on the test block
-
-
-class _Data(NamedTuple):
-    """Training rows as one frontend sees them."""
-
-    rows: pd.DataFrame
-    frontend: Frontend
-    design: Design
-    regained: list[Design]
-    excess: np.ndarray
+    left_out: list[str]
 
 
 def train(
@@ -60,157 +43,87 @@ def train(
     window_s: float,
     settings: Settings,
     each: Callable[..., Iterable[Any]] = map,
+    consecutive: bool = True,
 ) -> Trained:
-    """Fit on `table`: features and labels in time order, with NaN for a label that must not be used.
+    """Fit a model of each channel.
 
-    `measured` names its SCADA columns. `each` maps a function over the channels, perhaps in parallel.
+    Parameters
+    ----------
+    table : DataFrame
+        ``turbine``, ``time``, features and labels, in time order, with NaN for a label that must not be used.
+    measured : sequence of str
+        Its SCADA columns.
+    each : callable
+        Maps a function over the channels, perhaps in parallel.
+    consecutive : bool
+        False for aeroelastic runs, which have no days and no sensors.
     """
-    needs = usable_features(table, measured) if len(table) else list(measured)
+    names = [definition.name for definition in definitions]
+    needs = usable_features(table, measured)
     rows = table.dropna(subset=needs).reset_index(drop=True)
-    development = round(len(rows) * (1 - settings.test_share))
-    rows["fold"] = np.minimum(np.arange(len(rows)) * settings.folds // max(development, 1), settings.folds)
-    for definition in definitions:
-        _check_labels(rows, definition.name, settings.folds)
-    early, final = (_prepare(rows, fitted, needs, ratings, settings) for fitted in (rows[:development], rows))
-    results = dict(
-        zip(
-            [d.name for d in definitions],
-            each(lambda d: _train_channel(d, early, final, settings), definitions),
-            strict=True,
-        )
-    )
+    for name in names:
+        _check_count(rows, name)
+    left_out: list[str] = []
+    if consecutive:
+        rows, of_wind = without_bad_anemometer(rows, needs, ratings)
+        rows, of_gauges = without_gauge_faults(rows, needs, names)
+        left_out = of_wind + of_gauges
+    rows = _with_folds(rows, settings, consecutive)
+    for name in names:
+        _check_labels(rows, name, settings.folds)
 
     tested = (rows.fold == settings.folds).to_numpy()
-    before = {name: result.before_test for name, result in results.items()}
-    shap = importances(early.frontend, before, early.design.take(~tested), early.design.take(tested), settings.seed)
-    peak = ratings.rated_power_kw or (float(rows.power_mean.max()) if "power_mean" in needs else None)
-    split = {"windows": len(rows), "test_windows": int(tested.sum()), "folds": settings.folds}
-    return Trained(
-        Surrogate(final.frontend, {name: result.model for name, result in results.items()}, window_s, peak),
-        rows,
-        pd.concat([result.held_out for result in results.values()], axis=1).reindex(rows.index),
-        {"split": split, "channels": {name: r.metrics | {"shap": shap[name]} for name, r in results.items()}},
-        {name: result.plan.trials for name, result in results.items()},
-        pd.concat([result.test.assign(channel=name) for name, result in results.items()], ignore_index=True),
+    early = prepare(rows, int((~tested).sum()), needs, ratings, settings)
+    final = prepare(rows, len(rows), needs, ratings, settings)
+    train_one = partial(train_channel, early=early, final=final, measured=list(measured), settings=settings)
+    channels: dict[str, TrainedChannel] = dict(zip(names, each(train_one, definitions), strict=True))
+    before_test = {name: own.before_test for name, own in channels.items()}
+    shap = importances(
+        early.frontend, before_test, early.design.take(~tested), early.design.take(tested), settings.seed
     )
+
+    peak_kw = ratings.rated_power_kw
+    if peak_kw is None and "power_mean" in needs:
+        peak_kw = float(rows.power_mean.max())
+    return Trained(
+        Surrogate(final.frontend, {name: own.model for name, own in channels.items()}, window_s, peak_kw),
+        rows,
+        pd.concat([own.held_out for own in channels.values()], axis=1).reindex(rows.index),
+        Split(len(rows), int(tested.sum()), settings.folds),
+        {name: own.metrics(shap=shap[name]) for name, own in channels.items()},
+        {name: own.trials for name, own in channels.items()},
+        pd.concat([own.test.assign(channel=name) for name, own in channels.items()], ignore_index=True),
+        left_out,
+    )
+
+
+def _with_folds(rows: pd.DataFrame, settings: Settings, consecutive: bool) -> pd.DataFrame:
+    if consecutive:
+        blocks = time_blocks(rows.time, settings.folds)
+    else:
+        blocks = run_blocks(rows.wind_speed_mean.to_numpy(), settings.folds, settings.seed)
+    rows = rows.assign(block=blocks).sort_values("block", kind="stable", ignore_index=True)
+    return rows.assign(fold=assign_folds(rows.block.to_numpy(), settings.folds, settings.test_share))
+
+
+def _check_count(rows: pd.DataFrame, name: str) -> None:
+    if (count := rows[f"del_{name}"].count()) < LEAST_WINDOWS:
+        raise InputError(
+            f"Channel {name} has {count} usable windows with both loads and SCADA; training needs at least "
+            f"{LEAST_WINDOWS}. Add data, or see quality.csv for what was left out."
+        )
 
 
 def _check_labels(rows: pd.DataFrame, name: str, folds: int) -> None:
-    labels = rows[f"del_{name}"].dropna()
-    if len(labels) < LEAST_WINDOWS:
-        raise InputError(
-            f"Channel {name} has {len(labels)} usable windows with both loads and SCADA; training needs at least "
-            f"{LEAST_WINDOWS}. Add data, or see quality.csv for what was left out."
-        )
-    early = rows.fold[labels.index] < folds
-    if early.all() or rows.fold[labels.index][early].nunique() < min(folds, 3):
+    labelled = rows.dropna(subset=f"del_{name}")
+    early = labelled[labelled.fold < folds]
+    if len(early) == len(labelled) or early.fold.nunique() < 2:
         raise InputError(
             f"Channel {name} has labels for only a part of the training period, so it cannot be validated and "
             "tested. Set `training.start` and `training.end` to its period, or remove the channel."
         )
-    if np.ptp(labels[early]) <= 1e-6 * labels.max():
+    labels = early[f"del_{name}"]
+    if labels.max() - labels.min() <= 1e-6 * labels.max():
         raise InputError(
             f"Channel {name} has a constant label ({labels.iloc[0]:g}), so there is nothing to learn. Check its column."
         )
-
-
-def _prepare(rows: pd.DataFrame, fitted: pd.DataFrame, needs: list[str], ratings: Ratings, settings: Settings) -> _Data:
-    """Fit a frontend on `fitted`, the first of `rows`, and apply it to all."""
-    inputs = fit_inputs(fitted, needs, ratings)
-    columns = inputs.columns(rows)
-    states = inputs.states(rows, columns)
-    n = len(fitted)
-    own = {name: values[:n] for name, values in columns.items()}
-    modes = fit_modes(inputs.matrix(own, states[:n])[:, : len(inputs.terms)], settings.pca_components)
-    frontend = Frontend(inputs, modes, fit_envelope(own, needs, states[:n], fitted.fold.to_numpy()))
-    regained = [
-        frontend.design(
-            inputs.columns(rows[needs] * [1 + GAIN_SD * (split_name(c)[0] == signal) for c in needs]), states
-        )
-        for signal in _GAINED
-    ]
-    return _Data(
-        rows, frontend, frontend.design(columns, states), regained, frontend.envelope.excess(columns, states)[0]
-    )
-
-
-class _Result(NamedTuple):
-    model: ChannelModel
-    before_test: Predictor
-    plan: Plan
-    held_out: pd.DataFrame
-    test: pd.DataFrame
-    metrics: dict[str, Any]
-
-
-def _train_channel(definition: Definition, early: _Data, final: _Data, settings: Settings) -> _Result:
-    rows = early.rows
-    name = definition.name
-    usable = np.flatnonzero(rows[f"del_{name}"].notna())
-    folds = rows.fold.to_numpy()[usable]
-    dev = usable[folds < settings.folds]
-    test = usable[folds == settings.folds]
-    labels = {k: rows[f"{k}_{name}"].to_numpy(float) for k in ("del", *SIZES, *LEVELS) if f"{k}_{name}" in rows}
-    labels = {kind: values for kind, values in labels.items() if np.isfinite(values[usable]).all()}
-
-    def problem(data: _Data, chosen: np.ndarray) -> Problem:
-        return Problem(data.design, labels, definition.m, data.frontend.inputs.prior, settings.seed).take(chosen)
-
-    def fit(data: _Data, chosen: np.ndarray, held_out: Raw) -> ChannelModel:
-        predictor = fit_predictor(problem(data, chosen), plan)
-        regained = [design.take(chosen) for design in data.regained]
-        return ChannelModel(definition, predictor, calibrate(problem(data, chosen), held_out, predictor, regained))
-
-    def scores(model: ChannelModel, raw: Raw, chosen: np.ndarray) -> pd.DataFrame:
-        states = early.design.states[chosen]
-        return pd.DataFrame(
-            model.finish(raw, states, early.excess[chosen], early.frontend.envelope.seen[states]), chosen
-        )
-
-    def refit_errors(fitted: np.ndarray, judged: np.ndarray) -> dict[str, Any]:
-        predictor = fit_predictor(problem(early, fitted), plan)
-        predicted = predictor.scales["del"].back(predictor.target(early.design.take(judged)))
-        return errors(labels["del"][judged], predicted, definition.m) | {"training_windows": len(fitted)}
-
-    shares = [0.0] if settings.model == "lightgbm" else [1.0, 0.5, 0.0]
-    plan, by_fold = plan_channel(problem(early, dev), folds[: len(dev)], shares, settings.trials)
-    before_test = fit(early, dev, join_raw(by_fold))
-    on_test = before_test.predictor(early.design.take(test))
-    table = _test_table(rows, early.frontend.inputs.needs, name, dev, scores(before_test, on_test, test))
-    held_out = join_raw([*by_fold, on_test])
-    model = fit(final, usable, held_out)
-
-    turbine = rows.turbine.to_numpy()[usable]
-    others = {t: usable[turbine != t] for t in np.unique(turbine)}
-    metrics = summarise(table, definition.m) | {
-        "unit": definition.unit,
-        "m": definition.m,
-        "n_eq": definition.n_eq,
-        "choice": asdict(plan.choice),
-        "validation_loss": {k: min(t["loss"] for t in plan.trials if t["inputs"] == k) for k in early.design.inputs},
-        "learning_curve": [refit_errors(dev[-len(dev) // part :], test) for part in (4, 2, 1)],
-        "leave_one_turbine_out": {
-            t: refit_errors(rest, usable[turbine == t]) for t, rest in others.items() if len(rest) >= LEAST_WINDOWS
-        },
-    }
-    return _Result(model, before_test.predictor, plan, scores(model, held_out, usable), table, metrics)
-
-
-def _test_table(rows: pd.DataFrame, needs: list[str], name: str, dev: np.ndarray, scores: pd.DataFrame) -> pd.DataFrame:
-    fitted = rows.iloc[dev]
-    test = rows.loc[scores.index]
-    label = f"del_{name}"
-    true = fitted[label].to_numpy(float)
-    return pd.DataFrame(
-        {
-            "state": test.state,
-            "wind": test.wind_speed_mean,
-            "measured": test[label],
-            "predicted": scores[label],
-            "lo": scores[f"{label}_lo"],
-            "hi": scores[f"{label}_hi"],
-            "damage_del": scores[f"damage_{label}"],
-            "binned": binned_baseline(fitted.wind_speed_mean.to_numpy(), true, test.wind_speed_mean.to_numpy()),
-            "lightgbm": default_lightgbm(fitted[needs].to_numpy(float), true, test[needs].to_numpy(float)),
-        }
-    )

@@ -1,4 +1,4 @@
-"""The LightGBM part of a model, and the search for its settings."""
+"""The LightGBM parts of a model, and the search for their settings."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,30 +7,49 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from .folds import thinned
 
 MOST_ROUNDS = 300
-_MOST_SEARCH_ROWS = 12_000
+_MOST_SEARCH_ROWS = 1500  # in one fit; settings that suit a sample suit the whole
+_PATIENCE = 15
 _FIXED = {"objective": "l2", "verbosity": -1, "num_threads": 1, "deterministic": True, "force_col_wise": True}
 _START = {"num_leaves": 8, "min_data_in_leaf": 8, "learning_rate": 0.08, "feature_fraction": 0.6, "extra_trees": False}
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What the search decides. The prediction is ``base_share · smooth base + trees``."""
+    """What validation decides. The tuned candidate is ``base_share·smooth base + trees``, on a logarithmic scale."""
 
     base_share: float
     inputs: str  # raw or pca
     rounds: int
-    settings: dict[str, Any]
+    settings: dict[str, float | bool | str]  # LightGBM's own parameters
+    plain_share: float = 0.0  # of the other candidate, `DEFAULT` trees on the DEL itself, in the blend of the two
+
+
+DEFAULT = Choice(0.0, "raw", 100, {})  # LightGBM as it comes
+
+
+@dataclass(frozen=True)
+class Trial:
+    base_share: float
+    inputs: str
+    num_leaves: int
+    min_data_in_leaf: int
+    learning_rate: float
+    feature_fraction: float
+    extra_trees: bool
+    rounds: int
+    loss: float
 
 
 @dataclass(frozen=True)
 class Fold:
-    """Rows to fit on, rows to validate on, and the smooth base for all rows, fitted on the first."""
+    """Rows to fit on, rows to validate on, and the smooth base for both, fitted on the first."""
 
     fit: np.ndarray
     held: np.ndarray
-    base: np.ndarray
+    base: np.ndarray  # for all rows, and 0 for those that are in neither
 
 
 def lightgbm() -> Any:
@@ -49,24 +68,34 @@ def fit_trees(x: np.ndarray, y: np.ndarray, choice: Choice, seed: int) -> Any:
     return lightgbm().train(_FIXED | choice.settings | {"seed": seed}, lightgbm().Dataset(x, y), choice.rounds)
 
 
+def default_lightgbm(x: np.ndarray, true: np.ndarray, new_x: np.ndarray) -> np.ndarray:
+    """The baseline: LightGBM with its default settings, on the measured columns as they are."""
+    return fit_trees(x, true, DEFAULT, seed=0).predict(new_x, num_threads=1)
+
+
 def search(
     inputs: dict[str, np.ndarray],
     y: np.ndarray,
     folds: Sequence[Fold],
-    loss: Callable[[np.ndarray], float],
-    shares: Sequence[float],
+    loss: Callable[[np.ndarray, np.ndarray], float],
+    base_share: float,
     trials: int,
     seed: int,
-) -> tuple[Choice, list[dict[str, Any]]]:
-    """The choice whose out-of-fold predictions have the least `loss`, and a record of every trial.
+) -> tuple[Choice, list[Trial]]:
+    """The trees whose out-of-fold predictions have the least ``loss(rows, predicted)``, and a record of every trial.
 
-    Each share of the base, and PCA scores as inputs, are tried once before Optuna's `trials` begin.
+    Each set of `inputs` is tried once with usual settings before Optuna's `trials` begin.
     """
     import optuna
 
+    folds = [
+        Fold(thinned(own.fit, _MOST_SEARCH_ROWS), thinned(own.held, _MOST_SEARCH_ROWS // 2), own.base) for own in folds
+    ]
+    judged = np.concatenate([fold.held for fold in folds])
+    prepared = {name: [_datasets(x, y - base_share * own.base, own) for own in folds] for name, x in inputs.items()}
+
     def objective(trial: optuna.Trial) -> float:
-        share = trial.suggest_categorical("base_share", list(shares))
-        x = inputs[trial.suggest_categorical("inputs", list(inputs))]
+        name = trial.suggest_categorical("inputs", list(inputs))
         settings = {
             "num_leaves": trial.suggest_int("num_leaves", 3, 48, log=True),
             "min_data_in_leaf": trial.suggest_int("min_data_in_leaf", 3, 60, log=True),
@@ -74,32 +103,34 @@ def search(
             "feature_fraction": trial.suggest_float("feature_fraction", 0.3, 1.0),
             "extra_trees": trial.suggest_categorical("extra_trees", [False, True]),
         }
-        boosters = [_stop_early(x, y - share * fold.base, fold, settings | {"seed": seed}) for fold in folds]
+        boosters = [_stop_early(*pair, settings | {"seed": seed}) for pair in prepared[name]]
         rounds = max(int(np.median([booster.best_iteration for booster in boosters])), 1)
         trial.set_user_attr("rounds", rounds)
-        predicted = np.empty(len(y))
-        for fold, booster in zip(folds, boosters, strict=True):
-            trees = booster.predict(x[fold.held], num_iteration=rounds, num_threads=1)
-            predicted[fold.held] = share * fold.base[fold.held] + trees
-        return loss(predicted)
+        predicted = [
+            base_share * fold.base[fold.held] + booster.predict(inputs[name][fold.held], 0, rounds, num_threads=1)
+            for fold, booster in zip(folds, boosters, strict=True)
+        ]
+        return loss(judged, np.concatenate(predicted))
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed, n_startup_trials=len(shares) + 3))
-    starts = [(share, "raw") for share in shares] + [(min(shares), "pca")]
-    for share, name in starts:
-        study.enqueue_trial(_START | {"base_share": share, "inputs": name})
-    study.optimize(objective, n_trials=len(starts) + trials)
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed, n_startup_trials=len(inputs) + 2))
+    for name in inputs:
+        study.enqueue_trial(_START | {"inputs": name})
+    study.optimize(objective, n_trials=len(inputs) + trials)
     best = dict(study.best_params)
-    choice = Choice(best.pop("base_share"), best.pop("inputs"), study.best_trial.user_attrs["rounds"], best)
-    return choice, [trial.params | trial.user_attrs | {"loss": trial.value} for trial in study.trials]
+    choice = Choice(base_share, best.pop("inputs"), study.best_trial.user_attrs["rounds"], best)
+    return choice, [Trial(base_share, **own.params, **own.user_attrs, loss=own.values[0]) for own in study.trials]
 
 
-def _stop_early(x: np.ndarray, y: np.ndarray, fold: Fold, settings: dict[str, Any]) -> Any:
-    lgb = lightgbm()
-    stride = 1 + len(fold.fit) // _MOST_SEARCH_ROWS
-    fit = fold.fit[::stride]
-    held = fold.held[::stride]
-    data = lgb.Dataset(x[fit], y[fit])
-    valid = [lgb.Dataset(x[held], y[held], reference=data)]
-    stopping = [lgb.early_stopping(15, verbose=False)]
-    return lgb.train(_FIXED | settings, data, MOST_ROUNDS, valid, keep_training_booster=True, callbacks=stopping)
+def _datasets(x: np.ndarray, y: np.ndarray, fold: Fold) -> tuple[Any, Any]:
+    """Binned once for all trials, which is why no feature may be dropped for one trial's leaf size."""
+    params = _FIXED | {"feature_pre_filter": False}
+    fit = lightgbm().Dataset(x[fold.fit], y[fold.fit], params=params)
+    return fit, lightgbm().Dataset(x[fold.held], y[fold.held], reference=fit, params=params)
+
+
+def _stop_early(fit: Any, held: Any, settings: dict[str, Any]) -> Any:
+    stopping = lightgbm().early_stopping(_PATIENCE, verbose=False)
+    return lightgbm().train(
+        _FIXED | settings, fit, MOST_ROUNDS, [held], keep_training_booster=True, callbacks=[stopping]
+    )

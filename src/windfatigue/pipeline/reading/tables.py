@@ -65,7 +65,7 @@ class Table:
 
 def read_table(run: Run, title: str, source: Source, spec: TableSpec) -> Table:
     files = run.inputs.find(source.files)
-    simulations = run.config.simulations
+    simulations = run.config.simulations if run.config.loads else None  # with `labels`, a row is a run
     tasks: list[tuple]
     if simulations:
         spec = replace(spec, stamp="start")

@@ -7,6 +7,7 @@ import pandas as pd
 from ...analysis import quality
 from ...analysis.features import Month, fleet_features, logged_states, scada_spec
 from ...analysis.labels import labels_spec, ready_labels
+from ...analysis.siting import Sited
 from ...analysis.tasks import Fleet, by_key
 from ...errors import InputError, Note, log
 from ..context import Run
@@ -14,6 +15,7 @@ from ..reading.load_files import counted_labels
 from ..reading.tables import read_table
 from ..store.folder import read_json
 from ..store.tables import publish_fleet, publish_frame
+from .site import site
 
 _STORED_QUALITY = ".work/quality.json"
 
@@ -25,6 +27,7 @@ class Input:
     fleet: Fleet[Month] = field(default_factory=dict)
     numbered: bool = False
     numbered_rows: dict[str, int] = field(default_factory=dict)
+    sited: Sited | None = None  # for features, where there is a layout
 
 
 def features(run: Run) -> Input:
@@ -39,9 +42,12 @@ def features(run: Run) -> Input:
         events = logged_states(blocks, status, {turbine for turbine, _ in table.chunks}, notes)
     built = fleet_features(run.store, table.chunks, events, scada, run.config)
     _publish_quality(run, "scada", notes + built.notes)
-    found = Input(built.fleet, bool(table.numbered_rows or run.config.simulations), table.numbered_rows)
-    publish_fleet(replace(run, numbered=found.numbered), "features", found.fleet)
-    return found
+    numbered = bool(table.numbered_rows or (run.config.simulations and run.config.loads))
+    run = replace(run, numbered=numbered)
+    sited = site(run, built.fleet) if run.config.layout else None
+    fleet = sited.features if sited else built.fleet
+    publish_fleet(run, "features", fleet)
+    return Input(fleet, numbered, table.numbered_rows, sited)
 
 
 def labels(run: Run) -> Input:

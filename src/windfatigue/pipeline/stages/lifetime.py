@@ -1,16 +1,25 @@
-"""The lifetime stage: ``lifetime.csv``, ``directions.csv`` and ``stiffness.csv``."""
+"""The lifetime stage: ``lifetime.csv``, ``ranking.csv``, ``months.csv`` and the tables beside them."""
+
+from collections.abc import Mapping, Sequence
 
 from ...analysis.life import FleetLives, assess_fleet
 from ...analysis.records import Record
+from ...analysis.siting import Sited
+from ...monitoring.events import Event
 from ..context import Run
 from ..store.models import ModelCopy
-from ..store.tables import publish_frame, publish_if_any
+from ..store.tables import publish_if_any
 
 
-def lifetime(run: Run, fleet: dict[str, Record], model: ModelCopy | None) -> FleetLives:
-    lives = assess_fleet(run.store, fleet, model, run.config, run.inputs, run.numbered)
-    publish_frame(run, "lifetime", lives.lifetime, parquet=True)
-    publish_if_any(run, "directions", lives.directions)
-    publish_if_any(run, "stiffness", lives.stiffness)
+def lifetime(
+    run: Run,
+    fleet: Mapping[str, Record],
+    events: Mapping[str, Sequence[Event]],
+    sited: Sited | None,
+    model: ModelCopy | None,
+) -> FleetLives:
+    lives = assess_fleet(run.store, fleet, events, sited, model, run.config, run.inputs, run.numbered)
+    for name, table in lives.tables.by_name().items():
+        publish_if_any(run, name, table, parquet=True)
     run.journal.caution(lives.cautions)
     return lives

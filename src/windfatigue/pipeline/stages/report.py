@@ -1,100 +1,91 @@
 """The report stage: ``report.html``."""
 
-import re
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
 import yaml
 
-from ...analysis.definitions import soderberg_limits
 from ...analysis.health import Watched
 from ...analysis.life import FleetLives
+from ...analysis.outline import Detail, outline
 from ...analysis.records import Record
 from ...analysis.scoring import Scores
-from ...analysis.tasks import Output, digest
+from ...analysis.siting import Sited
+from ...analysis.tasks import digest
 from ...config.farm import Config
-from ...report.fleet import Results, fleet_page, overview
-from ...report.summary import SAMPLED, summarise
+from ...errors import without_secrets
+from ...report.content import Content
+from ...report.fleet import fleet_page
 from ..context import Run
 from ..store.models import ModelCopy
 from .inputs import quality_table
 
-_MOST_POINTS = 600
-_PAGE_POINTS = 150_000
-_PAGE_SAMPLES = 4000  # keep the page under 15 MB for any fleet
+# These keep the page under 15 MB for a hundred turbines.
+_PAGE_SPANS = 150_000
+_PAGE_SAMPLES = 4000
+_SPANS = (24, 600)  # the least and the most for one turbine
 _LIBRARIES = ("numpy", "pandas", "numba", "lightgbm", "scikit-learn", "shap", "optuna", "mlflow")
+
+
+@dataclass(frozen=True)
+class Stages:
+    """What the earlier stages gave; None for one that the config does not allow."""
+
+    records: dict[str, Record]
+    sited: Sited | None
+    scores: Scores | None
+    watched: Watched | None
+    lives: FleetLives | None
+    model: ModelCopy | None
 
 
 @dataclass(frozen=True)
 class Report:
     path: Path
-    overview: list[dict[str, Any]]
+    content: Content
 
 
-def report(
-    run: Run,
-    fleet: dict[str, Record],
-    lives: FleetLives,
-    watched: Watched | None,
-    scores: Scores | None,
-    model: ModelCopy | None,
-) -> Report:
+def report(run: Run, stages: Stages) -> Report:
     config = run.config
-    lifetimes = lives.lifetime
     slopes = {name: channel.m for name, channel in config.channels.items()}
-    points = min(max(_PAGE_POINTS // (len(fleet) * (len(slopes) + 1)), 24), _MOST_POINTS)
-    tasks = {
-        turbine: (record, slopes, config.window, points, max(_PAGE_SAMPLES // len(fleet), 10))
-        for turbine, record in fleet.items()
-    }
-    summaries = run.store.each("Drawing", _summarise, tasks)
-    tables = {
-        "directions": lives.directions,
-        "stiffness": lives.stiffness,
-        "events": watched.events if watched else pd.DataFrame(),
-        "drift": scores.drift if scores else pd.DataFrame(),
-        "quality": quality_table(run),
-    }
-    results = Results(
-        name=config.name,
-        simulated=config.is_simulated,
-        window_s=config.window_s,
+    turbines = len(stages.records)
+    spans = min(max(_PAGE_SPANS // (turbines * (len(slopes) + 1)), _SPANS[0]), _SPANS[1])
+    detail = Detail(spans, max(_PAGE_SAMPLES // turbines, 10))
+    statuses = stages.watched.statuses if stages.watched else {}
+    tasks = {name: (own, statuses.get(name), slopes, config.window, detail) for name, own in stages.records.items()}
+    outlines = run.store.each("Drawing", outline, tasks)
+
+    cautions = list(run.journal.cautions)
+    if run.journal.left_out:
+        cautions.append(f"{len(run.journal.left_out)} file(s) or month(s) of bad input are left out.")
+    versions = {name: version(name) for name in _LIBRARIES}
+    if stages.model:
+        versions["model"] = stages.model.digest[:12]
+    content = Content(
+        settings=config,
         numbered=run.numbered,
-        units={name: channel.unit for name, channel in config.channels.items()},
-        summaries={turbine: part.summary for turbine, part in summaries.items()},
-        tables=tables | {"lifetime": lifetimes, "test": model().test if model else pd.DataFrame()},
-        monitoring=watched.summary if watched else {},
-        metrics=model().metrics if model else {},
-        model=model().surrogate if model else None,
-        limits=soderberg_limits(config),
-        soderberg=(config.monitoring.soderberg_alert, config.monitoring.soderberg_alarm),
-        cautions=run.journal.cautions
-        + [f"{len(run.journal.left_out)} file(s) or month(s) of bad input are left out."] * bool(run.journal.left_out),
-        settings=_settings(config),
-        versions={name: version(name) for name in _LIBRARIES} | ({"model": model.digest[:12]} if model else {}),
+        outlines={name: piece.summary for name, piece in outlines.items()},
+        sited=stages.sited,
+        watched=stages.watched,
+        lives=stages.lives.tables if stages.lives else None,
+        model=stages.model() if stages.model else None,
+        drift=stages.scores.drift if stages.scores else None,
+        quality=quality_table(run),
+        cautions=cautions,
+        settings_text=_settings_text(config),
+        versions=versions,
     )
-    key = digest(summaries, config, model, tables["quality"].to_json(), results.cautions, lifetimes.to_json())
-    run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(results).encode()))
-    return Report(run.folder.path / "report.html", overview(results))
+    lifetimes = content.lives.lifetime.to_json() if content.lives else None
+    positions = stages.sited.positions if stages.sited else None
+    key = digest(outlines, config, stages.model, content.quality.to_json(), cautions, lifetimes, positions)
+    run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(content).encode()))
+    return Report(run.folder.path / "report.html", content)
 
 
-def _summarise(
-    record: Record, slopes: dict[str, float], window: int, points: int, samples: int
-) -> Output[dict[str, Any]]:
-    loads = [
-        pattern.format(name)
-        for name in slopes
-        for pattern in ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "mean_{}")
-    ]
-    table = record.read(["state", *SAMPLED], loads, [*loads, *SAMPLED], ["status", "novelty_score"])
-    return Output(summarise(table, slopes, window, points, samples))
-
-
-def _settings(config: Config) -> str:
+def _settings_text(config: Config) -> str:
     """The config, less what may hold a secret: the report is made to be sent on."""
     given = config.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude={"monitoring": {"webhook"}})
-    text = yaml.safe_dump(given, sort_keys=False, allow_unicode=True, default_flow_style=None, width=70)
-    return re.sub(r"(?<=://)[^/\s]*@|\?[^\s,\]]*=[^\s,\]]*", "", text)
+    return without_secrets(
+        yaml.safe_dump(given, sort_keys=False, allow_unicode=True, default_flow_style=None, width=70)
+    )

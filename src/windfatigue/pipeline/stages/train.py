@@ -32,7 +32,7 @@ def train(run: Run, features: Fleet[Month], labels: Fleet[Month]) -> Trained:
     data = training_set(features, labels, config, config.scada.statistics, run.numbered)
     run.journal.caution(training_cautions(data, config))
     model = _stored_model(folder)
-    if model is None or model.metrics["data"]["key"] != data.key:
+    if model is None or model.metrics.data.key != data.key:
         with ThreadPoolExecutor(run.jobs) as pool:
             _save(run, train_model(data, config, pool), folder)
     elif storage.read_manifest(folder).format_version < storage.FORMAT_VERSION:

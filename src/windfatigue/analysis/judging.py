@@ -1,0 +1,168 @@
+"""The tasks of monitoring: one month's evidence, and one turbine's statuses and events."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..config.farm import Settings
+from ..monitoring import evidence, known, sensors, status
+from ..monitoring.checks import Windows
+from ..monitoring.days import ICING_BELOW_C
+from ..monitoring.events import Event, find_events
+from ..monitoring.reasons import Vocabulary
+from ..monitoring.rules import Clock
+from ..monitoring.slow_findings import SlowVerdicts
+from ..monitoring.soderberg import CLASSES, Limits
+from ..scada.fleet import DAY_NS
+from ..surrogate.jumps import runs
+from .features import Month
+from .model import OpenModel
+from .records import column, nanoseconds
+from .scoring import Tally
+from .tasks import Months, Output, Piece, read_frame
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What every turbine's task shares."""
+
+    window_s: float
+    rated_kw: float
+    consecutive: bool  # aeroelastic runs are not, so nothing lasts from one to the next
+    policy: status.Policy
+    words: Vocabulary
+    shown_channels: list[str]
+
+    @classmethod
+    def of(cls, settings: Settings, rated_kw: float, model: OpenModel | None) -> "Setup":
+        monitoring = settings.monitoring
+        policy = status.Policy(
+            monitoring.false_events_per_year, (monitoring.soderberg_alert, monitoring.soderberg_alarm)
+        )
+        words = Vocabulary({}, {}, [])
+        if model:
+            units = {name: own.definition.unit for name, own in model().channels.items()}
+            words = Vocabulary(units, settings.roles, model().frontend.inputs.measured_signals)
+        return cls(settings.window_s, rated_kw, not settings.simulations, policy, words, list(settings.channels))
+
+
+@dataclass(frozen=True)
+class Judged:
+    events: list[Event]
+    end: pd.Timestamp  # of its last window
+    latest: str
+    last_day: list[str]  # the statuses that it had then
+    windows: dict[str, int]  # by status
+    agreement: dict[str, int]
+    sensitivity: dict[str, list[int]]
+    known: known.Score
+
+
+def gather_month(
+    features: Piece[Month],
+    scores: Piece[Tally],
+    labels: Piece[Month] | None,
+    model: OpenModel,
+    limits: dict[str, Limits],
+    thresholds: tuple[float, float],
+) -> Output[evidence.Gathered]:
+    scada = read_frame([features])
+    predicted = read_frame([scores])
+    measured = scada[["time"]]
+    if labels:
+        columns = [name for name in labels.summary.columns if not name.startswith("residue_")]
+        measured = measured.merge(read_frame([labels], columns), how="left", on="time")
+    windows = Windows(scada, predicted, measured)
+    table, gathered = evidence.gather(windows, model().surrogate, model().monitor, limits, thresholds)
+    return Output(gathered, table.assign(outside=predicted.outside))
+
+
+def judge_turbine(
+    turbine: str,
+    features: Months[Month],
+    gathered: Months[evidence.Gathered] | None,
+    slow: SlowVerdicts,
+    excused: list[tuple[int, int]],
+    periods: list[known.Period],
+    model: OpenModel | None,
+    setup: Setup,
+) -> Output[Judged]:
+    """`excused` are the spans in which the farm's anemometers were out together."""
+    scada = read_frame(features.values(), ["time", "state", *sensors.WATCHED])
+    time = nanoseconds(scada.time)
+    clock = Clock(np.diff(time, prepend=time[0]) / 1e9 / setup.window_s, setup.window_s)
+    episodes = [*_sensors_out(scada, time, excused, clock, setup.rated_kw), *status.in_windows(slow.spells, time)]
+
+    months = [piece.summary for piece in gathered.values()] if gathered else []
+    if gathered and model:
+        hybrid = read_frame(gathered.values())
+        outside = hybrid.pop("outside")
+        seen = evidence.join_evidence([month.evidence for month in months])
+        channels = list(setup.words.units)
+        watch = status.Watch(
+            indices=np.array([hybrid[f"soderberg_{name}"] for name in channels]),
+            outside=outside,
+            cold=column(scada, "temperature_mean") <= ICING_BELOW_C,
+            by_days=time >= slow.watched_from,
+            healthy=known.within(time, periods, faulty=False),
+        )
+        episodes = [*status.by_model(seen, watch, model().monitor, setup.policy, setup.words, clock), *episodes]
+        has_data = hybrid.hybrid.notna().to_numpy()
+        remarks = status.remarks_on(seen, outside, has_data, channels)
+        hybrid = hybrid.drop(columns=[f"soderberg_{name}" for name in channels if name not in setup.shown_channels])
+    else:
+        hybrid = _no_hybrid(len(time))
+        has_data = np.isfinite(column(scada, "wind_speed_mean")) | np.isfinite(column(scada, "power_mean"))
+        remarks = np.where(has_data, "", "missing wind_speed_mean")
+
+    episodes = episodes if setup.consecutive else []
+    verdicts = status.statuses(episodes, has_data, remarks)
+    events = find_events(episodes, time, setup.window_s)
+    is_judged = (verdicts.status != "NoData").to_numpy()
+    last_day = verdicts.status[is_judged & (time > time[-1] - DAY_NS)]
+    summary = Judged(
+        events=events,
+        end=scada.time.iloc[-1] + pd.Timedelta(seconds=setup.window_s),
+        latest=last_day.iloc[-1] if len(last_day) else "NoData",
+        last_day=sorted(set(last_day)),
+        windows={name: int((verdicts.status == name).sum()) for name in CLASSES},
+        agreement=_agreement(hybrid),
+        sensitivity=_total([month.sensitivity for month in months]),
+        known=known.score_turbine(turbine, events, periods, time, is_judged, setup.window_s),
+    )
+    return Output(summary, pd.concat([scada[["time", "state"]], hybrid, verdicts], axis=1))
+
+
+def _sensors_out(
+    scada: pd.DataFrame, time: np.ndarray, excused: list[tuple[int, int]], clock: Clock, rated_kw: float
+) -> list[list[status.Raised]]:
+    signals = {name: scada[name].to_numpy(float) for name in sensors.WATCHED if name in scada}
+    is_excused = np.zeros(len(time), dtype=bool)
+    for span in excused:
+        is_excused[slice(*np.searchsorted(time, span))] = True
+    found = sensors.sensors_out(signals, is_excused, clock.steps, clock.window_s, rated_kw)
+    return [[status.Raised(start, stop, finding)] for finding, rows in found for start, stop in runs(rows)]
+
+
+def _no_hybrid(count: int) -> pd.DataFrame:
+    columns = {"source": "scada", "soderberg_class": "NoData", "novelty_score": np.nan, "hybrid": None}
+    return pd.DataFrame(columns, index=range(count))
+
+
+def _agreement(hybrid: pd.DataFrame) -> dict[str, int]:
+    """Windows by which stage of the hybrid calls them abnormal."""
+    stressed = hybrid.soderberg_class.isin(["Alert", "Alarm"])
+    novel = hybrid.novelty_score > 0
+    cells = {
+        "neither": hybrid.hybrid.notna() & ~stressed & ~novel,
+        "soderberg_only": stressed & ~novel,
+        "svm_only": ~stressed & novel,
+        "both": stressed & novel,
+    }
+    return {name: int(rows.sum()) for name, rows in cells.items()}
+
+
+def _total(tables: list[dict[str, list[int]]]) -> dict[str, list[int]]:
+    cases = dict.fromkeys(case for table in tables for case in table)
+    return {case: np.sum([table[case] for table in tables if case in table], axis=0).tolist() for case in cases}

@@ -1,0 +1,94 @@
+"""What a turbine's history would have been, had rules stopped it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .generic import GenericTurbine
+
+_LEAST_IDLING = 30  # windows, for a median
+
+
+class Rule(NamedTuple):
+    """Conditions that must all hold; None for one that does not matter."""
+
+    wind_ms: tuple[float, float | None] | None
+    from_deg: tuple[float, float] | None
+    months: list[int] | None
+
+
+def stopped_by(rules: Sequence[Rule], wind_ms: np.ndarray, from_deg: np.ndarray, month: np.ndarray) -> np.ndarray:
+    """The windows in which any rule holds. A condition on a signal that is missing does not."""
+    stopped = np.zeros(len(wind_ms), dtype=bool)
+    for rule in rules:
+        holds = np.ones(len(wind_ms), dtype=bool)
+        if rule.wind_ms:
+            lowest, highest = rule.wind_ms
+            holds &= (wind_ms >= lowest) & (wind_ms < (highest or np.inf))
+        if rule.from_deg:
+            first, last = rule.from_deg
+            width = (last - first) % 360 or 360
+            holds &= (from_deg - first) % 360 < width
+        if rule.months:
+            holds &= np.isin(month, rule.months)
+        stopped |= holds
+    return stopped
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One turbine's windows, as they were and under a scenario."""
+
+    wind_ms: np.ndarray
+    shear: float
+    was_idle: np.ndarray
+    is_idle: np.ndarray
+    sigma_before: np.ndarray  # the wind's standard deviation, in m/s
+    sigma_after: np.ndarray  # without the wakes of the neighbours that are stopped
+
+    @property
+    def added_changes(self) -> np.ndarray:
+        """The windows with a stop or a start that did not really happen."""
+        before = np.diff(self.was_idle.astype(int), prepend=int(self.was_idle[0]))
+        after = np.diff(self.is_idle.astype(int), prepend=int(self.is_idle[0]))
+        return (after != 0) & (after != before)
+
+    def damage(self, damage: np.ndarray, running: np.ndarray, m: float, like: GenericTurbine) -> np.ndarray:
+        """Each window's ``Σ n·r^m`` under the scenario. One that the scenario does not touch keeps its own exactly.
+
+        The generic turbine gives the ratios: of idling to running, of a stop to running, and between turbulences.
+        A start costs what a stop does, as each is half of one large cycle of thrust.
+
+        Parameters
+        ----------
+        damage : array
+            Each window's, as it was.
+        running : array
+            What a running turbine usually takes at each window's wind speed.
+        m : float
+            The S–N slope.
+        like : GenericTurbine
+            The part that is most like this channel.
+        """
+        wind = np.nan_to_num(self.wind_ms, nan=np.nanmean(self.wind_ms))
+        sigma_before, sigma_after = (_filled(sigma) for sigma in (self.sigma_before, self.sigma_after))
+        slopes = m / like.m
+        generic_before = like.damage(wind, sigma_before, self.shear, self.was_idle)
+        generic_running = like.damage(wind, sigma_before, self.shear, False)
+        in_fewer_wakes = (like.damage(wind, sigma_after, self.shear, self.was_idle) / generic_before) ** slopes
+        replayed = damage * np.where(sigma_after == sigma_before, 1.0, in_fewer_wakes)
+
+        idling = running * (like.damage(wind, sigma_after, self.shear, True) / generic_running) ** slopes
+        stood_in_wind = self.was_idle & like.in_range(self.wind_ms, 2.0) & (damage > 0) & (idling > 0)
+        if stood_in_wind.sum() >= _LEAST_IDLING:  # its own idling sets the level
+            idling = idling * np.median(damage[stood_in_wind] / idling[stood_in_wind])
+        replayed = np.where(self.is_idle & ~self.was_idle & np.isfinite(damage), idling, replayed)
+
+        changes = running * (like.stop_damage(wind) / generic_running) ** slopes
+        return replayed + np.where(self.added_changes, changes, 0.0)
+
+
+def _filled(sigma: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(sigma, nan=np.nanmedian(sigma))

@@ -1,0 +1,104 @@
+"""How a running turbine's DEL follows the wind speed, also beyond the speeds that it has seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..site.climate import bin_of
+
+_SMOOTHING_MS = 1.5
+_SLOPE_REACH_MS = 3.0
+_TOP_WINDOWS = 10  # the trend takes over at the wind speed that only this many windows exceed
+_FULL_BIN = 30  # windows; more make a bin's median no better, as their errors are shared
+_REFERENCE_WINDOWS = 5  # what a bin of the gauged turbines counts for
+_USUAL_CUT_OUT_MS = 25.0
+# Assumed: past the data the slope is known to this share, of itself or of the usual slope if that is more. The usual
+# one is that of the IEC's turbulence, which at 10 m/s grows by 0.6 % for each 1 % of wind.
+_SLOPE_DOUBT = 0.35
+_USUAL_ELASTICITY = 0.6
+
+
+@dataclass(frozen=True)
+class Points:
+    """A typical DEL at some wind speeds, and the windows behind each."""
+
+    wind_ms: np.ndarray
+    load: np.ndarray
+    windows: np.ndarray
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A smooth curve through the data, then a straight line, as turbulence grows in a line with the wind speed."""
+
+    wind_ms: np.ndarray
+    load: np.ndarray
+    slope: float  # for each m/s
+    slope_sd: float
+    cut_out_ms: float
+
+    def __call__(self, wind_ms: np.ndarray, doubt: float = 0.0) -> np.ndarray:
+        """The DEL at these wind speeds, with the slope off by `doubt` standard deviations."""
+        beyond = np.maximum(np.minimum(wind_ms, self.cut_out_ms) - self.wind_ms[-1], 0)
+        line = (self.slope + doubt * self.slope_sd) * beyond
+        within = np.interp(wind_ms, self.wind_ms, self.load)
+        return np.maximum(within + line, within / 2)
+
+
+FLAT = Trend(np.zeros(1), np.ones(1), 0.0, 0.0, 0.0)
+
+
+def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, cut_out_ms: float | None) -> Trend:
+    """From the medians of wind bins, which a few odd windows do not move.
+
+    Parameters
+    ----------
+    wind_ms, load : array
+        Of the windows in which the turbine ran.
+    reference : Points or None
+        What other turbines of the type showed. It gives the shape where this one has no data.
+    """
+    if not (load > 0).any():
+        return FLAT
+    points = _medians(wind_ms, load)
+    top_ms = float(np.sort(wind_ms)[-min(_TOP_WINDOWS, (len(wind_ms) + 1) // 2)])
+    if reference is not None and len(reference.wind_ms):
+        points = _joined(points, reference)
+        top_ms = max(top_ms, float(reference.wind_ms.max()))
+    weights = np.minimum(points.windows, _FULL_BIN)
+    nodes = np.linspace(min(points.wind_ms.min(), top_ms), top_ms, 30)
+    nearness = np.exp(-np.abs(nodes[:, None] - points.wind_ms) / _SMOOTHING_MS)
+    smooth = np.maximum(_local_lines(points, weights * nearness**2, nodes)[0], 0.02 * load.max())
+
+    near_top = np.exp(-np.maximum(top_ms - points.wind_ms, 0) / _SLOPE_REACH_MS)
+    slope = max(float(_local_lines(points, (weights * near_top)[None], nodes[-1:])[1][0]), 0.0)
+    usual_slope = _USUAL_ELASTICITY * smooth[-1] / max(top_ms, 1.0)
+    return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms or _USUAL_CUT_OUT_MS)
+
+
+def _medians(wind_ms: np.ndarray, load: np.ndarray) -> Points:
+    bins = bin_of(wind_ms).astype(np.int8)
+    order = np.argsort(bins, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(bins[order])) + 1)
+    return Points(*np.array([(wind_ms[rows].mean(), np.median(load[rows]), len(rows)) for rows in groups]).T)
+
+
+def _joined(own: Points, reference: Points) -> Points:
+    """Both sets of points, with the reference brought to this turbine's level."""
+    at_own = np.interp(own.wind_ms, reference.wind_ms, reference.load)
+    level = (own.windows @ own.load) / (own.windows @ at_own)
+    return Points(
+        np.concatenate([own.wind_ms, reference.wind_ms]),
+        np.concatenate([own.load, level * reference.load]),
+        np.concatenate([own.windows, np.minimum(reference.windows, _REFERENCE_WINDOWS)]),
+    )
+
+
+def _local_lines(points: Points, weights: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The value at each node, and the slope, of a least-squares line with that node's row of `weights`."""
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    mean_wind = weights @ points.wind_ms
+    offsets = points.wind_ms - mean_wind[:, None]
+    variance = (weights * offsets**2).sum(axis=1) + 0.01  # (m/s)²: one bin alone has no slope
+    slopes = (weights * offsets) @ points.load / variance
+    return weights @ points.load + slopes * (nodes - mean_wind), slopes

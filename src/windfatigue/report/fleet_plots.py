@@ -1,0 +1,197 @@
+"""The plots of the whole fleet."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.outline import SECTORS
+from ..lifetime import capture, ranking
+from ..site.layout import Positions
+from .content import Content
+from .overview import Line, Row
+from .plots import COLOURS, POLAR, Figure, dots, figure, line, numbers, text
+
+_LEAST_SPREAD = 0.25  # of the map's colours, so that turbines that are alike look alike
+_MOST_LABELS = 30
+_MOST_EVENTS = 3000
+_MOST_LINES = 7
+_ROW_PX = 16
+_DIVERGING = [[0, COLOURS[0]], [0.5, "#f2f2f2"], [1, COLOURS[1]]]
+_STANDINGS = {ranking.ABOVE: 1, ranking.ALIKE: 6, ranking.BELOW: 0}  # the style of each
+_SPANS = {"Weather": ("#56B4E9", "square"), "Alert": ("#E69F00", "triangle-up"), "Alarm": ("#b3260f", "x")}
+
+
+def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | None) -> Figure:
+    relative = np.array([standings.get(name, {}).get("relative_damage", np.nan) for name in positions.names])
+    names = np.array([text(name) for name in positions.names])
+    ranked = np.isfinite(relative)
+    spread = np.abs(relative[ranked] - 1).max(initial=_LEAST_SPREAD)
+    outline = {"size": 18 if len(names) <= _MOST_LABELS else 11, "line": {"width": 1, "color": "#444444"}}
+    shading = {"color": numbers(relative[ranked]), "colorscale": _DIVERGING, "cmin": 1 - spread, "cmax": 1 + spread}
+    markers = [(ranked, shading | {"colorbar": {"thickness": 10}}), (~ranked, {"color": "white"})]
+    labels = np.array([f"{name}<br>{own:.2f}" if own > 0 else name for name, own in zip(names, relative, strict=True)])
+    traces = [
+        {
+            "x": numbers(positions.east_m[rows]),
+            "y": numbers(positions.north_m[rows]),
+            "text": labels[rows].tolist(),
+            "mode": "markers+text" if len(names) <= _MOST_LABELS else "markers",
+            "textposition": "middle right",
+            "hoverinfo": "text",
+            "cliponaxis": False,
+            "marker": outline | marker,
+        }
+        for rows, marker in markers
+        if rows.any()
+    ]
+    title = f"{channel} damage over the fleet's median" if channel else "The layout"
+    return figure(title, traces, "East (m)", "North (m)", showlegend=False, height=380, yaxis={"scaleanchor": "x"})
+
+
+def wind_rose(content: Content) -> Iterator[Figure]:
+    windows = np.sum([outline.rose for outline in content.outlines.values()], axis=0)
+    if not windows.any():
+        return
+    is_true = content.sited is not None and (content.sited.north.north != "unknown").all()
+    trace = {
+        "type": "barpolar",
+        "r": numbers(100 * windows / windows.sum(), 3),
+        "theta": numbers(np.arange(SECTORS) * 360 / SECTORS),
+        "marker": {"color": COLOURS[5]},
+    }
+    layout = POLAR | {"showlegend": False, "height": 380}
+    yield Figure(f"Where the wind comes from ({'true north' if is_true else 'as recorded'})", [trace], layout)
+
+
+def rankings(table: pd.DataFrame) -> Iterator[Figure]:
+    for channel, rows in table.dropna(subset="relative_damage").groupby("channel", sort=False):
+        traces = []
+        for standing, own in rows.groupby("standing"):
+            errors = {
+                "array": numbers(own.relative_damage_hi - own.relative_damage),
+                "arrayminus": numbers(own.relative_damage - own.relative_damage_lo),
+                "thickness": 1.2,
+                "width": 0,
+            }
+            trace = dots(standing, own.relative_damage, [], _STANDINGS[standing], size=8)
+            traces.append(trace | {"y": [text(name) for name in own.turbine], "error_x": errors})
+        median = {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 1}}
+        is_wide = rows.relative_damage_hi.max() > 10 * rows.relative_damage_lo.min()
+        yield figure(
+            f"{channel} ({'screening' if rows.method.iloc[0] == 'generic' else rows.method.iloc[0]})",
+            traces,
+            "Damage over the fleet's median",
+            "",
+            xaxis={"type": "log" if is_wide else "linear"},
+            yaxis=_rows_axis(list(rows.turbine)),
+            shapes=[median],
+            height=130 + _ROW_PX * len(rows),
+        )
+
+
+def _rows_axis(names: list[str]) -> dict[str, Any]:
+    """A row for each name, from the top down."""
+    order = {"type": "category", "categoryarray": [text(name) for name in names], "dtick": 1}
+    return order | {"range": [len(names) - 0.5, -0.5]}
+
+
+def timeline(content: Content, lines: list[Line]) -> Figure:
+    """Each turbine's record as a thin line, with its events on it, below the farm's weather."""
+    assert content.watched is not None
+    farm = "(the farm)"
+    spans = [("Weather", farm, own.start, own.end, own.reason) for own in content.watched.weather.itertuples()]
+    for own in lines:
+        shown = own.events[: _MOST_EVENTS // len(lines)]
+        spans += [(event.status, own.turbine, event.start, event.end, event.reason) for event in shown]
+
+    def trace(name: str, chosen: list[tuple]) -> dict[str, Any]:
+        ends = [
+            (_on_axis(content, time), text(row), text(reason.split("; ")[0]))
+            for _, row, start, end, reason in chosen
+            for time in (start, end, None)
+        ]
+        x, y, words = (list(values) for values in zip(*ends, strict=True))
+        return {"name": name, "x": x, "y": y, "text": words, "hoverinfo": "x+text"}
+
+    records = trace("data", [("", own.turbine, own.start, own.end, "") for own in lines])
+    traces = [records | {"mode": "lines", "line": {"color": "#b9c1ca", "width": 2}}]
+    for kind, (colour, symbol) in _SPANS.items():
+        if chosen := [span for span in spans if span[0] == kind]:
+            look = {"line": {"color": colour, "width": 7}, "marker": {"color": colour, "symbol": symbol, "size": 8}}
+            traces.append(trace(kind, chosen) | {"mode": "lines+markers"} | look)
+    rows = [own.turbine for own in lines]
+    if len(content.watched.weather):
+        rows.insert(0, farm)
+    drawn = figure(
+        "Events and weather",
+        traces,
+        "Row" if content.numbered else "Time (UTC)",
+        "",
+        yaxis=_rows_axis(rows),
+        height=130 + (_ROW_PX + 4) * len(rows),
+    )
+    return drawn._replace(wide=True)
+
+
+def _on_axis(content: Content, time: pd.Timestamp | None) -> str | int | None:
+    if time is None:
+        return None
+    return time.value // content.settings.window if content.numbered else f"{time:%Y-%m-%d %H:%M}"
+
+
+def site_against_class(site: pd.DataFrame) -> Iterator[Figure]:
+    """The most turbulent turbines, between the ambient wind and the class."""
+    for m, rows in site.groupby("m"):
+        fleet = rows.groupby("wind_ms")[["ambient_turbulence", "class_turbulence"]].median().dropna(axis=1, how="all")
+        roughest = rows.groupby("turbine").effective_turbulence.mean().nlargest(_MOST_LINES - 2).index
+        traces = [
+            line(name, own.wind_ms, 100 * own.effective_turbulence, style)
+            for style, (name, own) in enumerate(rows[rows.turbine.isin(roughest)].groupby("turbine"))
+        ]
+        for name, style in zip(fleet, (5, 6), strict=False):
+            traces.append(line(name.removesuffix("_turbulence"), fleet.index, 100 * fleet[name], style))
+        title = f"Effective turbulence at m = {m} ({'towers' if m < 8 else 'blades'})"
+        yield figure(title, traces, "Wind speed (m/s)", "Intensity, 90 % quantile (%)")
+
+
+def gains_against_losses(scenarios: pd.DataFrame, channel: str) -> Iterator[Figure]:
+    rows = scenarios[scenarios.channel == channel]
+    gains = {
+        f"{channel} damage saved (%)": 100 * (1 - rows.damage_ratio),
+        f"{channel} years gained": rows.years_gained,
+    }
+    for label, gain in gains.items():
+        if gain.notna().any():
+            traces = [
+                dots(name, own.energy_lost_mwh, gain[own.index], style, size=9) | {"text": list(map(text, own.turbine))}
+                for style, (name, own) in enumerate(rows.groupby("scenario", sort=False))
+            ]
+            from_zero = {"rangemode": "tozero", "zeroline": True}
+            title = f"Each turbine's {label.removesuffix(' (%)')}"
+            yield figure(title, traces, "Energy lost in this record (MWh)", label, xaxis=from_zero, yaxis=from_zero)
+
+
+def capture_matrices(table: pd.DataFrame) -> Iterator[Figure]:
+    """The colour is a cell's share of long-term damage, and the number its gauged windows."""
+    for channel, cells in capture.pooled(table).groupby("channel", sort=False):
+        cells = cells[(cells.windows > 0) | (cells.damage_share > 0.001)]
+        has_turbulence = cells.turbulence.notna().any()
+        cells = cells.dropna(subset="turbulence") if has_turbulence else cells.assign(turbulence=0.0)
+        shares = cells.pivot(index="turbulence", columns="wind_ms", values="damage_share")
+        windows = cells.pivot(index="turbulence", columns="wind_ms", values="windows")
+        trace = {
+            "type": "heatmap",
+            "x": numbers(shares.columns + capture.WIND_STEP_MS / 2),
+            "y": numbers(100 * (shares.index + capture.TURBULENCE_STEP / 2)),
+            "z": [numbers(100 * row, 2) for row in shares.to_numpy()],
+            "text": [["" if np.isnan(count) else f"{count:.0f}" for count in row] for row in windows.to_numpy(float)],
+            "texttemplate": "%{text}",
+            "textfont": {"size": 9, "color": "#1d2733"},
+            "colorscale": [[0, "#f7f7f7"], [1, COLOURS[4]]],
+            "zmin": 0,
+            "colorbar": {"thickness": 10, "ticksuffix": " %"},
+        }
+        axis = {"visible": bool(has_turbulence), "showgrid": False}
+        yield figure(str(channel), [trace], "Wind speed (m/s)", "Turbulence (%)", yaxis=axis, showlegend=False)

@@ -1,0 +1,182 @@
+"""The fleet at a glance: a line for each turbine, and the answers in words. The page and the terminal share them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..analysis.health import TurbineStatus
+from ..analysis.life import LifeTables
+from ..analysis.outline import Outline
+from ..config.farm import Settings
+from ..lifetime import ranking
+from ..lifetime.order import governing
+from ..monitoring.events import Event
+from ..monitoring.findings import CAUSES
+from .content import Content
+from .pages import years
+
+RECENT_DAYS = 30  # events that ended within this time of a turbine's last window ask for attention
+_MOST_NAMED = 5
+Row = dict[str, Any]  # of a published table
+
+
+@dataclass(frozen=True)
+class Line:
+    turbine: str
+    outline: Outline
+    start: pd.Timestamp
+    end: pd.Timestamp
+    status: TurbineStatus | None
+    events: list[Event]  # the latest first
+    recent: list[Event]  # the gravest first
+    life: Row | None  # its shortest
+    standing: Row | None  # in the ranking of the leading channel
+
+    @property
+    def latest(self) -> str:
+        return self.status.latest if self.status else "NoData"
+
+    @property
+    def is_silent(self) -> bool:
+        return self.latest == "NoData" or bool(self.status and self.status.stale)
+
+
+def leading_channel(lives: LifeTables, settings: Settings) -> str:
+    """The channel by which the fleet is shown: the tower's fore-aft, which feels wind, turbulence and wakes alike."""
+    channels = list(lives.ranking.channel)
+    return next(name for name in (settings.channel_with("tower_fa"), "tower_fa", *channels) if name in channels)
+
+
+def overview(content: Content) -> list[Line]:
+    """Those that need attention come first, then the most loaded."""
+    lives: dict[str, Row] = {}
+    standings: dict[str, Row] = {}
+    if content.lives:
+        lives = _by_turbine(governing(content.lives.lifetime))
+        standings = leading_ranking(content.lives, content.settings)
+    watched = content.watched
+    lines = []
+    for turbine, outline in content.outlines.items():
+        start = pd.Timestamp(outline.first * content.settings.window, tz="UTC")
+        end = pd.Timestamp((outline.last + 1) * content.settings.window, tz="UTC")
+        events = watched.by_turbine.get(turbine, [])[::-1] if watched else []
+        recent = [event for event in events if event.end > end - pd.Timedelta(days=RECENT_DAYS)]
+        recent.sort(key=lambda event: (event.status != "Alarm", CAUSES.index(event.cause)))
+        status = watched.summary.turbines.get(turbine) if watched else None
+        lines.append(
+            Line(turbine, outline, start, end, status, events, recent, lives.get(turbine), standings.get(turbine))
+        )
+    return sorted(lines, key=_urgency)
+
+
+def leading_ranking(lives: LifeTables, settings: Settings) -> dict[str, Row]:
+    return _by_turbine(lives.ranking[lives.ranking.channel == leading_channel(lives, settings)])
+
+
+def _by_turbine(table: pd.DataFrame) -> dict[str, Row]:
+    return {row["turbine"]: row for row in table.to_dict("records")}
+
+
+def _urgency(line: Line) -> tuple[int, float]:
+    worst = ("Alarm", "Alert").index(line.recent[0].status) if line.recent else 2
+    return worst, -line.standing["relative_damage"] if line.standing else 0.0
+
+
+def named(turbines: list[str]) -> str:
+    if turbines[_MOST_NAMED:]:
+        return f"{', '.join(turbines[:_MOST_NAMED])} and {len(turbines) - _MOST_NAMED} more"
+    return " and ".join(filter(None, [", ".join(turbines[:-1]), turbines[-1]]))
+
+
+def attention(lines: list[Line]) -> str:
+    flagged = [line.turbine for line in lines if line.recent]
+    silent = [line.turbine for line in lines if line.is_silent]
+    answer = f"No turbine needs attention: none had an Alert or Alarm in its last {RECENT_DAYS} days of data."
+    if flagged:
+        answer = (
+            f"{len(flagged)} of {len(lines)} turbines {'need' if flagged[1:] else 'needs'} attention: {named(flagged)}."
+        )
+    if silent:
+        answer += f" There is no status for the fleet's last day from {named(silent)}."
+    return answer
+
+
+def hardest_loaded(lives: LifeTables, settings: Settings) -> str:
+    """It names a worst turbine only where the ranking can tell. Empty for a lone turbine."""
+    table = lives.ranking
+    if table.turbine.nunique() < 2:
+        return ""
+    leading = leading_channel(lives, settings)
+    for channel in dict.fromkeys([leading, *table.channel]):
+        rows = table[table.channel == channel]
+        if worst := ranking.clearly_worst(rows):
+            own = rows[rows.turbine == worst].iloc[0]
+            interval = f"{own.relative_damage_lo:.2f} to {own.relative_damage_hi:.2f}"
+            return (
+                f"{worst} is loaded hardest: {own.relative_damage:.2f} ({interval}) times the fleet's {channel} damage."
+            )
+    above = table[table.standing == ranking.ABOVE]
+    if above.empty:
+        return "The most loaded turbines are alike: on no channel can one be told from the fleet's median."
+    channel = leading if leading in set(above.channel) else above.channel.iloc[0]
+    turbines = named(list(above.turbine[above.channel == channel]))
+    return f"Above the fleet in {channel} damage: {turbines}. The ranking cannot tell the first from the next."
+
+
+def years_left(life: Row) -> str:
+    """With its 90 % interval; the whole life where the age is unknown."""
+    has_age = pd.notna(life["remaining_years"])
+    middle, low, high = (
+        years(life[("remaining_years" if has_age else "life_years") + end]) for end in ("", "_lo", "_hi")
+    )
+    interval = "" if low == "over 100" else f" ({low} to {high})"
+    return f"{middle}{interval}{'' if has_age else ' in all'}"
+
+
+def shortest_life(lives: LifeTables) -> str:
+    """It names the turbine only if the others' lives lie outside its interval."""
+    rows = governing(lives.lifetime).sort_values("rank").to_dict("records")
+    if not rows:
+        return "No life can be given without a design DEL, an S–N curve or a design class."
+    first, *others = rows
+    figure = "remaining_years" if pd.notna(first["remaining_years"]) else "life_years"
+    is_apart = all(other[f"{figure}_lo"] > first[f"{figure}_hi"] for other in others)
+    subject = f"{first['turbine']} has" if is_apart else "The shortest lives cannot be told apart, and have"
+    amount = years_left(first)
+    amount = amount.replace(" in all", " years in all") if amount.endswith("all") else f"{amount} years left"
+    screening = " That is a screening figure, from a generic turbine." if first["method"] == "generic" else ""
+    return f"{subject} {amount}, set by {first['channel']}.{screening}"
+
+
+def scenario_totals(lives: LifeTables, settings: Settings) -> pd.DataFrame:
+    """For each scenario, the fleet's energy lost, and the mean damage ratio and years gained of the leading channel."""
+    rows = lives.scenarios[lives.scenarios.channel == leading_channel(lives, settings)]
+    means = {name: (name, "mean") for name in ("damage_ratio", "energy_ratio", "years_gained")}
+    sums = {name: (name, "sum") for name in ("energy_lost_mwh", "added_stops")}
+    return rows.groupby("scenario", sort=False).agg(**means, **sums).reset_index()
+
+
+def further_inputs(content: Content) -> Iterator[tuple[str, str]]:
+    """What this farm lacks, and what each would add."""
+    settings = content.settings
+    lifetime = settings.lifetime
+    if not content.watched:
+        yield "scada", "statuses and events, a model for the turbines with no gauges, and lives on the long-term wind"
+        return
+    if not settings.layout:
+        yield "layout", "true north, wakes, effective turbulence, and a map"
+    if not lifetime.design_class:
+        yield "lifetime.design_class", "screening lives against the IEC class, and a ranking, with no gauges"
+    if not (lifetime.reference_wind or lifetime.long_term_wind):
+        yield "lifetime.reference_wind", "the long-term wind from a series such as ERA5, in place of this record's"
+    if not (lifetime.commissioned or lifetime.commissioned_by_turbine):
+        yield "lifetime.commissioned", "the years that are left, beside the whole life"
+    if not settings.scenarios:
+        yield "scenarios", "the damage saved and the energy lost by stopping at some wind speeds, sectors or months"
+    if not content.model:
+        yield (
+            "loads",
+            "from gauges or design simulations: loads in real units, structural alerts, and lives on S–N curves",
+        )

@@ -1,0 +1,81 @@
+"""Where the turbines stand."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError, nearest
+
+WAKE_REACH = 10.0  # rotor diameters; IEC 61400-1 ignores neighbours beyond it
+_EQUATOR_M = 6_378_137.0  # WGS 84
+_ECCENTRICITY_SQUARED = 0.00669438
+_FARTHEST_M = 100_000.0  # from the middle of one farm
+
+
+class Neighbour(NamedTuple):
+    name: str
+    bearing_deg: float  # the wind direction in which it is upwind
+    diameters: float
+
+
+@dataclass(frozen=True)
+class Positions:
+    """In metres from the middle of the farm."""
+
+    names: list[str]
+    east_m: np.ndarray
+    north_m: np.ndarray
+    rotor_diameter_m: float
+
+    def neighbours(self, name: str) -> list[Neighbour]:
+        """Those within reach, the nearest first."""
+        own = self.names.index(name)
+        east = self.east_m - self.east_m[own]
+        north = self.north_m - self.north_m[own]
+        diameters = np.hypot(east, north) / self.rotor_diameter_m
+        bearings = np.degrees(np.arctan2(east, north)) % 360
+        diameters[own] = np.inf
+        near = [other for other in np.argsort(diameters, kind="stable") if diameters[other] <= WAKE_REACH + 1e-6]
+        return [Neighbour(self.names[other], float(bearings[other]), float(diameters[other])) for other in near]
+
+
+def to_metres(latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """East and north of the first turbine, on the plane that touches the WGS 84 ellipsoid in the farm."""
+    if (np.abs(latitude_deg) > 90).any() or (np.abs(longitude_deg) > 360).any():
+        raise InputError("its latitudes and longitudes are not in decimal degrees. For metres, use `x` and `y`.")
+    middle = np.radians(np.median(latitude_deg))
+    flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(middle) ** 2
+    along_parallel_m = _EQUATOR_M / np.sqrt(flattening) * np.cos(middle)
+    along_meridian_m = _EQUATOR_M * (1 - _ECCENTRICITY_SQUARED) / flattening**1.5
+    east_deg = (longitude_deg - longitude_deg[0] + 180) % 360 - 180
+    return along_parallel_m * np.radians(east_deg), along_meridian_m * np.radians(latitude_deg - latitude_deg[0])
+
+
+def checked_positions(
+    names: Sequence[str], east_m: np.ndarray, north_m: np.ndarray, rotor_diameter_m: float, needed: Collection[str]
+) -> Positions:
+    """The layout, if it can be a farm that has the `needed` turbines. Each name comes once."""
+    for name in needed:
+        if name not in names:
+            raise InputError(f"it has no position for turbine {name!r}. {nearest(name, names)}")
+    east_m = east_m - np.median(east_m)
+    north_m = north_m - np.median(north_m)
+    from_middle = np.hypot(east_m, north_m)
+    if from_middle.max() > _FARTHEST_M:
+        raise InputError(
+            f"{names[from_middle.argmax()]} is {from_middle.max() / 1000:.0f} km from the middle of the farm. Check its "
+            "coordinates, and that they are in metres or in decimal degrees as the keys say."
+        )
+    positions = Positions(list(names), east_m, north_m, rotor_diameter_m)
+    for name in names:
+        if (near := positions.neighbours(name)) and near[0].diameters < 1:
+            advice = "Correct one, or remove it."
+            if 0 < from_middle.max() < rotor_diameter_m:
+                advice = "`x` and `y` must be in metres; for degrees, use `latitude` and `longitude`."
+            raise InputError(
+                f"{name} and {near[0].name} stand in one place: {near[0].diameters * rotor_diameter_m:.3g} m apart, with rotors "
+                f"of {rotor_diameter_m:g} m. {advice}"
+            )
+    return positions

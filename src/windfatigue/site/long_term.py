@@ -1,0 +1,124 @@
+"""A turbine's long-term wind, from its record and a long reference series (measure–correlate–predict).
+
+The result is in the scale of the turbine's own anemometer, so that sensor's gain cancels in a life.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..scada.windows import usual_step
+from .climate import Climate, shares_of
+
+SECTORS = 12
+LEAST_DAYS = 14
+LEAST_CORRELATION = 0.5
+GOOD_DAYS = 180  # half of the seasons
+GOOD_CORRELATION = 0.75
+_SECTOR_DAYS = 5  # a sector with this much data counts as much as all sectors together
+_QUANTILES = np.concatenate([np.linspace(0.01, 0.97, 33), [0.98, 0.99, 0.995]])
+_LEAST_SD = 0.01  # assumed, for the reference's own drift
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A long wind series in time order, with no gaps in its values."""
+
+    time: np.ndarray  # ns
+    speed_ms: np.ndarray
+    sector: np.ndarray  # all 0 if it has no direction
+
+
+@dataclass(frozen=True)
+class Relation:
+    """How a turbine's wind follows the reference. `climate` is None if that is too poor to use."""
+
+    overlap_days: float
+    correlation: float
+    measured_mean_ms: float
+    climate: Climate | None
+
+    @property
+    def doubt(self) -> str:
+        if self.overlap_days < GOOD_DAYS:
+            short = f"it overlaps the reference wind for only {self.overlap_days:.0f} days"
+            return f"{short}, with a correlation of {self.correlation:.2f}" if self.correlation > -1 else short
+        if not self.correlation >= GOOD_CORRELATION:
+            return f"its correlation with the reference wind is only {self.correlation:.2f}"
+        return ""
+
+
+def sector_of(direction_deg: np.ndarray) -> np.ndarray:
+    """The first sector is centred on north."""
+    return np.round(direction_deg * SECTORS / 360).astype(int) % SECTORS
+
+
+def direction_from(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """Where the wind comes from, in degrees, given its components towards east (`u`) and towards north (`v`)."""
+    return np.degrees(np.arctan2(-u, -v)) % 360
+
+
+def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Reference) -> Relation:
+    """Predict the turbine's wind over the whole reference series.
+
+    In each sector, ``v = mean(v) + (x − mean(x))·sd(v) / sd(x)`` for the reference speed ``x``. That keeps the
+    variance, where a regression would shrink the storms away. The result is then bent to the quantiles that the
+    overlap really had, as damage lives in the tail.
+
+    Parameters
+    ----------
+    time : array
+        The windows' starts. [ns]
+    wind_ms : array
+        Their mean wind speed, or NaN. [m/s]
+    """
+    nearest = _nearest(reference.time, time + round(window_s * 5e8))
+    paired = (nearest >= 0) & np.isfinite(wind_ms)
+    days = float(paired.sum() * window_s / 86400)
+    own = wind_ms[paired]
+    nearest = nearest[paired]
+    if len(own) < 2 or not np.ptp(own) or not np.ptp(reference.speed_ms[nearest]):
+        return Relation(days, np.nan, np.nan, None)
+    correlation = float(np.corrcoef(own, reference.speed_ms[nearest])[0, 1])
+    if days < LEAST_DAYS or correlation < LEAST_CORRELATION:
+        return Relation(days, correlation, float(own.mean()), None)
+
+    prior_rows = _SECTOR_DAYS * 86400 / window_s
+    slopes, offsets = _lines(reference.speed_ms[nearest], own, reference.sector[nearest], prior_rows)
+    predicted = offsets[reference.sector] + slopes[reference.sector] * reference.speed_ms
+    long_term = _to_quantiles(predicted, predicted[nearest], own)
+    unexplained = own.std() / own.mean() * np.sqrt(1 - correlation**2)
+    independent_spells = days / 3  # what the reference misses lasts for some days
+    speed_sd = float(np.hypot(_LEAST_SD, unexplained / np.sqrt(independent_spells)))
+    return Relation(days, correlation, float(own.mean()), Climate(shares_of(long_term), speed_sd))
+
+
+def _nearest(stamps: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """The stamp within half a step of each time, or −1."""
+    half_step = round((usual_step(stamps) or 0) / 2)
+    index = np.searchsorted(stamps, time - half_step).clip(max=len(stamps) - 1)
+    return np.where(np.abs(stamps[index] - time) <= half_step, index, -1)
+
+
+def _lines(x: np.ndarray, y: np.ndarray, sectors: np.ndarray, prior_rows: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each sector's slope and offset. A sector with little data leans on all sectors together."""
+    counts = np.bincount(sectors, minlength=SECTORS)
+
+    def moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        mean, square = (
+            (np.bincount(sectors, power, SECTORS) + prior_rows * power.mean()) / (counts + prior_rows)
+            for power in (values, values**2)
+        )
+        return mean, np.sqrt(square - mean**2)
+
+    x_mean, x_sd = moments(x)
+    y_mean, y_sd = moments(y)
+    slopes = y_sd / x_sd
+    return slopes, y_mean - slopes * x_mean
+
+
+def _to_quantiles(values: np.ndarray, predicted: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """`values` under the map that gives `predicted` the quantiles of `measured`. Past the last, the ratio stays."""
+    source = np.quantile(predicted, _QUANTILES)
+    target = np.quantile(measured, _QUANTILES)
+    return np.where(values > source[-1], values * target[-1] / source[-1], np.interp(values, source, target))

@@ -1,0 +1,56 @@
+"""Wakes and effective turbulence, after Frandsen (IEC 61400-1, annex on wake effects)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..scada.angles import wrap
+from .layout import Neighbour
+
+HALF_WIDTH_DEG = 0.06 * 360 / 2  # a wake covers 6 % of the compass
+SMOOTH_WIDTH_DEG = 2 * HALF_WIDTH_DEG / np.sqrt(2 * np.pi)  # of the bell curve with the same area
+
+
+def added_sigma(wind_ms: np.ndarray | float, diameters: np.ndarray | float) -> np.ndarray:
+    """What a wake adds, in squares, to the wind's standard deviation: ``V / (1.5 + 0.8·d/√Ct)``, with ``Ct = 7/V``.
+
+    Parameters
+    ----------
+    wind_ms : array or float
+        ``V``. [m/s]
+    diameters : array or float
+        ``d``, the distance behind the neighbour; NaN for no wake. [rotor diameters]
+    """
+    thrust_coefficient = 7 / np.maximum(wind_ms, 1.0)
+    added = wind_ms / (1.5 + 0.8 * diameters / np.sqrt(thrust_coefficient))
+    return np.where(np.isnan(diameters), 0.0, added)
+
+
+def wake_distance(from_deg: np.ndarray, neighbours: Sequence[Neighbour], running: np.ndarray) -> np.ndarray:
+    """In each window, the rotor diameters to the nearest running neighbour upwind; NaN if there is none.
+
+    `from_deg` is the true wind direction, and `running` has a row for each of `neighbours`.
+    """
+    distance = np.full(len(from_deg), np.nan)
+    for neighbour, runs in zip(neighbours, running, strict=True):
+        behind = runs & (np.abs(wrap(from_deg - neighbour.bearing_deg)) <= HALF_WIDTH_DEG)
+        distance[behind] = np.fmin(distance[behind], neighbour.diameters)
+    return distance
+
+
+def wake_turbulence(
+    from_deg: np.ndarray, wind_ms: np.ndarray, neighbours: Sequence[Neighbour], running: np.ndarray
+) -> np.ndarray:
+    """The surrogate's input: the added turbulence intensity, fading smoothly with the angle off the strongest wake."""
+    wind_ms = np.maximum(np.nan_to_num(wind_ms, nan=7.0), 1.0)
+    strongest = np.zeros(len(from_deg))
+    for neighbour, runs in zip(neighbours, running, strict=True):
+        off_centre = wrap(from_deg - neighbour.bearing_deg) / SMOOTH_WIDTH_DEG
+        intensity = added_sigma(wind_ms, neighbour.diameters) / wind_ms * np.exp(-(off_centre**2) / 2)
+        strongest = np.maximum(strongest, np.where(runs, intensity, 0.0))
+    return np.round(strongest, 4)
+
+
+def effective_sigma(sigma_ms: np.ndarray, m: float, shares: np.ndarray | None = None) -> float:
+    """``(Σ p·σ^m)^(1/m)``: the one standard deviation that does the damage of these."""
+    return float(np.average(sigma_ms**m, weights=shares) ** (1 / m))

@@ -1,0 +1,75 @@
+"""Calibrating one channel on predictions from models that had not seen those days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .channel import LEAST_BEYOND_SD, Calibration
+from .fitting import Problem
+from .period import fit_period_errors
+from .predictor import Design, Predictor, Raw
+from .spread import damage_allowance, fit_damage_weight, fit_spread, importance
+
+_MOST_BEYOND_SD = 0.3
+_LEAST_LACKING_SD = 0.02  # a filled signal may hide what training never saw
+
+
+class Variants(NamedTuple):
+    """A sample of windows as they are, and as they would be with another sensor or without one."""
+
+    as_is: Design
+    regained: list[Design]  # with one sensor's gain off by its usual error
+    lacking: dict[str, Design]  # with each signal filled in
+
+
+def calibrate(
+    problem: Problem, held_out: Raw, predictor: Predictor, variants: Variants, heading_deg: np.ndarray, beyond_sd: float
+) -> Calibration:
+    scale = predictor.scales["del"]
+    m = problem.m
+    true = problem.labels["del"]
+    states = problem.design.states
+    target = scale.forward(true)
+    load = scale.back(held_out.target)
+    weights = importance(load, m)
+
+    spread = fit_spread(target - held_out.target, held_out.target, held_out.novelty, states, float(target.var()))
+    scatter = spread(held_out.target, held_out.novelty, states) * (load + scale.offset) / load
+    most_scatter = float(np.quantile(scatter, 0.9, weights=weights, method="inverted_cdf"))
+    scatter = np.minimum(scatter, most_scatter)
+    damage_weight = fit_damage_weight(true, load, scatter, m)
+    allowance = damage_allowance(scatter, m, damage_weight)
+    period = fit_period_errors(true / load, allowance, weights, problem.blocks, heading_deg, m)
+
+    as_is = predictor.load(variants.as_is)
+    regained = [_change(predictor, design, as_is) for design in variants.regained]
+    lacking = {signal: _change(predictor, design, as_is) for signal, design in variants.lacking.items()}
+    return Calibration(
+        spread=spread,
+        damage_weight=damage_weight,
+        miner_factor=_miner_factor(problem, held_out),
+        shared_sd=period.bias_sd,
+        transfer_sd=float(np.linalg.norm(regained)),
+        most_scatter=most_scatter,
+        beyond_sd=beyond_sd,
+        lacking_sd={signal: max(change, _LEAST_LACKING_SD) for signal, change in lacking.items()},
+        period=period,
+    )
+
+
+def _change(predictor: Predictor, design: Design, as_is: np.ndarray) -> float:
+    """The root mean square of the relative change in DEL, over the windows that matter for damage."""
+    change = np.log(predictor.load(design) / as_is)
+    return float(np.sqrt(importance(as_is, predictor.m) @ change**2))
+
+
+def _miner_factor(problem: Problem, held_out: Raw) -> float:
+    predicted = held_out.others["damage"].sum() if "damage" in held_out.others else 0.0
+    return float(problem.labels["damage"].sum() / predicted) if predicted else 1.0
+
+
+def error_beyond(true: np.ndarray, predicted: np.ndarray, m: float) -> float:
+    """The error for a window one span outside the envelope: that of the windiest days' DEL, from the other days."""
+    weights = importance(np.maximum(true, predicted), m)
+    error = abs(np.log(weights @ true / (weights @ predicted)))
+    return float(np.clip(error, LEAST_BEYOND_SD, _MOST_BEYOND_SD))

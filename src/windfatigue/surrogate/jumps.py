@@ -1,0 +1,75 @@
+"""Spells in which a gauge's DELs jump away from what SCADA predicts.
+
+One that ends by itself is the sensor's fault, as a changed structure stays changed until someone repairs it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..scada.power_curve import robust_sd
+
+_SMOOTHED_WINDOWS = 13
+_LEAST_WINDOWS = 18  # a wake or a gust front passes sooner
+_SCATTERS = 6.0
+_LEAST_JUMP = np.log(1.3)
+_EDGE_WINDOWS = 6
+BEYOND_BELIEF = 2.0  # no structure that still runs doubles or halves a load unnoticed
+
+
+@dataclass(frozen=True)
+class Jump:
+    start: int  # the first row
+    stop: int  # the row after the last
+    factor: float  # measured over expected
+    has_ended: bool
+
+    @property
+    def is_sensor_fault(self) -> bool:
+        return self.has_ended or not 1 / BEYOND_BELIEF < self.factor < BEYOND_BELIEF
+
+
+def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
+    """The jumps in one turbine's DELs, which are in time order and have no NaN.
+
+    A jump is a spell whose median ``log(measured / expected)`` is far from the record's, and that starts or ends
+    abruptly. The abruptness tells it from a storm beyond the model's training, whose error grows with the wind.
+    """
+    if len(measured) < 3 * _LEAST_WINDOWS:
+        return []
+    floor = 0.01 * np.median(expected)
+    error = np.log((measured + floor) / (np.maximum(expected, 0) + floor))
+    error -= np.median(error)
+    level = pd.Series(error).rolling(_SMOOTHED_WINDOWS, center=True, min_periods=1).median().to_numpy()
+    threshold = max(_SCATTERS * robust_sd(level), _LEAST_JUMP)
+    jumps = []
+    for sign in (1, -1):
+        for start, stop in runs(sign * level > threshold / 2):
+            size = float(np.median(sign * error[start:stop]))
+            if stop - start < _LEAST_WINDOWS or size < threshold:
+                continue
+            start, stop = _sharpened(sign * error > size / 2, start, stop)
+            steps = [_step(sign * error, start), -_step(sign * error, stop)]
+            if np.nanmax([*steps, 0.0]) > 0.7 * size:
+                jumps.append(Jump(start, stop, float(np.exp(sign * size)), stop + _EDGE_WINDOWS <= len(error)))
+    return sorted(jumps, key=lambda jump: jump.start)
+
+
+def runs(mask: np.ndarray) -> list[tuple[int, int]]:
+    """The start and the stop of each run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _sharpened(is_off: np.ndarray, start: int, stop: int) -> tuple[int, int]:
+    """The run from its first to its last window that is off, looking a little beyond each smoothed edge."""
+    first = max(start - _EDGE_WINDOWS, 0)
+    off = first + np.flatnonzero(is_off[first : stop + _EDGE_WINDOWS])
+    return int(off[0]), int(off[-1]) + 1
+
+
+def _step(error: np.ndarray, at: int) -> float:
+    before = error[max(at - _EDGE_WINDOWS, 0) : at]
+    after = error[at : at + _EDGE_WINDOWS]
+    return float(np.median(after) - np.median(before)) if len(before) and len(after) else np.nan

@@ -1,0 +1,127 @@
+"""What training reports: the content of ``metrics.json``. Shares are fractions, and an undefined figure is None."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .trees import Choice
+
+WIND_BIN_MS = 2
+BASELINES = ("binned", "lightgbm")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The config's ``training`` keys that steer the fit."""
+
+    model: str = "auto"  # or "lightgbm", for trees with no smooth base
+    trials: int = 8
+    folds: int = 5
+    test_share: float = 0.15
+    pca_components: int = 4
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Errors:
+    n: int
+    r2: float | None
+    mae: float
+    rmse: float
+    mape: float | None
+    damage_ratio: float | None  # Σ predicted^m / Σ measured^m
+
+
+@dataclass(frozen=True)
+class Refit(Errors):
+    """The errors of a model that was fitted on fewer rows."""
+
+    training_windows: int
+
+
+@dataclass(frozen=True)
+class Judged(Errors):
+    """The errors of the model, beside those of each of `BASELINES`."""
+
+    coverage: float  # of the 90 % interval
+    baselines: dict[str, Errors]
+
+
+@dataclass(frozen=True)
+class ChannelMetrics(Judged):
+    """Its own errors are those of the test block's production windows, or of all its windows if there are none."""
+
+    overall: Judged
+    by_state: dict[str, Judged]
+    by_wind_ms: dict[str, Judged]
+    unit: str
+    m: float
+    n_eq: float
+    choice: Choice
+    validation_loss: dict[str, float]
+    learning_curve: list[Refit]
+    leave_one_turbine_out: dict[str, Refit]
+    shap: dict[str, float]
+    windiest_days: Refit | None = None
+
+
+@dataclass(frozen=True)
+class Split:
+    windows: int
+    test_windows: int
+    folds: int
+
+
+@dataclass(frozen=True)
+class Data:
+    turbines: list[str]
+    start: str
+    end: str
+    features: list[str]
+    simulated: bool
+    fingerprint: str
+    key: str
+    left_out: list[str] = field(default_factory=list)  # a sentence on each kind of window that was not learned from
+
+
+@dataclass(frozen=True)
+class Metrics:
+    data: Data
+    settings: Settings
+    split: Split
+    channels: dict[str, ChannelMetrics]
+
+
+def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None) -> Errors:
+    """`damage_del` stands for each window's damage, where the prediction itself does not."""
+    miss = predicted - true
+    expected = predicted if damage_del is None else damage_del
+    r2 = float(1 - np.mean(miss**2) / true.var()) if true.var() > 0 else None
+    mape = None
+    damage_ratio = None
+    if (top := true.max()) > 0:
+        mape = float(np.mean(np.abs(miss[true > 0] / true[true > 0])))
+        damage_ratio = float(np.sum((np.maximum(expected, 0) / top) ** m) / np.sum((true / top) ** m))
+    return Errors(len(true), r2, float(np.abs(miss).mean()), float(np.sqrt(np.mean(miss**2))), mape, damage_ratio)
+
+
+def judged(test: pd.DataFrame, m: float) -> Judged:
+    """`test` has the columns measured, predicted, lo, hi, damage_del, and one for each baseline."""
+    true = test.measured.to_numpy()
+    return Judged(
+        **vars(errors(true, test.predicted.to_numpy(), m, test.damage_del.to_numpy())),
+        coverage=float(test.measured.between(test.lo, test.hi).mean()),
+        baselines={name: errors(true, test[name].to_numpy(), m) for name in BASELINES},
+    )
+
+
+def by_wind(test: pd.DataFrame, m: float) -> dict[str, Judged]:
+    starts = (test.wind // WIND_BIN_MS * WIND_BIN_MS).astype(int)
+    return {f"{start}-{start + WIND_BIN_MS}": judged(rows, m) for start, rows in test.groupby(starts)}
+
+
+def binned_baseline(wind: np.ndarray, true: np.ndarray, new_wind: np.ndarray) -> np.ndarray:
+    """The mean DEL of each 1 m/s wind bin; an empty bin is interpolated."""
+    means = pd.Series(true).groupby(np.floor(wind)).mean()
+    return np.interp(np.floor(new_wind), means.index, means)

@@ -1,0 +1,72 @@
+"""Keeping broken sensors out of training. No window is left out for having a high load."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..scada.catalogue import Ratings, split_name
+from ..scada.power_curve import fit_power_curve
+from ..scada.states import UNKNOWN, infer_states, state_indices
+from .folds import thinned
+from .inputs import AMBIENT, numeric_columns
+from .jumps import find_jumps
+from .trees import Choice, fit_trees
+
+_ROBUST = Choice(0.0, "raw", 50, {"objective": "l1", "num_leaves": 16, "learning_rate": 0.2})
+_PARTS = 3
+_MOST_ROWS = 3000
+_LEAST_ROWS = 150
+
+
+def without_bad_anemometer(rows: pd.DataFrame, needs: list[str], ratings: Ratings) -> tuple[pd.DataFrame, list[str]]:
+    """The rows whose wind speed can be right for their power, and a sentence on the others."""
+    columns = numeric_columns(rows, needs, ratings)
+    states = state_indices(rows)
+    states = np.where(states == UNKNOWN, infer_states(columns, ratings), states)
+    curve = fit_power_curve(columns, states, ratings.rated_power_kw)
+    doubted = curve.doubts_anemometer(columns, states) if curve else np.zeros(len(rows), dtype=bool)
+    if not doubted.any():
+        return rows, []
+    sentence = f"{doubted.sum()} windows in which the anemometer disagrees with power are left out of training."
+    return rows[~doubted].reset_index(drop=True), [sentence]
+
+
+def without_gauge_faults(
+    rows: pd.DataFrame, needs: list[str], channels: Sequence[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """`rows` with no label where a gauge jumps and comes back, and a sentence on each such spell.
+
+    At m = 10, two days of a threefold gain would otherwise be learned as most of a year's damage.
+    """
+    x = rows[[name for name in needs if split_name(name)[0] not in AMBIENT]].to_numpy(float)
+    sentences = []
+    for channel in channels:
+        load = rows[f"del_{channel}"].to_numpy(float, copy=True)
+        usable = np.flatnonzero(np.isfinite(load))
+        if len(usable) < _LEAST_ROWS or not load[usable].any():
+            continue
+        expected = _from_other_days(x[usable], load[usable])
+        for turbine, own in rows.iloc[usable].groupby("turbine").indices.items():
+            for jump in find_jumps(load[usable[own]], expected[own]):
+                if jump.is_sensor_fault:
+                    spell = usable[own[jump.start : jump.stop]]
+                    load[spell] = np.nan
+                    sentences.append(
+                        f"The {channel} gauge of {turbine} reads {jump.factor:.2g} times what SCADA explains for "
+                        f"{len(spell)} windows from {rows.time.iloc[spell[0]]:%Y-%m-%d %H:%M}. They are left out of training."
+                    )
+        rows = rows.assign(**{f"del_{channel}": load})
+    return rows, sentences
+
+
+def _from_other_days(x: np.ndarray, load: np.ndarray) -> np.ndarray:
+    """Each third's median DELs, by a quick model of the other two."""
+    floor = 0.01 * load.mean()
+    part = np.arange(len(load)) * _PARTS // len(load)
+    expected = np.empty(len(load))
+    for held in range(_PARTS):
+        fit = thinned(np.flatnonzero(part != held), _MOST_ROWS)
+        trees = fit_trees(x[fit], np.log(load[fit] + floor), _ROBUST, seed=0)
+        expected[part == held] = np.exp(trees.predict(x[part == held], num_threads=1)) - floor
+    return expected
