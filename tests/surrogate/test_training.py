@@ -7,7 +7,9 @@ from windfatigue.scada.catalogue import Ratings
 from windfatigue.surrogate import smooth
 from windfatigue.surrogate.alignment import best_shift
 from windfatigue.surrogate.channel import Definition
-from windfatigue.surrogate.training import Settings, train
+from windfatigue.surrogate.metrics import Settings
+from windfatigue.surrogate.period import PeriodErrors, period_sd, shared_error
+from windfatigue.surrogate.training import train
 
 MEASURED = ["wind_speed_mean", "wind_speed_std"]
 
@@ -69,21 +71,21 @@ def test_the_test_blocks_labels_change_no_choice(trained):
     rows.loc[340:, "del_flap"] *= np.linspace(0.2, 5, 60)
     other = fit(rows)
     assert other.trials == trained.trials
-    assert other.metrics["channels"]["flap"]["choice"] == trained.metrics["channels"]["flap"]["choice"]
+    assert other.metrics.channels["flap"].choice == trained.metrics.channels["flap"].choice
     pd.testing.assert_frame_equal(other.test.drop(columns="measured"), trained.test.drop(columns="measured"))
-    assert other.metrics["channels"]["flap"]["rmse"] > 5 * trained.metrics["channels"]["flap"]["rmse"]
+    assert other.metrics.channels["flap"].rmse > 5 * trained.metrics.channels["flap"].rmse
 
 
 def test_metrics_explain_the_model(trained):
-    metrics = trained.metrics["channels"]["flap"]
-    assert metrics["rmse"] < metrics["baselines"]["binned"]["rmse"]
-    assert next(iter(metrics["shap"])) == "wind_speed"
-    assert all(own["r2"] > 0.85 for own in map(metrics["leave_one_turbine_out"].get, "AB"))
+    metrics = trained.metrics.channels["flap"]
+    assert metrics.rmse < metrics.baselines["binned"].rmse
+    assert next(iter(metrics.shap)) == "wind_speed"
+    assert all(own.r2 > 0.85 for own in map(metrics.leave_one_turbine_out.get, "AB"))
 
 
 def test_plain_lightgbm_on_means_only_with_no_state():
-    metrics = fit(simulated(400).assign(state="unknown"), MEASURED[:1], model="lightgbm").metrics["channels"]["flap"]
-    assert metrics["choice"]["base_share"] == 0 and metrics["r2"] > 0.6
+    metrics = fit(simulated(400).assign(state="unknown"), MEASURED[:1], model="lightgbm").metrics.channels["flap"]
+    assert metrics.choice.base_share == 0 and metrics.r2 > 0.6
 
 
 @pytest.mark.parametrize(
@@ -116,3 +118,20 @@ def test_loads_a_window_or_a_time_zone_apart_are_noticed(shift):
 def test_loads_that_follow_nothing_are_not_blamed_on_the_clock(seed):
     rows = simulated(200).assign(turbine="A", del_flap=np.random.default_rng(seed).normal(size=200))
     assert best_shift(rows, ["del_flap"], pd.Timedelta("10min")) == 0
+
+
+def test_the_shared_error_is_the_days_own_with_uneven_weights():
+    rng = np.random.default_rng(0)
+    days = np.repeat(np.arange(4000), 10)
+    errors = rng.normal(0, 0.05, 4000)[days] + rng.normal(0, 0.1, len(days))
+    assert shared_error(errors, rng.lognormal(0, 1.5, len(days)), days) == pytest.approx(0.05, rel=0.06)
+
+
+def test_each_kind_of_error_averages_out_over_its_own_span():
+    def error(days, day_sd=0.0, bias_sd=0.0, window_sd=0.0):
+        count = 144 * days
+        errors = PeriodErrors(day_sd, 2.0, bias_sd, 0.0)
+        return period_sd(np.ones(count), np.arange(count) // 144, np.full(count, window_sd), 4, errors)
+
+    assert [error(1, day_sd=0.1), error(50, day_sd=0.1), error(50, bias_sd=0.02)] == pytest.approx([0.1, 0.02, 0.02])
+    assert error(1, window_sd=0.012) == pytest.approx(0.001, rel=0.01)

@@ -65,9 +65,8 @@ class Faults:
             if event.subject == Subject("gauge", channel) and event.cause == "sensor":
                 rows = both[self._during([event])[both]]
                 spells += [(rows, rows[-1] < both[-1])] if len(rows) else []
-        is_structural = self._during([event for event in self.events if event.cause == "structure"]) | self._declared(
-            None
-        )
+        structural = [event for event in self.events if event.cause == "structure"]
+        is_structural = self._during(structural) | self._declared(None)
         faulty = self._declared(channel)
         lasting = ""
         for rows, has_ended in spells:
@@ -75,7 +74,8 @@ class Faults:
             is_believable = 1 < factor < BEYOND_BELIEF
             if is_believable and not has_ended:
                 since = pd.Timestamp(self.time[rows[0]])
-                lasting = f"loads are {100 * (factor - 1):.0f} % above expected since {since:%Y-%m-%d}, which counts as damage"
+                rise = f"{100 * (factor - 1):.0f} %"
+                lasting = f"loads are {rise} above expected since {since:%Y-%m-%d}, which counts as damage"
             else:
                 faulty[rows] |= ~is_structural[rows] if is_believable else True
         return GaugeFaults(faulty & np.isfinite(measured), lasting)

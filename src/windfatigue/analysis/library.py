@@ -169,8 +169,10 @@ def assess_health(
     with _in_memory() as runner:
         tables = _tables(runner, features, labels if model else None, settings, inputs)
         watched = _watch(runner, tables, _scores(runner, tables, model), model, settings)
-    shown = (for_user(rows, settings, tables.numbered) for rows in (watched.fleet, watched.events, watched.weather))
-    return Health(*shown, watched.summary)
+    windows, events, weather = (
+        for_user(rows, settings, tables.numbered) for rows in (watched.fleet, watched.events, watched.weather)
+    )
+    return Health(windows, events, weather, watched.summary)
 
 
 def assess_life(

@@ -140,7 +140,7 @@ def _cautions(table: pd.DataFrame, settings: Settings) -> Iterator[str]:
     """Doubt loads that cannot be meant for the limits that they are set against."""
     if settings.window_s < DESIGN_RUN_S and table.life_years_design_del.notna().any():
         yield (
-            f"Design DELs come from 10-minute runs, and windows of {settings.window_s:g} s miss cycles that those hold. "
+            f"Design DELs come from 10-minute runs, and windows of {settings.window_s:g} s miss some cycles. "
             "So lives against the design are too long, unless its DELs were counted in such windows too."
         )
     highest = table[table.method != "generic"].groupby("channel")[["del_1hz", "relative_load"]].max()

@@ -207,7 +207,7 @@ class StiffnessTables(NamedTuple):
 
 
 def stiffness_tables(own: Assessed, life: Life, turbine: Turbine, settings: Settings) -> StiffnessTables | None:
-    """By the stiffness law, on the future of the other lives. Each draw has its loads off by as much as `life`'s are."""
+    """By the stiffness law, on the future of the other lives. A draw's loads are as uncertain as `life`'s."""
     channel = settings.channels[own.estimate.channel]
     assert channel.stiffness_loss is not None
     windows = _window_cycles(own, turbine, settings)

@@ -36,7 +36,7 @@ class ChannelOutline:
 
 @dataclass(frozen=True)
 class Outline:
-    """Time is cut into spans of `stride` windows. A span's DEL does its windows' damage, and its status is their worst."""
+    """Time is cut into spans of `stride` windows. A span has its windows' damage, and their worst status."""
 
     first: int  # windows since 1970
     last: int

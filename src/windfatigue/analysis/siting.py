@@ -211,7 +211,7 @@ def _farm_direction(grid: Grid, leads_deg: np.ndarray, rated_kw: float) -> np.nd
 def _offsets(leads: list[Offset], common_deg: float | None) -> list[Offset]:
     """With north unknown, a turbine keeps the direction that it first recorded, and only its steps are undone."""
     frame = leads[0].degrees if common_deg is None else common_deg
-    return [Offset(own.start, float(wrap(np.float64(frame - own.degrees)))) for own in leads]
+    return [Offset(own.start, float(wrap(frame - own.degrees))) for own in leads]
 
 
 def _site_columns(

@@ -86,7 +86,7 @@ def without_failures(results: Mapping[K, Piece[S] | InputError], skip: Skip | No
     pieces = {key: result for key, result in results.items() if not isinstance(result, InputError)}
     failures = {key: result for key, result in results.items() if isinstance(result, InputError)}
     for key, failure in failures.items():
-        place = key if isinstance(key, tuple) else (key,)
+        place: tuple = key if isinstance(key, tuple) else (key,)
         error = InputError(f"Turbine {', '.join(place)}: {failure}") if place[0] else failure
         if skip is None or len(failures) > len(pieces):
             raise error

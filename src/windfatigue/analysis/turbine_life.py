@@ -101,7 +101,7 @@ def assess_turbine(
     site = pd.DataFrame(columns=turbulence.COLUMNS)
     if design or settings.layout or settings.site.ambient_turbulence:
         site = wind.table(design.design if design else None, settings.turbine.cut_out_ms or _USUAL_CUT_OUT_MS)
-    found = TurbineLife(
+    lives = TurbineLife(
         lifetime=pd.DataFrame(
             [tables.lifetime_row(own, turbine, settings) for own in assessed], columns=tables.LIFETIME
         ),
@@ -118,7 +118,7 @@ def assess_turbine(
         hours=hours,
         standings=standings,
     )
-    return Output(found)
+    return Output(lives)
 
 
 def _climate(timeline: Timeline, relation: Relation | None, settings: Settings) -> tuple[Climate, str]:
@@ -168,7 +168,11 @@ def _standing(own: tables.Assessed, timeline: Timeline, hour_of: np.ndarray) -> 
     hourly = ranking.hourly_means(np.where(typical, damage, np.nan), hour_of)
     rate = life.long_term_rate(damage, own.estimate.measure.m, own.future, timeline)
     turbine_sd = own.load_sd if history.from_gauge.any() else history.turbine_sd
-    return ranking.Standing(hourly, rate, turbine_sd)
+    ran = typical & timeline.has_wind & ~timeline.idle & (damage > 0)
+    about_trend = np.log(own.estimate.measure.load_of(damage[ran]) / own.estimate.trend(timeline.wind_ms[ran]))
+    weights = damage[ran] ** (1 / own.estimate.measure.m)  # calm windows scatter most, and matter least
+    scatter = float(np.sqrt(np.average(about_trend**2, weights=weights))) if ran.any() else 0.0
+    return ranking.Standing(hourly, rate, scatter, turbine_sd)
 
 
 def _stiffness(own: tables.Assessed, turbine: tables.Turbine, settings: Settings) -> tables.StiffnessTables | None:

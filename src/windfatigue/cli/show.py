@@ -34,6 +34,10 @@ def _path(flow: Flow, result: str) -> None:
     print(f"\n{flow.opened.folder.path / result}")
 
 
+def _ascii(text: str) -> str:
+    return text.replace("−", "-").replace("–", "-")
+
+
 def _latest(status: TurbineStatus | None) -> str:
     if status is None:
         return "NoData"
@@ -43,7 +47,7 @@ def _latest(status: TurbineStatus | None) -> str:
 def _life(life: Row | None) -> list[str]:
     if not life:
         return ["-", "-"]
-    return [overview.years_left(life).replace("−", "-"), life["channel"]]
+    return [_ascii(overview.years_left(life)), life["channel"]]
 
 
 def _standing(row: Row | None) -> str:
@@ -63,14 +67,13 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
         sentences.append(most_missed(lives.capture))
     print()
     for sentence in filter(None, sentences):
-        print(printable(sentence.replace("−", "-")))
+        print(printable(_ascii(sentence)))
     if lives.scenarios.empty:
         return
-    rows = [
-        [own.scenario, f"{100 * (1 - own.damage_ratio):.1f} %", f"{100 * (1 - own.energy_ratio):.1f} %"]
-        + [years(own.years_gained).replace("−", "-").replace("–", "-")]
-        for own in overview.scenario_totals(lives, settings).itertuples()
-    ]
+    rows = []
+    for own in overview.scenario_totals(lives, settings).itertuples():
+        saved, lost = (f"{100 * (1 - ratio):.1f} %" for ratio in (own.damage_ratio, own.energy_ratio))
+        rows.append([own.scenario, saved, lost, _ascii(years(own.years_gained))])
     print()
     print_table(
         ["What if", f"{overview.leading_channel(lives, settings)} damage saved", "Energy lost", "Years gained"], rows

@@ -63,10 +63,9 @@ class Settings(Section):
     def for_lives(self) -> "Settings":
         """Only what a life depends on, so that no other key makes it be worked out again."""
         kept = {key: getattr(self, key) for key in Settings.model_fields if key not in ("name", "studies")}
-        monitoring = Monitoring(periods=self.monitoring.periods)
-        return Settings.model_construct(
-            **kept | {"monitoring": monitoring, "training": Training(seed=self.training.seed)}
-        )
+        kept["monitoring"] = Monitoring(periods=self.monitoring.periods)
+        kept["training"] = Training(seed=self.training.seed)
+        return Settings.model_construct(**kept)
 
     def channel_with(self, role: str) -> str | None:
         return next((name for name, its_role in self.roles.items() if its_role == role), None)

@@ -100,7 +100,7 @@ def plan_future(timeline: Timeline, known: np.ndarray, climate: Climate, availab
 
 
 def _running_shares(timeline: Timeline, running: np.ndarray, standing: np.ndarray, availability: float) -> np.ndarray:
-    """The share of each bin's time that the `running` windows stand for. Past cut-out it is 0, unless they show more."""
+    """The share of each bin's time that the `running` windows stand for. Past cut-out, only what they show."""
     ran = np.bincount(timeline.bins[running], minlength=BINS)
     stood = np.bincount(timeline.bins[standing], minlength=BINS)
     in_storms = ran / (ran + stood + 0.5)

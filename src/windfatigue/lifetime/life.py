@@ -12,7 +12,7 @@ from .history import History
 from .timeline import YEAR_S, Timeline
 
 _SEASON_SD = 0.05  # assumed error in the DEL at equal wind speed from seeing one season only; 0 after a year
-_SPELL_DAYS = 3  # turbulence and shear stay alike for about so long
+SPELL_DAYS = 3  # turbulence and shear stay alike for about so long
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _sampling_sd(misses: np.ndarray, rows: np.ndarray, timeline: Timeline) -> fl
     Where a few spells hold most of the error, they say little of its size, and it is widened.
     """
     by_window = np.bincount(rows, misses, len(timeline.time))
-    spells = [by_window, np.bincount(timeline.days, by_window), np.bincount(timeline.days // _SPELL_DAYS, by_window)]
+    spells = [by_window, np.bincount(timeline.days, by_window), np.bincount(timeline.days // SPELL_DAYS, by_window)]
     squares = max((own**2 for own in spells), key=np.sum)
     if not squares.sum() > 1e-20:
         return 0.0

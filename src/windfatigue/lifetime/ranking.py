@@ -13,7 +13,7 @@ import pandas as pd
 from ..site.climate import BINS
 from ..surrogate.period import few_blocks_factor
 from ..surrogate.spread import Z_90
-from .life import Rate
+from .life import SPELL_DAYS, Rate
 
 COLUMNS = ["relative_damage", "relative_damage_lo", "relative_damage_hi", "standing", "basis"]
 ABOVE, ALIKE, BELOW = "above the fleet", "alike", "below the fleet"
@@ -21,7 +21,8 @@ HOUR_NS = 3600 * 10**9
 _LEAST_SHARED_HOURS = 72
 _LEAST_SHARED_PART = 0.25  # of a turbine's own hours
 _LEAST_CORRELATION = 0.8  # of its wind with the others'
-_OTHER_WEATHER_SD = 0.05  # assumed error in DEL: at equal wind speed, two records differ in turbulence and shear
+_LASTING_PART = 0.25  # assumed: of the loads' scatter at equal wind speed, what a season or a year does not average out
+_BETWEEN_SPELLS = 0.5  # of that scatter's variance; 28 to 87 % was measured between days
 _ROUNDS = 20
 
 
@@ -31,6 +32,7 @@ class Standing:
 
     hourly: np.ndarray  # a window's mean damage in each hour of the record; NaN where it is unknown or abnormal
     rate: Rate
+    scatter: float  # of the logarithm of its DEL at equal wind speed, from turbulence and shear
     turbine_sd: float  # the error of its DEL that other turbines do not share
 
 
@@ -92,10 +94,12 @@ def _on_one_wind(standings: Mapping[str, Standing], hours: Mapping[str, Hours], 
     shares = np.mean([hours[name].shares for name in standings], axis=0)
     rates = []
     sd = []
-    for own in standings.values():
+    for name, own in standings.items():
         rates.append(shares @ own.rate.by_bin[:BINS] or own.rate.mean)
         trend_sd = np.abs(own.rate.trend_errors).mean() / Z_90
-        sd.append(np.linalg.norm([own.rate.sampling_sd, trend_sd, m * _OTHER_WEATHER_SD]))
+        spells = max(len(hours[name].numbers) / 24 / SPELL_DAYS, 1.0)
+        other_weather_sd = own.scatter * np.sqrt(_LASTING_PART**2 + _BETWEEN_SPELLS / spells)
+        sd.append(np.linalg.norm([own.rate.sampling_sd, trend_sd, m * other_weather_sd]))
     return np.array(rates), np.array(sd)
 
 

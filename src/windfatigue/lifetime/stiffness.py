@@ -78,14 +78,14 @@ def binned(spectrum: Spectrum) -> Spectrum:
 
 
 def damage_levels(law: Law) -> np.ndarray:
-    """Where the cycle jumps end. Lives are 1e7 cycles and more, so each jump takes as many as grow the damage a little."""
+    """Where the cycle jumps end. A life is 1e7 cycles or more, so a jump takes all that add a little damage."""
     turn = min(_MOST_STEP / _RELATIVE_STEP, law.failure_damage / 2)
     small = np.exp(np.arange(np.log(_FIRST_DAMAGE), np.log(turn), _RELATIVE_STEP))
     return np.concatenate([[0.0], small, np.arange(turn, law.failure_damage - 1e-9, _MOST_STEP), [law.failure_damage]])
 
 
 def years_to_reach(law: Law, spectrum: Spectrum, load_factors: np.ndarray) -> np.ndarray:
-    """The years from new to each of `damage_levels`, for each factor on the amplitudes. A jump takes its middle's rate."""
+    """The years from new to each of `damage_levels`, for each factor on the amplitudes, by the midpoint rule."""
     levels = damage_levels(law)
     stress = spectrum.mean + spectrum.amplitude * load_factors[:, None]
     middles = (levels[1:] + levels[:-1]) / 2

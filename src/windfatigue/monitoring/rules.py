@@ -124,7 +124,7 @@ def checks_alert(found: Mapping[Check, Level], raised: Mapping[Check, np.ndarray
 def doubted_channels(
     found: Mapping[Check, Level], raised: Mapping[Check, np.ndarray], evidence: Evidence, channels: list[str]
 ) -> np.ndarray:
-    """By channel and window, where one sensor could explain a high index: its gauge, or the SCADA behind a prediction."""
+    """By channel and window, where one sensor could explain a high index: its gauge, or a model's input."""
     doubted = evidence.unbacked.copy()
     for check, level in found.items():
         odd = raised[check] | (level.multiple >= 1)

@@ -75,7 +75,7 @@ def by_model(
         )
         return explain(seen, words)._replace(lead_s=RAISE_AFTER * clock.window_s)
 
-    changed = np.diff([alarm, stressed, failing, *raised.values()], prepend=False).any(axis=0)
+    changed = np.asarray(np.diff([alarm, stressed, failing, *raised.values()], prepend=False).any(axis=0))
     for start, stop in runs(alert):
         age = np.arange(stop - start)
         renewed = start + np.flatnonzero(changed[start:stop] | (age < _FRESH_WINDOWS) | (age % _FRESH_WINDOWS == 0))
@@ -96,8 +96,8 @@ def statuses(episodes: Sequence[Sequence[Raised]], has_data: np.ndarray, remarks
     cause = np.full(len(status), "", dtype=object)
     reason = remarks.astype(object)
     every = [raised for episode in episodes for raised in episode]
-    # Later ones overwrite, so of two that are as grave the first is shown.
-    for own in sorted(every[::-1], key=lambda own: (own.is_alarm, -CAUSES.index(own.finding.cause))):
+    gravest_first = sorted(every, key=lambda own: (not own.is_alarm, CAUSES.index(own.finding.cause)))
+    for own in reversed(gravest_first):
         rows = slice(own.start, own.stop)
         status[rows] = ALARM if own.is_alarm else ALERT
         cause[rows] = own.finding.cause

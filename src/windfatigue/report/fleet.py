@@ -68,9 +68,12 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
     if lives and channel:
         if lives.ranking.turbine.nunique() > 1:
             yield "ranking", list(fleet_plots.rankings(lives.ranking))
-        yield "site", list(fleet_plots.site_against_class(lives.site))
-        yield "scenarios", list(fleet_plots.gains_against_losses(lives.scenarios, channel))
-        yield "capture", list(fleet_plots.capture_matrices(lives.capture))
+        if len(lives.site):
+            yield "site", list(fleet_plots.site_against_class(lives.site))
+        if len(lives.scenarios):
+            yield "scenarios", list(fleet_plots.gains_against_losses(lives.scenarios, channel))
+        if len(lives.capture):
+            yield "capture", list(fleet_plots.capture_matrices(lives.capture))
 
     sample = pd.concat(outline.sample.assign(turbine=name) for name, outline in content.outlines.items())
     model = content.model

@@ -29,8 +29,16 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
     ranked = np.isfinite(relative)
     spread = np.abs(relative[ranked] - 1).max(initial=_LEAST_SPREAD)
     outline = {"size": 18 if len(names) <= _MOST_LABELS else 11, "line": {"width": 1, "color": "#444444"}}
-    shading = {"color": numbers(relative[ranked]), "colorscale": _DIVERGING, "cmin": 1 - spread, "cmax": 1 + spread}
-    markers = [(ranked, shading | {"colorbar": {"thickness": 10}}), (~ranked, {"color": "white"})]
+    shading: dict[str, Any] = {
+        "color": numbers(relative[ranked]),
+        "colorscale": _DIVERGING,
+        "cmin": 1 - spread,
+        "cmax": 1 + spread,
+    }
+    markers: list[tuple[np.ndarray, dict]] = [
+        (ranked, shading | {"colorbar": {"thickness": 10}}),
+        (~ranked, {"color": "white"}),
+    ]
     labels = np.array([f"{name}<br>{own:.2f}" if own > 0 else name for name, own in zip(names, relative, strict=True)])
     traces = [
         {

@@ -46,7 +46,7 @@ class Line:
 def leading_channel(lives: LifeTables, settings: Settings) -> str:
     """The channel by which the fleet is shown: the tower's fore-aft, which feels wind, turbulence and wakes alike."""
     channels = list(lives.ranking.channel)
-    return next(name for name in (settings.channel_with("tower_fa"), "tower_fa", *channels) if name in channels)
+    return next(name for name in (settings.channel_with("tower_fa") or "", "tower_fa", *channels) if name in channels)
 
 
 def overview(content: Content) -> list[Line]:
@@ -146,8 +146,8 @@ def shortest_life(lives: LifeTables) -> str:
     subject = f"{first['turbine']} has" if is_apart else "The shortest lives cannot be told apart, and have"
     amount = years_left(first)
     amount = amount.replace(" in all", " years in all") if amount.endswith("all") else f"{amount} years left"
-    screening = " That is a screening figure, from a generic turbine." if first["method"] == "generic" else ""
-    return f"{subject} {amount}, set by {first['channel']}.{screening}"
+    care = f" Read with care: {first['note']}." if first["note"] else ""
+    return f"{subject} {amount}, set by {first['channel']}.{care}"
 
 
 def scenario_totals(lives: LifeTables, settings: Settings) -> pd.DataFrame:

@@ -52,7 +52,7 @@ def dots(name: str, x: Iterable[float], y: Iterable[float], style: int = 0, size
     return {"name": text(name), "x": numbers(x), "y": numbers(y), "mode": "markers", "marker": marker}
 
 
-def line(name: str, x: Iterable[float], y: Iterable[float], style: int = 0) -> dict[str, Any]:
+def line(name: str, x: Iterable[float | None], y: Iterable[float], style: int = 0) -> dict[str, Any]:
     look = {"color": COLOURS[style % 7], "dash": _DASHES[style % 7], "width": 2}
     return {"name": text(name), "x": numbers(x, 14), "y": numbers(y), "mode": "lines", "line": look}
 

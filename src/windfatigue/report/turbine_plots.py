@@ -157,7 +157,7 @@ def stiffness_loss(curves: pd.DataFrame, draws: pd.DataFrame) -> Iterator[Figure
         has_age = own.remaining_years.notna().any()
         years = (own.remaining_years if has_age else own.life_years).to_numpy(float)
         if len(years := years[np.isfinite(years)]):
-            counts, edges = np.histogram(years, 20, np.quantile(years, [0, 0.98]))
+            counts, edges = np.histogram(years, 20, (years.min(), np.quantile(years, 0.98)))
             trace = {"type": "bar", "x": numbers((edges[1:] + edges[:-1]) / 2), "y": numbers(100 * counts / len(own))}
             label = "Years left" if has_age else "Life (years)"
             yield figure(f"{channel}: life by stiffness loss", [trace], label, "Draws (%)", showlegend=False)

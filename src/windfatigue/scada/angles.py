@@ -1,9 +1,13 @@
 """All arithmetic on angles, in degrees."""
 
+from typing import TypeVar
+
 import numpy as np
 
+Angles = TypeVar("Angles", float, np.ndarray)
 
-def wrap(degrees: np.ndarray) -> np.ndarray:
+
+def wrap(degrees: Angles) -> Angles:
     """To the span from −180° to 180°."""
     return (degrees + 180) % 360 - 180
 

@@ -65,7 +65,7 @@ def checked_positions(
     from_middle = np.hypot(east_m, north_m)
     if from_middle.max() > _FARTHEST_M:
         raise InputError(
-            f"{names[from_middle.argmax()]} is {from_middle.max() / 1000:.0f} km from the middle of the farm. Check its "
+            f"{names[from_middle.argmax()]} is {from_middle.max() / 1000:.0f} km from the farm's middle. Check its "
             "coordinates, and that they are in metres or in decimal degrees as the keys say."
         )
     positions = Positions(list(names), east_m, north_m, rotor_diameter_m)
@@ -75,7 +75,8 @@ def checked_positions(
             if 0 < from_middle.max() < rotor_diameter_m:
                 advice = "`x` and `y` must be in metres; for degrees, use `latitude` and `longitude`."
             raise InputError(
-                f"{name} and {near[0].name} stand in one place: {near[0].diameters * rotor_diameter_m:.3g} m apart, with rotors "
+                f"{name} and {near[0].name} stand in one place: "
+                f"{near[0].diameters * rotor_diameter_m:.3g} m apart, with rotors "
                 f"of {rotor_diameter_m:g} m. {advice}"
             )
     return positions

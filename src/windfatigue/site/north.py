@@ -53,11 +53,11 @@ class Segment:
     def after_step(self) -> "Segment | None":
         """The segment that has begun, if the latest days show a step. They are then taken out of this one."""
         for count, least_deg in _STEPS:
-            if len(self.days) <= count or abs(wrap(np.float64(self.seen_deg[-1] - self.lead_deg))) < least_deg / 2:
+            if len(self.days) <= count or abs(wrap(self.seen_deg[-1] - self.lead_deg)) < least_deg / 2:
                 continue
             latest = np.array(self.seen_deg[-count:])
             level = median_angle(latest)
-            step = abs(wrap(np.float64(level - self.lead_deg)))
+            step = abs(wrap(level - self.lead_deg))
             if step >= least_deg and (np.abs(wrap(latest - level)) < step / 2).all():
                 following = Segment(self.days[-count], round(level), self.days[-count:], self.seen_deg[-count:])
                 del self.days[-count:], self.seen_deg[-count:]
@@ -111,7 +111,7 @@ def common_offset(months: Sequence[np.ndarray], neighbours: Sequence[Sequence[Ne
     offset = None
     for totals in whole:
         found = _best_offset(totals, expected)
-        if found is not None and (offset is None or abs(wrap(np.float64(found - offset))) > _CLEAR_DEG):
+        if found is not None and (offset is None or abs(wrap(found - offset)) > _CLEAR_DEG):
             offset = found
     return _best_offset(with_last, expected) if offset is None else offset
 
@@ -148,4 +148,4 @@ def _best_offset(totals: np.ndarray, expected: np.ndarray) -> float | None:
     least = max(
         _LEAST_CORRELATION, _LEAST_SIGNIFICANCE / np.sqrt(np.count_nonzero(weights)), _LEAST_LEAD * rivals.max()
     )
-    return float(wrap(np.float64(BIN_DEG * best))) if correlation[best] >= least else None
+    return float(wrap(BIN_DEG * best)) if correlation[best] >= least else None

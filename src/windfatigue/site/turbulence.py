@@ -23,9 +23,9 @@ class DesignClass(NamedTuple):
     reference_turbulence: float
 
 
-def normal_sigma(reference_turbulence: float, wind_ms: np.ndarray) -> np.ndarray:
+def normal_sigma(reference_turbulence: float, wind_ms: np.ndarray | float) -> np.ndarray:
     """The IEC's normal turbulence model, ``Iref·(0.75·V + 5.6)`` in m/s: the 90 % quantile of the wind's σ."""
-    return reference_turbulence * (0.75 * wind_ms + 5.6)
+    return reference_turbulence * (0.75 * np.asarray(wind_ms) + 5.6)
 
 
 def reference_of(mean_turbulence_at_15: float) -> float:
@@ -88,7 +88,7 @@ class Turbulence:
         return np.array([free, behind]), np.array([1 - waked.mean(), waked.mean()])
 
     def _modelled(self, speed: int) -> tuple[np.ndarray, np.ndarray] | None:
-        """The same for the free wind and for each neighbour. A rare wind speed takes the directions of those near it."""
+        """The same for the free wind and for each neighbour. A rare wind speed borrows nearby speeds' directions."""
         distance = np.abs(self.wind_ms - speed)
         known = np.flatnonzero(np.isfinite(distance))
         if not len(known) or np.isnan(self.reference_turbulence):

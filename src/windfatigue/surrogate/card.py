@@ -46,7 +46,7 @@ def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
     if curve[-1].rmse < 0.9 * curve[-2].rmse:
         yield "\nThe error was still falling as windows were added: more gauge days should help."
     else:
-        yield "\nDoubling the windows lowered the error by under 10 %: only days with new conditions are likely to help."
+        yield "\nDoubling the windows lowered the error by under 10 %: only new conditions are likely to help."
 
     held_out = {f"turbine {turbine}": own for turbine, own in channel.leave_one_turbine_out.items()}
     if channel.windiest_days:

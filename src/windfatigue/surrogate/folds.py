@@ -25,7 +25,7 @@ def time_blocks(time: pd.Series, folds: int) -> np.ndarray:
 
 
 def run_blocks(wind: np.ndarray, folds: int, seed: int) -> np.ndarray:
-    """Each aeroelastic run's block, numbered at random. Runs at one wind speed may share a wind field, so they are one."""
+    """Each aeroelastic run's block, numbered at random. Runs at one wind speed are one: they may share a field."""
     blocks = pd.factorize(np.round(wind / _RUN_WIND_MS), sort=True)[0]
     if blocks.max() <= folds:
         blocks = np.arange(len(wind))

@@ -15,7 +15,7 @@ Columns = Mapping[str, np.ndarray]
 
 # A short campaign ties these to its weather by chance, so they start with little weight and never extrapolate.
 AMBIENT = (*BEARINGS, "temperature", "pressure", "air_density")
-# A bearing stands for one turbine's wakes and terrain, and does not carry to another. Only format 1 took it as an input.
+# A bearing stands for one turbine's wakes and terrain, and does not carry to another. Only format 1 uses it.
 _COMPASS = tuple(f"{signal}_{name}" for signal in BEARINGS for name in STATISTICS if name != "std")
 _AMBIENT_PRIOR = 0.2
 _LEAST_PRESENT = 0.7

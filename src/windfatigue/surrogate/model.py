@@ -97,7 +97,7 @@ class Surrogate:
         return table
 
     def _score(self, columns: Columns, states: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """The columns of the scores; and 0 inside the envelope, 1 for an unseen state, or 2 + the feature furthest out."""
+        """The scores; and 0 inside the envelope, 1 for an unseen state, or 2 + the feature furthest out."""
         frontend = self.frontend
         design = frontend.design(columns, states)
         wind = frontend.wind_used(columns, design)

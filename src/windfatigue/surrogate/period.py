@@ -39,7 +39,7 @@ def period_sd(damage: np.ndarray, days: np.ndarray, window_sd: np.ndarray, m: fl
     """
     shares = damage / (damage.sum() or 1.0)
     by_day = np.bincount(days, shares)
-    days_variance = errors.day_sd**2 * min(errors.persistence * by_day @ by_day, 1.0)
+    days_variance = errors.day_sd**2 * min(errors.persistence * float(by_day @ by_day), 1.0)
     return float(np.sqrt(windows_sd(shares, window_sd, m) ** 2 + days_variance + errors.bias_sd**2))
 
 

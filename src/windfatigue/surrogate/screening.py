@@ -54,7 +54,8 @@ def without_gauge_faults(
                     load[spell] = np.nan
                     sentences.append(
                         f"The {channel} gauge of {turbine} reads {jump.factor:.2g} times what SCADA explains for "
-                        f"{len(spell)} windows from {rows.time.iloc[spell[0]]:%Y-%m-%d %H:%M}. They are left out of training."
+                        f"{len(spell)} windows from {rows.time.iloc[spell[0]]:%Y-%m-%d %H:%M}. "
+                        "They are left out of training."
                     )
         rows = rows.assign(**{f"del_{channel}": load})
     return rows, sentences

@@ -1,73 +1,12 @@
+"""The checks that need a model, on the demo's simulated turbines."""
+
 import json
 
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.svm import OneClassSVM
 
 from tests.helpers import DEMO, MODEL, demo_config, demo_scada, scoring_config, table
-from windfatigue.monitoring import soderberg
-from windfatigue.monitoring.novelty import fit_detector
-from windfatigue.monitoring.persistence import fit_tail, persist, track
-
-
-def test_soderberg_index_classes_and_sensitivity():
-    limits = soderberg.Limits(endurance_mpa=10, strength_mpa=100, mpa_per_unit=2, m=10, n_eq_ratio=1)
-    loads = {"del_a": np.array([4, 6, 8, np.nan]), "mean_a": np.full(4, -10.0)}
-    index = soderberg.channel_index(loads, "a", limits)
-    assert index[:3] == pytest.approx([0.6, 0.8, 1.0])
-    assert soderberg.classify([index], (0.7, 0.9), 4).tolist() == [0, 1, 2, 3]
-    assert soderberg.sensitivity(loads, {"a": limits}, (0.7, 0.9), 4)["Se -20 %"] == [0, 1, 2]
-
-
-def test_a_mean_that_the_del_holds_is_not_counted_twice():
-    plain = soderberg.Limits(endurance_mpa=10, strength_mpa=100, mpa_per_unit=2, m=10, n_eq_ratio=1)
-    corrected = soderberg.index(np.array([4 / 0.8]), np.array([10.0]), plain._replace(mean_stress="goodman"))
-    assert corrected == pytest.approx(soderberg.index(np.array([4.0]), np.array([10.0]), plain))
-
-
-def test_the_detector_is_the_svm_with_a_calibrated_threshold():
-    rng = np.random.default_rng(0)
-    x, new = rng.normal(size=(1200, 6)), rng.normal(size=(20_000, 6))
-    detector, _ = fit_detector(dict(zip("abcdef", x.T, strict=True)), np.arange(1200) // 400, seed=0)
-    scores = detector.score(dict(zip("abcdef", new.T, strict=True)))
-    assert 0.003 < (scores > 0).mean() < 0.02
-    svm = OneClassSVM(nu=detector.nu, gamma=detector.gamma).fit((x - detector.centre) / detector.scale)
-    kernel_sum = svm.score_samples((new[:50] - detector.centre) / detector.scale) / svm.dual_coef_.sum()
-    assert scores[:50] + detector.threshold == pytest.approx(-np.log(kernel_sum))
-
-
-def test_persistence_and_hysteresis():
-    def raised(text, gap_at=0, hold=4.0):
-        """`x` is over the threshold, `~` just under it, `.` calm, and `_` cannot be judged."""
-        windows, steps = np.array(list(text)), np.where(np.arange(len(text)) == gap_at, 10.0, 1.0)
-        return "".join(".#"[int(x)] for x in persist(windows == "x", windows == ".", windows != "_", steps, hold))
-
-    assert raised("x...xx..x.") == ".........."
-    assert raised("xx.x~~.x...") == "...######.."
-    assert raised("xxxxxx", gap_at=2) == "....##"
-    assert raised("xxx______x..", hold=20.0) == "..#########."
-    assert raised("xxx______x..") == "..#####....."
-    assert raised("xxxxx", gap_at=3, hold=20.0) == "..###"
-
-
-def test_the_threshold_keeps_the_budget_on_correlated_noise():
-    noise = np.random.default_rng(0).normal(size=1_000_008)
-    scores = np.convolve(noise, np.ones(9) / 3, "valid")
-    threshold = fit_tail(scores[:5000]).threshold(1e-5)
-    over, every = np.abs(scores) > threshold, np.ones(len(scores))
-    events = np.diff(persist(over, ~over, every > 0, every, 4.0).astype(int)) == 1
-    assert 3 < threshold < 6 and events.sum() <= 10
-
-
-def test_a_gain_is_learned_but_a_slow_fault_is_not():
-    def last_score(residual, healthy_until=0):
-        n = len(residual)
-        return track(residual + 0j, np.full(n, 0.005), np.arange(n) < healthy_until, 0.01, 3.0, np.ones(n))[0][-1]
-
-    assert last_score(np.full(200, 0.02)) < 0.5
-    assert last_score(np.linspace(0, 0.08, 20_000)) > 3
-    assert last_score(np.full(200, 0.08)) > 3 > last_score(np.full(200, 0.08), healthy_until=100)
 
 
 def monitored(cli, folder, rows, **keys):

@@ -1,0 +1,82 @@
+"""Events on a real year, and faults put into it at random turbines and dates, found with SCADA alone.
+
+python -m experiments.alerts DATA
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import windfatigue as wf
+from experiments.common import Farm, print_table, quiet, read_farm
+
+SIZES = {
+    "frozen": (1,),
+    "gain": (0.04, 0.06, 0.08, 0.12),
+    "power": (0.08, 0.12, 0.18, 0.3),
+    "direction": (10, 15, 20, 60),
+}
+CAUSES = {"frozen": "sensor", "gain": "sensor", "power": "operation", "direction": "sensor"}
+WITHIN = {"frozen": "6h", "gain": "5D", "power": "7D", "direction": "10D"}
+TRIALS = 20
+_LENGTH = pd.Timedelta(days=25)
+
+
+def with_fault(
+    features: pd.DataFrame, fault: str, size: float, turbine: str, start: pd.Timestamp, end: pd.Timestamp
+) -> pd.DataFrame:
+    """A step in a direction stays; the other faults end."""
+    features = features.copy()
+    since = (features.turbine == turbine) & (features.time >= start)
+    rows = since & (features.time < end)
+    if fault == "frozen":
+        features.loc[rows, "wind_speed_mean"] = features.wind_speed_mean[rows].dropna().iloc[0]
+    elif fault == "gain":
+        features.loc[rows, "wind_speed_mean"] *= 1 + size
+    elif fault == "power":
+        features.loc[rows & (features.power_mean < 0.95 * features.power_mean.max()), "power_mean"] *= 1 - size
+    else:
+        directions = features.columns[features.columns.str.endswith("direction_mean")]
+        features.loc[since, directions] = (features.loc[since, directions] + size) % 360
+    return features
+
+
+def trial(farm: Farm, fault: str, size: float, seed: int) -> tuple[float, int, bool]:
+    """The delay in hours (NaN if it is missed), the events, and whether the first has the right cause."""
+    rng = np.random.default_rng(seed)
+    turbine = rng.choice(farm.features.turbine.unique())
+    start = farm.features.time.min() + pd.Timedelta(hours=int(rng.integers(30 * 24, 335 * 24)))
+    features = with_fault(
+        farm.features[farm.features.time < start + 1.5 * _LENGTH], fault, size, turbine, start, start + _LENGTH
+    )
+    events = wf.assess_health(features, turbine=farm.turbine).events
+    own = events[(events.turbine == turbine) & events.start.between(start, start + _LENGTH)]
+    if own.empty:
+        return np.nan, 0, False
+    return (own.start.iloc[0] - start) / pd.Timedelta(hours=1), len(own), own.cause.iloc[0] == CAUSES[fault]
+
+
+def main(data: Path) -> None:
+    farm = read_farm(data / "haute_borne" / "no_gauges.yaml")
+    for config in ("no_gauges", "gauged", "means_only"):
+        results = read_farm(data / "haute_borne" / f"{config}.yaml").results
+        print(f"{config}: {len(results.events)} events and {len(results.weather)} spells of weather")
+        for event in results.events.itertuples():
+            print(f"  {event.turbine} {event.start:%Y-%m-%d}: {event.reason}")
+    rows = []
+    for fault, sizes in SIZES.items():
+        for size in sizes:
+            delays, events, is_right = np.array([trial(farm, fault, size, seed) for seed in range(TRIALS)]).T
+            in_time = delays <= pd.Timedelta(WITHIN[fault]) / pd.Timedelta(hours=1)
+            counts = [int(own.sum()) for own in (events > 0, in_time, is_right)]
+            rows.append([fault, size, *counts, f"{pd.Series(delays).median():.0f}", int(events.max())])
+    print_table(
+        ["Fault", "Size", f"Found of {TRIALS}", "In time", "Right cause", "Median delay, h", "Most events"], rows
+    )
+
+
+if __name__ == "__main__":
+    quiet()
+    main(Path(sys.argv[1]))

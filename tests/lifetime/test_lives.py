@@ -1,0 +1,214 @@
+"""Lives against closed forms, and made-up turbines whose true life is 20 years."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import windfatigue as wf
+from experiments import made_up
+from experiments.made_up import PER_DAY, RATINGS, WEIBULL
+
+YEAR_S = 365.25 * 86400
+CHANNELS = made_up.channels()
+YEAR = made_up.scada(made_up.wind(365))
+LOADS = made_up.labels(YEAR)
+MONTH = YEAR[: 30 * PER_DAY]
+FLAT = {"flap": {"unit": "kNm", "m": 10, "design_del_1hz": 1000}}
+STEADY = made_up.scada(np.tile([7.2, 7.7, 8.3, 8.6], 1080))  # 30 days
+
+
+def lives(features, labels, channels=CHANNELS, monitoring=None, **lifetime):
+    found = wf.assess_life(
+        features, labels=labels, channels=channels, turbine=RATINGS, lifetime=lifetime, monitoring=monitoring
+    )
+    return found.set_index("channel")
+
+
+def flat(features, load, name="flap"):
+    return features[["turbine", "time"]].assign(**{f"del_{name}": load})
+
+
+def commissioned(years_ago):
+    return pd.Timestamp("2025-01-31", tz="UTC") - pd.Timedelta(seconds=years_ago * YEAR_S)
+
+
+@pytest.mark.parametrize(("age", "load"), [(5, 1000.0), (30, 1000.0), (5, 1100.0)])
+def test_a_steady_load_lasts_the_design_life_over_its_ratio_to_the_power_m(age, load):
+    row = lives(STEADY, flat(STEADY, load), FLAT, commissioned=commissioned(age)).loc["flap"]
+    life = 20 * (1000 / load) ** 10
+    assert (row.del_1hz, row.life_years, row.remaining_years) == pytest.approx((load, life, life - age))
+    assert (row.life_used, row.filled_share) == pytest.approx((age / life, 1 - 30 / 365.25 / age))
+    assert (row.hours, row.windows_gauge, row.windows_model) == (720, 4320, 0)
+
+
+def test_the_interval_is_the_gauges_and_the_seasons_error_to_the_power_m():
+    row = lives(STEADY, flat(STEADY, 1000.0), FLAT).loc["flap"]
+    assert (row.del_1hz_lo, row.del_1hz_hi) == pytest.approx(1000 * np.exp([-1.645 * 0.015, 1.645 * 0.015]), rel=1e-4)
+    error = 1.645 * 10 * np.hypot(0.015, 0.05 * (1 - 30 / 365.25))
+    assert (row.life_years_lo, row.life_years_hi) == pytest.approx(20 * np.exp([-error, error]), rel=1e-3)
+
+
+def test_a_design_del_at_its_own_cycles_is_the_same_load():
+    stated = 1000 * (20 * YEAR_S / 1e7) ** 0.1
+    channels = {"flap": {"unit": "kNm", "m": 10, "design_del": stated, "design_n_ref": 1e7}}
+    assert lives(STEADY, flat(STEADY, 1000.0), channels).life_years.item() == pytest.approx(20)
+
+
+@pytest.mark.parametrize(("on_curve", "basis"), [(15, "sn_curve"), (40, "design_del")])
+def test_the_shorter_of_two_lives_governs(on_curve, basis):
+    curve = {"section_modulus_m3": 1.0, "sn_curve": {"standard": "DNV-RP-C203", "class": "D"}}
+    labels = flat(STEADY, 1000.0).assign(damage_flap=600 / YEAR_S / on_curve)
+    row = lives(STEADY, labels, {"flap": FLAT["flap"] | curve}).loc["flap"]
+    assert (row.life_years_sn_curve, row.life_years_design_del) == pytest.approx((on_curve, 20))
+    assert (row.life_basis, row.life_years) == (basis, pytest.approx(min(on_curve, 20)))
+
+
+def test_months_add_up_to_the_year():
+    found = wf.assess_life(YEAR, labels=LOADS, channels=CHANNELS, turbine=RATINGS)
+    months = found.months.query("channel == 'm10'").set_index("month")
+    march = LOADS.del_m10[LOADS.time.dt.month == 3]
+    assert (months.del_1hz["2025-03"], months.hours["2025-03"]) == pytest.approx(((march**10).mean() ** 0.1, 744))
+    assert np.average(months.del_1hz**10, weights=months.hours) ** 0.1 == pytest.approx(found.del_1hz.max())
+
+
+def test_a_sound_year_gives_the_true_life():
+    assert lives(YEAR, LOADS, long_term_wind=WEIBULL).life_years.between(18, 22).all()
+
+
+def test_a_gauge_that_reads_high_for_two_days_is_no_damage():
+    labels = LOADS.copy()
+    labels.loc[100 * PER_DAY : 102 * PER_DAY - 1, ["del_m4", "del_m10"]] *= 3.5
+    found = lives(YEAR, labels, long_term_wind=WEIBULL)
+    assert found.life_years.between(18, 22).all() and found.windows_filled.between(280, 300).all()
+    assert found.note.str.contains("gauge fault").all()
+
+
+def test_a_rise_that_stays_is_damage():
+    labels = LOADS.copy()
+    labels.loc[300 * PER_DAY :, ["del_m4", "del_m10"]] *= 1.4
+    assert (lives(YEAR, labels, long_term_wind=WEIBULL).life_years < 15).all()
+
+
+def test_the_user_may_name_a_gauges_fault():
+    labels = flat(STEADY, np.where(STEADY.time < "2025-01-11", 1100.0, 1000.0))
+    period = {"turbine": "A", "start": "2025-01-01", "end": "2025-01-11", "condition": "faulty"}
+    by_sensor, by_turbine = (
+        lives(STEADY, labels, FLAT, {"periods": [own]}).life_years.item()
+        for own in (period | {"sensors": "flap"}, period)
+    )
+    assert by_sensor == pytest.approx(20)
+    assert by_turbine == pytest.approx(20 - 10 / 365.25 * (1.1**10 - 1))  # it counts, for the past only
+
+
+def test_an_outage_does_not_recur():
+    features = made_up.scada(YEAR.wind_speed_mean.to_numpy(), stopped=YEAR.index // PER_DAY // 90 == 1)
+    found = lives(features, made_up.labels(features), long_term_wind=WEIBULL, commissioned="2020-01-01")
+    assert found.life_years.between(18, 22).all() and (found.availability == 1).all()
+
+
+def test_the_future_runs_at_the_given_availability():
+    features = made_up.scada(STEADY.wind_speed_mean.to_numpy(), stopped=STEADY.index % 100 < 20)
+    labels = flat(features, np.where(features.state == "idle", 10.0, 1000.0))
+    seen_years = 30 / 365.25
+    for availability, runs in ((None, 1 - features.state.eq("idle").mean()), (0.5, 0.5)):
+        used = seen_years * features.state.ne("idle").mean()
+        life = lives(features, labels, FLAT, availability=availability).life_years.item()
+        assert life == pytest.approx(seen_years + (20 - used) / runs)
+
+
+@pytest.mark.parametrize(("gain", "calm"), [(0.94, 0.0), (1.06, 0.0), (1.06, 0.3)])
+def test_a_reference_wind_cancels_the_anemometers_gain_and_a_calm_year(gain, calm):
+    wind, reference = made_up.with_reference(365, seed=1, calm=calm)
+    features = made_up.scada(wind)
+    source = {"files": reference, "time": "time", "wind_speed": "speed"}
+    found = lives(features.assign(wind_speed_mean=gain * wind), made_up.labels(features), reference_wind=source)
+    assert found.life_years.between(16, 25).all()
+
+
+def test_a_reference_wind_that_does_not_follow_is_refused():
+    source = {"files": made_up.with_reference(365, seed=5)[1], "time": "time", "wind_speed": "speed"}
+    with pytest.raises(wf.InputError, match="correlation with the reference wind is only"):
+        lives(YEAR, LOADS, reference_wind=source)
+
+
+def test_calm_days_give_a_wide_interval_that_holds_the_truth():
+    features = made_up.scada(made_up.wind(45, seed=2, scale_ms=5))
+    found = lives(features, made_up.labels(features), long_term_wind=WEIBULL)
+    assert ((found.life_years_lo < 20) & (found.life_years_hi > 20) & (found.life_years < 50)).all()
+    assert found.uncovered_share["m10"] > 0.5 and "not covered" in found.note["m10"]
+    assert found.life_years_hi["m10"] / found.life_years_lo["m10"] > 3 * np.exp(2 * 1.645 * 10 * 0.046)
+
+
+def test_a_third_storm_window_is_no_cliff():
+    calm = made_up.wind(60, seed=2, scale_ms=6)
+
+    def life_with(count):
+        features = made_up.scada(np.where(np.isin(np.arange(len(calm)), 1000 * np.arange(1, count + 1)), 22.5, calm))
+        labels = made_up.labels(features)
+        labels.loc[features.wind_speed_mean == 22.5, "del_m10"] *= 1.4
+        return lives(features, labels, long_term_wind=WEIBULL).life_years["m10"]
+
+    one, two, three, four = map(life_with, (1, 2, 3, 4))
+    assert one > two > three > four and three / two > 0.75
+
+
+def test_abnormal_windows_do_not_dilute_the_long_cycles():
+    curve = {"section_modulus_m3": 0.02, "sn_curve": {"standard": "DNV-RP-C203", "class": "D"}}
+    levels = 3000 * np.sin(np.arange(len(STEADY)) / 20)
+    labels = flat(STEADY, 1000.0).assign(damage_flap=1e-7, residue_flap=[[own, own + 1.0] for own in levels])
+    period = {"turbine": "A", "start": "2025-01-02", "end": "2025-01-02 01:40", "condition": "faulty"}
+    worse = labels.assign(damage_flap=np.where(labels.time.between("2025-01-02", "2025-01-02 01:30"), 1e-4, 1e-7))
+    before, after = (
+        lives(STEADY, own, {"flap": {"unit": "kNm", "m": 4} | curve}, {"periods": [period]}).loc["flap"]
+        for own in (labels, worse)
+    )
+    assert before.damage_continuous > 1.5 * before.damage
+    assert after.life_years == pytest.approx(before.life_years * (1 - 10 * (1e-4 - 1e-7)), rel=1e-4)
+
+
+@settings(max_examples=12)
+@given(st.integers(0, len(MONTH) - 5), st.floats(1.0, 1.5))
+def test_real_damage_never_lengthens_a_life(row, factor):
+    labels = LOADS[: len(MONTH)].copy()
+    before = lives(MONTH, labels).life_years
+    labels.loc[row : row + 2, ["del_m4", "del_m10"]] *= factor
+    assert (lives(MONTH, labels).life_years <= before * (1 + 1e-9)).all()
+
+
+@settings(max_examples=12)
+@given(st.floats(0.5, 24.5))
+def test_one_more_ordinary_window_moves_a_life_by_little(speed):
+    longer = made_up.scada(np.append(MONTH.wind_speed_mean, speed))
+    labels = made_up.labels(longer)
+    labels.iloc[-1, 2:] = made_up.mean_load(speed, speed >= 3)
+    before, after = (lives(longer[:end], labels[:end], long_term_wind=WEIBULL).life_years for end in (-1, None))
+    assert np.abs(np.log(after / before)).max() < 0.1
+
+
+@settings(max_examples=5)
+@given(st.sampled_from([("Nm", 1e3), ("MNm", 1e-3)]))
+def test_units_do_not_matter(unit):
+    name, factor = unit
+    channels = {
+        key: own | {"unit": name, "design_del_1hz": factor * own["design_del_1hz"]} for key, own in CHANNELS.items()
+    }
+    labels = LOADS[: len(MONTH)]
+    scaled = labels.assign(del_m4=factor * labels.del_m4, del_m10=factor * labels.del_m10)
+    columns = ["life_years", "life_years_lo", "life_years_hi"]
+    pd.testing.assert_frame_equal(
+        lives(MONTH, scaled, channels, long_term_wind=WEIBULL)[columns],
+        lives(MONTH, labels, long_term_wind=WEIBULL)[columns],
+        rtol=1e-6,
+    )
+
+
+def test_the_capture_matrix_counts_windows_and_shares_out_the_damage():
+    features = STEADY.assign(wind_speed_std=STEADY.wind_speed_mean * np.tile([0.10, 0.14], 2160))
+    labels = flat(features, np.where(features.wind_speed_mean > 8, 1000 * 3**0.1, 1000))
+    cells = wf.assess_life(features, labels=labels, channels=FLAT, turbine=RATINGS).capture
+    assert cells[["wind_ms", "turbulence", "windows"]].to_numpy().tolist() == [
+        [speed, turbulence, 1080] for speed in (6, 8) for turbulence in (0.08, 0.12)
+    ]
+    assert cells.damage_share.tolist() == pytest.approx([1 / 8, 1 / 8, 3 / 8, 3 / 8])

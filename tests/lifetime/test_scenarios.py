@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+import windfatigue as wf
+from experiments import made_up
+from windfatigue.lifetime.stops import Rule, stopped_by
+
+FEATURES = made_up.scada(made_up.wind(120), stopped=np.arange(120 * 144) % 1000 < 10)
+LABELS = made_up.labels(FEATURES)
+TURBINE = made_up.RATINGS | {"rotor_diameter_m": 100}
+CLASS = {"design_class": "IIB", "commissioned": "2020-01-01"}
+
+
+def replay(rule, features=FEATURES, channel="tower_fa", **sections):
+    sections = sections or {"lifetime": CLASS}
+    lives = wf.assess_life(features, turbine=TURBINE, scenarios={"what if": {"stop": [rule]}}, **sections)
+    life = lives.query("channel == @channel").set_index("turbine")
+    return lives.scenarios.query("channel == @channel").set_index("turbine").join(life.remaining_years)
+
+
+def test_a_rule_holds_where_all_its_conditions_do():
+    wind = np.array([5, 10, 12, 12, np.nan])
+    direction = np.array([355, 5, 180, 10, 0])
+    month = np.array([1, 1, 2, 2, 3])
+    assert stopped_by([Rule((10, 12), None, None)], wind, direction, month).tolist() == [0, 1, 0, 0, 0]
+    assert stopped_by([Rule((6, None), (350, 10), None)], wind, direction, month).tolist() == [0, 1, 0, 0, 0]
+    assert stopped_by([Rule(None, (0, 360), [2]), Rule(None, None, [3])], wind, direction, month).tolist() == [
+        0,
+        0,
+        1,
+        1,
+        1,
+    ]
+
+
+def test_a_rule_that_never_applies_changes_nothing():
+    own = replay({"wind_ms": [60, 70]}).loc["A"]
+    assert (own.damage_ratio, own.energy_ratio, own.years_gained) == (1, 1, 0)
+
+
+def test_a_stopped_month_with_gauges_saves_its_damage_less_the_idling():
+    gauged = {"labels": LABELS, "channels": made_up.channels(), "lifetime": {"commissioned": "2020-01-01"}}
+    own = replay({"months": [2]}, channel="m4", **gauged).loc["A"]
+    stopped = FEATURES.time.dt.month == 2
+    truth = made_up.labels(FEATURES.assign(state=FEATURES.state.mask(stopped, "idle")))
+    assert own.energy_ratio == pytest.approx(FEATURES.power_mean[~stopped].sum() / FEATURES.power_mean.sum())
+    assert own.energy_lost_mwh == pytest.approx(FEATURES.power_mean[stopped].sum() / 6000)
+    assert own.damage_ratio == pytest.approx((truth.del_m4**4).sum() / (LABELS.del_m4**4).sum(), abs=0.01)
+    assert own.years_gained == pytest.approx(own.remaining_years * (1 / own.damage_ratio - 1), rel=0.02)
+
+
+def test_a_rule_that_stops_and_starts_all_the_time_is_worse_than_none():
+    features = made_up.scada(np.tile([10.1, 10.2, 11.3, 10.4], 2000))
+    own = replay({"wind_ms": [11, 12]}, features).loc["A"]
+    assert own.added_stops == 2000 and own.damage_ratio > 1 and own.years_gained < 0
+
+
+def test_a_stopped_turbine_casts_no_wake():
+    places = {"A": (0, 0), "B": (300, 0), "far": (0, 3000)}
+    sections = {"lifetime": CLASS, "layout": made_up.layout(places), "site": {"ambient_turbulence": 0.1}}
+    found = replay({"turbines": "A"}, made_up.farm(places, 30), **sections)
+    assert found.energy_ratio.tolist() == [0, 1, 1]
+    assert found.damage_ratio["A"] > 0 and found.damage_ratio["B"] < 0.95 and found.damage_ratio["far"] == 1
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ({}, "give any of"),
+        ({"wind_ms": [20, 10]}, "lower speed first"),
+        ({"months": [13]}, "months"),
+        ({"turbines": ["B"]}, "names 'B'"),
+        ({"from_deg": [0, 30]}, "needs the signal"),
+    ],
+)
+def test_a_rule_that_cannot_be_applied_is_an_error(rule, message):
+    with pytest.raises(wf.InputError, match=message):
+        replay(rule, FEATURES[:500])
