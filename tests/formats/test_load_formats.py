@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.formats import writers
 from windfatigue import InputError, equivalent_load, read_signal
-from windfatigue.formats.blocks import open_sheets
+from windfatigue.formats.opening import open_sheets
 from windfatigue.formats.sheet import Layout
 
 FLAP = writers.CHANNELS["Flap"][1]

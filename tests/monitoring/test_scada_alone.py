@@ -19,7 +19,11 @@ def health(features):
 
 def test_a_healthy_farm_is_quiet():
     found = health(FARM)
-    assert found.events.empty and found.weather.reason.str.startswith("storm").all() and set(found.windows.status) == {"Normal"}
+    assert (
+        found.events.empty
+        and found.weather.reason.str.startswith("storm").all()
+        and set(found.windows.status) == {"Normal"}
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,7 +51,9 @@ def test_a_lone_turbine_is_held_against_its_own_past(fault, size):
 
 def test_icing_is_weather_and_one_spell():
     iced = FARM.time.between(START, START + pd.Timedelta(days=3))
-    features = FARM.assign(temperature_mean=np.where(iced, -2.0, 8.0) + np.sin(FARM.index), power_mean=FARM.power_mean * (1 - 0.6 * iced))
+    features = FARM.assign(
+        temperature_mean=np.where(iced, -2.0, 8.0) + np.sin(FARM.index), power_mean=FARM.power_mean * (1 - 0.6 * iced)
+    )
     found = health(features)
     assert found.events.empty and found.weather.reason.str.startswith("icing").sum() == 1
 

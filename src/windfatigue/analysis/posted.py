@@ -6,7 +6,7 @@ import pandas as pd
 from ..config.farm import Config
 from ..errors import InputError
 from ..scada.catalogue import STATES
-from ..scada.checks import check_rows, check_statistics
+from ..scada.checks import check_missing, check_rows, check_statistics, spoil_with_extremes
 from ..scada.states import UNKNOWN
 from .features import scada_spec
 from .model import Model
@@ -20,11 +20,11 @@ def score_rows(rows: list[Row], config: Config, model: Model) -> pd.DataFrame:
     table = pd.DataFrame(rows, index=range(len(rows)), dtype=object)
     in_files = scada_spec(config.scada, config.window).wanted if config.scada else {}
     no_time = np.zeros(len(rows), dtype=np.int64)
-    features = {}
-    for name in model.features:
-        values = _field(table, name, in_files.get(name))
-        features[name] = check_rows(name, values, no_time, config.window_s, config.turbine.rated_power_kw, [])
-    check_statistics(features, no_time, [])
+    rated_kw = config.turbine.rated_power_kw
+    present = check_missing({name: _field(table, name, in_files.get(name)) for name in model.features}, no_time, [])
+    features = {name: check_rows(name, own, no_time, config.window_s, rated_kw, []) for name, own in present.items()}
+    spoil_with_extremes(features, present)
+    check_statistics(features, no_time, rated_kw, [])
     frame = pd.DataFrame(features)
     status = config.scada.status if config.scada else None
     if "state" in table:
@@ -44,4 +44,4 @@ def _field(table: pd.DataFrame, feature: str, in_files: Wanted | None) -> np.nda
         raise InputError(f"rows: the model needs the field {feature!r}")
     if in_files.column not in table:
         raise InputError(f"rows: the model needs the field {in_files.column!r} or {feature!r}")
-    return converted(pd.to_numeric(table[in_files.column], errors="coerce").to_numpy(float), in_files, "", "rows", [])
+    return converted(pd.to_numeric(table[in_files.column], errors="coerce").to_numpy(float), in_files, "", "rows")

@@ -32,10 +32,7 @@ def _read(inputs: Inputs, source: ReferenceWind, stamps: list[Found]) -> Output[
     blocks = list(inputs.blocks(source, [own.column for own in wanted.values()], [], notes))
     columns = {
         key: np.concatenate(
-            [
-                converted(block.columns[own.column], own, block.units[own.column], found.path, notes)
-                for found, block in blocks
-            ]
+            [converted(block.columns[own.column], own, block.units[own.column], found.path) for found, block in blocks]
         )
         for key, own in wanted.items()
     }

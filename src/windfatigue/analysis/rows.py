@@ -86,7 +86,7 @@ class Splitter:
         columns = {}
         for name, wanted in self.spec.wanted.items():
             if wanted.column in block.columns:
-                columns[name] = converted(block.columns[wanted.column], wanted, block.units[wanted.column], path, notes)
+                columns[name] = converted(block.columns[wanted.column], wanted, block.units[wanted.column], path)
             else:
                 columns[name] = np.full(count, np.nan)
         if status := self.spec.status:
@@ -139,6 +139,11 @@ def fill_window(block: Block, duration: float, number: int, window: int) -> Bloc
 def unit_factor(wanted: Wanted, stated: str, path: str) -> float:
     """The factor to the wanted unit, from the unit that the config or the file states. If both do, they must agree."""
     known = stated if quantity(stated) else None
+    if wanted.unit and not (wanted.given_unit or known) and stated not in ("", "-", wanted.unit):
+        raise InputError(
+            f"{path}, column {wanted.column!r}: its unit {stated!r} is not known, so it cannot be converted to "
+            f"{wanted.unit}. State a unit in the config, or correct the file."
+        )
     unit = wanted.given_unit or known
     try:
         if wanted.given_unit and known and conversion(known, wanted.given_unit) != 1:
@@ -148,11 +153,8 @@ def unit_factor(wanted: Wanted, stated: str, path: str) -> float:
         raise InputError(f"{path}, column {wanted.column!r}: {error} Correct the column or its unit.") from error
 
 
-def converted(values: np.ndarray, wanted: Wanted, stated: str, path: str, notes: list[Note]) -> np.ndarray:
+def converted(values: np.ndarray, wanted: Wanted, stated: str, path: str) -> np.ndarray:
     """In the wanted unit. Missing-value codes go first, as they would no longer be known afterwards."""
-    if wanted.unit and not wanted.given_unit and stated.strip("-") and stated != wanted.unit and not quantity(stated):
-        action = f"taken as {wanted.unit}; check and set its unit"
-        notes.append(Note(wanted.column, "unit not known", action, 1, repr(stated), doubt=True))
     return np.where(np.isin(values, MISSING_CODES), np.nan, values) * unit_factor(wanted, stated, path)
 
 

@@ -138,7 +138,7 @@ def _checked_labels(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         for kind, column in (("del", channel.column), ("mean", channel.mean_column)):
             if column in table and (f"{kind}_{name}" not in table or column == f"{kind}_{name}"):
                 wanted = Wanted(str(column), channel.input_unit, channel.unit)
-                kept[f"{kind}_{name}"] = converted(_numbers(table[column], "labels"), wanted, "", "`labels`", [])
+                kept[f"{kind}_{name}"] = converted(_numbers(table[column], "labels"), wanted, "", "`labels`")
             elif f"{kind}_{name}" in table:
                 kept[f"{kind}_{name}"] = _numbers(table[f"{kind}_{name}"], "labels")
         if f"del_{name}" not in kept:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError, log
 from ..fatigue.counting import equivalent_load
+from ..formats.clock import NO_UNIT
 from ..formats.files import find_files
 from ..formats.signal import Signal, read_signal
 from ..signals.quality import check_windows
@@ -16,9 +17,14 @@ from .text import print_table
 
 
 def print_loads(
-    files: list[str], channels: list[str], slopes: list[float], n_eq: float | None, time: str | None, as_json: bool
+    files: list[str],
+    channels: list[str],
+    slopes: list[float],
+    n_eq: float | None,
+    time: tuple[str | None, str | None],
+    as_json: bool,
 ) -> bool:
-    """Print the DELs of those files that can be read. Return whether all could."""
+    """Print the DELs of those files that can be read. Return whether all could. `time` is its column and format."""
     rows = []
     all_read = True
     for pattern in files:
@@ -41,13 +47,16 @@ def print_loads(
 
 
 def _loads(
-    file: str, channel: str, slopes: list[float], n_eq: float | None, time: str | None
+    file: str, channel: str, slopes: list[float], n_eq: float | None, time: tuple[str | None, str | None]
 ) -> Iterator[dict[str, Any]]:
-    signal = read_signal(file, channel, time)
+    signal = read_signal(file, channel, *time)
     if (cycles := signal.duration_s if n_eq is None else n_eq) is None:
         raise InputError(
-            f"{file} has no time column with a usual name, so its duration is unknown. Give --n-eq or --time."
+            f"{file} has no column that is clearly its time, so its duration is unknown. Give --n-eq or --time."
         )
+    if n_eq is None:
+        _check_time_unit(file, signal, cycles)
+        log.info("%s: %.7g s, from %s.", file, cycles, signal.time_axis)
     try:
         loads = equivalent_load(signal.values, slopes, cycles)
     except InputError as error:
@@ -56,6 +65,16 @@ def _loads(
         log.warning("%s, channel %r is counted as it is, but %s.", file, channel, doubt)
     for m, load in zip(slopes, loads.tolist(), strict=True):
         yield {"file": file, "channel": channel, "unit": signal.unit, "m": m, "n_eq": cycles, "del": load}
+
+
+def _check_time_unit(file: str, signal: Signal, duration_s: float) -> None:
+    """Loads are sampled at 1 Hz or more. With no unit stated, whole steps of 2 or more are as likely to be ms."""
+    step = duration_s / len(signal.values)
+    if signal.time_axis.endswith(NO_UNIT) and step >= 2:
+        raise InputError(
+            f"{file}: its time states no unit, and steps by {step:g}, which can be seconds or milliseconds. "
+            "Give --time-format, or --n-eq."
+        )
 
 
 def _doubt(signal: Signal, m: float) -> str:

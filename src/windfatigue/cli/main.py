@@ -82,16 +82,15 @@ def demo(out: Out = "windfatigue-demo", jobs: Jobs = None) -> None:
 
 @app.command()
 def init(
-    scada_file: str,
-    load_file: Annotated[str | None, Argument()] = None,
+    files: Annotated[list[str], Argument(metavar="FILE...")],
     out: Annotated[Path, Option(metavar="CONFIG", help="The config to write.")] = Path("farm.yaml"),
 ) -> None:
-    """Propose a config from one SCADA file and, if you have gauges, one load file."""
-    from ..config.proposal import propose
+    """Propose a config from your files, in any order: SCADA, and any loads, layout and long-term wind."""
+    from ..proposal.text import propose
 
     if out.exists():
         raise InputError(f"{out} exists. Delete it, or choose another --out.")
-    text = propose(scada_file, load_file, out.parent)
+    text = propose(files, out.parent)
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_text(text, encoding="utf-8")
     print(f"Wrote {out}. Settle the lines marked TODO, then: windfatigue run {out} --out out")
@@ -238,12 +237,15 @@ def equivalent_loads(
     m: Annotated[list[float], Option("-m", "--m", metavar="M", help="The S-N slope. May be repeated.")],
     n_eq: Annotated[float | None, Option(metavar="N", help="By default the duration in seconds: the 1 Hz DEL.")] = None,
     time: Annotated[str | None, Option(metavar="NAME", help="The time column, if its name is unusual.")] = None,
+    time_format: Annotated[
+        str | None, Option(metavar="FORMAT", help="What that column counts, such as seconds, milliseconds or excel.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Print damage-equivalent loads of files, with no config."""
     from .loads import print_loads
 
-    if not print_loads(files, channel, m, n_eq, time, as_json):
+    if not print_loads(files, channel, m, n_eq, (time, time_format), as_json):
         raise typer.Exit(BAD_INPUT)
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import nearest
-from ..formats.dates import NUMERIC_FORMATS
 from ..formats.files import TURBINE
 from ..formats.sheet import Layout
 from ..formats.text import letters
+from ..formats.time_axis import FORMATS
 from ..scada.catalogue import KNOWN, STATES, STATISTICS
 from ..signals.units import conversion
 from .section import Name, Names, Section
@@ -39,7 +39,9 @@ class Reading(Section):
 
     @property
     def layout(self) -> Layout:
-        return Layout(**{field.name: getattr(self, field.name) for field in fields(Layout)})
+        return Layout(
+            **{field.name: getattr(self, field.name) for field in fields(Layout) if hasattr(self, field.name)}
+        )
 
     @field_validator("timezone")
     @classmethod
@@ -61,8 +63,8 @@ class Reading(Section):
     @field_validator("time_format")
     @classmethod
     def _known_format(cls, pattern: str | None) -> str | None:
-        if pattern and "%" not in pattern and pattern not in NUMERIC_FORMATS:
-            raise ValueError(f'use {", ".join(NUMERIC_FORMATS)}, or a pattern such as "%d.%m.%Y %H:%M"')
+        if pattern and "%" not in pattern and pattern not in FORMATS:
+            raise ValueError(f'use {", ".join(FORMATS)}, or a pattern such as "%d.%m.%Y %H:%M"')
         return pattern
 
 

@@ -1,7 +1,6 @@
 """The one way to read any input: named columns of a file, as numbers, text and UTC times, in bounded blocks."""
 
-import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -11,27 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError, Note
-from . import bladed, delimited, excel, hawc2, openfast, parquet, tdms
 from .clock import Clock
 from .columns import absent, locate, turbines_in_names, unit_of
 from .dates import NO_TIME
-from .files import TURBINE, companions, suffix
-from .numbers import BadCell, is_text, to_numbers, to_text
+from .files import TURBINE
+from .numbers import BadCell, is_text, to_numbers, to_text, without_codes
+from .opening import open_sheets
 from .sheet import Layout, Sheet
+from .time_axis import choose_time, unit_of_time
 
 ABSENT = "column absent"  # the reason of the note about a column that a file lacks
-
-_Opener = Callable[[str, Layout, Collection[str], list[Note]], list[Sheet]]
-_OPENERS: dict[str, _Opener] = {
-    ".parquet": parquet.open_parquet,
-    ".pq": parquet.open_parquet,
-    ".xlsx": excel.open_workbook,
-    ".xlsm": excel.open_workbook,
-    ".out": openfast.open_text,
-    ".outb": openfast.open_binary_output,
-    ".sel": hawc2.open_hawc2,
-    ".tdms": tdms.open_tdms,
-}
 
 
 @dataclass
@@ -42,6 +30,7 @@ class Block:
     time: np.ndarray | None  # UTC, ns since 1970
     columns: dict[str, np.ndarray]
     units: dict[str, str] = field(default_factory=dict)
+    time_axis: str = ""  # in words: its column, and what that counts
 
     def take(self, rows: np.ndarray | slice) -> "Block":
         time = None if self.time is None else self.time[rows]
@@ -66,20 +55,6 @@ def naming(path: str) -> Iterator[None]:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
     except Exception as error:  # parsers raise every kind of error on a damaged file
         raise InputError(f"{path} is damaged, or not in the format that its extension says ({error!r}).") from error
-
-
-def open_sheets(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
-    """Open a file with the reader for its extension; an unknown one is taken for delimited text."""
-    extension = suffix(path)
-    if extension in (".xls", ".xlsb", ".ods"):
-        raise InputError(f"{extension} workbooks are not read. Save it as .xlsx or CSV.")
-    opener = _OPENERS.get(extension, delimited.open_delimited)
-    if extension == ".dat" and companions(path):
-        opener = hawc2.open_hawc2
-    elif re.fullmatch(r"\.[$%]\d+|\.\$pj", extension):
-        opener = bladed.open_bladed
-    with np.errstate(all="ignore"):  # a damaged scale gives NaN, which is refused later
-        return opener(path, layout, wanted, notes)
 
 
 def read_blocks(
@@ -133,34 +108,38 @@ def _read_sheet(
     notes: list[Note],
 ) -> Iterator[Block]:
     time_at = _key_column(sheet, layout.time, sheet.time)
-    turbine_at = _key_column(sheet, layout.turbine_column)
     date_at = _key_column(sheet, layout.date)
+    if time_at is None and layout.finds_time and (found := choose_time(sheet)):
+        time_at, date_at = found
+    turbine_at = _key_column(sheet, layout.turbine_column)
     stamp_at = [at for at in (date_at, time_at) if at is not None]
     # Rows with no time pair up by their place, so only a row that is empty in every column may be dropped.
     others = [at for place in places.values() for at in place.values()] if stamp_at else range(len(sheet.names))
     positions = [at for at in dict.fromkeys([*stamp_at, turbine_at, *others]) if at is not None]
     clock = None
     if time_at is not None:
-        clock = Clock(layout, sheet.units[time_at], sheet.decimal, lambda: map(_stamps, sheet.read(stamp_at)))
+        clock = Clock(layout, unit_of_time(sheet, time_at), sheet.decimal, lambda: map(_stamps, sheet.read(stamp_at)))
     first_row = sheet.first_row
     for arrays in sheet.read(positions):
-        chunk = _Chunk(path, sheet, dict(zip(positions, arrays, strict=True)), first_row, notes)
+        chunk = _Chunk(path, sheet, bool(layout.decimal), dict(zip(positions, arrays, strict=True)), first_row, notes)
         first_row += len(arrays[0])
         chunk.keep(~_blank(arrays))
         turbines = None if turbine_at is None else chunk.text(turbine_at)
         time = None
+        time_axis = ""
         if clock and time_at is not None:
             with chunk.at(time_at):
                 time = clock.read(_stamps([chunk.arrays[at] for at in stamp_at]), turbines)
+            time_axis = f"column {sheet.names[time_at] or time_at + 1!r}: {clock.words}"
         kept = chunk.keep_only(time is None or time != NO_TIME, "no time")
         kept_too = chunk.keep_only(turbines is None or turbines[kept] != "", "no turbine")
         for turbine, place in places.items():
             columns = {name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()}
             units = {name: unit_of(sheet, at) for name, at in place.items()}
-            block = Block(turbine, None if time is None else time[kept][kept_too], columns, units)
+            block = Block(turbine, None if time is None else time[kept][kept_too], columns, units, time_axis)
             if place and len(chunk.rows):
                 yield from [block] if turbines is None else _by_turbine(block, turbines[kept][kept_too])
-    notes.extend(clock.notes() if clock else [])
+    notes.extend(note._replace(example=note.example or path) for note in (clock.notes() if clock else []))
 
 
 @dataclass
@@ -169,6 +148,7 @@ class _Chunk:
 
     path: str
     sheet: Sheet
+    decimal_is_stated: bool
     arrays: dict[int, pa.Array]
     first_row: int
     notes: list[Note]
@@ -198,7 +178,7 @@ class _Chunk:
 
     def numbers(self, position: int) -> np.ndarray:
         with self.at(position):
-            return to_numbers(self.arrays[position], self.sheet.decimal)
+            return without_codes(to_numbers(self.arrays[position], self.sheet.decimal, self.decimal_is_stated))
 
     def text(self, position: int) -> np.ndarray:
         codes, words, guessed = to_text(self.arrays[position])
@@ -213,6 +193,7 @@ def _stamps(columns: list[pa.Array]) -> pa.Array:
     if len(columns) == 1:
         return columns[0]
     day, time = (pc.cast(column, pa.string()) for column in columns)
+    time = pc.replace_substring_regex(time, r"^(1899-12-3.|1900-01-01)[T ]", "")  # Excel's day 0
     return pc.binary_join_element_wise(pc.replace_substring_regex(day, r"[T ]00:00:00[.0]*$", ""), time, " ")
 
 

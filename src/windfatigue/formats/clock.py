@@ -10,69 +10,109 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import Note
-from ..signals.units import conversion, quantity
-from .dates import NO_TIME, NUMERIC_FORMATS, SECOND, from_numbers, numeric_format, parse_dates, settle_day_first
+from .dates import DAY, NO_TIME, NUMBER, SECOND, holds_dates, parse_dates, settle_day_first, times_of_day
 from .numbers import BadCell, is_text, to_numbers, to_text
 from .sheet import Layout
+from .time_axis import COMPACT, FORMATS, Count, choose_count
 
-_DAY = 86400 * SECOND
+NO_UNIT = "no stated unit, taken as seconds"
 
 
 class Clock:
     """Converts the chunks of one time column, and keeps what it decided so that all are read alike."""
 
     def __init__(self, layout: Layout, unit: str, decimal: str, column: Callable[[], Iterable[pa.Array]]) -> None:
+        self.words = "dates and times"  # what the column was found to hold
         self._layout = layout
+        self._unit = unit
         self._decimal = decimal
-        self._seconds = conversion(unit, "s") if quantity(unit) == "time" else None
-        self._format = layout.time_format
+        self._count: Count | None = None
         self._day_first = cache(lambda: settle_day_first(column()) if layout.day_first is None else layout.day_first)
         self._repeated_hours: dict[tuple[int | str, int], tuple[int, bool]] = {}
+        self._latest: dict[int | str, int] = {}  # of each turbine, for a clock that wraps
 
     def read(self, column: pa.Array, turbines: np.ndarray | None) -> np.ndarray:
-        """UTC in ns since 1970; `NO_TIME` where a row has none. Plain seconds count from 1970."""
+        """UTC in ns since 1970; `NO_TIME` where a row has none. A time with no date counts from 1970."""
         if pa.types.is_dictionary(column.type):
             column = column.dictionary_decode()
+        if pa.types.is_duration(column.type):
+            self.words = "a duration"
+            return pc.fill_null(pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()), NO_TIME).to_numpy()
         zoned: np.ndarray | bool
         if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
             zone = getattr(column.type, "tz", None)
-            times = pc.cast(pc.cast(column, pa.timestamp("ns", zone)), pa.int64())
-            times = (pc.fill_null(times, NO_TIME) if times.null_count else times).to_numpy()
+            stamps = pc.cast(pc.cast(column, pa.timestamp("ns", zone)), pa.int64())
+            times = (pc.fill_null(stamps, NO_TIME) if stamps.null_count else stamps).to_numpy()
             zoned = zone is not None
-        elif pa.types.is_duration(column.type):
-            return pc.fill_null(pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()), NO_TIME).to_numpy()
         elif self._is_numeric(column):
-            values = to_numbers(column, self._decimal)
-            kind = self._format = self._format or numeric_format(values)
-            if kind == "compact":
-                digits = pa.array([f"{value:.0f}" for value in values.tolist()])
-                times, zoned = parse_dates(digits, None, self._day_first)
-            else:
-                kind = "seconds" if kind == "excel" and self._seconds and not self._layout.time_format else kind
-                times = from_numbers(values * ((kind == "seconds" and self._seconds) or 1), kind)
-                zoned = kind != "excel"
+            times, zoned = self._from_numbers(column, turbines)
+        elif not self._layout.time_format and holds_dates(column[:20]) == "clock":
+            self.words = "times of day"
+            times = self._unwrapped(*times_of_day(column), turbines)
+            zoned = False
         else:
-            text = column if is_text(column) else pc.cast(column, pa.string())
-            times, zoned = parse_dates(text, self._layout.time_format, self._day_first)
+            times, zoned = parse_dates(column, self._layout.time_format, self._day_first)
         if self._layout.timezone == "UTC" or np.all(zoned):
             return times
         return np.where(zoned, times, self._to_utc(np.where(zoned, NO_TIME, times), turbines))
 
     def notes(self) -> list[Note]:
-        """A warning for a repeated hour that the file holds only once, so that it could be either."""
-        once = [latest for latest, again in self._repeated_hours.values() if not again]
-        example = str(pd.Timestamp(once[0])) if once else ""
-        return [Note("time", "hour that the clock repeats, found once", "taken as summer time", len(once), example)][
-            : len(once)
-        ]
+        """An epoch that was not stated, and a repeated hour that the file holds only once, so that it could be either."""
+        notes = []
+        if self._count and self._count.at_1970 and not (self._layout.time_format or "since" in self._unit):
+            notes.append(Note("time", "plain numbers", f"taken as {self.words}; set `time_format` if they are not"))
+        if once := [latest for latest, again in self._repeated_hours.values() if not again]:
+            reason = "hour that the clock repeats, found once"
+            notes.append(Note("time", reason, "taken as summer time", len(once), str(pd.Timestamp(once[0]))))
+        return notes
 
     def _is_numeric(self, column: pa.Array) -> bool:
-        if self._format:
-            return self._format in (*NUMERIC_FORMATS, "compact")
+        if self._count or self._layout.time_format:
+            return self._count is not None or self._layout.time_format in FORMATS
         if not is_text(column):
-            return True
-        first = next((word for word in to_text(column[:1000])[1] if re.search(r"\d", word)), "")
-        return bool(re.fullmatch(r"[-+]?(\d[\d, ]*(\.\d*)?|[\d.]*,\d+)([eE][-+]?\d+)?", first) and " " not in first)
+            return not pa.types.is_time(column.type)
+        first = next((word for word in to_text(column[:100])[1] if re.search(r"\d", word)), "")
+        return bool(NUMBER.fullmatch(first))
+
+    def _from_numbers(self, column: pa.Array, turbines: np.ndarray | None) -> tuple[np.ndarray, bool]:
+        """The times, and whether they are in UTC already."""
+        values = to_numbers(column, self._decimal, is_stated=True)
+        count = self._count = self._count or choose_count(values, self._unit, self._layout.time_format)
+        is_assumed = count == FORMATS["seconds"] and not (self._unit or self._layout.time_format)
+        self.words = NO_UNIT if is_assumed else count.words
+        if count == COMPACT:
+            digits = pa.array([f"{value:.0f}" for value in values.tolist()])
+            return parse_dates(digits, None, self._day_first)[0], False
+        known = np.isfinite(values)
+        seconds = np.where(known, values - count.at_1970, 0.0) * count.unit_s
+        if np.abs(seconds).max(initial=0.0) > 9e9:
+            row = int(np.abs(seconds).argmax())
+            raise BadCell(row, f"{values[row]:g} is not a time. Correct it, or set `time_format`")
+        if count.unit_s * SECOND == DAY and count.at_1970:  # day numbers are often rounded
+            step = np.diff(np.unique(seconds[known])).min(initial=600.0)
+            seconds = np.round(seconds / 60) * 60 if step > 50 else np.round(seconds, 0 if step > 0.9 else 3)
+        is_calendar = seconds.max(initial=0.0) > 1e6  # a float of that size holds no more than microseconds
+        nanoseconds = np.round(seconds * 1e6).astype(np.int64) * 1000 if is_calendar else np.round(seconds * 1e9)
+        times = np.where(known, nanoseconds.astype(np.int64), NO_TIME)
+        if 0.99 * DAY < times.max(initial=0) <= DAY or self._latest:  # seconds of the day
+            times = self._unwrapped(times, DAY, turbines, least_drop=0.98)
+        return times, not count.is_local
+
+    def _unwrapped(
+        self, times: np.ndarray, period: int, turbines: np.ndarray | None, least_drop: float = 0.5
+    ) -> np.ndarray:
+        """Add a `period` each time that a turbine's clock starts again, as at midnight."""
+        if not period:
+            return times
+        times = times.copy()
+        for turbine in [0] if turbines is None else pd.unique(turbines):
+            rows = np.flatnonzero((times != NO_TIME) & (True if turbines is None else turbines == turbine))
+            if len(rows):
+                passed, before = divmod(self._latest.get(turbine, int(times[rows[0]]) % period), period)
+                wraps = np.diff(times[rows], prepend=before) < -least_drop * period
+                times[rows] += (passed + np.cumsum(wraps)) * period if times[rows].max() <= period else 0
+                self._latest[turbine] = int(times[rows[-1]])
+        return times
 
     def _to_utc(self, local: np.ndarray, turbines: np.ndarray | None) -> np.ndarray:
         index = pd.DatetimeIndex(local.view("datetime64[ns]"))
@@ -101,7 +141,7 @@ class Clock:
         """Which rows of a repeated hour come after the clock was set back, going by each turbine's row order."""
         second = np.zeros(len(local), dtype=bool)
         for row in rows[::-1] if backwards else rows:
-            key = (0 if turbines is None else turbines[row], int(local[row] // _DAY))
+            key = (0 if turbines is None else turbines[row], int(local[row] // DAY))
             now = int(local[row])
             latest, went_back = self._repeated_hours.get(key, (now - 1, False))
             second[row] = went_back or now <= latest

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ..errors import InputError, nearest
-from ..signals.units import unit_in_name
+from ..signals.units import unit_in_name, without_unit
 from .files import TURBINE
 from .sheet import Sheet
 from .text import fold, letters, tidy
@@ -33,6 +33,8 @@ def locate(sheets: Sequence[Sheet], name: str) -> dict[int, int]:
 
 def absent(sheets: Sequence[Sheet], name: str) -> str:
     """What to tell a user whose column is not there."""
+    if not any(text for sheet in sheets for text in sheet.names):
+        return f"it has no header, so no column {name!r}. Ask for one by its place, such as #2."
     return f"it has no column {name!r}. {nearest(name, (text for sheet in sheets for text in sheet.names if text))}"
 
 
@@ -63,7 +65,7 @@ def _names(sheets: Sequence[Sheet]) -> Iterator[tuple[int, int, str]]:
 
 
 def _without_unit(text: str) -> str:
-    return fold(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", text))
+    return fold(without_unit(text))
 
 
 def _describe(sheet: Sheet, position: int) -> str:

@@ -9,11 +9,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .numbers import BadCell, to_text
+from .numbers import BadCell, is_text, to_text
 
 NO_TIME = np.iinfo(np.int64).min
 SECOND = 10**9
-NUMERIC_FORMATS = ("seconds", "unix", "excel")
+DAY = 86400 * SECOND
+NUMBER = re.compile(r"[-+]?(\d[\d,]*(\.\d*)?|[\d.]*,\d+|\.\d+)([eEdD][-+]?\d+)?")
 _EXCEL_1970 = 25569
 _MONTHS = {
     name.lower(): str(number)
@@ -27,6 +28,9 @@ _CLOCK = (
 )
 _SPELLED = (
     r"(?i)^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]+)(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{4}|\d{1,2})\b" + _CLOCK
+)
+_TIME_OF_DAY = re.compile(
+    r"(?i)(?:(\d{1,5})(?:\.0)? (?:days?,? )?)?(\d{1,3}):(\d\d)(?::(\d\d))?(?:[.,](\d+))? ?([AP]M)?"
 )
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d):?(\d\d):?(\d\d)?")
 
@@ -108,34 +112,44 @@ def _nanoseconds(times: pd.Series) -> np.ndarray:
     return times.dt.tz_localize(None).to_numpy("datetime64[ns]").view(np.int64)
 
 
-def numeric_format(values: np.ndarray) -> str:
-    """What a time column of plain numbers holds: ``compact`` (202501312350) or one of `NUMERIC_FORMATS`."""
-    known = np.unique(values[np.isfinite(values)][:100_000])
-    if not len(known):
-        return "seconds"
-    if any(19e2 * 10**digits < known[0] and known[-1] < 22e2 * 10**digits for digits in (8, 10)):
-        return "compact"
-    if known[0] > 3e8:
-        return "unix"
-    steps = np.diff(known) if len(known) > 1 else np.array([1 / 144])
-    step = float(steps[steps < 1.5 * np.median(steps)].mean())  # the mean sees through rounding
-    # Seconds step by a round number, as 0.02 or 1/64 does. Ten minutes in days is 0.00694…
-    is_round = any(abs(x - round(x)) < 1e-5 * x for x in (step * 1e4, 2 ** np.ceil(-np.log2(step)) * step))
-    in_minutes = abs(step * 1440 - round(step * 1440)) < 0.02 * step * 1440 or step < 1 / 1440
-    return "excel" if known[0] > 20_000 and known[-1] < 80_000 and in_minutes and not is_round else "seconds"
+def holds_dates(column: pa.Array) -> str:
+    """``moment`` for dates with times, ``date`` or ``clock`` for either alone, and empty for anything else."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if pa.types.is_timestamp(column.type):
+        times = pc.cast(pc.cast(column.drop_null(), pa.timestamp("ns", column.type.tz)), pa.int64()).to_numpy()
+        return "moment" if (times % DAY).any() else "date"
+    if pa.types.is_date(column.type) or pa.types.is_time(column.type):
+        return "date" if pa.types.is_date(column.type) else "clock"
+    words = [word for word in to_text(column[:50])[1] if re.search(r"\d", word)] if is_text(column) else []
+    if not words or NUMBER.fullmatch(words[0]):
+        return ""
+    if _TIME_OF_DAY.fullmatch(words[0]):
+        return "clock"
+    parts = split_dates(words[:5])
+    if (parts.a == "").any():
+        return ""
+    return "moment" if any(re.search(r"\d:\d\d(?<!00:00)|[T_ ]\d{4}", word) for word in words) else "date"
 
 
-def from_numbers(values: np.ndarray, kind: str) -> np.ndarray:
-    """Nanoseconds since 1970 for one of `NUMERIC_FORMATS`. Unix times may be in s, ms, µs or ns."""
-    known = np.isfinite(values)
-    values = np.where(known, values, 0.0)
-    if kind == "excel":  # serial days are stored to about a millisecond at best, and are often rounded
-        seconds = np.where(known, values - _EXCEL_1970, 0.0) * 86400
-        step = np.diff(np.unique(seconds[known])).min(initial=600.0)
-        seconds = np.round(seconds / 60) * 60 if step > 50 else np.round(seconds, 0 if step > 0.9 else 3)
-    else:
-        seconds = values / 1000 ** max(int(np.log10(values.max(initial=1.0)) - 8) // 3, 0) if kind == "unix" else values
-    if np.abs(seconds).max(initial=0.0) > 9e9:
-        row = int(np.abs(seconds).argmax())
-        raise BadCell(row, f"{values[row]:g} is not a time. Correct it, or set `time_format`")
-    return np.where(known, np.round(seconds * 1e6).astype(np.int64) * 1000, NO_TIME)
+def times_of_day(column: pa.Array) -> tuple[np.ndarray, int]:
+    """Each cell's time since midnight, plus its day number if it has one; and the period at which they wrap, or 0."""
+    codes, words, _ = to_text(column)
+    times = np.full(len(words), NO_TIME)
+    period = DAY
+    for index, word in enumerate(words):
+        if not re.search(r"\d", word):
+            continue
+        if not (match := _TIME_OF_DAY.fullmatch(word)):
+            raise BadCell(int(np.argmax(codes == index)), f"{word!r} is not a time of day. Correct it")
+        day, first, second, third, fraction, half = match.groups()
+        lacks_hours = bool(fraction and not third)  # as Excel saves a fast clock
+        hour, minute, whole = map(int, ("0", first, second) if lacks_hours else (first, second, third or "0"))
+        hour = hour % 12 + 12 * (half.upper() == "PM") if half else hour
+        times[index] = round((3600 * hour + 60 * minute + whole + float(f"0.{fraction or 0}")) * SECOND)
+        if day:
+            times[index] += (int(day) - (_EXCEL_1970 if int(day) > _EXCEL_1970 else 0)) * DAY
+            period = 0
+        elif lacks_hours:
+            period = 3600 * SECOND
+    return times[codes], period

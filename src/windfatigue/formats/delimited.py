@@ -1,18 +1,20 @@
-"""CSV and its relatives, Campbell Scientific's TOA5 among them."""
+"""CSV and its relatives, Campbell Scientific's TOA5 and OpenFAST's .out among them."""
 
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from ..errors import InputError, Note
-from .files import open_binary
-from .header import MOST_TITLE_ROWS, Header, find_header
+from .files import open_binary, read_all, suffix
+from .header import MOST_TITLE_ROWS, Header, find_header, is_value, no_header, spaced_names
 from .numbers import decimal_mark
 from .sheet import Layout, Sheet
 from .text import decode_lines, wide_encoding
@@ -21,6 +23,8 @@ HEAD_BYTES = 1 << 20  # the header and the first data row must lie within this
 # Arrow reads 32 blocks ahead, so blocks are small; several are joined, as each chunk has a cost for each turbine.
 _BLOCK_BYTES = 1 << 21
 _BLOCKS_IN_CHUNK = 4
+_MOST_LINES = MOST_TITLE_ROWS + 60
+_NO_SEPARATOR = "\x1f"  # for a lone column
 
 
 def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -28,9 +32,12 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
     with open_binary(path) as stream:
         head = stream.read(HEAD_BYTES)
     encoding = wide_encoding(head) or layout.encoding
-    lines = decode_lines(head, encoding)
-    lines = (lines[:-1] if len(head) == HEAD_BYTES else lines)[: MOST_TITLE_ROWS + 60]
-    separator, rows, header, width = _detect(lines, layout.separator, wanted)
+    lines = decode_lines(head, encoding, _MOST_LINES)
+    if len(head) == HEAD_BYTES and len(lines) < _MOST_LINES:
+        lines.pop()  # it may be cut short
+    is_simulation = suffix(path) == ".out" and any(line.lower().split()[:1] == ["time"] for line in lines)
+    wanted = [*wanted, "Time"] if is_simulation else wanted
+    separator, rows, header, width = _detect(lines, " " if is_simulation else layout.separator, wanted)
     data = [row for row in rows[header.data_row :] if len(row) == width]
     if any(cell.strip() for row in data for cell in row[len(header.names) :]) or any(header.names[width:]):
         raise InputError(
@@ -39,49 +46,104 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
         )
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
-        ragged: list[str] = []
+        ragged: list[_Ragged] = []
         count = 0
         batches = _batches(path, encoding, separator, header.data_row, width, positions, ragged)
         while group := list(islice(batches, _BLOCKS_IN_CHUNK)):
             count += sum(batch.num_rows for batch in group)
             yield [pa.concat_arrays([batch.column(str(position)) for batch in group]) for position in positions]
-        if ragged and (layout.time is None or len(ragged) > max(1, count / 100)):
-            raise InputError(f"{ragged[0]}, where the header has {width}. Repair or delete that line.")
-        if ragged:
-            notes.append(Note("rows", "wrong number of cells", "left out", len(ragged), f"{path}: {ragged[0]}"))
+        broken = [own for own in ragged if not own.is_remark(header.data_row + count)]
+        if broken and (layout.time is None or len(broken) > max(1, count / 100)):
+            raise InputError(f"{broken[0]}, where the header has {width}. Repair or delete that line.")
+        for found, reason in (
+            (broken, "wrong number of cells"),
+            ([own for own in ragged if own not in broken], "a line of text"),
+        ):
+            if found:
+                notes.append(Note("rows", reason, "left out", len(found), f"{path}: {found[0]}"))
+
+    def peek(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
+        filled = [row for row in data if is_value(row[0]) or any(map(is_value, row))]
+        yield [pa.array([row[position] for row in filled], pa.string()) for position in positions]
 
     decimal = layout.decimal or decimal_mark((cell for row in data for cell in row), separator)
-    time = 0 if lines[0].lstrip('"').startswith("TOA5") else None
+    time = 0 if is_simulation or lines[0].lstrip('"').startswith("TOA5") else None
     names = header.names[:width]
-    return [Sheet(names, header.units, read, time, header.aliases, decimal, header.data_row + 1)]
+    return [Sheet(names, header.units, read, time, header.aliases, decimal, header.data_row + 1, peek=peek)]
 
 
-def _detect(lines: list[str], given: str | None, wanted: Collection[str]) -> tuple[str, list[list[str]], Header, int]:
-    """The separator under which the likeliest header appears; the rows; that header; the rows' usual width."""
+class _Ragged(NamedTuple):
+    """A line with a digit, and the wrong number of cells."""
+
+    number: int
+    text: str
+    cells: int
+
+    def __str__(self) -> str:
+        return f"line {self.number} ({self.text[:60]!r}) has {self.cells} cells"
+
+    def is_remark(self, last_row: int) -> bool:
+        """A comment, or words below the data."""
+        return self.text[0] in "#%" or (self.number > last_row and bool(re.match(r"\W*[^\W\d]{3}", self.text)))
+
+
+class _Table(NamedTuple):
+    separator: str
+    rows: list[list[str]]
+    header: Header
+    width: int
+
+
+def _detect(lines: list[str], given: str | None, wanted: Collection[str]) -> _Table:
+    """The separator under which the likeliest header appears, with the rows and their usual width."""
     if not any(line.strip() for line in lines):
         raise InputError("it is empty, or its first line is longer than 1 MB. Export it again.")
-    best = None
-    for separator in [given] if given else [",", ";", "\t", "|", " "]:
-        if separator == " " and best and best[3] > 1:
+    text = "".join(lines)
+    tables = []
+    for separator in [given] if given else [*(mark for mark in ",;\t|" if mark in text), " "]:
+        if separator == " " and any(own.width > 1 and _likelihood(own)[0] for own in tables):
             break
-        if best and best[2].score >= (1, 1) and separator not in "".join(lines):
-            continue  # it gives one column, and one name cannot score higher
-        try:
-            rows = [_cells(line, separator) for line in lines]
-        except csv.Error:
-            continue
-        filled = [len(row) for row in rows if "".join(row).strip() and not row[0].startswith("# ")]
-        width = Counter(filled[::-1][:50] or [0]).most_common(1)[0][0]
-        header = find_header(rows, wanted, width) or find_header(rows, wanted)
-        if header and (best is None or header.score > best[2].score):
-            best = (separator, rows, header, width)
-    if best is None:
+        with suppress(csv.Error):
+            tables += filter(None, [_table(lines, separator, wanted)])
+    if not given and not any(own.width > 1 and _likelihood(own)[0] for own in tables):
+        tables += filter(None, [_table(lines, _NO_SEPARATOR, wanted)])
+    if not tables:
         raise InputError(f"no header with column names was found in its first {MOST_TITLE_ROWS} lines. Add one.")
-    separator, rows, header, _ = best
-    widths = Counter(len(row) for row in rows[header.data_row :] if "".join(row).strip())
-    if not widths:
+    best = max(tables, key=_likelihood)
+    if not best.width:
         raise InputError("it has a header but no rows of data. Export it again.")
-    return separator, rows, header, widths.most_common(1)[0][0]
+    return best
+
+
+def _likelihood(table: _Table) -> tuple[bool, bool, int, int, int]:
+    """First, that no cell holds another separator. Then that the header fits the rows, and how good it is."""
+    first = table.rows[table.header.data_row : table.header.data_row + 5]
+    is_clean = not any(re.search(r'\d\s*[\t;]\s*[-"\d]|\d[.,]\d+ +-?\d+[.,]\d', cell) for row in first for cell in row)
+    fits = (
+        table.width > 0
+        and 0 <= table.width - len(table.header.names) + table.header.names[table.width :].count("") <= 1
+    )
+    return is_clean and bool(table.header.score[0] or fits), fits or table.width > 1, *table.header.score, table.width
+
+
+def _table(lines: list[str], separator: str, wanted: Collection[str]) -> _Table | None:
+    rows = [_cells(line, separator) for line in lines]
+    filled = [
+        len(row) for row, line in zip(rows, lines, strict=True) if "".join(row).strip() and line[:2] not in ("# ", "% ")
+    ]
+    width = Counter(filled[::-1][:50] or [0]).most_common(1)[0][0]
+    if separator == " ":
+        has_words = [not all(map(is_value, row)) or line[:1] in "#%" for row, line in zip(rows, lines, strict=True)]
+        rows = [
+            spaced_names(line, width) if words else row for row, line, words in zip(rows, lines, has_words, strict=True)
+        ]
+    header = find_header(rows, wanted, width)
+    if header is None or (len(header.names) != width and not header.score[0]):
+        header = no_header(rows, width) or header or find_header(rows, wanted)
+    if header is None:
+        return None
+    widths = Counter(len(row) for row in rows[header.data_row :] if "".join(row).strip())
+    return _Table(separator, rows, header, widths.most_common(1)[0][0] if widths else 0)
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -91,13 +153,19 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _batches(
-    path: str, encoding: str | None, separator: str, skip: int, width: int, positions: Sequence[int], ragged: list[str]
+    path: str,
+    encoding: str | None,
+    separator: str,
+    skip: int,
+    width: int,
+    positions: Sequence[int],
+    ragged: list[_Ragged],
 ) -> Iterator[pa.RecordBatch]:
     """Cells as bytes, so that text stays text and one stray byte spoils only its own cell."""
 
     def on_ragged(row: arrow_csv.InvalidRow) -> str:
         if re.search(r"\d", row.text):
-            ragged.append(f"line {row.number} ({row.text[:60]!r}) has {row.actual_columns} cells")
+            ragged.append(_Ragged(row.number, row.text, row.actual_columns))
         return "skip"
 
     names = [str(position) for position in range(width)]
@@ -105,7 +173,7 @@ def _batches(
     with open_binary(path) as stream:
         source = stream
         if separator == " " or width == 1:  # runs of spaces part columns; in a lone column, a blank line is a value
-            text = "\n".join(" ".join(line.split()) for line in decode_lines(stream.read(), encoding))
+            text = "\n".join(" ".join(line.split()) for line in decode_lines(read_all(stream), encoding))
             source = io.BytesIO(text.rstrip().encode())
             encoding = None
         yield from arrow_csv.open_csv(

@@ -1,38 +1,59 @@
-"""Excel workbooks (.xlsx and .xlsm). Each worksheet with a header is a sheet."""
+"""Excel workbooks. Each worksheet with a header is a sheet."""
 
 import io
-import zipfile
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import pyarrow as pa
 
-from ..errors import InputError, Note, nearest
+from ..errors import InputError, Note, import_extra, nearest
 from .files import read_bytes
 from .header import MOST_TITLE_ROWS, Header, find_header
 from .numbers import decimal_mark
 from .sheet import Layout, Sheet
 
-MOST_UNPACKED_BYTES = 2 << 30
 _EXCEL_ROWS = 1 << 20
 _CHUNK_ROWS = 50_000
+_Page = Callable[[], Iterator[Sequence[object]]]  # gives a worksheet's rows
 
 
 def open_workbook(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
+    """.xlsx and .xlsm, through openpyxl."""
     import openpyxl
 
-    content = io.BytesIO(read_bytes(path))
-    if sum(entry.file_size for entry in zipfile.ZipFile(content).infolist()) > MOST_UNPACKED_BYTES:
-        raise InputError("it unpacks to more than 2 GB. Save it as CSV.")
-    book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-    if layout.sheet is not None and layout.sheet not in book.sheetnames:
-        raise InputError(f"it has no worksheet {layout.sheet!r}. {nearest(layout.sheet, book.sheetnames)}")
-    sheets = []
-    for page in book.worksheets if layout.sheet is None else [book[layout.sheet]]:
+    def rows(page: Any) -> Iterator[Sequence[object]]:
         page.reset_dimensions()  # some writers state a wrong size
-        top = list(islice(page.iter_rows(values_only=True), MOST_TITLE_ROWS + 60))
+        return page.iter_rows(values_only=True)
+
+    book = openpyxl.load_workbook(io.BytesIO(read_bytes(path)), read_only=True, data_only=True)
+    return _sheets({page.title: partial(rows, page) for page in book.worksheets}, layout, wanted)
+
+
+def open_old_workbook(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
+    """.xls, through xlrd."""
+    xlrd = import_extra("xlrd", "xls")
+    book = xlrd.open_workbook(file_contents=read_bytes(path), logfile=io.StringIO())
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    def rows(page: Any) -> Iterator[Sequence[object]]:
+        return ([value(cell) for cell in row] for row in page.get_rows())
+
+    return _sheets({page.name: partial(rows, page) for page in book.sheets()}, layout, wanted)
+
+
+def _sheets(pages: Mapping[str, _Page], layout: Layout, wanted: Collection[str]) -> list[Sheet]:
+    if layout.sheet is not None and layout.sheet not in pages:
+        raise InputError(f"it has no worksheet {layout.sheet!r}. {nearest(layout.sheet, pages)}")
+    sheets = []
+    for page in pages.values() if layout.sheet is None else [pages[layout.sheet]]:
+        top = list(islice(page(), MOST_TITLE_ROWS + 60))
         if header := find_header([[_text(cell, ".") for cell in row] for row in top], wanted):
             typed = (cell for row in top[header.data_row :] for cell in row if isinstance(cell, str))
             sheets.append(_sheet(page, header, layout.decimal or decimal_mark(typed, "")))
@@ -41,9 +62,9 @@ def open_workbook(path: str, layout: Layout, wanted: Collection[str], notes: lis
     return sheets
 
 
-def _sheet(page: Any, header: Header, decimal: str) -> Sheet:
+def _sheet(page: _Page, header: Header, decimal: str) -> Sheet:
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
-        rows = islice(page.iter_rows(min_row=header.data_row + 1, values_only=True), _EXCEL_ROWS)
+        rows = islice(page(), header.data_row, _EXCEL_ROWS)
         while chunk := list(islice(rows, _CHUNK_ROWS)):
             cells = ([_text(row[i], decimal) if i < len(row) else "" for row in chunk] for i in positions)
             yield [pa.array(column, pa.string()) for column in cells]

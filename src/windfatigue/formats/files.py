@@ -1,16 +1,24 @@
-"""Finding and opening files, on this machine or at an fsspec URL."""
+"""Finding and opening files: on this machine, at a URL, or in a zip file, as ``archive.zip!/name``."""
 
 import glob
+import io
 import re
+import zipfile
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import IO, NamedTuple
+from urllib.parse import unquote
 
-import fsspec
 import pyarrow as pa
 
 from ..errors import InputError
+from . import remote
 
 TURBINE = "{turbine}"
+MOST_UNPACKED_BYTES = 2 << 30  # of a zip file, and of anything that is held in memory whole
+_IN_ZIP = "!/"
+_GZIP_MARK = b"\x1f\x8b\x08"
+_READ_BYTES = 1 << 24
 
 
 class Found(NamedTuple):
@@ -25,36 +33,94 @@ def is_url(path: str) -> bool:
     return "://" in path
 
 
+def check_unpacked(size_bytes: int) -> None:
+    if size_bytes > MOST_UNPACKED_BYTES:
+        raise InputError(
+            f"it unpacks to more than {MOST_UNPACKED_BYTES >> 30} GB. Split it, or save it as CSV or Parquet."
+        )
+
+
+def is_plain_file(path: str) -> bool:
+    """Whether it lies on this machine, and is not packed."""
+    if is_url(path) or _IN_ZIP in path:
+        return False
+    with Path(path).open("rb") as stream:
+        return stream.read(len(_GZIP_MARK)) != _GZIP_MARK
+
+
 def open_binary(path: str) -> IO[bytes]:
-    """Open for reading; a ``.gz`` file is unpacked as it is read."""
-    stream = fsspec.open(path, "rb").open() if is_url(path) else Path(path).open("rb")  # noqa: SIM115
-    return pa.CompressedInputStream(stream, "gzip") if path.lower().endswith(".gz") else stream
+    """Open for reading; a gzip file is unpacked as it is read."""
+    archive, _, member = path.partition(_IN_ZIP)
+    stream: IO[bytes]
+    if member and not Path(path).is_file():
+        stream = _open_zip(archive).open(member)
+    else:
+        stream = remote.open_url(path) if is_url(path) else Path(path).open("rb")  # noqa: SIM115
+    if not hasattr(stream, "peek"):
+        stream = io.BufferedReader(stream)  # type: ignore[type-var]
+    is_packed = stream.peek(len(_GZIP_MARK)).startswith(_GZIP_MARK)  # type: ignore[attr-defined]
+    return pa.CompressedInputStream(stream, "gzip") if is_packed else stream
+
+
+def read_all(stream: IO[bytes]) -> bytes:
+    """Nothing tells a gzip file's size, so it is checked as it grows."""
+    if not isinstance(stream, pa.CompressedInputStream):
+        return stream.read()
+    parts = []
+    while part := stream.read(_READ_BYTES):
+        parts.append(part)
+        check_unpacked(len(parts) * _READ_BYTES)
+    return b"".join(parts)
 
 
 def read_bytes(path: str) -> bytes:
     with open_binary(path) as stream:
-        return stream.read()
+        return read_all(stream)
+
+
+def _open_zip(path: str) -> zipfile.ZipFile:
+    """A member is never read past the size that the archive states for it."""
+    archive = zipfile.ZipFile(path if is_plain_file(path) else io.BytesIO(read_bytes(path)))
+    check_unpacked(sum(entry.file_size for entry in archive.infolist()))
+    if any(entry.flag_bits & 1 for entry in archive.infolist()):
+        raise InputError("it has a password. Unpack it first.")
+    return archive
+
+
+def zip_members(path: str) -> list[str]:
+    with _open_zip(path) as archive:
+        return [f"{path}{_IN_ZIP}{name}" for name in archive.namelist() if not name.endswith("/")]
+
+
+def _name(path: str) -> str:
+    """The path without a URL's query."""
+    return path.partition(_IN_ZIP)[2] or remote.split_query(path)[0]
 
 
 def suffix(path: str) -> str:
     """The extension in lower case, without ``.gz``."""
-    return Path(path.lower().removesuffix(".gz")).suffix
+    return Path(_name(path).lower().removesuffix(".gz")).suffix
+
+
+def _with_suffix(path: str, extension: str) -> list[str]:
+    """The same name with another extension, in either case."""
+    plain, query = (path, "") if _IN_ZIP in path else remote.split_query(path)
+    stem = plain[: plain.rindex(".")]
+    return list(dict.fromkeys(stem + own + query for own in (extension, extension.upper())))
 
 
 def sibling(path: str, extension: str) -> str:
-    """The file of the same name with another extension, in either case."""
-    stem = path[: path.rindex(".")]
-    for candidate in (stem + extension, stem + extension.upper()):
-        if exists(candidate):
-            return candidate
-    raise InputError(f"it belongs with {Path(stem + extension).name}, which is missing. Keep the two together.")
+    """The file of the same name with another extension."""
+    candidates = _with_suffix(path, extension)
+    if found := next(filter(exists, candidates), None):
+        return found
+    raise InputError(f"it belongs with {Path(_name(candidates[0])).name}, which is missing. Keep the two together.")
 
 
 def exists(path: str) -> bool:
-    if not is_url(path):
-        return Path(path).is_file()
-    system, inner = fsspec.url_to_fs(path)
-    return bool(system.isfile(inner))
+    if _IN_ZIP in path and not Path(path).is_file():
+        return path in zip_members(path.partition(_IN_ZIP)[0])
+    return remote.exists(path) if is_url(path) else Path(path).is_file()
 
 
 def find_files(pattern: str, base: str) -> list[Found]:
@@ -62,27 +128,39 @@ def find_files(pattern: str, base: str) -> list[Found]:
     if not is_url(pattern):
         pattern = Path(pattern.replace("\\", "/")).expanduser().as_posix()
     folder = "" if is_url(pattern) or Path(pattern).is_absolute() else base.rstrip("/") + "/"
-    whole = folder + pattern
+    outer, _, inner = pattern.partition(_IN_ZIP)
     try:
-        if TURBINE not in pattern and exists(whole):
-            paths = [whole]
-        elif is_url(whole):
-            system, inner = fsspec.url_to_fs(whole.replace(TURBINE, "*"))
-            paths = [system.unstrip_protocol(path) for path in system.glob(inner) if system.isfile(path)]
-        else:
-            wild = glob.escape(folder) + pattern.replace(TURBINE, "*").replace("[", "[[]")
-            paths = [Path(path).as_posix() for path in glob.glob(wild, recursive=True) if exists(path)]  # noqa: PTH207
-    except (ImportError, ValueError, OSError) as error:
-        raise InputError(f"{whole} cannot be listed: {error}") from error
-    paths = sorted(path for path in paths if not Path(path).name.startswith("~$"))  # Excel's lock files
+        paths = _matching(folder, outer)
+        stamps = {path: stamp for path in paths if (stamp := _stamp(path))}
+        if inner:
+            wild = inner.replace(TURBINE, "*").replace("[", "[[]")
+            members = ((member, stamp) for path, stamp in stamps.items() for member in zip_members(path))
+            stamps = {member: stamp for member, stamp in members if fnmatchcase(_name(member), wild)}
+    except (OSError, zipfile.BadZipFile) as error:
+        raise InputError(f"{folder + pattern} cannot be listed: {error}.") from error
+    paths = sorted(path for path in stamps if not Path(path).name.startswith("~$"))  # Excel's lock files
     if not paths:
-        raise InputError(f"No file matches {whole}. Paths are relative to the config file.")
-    return [Found(path, _turbine_in(path, pattern), _stamp(path)) for path in paths]
+        raise InputError(f"No file matches {folder + pattern}. Paths are relative to the config file.")
+    return [Found(path, _turbine_in(path, pattern), stamps[path]) for path in paths]
+
+
+def _matching(folder: str, pattern: str) -> list[str]:
+    whole = folder + pattern
+    if is_url(whole):
+        wild = whole.replace(TURBINE, "*")
+        return remote.matching(wild) if re.search(r"[*?]", remote.split_query(wild)[0]) else [whole]
+    if TURBINE not in pattern and Path(whole).is_file():
+        return [whole]
+    wild = glob.escape(folder) + pattern.replace(TURBINE, "*").replace("[", "[[]")
+    return [Path(path).as_posix() for path in glob.glob(wild, recursive=True) if exists(path)]  # noqa: PTH207
 
 
 def _turbine_in(path: str, pattern: str) -> str | None:
     if TURBINE not in pattern:
         return None
+    if remote.is_http(path):
+        path = unquote(remote.split_query(path)[0])
+        pattern = unquote(remote.split_query(pattern)[0])
     tail = pattern[pattern.rfind("/", 0, pattern.index(TURBINE)) + 1 :]
     parts = {TURBINE: "([^/]+?)", "**/": "(?:.*/)?", "*": "[^/]*", "?": "[^/]"}
     pieces = re.split(r"(\{turbine\}|\*\*/|\*|\?)", tail)
@@ -95,25 +173,28 @@ def _turbine_in(path: str, pattern: str) -> str | None:
 def companions(path: str) -> list[str]:
     """The other files that a HAWC2 or Bladed result is read from."""
     extension = suffix(path)
-    stem = path[: path.rfind(".")]
     if extension == ".$pj":
+        stem = path[: path.rfind(".")]
         folder, _, name = stem.rpartition("/")
-        return [found.path for found in find_files(f"{name}.%*", folder or ".")]
+        found = find_files(f"{stem}.%*", ".") if _IN_ZIP in path else find_files(f"{name}.%*", folder or ".")
+        return [own.path.removeprefix("./") for own in found]
     if extension in (".sel", ".dat"):
         other = ".dat" if extension == ".sel" else ".sel"
     elif re.fullmatch(r"\.[$%]\d+", extension):
         other = f".{'%' if extension[1] == '$' else '$'}{extension[2:]}"
     else:
         return []
-    return [name for name in (stem + other, stem + other.upper()) if exists(name)][:1]
+    return [name for name in _with_suffix(path, other) if exists(name)][:1]
 
 
-def _stamp(path: str) -> str:
-    def one(name: str) -> str:
+def _stamp(path: str) -> str | None:
+    """None if there is no such file."""
+
+    def one(name: str) -> str | None:
         if is_url(name):
-            system, inner = fsspec.url_to_fs(name)
-            return str(system.ukey(inner))
+            return remote.stamp(name)
         status = Path(name).stat()
         return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
-    return " ".join(one(name) for name in (path, *companions(path)))
+    own = one(path)
+    return own and " ".join([own, *(str(one(name)) for name in companions(path))])

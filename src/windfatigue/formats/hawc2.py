@@ -1,5 +1,6 @@
 """HAWC2 results: a .sel file that describes the channels, and a .dat file in ASCII or 16-bit binary."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -25,7 +26,8 @@ def open_hawc2(path: str, layout: Layout, wanted: Collection[str], notes: list[N
     if kind.upper() == "BINARY":
         start = next((i for i, line in enumerate(lines) if line.startswith("Scale factors")), len(lines))
         scales = np.array(" ".join(lines[start + 1 :]).split(), dtype=float)
-        if len(content) != 2 * scans * channels or len(scales) != channels or lines[-1].strip():
+        is_cut = not re.search(r"^\s*$|[eE][-+]\d\d\s*$", lines[-1])
+        if len(content) != 2 * scans * channels or len(scales) != channels or is_cut:
             raise InputError(f"it does not hold {scans} scans and a scale for {channels} channels. Copy it again.")
         data = np.frombuffer(content, "<i2").reshape(channels, scans)
     else:

@@ -5,13 +5,18 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..signals.units import quantity, without_unit
 from .sheet import MOST_COLUMNS
 from .text import letters, tidy
 
 MOST_TITLE_ROWS = 200
+COMMENT_MARKS = "#%! "
 _VALUE = re.compile(
-    r"[-+−(]?[\d.,:/\s]*\d[\d.,:/\s+-]*([eE][-+]?\d+)?\)?|nan|n/a|#.*|.*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+", re.IGNORECASE
+    r"[-+−(]?[\d.,:/\s]*\d[\d.,:/\s+-]*([eEdD][-+]?\d+)?\)?|nan|n/a|#.*|\*{3,}|.*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+",
+    re.IGNORECASE,
 )
+_ONE_VALUE = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)(e[-+]?\d+)?|\d+[-/.:][-/.:\dT Z+]+|nan|", re.IGNORECASE)
+_WORD = re.compile(r'"[^"]*"|(?:[^\s(\[]|\([^()]*\)|\[[^\[\]]*\])+|\S+')
 
 
 class Header(NamedTuple):
@@ -29,6 +34,29 @@ def is_value(cell: str) -> bool:
     return len(cell) < 64 and bool(_VALUE.fullmatch(cell.strip()))
 
 
+def spaced_names(line: str, width: int) -> list[str]:
+    """A line of names over columns that spaces part. Of the ways to split it, the first that gives `width` cells."""
+    line = line.lstrip(COMMENT_MARKS)
+    words = [word.strip('"') for word in _WORD.findall(line)]
+    ways = [
+        words,
+        _with_units(words, [word[:1] in "([" for word in words]),
+        re.split(r"\s{2,}|\s*[\t,;]\s*", line.strip()),
+        _with_units(words, [word[:1] in "([" or bool(word != "M" and quantity(word)) for word in words]),
+    ]
+    return next((cells for cells in ways if len(cells) == width), words)
+
+
+def _with_units(words: list[str], is_unit: list[bool]) -> list[str]:
+    cells: list[str] = []
+    for position, word in enumerate(words):
+        if position and is_unit[position] and not is_unit[position - 1]:
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
+
+
 def find_header(rows: list[list[str]], wanted: Collection[str], width: int = 0) -> Header | None:
     """The row that holds most of the `wanted` names, then the most different names; None if no row has any.
 
@@ -37,33 +65,48 @@ def find_header(rows: list[list[str]], wanted: Collection[str], width: int = 0) 
     if max(map(len, rows), default=0) > MOST_COLUMNS:
         raise InputError(f"it has more than {MOST_COLUMNS} columns. Export only those that you need.")
     keys = {letters(name) for name in wanted}
-    best = (0, 0)
+    best = (0, 0, False)
     at = -1
     values_seen = 0
     for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
         if (width and abs(len(row) - width) > 1) or (row and row[0].strip() == "TOA5"):
             continue
-        cells = {tidy(cell.lstrip("# ")) if i == 0 else tidy(cell) for i, cell in enumerate(row)} - {""}
+        cells = {tidy(cell.lstrip(COMMENT_MARKS)) if i == 0 else tidy(cell) for i, cell in enumerate(row)} - {""}
         names = {cell for cell in cells if not is_value(cell)}
-        known = len(keys & {letters(cell) for cell in names})
-        score = (known, len(names) if known or names == cells else 0)
-        if score > best:
+        known = len(keys & {letters(spelling) for cell in names for spelling in (cell, without_unit(cell))})
+        count = len(names) if known or names == cells else 0
+        is_title = len(row) != width or (at >= 0 and index - at == 1 and len(rows[at]) == width)
+        score = (known, min(count, width or count), bool(count) and not is_title)
+        if score > best and (known or values_seen < 3):  # words below the data are a footer
             best = score
             at = index
-        values_seen = values_seen + 1 if names != cells and at >= 0 else 0
+        values_seen = values_seen + 1 if names != cells and (at >= 0 or not names) else 0
         if values_seen > 30:
             break
     if at < 0:
         return None
     names_row = [tidy(cell) for cell in rows[at]]
-    names_row[0] = names_row[0].lstrip("# ")
+    names_row[0] = names_row[0].lstrip(COMMENT_MARKS)
     below = at + 1
-    while below < min(len(rows), at + 6) and not any(map(is_value, rows[below])):
+    while below < min(len(rows), at + 6) and not _has_value(rows[below]):
         below += 1
-    units = next((row for row in rows[at + 1 : below] if any(cell.strip() for cell in row)), [])
-    units = [tidy(cell).strip("()[] ") for cell in units] + [""] * len(names_row)
+    units = next((row for row in rows[at + 1 : below] if any(cell.strip(" -=") for cell in row)), [])
+    units = [tidy(cell).lstrip("#").strip("()[] ") for cell in units] + [""] * len(names_row)
     aliases = _grouped(rows[at - 1], names_row) if at and len(set(names_row)) < len(names_row) else {}
-    return Header(names_row, units[: len(names_row)], aliases, below, best)
+    return Header(names_row, units[: len(names_row)], aliases, below, best[:2])
+
+
+def _has_value(row: list[str]) -> bool:
+    is_comment = bool(row) and bool(re.match(r"#(\s|[(\[]|$)", row[0]))
+    return not is_comment and any(map(is_value, row))
+
+
+def no_header(rows: list[list[str]], width: int) -> Header | None:
+    """For a table of nothing but values, below any titles. Its columns have only their numbers."""
+    first = next((at for at, row in enumerate(rows) if len(row) == width and any(map(is_value, row[-1:]))), None)
+    if first is None or not all(_ONE_VALUE.fullmatch(cell.strip()) for row in rows[first : first + 5] for cell in row):
+        return None
+    return Header([""] * width, [""] * width, {}, first, (0, 0))
 
 
 def _grouped(groups: list[str], names: list[str]) -> dict[int, str]:

@@ -1,38 +1,37 @@
 """What a column probably holds, going by the names that vendors, simulators and IEC 61400-25 use."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
+from ..signals.units import without_unit
 from .text import fold, letters
 
-_TIME = re.compile(
-    r"(utc|local|pc|ttime)?(time|timestamp|datetime|dateandtime|date|t|zeit|datum|zeitstempel)(utc|local|s|sec|startformat|endformat)?"
-)
-_TURBINE = re.compile(r"(wind)?(turbine|wtg|wec|station|asset|unit)(name|id|number|no)?|anlage")
+_TURBINE = re.compile(r"(wind)?(turbine|turb|wtg|wt|wec|station|asset|unit|device)(name|id|number|no|nr)?|anlage")
 _STATUS = re.compile(r"(turbine|operating|main|wtur)?(status|state|turst)(code)?")
 _STATISTICS = {
     "mean": "mean|avg|ave|average",
-    "std": "standard deviation|stddev|stdev|std|sdv|sd",
+    "std": "standard deviation|std dev|st dev|stddev|stdev|std|sdv|sd",
     "min": "minimum|min",
     "max": "maximum|max",
 }
 _SIGNALS = {
-    "wind_speed": r"ws|spd\d+m[a-z]?|wind(speed|spd)|acwindsp|wspthies|wsp|"
+    "wind_speed": r"ws|spd\d+m[a-z]?|wind(speed|spd)|acwindsp|wspthies|wsp|wspd|"
     r"(wnac|wmet)?(hor)?wdspd|uwind\d+m|wind1velx|"
     r"nacellewindspeed|ambwindspeed|windgeschwindigkeit|hubwindspeedmagnitude",
-    "wind_direction": r"wa|wd|wind(direction|dir)|(wnac|wmet)?(hor)?wddir|ambwinddirabs|actualwinddirection",
-    "nacelle_direction": r"ya|nacelle(direction|dir|position|pos|angle)|nacelpos|yaw(angle|pos|position)|"
-    r"(wyaw)?yw?ang|wnacdir|nacdirection|nacyaw|scyawpos",
+    "wind_direction": r"wa|wd|wdir|wind(direction|dir)|(wnac|wmet)?(hor)?wddir|ambwinddirabs|actualwinddirection",
+    "nacelle_direction": r"ya|ndir|nacelle(direction|dir|position|pos|angle)|nacelpos|"
+    r"yaw(angle|pos|position)|(wyaw)?yw?ang|wnacdir|nacdirection|nacyaw|scyawpos",
     "yaw_misalignment": r"va|yaw(misalignment|error|err)|vaneposition(12)?|ambwinddirrelative|wmethorwddirrel|"
     r"nacyawerr",
-    "power": r"p|(active|act|electrical|measured|grdprod)?(power|pwr)|wturw|genpwr|wirkleistung|leistung",
-    "pitch": r"ba|(blade)?pitch(angle|a|1)?|pitchpos[a1]?|pitcposa|bldpitch1|(wrot)?blpthangval|(wrot)?ptangvalbl1|"
+    "power": r"p|kw|patv|(lv|hv|gen|grid)?(active|act|electrical|measured|grdprod)?(power|pwr)(kw)?|wturw|"
+    r"genpwr|wirkleistung|leistung",
+    "pitch": r"ba|pab1?|(blade)?pitch(angle|a|1)?|pitchpos[a1]?|pitcposa|bldpitch1|(wrot)?blpthangval|(wrot)?ptangvalbl1|"
     r"bladeanglepitchpositiona|bldspitchangle|nominalpitchangle",
     "rotor_speed": r"rs|rot(or)?(speed|spd|rpm)|mainsrpm|wrotrotspd|rtrrpm|omega",
     "generator_speed": r"ds|(measured)?gen(erator)?(speed|spd|rpm)|wgenspd",
     "acc_fa": r"accfa|toweracceleration(x|foreaft)|yawbrtaxp",
     "acc_ss": r"accss|toweracceleration(y|sideside)|yawbrtayp",
-    "temperature": r"ot|(nacelle)?(ambient|amb|outdoor|outside)temp(erature)?|ambietmp|(wnac|wmet)?(ex|env)tmp",
+    "temperature": r"ot|etmp|(nacelle)?(ambient|amb|outdoor|outside)temp(erature)?|ambietmp|(wnac|wmet)?(ex|env)tmp",
     "pressure": r"(air|ambient)pressure|(wmet)?envpres",
     "air_density": r"airdensity|wmetairden",
 }
@@ -49,15 +48,6 @@ def _first(pattern: re.Pattern[str], names: Iterable[str]) -> str | None:
     return next((name for name in names if pattern.fullmatch(letters(name))), None)
 
 
-def time_column(names: Sequence[str]) -> str | None:
-    return _first(_TIME, (name for name in names if name != date_column(names)))
-
-
-def date_column(names: Sequence[str]) -> str | None:
-    """The day's column, in a table that has another for the time of day."""
-    return _first(re.compile("date|datum"), names) if _first(re.compile("time|zeit"), names) else None
-
-
 def turbine_column(names: Iterable[str]) -> str | None:
     return _first(_TURBINE, names)
 
@@ -66,15 +56,21 @@ def status_column(names: Iterable[str]) -> str | None:
     return _first(_STATUS, names)
 
 
-def scada_signal(name: str) -> tuple[str, str] | None:
-    """The signal and the statistic that a column's name suggests."""
-    words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", name)))
+def statistic_in(name: str) -> tuple[str, str]:
+    """The letters of a column's name without its unit and statistic; and that statistic, by default the mean."""
+    words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_unit(name)))
     words = re.sub(r"[\W_]+", " ", words).removeprefix("wtc ")
     statistic = "mean"
     for key, spellings in _STATISTICS.items():
         words, found = re.subn(rf"\b({spellings})\b", "", words)
         statistic = key if found else statistic
-    return next(((key, statistic) for key, stems in _SIGNALS.items() if re.fullmatch(stems, letters(words))), None)
+    return letters(words), statistic
+
+
+def scada_signal(name: str) -> tuple[str, str] | None:
+    """The signal and the statistic that a column's name suggests."""
+    stem, statistic = statistic_in(name)
+    return next(((signal, statistic) for signal, stems in _SIGNALS.items() if re.fullmatch(stems, stem)), None)
 
 
 def load_role(name: str) -> str | None:

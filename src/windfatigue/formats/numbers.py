@@ -21,6 +21,24 @@ _NUMBER = {
 }
 _ONES = str.maketrans("23456789", "1" * 8)
 _MISSING_WITH_DIGITS = re.compile(r"#.*|-?1[.,]#\w+")  # #DIV/0!, and the C runtime's 1.#QNAN
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d+$)|(?<=\d)(?=[-+]\d{3}$)")  # 1.5D+03 and 1.5-101
+_LOGGER_CODES = (
+    -999,
+    -999.9,
+    -999.99,
+    -6999,
+    6999,
+    -7999,
+    7999,
+    -9999,
+    9999,
+    -9999.9,
+    -9999.99,
+    -99999,
+    99999,
+    -999999,
+)
+_HUGE = 1e30  # as 9.91e37 of SCPI instruments, and the largest float32
 
 
 class BadCell(ValueError):
@@ -45,8 +63,11 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
     return "," if comma > point else "."
 
 
-def to_numbers(column: pa.Array, decimal: str) -> np.ndarray:
-    """Floats, with NaN for an empty cell or a word such as ``Bad``. Other text with digits is an error."""
+def to_numbers(column: pa.Array, decimal: str, is_stated: bool = False) -> np.ndarray:
+    """Floats, with NaN for an empty cell, a word such as ``Bad``, or Fortran's stars. Other text with digits is an error.
+
+    The column's own cells settle its decimal mark. Where they cannot, `decimal` does, which is the file's.
+    """
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if pa.types.is_temporal(column.type):
@@ -58,8 +79,14 @@ def to_numbers(column: pa.Array, decimal: str) -> np.ndarray:
             filled = pc.if_else(pc.equal(pc.binary_length(column), 0), None, column)
             return pc.cast(filled, pa.float64()).to_numpy(zero_copy_only=False)
     codes, words, _ = to_text(column)
+    own = decimal_mark(words, "")
+    if not (own or is_stated):
+        _refuse_mixed_marks(words, decimal)
+    decimal = own or decimal
     values = np.full(len(words), np.nan)
     for index, word in enumerate(map(_plain, words)):
+        if not _NUMBER[decimal].fullmatch(word):
+            word = _FORTRAN_EXPONENT.sub("e", word) if "." in word else word
         if _NUMBER[decimal].fullmatch(word):
             digits = re.sub(r"[. '’]" if decimal == "," else r"[, '’]", "", word)
             values[index] = float(digits.replace(",", "."))
@@ -67,6 +94,33 @@ def to_numbers(column: pa.Array, decimal: str) -> np.ndarray:
             cure = "Set `decimal`" if re.fullmatch(r"[-+\d.,]+\d", word) else "Keep only the number in the cell"
             raise BadCell(int(np.argmax(codes == index)), f"{words[index]!r} is not a number. {cure}")
     return values[codes]
+
+
+def _refuse_mixed_marks(words: list[str], decimal: str) -> None:
+    """Thousands marks come and go with a value's size. One in every cell, as in ``95.360``, may be a decimal mark."""
+    other = "." if decimal == "," else ","
+    numbers = [word for word in words if re.search(r"\d", word)]
+    if decimal and numbers and all(word.count(other) == 1 and decimal not in word for word in numbers):
+        raise BadCell(
+            0,
+            f"{other!r} in {numbers[0]!r} can be a decimal mark or, as other columns have {decimal!r}, part thousands. "
+            "Set `decimal` in a config, or save the file with one mark",
+        )
+
+
+def without_codes(values: np.ndarray) -> np.ndarray:
+    """NaN for the codes that loggers write for no value. Among other values like it, such a number is a value."""
+    if not len(values) or -999 < values.min() <= values.max() < 6999:
+        return values
+    ends = (np.fmin.reduce(values), np.fmax.reduce(values))
+    if not any(end in _LOGGER_CODES or abs(end) > _HUGE for end in ends):
+        return values
+    suspect = np.isin(values, _LOGGER_CODES) | (np.abs(values) > _HUGE)
+    others = values[~suspect & np.isfinite(values)]
+    if len(others):
+        margin = np.ptp(others) / 4
+        suspect &= (values < others.min() - margin) | (values > others.max() + margin)
+    return np.where(suspect, np.nan, values)
 
 
 def to_text(column: pa.Array) -> tuple[np.ndarray, list[str], str]:

@@ -1,4 +1,4 @@
-"""OpenFAST results: text (.out) and binary (.outb, file ids 1 to 4), as the NWTC library writes them."""
+"""OpenFAST binary results (.outb, file ids 1 to 4), as the NWTC library writes them."""
 
 from collections.abc import Collection
 
@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError, Note
 from .files import read_bytes
 from .sheet import MOST_COLUMNS, Layout, Sheet, numeric_sheet
-from .text import decode, decode_lines
+from .text import decode
 
 _WITH_TIME = 1
 _WITHOUT_TIME = 2
@@ -15,20 +15,9 @@ _UNCOMPRESSED = 3
 _WITH_NAME_LENGTH = 4
 
 
-def open_text(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
-    lines = decode_lines(read_bytes(path), layout.encoding)
-    at = next((i for i, line in enumerate(lines[:100]) if line.lower().split()[:1] == ["time"]), None)
-    if at is None or not "".join(lines[at + 2 : at + 4]).strip():
-        raise InputError("it has no line of names that starts with Time, with units and data below it.")
-    names = lines[at].split()
-    units = [unit.strip("() ") for unit in lines[at + 1].replace("(", "\t(").split("\t")]
-    units = [unit for unit in units if unit]
-    data = np.loadtxt(lines[at + 2 :], ndmin=2, comments=None)
-    if data.shape[1] != len(names):
-        raise InputError(f"it names {len(names)} channels but holds {data.shape[1]}. Write it again.")
-    return [
-        numeric_sheet(names, units if len(units) == len(names) else [""] * len(names), data[:, 0], data.T.__getitem__)
-    ]
+def looks_binary(head: bytes) -> bool:
+    """For a file with another extension: it starts with a file id, and names its first channel Time."""
+    return head[:2] in (b"\1\0", b"\2\0", b"\3\0", b"\4\0") and b"Time  " in head
 
 
 def open_binary_output(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -62,8 +51,9 @@ def open_binary_output(path: str, layout: Layout, wanted: Collection[str], notes
     names, units = ([decode(text)[0].strip() for text in take(f"S{name_length}", channels + 1)] for _ in range(2))
     packed_time = take("<i4", steps) if kind == _WITH_TIME else None
     data = take("<f8" if kind == _UNCOMPRESSED else "<i2", steps * channels).reshape(steps, channels)
-    if offset != len(content):
-        raise InputError(f"it has {len(content) - offset} bytes more than its header says. The file is damaged.")
+    if offset != len(content):  # OpenFAST does not truncate a file that it overwrites
+        reason = "bytes after the data, as an older run leaves them"
+        notes.append(Note("file", reason, "passed over", len(content) - offset, path))
 
     def column(position: int) -> np.ndarray:
         return (data[:, position - 1] - np.float64(shifts[position - 1])) / np.float64(scales[position - 1])

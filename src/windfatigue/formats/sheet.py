@@ -8,6 +8,7 @@ import pyarrow as pa
 
 MOST_COLUMNS = 20_000
 CHUNK_ROWS = 1 << 20
+Reader = Callable[[Sequence[int]], Iterator[list[pa.Array]]]
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Layout:
     separator: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    finds_time: bool = False  # with no `time`, look for it; else the rows have none unless the format gives it
 
 
 @dataclass
@@ -35,20 +37,40 @@ class Sheet:
 
     names: list[str]
     units: list[str]
-    read: Callable[[Sequence[int]], Iterator[list[pa.Array]]]
+    read: Reader
     time: int | None = None  # the format's own time column, in seconds unless it holds dates
     aliases: dict[int, str] = field(default_factory=dict)  # a second name for some columns
     decimal: str = ""  # the decimal mark of numbers in text; empty if the file does not show it
     first_row: int = 1  # the number that a person would give the first row of data
     first_number: int = 1  # and the number that the format gives the first column
+    peek: Reader | None = None  # gives the first rows more cheaply than `read`
+
+    def sample(self, positions: Sequence[int], rows: int) -> list[pa.Array]:
+        """The first rows of some columns."""
+        chunk = next(self.peek(positions) if self.peek else self.read(positions), None)
+        return [column[:rows] for column in chunk] if chunk else [pa.array([], pa.float64())] * len(positions)
 
 
-def numeric_sheet(names: list[str], units: list[str], time_s: np.ndarray, column: Callable[[int], np.ndarray]) -> Sheet:
-    """A sheet whose first column is `time_s`, and whose others are made by `column` when asked for."""
+def numeric_sheet(
+    names: list[str],
+    units: list[str],
+    time: np.ndarray,
+    column: Callable[[int], np.ndarray],
+    start: np.datetime64 | None = None,
+) -> Sheet:
+    """A sheet whose first column is `time`, and whose others are made by `column` when asked for."""
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
+        stamps = time_array(time, start if units[0] == "s" else None)
         with np.errstate(all="ignore"):
-            arrays = [pa.array(np.asarray(column(i) if i else time_s, dtype=np.float64)) for i in positions]
+            arrays = [pa.array(np.asarray(column(i), dtype=np.float64)) if i else stamps for i in positions]
         yield arrays
 
     return Sheet(names, units, read, time=0)
+
+
+def time_array(seconds: np.ndarray, start: np.datetime64 | None) -> pa.Array:
+    """Dates and times on the logger's clock, if there is a `start` to count from."""
+    if start is None:
+        return pa.array(np.asarray(seconds, dtype=np.float64))
+    return pa.array(start + np.round(seconds * 1e9).astype("timedelta64[ns]"))

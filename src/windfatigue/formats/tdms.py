@@ -1,15 +1,42 @@
 """National Instruments TDMS files, through npTDMS. Channels that share a time axis form a sheet."""
 
 import io
+import struct
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError, Note, import_extra
+from ..signals.units import conversion, quantity
 from .files import read_bytes
 from .sheet import Layout, Sheet
+from .time_axis import name_rank
+
+_LEAD_IN_BYTES = 28
+_BIG_ENDIAN = 1 << 6
+
+
+class _Stretch(NamedTuple):
+    """Samples that follow one statement of a channel's timing."""
+
+    samples: int
+    step: float | None
+    start: np.datetime64 | None
+    offset: float
+    unit: str
+
+    @classmethod
+    def of(cls, channel: Any, samples: int) -> "_Stretch":
+        own = channel.properties
+        start = own.get("wf_start_time")
+        if start is not None and start < np.datetime64("1971"):  # LabVIEW writes its 1904 epoch for "no start"
+            start = None
+        return cls(
+            samples, own.get("wf_increment"), start, own.get("wf_start_offset", 0.0), own.get("wf_xunit_string", "")
+        )
 
 
 def open_tdms(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -18,33 +45,63 @@ def open_tdms(path: str, layout: Layout, wanted: Collection[str], notes: list[No
     file = import_extra("nptdms", "tdms").TdmsFile.open(io.BytesIO(content))
     if file.file_status.incomplete_final_segment:
         notes.append(Note("file", "cut short", "read up to the cut", 1, path))
+    restated = _stretches(content)
     axes: dict[tuple[Any, ...], list[Any]] = {}
     for group in file.groups():
-        for channel in group.channels():
+        has_time = any(name_rank(channel.name) == 2 for channel in group.channels())
+        for channel in filter(len, group.channels()):
             if len(channel) > len(content):
                 raise InputError(f"channel {channel.name!r} claims more samples than the file has bytes.")
-            axis = (channel.properties.get(key) for key in ("wf_increment", "wf_start_time", "wf_start_offset"))
-            if len(channel):
-                axes.setdefault((len(channel), *axis), []).append(channel)
+            stretches = restated.get(channel.path, [])
+            if len({own[1:] for own in stretches}) < 2:
+                stretches = [_Stretch.of(channel, len(channel))]
+            axes.setdefault((group.name if has_time else "", len(channel), *stretches), []).append(channel)
     if not axes:
         raise InputError("it holds no samples.")
-    return [_sheet(file, channels, *axis) for axis, channels in axes.items()]
+    return [_sheet(file, channels, stretches) for (_, _, *stretches), channels in axes.items()]
 
 
-def _sheet(
-    file: Any, channels: list[Any], length: int, step_s: float | None, start: Any, offset_s: float | None
-) -> Sheet:
-    added = 0 if step_s is None else 1
+def _restatements(content: bytes) -> Iterator[int]:
+    """Where each segment begins that states any timing."""
+    offset = 0
+    while offset + _LEAD_IN_BYTES <= len(content):
+        order = ">" if content[offset + 4] & _BIG_ENDIAN else "<"
+        length, described = struct.unpack_from(f"{order}QQ", content, offset + 12)
+        body = offset + _LEAD_IN_BYTES
+        metadata = content[body : body + described]
+        if b"wf_increment" in metadata or b"wf_start_" in metadata:
+            yield offset
+        offset = body + length
 
-    def time() -> pa.Array:
-        seconds = (offset_s or 0.0) + (step_s or 0.0) * np.arange(length)
-        if start is None or start < np.datetime64("1971"):  # LabVIEW writes its 1904 epoch for "no start"
-            return pa.array(seconds)
-        first = np.datetime64(start, "ns").astype(np.int64)
-        return pa.array(first + np.round(seconds * 1e9).astype(np.int64), pa.timestamp("ns", "UTC"))
+
+def _stretches(content: bytes) -> dict[str, list[_Stretch]]:
+    """npTDMS keeps only a property's last value. So each part that restates one is read as if it came next to the first."""
+    read = import_extra("nptdms", "tdms").TdmsFile.read_metadata
+    cuts = [*list(_restatements(content))[1:], len(content)]
+    if len(cuts) < 2:
+        return {}
+    head = content[: cuts[0]]
+
+    def channels(part: bytes) -> list[Any]:
+        return [channel for group in read(io.BytesIO(head + part)).groups() for channel in group.channels()]
+
+    found = {channel.path: [_Stretch.of(channel, len(channel))] for channel in channels(b"")}
+    in_head = {path: own[0].samples for path, own in found.items()}
+    for start, end in pairwise(cuts):
+        for channel in channels(content[start:end]):
+            found.setdefault(channel.path, []).append(_Stretch.of(channel, len(channel) - in_head.get(channel.path, 0)))
+    return {path: [stretch for stretch in own if stretch.samples] for path, own in found.items()}
+
+
+def _sheet(file: Any, channels: list[Any], stretches: list[_Stretch]) -> Sheet:
+    is_default = stretches[0].step == 1 and any(name_rank(channel.name) == 2 for channel in channels)
+    added = 0 if stretches[0].step is None or is_default else 1
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
-        yield [time() if i < added else pa.array(_scaled(file, channels[i - added])) for i in positions]
+        yield [
+            _time(channels[0], stretches) if i < added else pa.array(_scaled(file, channels[i - added]))
+            for i in positions
+        ]
 
     return Sheet(
         ["Time"] * added + [f"{channel.group_name}/{channel.name}" for channel in channels],
@@ -54,6 +111,35 @@ def _sheet(
         aliases={index + added: channel.name for index, channel in enumerate(channels)},
         first_number=1 - added,
     )
+
+
+def _time(channel: Any, stretches: list[_Stretch]) -> pa.Array:
+    """A stretch with a new start begins there, and any other goes on from the last."""
+    first = stretches[0]
+    if first.unit and quantity(first.unit) != "time":
+        raise InputError(f"channel {channel.name!r} counts in {first.unit!r}, which is no unit of time that is known.")
+    if sum(own.samples for own in stretches) != len(channel) or len({own.start is None for own in stretches}) > 1:
+        raise InputError(
+            f"channel {channel.name!r} restates its timing in a way that cannot be followed. Split the file."
+        )
+    unit_ns = 1e9 * conversion(first.unit or "s", "s")
+    step = first.step or 0.0
+    times = []
+    origin = done = 0
+    for before, own in pairwise([None, *stretches]):
+        assert own is not None
+        if abs((own.step or 0.0) - step) > 1e-6 * step:
+            raise InputError(
+                f"channel {channel.name!r} changes its rate, from a step of {step:g} to one of {own.step:g}, after "
+                f"{sum(map(len, times))} samples. Split the file there."
+            )
+        if before is None or (own.start, own.offset) != (before.start, before.offset):
+            start = 0 if own.start is None else int(own.start.astype("datetime64[ns]").astype(np.int64))
+            origin = start + round(own.offset * unit_ns)
+            done = 0
+        times.append(origin + np.round((done + np.arange(own.samples)) * step * unit_ns).astype(np.int64))
+        done += own.samples
+    return pa.array(np.concatenate(times), pa.duration("ns") if first.start is None else pa.timestamp("ns", "UTC"))
 
 
 def _scaled(file: Any, channel: Any) -> np.ndarray:

@@ -33,15 +33,15 @@ def decode(raw: bytes) -> tuple[str, bool]:
         return raw.decode("cp1252", errors="replace"), True
 
 
-def decode_lines(head: bytes, encoding: str | None = None) -> list[str]:
-    """The lines at the start of a file, with any line ends. Each is decoded alone if the encoding is unknown."""
+def decode_lines(head: bytes, encoding: str | None = None, most: int = 0) -> list[str]:
+    """The lines at the start of a file, or the `most` first, with any line ends. Each is decoded alone if the encoding is unknown."""
     if encoding := wide_encoding(head) or encoding:
         try:
             text = codecs.getincrementaldecoder(encoding)().decode(head)
         except UnicodeError as error:
             raise InputError(f"it is not {encoding} text ({error}). Set `encoding`, or save it as UTF-8.") from error
-        return re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff"))
-    return [decode(line)[0] for line in re.split(rb"\r\n|\r|\n", head)]
+        return re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff"), maxsplit=most)[: most or None]
+    return [decode(line)[0] for line in re.split(rb"\r\n|\r|\n", head, maxsplit=most)[: most or None]]
 
 
 def tidy(text: str) -> str:

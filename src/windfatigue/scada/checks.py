@@ -6,9 +6,17 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Note
-from .catalogue import KNOWN, MISSING_CODES, Known, Ratings, split_name
+from .angles import wrap
+from .catalogue import BEARINGS, KNOWN, MISSING_CODES, Known, Ratings, split_name
 
 FROZEN_WINDOWS = 4  # an anemometer's mean does not repeat to the last digit for so long
+_STILL = 1e-9  # a standard deviation that is only rounding
+_DEAD_MS = 0.3
+_RUNNING_SHARE = 0.05  # of rated power, which no rotor makes in a calm
+_HIGHEST_GUST = (2.0, 15.0)  # times the mean, plus m/s; real gust factors stay under 2.5
+_NEAR_NORTH_DEG = 30
+_FAR_DEG = 60
+_LATELY = 12  # windows
 
 
 def _blank(
@@ -22,16 +30,41 @@ def _blank(
     return np.where(bad, np.nan, values)
 
 
+def check_missing(columns: Mapping[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> dict[str, np.ndarray]:
+    """Blank missing-value codes. Rows in which most signals are missing are one gap, and not one for each."""
+    missing = {name: ~np.isfinite(values) | np.isin(values, MISSING_CODES) for name, values in columns.items()}
+    working = [rows for rows in missing.values() if not rows.all()] or list(missing.values())
+    gap = np.sum(working, axis=0) > max(len(working) / 2, 1)
+    if gap.any():
+        notes.append(
+            Note("most signals", "no value", "treated as missing", int(gap.sum()), str(pd.Timestamp(time[gap][0])))
+        )
+    noted: dict[str, np.ndarray] = {}
+    for name, rows in missing.items():
+        signal = split_name(name)[0]
+        _blank(columns[name], rows & ~gap & ~noted.get(signal, np.False_), name, "no value", time, notes)
+        noted[signal] = noted.get(signal, np.False_) | rows
+    return {name: np.where(missing[name], np.nan, values) for name, values in columns.items()}
+
+
+def spoil_with_extremes(columns: dict[str, np.ndarray], before: Mapping[str, np.ndarray]) -> None:
+    """A spike that made an extreme implausible is in that row's standard deviation too, which is blanked in place."""
+    for name, values in before.items():
+        signal, statistic = split_name(name)
+        if statistic in ("min", "max") and f"{signal}_std" in columns:
+            spiked = np.isfinite(values) & np.isnan(columns[name])
+            columns[f"{signal}_std"] = np.where(spiked, np.nan, columns[f"{signal}_std"])
+
+
 def check_rows(
     column: str, values: np.ndarray, time: np.ndarray, step_s: float, rated_kw: float | None, notes: list[Note]
 ) -> np.ndarray:
-    """Blank missing-value codes, implausible values and, in fast samples, spikes."""
+    """Blank implausible values and, in fast samples, spikes."""
     signal, statistic = split_name(column)
     known = KNOWN.get(signal, Known(""))
     if signal == "power" and rated_kw:
         known = known._replace(low=-0.5 * rated_kw, high=2 * rated_kw, leap=0.7 * rated_kw)
     low = 0 if statistic == "std" or (signal, statistic) == ("wind_speed", "mean") else known.low
-    values = _blank(values, ~np.isfinite(values) | np.isin(values, MISSING_CODES), column, "no value", time, notes)
     outside = (values < low) | (values > known.high)
     if (
         column in ("wind_speed_mean", "power_mean")
@@ -59,12 +92,28 @@ def check_anemometer(statistics: dict[str, np.ndarray], time: np.ndarray, notes:
     _blank_signal(statistics, "wind_speed", frozen & (wind > 1), "flat_line", time, notes)
 
 
-def check_statistics(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
+def check_statistics(
+    statistics: dict[str, np.ndarray], time: np.ndarray, rated_kw: float | None, notes: list[Note]
+) -> None:
     """Blank, in place, a signal whose statistics cannot be right. Each window is judged alone."""
     faults = []
-    running = statistics.get("power_mean", np.zeros(len(time))) > 0  # neither the wind nor the tower is ever still then
+    power = statistics.get("power_mean", np.zeros(len(time)))
+    running = power > 0  # neither the wind nor the tower is ever still then
     for signal in (name for name in ("wind_speed", "acc_fa", "acc_ss") if f"{name}_std" in statistics):
-        faults.append((signal, "flat_line", running & (statistics[f"{signal}_std"] == 0)))
+        faults.append((signal, "flat_line", running & (statistics[f"{signal}_std"] < _STILL)))
+    wind = statistics["wind_speed_mean"]
+    faults.append(
+        ("wind_speed", "a calm, but with power", (wind < _DEAD_MS) & (power > _RUNNING_SHARE * (rated_kw or 2000)))
+    )
+    if {"wind_speed_min", "wind_speed_max"} <= set(statistics):
+        is_still = statistics["wind_speed_min"] == statistics["wind_speed_max"]
+        faults.append(
+            ("wind_speed", "flat_line", running & is_still & ~(statistics.get("wind_speed_std", 0 * wind) > _STILL))
+        )
+    if "wind_speed_max" in statistics:
+        spiked = statistics["wind_speed_max"] > _HIGHEST_GUST[0] * wind + _HIGHEST_GUST[1]
+        for number, name in enumerate(name for name in ("wind_speed_max", "wind_speed_std") if name in statistics):
+            statistics[name] = _blank(statistics[name], spiked, name, "spike", time, [] if number else notes)
     for signal in ("wind_speed", "power", "pitch", "rotor_speed", "generator_speed"):
         low, mean, high = (statistics.get(f"{signal}_{name}") for name in ("min", "mean", "max"))
         if low is not None and mean is not None and high is not None:
@@ -72,6 +121,24 @@ def check_statistics(statistics: dict[str, np.ndarray], time: np.ndarray, notes:
             faults.append((signal, "mean outside min and max", (mean < low - slack) | (mean > high + slack)))
     for signal, reason, bad in faults:
         _blank_signal(statistics, signal, bad, reason, time, notes)
+
+
+def check_directions(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
+    """Blank, in place, a direction that was averaged across north as a plain number: 350° and 10° then give 180°.
+
+    It shows as extremes on both sides of north or, in production, as a mean far from the other direction at north.
+    """
+    producing = statistics.get("power_mean", np.zeros(len(time))) > 0
+    means = {signal: statistics.get(f"{signal}_mean", np.full(len(time), np.nan)) for signal in BEARINGS}
+    for signal, other in (BEARINGS, BEARINGS[::-1]):
+        low, high, spread = (statistics.get(f"{signal}_{key}", np.nan) for key in ("min", "max", "std"))
+        at_north = np.abs(wrap(means[other])) < _NEAR_NORTH_DEG
+        agree = np.abs(wrap(means[signal] - means[other])) < _NEAR_NORTH_DEG
+        agreed_lately = np.convolve(agree, np.ones(_LATELY))[: len(time)] > 0  # or one of the two has an offset
+        straddles = (low < _NEAR_NORTH_DEG) & (high > 360 - _NEAR_NORTH_DEG) & ~(np.asarray(spread) < _FAR_DEG)
+        is_far = np.abs(wrap(means[signal])) > np.where(straddles, _NEAR_NORTH_DEG, _NEAR_NORTH_DEG + _FAR_DEG)
+        averaged = is_far & (straddles | (producing & at_north & agreed_lately))
+        _blank_signal(statistics, signal, averaged, "averaged across north", time, notes)
 
 
 def _blank_signal(

@@ -41,16 +41,19 @@ def build_features(
     opens, starts, _ = cut(time, window)
     status = columns.pop(STATUS, None)
     expected: dict[str, float] = {}
-    for column, values in columns.items():
+    present = checks.check_missing(columns, time, notes)
+    for column, values in present.items():
         step: float = window
         if is_fast(rows.step, window):  # a slow signal in a fast table has few rows for each window
             step = usual_step(time[~np.isnan(values)]) or rows.step or window
             expected[split_name(column)[0]] = window / step
         columns[column] = checks.check_rows(column, values, time, step / 1e9, ratings.rated_power_kw, notes)
+    checks.spoil_with_extremes(columns, present)
     features = window_statistics(columns, starts, expected)
     if consecutive:
         checks.check_anemometer(features, opens, notes)
-    checks.check_statistics(features, opens, notes)
+    checks.check_statistics(features, opens, ratings.rated_power_kw, notes)
+    checks.check_directions(features, opens, notes)
     checks.check_power_unit(features, ratings.rated_power_kw)
 
     state = states.infer_states(features, ratings)

@@ -59,7 +59,7 @@ def merge_repeats(
         first = np.minimum.reduceat(np.where(present, np.arange(len(time)), len(time)), starts)
         merged[name] = np.append(values, np.nan)[first]
         differs[group[present & (values != merged[name][group])]] = True
-        repeated |= np.add.reduceat(present.astype(np.int64), starts) != 1
+        repeated |= np.add.reduceat(present.astype(np.int64), starts) > 1
     repeated &= np.diff(starts, append=len(time)) > 1
     for rows, reason, action in (
         (differs, "repeated time, values differ", "first kept"),

@@ -9,27 +9,42 @@ from ..errors import InputError
 
 # For each quantity, a spelling and its size. Where two spellings differ only by case (mNm, MNm), case counts.
 _QUANTITIES: dict[str, dict[str, float]] = {
-    "moment": {"Nm": 1, "kNm": 1e3, "MNm": 1e6, "mNm": 1e-3, "Nmm": 1e-3, "ftlbf": 1.3558179483},
-    "force": {"N": 1, "kN": 1e3, "MN": 1e6, "mN": 1e-3},
+    "moment": {"Nm": 1, "kNm": 1e3, "MNm": 1e6, "mNm": 1e-3, "Nmm": 1e-3, "ftlbf": 1.3558179483, "lbfft": 1.3558179483},
+    "force": {"N": 1, "kN": 1e3, "MN": 1e6, "mN": 1e-3, "Newtons": 1, "lbf": 4.4482216153},
     "stress": {"Pa": 1, "hPa": 100, "mbar": 100, "millibars": 100, "kPa": 1e3, "bar": 1e5, "MPa": 1e6, "GPa": 1e9}
     | {"N/mm2": 1e6, "N/m2": 1, "psi": 6894.757, "ksi": 6894757},
     "strain": {"strain": 1, "m/m": 1, "mm/m": 1e-3, "microstrain": 1e-6, "μm/m": 1e-6, "um/m": 1e-6}
     | {"με": 1e-6, "ue": 1e-6, "ustrain": 1e-6, "μstrain": 1e-6},
     "bridge output": {"V/V": 1, "mV/V": 1e-3},
-    "power": {"W": 1, "kW": 1e3, "MW": 1e6},
-    "speed": {"m/s": 1, "metres/second": 1, "km/h": 1 / 3.6, "mph": 0.44704, "kph": 1 / 3.6}
+    "power": {"W": 1, "kW": 1e3, "MW": 1e6, "Watt": 1, "Watts": 1, "kilowatt": 1e3, "kilowatts": 1e3},
+    "speed": dict.fromkeys(["m/s", "m/sec", "mps", "ms1", "metres/second", "meters/second"], 1)
+    | {"km/h": 1 / 3.6, "mph": 0.44704, "kph": 1 / 3.6, "ft/s": 0.3048}
     | dict.fromkeys(["knots", "kt", "kts"], 0.514444),
-    "angle": {"deg": 1, "degree": 1, "degrees": 1, "°": 1, "rad": 180 / math.pi},
-    "rotation": {"rpm": 1, "1/min": 1, "rad/s": 30 / math.pi, "deg/s": 1 / 6},
-    "acceleration": {"m/s2": 1, "mm/s2": 1e-3, "g": 9.80665, "mg": 9.80665e-3},
-    "length": {"m": 1, "km": 1e3, "ft": 0.3048},
+    "angle": {"deg": 1, "degree": 1, "degrees": 1, "degs": 1, "Grad": 1, "°": 1, "rad": 180 / math.pi},
+    "rotation": {"rpm": 1, "1/min": 1, "U/min": 1, "rev/min": 1, "min1": 1, "rad/s": 30 / math.pi, "deg/s": 1 / 6},
+    "acceleration": {"g": 9.80665, "mg": 9.80665e-3}
+    | dict.fromkeys(["m/s2", "m/ss", "m/s/s", "m/sec2", "ms2"], 1)
+    | dict.fromkeys(["mm/s2", "mm/ss", "mm/s/s"], 1e-3),
+    "length": {"m": 1, "metres": 1, "meters": 1, "mm": 1e-3, "km": 1e3, "ft": 0.3048},
     "density": {"kg/m3": 1},
     # Temperature scales differ by more than a factor, so each is a quantity of its own and none converts.
-    "Celsius": dict.fromkeys(["°C", "degC", "Celsius", "Celcius"], 1),
+    "Celsius": dict.fromkeys(["°C", "C", "oC", "degC", "degreesC", "Celsius", "Celcius"], 1),
     "Fahrenheit": dict.fromkeys(["°F", "degF", "Fahrenheit"], 1),
     "kelvin": {"kelvin": 1},
-    "time": {"s": 1, "sec": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    "time": dict.fromkeys(["s", "sec", "secs", "second", "seconds", "Sekunden"], 1)
+    | dict.fromkeys(["ms", "msec", "msecs", "millis", "millisecond", "milliseconds"], 1e-3)
+    | dict.fromkeys(["us", "μs", "usec", "μsec", "microsecond", "microseconds"], 1e-6)
+    | dict.fromkeys(["ns", "nsec", "nanoseconds"], 1e-9)
+    | dict.fromkeys(["min", "mins", "minute", "minutes"], 60)
+    | dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600)
+    | dict.fromkeys(["d", "day", "days"], 86400),
 }
+_BRACKETED = re.compile(r"[\s_]*(?:\[([^\[\]]+)\]|\(([^()]+)\))\s*$")
+_UNIT_LIKE = re.compile(r"[a-zA-Z][a-z]{0,5}|\S*[/°%µμ^²]\S*")
+_QUALIFIER = re.compile(
+    r"(?i)\d+|[abcxyz]|avg|ave|average|mean|std|stdev|stddev|sd|min|max|raw|total|net|gross|calc|abs|rel|act|actual|set|"
+    r"new|old|hub|mast|true|corr|grid|top|base|root|left|right"
+)
 _UNITS = {name: (kind, size) for kind, names in _QUANTITIES.items() for name, size in names.items()}
 
 
@@ -60,8 +75,25 @@ def conversion(source: str, target: str) -> float:
 
 
 def unit_in_name(name: str) -> str:
-    """The unit that ends a column's name, as in ``Power [kW]`` or ``flap_kNm``; empty if there is none."""
-    if (match := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", name)) and quantity(match[1]) not in (None, "time"):
-        return match[1].strip()
-    match = re.search(r"[_ ]([kM]?Nm|[kM]W|MPa)$", name)
+    """The unit that ends a column's name, as in ``Power [kW]`` or ``flap_kNm``, known or not; empty if there is none."""
+    if match := _BRACKETED.search(name):
+        text = (match[1] or match[2]).strip()
+        is_unit = match[1] or quantity(text) or _UNIT_LIKE.fullmatch(text)
+        return text if is_unit and not _QUALIFIER.fullmatch(text) else ""
+    match = re.search(r"[_ ]([kM]?N[-.·]?m|[kM][WN]|MPa|m/s|km/h)$", name)
     return match[1] if match else ""
+
+
+def without_unit(name: str) -> str:
+    """A column's name, less the brackets or the unit that end it."""
+    if match := _BRACKETED.search(name):
+        return name[: match.start()]
+    return name.removesuffix(unit_in_name(name)).rstrip("_ ")
+
+
+def time_unit_in_name(name: str) -> tuple[str, str]:
+    """A time column's name and unit: ``Time [ticks]``, ``t_ms``, ``TimeSec``, ``Zeit in s``. The unit may be empty."""
+    if match := _BRACKETED.search(name):
+        return name[: match.start()], (match[1] or match[2]).strip()
+    match = re.fullmatch(r"(.+?)(?: in |[_ /,.-]+|(?<=[a-z])(?=[A-Z]))([^\W\d_]+)\s*", name)
+    return (match[1], match[2]) if match and quantity(match[2]) == "time" else (name, "")

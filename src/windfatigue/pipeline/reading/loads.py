@@ -1,7 +1,7 @@
 """Reading load files window by window. Labels and studies both read through here."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...analysis.rows import turbine_of, whole_run
 from ...errors import InputError, Note
 from ...formats.blocks import Block, read_blocks
 from ...formats.files import Found
+from ...formats.sampling import mend_stamps
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream
     columns = [column for channel in spec.channels.values() for column in columns_of(channel)]
     pending: dict[tuple[str, tuple[str, ...]], tuple[list[Block], str]] = {}
     for found in selection.files:
-        blocks = read_blocks(found.path, spec.source.layout, columns, [], notes)
+        blocks = read_blocks(found.path, replace(spec.source.layout, finds_time=True), columns, [], notes)
         if spec.simulations:
             for block, duration in whole_run(list(blocks), spec.simulations, found.path):
                 block.turbine = turbine_of(block, found, spec.source)
@@ -39,8 +40,11 @@ def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream
             continue
         for block in blocks:
             if block.time is None:
-                raise InputError(f"{found.path} has no time axis of its own. Set `loads.time` to its time column.")
+                raise InputError(
+                    f"{found.path} has no column that is clearly its time. Set `loads.time` to its time column."
+                )
             turbine = block.turbine = turbine_of(block, found, spec.source)
+            block.time = mend_stamps(block.time, block.columns.values(), notes)
             if selection.turbine is not None:
                 block = block.take(
                     np.isin(block.time // spec.window, selection.windows) & (turbine == selection.turbine)

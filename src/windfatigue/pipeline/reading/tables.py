@@ -13,14 +13,14 @@ from ...analysis.quality import UNREADABLE, check_columns_exist
 from ...analysis.rows import Splitter, TableSpec, fill_window, whole_run
 from ...config.sources import Simulations, Source
 from ...errors import InputError, Note
-from ...formats.blocks import Block, read_blocks
+from ...formats.blocks import ABSENT, Block, read_blocks
 from ...formats.files import Found, suffix
 from ...scada.features import Rows
 from ..context import Run
 from ..store.part_file import Part
 
 S = TypeVar("S")
-_TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".parquet", ".pq", ".xlsx", ".xlsm")
+_TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".zip")
 
 
 class Entry(NamedTuple):
@@ -81,8 +81,21 @@ def read_table(run: Run, title: str, source: Source, spec: TableSpec) -> Table:
     for part, split in zip(parts, splits, strict=True):
         for batch, entry in enumerate(split.entries):
             chunks.setdefault((entry.turbine, entry.month), []).append(Chunk(entry.digest, entry.step, part, batch))
-    notes = [note for split in splits for note in split.notes]
+    notes = [note for split in splits for note in split.notes if not _is_joined(note, split, splits)]
     return Table(chunks, notes + unreadable, splits[0].numbered_rows)
+
+
+def _is_joined(note: Note, split: Split, splits: Sequence[Split]) -> bool:
+    """Whether a column that one file lacks comes, for the same turbines and months, from others."""
+    if note.reason != ABSENT:
+        return False
+    having = [
+        own
+        for own in splits
+        if not any(other.reason == ABSENT and other.subject == note.subject for other in own.notes)
+    ]
+    covered = {entry[:2] for own in having for entry in own.entries}
+    return all(entry[:2] in covered for entry in split.entries)
 
 
 def run_numbers(files: Sequence[Found]) -> list[int]:

@@ -1,0 +1,76 @@
+"""Named arrays, as in HDF5 and MATLAB files, as sheets. Arrays of one group and length share their rows."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..errors import InputError
+from .files import check_unpacked
+from .sheet import MOST_COLUMNS, Sheet
+
+
+class Column(NamedTuple):
+    group: str
+    name: str
+    rows: int
+    load: Callable[[], np.ndarray]
+    unit: str = ""
+
+
+def columns_of(
+    path: str, shape: tuple[int, ...], load: Callable[[], np.ndarray], unit: str = "", names: Sequence[str] = ()
+) -> Iterator[Column]:
+    """A vector is one column. A matrix has its samples along its longer side, and columns ``<name> 1``, ``<name> 2``…"""
+    group, _, name = path.rpartition("/")
+    sizes = sorted(size for size in shape if size != 1)
+    if len(sizes) not in (1, 2) or not sizes[0]:
+        return
+
+    @cache
+    def matrix() -> np.ndarray:
+        check_unpacked(8 * math.prod(shape))
+        values = np.squeeze(load())
+        return values.T if values.shape[0] < values.shape[-1] else values
+
+    if len(sizes) == 1:
+        yield Column(group, name, sizes[0], matrix, unit)
+    elif sizes[0] <= MOST_COLUMNS:
+        labels = names if len(names) == sizes[0] else [f"{name} {number + 1}" for number in range(sizes[0])]
+        for position, label in enumerate(labels):
+            yield Column(group, label, sizes[1], partial(lambda at: matrix()[:, at], position), unit)
+
+
+def array_sheets(columns: Iterable[Column]) -> list[Sheet]:
+    """A column is named ``<group>/<name>``; its own name is enough where that is unique."""
+    by_length: dict[int, list[Column]] = {}
+    for column in columns:
+        by_length.setdefault(column.rows, []).append(column)
+    if not by_length:
+        raise InputError("it holds no vector or table of numbers.")
+    tables = []
+    for own in by_length.values():
+        if len({column.name for column in own}) == len(own):
+            tables.append(own)
+        else:  # the groups repeat their names, so each is a table of its own
+            groups = dict.fromkeys(column.group for column in own)
+            tables += [[column for column in own if column.group == group] for group in groups]
+    return [_sheet(table) for table in tables]
+
+
+def _sheet(columns: list[Column]) -> Sheet:
+    def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
+        yield [_array(columns[position].load()) for position in positions]
+
+    names = [f"{column.group}/{column.name}".lstrip("/") for column in columns]
+    aliases = {position: column.name for position, column in enumerate(columns)}
+    return Sheet(names, [column.unit for column in columns], read, aliases=aliases)
+
+
+def _array(values: np.ndarray) -> pa.Array:
+    if values.dtype.kind in "SOU":
+        return pa.array(values.tolist())
+    return pa.array(np.ascontiguousarray(values, values.dtype.newbyteorder("=")))

@@ -1,0 +1,235 @@
+"""The one place that decides a time axis, for every format: which column it is, its unit, and its epoch."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..errors import InputError
+from ..signals.units import conversion, quantity, time_unit_in_name
+from .dates import holds_dates
+from .numbers import BadCell, to_numbers
+from .sheet import Sheet
+from .text import letters
+
+SAMPLE_ROWS = 5000
+_DAY_S = 86400.0
+_MOST_UNNAMED = 8  # the first columns, which may hold dates under any name
+_PLAIN_NAME = re.compile(
+    r"(utc|local|pc|t|elapsed|rel(ative)?|sim(ulation)?)?(time|timestamp|datetime|dateandtime|date|zeit|datum|"
+    r"zeitstempel|xvalue)(utc|local|startformat|endformat)?"
+)
+_LIKELY_NAME = re.compile(r".*(time|date|zeit|stamp|dttm).*|t|ts|tid|temps|tiempo|sec|secs|seconds|elapsed|epoch")
+_DAY_NAME = re.compile(r"date|datum|day|tag|doy")
+_NO_UNIT = re.compile(r"|-|ts|utc.*|gmt.*|local.*|unix|epoch|posix|date.*|time.*|.*(yy|hh).*", re.IGNORECASE)
+
+
+class Count(NamedTuple):
+    """How plain numbers count time."""
+
+    words: str
+    unit_s: float
+    at_1970: float = 0.0  # in that unit
+    is_local: bool = False  # on the logger's clock, not in UTC
+
+
+FORMATS = {
+    "seconds": Count("seconds", 1.0),
+    "milliseconds": Count("milliseconds", 1e-3),
+    "microseconds": Count("microseconds", 1e-6),
+    "minutes": Count("minutes", 60.0),
+    "hours": Count("hours", 3600.0),
+    "days": Count("days", _DAY_S),
+    "unix": Count("seconds since 1970", 1.0),
+    "labview": Count("seconds since 1904", 1.0, 2_082_844_800),
+    "excel": Count("Excel day numbers", _DAY_S, 25_569, is_local=True),
+    "matlab": Count("MATLAB day numbers", _DAY_S, 719_529, is_local=True),
+    "julian": Count("Julian days", _DAY_S, 2_440_587.5),
+}
+COMPACT = Count("digits such as 202501312350", 1.0, is_local=True)
+_TICKS = (
+    Count("100 ns since 1601", 1e-7, 116_444_736e9),
+    Count("100 ns since the year 1", 1e-7, 621_355_968e9, is_local=True),
+)
+_YEARS = (1979.5, 2055)  # in which a record can lie; seconds since 1904 read as 2056 or later
+_USUAL_LEADS = np.array([1, 1.2, 1.25, 1.5, 1.6, 2, 2.5, 3, 3.2, 4, 5, 6, 6.25, 6.4, 8, 10])  # of rates, in Hz
+_USUAL_STEPS_S = np.array([2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 10_800, 21_600])
+_FASTEST_HZ = 60_000
+
+
+class TimeColumn(NamedTuple):
+    time: int
+    date: int | None = None  # where the day has a column of its own
+
+
+def unit_of_time(sheet: Sheet, position: int) -> str:
+    """The unit that the file states for a time column, whether or not it is understood; empty for none."""
+    unit = sheet.units[position] or time_unit_in_name(sheet.aliases.get(position, sheet.names[position]))[1]
+    return "" if _NO_UNIT.fullmatch(unit) else unit
+
+
+def name_rank(name: str) -> int:
+    """2 for a name that means time, 1 for one that may, and 0 for any other."""
+    stem = letters(time_unit_in_name(name)[0])
+    if _PLAIN_NAME.fullmatch(stem):
+        return 2
+    return 1 if _LIKELY_NAME.fullmatch(stem) else 0
+
+
+def choose_time(sheet: Sheet) -> TimeColumn | None:
+    """The format's own time column, else the one that its name, unit and values make likeliest; None if none is.
+
+    It is an error if two are as likely, and disagree on the record's length.
+    """
+    if sheet.time is not None:
+        return TimeColumn(sheet.time)
+    names = [sheet.aliases.get(position, name) for position, name in enumerate(sheet.names)]
+    ranks = [name_rank(name) for name in names]
+    days = [position for position, name in enumerate(names) if _DAY_NAME.fullmatch(letters(name))]
+    named = [position for position, rank in enumerate(ranks) if rank]
+    positions = list(dict.fromkeys([*named, *days, *range(min(len(names), _MOST_UNNAMED))]))
+    sample = dict(zip(positions, sheet.sample(positions, SAMPLE_ROWS), strict=True))
+    kinds = {position: holds_dates(column) for position, column in sample.items()}
+    scores = {
+        position: _evidence(
+            ranks[position], kinds[position], unit_of_time(sheet, position), names[position], column, sheet
+        )
+        for position, column in sample.items()
+    }
+    best = max(scores.values())
+    if not best:
+        return None
+    likeliest = [position for position, score in scores.items() if score == best]
+    chosen = next((position for position in likeliest if kinds[position] == "clock"), likeliest[0])
+    if kinds[chosen] == "clock":
+        dated = [position for position, kind in kinds.items() if kind == "date"]
+        return TimeColumn(chosen, next((day for day in (*days, *dated) if day != chosen), None))
+    if not kinds[chosen]:
+        _check_agreement(sheet, {position: sample[position] for position in likeliest})
+    return TimeColumn(chosen)
+
+
+def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, sheet: Sheet) -> int:
+    """Dates say more than any number, and a name or a unit of time more than rising values. 0 rules a column out."""
+    if kind:
+        return 10 + rank + (3 if kind == "clock" else 0) + (4 if kind == "moment" else 0)
+    values = _finite(column, sheet.decimal)
+    if not len(values) or quantity(unit) not in (None, "time"):
+        return 0
+    steps = np.diff(values)
+    rises = len(steps) > 0 and (steps >= 0).mean() > 0.9 and (steps > 0).any()
+    if rank == 2:
+        return 4 + rises
+    if not rises or (np.abs(steps[steps > 0] / np.median(steps[steps > 0]) - 1) < 0.2).mean() < 0.7:
+        return 0
+    if quantity(unit) == "time":
+        return 3
+    if name.strip() == "T":  # a thermometer, unless it counts from 0
+        return 2 if 0 <= values[0] <= 1.5 * steps.max() else 0
+    return 2 if rank else int(_is_calendar(values, FORMATS["unix"]) and np.median(steps) in _USUAL_STEPS_S)
+
+
+def _finite(column: pa.Array, decimal: str) -> np.ndarray:
+    if pa.types.is_duration(column.type):
+        column = column.cast(pa.int64())
+    try:
+        values = to_numbers(column, decimal)
+    except (BadCell, pa.ArrowException):
+        return np.empty(0)
+    return values[np.isfinite(values)]
+
+
+def _check_agreement(sheet: Sheet, columns: dict[int, pa.Array]) -> None:
+    if len(columns) < 2:
+        return
+    spans = {}
+    for position, column in columns.items():
+        values = _finite(column, sheet.decimal)
+        spans[sheet.names[position]] = np.ptp(values) * choose_count(values, unit_of_time(sheet, position)).unit_s
+    if max(spans.values()) > 1.01 * min(spans.values()):
+        both = " and ".join(f"{name!r} ({span:.4g} s)" for name, span in spans.items())
+        raise InputError(f"{both} can each be its time. Choose with --time, or `time` in a config.")
+
+
+def choose_count(values: np.ndarray, unit: str, time_format: str | None = None) -> Count:
+    """What a column of plain numbers counts, from the setting, else from its stated `unit` and its values."""
+    known = np.unique(values[np.isfinite(values)][:100_000])
+    if time_format == "unix":
+        return _since_1970(known)
+    if time_format:
+        count = FORMATS[time_format]
+        return count._replace(words=unit, unit_s=conversion(unit, "s")) if _refines(time_format, unit) else count
+    if unit:
+        return _by_unit(known, unit)
+    if not len(known):
+        return FORMATS["seconds"]
+    if any(19e2 * 10**digits < known[0] and known[-1] < 22e2 * 10**digits for digits in (8, 10)):
+        return COMPACT
+    if known[0] > 3e8:
+        return _calendar_among([*_TICKS, _since_1970(known), FORMATS["labview"]], known) or _since_1970(known)
+    as_days = _calendar_among([FORMATS[name] for name in ("excel", "matlab", "julian")], known)
+    return _seconds_or_days(known, as_days) if as_days else FORMATS["seconds"]
+
+
+def _refines(time_format: str, unit: str) -> bool:
+    """``seconds`` is any count from 0, so a stated unit of time still holds."""
+    return time_format == "seconds" and quantity(unit) == "time"
+
+
+def _by_unit(known: np.ndarray, unit: str) -> Count:
+    name, _, epoch = unit.partition(" since ")
+    if quantity(name) != "time":
+        raise BadCell(0, f"its unit {unit!r} is no unit of time that is known. Set --time-format, or `time_format`")
+    unit_s = conversion(name, "s")
+    if epoch:
+        start = np.datetime64(re.sub(r"\b(\d)\b", r"0\1", epoch.split(".")[0].strip().removesuffix(" UTC")), "s")
+        return Count(unit, unit_s, -start.astype(np.int64) / unit_s)
+    epochs = ("excel", "matlab", "julian") if unit_s == _DAY_S else ("labview",) if unit_s == 1 else ()
+    return _calendar_among([FORMATS[epoch] for epoch in epochs], known) or Count(unit, unit_s)
+
+
+def _since_1970(known: np.ndarray) -> Count:
+    """In s, ms, µs or ns, by their size."""
+    thousands = min(max(int(np.log10(known.max(initial=1.0)) - 8) // 3, 0), 3)
+    return Count(f"{('seconds', 'ms', 'µs', 'ns')[thousands]} since 1970", 1000.0**-thousands)
+
+
+def _is_calendar(known: np.ndarray, count: Count) -> bool:
+    years = 1970 + (known - count.at_1970) * count.unit_s / _DAY_S / 365.25
+    return len(known) > 0 and bool(_YEARS[0] < years.min() and years.max() < _YEARS[1])
+
+
+def _calendar_among(counts: Sequence[Count], known: np.ndarray) -> Count | None:
+    return next((count for count in counts if _is_calendar(known, count)), None)
+
+
+def _seconds_or_days(known: np.ndarray, as_days: Count) -> Count:
+    """By which reading gives a step that loggers use: 0.0333 s is 30 Hz, where 0.00694 days is ten minutes."""
+    if len(known) < 2:
+        return as_days
+    steps = np.diff(known)
+    usual = steps[steps < 1.5 * np.median(steps)]
+    step = float(usual.mean())  # the mean sees through rounding
+    tolerance = max(1e-3, np.ptp(usual) / step / min(len(usual), 50))
+    in_seconds = _is_usual_step(step, tolerance)
+    in_days = _is_usual_step(step * _DAY_S, tolerance)
+    if in_seconds != in_days:
+        return FORMATS["seconds"] if in_seconds else as_days
+    if not in_days and step > 0.005 and np.ptp(known) > 1 and np.ptp(usual) < 0.2 * step:
+        return FORMATS["seconds"]  # evenly spaced at an odd rate, where no SCADA has so odd a step
+    name = next(name for name, count in FORMATS.items() if count == as_days)
+    raise BadCell(
+        0,
+        f"{known[0]:.10g} can be seconds, {step:.4g} s apart, or {as_days.words}, {step * _DAY_S:.4g} s apart. "
+        f"Set --time-format, or `time_format`, to seconds or {name}",
+    )
+
+
+def _is_usual_step(step_s: float, tolerance: float) -> bool:
+    rate = 1 / step_s
+    usual = _USUAL_STEPS_S
+    if 0.9 < rate < _FASTEST_HZ:
+        usual = 1 / np.append(_USUAL_LEADS * 10 ** np.floor(np.log10(rate)), 2 ** np.round(np.log2(rate)))
+    return bool((np.abs(step_s / usual - 1) < tolerance).any())

@@ -1,0 +1,1 @@
+"""A first config, proposed from a user's own files."""

@@ -1,0 +1,80 @@
+"""Telling wind, power and pitch by their values, and a turbine's ratings by its power curve."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..scada.catalogue import Ratings
+
+_LEAST_ROWS = 12
+_LEAST_CORRELATION = 0.8  # of ranks
+_EXPONENTS = (1.8, 4.5)  # below rated, power goes with about the cube of the wind
+_BIN_MS = 0.5
+_USUAL_CUT_OUT_MS = 25.0
+_KNEE_SHARE = 0.92  # a curve of 10-minute means is rounded, and has about this share of rated power at rated wind
+
+
+def could_be_wind(values: pd.Series) -> bool:
+    return bool(values.quantile(0.01) >= 0 and values.quantile(0.99) < 40 and 2 < values.mean() < 16)
+
+
+def power_curve_pair(table: pd.DataFrame, winds: Sequence[str], powers: Sequence[str]) -> tuple[str, str] | None:
+    """Of these candidates, the wind and the power that most clearly form a power curve."""
+    fits = {
+        (wind, power): _curve_fit(table[wind], table[power])
+        for wind in winds
+        if could_be_wind(table[wind])
+        for power in powers
+        if power != wind
+    }
+    best = max(fits, key=fits.__getitem__, default=None)
+    return best if best and fits[best] > _LEAST_CORRELATION else None
+
+
+def _curve_fit(wind: pd.Series, power: pd.Series) -> float:
+    """Their rank correlation at partial load; 0 unless power rises there about as the cube."""
+    top = power.quantile(0.99)
+    partial = power.between(0.05 * top, 0.9 * top) & (wind > 1) & (top > 0)
+    if partial.sum() < _LEAST_ROWS or wind[partial].nunique() < 3 or power[partial].nunique() < 3:
+        return 0.0
+    exponent = np.log(power[partial]).std() / np.log(wind[partial]).std()
+    is_cubic = _EXPONENTS[0] < exponent < _EXPONENTS[1]
+    return float(wind[partial].rank().corr(power[partial].rank())) if is_cubic else 0.0
+
+
+def pitch_among(table: pd.DataFrame, wind: pd.Series, power: pd.Series) -> str | None:
+    """The column that lies near 0° at partial load, and rises with the wind at rated power."""
+    share = power / power.quantile(0.99)
+    partial = share.between(0.2, 0.7)
+    full = share > 0.95
+    if min(partial.sum(), full.sum()) < _LEAST_ROWS:
+        return None
+    fits = {}
+    for name, values in table.items():
+        is_fine = abs(values[partial].median()) < 4 and 4 < values[full].quantile(0.9) - values[partial].median() < 35
+        if is_fine:
+            fits[name] = wind[full].rank().corr(values[full].rank())
+    best = max(fits, key=fits.__getitem__, default=None)
+    return best if best and fits[best] > 0.7 else None
+
+
+def power_unit(power: pd.Series) -> str:
+    """For a column that states none: turbines have from 20 kW to 30 MW."""
+    top = power.quantile(0.99)
+    if top > 30_000:
+        return "W"
+    return "MW" if 0 < top < 20 else "kW"
+
+
+def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> Ratings | None:
+    """None unless the curve levels off, so that rated power shows. A record seldom shows the cut-out speed."""
+    running = power_kw > 0
+    by_bin = power_kw[running].groupby((wind_ms[running] / _BIN_MS).round() * _BIN_MS).agg(["median", "size"])
+    curve = by_bin["median"][by_bin["size"] >= 3].cummax()
+    if curve.empty or (curve > 0.96 * curve.max()).sum() < 3:
+        return None
+    rated_kw = float(f"{power_kw[power_kw > 0.96 * curve.max()].quantile(0.9):.3g}")
+    rated_wind, cut_in = np.interp([_KNEE_SHARE * rated_kw, 0.008 * rated_kw], curve, curve.index)
+    cut_in = cut_in if curve.iloc[0] < 0.05 * rated_kw else 3.0
+    return Ratings(rated_kw, round(2 * cut_in) / 2, round(2 * rated_wind) / 2, _USUAL_CUT_OUT_MS)

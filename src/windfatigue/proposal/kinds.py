@@ -1,0 +1,86 @@
+"""What each file is: SCADA, loads, a layout, or a long series of wind."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..formats import names
+from .signals import by_names, find_signals
+from .survey import Survey
+
+_FAST_S = 2.0  # no cycle can be counted from slower rows
+_REFERENCE_S = 1800.0
+_PLACES = (
+    {"latitude": r"(gps)?lat(itude)?(deg|dd|wgs84)?", "longitude": r"(gps)?(lon|lng|long|longitude)(deg|dd|wgs84)?"},
+    {"x": r"(utm|pos)?(x|east|easting)(m|coord(inate)?)?", "y": r"(utm|pos)?(y|north|northing)(m|coord(inate)?)?"},
+)
+
+
+@dataclass
+class Kinds:
+    scada: list[Survey] = field(default_factory=list)
+    loads: list[Survey] = field(default_factory=list)
+    layout: list[Survey] = field(default_factory=list)
+    reference: list[Survey] = field(default_factory=list)
+    unknown: list[Survey] = field(default_factory=list)
+
+
+def position_keys(file: Survey) -> dict[str, str]:
+    """The keys of ``layout`` for the columns that give positions; empty if it has none."""
+    for patterns in _PLACES:
+        found = {key: column for key, pattern in patterns.items() if (column := file.named(pattern))}
+        if len(found) == 2:
+            return found
+    return {}
+
+
+def wind_keys(file: Survey) -> dict[str, str]:
+    """The keys of ``reference_wind``: the components at about hub height, else a speed with any direction."""
+    for height in ("100m?", r"1[0-9]0m?", "[5-9]0m?", r"(\d\dm?)?"):
+        found = {key: column for key in "uv" if (column := file.named(key + height))}
+        if len(found) == 2:
+            return found
+    patterns = {
+        "wind_speed": r"(ws|spd|speed|wind(speed|spd)?)",
+        "wind_direction": r"(wd|dir|direction|winddir(ection)?)",
+    }
+    found = {key: column for key, own in patterns.items() if (column := file.named(own + r"(\d+m?)?(ms|deg)?"))}
+    return found if "wind_speed" in found else {}
+
+
+def load_roles(file: Survey) -> dict[str, str]:
+    """The first column for each part and direction."""
+    roles: dict[str, str] = {}
+    for column in file.cells:
+        if (role := names.load_role(file.name(column))) and not names.scada_signal(file.name(column)):
+            roles.setdefault(role, column)
+    return roles
+
+
+def is_fast(file: Survey) -> bool:
+    return (file.timing[0] or float("inf")) < _FAST_S
+
+
+def sort_files(files: Sequence[Survey]) -> Kinds:
+    kinds = Kinds()
+    for file in files:
+        signals = by_names([file])
+        is_slow = (file.timing[0] or 0) >= _REFERENCE_S
+        if position_keys(file) and file.turbine_column and not signals.mean("wind_speed") and _is_list(file):
+            kinds.layout.append(file)
+        elif len(files) > 1 and is_slow and wind_keys(file) and not find_signals([file]).mean("power"):
+            kinds.reference.append(file)
+        elif load_roles(file) and (is_fast(file) or not signals.columns):
+            kinds.loads.append(file)
+        elif signals.columns or find_signals([file]).columns:
+            kinds.scada.append(file)
+        else:
+            (kinds.loads if is_fast(file) else kinds.unknown).append(file)
+    if not kinds.scada:  # simulations, and loggers that record both
+        kinds.scada = [file for file in kinds.loads if by_names([file]).mean("wind_speed")]
+    return kinds
+
+
+def _is_list(file: Survey) -> bool:
+    """Whether it has about one row for each turbine."""
+    turbines = file.texts(str(file.turbine_column))
+    return len(set(turbines)) > len(turbines) / 2

@@ -1,0 +1,124 @@
+"""Which columns of a SCADA export hold which signals: by their names, and by their values where names do not tell."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..formats import names
+from ..formats.files import TURBINE
+from ..scada.catalogue import KNOWN, Ratings
+from ..signals.units import conversion, quantity
+from . import curves
+from .survey import Survey
+
+Columns = dict[str, dict[str, list[str]]]  # by signal and statistic, the likeliest first
+_OF_A_TURBINE = re.compile(r"([^\W_]*\d[^\W_]*)([\W_]+.+)")
+
+
+@dataclass
+class Signals:
+    columns: Columns
+    is_wide: bool = False  # each turbine has its own columns
+    by_values: set[str] = field(default_factory=set)
+    units: dict[str, str] = field(default_factory=dict)  # that the files do not state
+    ratings: Ratings | None = None
+
+    def mean(self, signal: str) -> str | None:
+        return next(iter(self.columns.get(signal, {}).get("mean", [])), None)
+
+    def put(self, signal: str, column: str) -> None:
+        self.columns.setdefault(signal, {})["mean"] = [column]
+        self.by_values.add(signal)
+
+
+def by_names(files: Sequence[Survey]) -> Signals:
+    plain = _named(files, is_wide=False)
+    wind = plain.mean("wind_speed")
+    if wind and not (wind.startswith("#") and files[0].sheet.time is None):
+        return plain
+    wide = _named(files, is_wide=True)
+    return wide if TURBINE in (wide.mean("wind_speed") or "") else plain
+
+
+def _named(files: Sequence[Survey], is_wide: bool) -> Signals:
+    found: Columns = {}
+    for file in files:
+        for position, column in enumerate(file.cells):
+            parts = _OF_A_TURBINE.fullmatch(file.sheet.aliases.get(position, file.name(column))) if is_wide else None
+            guess = names.scada_signal(parts[2] if parts else file.name(column))
+            if guess and column not in (file.time, file.date):
+                rivals = found.setdefault(guess[0], {}).setdefault(guess[1], [])
+                if (name := TURBINE + parts[2] if parts else column) not in rivals:
+                    rivals.append(name)
+    return Signals(found, is_wide)
+
+
+def find_signals(files: Sequence[Survey]) -> Signals:
+    signals = by_names(files)
+    table = _joined(files, signals.is_wide)
+    units = {column: file.unit(column) for file in files for column in file.cells}
+    _add_wind_and_power(signals, table, units)
+    _tell_vane_from_direction(signals, table)
+    wind, power = (signals.mean(name) for name in ("wind_speed", "power"))
+    if wind in table and power in table:
+        unit = units.get(str(power)) or curves.power_unit(table[power])
+        if not units.get(str(power)) and unit != "kW":
+            signals.units["power"] = unit
+        if quantity(unit) == "power" and quantity(wind_unit := units.get(str(wind)) or "m/s") == "speed":
+            wind_ms = table[wind] * conversion(wind_unit, "m/s")
+            signals.ratings = curves.ratings_of(wind_ms, table[power] * conversion(unit, "kW"))
+        if not signals.mean("pitch") and (
+            pitch := curves.pitch_among(table[_free(signals, table)], table[wind], table[power])
+        ):
+            signals.put("pitch", pitch)
+    signals.columns = {signal: signals.columns[signal] for signal in KNOWN if signal in signals.columns}
+    return signals
+
+
+def _joined(files: Sequence[Survey], is_wide: bool) -> pd.DataFrame:
+    """The files' numbers side by side, on turbine and time. Of a wide table, the first turbine's."""
+    tables = []
+    for file in files:
+        keys = [file.texts(column) for column in (file.turbine_column, file.date, file.time) if column]
+        table = file.numbers
+        if is_wide:
+            parts = {column: _OF_A_TURBINE.fullmatch(column) for column in table}
+            table = table.rename(columns={column: TURBINE + own[2] for column, own in parts.items() if own})
+            table = table.loc[:, ~table.columns.duplicated()]
+        if keys and len(files) > 1 and len(table):
+            table = table.set_axis([" ".join(row) for row in zip(*keys, strict=True)])
+        tables.append(table)
+    return tables[0] if len(tables) == 1 else pd.concat(tables).groupby(level=0, sort=False).first()
+
+
+def _free(signals: Signals, table: pd.DataFrame) -> list[str]:
+    """The columns that are not taken, and not named as a spread or an extreme."""
+    taken = {column for statistics in signals.columns.values() for rivals in statistics.values() for column in rivals}
+    return [column for column in table if column not in taken and names.statistic_in(column)[1] == "mean"]
+
+
+def _add_wind_and_power(signals: Signals, table: pd.DataFrame, units: dict[str, str]) -> None:
+    def candidates(signal: str, kind: str) -> list[str]:
+        if signals.mean(signal):
+            return [column for column in [signals.mean(signal)] if column and column in table]
+        return [column for column in _free(signals, table) if not units.get(column) or quantity(units[column]) == kind]
+
+    if signals.mean("wind_speed") and signals.mean("power"):
+        return
+    pair = curves.power_curve_pair(table, candidates("wind_speed", "speed"), candidates("power", "power"))
+    for place, (signal, kind) in enumerate((("wind_speed", "speed"), ("power", "power"))):
+        by_unit = [column for column in _free(signals, table) if quantity(units.get(column, "")) == kind]
+        if not signals.mean(signal) and (column := pair[place] if pair else next(iter(by_unit), None)):
+            signals.put(signal, column)
+
+
+def _tell_vane_from_direction(signals: Signals, table: pd.DataFrame) -> None:
+    """A wind direction that stays near 0 while the nacelle does not is measured against the nacelle."""
+    direction, nacelle = (signals.mean(name) for name in ("wind_direction", "nacelle_direction"))
+    if direction in table and nacelle in table and not signals.mean("yaw_misalignment"):
+        apart = (table[direction] - table[nacelle] + 180) % 360 - 180
+        if table[direction].abs().quantile(0.75) < 20 < apart.abs().median():
+            signals.columns["yaw_misalignment"] = signals.columns.pop("wind_direction")
+            signals.by_values.add("yaw_misalignment")

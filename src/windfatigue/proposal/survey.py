@@ -1,0 +1,114 @@
+"""A first look at a file: its time, its turbines, and some of its values."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..errors import InputError
+from ..formats import names
+from ..formats.blocks import naming, read_blocks
+from ..formats.columns import unit_of
+from ..formats.numbers import BadCell, to_numbers, to_text, without_codes
+from ..formats.opening import open_sheets
+from ..formats.sheet import Layout, Sheet
+from ..formats.text import letters
+from ..formats.time_axis import choose_time
+from ..scada.windows import usual_step
+
+_MOST_CELLS = 4_000_000
+_MOST_TURBINES = 1000
+
+
+@dataclass(frozen=True)
+class Survey:
+    path: str
+    sheet: Sheet
+    cells: dict[str, pa.Array]  # the first rows of each column, by how a config names it
+    time: str | None  # None too where the format has its own
+    date: str | None
+
+    @classmethod
+    def of(cls, path: str) -> "Survey":
+        with naming(path):
+            sheet = max(open_sheets(path, Layout(), [], []), key=lambda sheet: len(sheet.names))
+            positions = range(len(sheet.names))
+            chunk = next(sheet.read(positions), None)
+            if chunk is None:
+                raise InputError("it has no rows of data.")
+            found = choose_time(sheet) if sheet.time is None else None
+        columns = [_column(sheet, position) for position in positions]
+        cells = {name: own[: _MOST_CELLS // len(columns)] for name, own in zip(columns, chunk, strict=True)}
+        time = columns[found.time] if found else None
+        date = columns[found.date] if found and found.date is not None else None
+        return cls(path, sheet, cells, time, date)
+
+    @property
+    def has_time(self) -> bool:
+        return self.time is not None or self.sheet.time is not None
+
+    def unit(self, column: str) -> str:
+        return unit_of(self.sheet, list(self.cells).index(column))
+
+    def name(self, column: str) -> str:
+        """Its name in the file, where a config must give its number."""
+        return self.sheet.names[list(self.cells).index(column)]
+
+    def named(self, pattern: str) -> str | None:
+        """The first column whose letters match."""
+        return next((column for column in self.cells if re.fullmatch(pattern, letters(column))), None)
+
+    def texts(self, column: str) -> np.ndarray:
+        codes, words, _ = to_text(self.cells[column])
+        return np.array(words, dtype=object)[codes]
+
+    @cached_property
+    def numbers(self) -> pd.DataFrame:
+        """The columns of numbers, other than time and turbine."""
+        found = {}
+        for column, cells in self.cells.items():
+            try:
+                values = without_codes(to_numbers(cells, self.sheet.decimal))
+            except (BadCell, pa.ArrowException):
+                continue
+            if np.isfinite(values).any() and column not in (self.time, self.date, self.turbine_column):
+                found[column] = values
+        return pd.DataFrame(found)
+
+    @cached_property
+    def turbine_column(self) -> str | None:
+        """By its name; else one that tells apart the rows which share a time, or the rows of a table with no time."""
+        if named := names.turbine_column(self.cells):
+            return named
+        stamps = [self.texts(column) for column in (self.date, self.time) if column]
+        if self.sheet.time is not None or (stamps and pd.MultiIndex.from_arrays(stamps).duplicated().mean() < 0.3):
+            return None
+        for column in (column for column in self.cells if column not in (self.time, self.date)):
+            texts = self.texts(column)
+            is_name = len(set(texts)) <= _MOST_TURBINES and not any(
+                re.fullmatch(r"-?\d*[.,]\d+", own) for own in texts[:50]
+            )
+            if is_name and pd.MultiIndex.from_arrays([*stamps, texts]).duplicated().mean() < 0.01:
+                return column if stamps or self.named("lat.*|x|east.*") else None
+        return None
+
+    @cached_property
+    def timing(self) -> tuple[float | None, str]:
+        """The usual step in seconds; and what went wrong in reading the time, if anything."""
+        if not self.has_time or self.numbers.empty:
+            return None, ""
+        try:
+            block = next(read_blocks(self.path, Layout(self.time, self.date), [self.numbers.columns[-1]], [], []), None)
+        except InputError as error:
+            return None, " ".join(str(error).removeprefix(f"{self.path}: ").split())
+        step = usual_step(block.time) if block and block.time is not None else None
+        return step and step / 1e9, ""
+
+
+def _column(sheet: Sheet, position: int) -> str:
+    """A column's name, or its number if it has none of its own."""
+    name = sheet.names[position]
+    return name if name and sheet.names.count(name) == 1 else f"#{position + sheet.first_number}"
