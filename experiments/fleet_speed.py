@@ -1,198 +1,164 @@
-"""Time and memory of the stages on a fleet, as ratios within one run. Needs Linux and the `bench` extra.
+"""Time, memory and disk, as ratios within one run. Needs Linux, and a clone with its history.
 
-    python -m experiments.fleet_speed DATA [label score daily report train studies stiffness]
+    python -m experiments.fleet_speed DATA [release daily fleet report reading]
 
-The fleets are simulated: the campaign's windows, drawn again and again with a little noise.
+The fleets are La Haute Borne's year, with its four turbines repeated side by side.
 """
 
+import io
+import os
 import shutil
+import subprocess
 import sys
+import tarfile
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from windfatigue.pipeline.workers import single_threaded_algebra
 
-from experiments.common import read_config, seconds, windfatigue, write_config
-from experiments.counting_speed import with_pylife
-from windfatigue import load_model
-from windfatigue.errors import log
-from windfatigue.lifetime import stiffness
-from windfatigue.pipeline.context import open_run
-from windfatigue.pipeline.flow import Flow
+import windfatigue as wf
+from experiments.common import quiet, read_config, seconds, windfatigue, write_config
 
-YEAR = 52_560  # windows
-STUDIES = ("counting", "sampling", "filters")
-DATA = Path(sys.argv[1]) / "campaign"
-WORK = Path(tempfile.mkdtemp())
-MODEL = WORK / "campaign" / "model"
+RELEASE = "41f2ef1"
+_READ = """
+import sys, timeit
+from windfatigue.formats.blocks import read_blocks
+from windfatigue.formats.sheet import Layout
+read = lambda: list(read_blocks(sys.argv[1], Layout(time="time"), list("abcde"), [], []))
+print(min(timeit.repeat(read, number=1, repeat=15)))
+"""
 
 
-def in_process(config: Path, out: Path, stage: str, jobs: int, fresh: bool = True) -> float:
-    """The time of a stage or a study, with start-up aside."""
-
-    def work() -> object:
-        with open_run(str(config), str(out), jobs) as run:
-            flow = Flow(run, str(MODEL))
-            return flow.study(stage) if stage in STUDIES else getattr(flow, stage)
-
-    if fresh:
-        shutil.rmtree(out, ignore_errors=True)
-    return seconds(work)
-
-
-def scada(turbine: int, windows: int) -> pd.DataFrame:
-    rng = np.random.default_rng(turbine)
-    rows = pd.read_csv(DATA / "scada_10min.csv").query("Turbine == 'T01'")
-    rows = rows.iloc[rng.integers(len(rows), size=windows)]
-    noisy = (rows.iloc[:, 3:] * rng.normal(1, 0.002, (windows, 1))).round(4)
-    return rows.assign(
-        Timestamp=pd.date_range("2024-01-01", periods=windows, freq="10min"), Turbine=f"T{turbine:03}", **noisy
-    )
+@contextmanager
+def first_release(work: Path) -> Iterator[None]:
+    """Within it, a new process runs release 1.0."""
+    archive = subprocess.run(["git", "archive", RELEASE, "src"], capture_output=True, check=True).stdout
+    if not (work / "release").exists():
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(work / "release", filter="data")
+    before = dict(os.environ)
+    os.environ["PYTHONPATH"] = str(work / "release" / "src")
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
 
 
-def config(name: str, **sources: Any) -> Path:
-    settings = read_config(DATA / "farm.yaml")
-    loads = settings.pop("loads")
-    settings["scada"]["files"] = sources.pop("scada", settings["scada"]["files"])
-    settings |= {"loads": loads | {"files": sources.pop("loads")}} if "loads" in sources else {}
-    return write_config(WORK / f"{name}.yaml", settings | {"training": {}} | sources)
+def megabytes(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / 1e6
 
 
-def one_csv(turbines: int) -> Path:
-    path = WORK / f"fleet{turbines}.csv"
-    for turbine in range(turbines * (not path.exists())):
-        scada(turbine, YEAR).to_csv(path, mode="a", header=turbine == 0, index=False)
-    return config(f"fleet{turbines}", scada=path)
+def release(data: Path, work: Path) -> None:
+    def cost(name: str) -> tuple[float, float]:
+        windfatigue("demo", "--out", work / f"{name}-demo")  # so that neither compiles
+        return windfatigue("run", data / "gauged.yaml", "--out", work / name).seconds, megabytes(work / name)
+
+    with first_release(work):
+        old = cost("old")
+    new = cost("gauged")
+    for unit, before, now in zip(("s", "MB"), old, new, strict=True):
+        print(f"gauged.yaml: {now:.0f} {unit}, against release 1.0's {before:.0f}; ratio {now / before:.2f}")
 
 
-def load_files(name: str, count: int, first: int = 0) -> str:
-    """Six hours of five channels at 10 Hz in each file."""
-    sources = sorted((DATA / "loads" / "T01").iterdir())
-    folder = WORK / name / "T000"
-    folder.mkdir(parents=True, exist_ok=True)
-    for number in range(first, first + count):
-        rows = pd.read_parquet(sources[number % len(sources)])
-        rows["time"] += pd.Timestamp("2024-01-01", tz="UTC") + pd.Timedelta(hours=6 * number) - rows.time[0]
-        rows.to_parquet(folder / f"{number:05}.parquet", use_dictionary=False)
-    return str(WORK / name / "{turbine}" / "*.parquet")
+def trained(data: Path, work: Path) -> Path:
+    if not (work / "gauged").exists():
+        windfatigue("train", data / "gauged.yaml", "--out", work / "gauged")
+    return work / "gauged" / "model"
 
 
-def campaign() -> None:
-    print("run on the campaign:", windfatigue("run", DATA / "farm.yaml", "--out", WORK / "campaign"))
-    print("demo:", windfatigue("demo", "--out", WORK / "demo"), " --help:", windfatigue("--help"))
+def daily(data: Path, work: Path) -> None:
+    """Start-up aside."""
+    model = trained(data, work)
+    rows = pd.read_parquet(data / "scada.parquet")
+    days = [own for _, own in rows.groupby(pd.to_datetime(rows.Date_time, utc=True).dt.date)]
+    (work / "days").mkdir()
+    config = read_config(data / "gauged.yaml")
+    config["scada"]["files"] = "days/*.parquet"
+    path = write_config(work / "daily.yaml", config)
+
+    def run(out: str, first: int = 0, last: int = 0) -> float:
+        for number in range(first, last):
+            days[number].to_parquet(work / "days" / f"{number:03}.parquet")
+        return seconds(lambda: wf.run(path, work / out, model=model))
+
+    run("daily", 0, 348)
+    one_day = min(run("daily", number, number + 1) for number in (348, 349, 350))
+    whole = run("whole")
+    for name in ("scores", "monitor", "lifetime"):
+        pd.testing.assert_frame_equal(*(pd.read_parquet(work / out / f"{name}.parquet") for out in ("daily", "whole")))
+    print(f"run --model: {whole:.1f} s from nothing, {one_day:.1f} s for a new day; ratio {one_day / whole:.2f}")
 
 
-def label() -> None:
-    farm = config("label", loads=load_files("label", 280))
-
-    def script() -> None:
-        for file in sorted((WORK / "label").rglob("*.parquet")):
-            rows = pd.read_parquet(file)
-            for _, window in rows.groupby(rows.time.dt.floor("10min")):
-                signals = (window[name].to_numpy(float) for name in rows.columns[1:])
-                [with_pylife(x) for x in signals if not np.isnan(x).any()]
-
-    plain = min(seconds(script) for _ in range(2))
-    one, two = (min(in_process(farm, WORK / "out", "labels", jobs) for _ in range(3)) for jobs in (1, 2))
-    print(
-        f"label, 70 days: pandas and pyLife {plain:.1f} s, one core {one:.1f} "
-        f"s, two {two:.1f} s; two over one {one / two:.2f}"
-    )
-
-
-def score() -> None:
-    small, large = (windfatigue("score", one_csv(n), "--out", WORK / f"score{n}", "--model", MODEL) for n in (4, 40))
-    print(f"score, 4 and 40 turbine-years in one CSV: {small}, {large}")
-    model = load_model(MODEL)
-    features = pd.read_parquet(WORK / "score4" / "features.parquet")
-    single_threaded_algebra()
-    bare = seconds(lambda: (pd.read_csv(WORK / "fleet4.csv", parse_dates=["Timestamp"]), model.predict(features)))
-    whole = in_process(one_csv(4), WORK / "out", "scores", 1)
-    print(
-        f"one core, 4 turbine-years: pandas.read_csv and model.predict {bare:.1f} "
-        f"s, score {whole:.1f} s; ratio {whole / bare:.2f}"
-    )
-
-
-def daily() -> None:
-    rows = pd.concat(scada(turbine, YEAR + 15 * 144) for turbine in range(4))
-    folder = WORK / "days"
-    days = [own for _, own in rows.groupby(rows.Timestamp.dt.date)]
+def repeated(data: Path, work: Path, config: str, copies: int, months: int = 12) -> Path:
+    rows = pd.read_parquet(data / "scada.parquet")
+    rows = rows[pd.to_datetime(rows.Date_time, utc=True).dt.month <= months]
+    layout = pd.read_csv(data / "layout.csv")
+    folder = work / f"{config}-{copies}"
     folder.mkdir()
-    for number, own in enumerate(days[:-1]):
-        own.to_csv(folder / f"{number:04}.csv", index=False)
-    pattern = str(folder / "*.csv")
-    files = 4 * (len(days) - 1)
-    bare = config("days", scada=pattern)
-    gauged = config("gauged", scada=pattern, loads=load_files("year", files))
-    cases = {"score": (bare, "scores"), "run": (bare, "report"), "run, one gauged": (gauged, "report")}
-    full = {name: in_process(farm, WORK / name, stage, 2) for name, (farm, stage) in cases.items()}
-    days[-1].to_csv(folder / "9999.csv", index=False)
-    load_files("year", 4, files)
-    for name, (farm, stage) in cases.items():
-        more = in_process(farm, WORK / name, stage, 2, fresh=False)
-        size = sum(file.stat().st_size for file in (WORK / name).rglob("*") if file.is_file()) / 1e6
-        print(f"{name}, a year of 4 turbines: {full[name]:.1f} s and {size:.0f} MB on disk; one more day", end=" ")
-        print(f"{more:.2f} s; ratio {more / full[name]:.2f}")
+    places = []
+    for copy in range(copies):
+        named = [own.assign(Wind_turbine_name=own.Wind_turbine_name.astype(str) + f"-{copy}") for own in (rows, layout)]
+        named[0].to_parquet(folder / f"{copy}.parquet")
+        places.append(named[1].assign(Longitude=layout.Longitude + 0.02 * copy))
+    pd.concat(places).to_csv(folder / "layout.csv")
+    settings = {key: own for key, own in read_config(data / f"{config}.yaml").items() if key != "labels"}
+    settings["scada"]["files"] = "*.parquet"
+    settings["layout"]["files"] = "layout.csv"
+    settings["lifetime"]["reference_wind"]["files"] = data / "era5.parquet"
+    return write_config(folder / "farm.yaml", settings)
 
 
-def report() -> None:
-    cost = windfatigue("run", one_csv(100), "--out", WORK / "hundred", "--model", MODEL)
-    print(f"run, 100 turbine-years: {cost}; report {(WORK / 'hundred' / 'report.html').stat().st_size / 1e6:.1f} MB")
-
-
-def train() -> None:
-    rows = scada(0, YEAR)
-    truth = pd.read_csv(DATA / "truth" / "windows.csv")
-    drawn = (
-        truth.set_index(["turbine", "time"]).loc["T01"].loc[pd.read_csv(DATA / "scada_10min.csv").Timestamp[rows.index]]
+def fleet(data: Path, work: Path) -> None:
+    small, large = (
+        windfatigue("run", repeated(data, work, "no_gauges", n), "--out", work / f"out{n}") for n in (1, 10)
     )
-    channels = read_config(DATA / "farm.yaml")["channels"]
-    for name, channel in channels.items():
-        rows[channel["column"]] = drawn[f"del_{name}"].to_numpy() * np.random.default_rng(1).lognormal(0, 0.05, YEAR)
-        rows[f"mean_{name}"] = drawn[f"mean_{name}"].to_numpy()
-        channel["mean_column"] = f"mean_{name}"
-    rows.to_csv(WORK / "train.csv", index=False)
-    labels = {"files": "train.csv", "time": "Timestamp", "turbine_column": "Turbine"}
-    print(
-        "train on a year:",
-        windfatigue(
-            "train", config("train", scada="train.csv", labels=labels, channels=channels), "--out", WORK / "train"
-        ),
+    ratios = np.divide(large, small)
+    print(f"no_gauges.yaml, 4 and 40 turbines: {small}, {large}; ratios {ratios[0]:.1f} and {ratios[1]:.2f}")
+
+
+def report(data: Path, work: Path) -> None:
+    """With a model of four channels, and the generic turbine beside it."""
+    path = repeated(data, work, "means_only", 25)
+    config = read_config(path)
+    config["lifetime"]["design_class"] = "IIA"
+    windfatigue("train", data / "means_only.yaml", "--out", work / "means")
+    cost = windfatigue(
+        "run", write_config(path, config), "--out", work / "hundred", "--model", work / "means" / "model"
     )
+    print(f"100 turbine-years: {cost}; a report of {(work / 'hundred' / 'report.html').stat().st_size / 1e6:.1f} MB")
 
 
-def studies() -> None:
-    farms = [config(f"study{n}", loads=load_files(f"study{n}", n)) for n in (4, 40)]
-    for kind in STUDIES:
-        small, large = (windfatigue("study", kind, farm, "--out", WORK / kind / farm.stem).peak_mb for farm in farms)
-        short, long = np.min([[in_process(farm, WORK / "out", kind, 1) for farm in farms] for _ in range(3)], axis=0)
-        print(f"study {kind}, 10 days: {long:.1f} s; over 1 day: time {long / short:.1f}, memory {large / small:.2f}")
-
-
-def stiffness_draws() -> None:
-    rng = np.random.default_rng(0)
-    loads = stiffness.Loads(
-        rng.uniform(5, 25, YEAR), np.full(YEAR, 600.0), rng.weibull(2, YEAR) * 9, np.ones(YEAR, dtype=bool)
+def reading(data: Path, work: Path) -> None:
+    values = np.random.default_rng(0).normal(3000, 1000, (1_000_000, 5)).round(2)
+    rows = pd.DataFrame(values, columns=list("abcde")).assign(
+        time=pd.date_range("2025", periods=len(values), freq="20ms")
     )
-    law = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93)
-    print(
-        f"500 draws of the stiffness law: "
-        f"{seconds(lambda: stiffness.remaining_life(law, loads, YEAR, 5, None, 500, 0)):.2f} s"
-    )
+    rows.to_csv(work / "clean.csv", index=False)
+    rows.to_parquet(work / "clean.parquet")
+
+    def read(name: str) -> float:
+        return float(subprocess.run([sys.executable, "-c", _READ, work / name], capture_output=True, check=True).stdout)
+
+    for name in ("clean.csv", "clean.parquet"):
+        pairs = []
+        for _ in range(3):
+            with first_release(work):
+                old = read(name)
+            pairs.append((old, read(name)))
+        old, new = np.min(pairs, axis=0)
+        print(f"{name}, a million rows: {new:.3f} s, against release 1.0's {old:.3f}; ratio {new / old:.2f}")
 
 
 if __name__ == "__main__":
-    BENCHMARKS = {
-        f.__name__.removesuffix("_draws"): f for f in (label, score, daily, report, train, studies, stiffness_draws)
-    }
-    log.setLevel("ERROR")
+    quiet()
+    WORK = Path(tempfile.mkdtemp())
     try:
-        campaign()
-        for chosen in sys.argv[2:] or BENCHMARKS:
-            BENCHMARKS[chosen]()
+        for part in (release, daily, fleet, report, reading):
+            if part.__name__ in (sys.argv[2:] or [part.__name__]):
+                part(Path(sys.argv[1]).resolve() / "haute_borne", WORK)
     finally:
         shutil.rmtree(WORK)

@@ -1,4 +1,5 @@
 import os
+import shutil
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -7,6 +8,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from experiments import made_up
 from tests.helpers import ROOT, command
 from windfatigue.cli.main import main
 
@@ -70,3 +72,14 @@ def demo(once):
 @pytest.fixture(scope="session")
 def campaign(once, shared):
     return once("campaign", "run", shared / "campaign" / "farm.yaml")
+
+
+@pytest.fixture(scope="session")
+def no_gauges(once, tmp_path_factory):
+    """The shipped config, on a made-up row of three turbines."""
+    folder = tmp_path_factory.mktemp("row")
+    places = {"A": (0, 0), "B": (400, 0), "C": (800, 100)}
+    rows = made_up.farm(places, 60).drop(columns="state")
+    rows.set_axis(["Turbine", "Time", "WindSpeed", "Power", "WindDirection"], axis=1).to_csv(folder / "scada.csv")
+    made_up.layout(places).set_axis(["Turbine", "East", "North"], axis=1).to_csv(folder / "layout.csv")
+    return once("no_gauges", "run", shutil.copy(ROOT / "configs" / "no_gauges.yaml", folder))

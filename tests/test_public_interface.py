@@ -1,13 +1,17 @@
 """What released programs rely on. Add to these lists; never take away."""
 
 import inspect
+from typing import get_args
 
+import pytest
 import typer.main
+from pydantic import BaseModel
 
 import windfatigue
 from tests.helpers import DEMO, ROOT, table
 from windfatigue.api.app import create_app
 from windfatigue.cli.main import app
+from windfatigue.config.farm import Config
 from windfatigue.config.loading import load_config
 from windfatigue.pipeline.store.folder import Folder
 
@@ -15,6 +19,7 @@ LIBRARY = {
     "Cycles": "range mean count",
     "RainflowCounter": "",
     "SNCurve": "m1 log_a1 m2 log_a2 knee_cycles cutoff_cycles factor",
+    "add_wakes": "features layout turbine sections",
     "assess_health": "features model labels sections",
     "assess_life": "features model labels sections",
     "fit": "features labels channels turbine scada sections",
@@ -25,25 +30,47 @@ LIBRARY = {
     "equivalent_load": "x m n_eq residue",
     "load_model": "path",
     "miner_damage": "cycles curve mpa_per_unit",
-    "read_signal": "path channel time",
+    "read_signal": "path channel time time_format",
     "sn_curve": "standard detail environment thickness_mm stress_concentration material_factor cutoff",
     "spectral_equivalent_load": "frequency_hz psd m method",
 }
 STAGE = "config --out --jobs --scheduler --csv"
 COMMANDS = {
     "demo": "--out --jobs",
-    "init": "scada_file load_file --out",
+    "init": "files --out",
     **dict.fromkeys(["features", "label", "train"], STAGE),
     **dict.fromkeys(["score", "lifetime", "report"], f"{STAGE} --model"),
     **dict.fromkeys(["run", "monitor"], f"{STAGE} --model --fail-on"),
     "study": f"kind {STAGE}",
     "serve": "config --out --port --host",
-    "del": "files --channel -m --m --n-eq --time --json",
+    "del": "files --channel -m --m --n-eq --time --time-format --json",
 }
 PAGED = "turbine start end offset limit"
 ROUTES = dict.fromkeys(["get /health", "get /turbines", "get /report", "post /score"], "")
 ROUTES |= {"get /dels": f"{PAGED} source", "get /status": PAGED, "get /events": PAGED, "get /lifetime": "turbine"}
+ROUTES |= {
+    f"get /{name}": "turbine offset limit" for name in ("ranking", "months", "north", "site", "scenarios", "capture")
+}
+ROUTES |= {"get /weather": "start end offset limit"}
+KEYS = (
+    "turbine.rotor_diameter_m layout.files layout.turbine_column layout.latitude layout.longitude layout.x layout.y "
+    "site.ambient_turbulence site.shear lifetime.design_class.mean_wind_ms lifetime.design_class.reference_turbulence "
+    "lifetime.availability lifetime.reference_wind.wind_speed lifetime.reference_wind.wind_direction "
+    "lifetime.reference_wind.u lifetime.reference_wind.v channels.design_del channels.design_n_ref "
+    "scenarios.stop.wind_ms scenarios.stop.from_deg scenarios.stop.months scenarios.stop.turbines "
+    "monitoring.webhook_format monitoring.periods.sensors"
+)
+SITE_TABLES = {
+    "features": "wake_turbulence wake_distance true_wind_deg true_heading_deg",
+    "north": "turbine start offset_deg north",
+    "site": "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence",
+}
 TABLES = {
+    "months": "turbine month channel method hours del_1hz del_1hz_lo del_1hz_hi",
+    "ranking": "turbine channel relative_damage relative_damage_lo relative_damage_hi standing basis method",
+    "weather": "start end reason turbines",
+    "scenarios": "scenario turbine channel damage_ratio energy_ratio years_gained energy_lost_mwh added_stops",
+    "capture": "turbine channel wind_ms turbulence windows damage_share",
     "labels": "turbine time del_flap quality_flap",
     "features": "turbine time state wind_speed_mean",
     "scores": "turbine time state in_envelope outside del_flap del_flap_lo del_flap_hi damage_del_flap",
@@ -83,7 +110,24 @@ def test_routes(tmp_path):
     assert found == as_sets(ROUTES)
 
 
-def test_tables(demo):
+@pytest.mark.parametrize(("farm", "tables"), [("demo", TABLES), ("no_gauges", SITE_TABLES)])
+def test_tables(request, farm, tables):
+    out = request.getfixturevalue(farm)
     assert not {
-        name: lacking for name, columns in as_sets(TABLES).items() if (lacking := columns - set(table(demo, name)))
+        name: lacking for name, columns in as_sets(tables).items() if (lacking := columns - set(table(out, name)))
     }
+
+
+def keys_of(kind):
+    for inner in get_args(kind):
+        yield from keys_of(inner)
+    if inspect.isclass(kind) and not get_args(kind) and issubclass(kind, BaseModel):
+        for name, field in kind.model_fields.items():
+            yield field.alias or name
+            yield from (f"{name}.{key}" for key in keys_of(field.annotation))
+
+
+def test_config_keys_exist_and_are_in_the_manual():
+    keys = set(keys_of(Config))
+    manual = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
+    assert set(KEYS.split()) <= keys and not {key for key in keys if key.rpartition(".")[2] + "`" not in manual}

@@ -9,10 +9,29 @@ from types import ModuleType
 from typing import NamedTuple
 
 log = logging.getLogger("windfatigue")
+_LOGIN = re.compile(r"(?<=://)[^/\s'\"]*@")
+_QUERY = re.compile(r"""(://[^\s?"]*)\?[^\s'"\\=]*=(?:[^\s'"\\]*[^\s'"\\,:.)\]}])?""")
+
+
+def without_secrets(text: str) -> str:
+    """`text` with no user, password or query in any URL of it. A signed URL's query is its secret."""
+    return _QUERY.sub(r"\1", _LOGIN.sub("", text)) if "://" in text else text
+
+
+def _hide_secrets(record: logging.LogRecord) -> bool:
+    record.msg = without_secrets(record.getMessage())
+    record.args = None
+    return True
+
+
+log.addFilter(_hide_secrets)
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place, the cause and the cure."""
+
+    def __init__(self, message: object) -> None:
+        super().__init__(without_secrets(str(message)))
 
 
 class Note(NamedTuple):
@@ -44,9 +63,3 @@ def import_extra(module: str, extra: str) -> ModuleType:
         raise InputError(
             f'{module} is not installed. In the windfatigue checkout, run: pip install ".[{extra}]"'
         ) from error
-
-
-def without_secrets(text: str) -> str:
-    """`text` with no user, password or query in any URL of it. A signed URL's query is its secret."""
-    text = re.sub(r"(?<=://)[^/\s]*@", "", text)
-    return re.sub(r"(://[^\s?]*)\?[^\s'\"]*=(?:[^\s'\"]*[^\s'\",:.)\]}])?", r"\1", text)

@@ -43,9 +43,19 @@ def test_routes(served, demo):
 
     rows = demo_scada("T02").to_dict("records")
     posted = client.post("/score", json={"rows": [*rows, rows[0] | {"Pitch_avg": None}]}).json()["rows"]
-    assert [row["del_flap"] for row in posted] == [*map(pytest.approx, scores.del_flap), None]
+    assert [row["del_flap"] for row in posted[:-1]] == pytest.approx(scores.del_flap.tolist())
+    assert (posted[-1]["outside"], posted[-1]["del_flap"]) == (
+        "missing pitch_mean",
+        pytest.approx(posted[0]["del_flap"], 0.1),
+    )
     frozen = client.post("/score", json={"rows": [rows[0] | {"WindSpeed_std": 0}]}).json()["rows"][0]
-    assert (frozen["del_flap"], frozen["outside"][:18]) == (None, "missing wind_speed")
+    assert frozen["outside"].startswith("missing wind_speed") and not frozen["in_envelope"]
+    ranking = client.get("/ranking", params={"turbine": "T02", "limit": 3}).json()
+    assert (ranking["total"], ranking["next_offset"], ranking["rows"][0]["standing"]) == (4, 3, "alike")
+    assert [client.get(f"/{name}").json()["total"] for name in ("months", "scenarios", "capture", "weather")] == [
+        len(table(demo, name)) for name in ("months", "scenarios", "capture", "weather")
+    ]
+    assert "layout" in client.get("/north").json()["detail"][0]["message"]
     faults = {
         (404, "turbine"): client.get("/status", params={"turbine": "T9"}),
         (422, "limit"): client.get("/events", params={"limit": 0}),

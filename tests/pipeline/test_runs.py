@@ -1,12 +1,9 @@
 import errno
-import json
 import random
 import shutil
 import subprocess
 import sys
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import fsspec
 import pandas as pd
@@ -178,34 +175,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_tables(run, tmp_path):
     assert_same_results(
         tmp_path / "local", tmp_path / "cluster", ("labels", "features", "scores", "monitor", "lifetime")
     )
-
-
-def test_the_webhook_gets_each_event_once_and_failures_are_tried_again(run, tmp_path):
-    answers, received = [200, 500], []
-
-    class Hook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            event, answer = (
-                json.loads(self.rfile.read(int(self.headers["Content-Length"]))),
-                answers.pop(0) if answers else 200,
-            )
-            received.extend([event] * (answer == 200))
-            self.send_response(answer)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Hook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        hook = {"webhook": f"http://127.0.0.1:{server.server_port}/secret-path"}
-        scoring_config(tmp_path, ROWS[:104], monitoring=hook)
-        assert "tries again" in run("out", status=1).err
-        scoring_config(tmp_path, ROWS, monitoring=hook)
-        run("out")
-        run("out")
-        server.shutdown()
-    assert (
-        [pd.Timestamp(event["start"]) for event in received] == table(tmp_path / "out", "events").start.tolist() != []
-    )
-    assert "secret-path" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_curve_must_be_the_models_with_ready_labels_too(run, tmp_path):

@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 
 import mlflow
 import pandas as pd
@@ -102,3 +104,50 @@ def test_a_missing_openmp_library_has_a_cure(monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ValueError, match="apt install libgomp1"):
         patch.setattr("builtins.__import__", refuse)
         trees.lightgbm()
+
+
+@pytest.fixture
+def store(cli, tmp_path, small, monkeypatch):
+    """A database of its own that holds one training, and a client of it."""
+    (tmp_path / "store").mkdir()
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path / "elsewhere")
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", uri := f"sqlite:///{tmp_path.as_posix()}/store/runs.db")
+    cli("score", small, "--out", tmp_path / "a")
+    return mlflow.MlflowClient(uri, uri)
+
+
+def test_a_store_that_is_copied_from_emptied_moved_and_damaged(cli, tmp_path, small, store, monkeypatch):
+    def score(model, status=0):
+        return cli("score", small, "--out", tmp_path / "b", "--model", model, status=status).err
+
+    assert not list((tmp_path / "elsewhere").iterdir())
+    first = store.get_model_version("windfatigue", "1")
+    store.copy_model_version("models:/windfatigue/1", "copied")
+    store.create_model_version("copied", f"runs:/{first.run_id}/model")
+    store.create_registered_model("empty")
+    store.delete_experiment(store.get_run(first.run_id).info.experiment_id)
+    assert "models:/windfatigue/2" in cli("train", small, "--out", tmp_path / "c").out
+
+    database = (tmp_path / "store").rename(tmp_path / "moved") / "runs.db"
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{database.as_posix()}")
+    before = database.read_bytes()
+    for model in ("models:/copied/1", "models:/copied/2", "models:/windfatigue/latest"):
+        score(model)
+        pd.testing.assert_frame_equal(table(tmp_path / "b", "scores"), table(tmp_path / "a", "scores"))
+    assert "no version yet" in score("models:/empty/latest", status=2)
+    assert database.read_bytes() == before
+    database.write_text("damaged" * 1000)
+    assert "runs.db: file is not a database" in score("models:/copied/1", status=2)
+
+
+def test_a_logged_model_holds_this_code_and_asks_no_index_for_it(demo):
+    (logged,) = demo.glob("mlartifacts/*/artifacts/model")
+    requirements = (logged / "requirements.txt").read_text()
+    assert "lightgbm==" in requirements and "windfatigue" not in requirements
+    code = "import sys; sys.path.insert(0, sys.argv[1] + '/code'); from windfatigue.pipeline import tracking as t; "
+    code += "print(t.__file__, t._load_pyfunc(sys.argv[1] + '/data/model'))"
+    printed = subprocess.run(
+        [sys.executable, "-B", "-c", code, logged], capture_output=True, text=True, check=True
+    ).stdout
+    assert printed.startswith(str(logged)) and "flap" in printed

@@ -12,7 +12,7 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
-UNDRAWN = "[...document.querySelectorAll('.plot')].filter(plot => !plot.querySelector('.trace, .bars')).length"
+UNDRAWN = "[...document.querySelectorAll('.plot')].filter(plot => !plot.querySelector('.trace, .bars, .hm')).length"
 
 
 @pytest.fixture
@@ -41,7 +41,26 @@ def visit():
 def test_the_demo_report_opens_on_the_answer(visit, demo, width):
     page = visit(demo / "report.html", width)
     assert "needs attention: T03" in page.inner_text(".answer") and "simulated" in page.inner_text("header")
-    assert page.locator(".plot").count() == 24
+    assert "alike" in page.inner_text(".answer") and "most lacks" in page.inner_text("#campaign + p")
+
+
+def sections(page):
+    assert page.locator("nav a").count() == page.locator("h2").count()
+    return set(page.locator("h2").evaluate_all("headings => headings.map(own => own.id)"))
+
+
+@pytest.mark.parametrize("width", [1200, 390])
+def test_a_farm_with_no_gauges_gets_the_fleet_view(visit, no_gauges, width):
+    page = visit(no_gauges / "report.html", width)
+    assert sections(page) == {"fleet", "ranking", "events", "site", "what-if", "turbines", "data", "more", "settings"}
+    assert "screening" in page.inner_text(".answer") and "kNm" not in page.inner_text("main")
+
+
+def test_scada_alone_gets_no_empty_section_and_is_told_what_more_would_add(visit, cli, tmp_path):
+    cli("run", write_config(tmp_path, scada=demo_config()["scada"]), "--out", tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert sections(page) == {"fleet", "events", "turbines", "data", "more", "settings"}
+    assert "lifetime.design_class" in page.inner_text("#more + div")
 
 
 def test_names_stay_text(visit, cli, tmp_path):

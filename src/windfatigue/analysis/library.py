@@ -18,7 +18,7 @@ import pandas as pd
 from ..config.farm import Settings
 from ..config.loading import checked
 from ..config.sources import Scada, UsableStatistics
-from ..errors import InputError, Note, log
+from ..errors import InputError, Note, log, without_secrets
 from ..formats.frame import with_index_columns
 from ..formats.names import turbine_column as turbine_column_of
 from . import quality
@@ -312,7 +312,7 @@ def _tables(
 
 
 def _warn_of(source: str, notes: list[Note]) -> pd.DataFrame:
-    found = quality.summarise(source, notes)
+    found = quality.summarise(source, [note._replace(example=without_secrets(note.example)) for note in notes])
     _warn([*found.cautions, *found.warnings])
     return found.table
 

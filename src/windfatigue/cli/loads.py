@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, log
+from ..errors import InputError, log, without_secrets
 from ..fatigue.counting import equivalent_load
 from ..formats.clock import NO_UNIT
 from ..formats.files import find_files
@@ -64,7 +64,14 @@ def _loads(
     if doubt := _doubt(signal, max(slopes)):
         log.warning("%s, channel %r is counted as it is, but %s.", file, channel, doubt)
     for m, load in zip(slopes, loads.tolist(), strict=True):
-        yield {"file": file, "channel": channel, "unit": signal.unit, "m": m, "n_eq": cycles, "del": load}
+        yield {
+            "file": without_secrets(file),
+            "channel": channel,
+            "unit": signal.unit,
+            "m": m,
+            "n_eq": cycles,
+            "del": load,
+        }
 
 
 def _check_time_unit(file: str, signal: Signal, duration_s: float) -> None:

@@ -1,9 +1,10 @@
 """Settings of training, monitoring, lifetime and the studies."""
 
+import re
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..site.climate import table_shares, weibull_shares
 from .section import Moment, Name, Names, Positive, Section, Share
@@ -47,7 +48,15 @@ class Monitoring(Section):
     soderberg_alert: Positive = 0.7
     soderberg_alarm: Positive = 0.9
     periods: list[KnownPeriod] = []
-    webhook: Annotated[str, Field(pattern=r"^https?://\S+$")] | None = None
+    webhook: str | None = None
+    webhook_format: Literal["json", "teams"] = "json"
+
+    @field_validator("webhook")
+    @classmethod
+    def _is_url(cls, url: str | None) -> str | None:
+        if url and not re.fullmatch(r"https?://\S+|\$\{\w+\}", url):
+            raise ValueError("give an http(s) URL, or ${NAME} for one in the environment")
+        return url
 
     @model_validator(mode="after")
     def _ordered(self) -> "Monitoring":

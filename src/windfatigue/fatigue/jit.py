@@ -1,38 +1,42 @@
 """The one way that this package compiles a function."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from contextlib import suppress
+from functools import update_wrapper
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.extending import overload
 from numpy.typing import ArrayLike
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class _QuickCache(FunctionCache):
-    """Numba imports its whole compiler, and SciPy, before it loads cached code. That is half of the start-up time,
-    and plain loops over arrays need only its runtime. A miss still imports the rest, in order to compile."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except (AttributeError, TypeError, OSError):  # a Numba with other internals, or a file that is in use
-            return super().load_overload(sig, target_context)
-
-
 def compiled(function: F, **options: Any) -> F:
-    """Compile with Numba, without the GIL, and cache the result on disk where a folder can be written."""
+    """Compile with Numba, without the GIL, and cache the result on disk. A cache that fails only costs time."""
     options |= {"nogil": True, "error_model": "numpy"}
+    uncached = numba.njit(**options)(function)
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
+        in_use = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        return numba.njit(**options)(function)
-    dispatcher._cache = _QuickCache(function)
-    return dispatcher
+        in_use = uncached
+
+    def call(*arguments: Any) -> Any:
+        nonlocal in_use
+        tried = in_use
+        try:
+            return tried(*arguments)
+        except Exception:  # a damaged cache raises every kind, before the function starts
+            if tried is uncached:
+                raise
+            in_use = uncached
+            with suppress(Exception):
+                tried.recompile()  # empties the cache, for the next run
+            return uncached(*arguments)
+
+    overload(call, jit_options=options, strict=False)(lambda *_: function)  # so that compiled code can call it too
+    return cast(F, update_wrapper(call, function))
 
 
 def compiled_sum(function: F) -> F:

@@ -24,7 +24,7 @@ class Column(NamedTuple):
 def columns_of(
     path: str, shape: tuple[int, ...], load: Callable[[], np.ndarray], unit: str = "", names: Sequence[str] = ()
 ) -> Iterator[Column]:
-    """A vector is one column. A matrix has its samples along its longer side, and columns ``<name> 1``, ``<name> 2``…"""
+    """A vector is one column. A matrix's longer side is its rows. Its columns are ``<name> 1``, ``<name> 2``…"""
     group, _, name = path.rpartition("/")
     sizes = sorted(size for size in shape if size != 1)
     if len(sizes) not in (1, 2) or not sizes[0]:

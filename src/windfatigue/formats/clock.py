@@ -57,7 +57,7 @@ class Clock:
         return np.where(zoned, times, self._to_utc(np.where(zoned, NO_TIME, times), turbines))
 
     def notes(self) -> list[Note]:
-        """An epoch that was not stated, and a repeated hour that the file holds only once, so that it could be either."""
+        """An epoch that was not stated, and a repeated hour that the file holds only once, so could be either."""
         notes = []
         if self._count and self._count.at_1970 and not (self._layout.time_format or "since" in self._unit):
             notes.append(Note("time", "plain numbers", f"taken as {self.words}; set `time_format` if they are not"))

@@ -25,8 +25,8 @@ _SIGNALS = {
     r"nacyawerr",
     "power": r"p|kw|patv|(lv|hv|gen|grid)?(active|act|electrical|measured|grdprod)?(power|pwr)(kw)?|wturw|"
     r"genpwr|wirkleistung|leistung",
-    "pitch": r"ba|pab1?|(blade)?pitch(angle|a|1)?|pitchpos[a1]?|pitcposa|bldpitch1|(wrot)?blpthangval|(wrot)?ptangvalbl1|"
-    r"bladeanglepitchpositiona|bldspitchangle|nominalpitchangle",
+    "pitch": r"ba|pab1?|(blade)?pitch(angle|a|1)?|pitchpos[a1]?|pitcposa|bldpitch1|(wrot)?blpthangval|"
+    r"(wrot)?ptangvalbl1|bladeanglepitchpositiona|bldspitchangle|nominalpitchangle",
     "rotor_speed": r"rs|rot(or)?(speed|spd|rpm)|mainsrpm|wrotrotspd|rtrrpm|omega",
     "generator_speed": r"ds|(measured)?gen(erator)?(speed|spd|rpm)|wgenspd",
     "acc_fa": r"accfa|toweracceleration(x|foreaft)|yawbrtaxp",

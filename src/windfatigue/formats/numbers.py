@@ -64,7 +64,7 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
 
 
 def to_numbers(column: pa.Array, decimal: str, is_stated: bool = False) -> np.ndarray:
-    """Floats, with NaN for an empty cell, a word such as ``Bad``, or Fortran's stars. Other text with digits is an error.
+    """Floats, with NaN for an empty cell, a word or Fortran's stars. Other text with digits is an error.
 
     The column's own cells settle its decimal mark. Where they cannot, `decimal` does, which is the file's.
     """

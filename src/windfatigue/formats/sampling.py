@@ -12,7 +12,7 @@ _COARSE_STEPS = (*(10**power for power in range(5, 10)), 60 * 10**9)  # what sta
 
 
 def mend_stamps(time: np.ndarray, signals: Iterable[np.ndarray], notes: list[Note]) -> np.ndarray:
-    """Give samples that share a stamp their own times, where it is clear what those were. Others are left as they are."""
+    """Give samples that share a stamp their own times, where it is clear what those were."""
     steps = np.diff(time)
     if not len(steps) or steps.min() > 0 or not steps.max() > 0:
         return time

@@ -75,7 +75,7 @@ def _restatements(content: bytes) -> Iterator[int]:
 
 
 def _stretches(content: bytes) -> dict[str, list[_Stretch]]:
-    """npTDMS keeps only a property's last value. So each part that restates one is read as if it came next to the first."""
+    """npTDMS keeps only a property's last value. So each part that restates one is read after the first alone."""
     read = import_extra("nptdms", "tdms").TdmsFile.read_metadata
     cuts = [*list(_restatements(content))[1:], len(content)]
     if len(cuts) < 2:

@@ -34,7 +34,7 @@ def decode(raw: bytes) -> tuple[str, bool]:
 
 
 def decode_lines(head: bytes, encoding: str | None = None, most: int = 0) -> list[str]:
-    """The lines at the start of a file, or the `most` first, with any line ends. Each is decoded alone if the encoding is unknown."""
+    """The lines, or the `most` first, with any line ends. Each is decoded alone if the encoding is unknown."""
     if encoding := wide_encoding(head) or encoding:
         try:
             text = codecs.getincrementaldecoder(encoding)().decode(head)

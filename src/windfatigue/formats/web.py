@@ -23,6 +23,10 @@ class WebError(OSError):
         super().__init__(message)
         self.status = status
 
+    @property
+    def is_passing(self) -> bool:
+        return self.status is None or self.status in _PASSING
+
 
 class _NoRedirect(HTTPRedirectHandler):
     """A redirect would turn a POST into a GET and lose its body, so it counts as a failure."""

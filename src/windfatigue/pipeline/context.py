@@ -9,8 +9,9 @@ from ..analysis.progress import all_cores, one_algebra_thread
 from ..analysis.sources import Inputs
 from ..config.farm import Config
 from ..config.loading import load_config
-from ..errors import InputError, log
+from ..errors import InputError, log, without_secrets
 from ..formats.files import is_url
+from ..formats.remote import split_query
 from .services.workers import open_executor
 from .store.folder import Folder
 from .store.parts import Store
@@ -28,7 +29,7 @@ class Journal:
         """Warn of what may make the results wrong. The report repeats it, as it is read without the log."""
         for message in messages:
             log.warning("%s", message)
-            self.cautions.append(message)
+            self.cautions.append(without_secrets(message))
 
     def leave_out(self, message: str) -> None:
         log.error("%s", message)
@@ -55,7 +56,9 @@ def open_run(
     config = load_config(config_path)
     folder = Folder.at(out)
     jobs = jobs or all_cores()
-    base = config_path.rpartition("/")[0] if is_url(config_path) else Path(config_path).resolve().parent.as_posix()
+    base = Path(config_path).resolve().parent.as_posix()
+    if is_url(config_path):
+        base = split_query(config_path)[0].rpartition("/")[0]
     with folder.locked(), one_algebra_thread(), open_executor(jobs, scheduler) as executor:
         folder.note(name=config.name, simulated=config.is_simulated, window_s=config.window_s)
         run = Run(config, Inputs(base), folder, Store(folder.parts, folder.scratch, executor), jobs, csv)

@@ -1,6 +1,7 @@
 """The proposed config's text. Lines with ``TODO`` are for the user to decide."""
 
 import json
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -72,7 +73,8 @@ def _turbine(signals: Signals, kinds: Kinds) -> Iterator[str]:
         if column in file.numbers:
             yield f"  rotor_diameter_m: {file.numbers[column].max():g}  # from the layout"
         else:
-            yield f"  rotor_diameter_m: {(rated_w / _USUAL_W_PER_M2 / 0.785) ** 0.5:.0f}  # TODO: a guess; wakes depend on it"
+            guess_m = 2 * math.sqrt(rated_w / _USUAL_W_PER_M2 / math.pi)
+            yield f"  rotor_diameter_m: {guess_m:.0f}  # TODO: a guess; wakes depend on it"
 
 
 def _scada(files: Sequence[Survey], signals: Signals, folder: Path) -> Iterator[str]:
@@ -105,7 +107,8 @@ def _source(files: Sequence[Survey], folder: Path, turbine: str | None) -> Itera
     paths = [_relative(file.path, folder) for file in files]
     by_path = _turbine_pattern(paths) if turbine and not first.turbine_column and _overlap(files) else None
     quoted = [_quote(path) for path in ([by_path] if by_path else paths)]
-    yield f"  files: {quoted[0] if len(quoted) == 1 else '[' + ', '.join(quoted) + ']'}  # globs and {{turbine}} work too"
+    listed = f"[{', '.join(quoted)}]" if quoted[1:] else quoted[0]
+    yield f"  files: {listed}  # globs and {{turbine}} work too"
     if first.time:
         yield f"  time: {_quote(first.time)}"
         yield "  # timezone: Europe/Berlin  # TODO: if times with no offset are not in UTC"
@@ -200,7 +203,8 @@ def _loads(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
     file = kinds.loads[0]
     roles = load_roles(file)
     if not roles:
-        yield f"# TODO: no load channel was recognised in {_quote(Path(file.path).name)}. It has: {_listed(list(file.cells))}"
+        name = _quote(Path(file.path).name)
+        yield f"# TODO: no load channel was recognised in {name}. It has: {_listed(list(file.cells))}"
         return
     is_simulation = file.sheet.time is not None and file.sheet.units[0] == "s" and suffix(file.path) not in _LOGGED
     is_run = is_simulation and (not kinds.scada or kinds.scada[0] is file)

@@ -75,7 +75,7 @@ def conversion(source: str, target: str) -> float:
 
 
 def unit_in_name(name: str) -> str:
-    """The unit that ends a column's name, as in ``Power [kW]`` or ``flap_kNm``, known or not; empty if there is none."""
+    """The unit that ends a column's name, as in ``Power [kW]`` or ``flap_kNm``, known or not; empty for none."""
     if match := _BRACKETED.search(name):
         text = (match[1] or match[2]).strip()
         is_unit = match[1] or quantity(text) or _UNIT_LIKE.fullmatch(text)

@@ -17,6 +17,9 @@ Columns = Mapping[str, np.ndarray]
 AMBIENT = (*BEARINGS, "temperature", "pressure", "air_density")
 # A bearing stands for one turbine's wakes and terrain, and does not carry to another. Only format 1 uses it.
 _COMPASS = tuple(f"{signal}_{name}" for signal in BEARINGS for name in STATISTICS if name != "std")
+# Within a gauge campaign, temperature mostly marks night and its shear. A slope learned from that is wrong in other
+# seasons: it put a summer's flap loads 11 % low. The air's density is the cause, and stays.
+_OF_DENSITY = ("temperature", "pressure")
 _AMBIENT_PRIOR = 0.2
 _LEAST_PRESENT = 0.7
 _PITCH_KNEE_DEG = 5.0  # keeps a feathered blade from flattening the working range
@@ -125,7 +128,14 @@ def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str
     usable = [name for name in measured if not present[name] < _LEAST_PRESENT]
     bearings = {"wind_direction_mean", "nacelle_direction_mean"}
     gives_yaw = bearings <= set(usable) and "yaw_misalignment_mean" not in usable
-    return [name for name in usable if name not in _COMPASS or (gives_yaw and name in bearings)]
+    air = {f"{signal}_mean" for signal in _OF_DENSITY}
+    gives_density = air <= set(usable) and "air_density_mean" not in usable
+    derived_from = (bearings if gives_yaw else set()) | (air if gives_density else set())
+    return [name for name in usable if _is_cause(name) or name in derived_from]
+
+
+def _is_cause(feature: str) -> bool:
+    return feature not in _COMPASS and split_name(feature)[0] not in _OF_DENSITY
 
 
 def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> Inputs:
@@ -133,7 +143,7 @@ def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> In
     terms = [
         _fit_term(feature, values)
         for feature, values in numeric_columns(features, needs, ratings).items()
-        if feature not in _COMPASS and np.ptp(values) > 1e-9 * np.abs(values).max()
+        if _is_cause(feature) and np.ptp(values) > 1e-9 * np.abs(values).max()
     ]
     if not terms:
         raise InputError("No SCADA signal changes over the training windows, so there is nothing to learn from.")

@@ -90,6 +90,8 @@ class Surrogate:
         found, outside = self._score({name: values[scored] for name, values in columns.items()}, states[scored])
         values = np.full((len(found), len(features)), np.nan)
         values[:, scored] = list(found.values())
+        if frontend.mixture is not None:  # format 1 predicts to the last digit what it did
+            values = _rounded(values)
         table = pd.DataFrame(values.T, index=features.index, columns=list(found))
         reasons = self._reasons(given, doubted, scored, outside)
         table.insert(0, "outside", reasons)
@@ -119,3 +121,9 @@ class Surrogate:
         codes = np.where(missing.any(axis=1), len(out_of_range) + missing.argmax(axis=1), codes)
         codes[doubted] = len(words) - 1
         return pd.Index(words)[codes]
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """To eight significant digits. The rest is noise, and would double the size of the stored scores."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.round(fraction * 2**29) / 2**29, exponent)

@@ -21,6 +21,7 @@ from ..store.part_file import Part
 
 S = TypeVar("S")
 _TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".zip")
+_PACKED = pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
 
 
 class Entry(NamedTuple):
@@ -117,7 +118,7 @@ def _split(target: Path, files: list[Found], spec: TableSpec, simulations: Simul
     splitter = Splitter(spec)
     schema = pa.schema({"time": pa.int64()} | dict.fromkeys(spec.names, pa.float64()))
     entries = []
-    with pa.OSFile(str(target), "wb") as file, pa.ipc.new_file(file, schema) as writer:
+    with pa.OSFile(str(target), "wb") as file, pa.ipc.new_file(file, schema, options=_PACKED) as writer:
         for found in files:
             for block in _blocks(found, spec, simulations, number, splitter.notes):
                 for turbine, month, rows in splitter.split(block, found):

@@ -1,46 +1,73 @@
-"""Posting each new event to the user's URL."""
+"""Posting each new event to the user's URL. The URL is a secret, so no message shows it."""
 
+import html
 import json
-from http.client import HTTPException
-from urllib.request import HTTPRedirectHandler, Request, build_opener
+import os
+import re
+from typing import Any
 
 import pandas as pd
 
 from ...analysis.tasks import digest
+from ...formats import web
 from ..context import Run
 from ..store.folder import read_json
 
 DELIVERED = "webhook.json"
-_TIMEOUT_S = 10
-
-
-class _NoRedirect(HTTPRedirectHandler):
-    """A redirect would turn the POST into a GET and lose the event, so it counts as a failure."""
-
-    def redirect_request(self, *arguments: object, **keywords: object) -> None:
-        return None
+_MOST_FAILURES = 3  # in a row that are the server's own, after which the rest wait for the next run
+Event = dict[str, Any]
 
 
 def deliver(run: Run, url: str, events: pd.DataFrame) -> None:
     """An event is known by its turbine, start and status, so one that goes on into the next day is not new.
 
-    Delivery stops at the first failure, and the next run goes on from there. A kill just after a delivery
-    repeats that one, with the same ``Idempotency-Key``.
+    Alarms go first, and one event that is refused holds back no other. The next run tries it again. A kill just
+    after a delivery repeats that one, with the same ``Idempotency-Key``.
     """
+    if variable := re.fullmatch(r"\$\{(\w+)\}", url):
+        url = os.environ.get(variable[1], "").strip()
+        if not re.match("https?://", url):
+            run.journal.undelivered.append(f"No event is sent: the environment has no http(s) URL in {variable[1]}.")
+            return
     delivered = dict.fromkeys(read_json(run.folder.path / DELIVERED).get("delivered", []))
-    for event in json.loads(
-        events.sort_values("start", kind="stable").to_json(orient="records", date_format="iso", date_unit="s")
-    ):
+    in_order = events.sort_values(["status", "start"], kind="stable")
+    failures = 0
+    for event in json.loads(in_order.to_json(orient="records", date_format="iso", date_unit="s")):
         key = digest(event["turbine"], event["start"], event["status"])
         if key in delivered:
             continue
-        request = Request(
-            url, json.dumps({"id": key, **event}).encode(), {"Content-Type": "application/json", "Idempotency-Key": key}
-        )
+        words = _words(event, run.config.name)
+        body = _card(words) if run.config.monitoring.webhook_format == "teams" else _fields(key, event, words)
         try:
-            build_opener(_NoRedirect).open(request, timeout=_TIMEOUT_S).close()
-        except (OSError, HTTPException, ValueError) as error:
-            run.journal.undelivered.append(f"The webhook did not take an event of {event['turbine']} ({error}).")
-            return
-        delivered[key] = None
-        run.folder.write_json(DELIVERED, {"delivered": list(delivered)})
+            web.request(
+                url, json.dumps(body).encode(), {"Content-Type": "application/json", "Idempotency-Key": key}
+            ).close()
+        except web.WebError as error:
+            run.journal.undelivered.append(f"The webhook did not take an event of {event['turbine']}: {error}.")
+            failures = failures + 1 if error.is_passing else 0
+            if failures == _MOST_FAILURES or error.status is None:
+                return
+        else:
+            failures = 0
+            delivered[key] = None
+            run.folder.write_json(DELIVERED, {"delivered": list(delivered)})
+
+
+def _words(event: Event, farm: str) -> str:
+    place = f"{event['turbine']} of {farm}" if farm else event["turbine"]
+    return f"{event['status']} on {place} since {event['start']} ({event['cause']}): {event['reason']}"
+
+
+def _fields(key: str, event: Event, words: str) -> dict[str, Any]:
+    """Slack shows ``text``, in which ``<…>`` would be a link or a mention."""
+    return {"id": key, **event, "text": html.escape(words, quote=False)}
+
+
+def _card(words: str) -> dict[str, Any]:
+    """An Adaptive Card, for a Teams workflow. A text run, unlike a text block, is not read as Markdown."""
+    body = [{"type": "RichTextBlock", "inlines": [{"type": "TextRun", "text": words}]}]
+    card = {"type": "AdaptiveCard", "version": "1.4", "body": body}
+    return {
+        "type": "message",
+        "attachments": [{"contentType": "application/vnd.microsoft.card.adaptive", "content": card}],
+    }

@@ -9,7 +9,7 @@ from ...analysis.features import Month, fleet_features, logged_states, scada_spe
 from ...analysis.labels import labels_spec, ready_labels
 from ...analysis.siting import Sited
 from ...analysis.tasks import Fleet, by_key
-from ...errors import InputError, Note, log
+from ...errors import InputError, Note, log, without_secrets
 from ..context import Run
 from ..reading.load_files import counted_labels
 from ..reading.tables import read_table
@@ -87,8 +87,9 @@ def _publish_quality(run: Run, source: str, notes: list[Note]) -> None:
     for note in notes:
         if note.reason == quality.UNREADABLE:
             run.journal.leave_out(note.example)
-    folder = run.inputs.base + "/"
-    found = quality.summarise(source, [note._replace(example=note.example.replace(folder, "")) for note in notes])
+    folder = without_secrets(run.inputs.base) + "/"
+    shown = [note._replace(example=without_secrets(note.example).replace(folder, "")) for note in notes]
+    found = quality.summarise(source, shown)
     run.journal.caution(found.cautions)
     for message in found.warnings:
         log.warning("%s", message)

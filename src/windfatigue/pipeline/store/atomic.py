@@ -1,5 +1,6 @@
 """Writing files so that they appear whole or not at all."""
 
+import errno
 import os
 import shutil
 import time
@@ -7,6 +8,8 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
@@ -25,6 +28,10 @@ def staged(target: Path, scratch: Path, durable: bool = True) -> Iterator[Path]:
             _swap_folders(draft, target, scratch)
         else:
             _replace(draft, target)
+    except OSError as error:
+        if error.errno not in DISK_FULL:
+            raise
+        raise OSError(error.errno, os.strerror(error.errno), str(target)) from error  # a failed write names no file
     finally:
         remove(draft)
 

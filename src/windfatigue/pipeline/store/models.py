@@ -5,16 +5,15 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-import fsspec
-
 from ...analysis.model import SETTINGS, Model, load_model
 from ...analysis.tasks import digest
-from ...errors import InputError
-from ...formats.files import is_url
-from ...surrogate.storage import read_manifest
+from ...errors import InputError, without_secrets
+from ...formats.files import is_url, read_bytes
+from ...formats.remote import split_query
+from ...surrogate.storage import MANIFEST, read_manifest
 from ..services import registry
 from .atomic import remove, staged
-from .folder import Folder
+from .folder import Folder, read_json
 
 _open = lru_cache(maxsize=2)(load_model)
 
@@ -38,11 +37,19 @@ def given_model(folder: Folder, location: str) -> ModelCopy:
         return adopt(folder, registry.download(folder, location, fetched), location)
     if not is_url(location):
         return adopt(folder, Path(location).expanduser(), location)
-    try:
-        system, inner = fsspec.url_to_fs(location)
-        system.get(inner.rstrip("/") + "/", str(fetched), recursive=True)
-    except (ImportError, ValueError, OSError) as error:
-        raise InputError(f"The model at {location} cannot be fetched: {error!r}.") from error
+    plain, query = split_query(location)
+    fetched.mkdir()
+
+    def fetch(name: str) -> None:
+        try:
+            content = read_bytes(f"{plain.rstrip('/')}/{name}{query}")
+        except OSError as error:
+            raise InputError(f"The model at {location} cannot be fetched: {name}: {error}.") from error
+        (fetched / Path(name).name).write_bytes(content)
+
+    fetch(MANIFEST)
+    for name in read_json(fetched / MANIFEST).get("files", {}):
+        fetch(name)
     return adopt(folder, fetched, location)
 
 
@@ -69,14 +76,15 @@ def adopt(folder: Folder, source: Path, given: str | None) -> ModelCopy:
     copy = ModelCopy(digest(learned), folder.models / digest(files), given)
     if not copy.path.is_dir():
         with staged(copy.path, folder.scratch) as draft:
-            shutil.copytree(source, draft, copy_function=shutil.copyfile)
-            draft.chmod(0o755)
+            draft.mkdir()
+            for name in (MANIFEST, *files):
+                shutil.copyfile(source / name, draft / name)
     return copy
 
 
 def record_use(folder: Folder, model: ModelCopy) -> None:
     """Note that the published scores are this model's, and drop the copies of others."""
-    folder.note(model={"digest": model.path.name, "given": model.given})
+    folder.note(model={"digest": model.path.name, "given": model.given and without_secrets(model.given)})
     for other in folder.models.iterdir():
         if other != model.path:
             remove(other)

@@ -1,6 +1,6 @@
 """One stored part: a file that holds a table, then its summary, then an index.
 
-    table | summary as JSON | the summary's arrays and tables, one after the other | index as JSON | index length
+    table as Parquet | summary as JSON | the summary's arrays and tables | index as JSON | index length
 
 The index comes last, so a file that was cut short has none, and counts as never made.
 """
@@ -8,6 +8,7 @@ The index comes last, so a file that was cut short has none, and counts as never
 import hashlib
 import io
 import json
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,8 +17,10 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from ...analysis.tasks import among, as_arrow
+from ...errors import without_secrets
 from ...plain import Attachment, flatten, rebuild
 
 S = TypeVar("S")
@@ -38,20 +41,34 @@ class Part(Generic[S]):
             return file.read_buffer(self.ends[0])
 
     def table(self, columns: Iterable[str] | None = None) -> pa.Table:
-        table = pa.ipc.open_file(self.table_bytes()).read_all()
-        return table if columns is None else table.select(among(columns, table.schema.names))
+        if not self.ends[0]:
+            return pa.table({})
+        file = pq.ParquetFile(pa.BufferReader(self.table_bytes()))
+        chosen = None if columns is None else among(columns, file.schema_arrow.names)
+        return file.read(chosen, use_threads=False)
 
     @property
     def summary(self) -> S:
         with self.path.open("rb") as file:
             file.seek(self.ends[0])
-            blobs = [file.read(size) for size in np.diff(self.ends).tolist()]
+            blobs = [zlib.decompress(file.read(size)) for size in np.diff(self.ends).tolist()]
         return rebuild(self.summary_type, json.loads(blobs[0]), lambda key: _unpack(blobs[int(key)]))
 
 
+def parquet_options(schema: pa.Schema) -> dict[str, Any]:
+    """Small and quick: floats are split into their bytes, so that the leading ones, which repeat, pack well."""
+    floats = [column.name for column in schema if pa.types.is_floating(column.type)]
+    times = [column.name for column in schema if pa.types.is_timestamp(column.type)]
+    encodings = dict.fromkeys(floats, "BYTE_STREAM_SPLIT") | dict.fromkeys(times, "DELTA_BINARY_PACKED")
+    text = [column.name for column in schema if column.type == pa.string()]
+    return {"compression": "zstd", "use_dictionary": text, "column_encoding": encodings}
+
+
 def write_table(target: Path, table: pa.Table) -> None:
-    with pa.OSFile(str(target), "wb") as file, pa.ipc.new_file(file, table.schema) as writer:
-        writer.write_table(table)
+    if table.num_columns:
+        pq.write_table(table, target, write_statistics=False, **parquet_options(table.schema))
+    else:
+        target.touch()
 
 
 def finish_part(path: Path, summary: object) -> None:
@@ -62,11 +79,11 @@ def finish_part(path: Path, summary: object) -> None:
         attachments.append(_pack(value))
         return str(len(attachments))
 
-    text = json.dumps(flatten(summary, attach)).encode()
+    text = without_secrets(json.dumps(flatten(summary, attach))).encode()
     with path.open("rb+") as file:
         content = hashlib.file_digest(file, "sha256")
         ends = [file.seek(0, io.SEEK_END)]
-        for blob in (text, *attachments):
+        for blob in (zlib.compress(own, 1) for own in (text, *attachments)):
             content.update(blob)
             ends.append(ends[-1] + file.write(blob))
         index = json.dumps({"digest": content.hexdigest()[:32], "ends": ends}).encode()

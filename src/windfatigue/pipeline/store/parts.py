@@ -20,14 +20,18 @@ from .part_file import Part, finish_part, open_part, write_table
 S = TypeVar("S")
 K = TypeVar("K")
 _PACKAGE = Path(__file__).parents[2]
+_DEMO = _PACKAGE / "demo"
+_CODE = (".py", ".html", ".css", ".js", ".csv")
 _limit_threads = cache(one_algebra_thread)
 
 
 @cache
 def code_digest() -> str:
-    """Stands for this package's code, so that nothing made by other code is taken as up to date."""
-    files = sorted(_PACKAGE.rglob("*"))
-    return digest([file.read_bytes() for file in files if file.suffix in (".py", ".html", ".css", ".js")])
+    """Stands for this package's code and data, so that nothing made by other code is taken as up to date."""
+    files = sorted(
+        file.as_posix() for file in _PACKAGE.rglob("*") if file.suffix in _CODE and _DEMO not in file.parents
+    )
+    return digest([Path(file).read_bytes().replace(b"\r\n", b"\n") for file in files])
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ...analysis.definitions import table_attributes
 from ...analysis.published import fleet_tables, with_row_numbers
 from ...analysis.tasks import Fleet, as_arrow, digest
 from ..context import Run
+from .part_file import parquet_options
 
 _FORMULA_STARTS = ("-", "=", "+", "@", "\t", "\r")
 
@@ -51,9 +52,8 @@ def _write_parquet(path: Path, tables: Iterator[pa.Table], attributes: dict) -> 
     """`attributes` go in the file's metadata, which pandas shows as ``attrs``."""
     first = next(tables)
     schema = first.schema.with_metadata({"PANDAS_ATTRS": json.dumps(attributes)})
-    text = [column.name for column in schema if column.type == pa.string()]
     keys = [name for name in ("turbine", "time") if name in schema.names]
-    with pq.ParquetWriter(path, schema, use_dictionary=text, write_statistics=keys) as writer:
+    with pq.ParquetWriter(path, schema, write_statistics=keys, **parquet_options(schema)) as writer:
         writer.write_table(first)
         for table in tables:
             writer.write_table(table)
