@@ -17,10 +17,10 @@ Columns = Mapping[str, np.ndarray]
 AMBIENT = (*BEARINGS, "temperature", "pressure", "air_density")
 # A bearing stands for one turbine's wakes and terrain, and does not carry to another. Only format 1 uses it.
 _COMPASS = tuple(f"{signal}_{name}" for signal in BEARINGS for name in STATISTICS if name != "std")
-# Within a gauge campaign, temperature mostly marks night and its shear. A slope learned from that is wrong in other
-# seasons: it put a summer's flap loads 11 % low. The air's density is the cause, and stays.
-_OF_DENSITY = ("temperature", "pressure")
 _AMBIENT_PRIOR = 0.2
+# Within a gauge campaign, temperature mostly marks night and its shear, and a slope learned from that is wrong in
+# another season. So such an input is held within these quantiles of its training values.
+_USUAL_AMBIENT = (0.1, 0.9)
 _LEAST_PRESENT = 0.7
 _PITCH_KNEE_DEG = 5.0  # keeps a feathered blade from flattening the working range
 
@@ -128,14 +128,7 @@ def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str
     usable = [name for name in measured if not present[name] < _LEAST_PRESENT]
     bearings = {"wind_direction_mean", "nacelle_direction_mean"}
     gives_yaw = bearings <= set(usable) and "yaw_misalignment_mean" not in usable
-    air = {f"{signal}_mean" for signal in _OF_DENSITY}
-    gives_density = air <= set(usable) and "air_density_mean" not in usable
-    derived_from = (bearings if gives_yaw else set()) | (air if gives_density else set())
-    return [name for name in usable if _is_cause(name) or name in derived_from]
-
-
-def _is_cause(feature: str) -> bool:
-    return feature not in _COMPASS and split_name(feature)[0] not in _OF_DENSITY
+    return [name for name in usable if name not in _COMPASS or (gives_yaw and name in bearings)]
 
 
 def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> Inputs:
@@ -143,7 +136,7 @@ def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> In
     terms = [
         _fit_term(feature, values)
         for feature, values in numeric_columns(features, needs, ratings).items()
-        if _is_cause(feature) and np.ptp(values) > 1e-9 * np.abs(values).max()
+        if feature not in _COMPASS and np.ptp(values) > 1e-9 * np.abs(values).max()
     ]
     if not terms:
         raise InputError("No SCADA signal changes over the training windows, so there is nothing to learn from.")
@@ -157,7 +150,8 @@ def _fit_term(feature: str, values: np.ndarray) -> Term:
     if term.signal not in AMBIENT:
         return term
     seen = term({feature: values})
-    return replace(term, low=float(seen.min()), high=float(seen.max()))
+    low, high = np.quantile(seen, _USUAL_AMBIENT).tolist()
+    return replace(term, low=low, high=high)
 
 
 def _unscaled_term(feature: str, values: np.ndarray) -> Term:

@@ -17,7 +17,8 @@ Z_90 = 1.645
 _MOST_ROWS = 4000
 _TAIL_FREEDOM = 6  # of the Student's t that the errors are taken to follow
 _MOST_WEIGHT = 4.0
-_KNEE = 0.75
+_KNEES = (3.0, 2.0, 1.5, 1.0, 0.75)  # over the period's DEL
+_ENOUGH_WINDOWS = 200  # in effect; the mean of DEL^10 at 10 % scatter is then known to 1 % in DEL
 
 
 @dataclass(frozen=True)
@@ -83,13 +84,17 @@ def damage_allowance(scatter: np.ndarray, m: float, weight: float) -> np.ndarray
 def importance(predicted: np.ndarray, m: float) -> np.ndarray:
     """How much each window's error says about the damage of a period. The values add up to 1.
 
-    Harmless windows count by their damage, so the wide scatter of idling decides nothing. From a little under the
-    period's DEL they count by its square root, or the two or three highest would decide alone.
+    Windows count by their damage, so the wide scatter of idling decides nothing. In a short record the two or three
+    highest would then decide alone, so there those above a knee count by its square root.
     """
     relative = predicted / predicted.max()
-    relative = relative / (_KNEE * np.mean(relative**m) ** (1 / m))
-    weights = np.minimum(relative**m, relative ** (m / 2)) + 1e-30
-    return weights / weights.sum()
+    relative = relative / np.mean(relative**m) ** (1 / m)
+    for knee in _KNEES:
+        weights = np.minimum((relative / knee) ** m, (relative / knee) ** (m / 2)) + 1e-30
+        weights /= weights.sum()
+        if 1 / (weights @ weights) >= _ENOUGH_WINDOWS:
+            break
+    return weights
 
 
 def fit_damage_weight(true: np.ndarray, predicted: np.ndarray, scatter: np.ndarray, m: float) -> float:

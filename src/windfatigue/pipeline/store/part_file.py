@@ -25,6 +25,7 @@ from ...plain import Attachment, flatten, rebuild
 
 S = TypeVar("S")
 _LENGTH_BYTES = 8
+_SAMPLE_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -55,18 +56,23 @@ class Part(Generic[S]):
         return rebuild(self.summary_type, json.loads(blobs[0]), lambda key: _unpack(blobs[int(key)]))
 
 
-def parquet_options(schema: pa.Schema) -> dict[str, Any]:
-    """Small and quick: floats are split into their bytes, so that the leading ones, which repeat, pack well."""
-    floats = [column.name for column in schema if pa.types.is_floating(column.type)]
-    times = [column.name for column in schema if pa.types.is_timestamp(column.type)]
-    encodings = dict.fromkeys(floats, "BYTE_STREAM_SPLIT") | dict.fromkeys(times, "DELTA_BINARY_PACKED")
-    text = [column.name for column in schema if column.type == pa.string()]
+def parquet_options(table: pa.Table) -> dict[str, Any]:
+    """Computed floats are split into their bytes, as the leading ones repeat. Values with few decimals repeat whole."""
+    encodings = {}
+    for column in table.schema:
+        if pa.types.is_timestamp(column.type):
+            encodings[column.name] = "DELTA_BINARY_PACKED"
+        elif pa.types.is_floating(column.type):
+            sample = table[column.name][:_SAMPLE_ROWS].to_numpy()
+            if np.any(np.abs(sample.round(4) - sample) > 1e-9):
+                encodings[column.name] = "BYTE_STREAM_SPLIT"
+    text = [column.name for column in table.schema if column.type == pa.string()]
     return {"compression": "zstd", "use_dictionary": text, "column_encoding": encodings}
 
 
 def write_table(target: Path, table: pa.Table) -> None:
     if table.num_columns:
-        pq.write_table(table, target, write_statistics=False, **parquet_options(table.schema))
+        pq.write_table(table, target, write_statistics=False, **parquet_options(table))
     else:
         target.touch()
 

@@ -53,7 +53,7 @@ def _write_parquet(path: Path, tables: Iterator[pa.Table], attributes: dict) -> 
     first = next(tables)
     schema = first.schema.with_metadata({"PANDAS_ATTRS": json.dumps(attributes)})
     keys = [name for name in ("turbine", "time") if name in schema.names]
-    with pq.ParquetWriter(path, schema, write_statistics=keys, **parquet_options(schema)) as writer:
+    with pq.ParquetWriter(path, schema, write_statistics=keys, **parquet_options(first)) as writer:
         writer.write_table(first)
         for table in tables:
             writer.write_table(table)
