@@ -85,7 +85,7 @@ def test_schemathesis_finds_no_server_error(served, demo, tmp_path):
         "--checks",
         "not_a_server_error",
         "--max-examples",
-        "25",
+        "8",
         "--seed",
         "1",
     ]

@@ -13,13 +13,14 @@ from windfatigue import equivalent_load
 def test_the_demo(demo):
     printed = demo.with_suffix(".txt").read_text(encoding="utf-8")
     assert "Simulated" in printed and printed.strip().endswith("report.html")
+    assert "alike" in printed and "What if" in printed
     status = table(demo, "monitor").groupby("turbine").status.agg(set).to_dict()
     assert status == {"T01": {"Normal"}, "T02": {"Normal"}, "T03": {"Normal", "Alert", "Alarm"}}
     assert len(set(table(demo, "events").reason.str[:12])) >= 4
     life = pd.read_csv(demo / "lifetime.csv").set_index(["turbine", "method", "channel"]).sort_index()
-    for column in ("del_1hz", "del_1hz_continuous", "damage_continuous"):
+    for column, slope in (("del_1hz", 1), ("del_1hz_continuous", 1), ("damage_continuous", 3)):
         assert life[column]["T01", "surrogate"].to_numpy() == pytest.approx(
-            life[column]["T01", "measured"].to_numpy(), rel=0.05, nan_ok=True
+            life[column]["T01", "measured"].to_numpy(), rel=0.04 * slope, nan_ok=True
         )
     assert {path.suffix for path in (demo / "model").iterdir()} == {".json", ".npz", ".txt", ".md"}
     assert sum(path.stat().st_size for path in DEMO.rglob("*.*")) < 6e6

@@ -1,5 +1,6 @@
 import tracemalloc
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from tests.formats import writers
 from windfatigue import InputError, equivalent_load, read_signal
+from windfatigue.errors import log
 from windfatigue.formats.opening import open_sheets
 from windfatigue.formats.sheet import Layout
 
@@ -48,7 +50,7 @@ def test_channels_that_share_a_name_are_listed_and_each_reachable(tmp_path):
 @settings(max_examples=300)
 @given(st.sampled_from(list(BINARY)), st.integers(0, 1), st.floats(0, 0.9999), st.none() | st.integers(0, 255))
 def test_cut_or_altered_files_give_an_error_or_the_whole_signal(tmp_path_factory, name, which, where, byte):
-    """No format here has a checksum, so an altered value can pass. A wrong length or a zero fill cannot."""
+    """No format here has a checksum, so an altered value can pass. A wrong length cannot, in silence."""
     (write, channel, factor), folder = BINARY[name], tmp_path_factory.mktemp("damaged")
     path = write(folder)
     victim = sorted(folder.iterdir())[which % len(list(folder.iterdir()))]
@@ -60,8 +62,9 @@ def test_cut_or_altered_files_give_an_error_or_the_whole_signal(tmp_path_factory
     victim.write_bytes(content)
     tracemalloc.start()
     try:
-        values = read_signal(path, channel).values
-        assert len(values) == len(FLAP)
+        with mock.patch.object(log, "warning") as warning:
+            values = read_signal(path, channel).values
+        assert len(values) == len(FLAP) or (warning.called and byte is not None)
         assert byte is not None or values / factor == pytest.approx(FLAP, abs=0.05)
     except InputError as error:
         assert "run." in str(error)

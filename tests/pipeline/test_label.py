@@ -80,8 +80,12 @@ def test_one_corrupt_file_is_named_and_the_rest_are_counted(label, tmp_path):
     assert len(labels) == 3 and "broken.parquet is damaged" in messages
 
 
-def test_times_coarser_than_the_samples_are_refused(label):
-    assert "finer than the sampling step" in label(ROWS.assign(time=ROWS.time.dt.floor("s")), status=2)[1]
+def test_times_coarser_than_the_samples_are_spread_unless_the_rows_are_of_several_turbines(label):
+    expected = label(ROWS)[0].del_flap.tolist()
+    labels, messages = label(ROWS.assign(time=ROWS.time.dt.floor("s")))
+    assert labels.del_flap.tolist() == expected and "coarser" in messages
+    two = pd.concat([ROWS, ROWS.assign(Flap=ROWS.Flap + 2000)]).sort_values("time", kind="stable")
+    assert "turbine_column" in label(two, status=2)[1]
 
 
 def test_tdms_channels_keep_their_own_time_axes(label, tmp_path):

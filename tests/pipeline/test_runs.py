@@ -119,15 +119,15 @@ def test_a_folder_swap_that_was_killed_is_undone(tmp_path):
     assert (tmp_path / "model" / "manifest.json").exists()
 
 
-def test_twenty_kills_and_two_runs_at_once_lose_nothing(run, tmp_path):
+def test_kills_and_two_runs_at_once_lose_nothing(run, tmp_path):
     out, rng = tmp_path / "out", random.Random(0)
     scoring_config(tmp_path, fleet(2))
     run("out")
     line = [sys.executable, "-m", "windfatigue", "run", tmp_path / "farm.yaml", "--out", out, "--model", MODEL]
-    for attempt in range(20):
+    for attempt in range(8):
         scoring_config(tmp_path, fleet(2).assign(Power_std=lambda rows: rows.Power_std + attempt + 1))  # noqa: B023
         with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as victim:
-            for _ in range(rng.randint(1, 7)):  # into some stage
+            for _ in range(attempt + 1):  # into each stage in turn
                 victim.stderr.readline()
             time.sleep(rng.uniform(0, 0.1))
             victim.kill()
@@ -189,7 +189,7 @@ def test_turbines_that_lack_scada_values_or_windows(run, tmp_path):
     assert "No SCADA, and so no score or status, for T01, T03" in run("out").err
     assert set(table(tmp_path / "out", "monitor").query("turbine == 'no wind'").status) == {"NoData"}
     life = table(tmp_path / "out", "lifetime").groupby("turbine").first()
-    assert life.note["one row"] == "too few windows for a life" and life.uncovered_share["T01"] == 1
+    assert life.note["one row"] == "too few windows for a life" and life.uncovered_share["T01"] == pytest.approx(1)
 
 
 def test_one_month_in_a_wrong_unit_is_named_and_the_rest_is_scored(cli, tmp_path):

@@ -38,7 +38,7 @@ def test_the_run_its_trials_and_the_registered_model(demo, cli, tmp_path):
     version = client.get_model_version("windfatigue", "1")
     run = client.get_run(version.run_id)
     assert run.data.metrics["flap.r2"] > 0.8 and len(run.data.params["data.fingerprint"]) == 32
-    assert len(client.get_metric_history(version.run_id, "flap.optuna_trial_loss")) == 6
+    assert len(client.get_metric_history(version.run_id, "flap.optuna_trial_loss")) == 4
     assert "card.md" in [artifact.path for artifact in client.list_artifacts(version.run_id)]
     cli("score", scoring_config(tmp_path, demo_scada()), "--out", moved, "--model", "models:/windfatigue/1")
     pd.testing.assert_frame_equal(table(moved, "scores"), table(demo, "scores"))

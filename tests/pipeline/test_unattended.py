@@ -5,6 +5,8 @@ import errno
 import json
 import os
 import shutil
+import subprocess
+import sys
 import time
 import zlib
 from concurrent.futures import ThreadPoolExecutor
@@ -199,10 +201,10 @@ def test_a_full_disk_is_named_with_its_path(cli, tmp_path, monkeypatch):
 
 
 def test_a_damaged_compiler_cache_costs_only_time(tmp_path):
-    (tmp_path / "x.csv").write_text("t,M\n0,0\n1,2\n2,0\n")
-    line = ("del", tmp_path / "x.csv", "--channel", "M", "-m", 4, "--n-eq", 1, "--json")
+    line = [sys.executable, "-c", "import windfatigue as wf; print(wf.equivalent_load([0, 2, 0], 4, 1))"]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert command(*line, env=environment).returncode == 0
-    for path in (tmp_path / "cache").rglob("*.nb?"):
+    subprocess.run(line, env=environment, check=True)
+    cached = list((tmp_path / "cache").rglob("*.nb?"))
+    for path in cached:
         path.write_bytes(b"")
-    assert json.loads(command(*line, env=environment).stdout)[0]["del"] == 2
+    assert cached and float(subprocess.check_output(line, env=environment)) == 2

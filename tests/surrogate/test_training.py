@@ -71,20 +71,20 @@ def test_the_test_blocks_labels_change_no_choice(trained):
     rows.loc[340:, "del_flap"] *= np.linspace(0.2, 5, 60)
     other = fit(rows)
     assert other.trials == trained.trials
-    assert other.metrics.channels["flap"].choice == trained.metrics.channels["flap"].choice
+    assert other.metrics["flap"].choice == trained.metrics["flap"].choice
     pd.testing.assert_frame_equal(other.test.drop(columns="measured"), trained.test.drop(columns="measured"))
-    assert other.metrics.channels["flap"].rmse > 5 * trained.metrics.channels["flap"].rmse
+    assert other.metrics["flap"].rmse > 5 * trained.metrics["flap"].rmse
 
 
 def test_metrics_explain_the_model(trained):
-    metrics = trained.metrics.channels["flap"]
+    metrics = trained.metrics["flap"]
     assert metrics.rmse < metrics.baselines["binned"].rmse
     assert next(iter(metrics.shap)) == "wind_speed"
     assert all(own.r2 > 0.85 for own in map(metrics.leave_one_turbine_out.get, "AB"))
 
 
 def test_plain_lightgbm_on_means_only_with_no_state():
-    metrics = fit(simulated(400).assign(state="unknown"), MEASURED[:1], model="lightgbm").metrics.channels["flap"]
+    metrics = fit(simulated(400).assign(state="unknown"), MEASURED[:1], model="lightgbm").metrics["flap"]
     assert metrics.choice.base_share == 0 and metrics.r2 > 0.6
 
 
@@ -96,14 +96,14 @@ def test_too_little_to_learn_from(rows, message):
         fit(rows)
 
 
-def test_the_bounded_process_matches_the_exact_one(monkeypatch):
-    rng, groups = np.random.default_rng(0), np.zeros(400, dtype=int)
+def test_the_bounded_process_matches_the_exact_one():
+    rng = np.random.default_rng(0)
     x = rng.normal(size=(400, 2))
     y = np.sin(x[:, :1] * 2) + rng.normal(0, 0.1, (400, 1))
-    kernel = smooth.tune_kernel(x, y, groups, 1, np.ones(2))
-    exact = smooth.fit_smooth(x, y, groups, kernel)
-    monkeypatch.setattr(smooth, "MOST_CENTRES", 80)
-    bounded = smooth.fit_smooth(x, y, groups, kernel)
+    sample = smooth.Sample(x, y, np.zeros(400, dtype=int), np.arange(400) // 20)
+    kernel = smooth.tune_kernel(sample, 1, np.ones(2))
+    exact = smooth.fit_smooth(sample, kernel)
+    bounded = smooth.fit_smooth(sample, kernel, most_centres=80)
     assert kernel.relevance[0] > 5 * kernel.relevance[1] and len(bounded.centres) == 80
     assert np.std(bounded.predict(x) - exact.predict(x)) < 0.02  # a fifth of the noise
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..monitoring.events import Event
-from ..monitoring.findings import POWER_CURVE, Subject
+from ..monitoring.findings import ANEMOMETER, POWER_CURVE, Subject
 from ..monitoring.known import Period
 from ..surrogate.jumps import BEYOND_BELIEF, find_jumps
 
@@ -45,7 +45,9 @@ class Faults:
 
     def anemometer(self) -> np.ndarray:
         """The windows whose wind speed is wrong. If that is most of them, they are all that there is to go by."""
-        events = [event for event in self.events if event.subject == POWER_CURVE and event.cause == "sensor"]
+        events = [
+            event for event in self.events if event.subject in (POWER_CURVE, ANEMOMETER) and event.cause == "sensor"
+        ]
         rows = self._during(events) | self._declared("wind_speed")
         return rows if rows.mean() < _MOSTLY else np.zeros(len(rows), dtype=bool)
 

@@ -10,6 +10,7 @@ from ..monitoring import evidence, known, sensors, status
 from ..monitoring.checks import Windows
 from ..monitoring.days import ICING_BELOW_C
 from ..monitoring.events import Event, find_events
+from ..monitoring.findings import ANEMOMETER, POWER_CURVE
 from ..monitoring.reasons import Vocabulary
 from ..monitoring.rules import Clock
 from ..monitoring.slow_findings import SlowVerdicts
@@ -92,7 +93,8 @@ def judge_turbine(
     scada = read_frame(features.values(), ["time", "state", *sensors.WATCHED])
     time = nanoseconds(scada.time)
     clock = Clock(np.diff(time, prepend=time[0]) / 1e9 / setup.window_s, setup.window_s)
-    episodes = [*_sensors_out(scada, time, excused, clock, setup.rated_kw), *status.in_windows(slow.spells, time)]
+    episodes = _sensors_out(scada, time, excused, clock, setup.rated_kw)
+    episodes += [own for own in status.in_windows(slow.spells, time) if not _is_explained(own[0], episodes)]
 
     months = [piece.summary for piece in gathered.values()] if gathered else []
     if gathered and model:
@@ -143,6 +145,12 @@ def _sensors_out(
         is_excused[slice(*np.searchsorted(time, span))] = True
     found = sensors.sensors_out(signals, is_excused, clock.steps, clock.window_s, rated_kw)
     return [[status.Raised(start, stop, finding)] for finding, rows in found for start, stop in runs(rows)]
+
+
+def _is_explained(slow: status.Raised, out: list[list[status.Raised]]) -> bool:
+    """A power curve that is off from a time when the anemometer is frozen is that same fault."""
+    frozen = [own for (own,) in out if own.finding.subject == ANEMOMETER]
+    return slow.finding.subject == POWER_CURVE and any(own.start <= slow.start < own.stop for own in frozen)
 
 
 def _no_hybrid(count: int) -> pd.DataFrame:

@@ -26,7 +26,7 @@ from .turbine_life import Setup, TurbineLife, assess_turbine
 
 _RANKED_BY = ("surrogate", "acceleration", "measured", "generic")  # the first that the whole fleet has
 # Wide enough for any real record, but not for a unit that is wrong by 1000.
-_USUAL_MPA = (0.01, 500)
+_USUAL_MPA = (0.1, 500)
 _FAR_FROM_DESIGN = 30
 
 

@@ -51,6 +51,8 @@ def open_binary_output(path: str, layout: Layout, wanted: Collection[str], notes
     names, units = ([decode(text)[0].strip() for text in take(f"S{name_length}", channels + 1)] for _ in range(2))
     packed_time = take("<i4", steps) if kind == _WITH_TIME else None
     data = take("<f8" if kind == _UNCOMPRESSED else "<i2", steps * channels).reshape(steps, channels)
+    if offset != len(content) and names[0] != "Time":
+        raise InputError(f"it has {len(content) - offset} bytes more than its header says. The file is damaged.")
     if offset != len(content):  # OpenFAST does not truncate a file that it overwrites
         reason = "bytes after the data, as an older run leaves them"
         notes.append(Note("file", reason, "passed over", len(content) - offset, path))

@@ -15,6 +15,7 @@ class Subject(NamedTuple):
 
 
 POWER_CURVE = Subject("power curve")
+ANEMOMETER = Subject("sensor", "wind_speed_mean")
 DIRECTION = Subject("direction")
 
 

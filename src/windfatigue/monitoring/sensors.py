@@ -55,7 +55,9 @@ def sensors_out(
             continue
         values = signals[name]
         if name == "wind_speed_mean":
-            out = anemometer_is_out(wind, power, rated_kw) | (_is_frozen(name, wind, power / rated_kw) & (wind >= _CALM_MS))
+            out = anemometer_is_out(wind, power, rated_kw) | (
+                _is_frozen(name, wind, power / rated_kw) & (wind >= _CALM_MS)
+            )
             judged = (out | (wind >= _CALM_MS)) & ~excused
         else:
             out = np.isnan(values) | _is_frozen(name, values, power / rated_kw)

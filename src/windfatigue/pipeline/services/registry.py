@@ -200,7 +200,7 @@ def _location(client: Any, uri: str) -> str:
     elif not version:
         return client.get_logged_model(name).artifact_location
     elif version == "latest":
-        if not (versions := [found.version for found in client.get_latest_versions(name)]):
+        if not (versions := [found.version for found in client.search_model_versions(f"name = '{name}'")]):
             raise InputError(f"the model {name!r} has no version yet.")
         version = max(versions, key=int)
     return _location(client, client.get_model_version_download_uri(name, version))
