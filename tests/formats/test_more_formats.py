@@ -225,3 +225,36 @@ def test_fortrans_numbers_and_a_logger_code_among_real_values(tmp_path):
     assert read_signal(tmp_path / "x.txt", "M").values == pytest.approx(
         [150, -2.5e-101, np.nan, -7999, -8010], nan_ok=True
     )
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "foot"),
+    [
+        ("Time,Flap,N\nms,kNm,#", "{ms},{load},1", ""),
+        ("Time,Flap\nTime,Blade root\nms,kNm", "{ms},{load}", ""),
+        ("% Time,Flap\n% ms,kNm", "{ms},{load}", "(200 rows affected)"),
+        ("Time,Flap\n# gauge recalibrated", "{s},{load}", ""),
+        ("# Columns: Time Flap", "{s}\t{load}", ""),
+        ("Time (ms) - Plot 0,Flap", "{ms},{load}", ""),
+        ("TIMEMS,Flap", "{ms},{load}", ""),
+        ("Runtime [h],t,Flap", "{ms},{s},{load}", ""),
+        ("Start,Time [s],Flap", "2025-03-01 12:00,{s},{load}", ""),
+        ("Date,Time,Flap", "2025-03-01,{s},{load}", ""),
+        ("Time (ms since start),Flap", "{ms},{load}", ""),
+        ("Time,Flap", "{s},{load}", "Total,2400"),
+    ],
+)
+def test_headers_and_footers(tmp_path, head, row, foot):
+    rows = [row.format(ms=50 * number, s=number / 20, load=load) for number, load in enumerate(FLAP)]
+    (tmp_path / "x.txt").write_text("\n".join([head, *rows, foot]))
+    signal = read_signal(tmp_path / "x.txt", "Flap")
+    assert signal.values == pytest.approx(FLAP) and signal.duration_s == pytest.approx(10)
+
+
+def test_hdf5_units_scales_and_groups_with_their_own_time(tmp_path):
+    hdf5(tmp_path / "x.h5", **{"a/t": 1000 * TIME, "a/Flap": 100 * FLAP, "b/time": 2 * TIME})
+    with h5py.File(tmp_path / "x.h5", "a") as file:
+        file["a/t"].attrs["units"] = [b"ms"]
+        file["a/Flap"].attrs["scale_factor"] = 0.01
+    signal = read_signal(tmp_path / "x.h5", "Flap")
+    assert signal.values == pytest.approx(FLAP) and signal.duration_s == pytest.approx(10)

@@ -212,3 +212,9 @@ def test_the_capture_matrix_counts_windows_and_shares_out_the_damage():
         [speed, turbulence, 1080] for speed in (6, 8) for turbulence in (0.08, 0.12)
     ]
     assert cells.damage_share.tolist() == pytest.approx([1 / 8, 1 / 8, 3 / 8, 3 / 8])
+
+
+def test_gauges_that_saw_only_idling_give_no_life_and_capture_no_production():
+    features = made_up.scada(STEADY.wind_speed_mean.to_numpy(), stopped=STEADY.index < 2000)
+    found = wf.assess_life(features, labels=flat(features, 50.0)[:2000], channels=FLAT, turbine=RATINGS)
+    assert found.life_years.isna().all() and "while it ran" in found.note.item() and found.capture.windows.sum() == 0

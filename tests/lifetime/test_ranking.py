@@ -49,3 +49,7 @@ def test_turbines_in_other_weather_are_compared_on_one_wind():
     found = ranking(dict.fromkeys("AB", 1), {"A": made_up.wind(40, 1, 7), "B": made_up.wind(40, 2, 10)})
     assert set(found.basis) == {"one wind distribution"} and set(found.standing) == {"alike"}
     assert found.relative_damage.tolist() == pytest.approx([1, 1], abs=0.1)
+
+
+def test_two_windows_tell_no_turbine_from_another():
+    assert set(ranking({"A": 1, "B": 1.15, "C": 1}, dict.fromkeys("ABC", np.array([8.0, 9.0]))).standing) == {"alike"}

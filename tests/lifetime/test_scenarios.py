@@ -46,7 +46,8 @@ def test_a_stopped_month_with_gauges_saves_its_damage_less_the_idling():
     assert own.energy_ratio == pytest.approx(FEATURES.power_mean[~stopped].sum() / FEATURES.power_mean.sum())
     assert own.energy_lost_mwh == pytest.approx(FEATURES.power_mean[stopped].sum() / 6000)
     assert own.damage_ratio == pytest.approx((truth.del_m4**4).sum() / (LABELS.del_m4**4).sum(), abs=0.01)
-    assert own.years_gained == pytest.approx(own.remaining_years * (1 / own.damage_ratio - 1), rel=0.02)
+    in_a_year = (1 - own.damage_ratio) * 120 / 365
+    assert own.years_gained == pytest.approx(own.remaining_years * (1 / (1 - in_a_year) - 1), rel=0.02)
 
 
 def test_a_rule_that_stops_and_starts_all_the_time_is_worse_than_none():
@@ -76,3 +77,13 @@ def test_a_stopped_turbine_casts_no_wake():
 def test_a_rule_that_cannot_be_applied_is_an_error(rule, message):
     with pytest.raises(wf.InputError, match=message):
         replay(rule, FEATURES[:500])
+
+
+def test_a_gap_in_the_wind_starts_no_stopped_turbine():
+    features = made_up.scada(np.tile([10.1, 10.2, 11.3, 10.4], 500))
+    features.loc[10::20, "wind_speed_mean"] = np.nan
+    assert replay({"wind_ms": [5, 99]}, features).added_stops.item() == 0
+
+
+def test_a_turbine_that_rests_is_spared_its_real_stops_too():
+    assert replay({"turbines": "A"}).damage_ratio.item() < 0.01

@@ -7,6 +7,7 @@ import pytest
 import windfatigue as wf
 from experiments import made_up
 from windfatigue.lifetime import generic
+from windfatigue.scada.catalogue import Ratings
 from windfatigue.site import climate, long_term
 from windfatigue.site.layout import to_metres
 
@@ -147,3 +148,9 @@ def test_the_long_term_wind_follows_each_sector():
     reference = long_term.Reference(time + 1800 * 10**9, speed, np.where(east, 3, 9))
     found = long_term.relate(time[:8760], own[:8760], 3600, reference)
     assert found.climate.mean_ms == pytest.approx(own.mean(), rel=0.02)
+
+
+def test_a_turbine_with_another_rated_wind_is_the_generic_one_in_scaled_wind():
+    own = generic.GenericTurbine("tower_fa", Ratings(rated_wind_ms=1.2 * 10.3))
+    by_runs = generic.response("tower_fa", "production")(10.0, 1.5, 0.2) ** 4
+    assert own.damage(np.array([12.0]), np.array([1.8]), 0.2, False) == pytest.approx(by_runs)

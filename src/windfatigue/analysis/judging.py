@@ -94,7 +94,7 @@ def judge_turbine(
     time = nanoseconds(scada.time)
     clock = Clock(np.diff(time, prepend=time[0]) / 1e9 / setup.window_s, setup.window_s)
     episodes = _sensors_out(scada, time, excused, clock, setup.rated_kw)
-    episodes += [own for own in status.in_windows(slow.spells, time) if not _is_explained(own[0], episodes)]
+    episodes += [own for own in status.in_windows(slow.spells, time) if not _is_explained(own[0], episodes, clock)]
 
     months = [piece.summary for piece in gathered.values()] if gathered else []
     if gathered and model:
@@ -147,10 +147,11 @@ def _sensors_out(
     return [[status.Raised(start, stop, finding)] for finding, rows in found for start, stop in runs(rows)]
 
 
-def _is_explained(slow: status.Raised, out: list[list[status.Raised]]) -> bool:
+def _is_explained(slow: status.Raised, out: list[list[status.Raised]], clock: Clock) -> bool:
     """A power curve that is off from a time when the anemometer is frozen is that same fault."""
     frozen = [own for (own,) in out if own.finding.subject == ANEMOMETER]
-    return slow.finding.subject == POWER_CURVE and any(own.start <= slow.start < own.stop for own in frozen)
+    lag = slow.finding.lead_s / clock.window_s
+    return slow.finding.subject == POWER_CURVE and any(own.start <= slow.start < own.stop + lag for own in frozen)
 
 
 def _no_hybrid(count: int) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from ..config.farm import Settings
 from ..fatigue.mean_stress import share_left
 from ..lifetime import direction, stiffness
 from ..lifetime.damage import MINER, POWER
-from ..lifetime.future import LEAST_WINDOWS, Future
+from ..lifetime.future import Future
 from ..lifetime.life import Life
 from ..lifetime.timeline import YEAR_S, Timeline
 from ..scada.catalogue import HEADINGS
@@ -53,6 +53,7 @@ class Assessed:
     future: Future
     load_sd: float
     lives: list[Life]
+    why_no_life: str
 
     @property
     def shortest(self) -> Life | None:
@@ -108,10 +109,7 @@ def lifetime_row(own: Assessed, turbine: Turbine, settings: Settings) -> Row:
     }
     life = own.shortest
     if life is None:
-        reason = (
-            "too few windows for a life" if count < LEAST_WINDOWS else "no design DEL or S–N damage to compare with"
-        )
-        return row | {"life_basis": "none", "note": "; ".join([*own.estimate.notes, reason])}
+        return row | {"life_basis": "none", "note": "; ".join([*own.estimate.notes, own.why_no_life])}
     row |= {f"life_years_{other.limit.basis}": other.years for other in own.lives}
     for end, years in zip(_ENDS, (life.years, life.years_lo, life.years_hi), strict=True):
         row[f"life_years{end}"] = years

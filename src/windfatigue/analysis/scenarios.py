@@ -11,25 +11,25 @@ from ..config.scenarios import Scenario
 from ..errors import InputError, nearest
 from ..lifetime import generic, life
 from ..lifetime.damage import POWER
-from ..lifetime.stops import Replay, stopped_by
+from ..lifetime.stops import Replay, season_weight, stopped_by
 from ..scada.catalogue import HEADINGS
 from ..site.turbulence import REFERENCE_TURBULENCES
+from ..surrogate.model import WIND_USED
 from .estimates import SCREENING, Estimator
 from .farm import signals_of
-from .features import Month
 from .life_tables import Assessed, Row
 from .records import Record, column, nanoseconds
 from .siting import TRUE_WIND, Surroundings
-from .tasks import Months, Output, Piece, Runner, read_frame
+from .tasks import Output, Piece, Runner, read_frame
 
 COLUMNS = ["scenario", "channel", "method", "damage_ratio", "energy_ratio", "years_gained"]
-COLUMNS += ["energy_lost_mwh", "stopped_hours", "added_stops", "note"]
+COLUMNS += ["energy_mwh", "energy_lost_mwh", "stopped_hours", "added_stops", "note"]
 _DIRECTIONS = (TRUE_WIND, *HEADINGS[::-1])
 
 
 @dataclass(frozen=True)
 class Stops:
-    """When one turbine and its neighbours would stand. Each piece has ``time``, ``idle`` and each scenario's number."""
+    """When one turbine and its neighbours would stand. Each piece has ``time``, and each scenario's number."""
 
     own: Piece[None]
     around: Surroundings | None
@@ -48,7 +48,7 @@ def plan_stops(
         return {}
     features = {name: record.features for name, record in fleet.items() if record.features}
     _check(settings.scenarios, list(features), signals_of(features), numbered)
-    tasks = {name: (name, months, list(settings.scenarios.values())) for name, months in features.items()}
+    tasks = {name: (name, fleet[name], list(settings.scenarios.values())) for name in features}
     pieces = runner.each("Applying stop rules", _stop_times, tasks)
     in_order = list(pieces.values())
     planned = {}
@@ -72,14 +72,18 @@ def _check(scenarios: Mapping[str, Scenario], turbines: list[str], signals: list
                 raise InputError(f"scenarios.{title}: months needs SCADA with a `time`.")
 
 
-def _stop_times(turbine: str, features: Months[Month], scenarios: Sequence[Scenario]) -> Output[None]:
-    scada = read_frame(features.values(), ["time", "state", "wind_speed_mean", *_DIRECTIONS])
-    conditions = (column(scada, "wind_speed_mean"), column(scada, *_DIRECTIONS), scada.time.dt.month.to_numpy())
-    idle = (scada.state == "idle").to_numpy(bool)
+def _stop_times(turbine: str, record: Record, scenarios: Sequence[Scenario]) -> Output[None]:
+    """Where a signal is missing, the last decision stands: a gap in the data starts no turbine."""
+    windows = record.read(["state", "wind_speed_mean", *_DIRECTIONS], [], [WIND_USED])
+    time = pd.to_datetime(windows.time, unit="ns", utc=True)
+    wind = pd.Series(column(windows.scores, WIND_USED)).fillna(pd.Series(column(windows.features, "wind_speed_mean")))
+    direction = pd.Series(column(windows.features, *_DIRECTIONS))
+    conditions = (wind.ffill().to_numpy(), direction.ffill().to_numpy(), time.month.to_numpy())
+    idle = windows.features.state.isin(["idle"]).to_numpy(bool)
     stands = {
         str(number): idle | stopped_by(own.rules_for(turbine), *conditions) for number, own in enumerate(scenarios)
     }
-    return Output(None, pd.DataFrame({"time": scada.time, "idle": idle, **stands}))
+    return Output(None, pd.DataFrame({"time": time, **stands}))
 
 
 def scenario_rows(estimator: Estimator, assessed: Sequence[Assessed], stops: Stops, age_years: float) -> Iterator[Row]:
@@ -89,27 +93,30 @@ def scenario_rows(estimator: Estimator, assessed: Sequence[Assessed], stops: Sto
         return
     power = np.nan_to_num(column(estimator.windows.features, "power_mean"))
     hours = timeline.window_s / 3600
-    for number, title in enumerate(estimator.settings.scenarios):
+    for number, (title, scenario) in enumerate(estimator.settings.scenarios.items()):
         replay = _replay(estimator, stops, str(number))
         stopped = replay.is_idle & ~replay.was_idle
         cost: Row = {
             "scenario": title,
-            "energy_ratio": 1 - power[stopped].sum() / power.sum() if power.sum() > 0 else np.nan,
+            "energy_ratio": power[~stopped].sum() / power.sum() if power.sum() > 0 else np.nan,
+            "energy_mwh": power.sum() * hours / 1000,
             "energy_lost_mwh": power[stopped].sum() * hours / 1000,
             "stopped_hours": stopped.sum() * hours,
             "added_stops": int((replay.added_changes & replay.is_idle).sum()),
         }
-        for own in most_trusted(assessed):
-            yield cost | own.key | _gain(own, replay, estimator, age_years)
+        season = season_weight(scenario.rules_for(estimator.turbine), timeline.months.astype(int) % 12 + 1)
+        for own in _most_trusted(assessed):
+            yield cost | own.key | _gain(own, replay, estimator, season, age_years)
 
 
-def most_trusted(assessed: Sequence[Assessed]) -> list[Assessed]:
-    """For each channel, the first method that covers at least half as much time as any other."""
+def _most_trusted(assessed: Sequence[Assessed]) -> list[Assessed]:
+    """For each channel, the first method with a life that covers at least half as much time as any other."""
     by_channel: dict[str, list[Assessed]] = {}
     for own in assessed:
         by_channel.setdefault(own.estimate.channel, []).append(own)
     chosen = []
-    for methods in by_channel.values():
+    for every in by_channel.values():
+        methods = [own for own in every if own.shortest] or every
         windows = np.array([own.estimate.history.known.sum() for own in methods])
         chosen.append(methods[np.argmax(windows >= windows.max() / 2)])
     return chosen
@@ -135,7 +142,7 @@ def _stands(piece: Piece[None], scenario: str, time: np.ndarray) -> np.ndarray:
     return np.isin(time, nanoseconds(table.time)[table[scenario].to_numpy(bool)])
 
 
-def _gain(own: Assessed, replay: Replay, estimator: Estimator, age_years: float) -> Row:
+def _gain(own: Assessed, replay: Replay, estimator: Estimator, season: float, age_years: float) -> Row:
     """The years are those gained if the rules hold from now on, or for the whole life where the age is unknown."""
     estimate = own.estimate
     timeline = estimator.timeline
@@ -159,8 +166,11 @@ def _gain(own: Assessed, replay: Replay, estimator: Estimator, age_years: float)
         life.long_term_rate(own_damage, limit.exponent, own.future, timeline).mean
         for own_damage in (damage, damage * load_ratio**limit.exponent)
     ]
-    years_left = max(shortest.years - np.nan_to_num(age_years), 0.0)
-    return row | {"years_gained": years_left * (rates[0] / rates[1] - 1) if rates[1] else np.nan}
+    saved = season * (1 - rates[1] / rates[0]) if rates[0] else 0.0
+    years_left = shortest.years - np.nan_to_num(age_years)
+    if years_left <= 0:
+        return row | {"years_gained": 0.0, "note": "; ".join(filter(None, [str(row["note"]), "its life is used up"]))}
+    return row | {"years_gained": years_left * saved / (1 - saved) if saved < 1 else np.nan}
 
 
 def _generic_part(own: Assessed, settings: Settings) -> str:

@@ -27,6 +27,8 @@ from .records import Record, column
 from .scenarios import Stops
 from .tasks import Output, Piece
 
+_USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
+_PRIOR_WINDOWS = 10
 _USUAL_CUT_OUT_MS = 25.0
 _FAR_FROM_RECORD = 0.1  # a year's mean wind is seldom this far from the long-term one
 
@@ -156,9 +158,18 @@ def _assess(estimate: Estimate, turbine: tables.Turbine, climate: Climate) -> ta
     known = history.known
     future = plan_future(timeline, known, climate, turbine.availability, estimate.trend)
     load_sd = history.sd(np.flatnonzero(known), timeline.days, estimate.measure.m, estimate.is_trained_on)
-    limits = estimate.limits if known.sum() >= LEAST_WINDOWS else []
+    lack = _lack(known, timeline)
+    limits = [] if lack else estimate.limits
     lives = [life.assess(history, limit, future, timeline, turbine.age_s, load_sd) for limit in limits]
-    return tables.Assessed(estimate, future, load_sd, lives)
+    return tables.Assessed(estimate, future, load_sd, lives, lack or "no design DEL or S–N damage to compare with")
+
+
+def _lack(known: np.ndarray, timeline: Timeline) -> str:
+    """Why these windows can give no life, if they cannot."""
+    if known.sum() < LEAST_WINDOWS:
+        return "too few windows for a life"
+    ran = timeline.has_wind & ~timeline.idle
+    return "no load is known from while it ran" if ran.any() and not (known & ~timeline.idle).any() else ""
 
 
 def _standing(own: tables.Assessed, timeline: Timeline, hour_of: np.ndarray) -> ranking.Standing:
@@ -171,7 +182,8 @@ def _standing(own: tables.Assessed, timeline: Timeline, hour_of: np.ndarray) -> 
     ran = typical & timeline.has_wind & ~timeline.idle & (damage > 0)
     about_trend = np.log(own.estimate.measure.load_of(damage[ran]) / own.estimate.trend(timeline.wind_ms[ran]))
     weights = damage[ran] ** (1 / own.estimate.measure.m)  # calm windows scatter most, and matter least
-    scatter = float(np.sqrt(np.average(about_trend**2, weights=weights))) if ran.any() else 0.0
+    seen = np.average(about_trend**2, weights=weights) if ran.any() else 0.0
+    scatter = float(np.sqrt(np.average([seen, _USUAL_SCATTER**2], weights=[ran.sum(), _PRIOR_WINDOWS])))
     return ranking.Standing(hourly, rate, scatter, turbine_sd)
 
 
@@ -187,11 +199,12 @@ def _stiffness(own: tables.Assessed, turbine: tables.Turbine, settings: Settings
 def _capture(estimator: Estimator, assessed: Sequence[tables.Assessed]) -> pd.DataFrame:
     timeline = estimator.timeline
     sigma = column(estimator.windows.features, "wind_speed_std")
+    usual = ~timeline.outage & ~(timeline.stopped & timeline.windy_bins[timeline.bins])
     matrices = []
     for own in assessed:
         history = own.estimate.history
         if own.estimate.method == "measured" and timeline.has_wind.any():
             damages = own.future.damages(history.damage[:, POWER], own.estimate.measure.m)
-            matrix = capture.capture_matrix(timeline.wind_ms, sigma, history.from_gauge, own.future, damages)
+            matrix = capture.capture_matrix(timeline.wind_ms, sigma, history.from_gauge & usual, own.future, damages)
             matrices.append(matrix.assign(channel=own.estimate.channel))
     return pd.concat(matrices or [pd.DataFrame()]).reindex(columns=["channel", *capture.COLUMNS])

@@ -104,7 +104,7 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
     @app.get("/health")
     def health() -> dict[str, Any]:
         """Whether the server runs, and whether it has results."""
-        has_results = any((folder.path / f"{name}.parquet").exists() for name in ("scores", "monitor"))
+        has_results = any((folder.path / f"{name}.parquet").exists() for name in ("scores", "monitor", "lifetime"))
         return {"status": "ok", "version": __version__, "has_results": has_results}
 
     @app.get("/turbines")

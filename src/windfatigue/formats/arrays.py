@@ -11,6 +11,7 @@ import pyarrow as pa
 from ..errors import InputError
 from .files import check_unpacked
 from .sheet import MOST_COLUMNS, Sheet
+from .time_axis import name_rank
 
 
 class Column(NamedTuple):
@@ -22,7 +23,11 @@ class Column(NamedTuple):
 
 
 def columns_of(
-    path: str, shape: tuple[int, ...], load: Callable[[], np.ndarray], unit: str = "", names: Sequence[str] = ()
+    path: str,
+    shape: tuple[int, ...],
+    load: Callable[[], np.ndarray],
+    units: Sequence[str] = (),
+    names: Sequence[str] = (),
 ) -> Iterator[Column]:
     """A vector is one column. A matrix's longer side is its rows. Its columns are ``<name> 1``, ``<name> 2``…"""
     group, _, name = path.rpartition("/")
@@ -37,11 +42,12 @@ def columns_of(
         return values.T if values.shape[0] < values.shape[-1] else values
 
     if len(sizes) == 1:
-        yield Column(group, name, sizes[0], matrix, unit)
+        yield Column(group, name, sizes[0], matrix, next(iter(units), ""))
     elif sizes[0] <= MOST_COLUMNS:
         labels = names if len(names) == sizes[0] else [f"{name} {number + 1}" for number in range(sizes[0])]
+        each = units if len(units) == sizes[0] else [next(iter(units), "")] * sizes[0]
         for position, label in enumerate(labels):
-            yield Column(group, label, sizes[1], partial(lambda at: matrix()[:, at], position), unit)
+            yield Column(group, label, sizes[1], partial(lambda at: matrix()[:, at], position), each[position])
 
 
 def array_sheets(columns: Iterable[Column]) -> list[Sheet]:
@@ -53,9 +59,10 @@ def array_sheets(columns: Iterable[Column]) -> list[Sheet]:
         raise InputError("it holds no vector or table of numbers.")
     tables = []
     for own in by_length.values():
-        if len({column.name for column in own}) == len(own):
+        timed = {column.group for column in own if name_rank(column.name)}
+        if len({column.name for column in own}) == len(own) and len(timed) < 2:
             tables.append(own)
-        else:  # the groups repeat their names, so each is a table of its own
+        else:  # the groups repeat their names or have their own times, so each is a table of its own
             groups = dict.fromkeys(column.group for column in own)
             tables += [[column for column in own if column.group == group] for group in groups]
     return [_sheet(table) for table in tables]

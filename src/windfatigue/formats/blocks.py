@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ..errors import InputError, Note
 from .clock import Clock
 from .columns import absent, locate, turbines_in_names, unit_of
-from .dates import NO_TIME
+from .dates import NO_TIME, NUMBER, as_clock
 from .files import TURBINE
 from .numbers import BadCell, is_text, to_numbers, to_text, without_codes
 from .opening import open_sheets
@@ -193,6 +193,8 @@ def _stamps(columns: list[pa.Array]) -> pa.Array:
     if len(columns) == 1:
         return columns[0]
     day, time = (pc.cast(column, pa.string()) for column in columns)
+    if NUMBER.fullmatch(next((word for word in time[:20].to_pylist() if word), "").strip()):
+        time = as_clock(to_numbers(time, ""))
     time = pc.replace_substring_regex(time, r"^(1899-12-3.|1900-01-01)[T ]", "")  # Excel's day 0
     return pc.binary_join_element_wise(pc.replace_substring_regex(day, r"[T ]00:00:00[.0]*$", ""), time, " ")
 

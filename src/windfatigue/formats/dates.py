@@ -30,7 +30,7 @@ _SPELLED = (
     r"(?i)^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]+)(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{4}|\d{1,2})\b" + _CLOCK
 )
 _TIME_OF_DAY = re.compile(
-    r"(?i)(?:(\d{1,5})(?:\.0)? (?:days?,? )?)?(\d{1,3}):(\d\d)(?::(\d\d))?(?:[.,](\d+))? ?([AP]M)?"
+    r"(?i)(?:(\d{1,5})(?:\.0)? (?:days?,? )?)?(\d{1,3}):(\d\d)(?::(\d\d))?(?:[.,:](\d+))? ?(?:([AP]M)|Z)?"
 )
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d):?(\d\d):?(\d\d)?")
 
@@ -153,3 +153,18 @@ def times_of_day(column: pa.Array) -> tuple[np.ndarray, int]:
         elif lacks_hours:
             period = 3600 * SECOND
     return times[codes], period
+
+
+def as_clock(values: np.ndarray) -> pa.Array:
+    """Numbers beside a date as times of day: seconds or, if they skip as from 0050 to 0100, HHMM."""
+    known = values[np.isfinite(values)]
+    skips = len(known) > 1 and (np.diff(known) >= 41).any()
+    if skips and (known % 1 == 0).all() and (known % 100 < 60).all() and known.max() <= 2400:
+        values = 3600 * (values // 100) + 60 * (values % 100)
+    return pa.array(
+        [
+            f"{own // 3600:02.0f}:{own // 60 % 60:02.0f}:{own % 60:09.6f}" if own >= 0 else None
+            for own in values.tolist()
+        ],
+        pa.string(),
+    )

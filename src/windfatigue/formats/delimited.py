@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from ..errors import InputError, Note
 from .files import open_binary, read_all, suffix
-from .header import MOST_TITLE_ROWS, Header, find_header, is_value, no_header, spaced_names
+from .header import MOST_TITLE_ROWS, Header, find_header, is_comment, is_value, no_header, spaced_names
 from .numbers import decimal_mark
 from .sheet import Layout, Sheet
 from .text import decode_lines, wide_encoding
@@ -24,6 +24,9 @@ HEAD_BYTES = 1 << 20  # the header and the first data row must lie within this
 _BLOCK_BYTES = 1 << 21
 _BLOCKS_IN_CHUNK = 4
 _MOST_LINES = MOST_TITLE_ROWS + 60
+_TOTAL = re.compile(rb"(?i)(total|sum|mean|av|min|max|std|count|gesamt|mittel)")
+_MOST_TOTALS = 10
+_GLUED_STARS = re.compile(r"(?<=\d)(\*{3,})")  # a Fortran field that overflows fills its whole width
 _NO_SEPARATOR = "\x1f"  # for a lone column
 
 
@@ -48,9 +51,13 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
         ragged: list[_Ragged] = []
         count = 0
-        batches = _batches(path, encoding, separator, header.data_row, width, positions, ragged)
+        may_total = layout.time is None and all(is_value(row[0]) for row in data[:5])  # else it is a row with no time
+        batches = _batches(
+            path, encoding, separator, header.data_row, width, [*positions, *([0] if may_total else [])], ragged
+        )
         while group := list(islice(batches, _BLOCKS_IN_CHUNK)):
             count += sum(batch.num_rows for batch in group)
+            group[-1] = _without_totals(group[-1], path, notes) if may_total else group[-1]
             yield [pa.concat_arrays([batch.column(str(position)) for batch in group]) for position in positions]
         broken = [own for own in ragged if not own.is_remark(header.data_row + count)]
         if broken and (layout.time is None or len(broken) > max(1, count / 100)):
@@ -72,6 +79,14 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
     return [Sheet(names, header.units, read, time, header.aliases, decimal, header.data_row + 1, peek=peek)]
 
 
+def _without_totals(batch: pa.RecordBatch, path: str, notes: list[Note]) -> pa.RecordBatch:
+    """Without the last rows, if they start with a word such as ``Total`` in a column of numbers."""
+    totals = len(list(takewhile(_TOTAL.match, batch.column("0")[-_MOST_TOTALS:].to_pylist()[::-1])))
+    if totals:
+        notes.append(Note("rows", "a total below the data", "left out", totals, path))
+    return batch.slice(0, len(batch) - totals)
+
+
 class _Ragged(NamedTuple):
     """A line with a digit, and the wrong number of cells."""
 
@@ -83,8 +98,10 @@ class _Ragged(NamedTuple):
         return f"line {self.number} ({self.text[:60]!r}) has {self.cells} cells"
 
     def is_remark(self, last_row: int) -> bool:
-        """A comment, or words below the data."""
-        return self.text[0] in "#%" or (self.number > last_row and bool(re.match(r"\W*[^\W\d]{3}", self.text)))
+        """A comment, a sentence, or words below the data."""
+        is_sentence = re.match(r"\s*([^\W\d]{2,} ){3}", self.text)
+        is_footer = self.number > last_row and re.match(r'[\s("]*(\d+ )?[^\W\d]{3}', self.text)
+        return bool(self.text[0] in "#%" or is_sentence or is_footer)
 
 
 class _Table(NamedTuple):
@@ -99,7 +116,7 @@ def _detect(lines: list[str], given: str | None, wanted: Collection[str]) -> _Ta
     if not any(line.strip() for line in lines):
         raise InputError("it is empty, or its first line is longer than 1 MB. Export it again.")
     text = "".join(lines)
-    tables = []
+    tables: list[_Table] = []
     for separator in [given] if given else [*(mark for mark in ",;\t|" if mark in text), " "]:
         if separator == " " and any(own.width > 1 and _likelihood(own)[0] for own in tables):
             break
@@ -132,11 +149,12 @@ def _table(lines: list[str], separator: str, wanted: Collection[str]) -> _Table 
         len(row) for row, line in zip(rows, lines, strict=True) if "".join(row).strip() and line[:2] not in ("# ", "% ")
     ]
     width = Counter(filled[::-1][:50] or [0]).most_common(1)[0][0]
-    if separator == " ":
-        has_words = [not all(map(is_value, row)) or line[:1] in "#%" for row, line in zip(rows, lines, strict=True)]
-        rows = [
-            spaced_names(line, width) if words else row for row, line, words in zip(rows, lines, has_words, strict=True)
-        ]
+    for at, row in enumerate(rows):
+        if is_comment(row) and (separator == " " or len(row) != width):
+            cells = spaced_names(lines[at], width)
+            rows[at] = [f"# {cells[0]}", *cells[1:]] if len(cells) == width else ["#"]
+        elif separator == " " and not all(map(is_value, row)):
+            rows[at] = spaced_names(lines[at], width)
     header = find_header(rows, wanted, width)
     if header is None or (len(header.names) != width and not header.score[0]):
         header = no_header(rows, width) or header or find_header(rows, wanted)
@@ -148,7 +166,7 @@ def _table(lines: list[str], separator: str, wanted: Collection[str]) -> _Table 
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return line.split()
+        return _GLUED_STARS.sub(r" \1", line).split()
     return next(csv.reader([line.replace("\0", "")], delimiter=separator, skipinitialspace=True), [])
 
 
@@ -174,6 +192,7 @@ def _batches(
         source = stream
         if separator == " " or width == 1:  # runs of spaces part columns; in a lone column, a blank line is a value
             text = "\n".join(" ".join(line.split()) for line in decode_lines(read_all(stream), encoding))
+            text = _GLUED_STARS.sub(r" \1", text) if "***" in text else text
             source = io.BytesIO(text.rstrip().encode())
             encoding = None
         yield from arrow_csv.open_csv(

@@ -58,7 +58,7 @@ def open_binary(path: str) -> IO[bytes]:
         stream = remote.open_url(path) if is_url(path) else Path(path).open("rb")  # noqa: SIM115
     if not hasattr(stream, "peek"):
         stream = io.BufferedReader(stream)  # type: ignore[type-var]
-    is_packed = stream.peek(len(_GZIP_MARK)).startswith(_GZIP_MARK)  # type: ignore[attr-defined]
+    is_packed = stream.peek(len(_GZIP_MARK)).startswith(_GZIP_MARK)
     return pa.CompressedInputStream(stream, "gzip") if is_packed else stream
 
 

@@ -48,22 +48,35 @@ def _texts(dataset: Any) -> list[str]:
     return [_text(cell) for cell in _whole(dataset).ravel().tolist()]
 
 
-def _attribute(dataset: Any, *keys: str) -> Any:
-    return next((value for key, value in dataset.attrs.items() if key.lower() in keys), "")
+def _attribute(dataset: Any, *keys: str) -> list[str]:
+    value = next((value for key, value in dataset.attrs.items() if key.lower() in keys), [])
+    return [_text(cell) for cell in np.ravel(value).tolist()]
+
+
+def _scaled(dataset: Any) -> np.ndarray:
+    """By the attributes of netCDF's conventions."""
+    values = _whole(dataset)
+    for code in _attribute(dataset, "_fillvalue", "missing_value") if values.dtype.kind in "iuf" else ():
+        values = np.where(values == float(code), np.nan, values)
+    for factor in _attribute(dataset, "scale_factor"):
+        values = values * float(factor)
+    for offset in _attribute(dataset, "add_offset"):
+        values = values + float(offset)
+    return values
 
 
 def _plain(name: str, dataset: Any) -> Iterator[Column]:
-    if any(field.startswith("values_block") for field in dataset.dtype.names or ()):
+    fields = dataset.dtype.names or ()
+    if any(field.startswith("values_block") for field in fields):
         raise InputError('it is a pandas table, whose column names are pickled. Save it as Parquet or format="fixed".')
-    for field in dataset.dtype.names or ():
+    units = _attribute(dataset, "unit", "units")
+    for place, field in enumerate(fields):
         if not dataset.dtype[field].shape:
-            yield from columns_of(f"{name}/{field}", dataset.shape, partial(dataset.__getitem__, field))
+            own = units[place:] if len(units) == len(fields) else []
+            yield from columns_of(f"{name}/{field}", dataset.shape, partial(dataset.__getitem__, field), own)
     if dataset.dtype.kind in "biufS" or import_extra("h5py", "hdf5").check_string_dtype(dataset.dtype):
-        names = [_text(cell) for cell in np.ravel(_attribute(dataset, "columns", "names", "channels")).tolist()]
-        unit = _text(_attribute(dataset, "unit", "units"))
-        yield from columns_of(
-            name, dataset.shape or (), partial(_whole, dataset), unit if unit[:1] != "[" else "", names
-        )
+        names = _attribute(dataset, "columns", "names", "channels")
+        yield from columns_of(name, dataset.shape or (), partial(_scaled, dataset), units, names)
 
 
 def _frame(datasets: dict[str, Any], prefix: str) -> Iterator[Column]:

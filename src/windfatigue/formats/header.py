@@ -10,12 +10,14 @@ from .sheet import MOST_COLUMNS
 from .text import letters, tidy
 
 MOST_TITLE_ROWS = 200
-COMMENT_MARKS = "#%! "
+COMMENT_MARKS = "#%!/ "
 _VALUE = re.compile(
-    r"[-+−(]?[\d.,:/\s]*\d[\d.,:/\s+-]*([eEdD][-+]?\d+)?\)?|nan|n/a|#.*|\*{3,}|.*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+",
+    r"[-+−(]?[\d.,:/\s]*\d[\d.,:/\s+-]*([eEdD][-+]?\d+)?\)?|nan|n/a|#[a-z/0]{3,}[!?]|#n/a|\*{3,}|"
+    r"(?!utc|gmt)[^(\[]*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+",
     re.IGNORECASE,
 )
 _ONE_VALUE = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)(e[-+]?\d+)?|\d+[-/.:][-/.:\dT Z+]+|nan|", re.IGNORECASE)
+_NO_UNIT = ("1", "n/a", "#")
 _WORD = re.compile(r'"[^"]*"|(?:[^\s(\[]|\([^()]*\)|\[[^\[\]]*\])+|\S+')
 
 
@@ -36,7 +38,7 @@ def is_value(cell: str) -> bool:
 
 def spaced_names(line: str, width: int) -> list[str]:
     """A line of names over columns that spaces part. Of the ways to split it, the first that gives `width` cells."""
-    line = line.lstrip(COMMENT_MARKS)
+    line = re.sub(r"(?i)^(columns|fields|names|units|variables) *[:=]", "", line.lstrip(COMMENT_MARKS + "\t"))
     words = [word.strip('"') for word in _WORD.findall(line)]
     ways = [
         words,
@@ -90,15 +92,34 @@ def find_header(rows: list[list[str]], wanted: Collection[str], width: int = 0) 
     below = at + 1
     while below < min(len(rows), at + 6) and not _has_value(rows[below]):
         below += 1
-    units = next((row for row in rows[at + 1 : below] if any(cell.strip(" -=") for cell in row)), [])
-    units = [tidy(cell).lstrip("#").strip("()[] ") for cell in units] + [""] * len(names_row)
+    above = [
+        row for row in rows[max(at - 1, 0) : at] if len(row) == len(names_row) and _known_units(row) > len(row) / 2
+    ]
+    beside = [row for row in (*rows[at + 1 : below], *above) if _known_units(row) or not is_comment(row)]
+    units = _units(max((row for row in beside if "".join(row).strip(" -=")), key=_known_units, default=[]))
+    units += [""] * len(names_row)
     aliases = _grouped(rows[at - 1], names_row) if at and len(set(names_row)) < len(names_row) else {}
     return Header(names_row, units[: len(names_row)], aliases, below, best[:2])
 
 
+def is_comment(row: list[str]) -> bool:
+    return bool(row) and row[0].startswith(("#", "%", "//")) and not is_value(row[0])
+
+
+def _units(row: list[str]) -> list[str]:
+    cells = [tidy(cell).lstrip(COMMENT_MARKS) if not place else tidy(cell) for place, cell in enumerate(row)]
+    return ["" if cell.lower() in _NO_UNIT else cell.strip("()[] ") for cell in cells]
+
+
+def _known_units(row: list[str]) -> int:
+    return sum(quantity(unit) is not None for unit in _units(row))
+
+
 def _has_value(row: list[str]) -> bool:
-    is_comment = bool(row) and bool(re.match(r"#(\s|[(\[]|$)", row[0]))
-    return not is_comment and any(map(is_value, row))
+    """A row of units may say ``1`` or ``n/a`` for none."""
+    values = [cell for cell in row if is_value(cell)]
+    is_units = _known_units(row) > 0 and all(cell.strip().lower() in _NO_UNIT for cell in values)
+    return bool(values) and not (is_comment(row) or is_units)
 
 
 def no_header(rows: list[list[str]], width: int) -> Header | None:

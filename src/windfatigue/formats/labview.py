@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError, Note
+from .dates import parse_dates
 from .files import read_bytes
 from .numbers import to_numbers
 from .sheet import MOST_COLUMNS, Layout, Sheet, time_array
@@ -76,7 +77,7 @@ def _sheet(segments: list[_Segment], position: int, decimal: str) -> Sheet:
             if np.isnan(x).all():
                 x = np.nan_to_num(origin) + step * np.arange(count)
             start = _start(segment, position) if unit == "s" and not np.nanmax(x, initial=0) > 3e8 else None
-            if start is not None and len(segments) > 1:  # its stamp is that of its first sample
+            if len({_start(own, position) for own in segments[:2]}) > 1:  # its stamp is that of its first sample
                 x = x - x[:1]
             columns = [time_array(x, start), pa.array(numbers(cells[:count]))]
             yield [columns[at] for at in positions]
@@ -86,6 +87,6 @@ def _sheet(segments: list[_Segment], position: int, decimal: str) -> Sheet:
 
 def _start(segment: _Segment, position: int) -> np.datetime64 | None:
     """On the logger's clock."""
-    day = segment.setting("Date", position).replace("/", "-")
-    clock = segment.setting("Time", position).replace(",", ".")
-    return np.datetime64(f"{day}T{clock[:15]}") if day > "1971" and clock else None
+    stamp = f"{segment.setting('Date', position)} {segment.setting('Time', position)[:15]}".strip()
+    (time,), _ = parse_dates(pa.array([stamp]), None, lambda: False)
+    return np.datetime64(int(time), "ns") if time > 0 else None  # LabVIEW writes its 1904 epoch for "no start"

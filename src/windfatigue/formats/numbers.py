@@ -22,23 +22,9 @@ _NUMBER = {
 _ONES = str.maketrans("23456789", "1" * 8)
 _MISSING_WITH_DIGITS = re.compile(r"#.*|-?1[.,]#\w+")  # #DIV/0!, and the C runtime's 1.#QNAN
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d+$)|(?<=\d)(?=[-+]\d{3}$)")  # 1.5D+03 and 1.5-101
-_LOGGER_CODES = (
-    -999,
-    -999.9,
-    -999.99,
-    -6999,
-    6999,
-    -7999,
-    7999,
-    -9999,
-    9999,
-    -9999.9,
-    -9999.99,
-    -99999,
-    99999,
-    -999999,
-)
-_HUGE = 1e30  # as 9.91e37 of SCPI instruments, and the largest float32
+_NINES = (999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
+_LOGGER_CODES = (*_NINES, *(-code for code in _NINES), -99.99, -999, -999.25, -8888, -32768, -32767, 32767, 65535)
+_HUGE = 9.9e19  # as 1e20, 9.91e37 of SCPI instruments, and the largest float32
 
 
 class BadCell(ValueError):
@@ -97,10 +83,14 @@ def to_numbers(column: pa.Array, decimal: str, is_stated: bool = False) -> np.nd
 
 
 def _refuse_mixed_marks(words: list[str], decimal: str) -> None:
-    """Thousands marks come and go with a value's size. One in every cell, as in ``95.360``, may be a decimal mark."""
+    """Thousands marks come and go with a value's size. With no value near 1000, ``95.360`` may have a decimal mark."""
     other = "." if decimal == "," else ","
-    numbers = [word for word in words if re.search(r"\d", word)]
-    if decimal and numbers and all(word.count(other) == 1 and decimal not in word for word in numbers):
+    numbers = [word for word in words if word.count(other) == 1 and re.search(r"\d", word)]
+    if not (decimal and numbers) or any(decimal in word for word in words):
+        return
+    plain = [abs(int(word)) for word in words if re.fullmatch(r"[-+]?\d+", word)]
+    least_marked = min(int(re.sub(r"\D", "", word)) for word in numbers)
+    if not plain or (len(plain) < 2 * len(numbers) and least_marked > 5 * max(plain) > 0):
         raise BadCell(
             0,
             f"{other!r} in {numbers[0]!r} can be a decimal mark or, as other columns have {decimal!r}, part thousands. "
@@ -110,9 +100,9 @@ def _refuse_mixed_marks(words: list[str], decimal: str) -> None:
 
 def without_codes(values: np.ndarray) -> np.ndarray:
     """NaN for the codes that loggers write for no value. Among other values like it, such a number is a value."""
-    if not len(values) or -999 < values.min() <= values.max() < 6999:
-        return values
-    ends = (np.fmin.reduce(values), np.fmax.reduce(values))
+    ends = (values.min(), values.max()) if len(values) else ()
+    if np.isnan(ends).any():
+        ends = (np.fmin.reduce(values), np.fmax.reduce(values))
     if not any(end in _LOGGER_CODES or abs(end) > _HUGE for end in ends):
         return values
     suspect = np.isin(values, _LOGGER_CODES) | (np.abs(values) > _HUGE)

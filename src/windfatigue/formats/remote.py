@@ -127,10 +127,13 @@ def matching(pattern: str) -> list[str]:
 
 def _linked(folder: str, parts: list[str], query: str, depth: int) -> Iterator[str]:
     """Follow the links of a server's index pages."""
-    with open_url(folder + query) as page:
-        links = re.findall(r"""href=["']([^"'?#]+)""", page.read(_MOST_PAGE_BYTES).decode(errors="replace"))
+    try:
+        with open_url(folder + query) as page:
+            links = re.findall(r"""(?i)href=["']([^"'?#]+)""", page.read(_MOST_PAGE_BYTES).decode(errors="replace"))
+    except OSError as error:
+        raise OSError(f"at {folder}, {error}") from error
     for url in sorted({urljoin(folder, unescape(link)) for link in links}):
-        name = unquote(url.removeprefix(folder)) if url.startswith(folder) else ""
+        name = unquote(url).removeprefix(unquote(folder)) if unquote(url).startswith(unquote(folder)) else ""
         is_folder = name.endswith("/")
         if not name or "/" in name[:-1]:
             continue

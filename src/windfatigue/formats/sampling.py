@@ -8,7 +8,10 @@ import pandas as pd
 from ..errors import Note
 
 _COARSE_SHARE = 0.1  # of the steps that are 0
-_COARSE_STEPS = (*(10**power for power in range(5, 10)), 60 * 10**9)  # what stamps are rounded to
+_COARSE_STEPS = (
+    *(10**power for power in range(5, 10)),
+    *(round(seconds * 1e9) for seconds in (0.5, 2, 5, 10, 60)),
+)  # what stamps are rounded to
 
 
 def mend_stamps(time: np.ndarray, signals: Iterable[np.ndarray], notes: list[Note]) -> np.ndarray:
@@ -21,7 +24,8 @@ def mend_stamps(time: np.ndarray, signals: Iterable[np.ndarray], notes: list[Not
     if not repeats.any():
         return time
     step = int(np.median(steps[steps > 0]))
-    if (steps == 0).mean() > _COARSE_SHARE and steps.min() == 0 and step in _COARSE_STEPS:
+    is_regular = (steps == 0).mean() > _COARSE_SHARE or (repeats.sum() > 2 and steps.max() < 1.5 * step)
+    if is_regular and steps.min() == 0 and step in _COARSE_STEPS:
         return _spread(time, values, step, notes)
     return _moved_apart(time, np.flatnonzero(repeats) + 1, step, notes)
 
@@ -32,7 +36,8 @@ def _spread(time: np.ndarray, values: np.ndarray, step: int, notes: list[Note]) 
     counts = np.diff(starts, append=len(time))
     usual = int(np.median(counts[1:-1]) if len(counts) > 2 else counts.max())
     neighbours = np.abs(np.diff(values)).mean()
-    if usual > 1 and np.abs(values[usual:] - values[:-usual]).mean() < neighbours / 2:
+    is_rough = np.abs(np.diff(values, 2)).mean() > neighbours
+    if usual > 1 and is_rough and np.abs(values[usual:] - values[:-usual]).mean() < neighbours / 2:
         return time  # a row is more like that of the next stamp: these are several turbines
     slots = counts.copy()
     slots[[0, -1]] = np.maximum(counts[[0, -1]], usual)

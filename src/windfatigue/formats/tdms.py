@@ -47,18 +47,26 @@ def open_tdms(path: str, layout: Layout, wanted: Collection[str], notes: list[No
         notes.append(Note("file", "cut short", "read up to the cut", 1, path))
     restated = _stretches(content)
     axes: dict[tuple[Any, ...], list[Any]] = {}
-    for group in file.groups():
-        has_time = any(name_rank(channel.name) == 2 for channel in group.channels())
-        for channel in filter(len, group.channels()):
-            if len(channel) > len(content):
-                raise InputError(f"channel {channel.name!r} claims more samples than the file has bytes.")
-            stretches = restated.get(channel.path, [])
-            if len({own[1:] for own in stretches}) < 2:
-                stretches = [_Stretch.of(channel, len(channel))]
-            axes.setdefault((group.name if has_time else "", len(channel), *stretches), []).append(channel)
+    every = [channel for group in file.groups() for channel in group.channels() if len(channel)]
+    clocks = [channel for channel in every if _is_time(channel)]
+    for channel in every:
+        if len(channel) > len(content):
+            raise InputError(f"channel {channel.name!r} claims more samples than the file has bytes.")
+        stretches = restated.get(channel.path, [])
+        if len({own[1:] for own in stretches}) < 2:
+            stretches = [_Stretch.of(channel, len(channel))]
+        alike = [clock for clock in clocks if len(clock) == len(channel)]
+        if alike and stretches[0].step in (None, 0, 1):  # LabVIEW's default step says nothing
+            stretches = [_Stretch(len(channel), None, None, 0.0, "")]
+        axes.setdefault((channel.group_name if alike[1:] else "", len(channel), *stretches), []).append(channel)
     if not axes:
         raise InputError("it holds no samples.")
     return [_sheet(file, channels, stretches) for (_, _, *stretches), channels in axes.items()]
+
+
+def _is_time(channel: Any) -> bool:
+    rank = name_rank(channel.name)
+    return rank == 2 or (rank == 1 and quantity(str(channel.properties.get("unit_string", ""))) == "time")
 
 
 def _restatements(content: bytes) -> Iterator[int]:
@@ -89,13 +97,15 @@ def _stretches(content: bytes) -> dict[str, list[_Stretch]]:
     in_head = {path: own[0].samples for path, own in found.items()}
     for start, end in pairwise(cuts):
         for channel in channels(content[start:end]):
-            found.setdefault(channel.path, []).append(_Stretch.of(channel, len(channel) - in_head.get(channel.path, 0)))
+            earlier = found.setdefault(channel.path, [])
+            own = _Stretch.of(channel, len(channel) - in_head.get(channel.path, 0))
+            is_stated = content.find(b"wf_start_time", start, end) >= 0
+            earlier.append(own if is_stated or not earlier else own._replace(start=earlier[-1].start))
     return {path: [stretch for stretch in own if stretch.samples] for path, own in found.items()}
 
 
 def _sheet(file: Any, channels: list[Any], stretches: list[_Stretch]) -> Sheet:
-    is_default = stretches[0].step == 1 and any(name_rank(channel.name) == 2 for channel in channels)
-    added = 0 if stretches[0].step is None or is_default else 1
+    added = 0 if stretches[0].step is None else 1
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
         yield [
@@ -124,7 +134,7 @@ def _time(channel: Any, stretches: list[_Stretch]) -> pa.Array:
         )
     unit_ns = 1e9 * conversion(first.unit or "s", "s")
     step = first.step or 0.0
-    times = []
+    times: list[np.ndarray] = []
     origin = done = 0
     for before, own in pairwise([None, *stretches]):
         assert own is not None

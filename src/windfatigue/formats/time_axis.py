@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from ..errors import InputError
 from ..signals.units import conversion, quantity, time_unit_in_name
 from .dates import holds_dates
-from .numbers import BadCell, to_numbers
+from .numbers import BadCell, to_numbers, to_text
 from .sheet import Sheet
 from .text import letters
 
@@ -21,7 +22,10 @@ _PLAIN_NAME = re.compile(
     r"(utc|local|pc|t|elapsed|rel(ative)?|sim(ulation)?)?(time|timestamp|datetime|dateandtime|date|zeit|datum|"
     r"zeitstempel|xvalue)(utc|local|startformat|endformat)?"
 )
-_LIKELY_NAME = re.compile(r".*(time|date|zeit|stamp|dttm).*|t|ts|tid|temps|tiempo|sec|secs|seconds|elapsed|epoch")
+_LIKELY_NAME = re.compile(
+    r"(?!.*(update|validate|(run|up|down|life|on|off)time)).*(time|date|zeit|stamp|dttm).*|"
+    r"t|ts|tout|tid|temps|tiempo|sec|secs|seconds|elapsed|epoch"
+)
 _DAY_NAME = re.compile(r"date|datum|day|tag|doy")
 _NO_UNIT = re.compile(r"|-|ts|utc.*|gmt.*|local.*|unix|epoch|posix|date.*|time.*|.*(yy|hh).*", re.IGNORECASE)
 
@@ -46,6 +50,7 @@ FORMATS = {
     "labview": Count("seconds since 1904", 1.0, 2_082_844_800),
     "excel": Count("Excel day numbers", _DAY_S, 25_569, is_local=True),
     "matlab": Count("MATLAB day numbers", _DAY_S, 719_529, is_local=True),
+    "mjd": Count("modified Julian days", _DAY_S, 40_587),
     "julian": Count("Julian days", _DAY_S, 2_440_587.5),
 }
 COMPACT = Count("digits such as 202501312350", 1.0, is_local=True)
@@ -53,6 +58,7 @@ _TICKS = (
     Count("100 ns since 1601", 1e-7, 116_444_736e9),
     Count("100 ns since the year 1", 1e-7, 621_355_968e9, is_local=True),
 )
+_DAY_NUMBERS = ("excel", "mjd", "matlab", "julian")
 _YEARS = (1979.5, 2055)  # in which a record can lie; seconds since 1904 read as 2056 or later
 _USUAL_LEADS = np.array([1, 1.2, 1.25, 1.5, 1.6, 2, 2.5, 3, 3.2, 4, 5, 6, 6.25, 6.4, 8, 10])  # of rates, in Hz
 _USUAL_STEPS_S = np.array([2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 10_800, 21_600])
@@ -102,33 +108,46 @@ def choose_time(sheet: Sheet) -> TimeColumn | None:
     if not best:
         return None
     likeliest = [position for position, score in scores.items() if score == best]
-    chosen = next((position for position in likeliest if kinds[position] == "clock"), likeliest[0])
+    chosen = likeliest[0]
     if kinds[chosen] == "clock":
         dated = [position for position, kind in kinds.items() if kind == "date"]
         return TimeColumn(chosen, next((day for day in (*days, *dated) if day != chosen), None))
-    if not kinds[chosen]:
-        _check_agreement(sheet, {position: sample[position] for position in likeliest})
-    return TimeColumn(chosen)
+    if kinds[chosen]:
+        return TimeColumn(chosen)
+    _check_agreement(sheet, {position: sample[position] for position in likeliest if not kinds[position]})
+    is_of_day = unit_of_time(sheet, chosen) in ("", "s") and _finite(sample[chosen], sheet.decimal).max() <= _DAY_S
+    return TimeColumn(chosen, next((day for day in days if is_of_day and kinds[day] == "date"), None))
 
 
 def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, sheet: Sheet) -> int:
-    """Dates say more than any number, and a name or a unit of time more than rising values. 0 rules a column out."""
+    """Dates that move on say most, and a name or a unit of time more than rising values. 0 rules a column out."""
     if kind:
-        return 10 + rank + (3 if kind == "clock" else 0) + (4 if kind == "moment" else 0)
+        moves = kind != "date" and len(to_text(column)[1]) > 1
+        return 10 + rank + (3 if kind == "moment" else 2) if moves else 1
     values = _finite(column, sheet.decimal)
     if not len(values) or quantity(unit) not in (None, "time"):
         return 0
-    steps = np.diff(values)
+    steps = np.diff(values) * (1 if values[0] <= values[-1] else -1)
     rises = len(steps) > 0 and (steps >= 0).mean() > 0.9 and (steps > 0).any()
     if rank == 2:
-        return 4 + rises
+        return 5 if rises else 4
     if not rises or (np.abs(steps[steps > 0] / np.median(steps[steps > 0]) - 1) < 0.2).mean() < 0.7:
         return 0
-    if quantity(unit) == "time":
-        return 3
-    if name.strip() == "T":  # a thermometer, unless it counts from 0
-        return 2 if 0 <= values[0] <= 1.5 * steps.max() else 0
-    return 2 if rank else int(_is_calendar(values, FORMATS["unix"]) and np.median(steps) in _USUAL_STEPS_S)
+    if not rank:
+        return int(_is_scada_time(values))
+    if name.strip() in ("T", "Ts") and not unit:  # a thermometer, unless it counts from 0 or from an epoch
+        return 2 if 0 <= values[0] <= 1.5 * steps.max() or _is_scada_time(values) else 0
+    return 3 if unit else 2
+
+
+def _is_scada_time(values: np.ndarray) -> bool:
+    """Whether plain numbers are dates, with a step that loggers use."""
+    try:
+        count = choose_count(values, "")
+    except BadCell:
+        return False
+    step_s = float(np.median(np.diff(np.unique(values)))) * count.unit_s
+    return count == COMPACT or (_is_calendar(values, count) and step_s > 1.5 and _is_usual_step(step_s, 0.02))
 
 
 def _finite(column: pa.Array, decimal: str) -> np.ndarray:
@@ -169,8 +188,13 @@ def choose_count(values: np.ndarray, unit: str, time_format: str | None = None) 
         return COMPACT
     if known[0] > 3e8:
         return _calendar_among([*_TICKS, _since_1970(known), FORMATS["labview"]], known) or _since_1970(known)
-    as_days = _calendar_among([FORMATS[name] for name in ("excel", "matlab", "julian")], known)
-    return _seconds_or_days(known, as_days) if as_days else FORMATS["seconds"]
+    as_days = _calendar_among([FORMATS[name] for name in _DAY_NUMBERS], known)
+    if as_days:
+        return _seconds_or_days(known, as_days)
+    step = float(np.median(np.diff(known))) if len(known) > 1 else 1.0
+    if step < 1 / _FASTEST_HZ and _is_usual_step(step * _DAY_S, 1e-3):
+        raise _two_readings(known, step, FORMATS["days"])
+    return FORMATS["seconds"]
 
 
 def _refines(time_format: str, unit: str) -> bool:
@@ -183,10 +207,9 @@ def _by_unit(known: np.ndarray, unit: str) -> Count:
     if quantity(name) != "time":
         raise BadCell(0, f"its unit {unit!r} is no unit of time that is known. Set --time-format, or `time_format`")
     unit_s = conversion(name, "s")
-    if epoch:
-        start = np.datetime64(re.sub(r"\b(\d)\b", r"0\1", epoch.split(".")[0].strip().removesuffix(" UTC")), "s")
-        return Count(unit, unit_s, -start.astype(np.int64) / unit_s)
-    epochs = ("excel", "matlab", "julian") if unit_s == _DAY_S else ("labview",) if unit_s == 1 else ()
+    if re.search(r"\d{4}", epoch):
+        return Count(unit, unit_s, -pd.to_datetime(epoch, utc=True).timestamp() / unit_s)
+    epochs = _DAY_NUMBERS if unit_s == _DAY_S else ("labview",) if unit_s == 1 else ()
     return _calendar_among([FORMATS[epoch] for epoch in epochs], known) or Count(unit, unit_s)
 
 
@@ -219,8 +242,12 @@ def _seconds_or_days(known: np.ndarray, as_days: Count) -> Count:
         return FORMATS["seconds"] if in_seconds else as_days
     if not in_days and step > 0.005 and np.ptp(known) > 1 and np.ptp(usual) < 0.2 * step:
         return FORMATS["seconds"]  # evenly spaced at an odd rate, where no SCADA has so odd a step
+    raise _two_readings(known, step, as_days)
+
+
+def _two_readings(known: np.ndarray, step: float, as_days: Count) -> BadCell:
     name = next(name for name, count in FORMATS.items() if count == as_days)
-    raise BadCell(
+    return BadCell(
         0,
         f"{known[0]:.10g} can be seconds, {step:.4g} s apart, or {as_days.words}, {step * _DAY_S:.4g} s apart. "
         f"Set --time-format, or `time_format`, to seconds or {name}",

@@ -5,6 +5,7 @@ import time
 from email.message import Message
 from email.utils import parsedate_to_datetime
 from http.client import HTTPException, HTTPResponse
+from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import quote, unquote, urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
@@ -35,11 +36,22 @@ class _NoRedirect(HTTPRedirectHandler):
         return None
 
 
+class _SameLogin(HTTPRedirectHandler):
+    """A login goes along with a redirect only to the same server."""
+
+    def redirect_request(self, before: Request, *arguments: Any) -> Request | None:  # type: ignore[override]
+        after = super().redirect_request(before, *arguments)
+        login = before.get_header("Authorization")
+        if after and login and urlsplit(after.full_url)[:2] == urlsplit(before.full_url)[:2]:
+            after.add_unredirected_header("Authorization", login)
+        return after
+
+
 def request(url: str, body: bytes | None = None, headers: dict[str, str] | None = None) -> HTTPResponse:
     """GET, or POST a `body`. ``user:password@`` in the URL is sent as basic authentication."""
     for wait_s in (*WAITS_S, None):
         try:
-            opener = build_opener() if body is None else build_opener(_NoRedirect)
+            opener = build_opener(_SameLogin if body is None else _NoRedirect)
             return opener.open(_prepared(url, body, headers or {}), timeout=_TIMEOUT_S)
         except HTTPError as refusal:
             with refusal:
@@ -62,7 +74,7 @@ def _prepared(url: str, body: bytes | None, headers: dict[str, str]) -> Request:
     safe = "/%:@!$&'()*+,;=?"
     plain = parts._replace(netloc=host, path=quote(parts.path, safe), query=quote(parts.query, safe))
     prepared = Request(plain.geturl(), body, headers)
-    if login:  # not passed on to wherever a redirect leads
+    if login:
         prepared.add_unredirected_header("Authorization", "Basic " + base64.b64encode(unquote(login).encode()).decode())
     return prepared
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .generic import GenericTurbine
 
+_MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _LEAST_IDLING = 30  # windows, for a median
 
 
@@ -37,6 +38,15 @@ def stopped_by(rules: Sequence[Rule], wind_ms: np.ndarray, from_deg: np.ndarray,
     return stopped
 
 
+def season_weight(rules: Sequence[Rule], month: np.ndarray) -> float:
+    """The share of a year that the rules' months have, over their share of this record. It is 1 for a whole year."""
+    if not rules or not all(rule.months for rule in rules):
+        return 1.0
+    months = list({own for rule in rules for own in rule.months or ()})
+    in_record = np.isin(month, months).mean()
+    return float(_MONTH_DAYS[np.subtract(months, 1)].sum() / _MONTH_DAYS.sum() / in_record) if in_record else 1.0
+
+
 @dataclass(frozen=True)
 class Replay:
     """One turbine's windows, as they were and under a scenario."""
@@ -51,9 +61,13 @@ class Replay:
     @property
     def added_changes(self) -> np.ndarray:
         """The windows with a stop or a start that did not really happen."""
-        before = np.diff(self.was_idle.astype(int), prepend=int(self.was_idle[0]))
-        after = np.diff(self.is_idle.astype(int), prepend=int(self.is_idle[0]))
-        return (after != 0) & (after != before)
+        return (_changes(self.is_idle) != 0) & (_changes(self.is_idle) != _changes(self.was_idle))
+
+    @property
+    def now_idling(self) -> np.ndarray:
+        """The windows in which it really ran, or came to a stand, and now stands throughout."""
+        spared_stop = (_changes(self.was_idle) == 1) & (_changes(self.is_idle) == 0)
+        return (self.is_idle & ~self.was_idle) | spared_stop
 
     def damage(self, damage: np.ndarray, running: np.ndarray, m: float, like: GenericTurbine) -> np.ndarray:
         """Each window's ``Σ n·r^m`` under the scenario. One that the scenario does not touch keeps its own exactly.
@@ -84,10 +98,15 @@ class Replay:
         stood_in_wind = self.was_idle & like.in_range(self.wind_ms, 2.0) & (damage > 0) & (idling > 0)
         if stood_in_wind.sum() >= _LEAST_IDLING:  # its own idling sets the level
             idling = idling * np.median(damage[stood_in_wind] / idling[stood_in_wind])
-        replayed = np.where(self.is_idle & ~self.was_idle & np.isfinite(damage), idling, replayed)
+        replayed = np.where(self.now_idling & np.isfinite(damage), idling, replayed)
 
         changes = running * (like.stop_damage(wind) / generic_running) ** slopes
         return replayed + np.where(self.added_changes, changes, 0.0)
+
+
+def _changes(idle: np.ndarray) -> np.ndarray:
+    """1 for a stop, and −1 for a start."""
+    return np.diff(idle.astype(int), prepend=int(idle[0]))
 
 
 def _filled(sigma: np.ndarray) -> np.ndarray:

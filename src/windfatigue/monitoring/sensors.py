@@ -62,7 +62,7 @@ def sensors_out(
         else:
             out = np.isnan(values) | _is_frozen(name, values, power / rated_kw)
             judged = wind > 5 if name == "power_mean" else power > _RUNNING_SHARE * rated_kw
-        judged &= np.logical_or.accumulate(np.isfinite(values))  # a sensor that never worked was never fitted
+            judged &= np.logical_or.accumulate(np.isfinite(values))  # one that never worked was never fitted
         windows = max(round(watched.hours * _HOUR_S / window_s), 3)
         raised = persist(out, ~out, judged, steps, Hold(windows, windows, np.inf, np.inf))
         if raised.any():

@@ -20,7 +20,7 @@ from ..analysis.scoring import Scores
 from ..analysis.siting import Sited
 from ..analysis.studies import Finding
 from ..analysis.tasks import Fleet
-from ..errors import InputError
+from ..errors import InputError, log
 from .context import Run
 from .stages import inputs, lifetime, monitor, report, score, study, train
 from .store import models
@@ -151,6 +151,9 @@ class Flow:
                 ["`scenarios` are left out: they need `lifetime.design_class`, gauges or a model."]
             )
         scores = self.scores if self.model_if_any else None
+        made = {"north.csv": self.sited, "scores.parquet": scores, "lifetime.csv": lives}
+        if stale := [name for name, own in made.items() if not own and (self.run.folder.path / name).exists()]:
+            log.warning("%s and the tables beside it are an earlier run's: this config gives none.", ", ".join(stale))
         found = report.Stages(self.records, self.sited, scores, self.watched_if_any, lives, self.model_if_any)
         return report.report(self.run, found)
 

@@ -14,6 +14,7 @@ from . import curves
 from .survey import Survey
 
 Columns = dict[str, dict[str, list[str]]]  # by signal and statistic, the likeliest first
+_COMPUTED = re.compile(r"(?i)theor|possible|potential|expected|avail|set ?point|limit|curve")
 _OF_A_TURBINE = re.compile(r"([^\W_]*\d[^\W_]*)([\W_]+.+)")
 
 
@@ -48,11 +49,23 @@ def _named(files: Sequence[Survey], is_wide: bool) -> Signals:
         for position, column in enumerate(file.cells):
             parts = _OF_A_TURBINE.fullmatch(file.sheet.aliases.get(position, file.name(column))) if is_wide else None
             guess = names.scada_signal(parts[2] if parts else file.name(column))
-            if guess and column not in (file.time, file.date):
+            if guess and column not in (file.time, file.date) and _can_be(guess[0], file, column):
                 rivals = found.setdefault(guess[0], {}).setdefault(guess[1], [])
                 if (name := TURBINE + parts[2] if parts else column) not in rivals:
                     rivals.append(name)
     return Signals(found, is_wide)
+
+
+def _can_be(signal: str, file: Survey, column: str) -> bool:
+    """Not with a unit of another quantity. A ``P`` that never leaves the range of air pressure is that."""
+    if quantity(file.unit(column)) not in (None, quantity(KNOWN[signal].unit)):
+        return False
+    is_pressure = (
+        column.lower() == "p"
+        and column in file.numbers
+        and file.numbers[column].std() < 0.03 * file.numbers[column].mean()
+    )
+    return not is_pressure
 
 
 def find_signals(files: Sequence[Survey]) -> Signals:
@@ -96,7 +109,11 @@ def _joined(files: Sequence[Survey], is_wide: bool) -> pd.DataFrame:
 def _free(signals: Signals, table: pd.DataFrame) -> list[str]:
     """The columns that are not taken, and not named as a spread or an extreme."""
     taken = {column for statistics in signals.columns.values() for rivals in statistics.values() for column in rivals}
-    return [column for column in table if column not in taken and names.statistic_in(column)[1] == "mean"]
+    return [
+        column
+        for column in table
+        if column not in taken and names.statistic_in(column)[1] == "mean" and not _COMPUTED.search(column)
+    ]
 
 
 def _add_wind_and_power(signals: Signals, table: pd.DataFrame, units: dict[str, str]) -> None:

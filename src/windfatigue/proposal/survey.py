@@ -12,12 +12,14 @@ from ..errors import InputError
 from ..formats import names
 from ..formats.blocks import naming, read_blocks
 from ..formats.columns import unit_of
+from ..formats.dates import holds_dates
 from ..formats.numbers import BadCell, to_numbers, to_text, without_codes
 from ..formats.opening import open_sheets
 from ..formats.sheet import Layout, Sheet
 from ..formats.text import letters
 from ..formats.time_axis import choose_time
 from ..scada.windows import usual_step
+from ..signals.units import without_unit
 
 _MOST_CELLS = 4_000_000
 _MOST_TURBINES = 1000
@@ -59,7 +61,7 @@ class Survey:
 
     def named(self, pattern: str) -> str | None:
         """The first column whose letters match."""
-        return next((column for column in self.cells if re.fullmatch(pattern, letters(column))), None)
+        return next((column for column in self.cells if re.fullmatch(pattern, letters(without_unit(column)))), None)
 
     def texts(self, column: str) -> np.ndarray:
         codes, words, _ = to_text(self.cells[column])
@@ -91,7 +93,11 @@ class Survey:
             is_name = len(set(texts)) <= _MOST_TURBINES and not any(
                 re.fullmatch(r"-?\d*[.,]\d+", own) for own in texts[:50]
             )
-            if is_name and pd.MultiIndex.from_arrays([*stamps, texts]).duplicated().mean() < 0.01:
+            if (
+                is_name
+                and not holds_dates(self.cells[column])
+                and pd.MultiIndex.from_arrays([*stamps, texts]).duplicated().mean() < 0.01
+            ):
                 return column if stamps or self.named("lat.*|x|east.*") else None
         return None
 

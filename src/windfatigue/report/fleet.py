@@ -71,7 +71,7 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
         if len(lives.site):
             yield "site", list(fleet_plots.site_against_class(lives.site))
         if len(lives.scenarios):
-            yield "scenarios", list(fleet_plots.gains_against_losses(lives.scenarios, channel))
+            yield "scenarios", list(fleet_plots.gains_against_losses(overview.turbine_gains(lives, settings), channel))
         if len(lives.capture):
             yield "capture", list(fleet_plots.capture_matrices(lives.capture))
 

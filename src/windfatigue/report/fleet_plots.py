@@ -19,7 +19,7 @@ _MOST_EVENTS = 3000
 _MOST_LINES = 7
 _ROW_PX = 16
 _DIVERGING = [[0, COLOURS[0]], [0.5, "#f2f2f2"], [1, COLOURS[1]]]
-_STANDINGS = {ranking.ABOVE: 1, ranking.ALIKE: 6, ranking.BELOW: 0}  # the style of each
+_STANDINGS = {ranking.ABOVE: 1, ranking.ALIKE: 0, ranking.BELOW: 2}  # the style of each
 _SPANS = {"Weather": ("#56B4E9", "square"), "Alert": ("#E69F00", "triangle-up"), "Alarm": ("#b3260f", "x")}
 
 
@@ -133,7 +133,7 @@ def timeline(content: Content, lines: list[Line]) -> Figure:
     if len(content.watched.weather):
         rows.insert(0, farm)
     drawn = figure(
-        "Events and weather",
+        "Each turbine's record, with its events",
         traces,
         "Row" if content.numbered else "Time (UTC)",
         "",
@@ -164,11 +164,10 @@ def site_against_class(site: pd.DataFrame) -> Iterator[Figure]:
         yield figure(title, traces, "Wind speed (m/s)", "Intensity, 90 % quantile (%)")
 
 
-def gains_against_losses(scenarios: pd.DataFrame, channel: str) -> Iterator[Figure]:
-    rows = scenarios[scenarios.channel == channel]
+def gains_against_losses(rows: pd.DataFrame, channel: str) -> Iterator[Figure]:
     gains = {
         f"{channel} damage saved (%)": 100 * (1 - rows.damage_ratio),
-        f"{channel} years gained": rows.years_gained,
+        "years gained": rows.years_gained,
     }
     for label, gain in gains.items():
         if gain.notna().any():

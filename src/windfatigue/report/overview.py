@@ -19,6 +19,8 @@ from .pages import years
 
 RECENT_DAYS = 30  # events that ended within this time of a turbine's last window ask for attention
 _MOST_NAMED = 5
+_LONGEST_YEARS = 100
+_NOTABLE = 1.15  # times the fleet's damage; less is under 4 % in any DEL, and no reason to inspect
 Row = dict[str, Any]  # of a published table
 
 
@@ -111,15 +113,17 @@ def hardest_loaded(lives: LifeTables, settings: Settings) -> str:
     leading = leading_channel(lives, settings)
     for channel in dict.fromkeys([leading, *table.channel]):
         rows = table[table.channel == channel]
-        if worst := ranking.clearly_worst(rows):
+        if rows.relative_damage.max() >= _NOTABLE and (worst := ranking.clearly_worst(rows)):
             own = rows[rows.turbine == worst].iloc[0]
             interval = f"{own.relative_damage_lo:.2f} to {own.relative_damage_hi:.2f}"
             return (
                 f"{worst} is loaded hardest: {own.relative_damage:.2f} ({interval}) times the fleet's {channel} damage."
             )
-    above = table[table.standing == ranking.ABOVE]
+    above = table[(table.standing == ranking.ABOVE) & (table.relative_damage >= _NOTABLE)]
     if above.empty:
-        return "The most loaded turbines are alike: on no channel can one be told from the fleet's median."
+        return (
+            f"The most loaded turbines are alike: on no channel is one clearly {_NOTABLE:g} times the fleet's damage."
+        )
     channel = leading if leading in set(above.channel) else above.channel.iloc[0]
     turbines = named(list(above.turbine[above.channel == channel]))
     return f"Above the fleet in {channel} damage: {turbines}. The ranking cannot tell the first from the next."
@@ -139,7 +143,7 @@ def shortest_life(lives: LifeTables) -> str:
     """It names the turbine only if the others' lives lie outside its interval."""
     rows = governing(lives.lifetime).sort_values("rank").to_dict("records")
     if not rows:
-        return "No life can be given without a design DEL, an S–N curve or a design class."
+        return f"No life can be given: {lives.lifetime.note.iloc[0]}."
     first, *others = rows
     figure = "remaining_years" if pd.notna(first["remaining_years"]) else "life_years"
     is_apart = all(other[f"{figure}_lo"] > first[f"{figure}_hi"] for other in others)
@@ -150,12 +154,25 @@ def shortest_life(lives: LifeTables) -> str:
     return f"{subject} {amount}, set by {first['channel']}.{care}"
 
 
+def turbine_gains(lives: LifeTables, settings: Settings) -> pd.DataFrame:
+    """Each scenario's rows of the leading channel, with the years that the turbine's shortest life gains."""
+    keys = ["turbine", "channel", "method"]
+    rows = lives.scenarios.merge(lives.lifetime[[*keys, "life_years"]], on=keys)
+    is_generic = rows.method == "generic"
+    has_other = (rows.life_years.notna() & ~is_generic).groupby(rows.turbine).transform("any")
+    counted = rows[~(is_generic & has_other)].assign(gained_life=rows.life_years + rows.years_gained)
+    shortest = counted.groupby(["scenario", "turbine"])[["life_years", "gained_life"]].min().clip(upper=_LONGEST_YEARS)
+    gained = (shortest.gained_life - shortest.life_years).rename("years_gained")
+    leading = rows[rows.channel == leading_channel(lives, settings)]
+    return leading.drop(columns="years_gained").join(gained, on=["scenario", "turbine"])
+
+
 def scenario_totals(lives: LifeTables, settings: Settings) -> pd.DataFrame:
-    """For each scenario, the fleet's energy lost, and the mean damage ratio and years gained of the leading channel."""
-    rows = lives.scenarios[lives.scenarios.channel == leading_channel(lives, settings)]
-    means = {name: (name, "mean") for name in ("damage_ratio", "energy_ratio", "years_gained")}
-    sums = {name: (name, "sum") for name in ("energy_lost_mwh", "added_stops")}
-    return rows.groupby("scenario", sort=False).agg(**means, **sums).reset_index()
+    """For each scenario, the fleet's energy lost; and a turbine's mean damage ratio and years gained."""
+    means = {name: (name, "mean") for name in ("damage_ratio", "years_gained")}
+    sums = {name: (name, "sum") for name in ("energy_mwh", "energy_lost_mwh", "added_stops")}
+    totals = turbine_gains(lives, settings).groupby("scenario", sort=False).agg(**means, **sums).reset_index()
+    return totals.assign(energy_ratio=1 - totals.energy_lost_mwh / totals.energy_mwh)
 
 
 def further_inputs(content: Content) -> Iterator[tuple[str, str]]:

@@ -17,21 +17,42 @@ _QUANTITIES: dict[str, dict[str, float]] = {
     | {"με": 1e-6, "ue": 1e-6, "ustrain": 1e-6, "μstrain": 1e-6},
     "bridge output": {"V/V": 1, "mV/V": 1e-3},
     "power": {"W": 1, "kW": 1e3, "MW": 1e6, "Watt": 1, "Watts": 1, "kilowatt": 1e3, "kilowatts": 1e3},
-    "speed": dict.fromkeys(["m/s", "m/sec", "mps", "ms1", "metres/second", "meters/second"], 1)
+    "speed": dict.fromkeys(["m/s", "m/sec", "mps", "ms1", "metres/second", "meters/second"], 1.0)
     | {"km/h": 1 / 3.6, "mph": 0.44704, "kph": 1 / 3.6, "ft/s": 0.3048}
     | dict.fromkeys(["knots", "kt", "kts"], 0.514444),
-    "angle": {"deg": 1, "degree": 1, "degrees": 1, "degs": 1, "Grad": 1, "°": 1, "rad": 180 / math.pi},
-    "rotation": {"rpm": 1, "1/min": 1, "U/min": 1, "rev/min": 1, "min1": 1, "rad/s": 30 / math.pi, "deg/s": 1 / 6},
+    "angle": {
+        "deg": 1,
+        "degree": 1,
+        "degrees": 1,
+        "degs": 1,
+        "°N": 1,
+        "°E": 1,
+        "degN": 1,
+        "Grad": 1,
+        "°": 1,
+        "rad": 180 / math.pi,
+    },
+    "rotation": {
+        "rpm": 1,
+        "1/min": 1,
+        "U/min": 1,
+        "tr/min": 1,
+        "r/min": 1,
+        "rev/min": 1,
+        "min1": 1,
+        "rad/s": 30 / math.pi,
+        "deg/s": 1 / 6,
+    },
     "acceleration": {"g": 9.80665, "mg": 9.80665e-3}
-    | dict.fromkeys(["m/s2", "m/ss", "m/s/s", "m/sec2", "ms2"], 1)
+    | dict.fromkeys(["m/s2", "m/ss", "m/s/s", "m/sec2", "ms2"], 1.0)
     | dict.fromkeys(["mm/s2", "mm/ss", "mm/s/s"], 1e-3),
     "length": {"m": 1, "metres": 1, "meters": 1, "mm": 1e-3, "km": 1e3, "ft": 0.3048},
     "density": {"kg/m3": 1},
     # Temperature scales differ by more than a factor, so each is a quantity of its own and none converts.
-    "Celsius": dict.fromkeys(["°C", "C", "oC", "degC", "degreesC", "Celsius", "Celcius"], 1),
-    "Fahrenheit": dict.fromkeys(["°F", "degF", "Fahrenheit"], 1),
+    "Celsius": dict.fromkeys(["°C", "C", "oC", "degC", "degreesC", "Celsius", "Celcius"], 1.0),
+    "Fahrenheit": dict.fromkeys(["°F", "degF", "Fahrenheit"], 1.0),
     "kelvin": {"kelvin": 1},
-    "time": dict.fromkeys(["s", "sec", "secs", "second", "seconds", "Sekunden"], 1)
+    "time": dict.fromkeys(["s", "sec", "secs", "second", "seconds", "Sekunden"], 1.0)
     | dict.fromkeys(["ms", "msec", "msecs", "millis", "millisecond", "milliseconds"], 1e-3)
     | dict.fromkeys(["us", "μs", "usec", "μsec", "microsecond", "microseconds"], 1e-6)
     | dict.fromkeys(["ns", "nsec", "nanoseconds"], 1e-9)
@@ -95,5 +116,13 @@ def time_unit_in_name(name: str) -> tuple[str, str]:
     """A time column's name and unit: ``Time [ticks]``, ``t_ms``, ``TimeSec``, ``Zeit in s``. The unit may be empty."""
     if match := _BRACKETED.search(name):
         return name[: match.start()], (match[1] or match[2]).strip()
-    match = re.fullmatch(r"(.+?)(?: in |[_ /,.-]+|(?<=[a-z])(?=[A-Z]))([^\W\d_]+)\s*", name)
-    return (match[1], match[2]) if match and quantity(match[2]) == "time" else (name, "")
+    words = [
+        word
+        for word in re.split(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])|(?i:(?<=time)(?=[mun]?s(?:ec)?$))", name)
+        if word != "in"
+    ]
+    for place, word in enumerate(words):
+        is_alone = len(words) == 1 and word.lower() not in ("s", "d", "h", "day", "min", "hour", "minute")
+        if (place or is_alone) and (quantity(word) == "time" or word.lower() in ("ticks", "samples", "counts")):
+            return " ".join(words[:place]) or "elapsed", word
+    return name, ""

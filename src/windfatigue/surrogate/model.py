@@ -124,6 +124,6 @@ class Surrogate:
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
-    """To 21 bits, or six significant digits. The rest is noise, and would more than double the size of the stored scores."""
+    """To 21 bits, or six significant digits. The rest is noise, and would triple the stored scores."""
     fraction, exponent = np.frexp(values)
     return np.ldexp(np.round(fraction * 2**21) / 2**21, exponent)
