@@ -81,7 +81,7 @@ class Clock:
         is_assumed = count == FORMATS["seconds"] and not (self._unit or self._layout.time_format)
         self.words = NO_UNIT if is_assumed else count.words
         if count == COMPACT:
-            digits = pa.array([f"{value:.0f}" for value in values.tolist()])
+            digits = pa.array([f"{value // 1:.0f}" for value in values.tolist()])
             return parse_dates(digits, None, self._day_first)[0], False
         known = np.isfinite(values)
         seconds = np.where(known, values - count.at_1970, 0.0) * count.unit_s

@@ -16,7 +16,7 @@ _VALUE = re.compile(
     r"(?!utc|gmt)[^(\[]*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+",
     re.IGNORECASE,
 )
-_ONE_VALUE = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)(e[-+]?\d+)?|\d+[-/.:][-/.:\dT Z+]+|nan|", re.IGNORECASE)
+_ONE_VALUE = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([ed][-+]?\d+)?|\d+[-/.:][-/.:\dT Z+]+|nan|", re.IGNORECASE)
 _NO_UNIT = ("1", "n/a", "#")
 _WORD = re.compile(r'"[^"]*"|(?:[^\s(\[]|\([^()]*\)|\[[^\[\]]*\])+|\S+')
 
@@ -42,6 +42,7 @@ def spaced_names(line: str, width: int) -> list[str]:
     words = [word.strip('"') for word in _WORD.findall(line)]
     ways = [
         words,
+        line.split("\t"),
         _with_units(words, [word[:1] in "([" for word in words]),
         re.split(r"\s{2,}|\s*[\t,;]\s*", line.strip()),
         _with_units(words, [word[:1] in "([" or bool(word != "M" and quantity(word)) for word in words]),

@@ -88,4 +88,6 @@ def _one_pass(time: np.ndarray, values: np.ndarray, notes: list[Note]) -> tuple[
     if differs.any():
         example = f"data row {differs.argmax() + 1}"
         notes.append(Note("rows", "times repeat, as after a restart", "first pass kept", int(differs.sum()), example))
+    elif len(stamps) < len(time):
+        notes.append(Note("rows", "repeated time, values equal", "kept once", len(time) - len(stamps), "some rows"))
     return stamps, kept

@@ -52,16 +52,17 @@ _QUANTITIES: dict[str, dict[str, float]] = {
     "Celsius": dict.fromkeys(["°C", "C", "oC", "degC", "degreesC", "Celsius", "Celcius"], 1.0),
     "Fahrenheit": dict.fromkeys(["°F", "degF", "Fahrenheit"], 1.0),
     "kelvin": {"kelvin": 1},
-    "time": dict.fromkeys(["s", "sec", "secs", "second", "seconds", "Sekunden"], 1.0)
+    "time": dict.fromkeys(["s", "sec", "secs", "second", "seconds", "Sek", "Sekunden"], 1.0)
     | dict.fromkeys(["ms", "msec", "msecs", "millis", "millisecond", "milliseconds"], 1e-3)
     | dict.fromkeys(["us", "μs", "usec", "μsec", "microsecond", "microseconds"], 1e-6)
     | dict.fromkeys(["ns", "nsec", "nanoseconds"], 1e-9)
-    | dict.fromkeys(["min", "mins", "minute", "minutes"], 60)
+    | dict.fromkeys(["min", "mins", "minute", "minutes", "Minuten"], 60)
     | dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600)
     | dict.fromkeys(["d", "day", "days"], 86400),
 }
 _BRACKETED = re.compile(r"[\s_]*(?:\[([^\[\]]+)\]|\(([^()]+)\))\s*$")
-_UNIT_LIKE = re.compile(r"[a-zA-Z][a-z]{0,5}|\S*[/°%µμ^²]\S*")
+_AFTER_A_NAME = ("moment", "force", "stress", "strain", "power", "speed")  # `_min` or `_rad` may mean anything
+_UNIT_LIKE = re.compile(r"[a-zA-Z][a-z]{0,5}(-[a-z]{1,3})?|\S*[/°%µμ^²]\S*")
 _QUALIFIER = re.compile(
     r"(?i)\d+|[abcxyz]|avg|ave|average|mean|std|stdev|stddev|sd|min|max|raw|total|net|gross|calc|abs|rel|act|actual|set|"
     r"new|old|hub|mast|true|corr|grid|top|base|root|left|right"
@@ -101,21 +102,26 @@ def unit_in_name(name: str) -> str:
         text = (match[1] or match[2]).strip()
         is_unit = match[1] or quantity(text) or _UNIT_LIKE.fullmatch(text)
         return text if is_unit and not _QUALIFIER.fullmatch(text) else ""
-    match = re.search(r"[_ ]([kM]?N[-.·]?m|[kM][WN]|MPa|m/s|km/h)$", name)
-    return match[1] if match else ""
+    for separator in re.finditer(r"[_ /,]+", name):
+        unit = name[separator.end() :]
+        if separator.start() and len(unit) > 1 and quantity(unit) in _AFTER_A_NAME:
+            return unit
+    return ""
 
 
 def without_unit(name: str) -> str:
     """A column's name, less the brackets or the unit that end it."""
     if match := _BRACKETED.search(name):
         return name[: match.start()]
-    return name.removesuffix(unit_in_name(name)).rstrip("_ ")
+    return name.removesuffix(unit_in_name(name)).rstrip("_ /,").removesuffix(" in")
 
 
 def time_unit_in_name(name: str) -> tuple[str, str]:
     """A time column's name and unit: ``Time [ticks]``, ``t_ms``, ``TimeSec``, ``Zeit in s``. The unit may be empty."""
     if match := _BRACKETED.search(name):
-        return name[: match.start()], (match[1] or match[2]).strip()
+        unit = (match[1] or match[2]).strip().removeprefix("in ")
+        is_remark = unit.lower() in ("relative", "elapsed", "absolute", "start", "end")
+        return time_unit_in_name(name[: match.start()]) if is_remark else (name[: match.start()], unit)
     words = [
         word
         for word in re.split(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])|(?i:(?<=time)(?=[mun]?s(?:ec)?$))", name)
