@@ -1,5 +1,7 @@
 """Lives against closed forms, and made-up turbines whose true life is 20 years."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 import windfatigue as wf
 from experiments import made_up
 from experiments.made_up import PER_DAY, RATINGS, WEIBULL
+from windfatigue.lifetime import life
 
 YEAR_S = 365.25 * 86400
 CHANNELS = made_up.channels()
@@ -37,9 +40,9 @@ def commissioned(years_ago):
 @pytest.mark.parametrize(("age", "load"), [(5, 1000.0), (30, 1000.0), (5, 1100.0)])
 def test_a_steady_load_lasts_the_design_life_over_its_ratio_to_the_power_m(age, load):
     row = lives(STEADY, flat(STEADY, load), FLAT, commissioned=commissioned(age)).loc["flap"]
-    life = 20 * (1000 / load) ** 10
-    assert (row.del_1hz, row.life_years, row.remaining_years) == pytest.approx((load, life, life - age))
-    assert (row.life_used, row.filled_share) == pytest.approx((age / life, 1 - 30 / 365.25 / age))
+    years = 20 * (1000 / load) ** 10
+    assert (row.del_1hz, row.life_years, row.remaining_years) == pytest.approx((load, years, years - age))
+    assert (row.life_used, row.filled_share) == pytest.approx((age / years, 1 - 30 / 365.25 / age))
     assert (row.hours, row.windows_gauge, row.windows_model) == (720, 4320, 0)
 
 
@@ -63,6 +66,22 @@ def test_the_shorter_of_two_lives_governs(on_curve, basis):
     row = lives(STEADY, labels, {"flap": FLAT["flap"] | curve}).loc["flap"]
     assert (row.life_years_sn_curve, row.life_years_design_del) == pytest.approx((on_curve, 20))
     assert (row.life_basis, row.life_years) == (basis, pytest.approx(min(on_curve, 20)))
+
+
+def test_the_interval_on_a_curve_follows_its_last_slope():
+    curve = {"section_modulus_m3": 1.0, "sn_curve": {"standard": "DNV-RP-C203", "class": "D"}}
+    labels = flat(STEADY, 1000.0).assign(damage_flap=1e-6)
+    row = lives(STEADY, labels, {"flap": {"unit": "kNm", "m": 4} | curve}).loc["flap"]
+    error = 1.645 * 5 * np.hypot(0.015, 0.05 * (1 - 30 / 365.25))
+    assert np.log(row.life_years_hi / row.life_years) == pytest.approx(error, rel=1e-3)
+
+
+def test_a_tail_that_may_be_steeper_lowers_only_the_lower_end(monkeypatch):
+    before = lives(STEADY, flat(STEADY, 1000.0), FLAT).loc["flap"]
+    rate = life.long_term_rate
+    monkeypatch.setattr(life, "long_term_rate", lambda *given: replace(rate(*given), trend_errors=(0.0, 2.0)))
+    after = lives(STEADY, flat(STEADY, 1000.0), FLAT).loc["flap"]
+    assert after.life_years_hi == before.life_years_hi and after.life_years_lo < 20 * np.exp(-2)
 
 
 def test_months_add_up_to_the_year():
@@ -114,8 +133,8 @@ def test_the_future_runs_at_the_given_availability():
     seen_years = 30 / 365.25
     for availability, runs in ((None, 1 - features.state.eq("idle").mean()), (0.5, 0.5)):
         used = seen_years * features.state.ne("idle").mean()
-        life = lives(features, labels, FLAT, availability=availability).life_years.item()
-        assert life == pytest.approx(seen_years + (20 - used) / runs)
+        years = lives(features, labels, FLAT, availability=availability).life_years.item()
+        assert years == pytest.approx(seen_years + (20 - used) / runs)
 
 
 @pytest.mark.parametrize(("gain", "calm"), [(0.94, 0.0), (1.06, 0.0), (1.06, 0.3)])

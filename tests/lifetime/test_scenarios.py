@@ -3,7 +3,9 @@ import pytest
 
 import windfatigue as wf
 from experiments import made_up
-from windfatigue.lifetime.stops import Rule, stopped_by
+from windfatigue.lifetime.generic import GenericTurbine, response
+from windfatigue.lifetime.stops import Replay, Rule, stopped_by
+from windfatigue.scada.catalogue import Ratings
 
 FEATURES = made_up.scada(made_up.wind(120), stopped=np.arange(120 * 144) % 1000 < 10)
 LABELS = made_up.labels(FEATURES)
@@ -87,3 +89,13 @@ def test_a_gap_in_the_wind_starts_no_stopped_turbine():
 
 def test_a_turbine_that_rests_is_spared_its_real_stops_too():
     assert replay({"turbines": "A"}).damage_ratio.item() < 0.01
+
+
+def test_idling_a_stop_and_a_start_are_the_generic_turbines_at_the_channels_slope():
+    like = GenericTurbine("tower_fa", Ratings())
+    wind, sigma, ones = (np.full(5, own) for own in (14.0, 2.0, 1.0))
+    replayed = Replay(wind, 0.2, ones < 0, np.array([0, 1, 1, 0, 0]) > 0, sigma, sigma).damage(ones, ones, 8, like)
+    running = response("tower_fa", "production")(14.0, 2.0, 0.2)
+    idling = (response("tower_fa", "idle")(14.0, 2.0, 0.2) / running) ** 8
+    change = (like.stop_damage(np.array(14.0)) ** 0.25 / running) ** 8
+    assert replayed == pytest.approx([1, idling + change, idling, 1 + change, 1], rel=1e-9, abs=0)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from ..config.farm import Settings
+from ..scada.catalogue import USUAL_RATED_KW
 from ..scada.fleet import Grid, side_by_side
 from .features import Month
 from .tasks import Fleet, Piece, by_key, read_frame
 
 FarmMonth = dict[str, Piece[Month] | None]  # by turbine; None for one that has no data in that month
-_USUAL_RATED_KW = 2000.0
 
 
 def farm_months(features: Fleet[Month]) -> dict[str, FarmMonth]:
@@ -40,4 +40,4 @@ def rated_power_kw(features: Fleet[Month], settings: Settings) -> float:
         if usable.any():
             estimates = (power.T * ((settings.turbine.rated_wind_ms or 11.5) / wind.T.clip(1)) ** 3)[usable]
             return float(sorted(estimates[:36])[len(estimates[:36]) // 2])
-    return _USUAL_RATED_KW
+    return USUAL_RATED_KW

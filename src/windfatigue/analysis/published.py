@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from ..config.farm import Settings
 from .definitions import table_attributes
-from .tasks import Fleet, as_arrow, by_key
+from .tasks import Fleet, among, as_arrow, by_key
 
 _GROUP_ROWS = 1 << 16
 
@@ -36,8 +36,9 @@ class Lives(pd.DataFrame):
 
 def fleet_tables(fleet: Fleet, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
     """The pieces of all turbines, a few at a time, with one schema and with ``turbine`` in front."""
-    schemas = [piece.table(columns).schema for piece in by_key(fleet).values()]
-    blank = pa.unify_schemas(schemas).empty_table()
+    blank = pa.unify_schemas([piece.schema() for piece in by_key(fleet).values()]).empty_table()
+    if columns is not None:
+        blank = blank.select(among(columns, blank.schema.names))
     for turbine, months in fleet.items():
         for group in _groups(piece.table(columns) for piece in months.values()):
             table = pa.concat_tables([blank, *group], promote_options="default")

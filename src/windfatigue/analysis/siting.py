@@ -96,6 +96,9 @@ class WithSite:
             found |= dict(zip(of_site, self.site.table(of_site).columns, strict=True))
         return pa.table(found)
 
+    def schema(self) -> pa.Schema:
+        return pa.unify_schemas([self.features.schema(), self.site.schema()])
+
 
 def read_positions(inputs: Inputs, source: LayoutSource, rotor_diameter_m: float, needed: Iterable[str]) -> Positions:
     keys = [str(name) for name in ((source.x, source.y) if source.x else (source.latitude, source.longitude))]
@@ -110,6 +113,10 @@ def read_positions(inputs: Inputs, source: LayoutSource, rotor_diameter_m: float
             if places.setdefault(name, place) != place:
                 raise InputError(f"{found.path}: turbine {name!r} has two positions. Keep one.")
     first, second = np.array(list(places.values())).T
+    if not source.x and 0 < (strays := np.abs(first) > 90).sum() < len(first) / 2:
+        raise InputError(
+            f"{source.files[0]}: {list(places)[strays.argmax()]!r} has no latitude of a turbine. Remove that row."
+        )
     try:
         east_m, north_m = (first, second) if source.x else to_metres(first, second)
         return checked_positions(list(places), east_m, north_m, rotor_diameter_m, list(needed))

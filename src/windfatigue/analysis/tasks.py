@@ -34,6 +34,8 @@ class Piece(Protocol[S_co]):
         """The table, or those of `columns` that it has."""
         ...
 
+    def schema(self) -> pa.Schema: ...
+
 
 Months = dict[str, Piece[S]]  # in time order
 Fleet = dict[str, Months[S]]  # by turbine, in order of name
@@ -49,6 +51,9 @@ class Output(Generic[S]):
     def table(self, columns: Iterable[str] | None = None) -> pa.Table:
         table = as_arrow(self.rows)
         return table if columns is None else table.select(among(columns, table.schema.names))
+
+    def schema(self) -> pa.Schema:
+        return self.table().schema
 
 
 class Runner(Protocol):

@@ -14,6 +14,7 @@ from ..lifetime.damage import POWER
 from ..lifetime.future import LEAST_WINDOWS, plan_future, recurring
 from ..lifetime.timeline import Timeline
 from ..monitoring.events import Event
+from ..scada.catalogue import USUAL_CUT_OUT_MS
 from ..site import turbulence
 from ..site.climate import ANEMOMETER_SD, Climate, observed_climate
 from ..site.long_term import Reference, Relation, relate
@@ -29,7 +30,6 @@ from .tasks import Output, Piece
 
 _USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
 _PRIOR_WINDOWS = 10
-_USUAL_CUT_OUT_MS = 25.0
 _FAR_FROM_RECORD = 0.1  # a year's mean wind is seldom this far from the long-term one
 
 
@@ -102,7 +102,7 @@ def assess_turbine(
     design = settings.lifetime.design_class
     site = pd.DataFrame(columns=turbulence.COLUMNS)
     if design or settings.layout or settings.site.ambient_turbulence:
-        site = wind.table(design.design if design else None, settings.turbine.cut_out_ms or _USUAL_CUT_OUT_MS)
+        site = wind.table(design.design if design else None, settings.turbine.cut_out_ms or USUAL_CUT_OUT_MS)
     lives = TurbineLife(
         lifetime=pd.DataFrame(
             [tables.lifetime_row(own, turbine, settings) for own in assessed], columns=tables.LIFETIME

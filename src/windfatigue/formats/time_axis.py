@@ -209,7 +209,7 @@ def _by_unit(known: np.ndarray, unit: str) -> Count:
     unit_s = conversion(name, "s")
     if re.search(r"\d{4}", epoch):
         return Count(unit, unit_s, -pd.to_datetime(epoch, utc=True).timestamp() / unit_s)
-    epochs = _DAY_NUMBERS if unit_s == _DAY_S else ("labview",) if unit_s == 1 else ()
+    epochs = [name for name in (*_DAY_NUMBERS, "labview") if FORMATS[name].unit_s == unit_s]
     return _calendar_among([FORMATS[epoch] for epoch in epochs], known) or Count(unit, unit_s)
 
 

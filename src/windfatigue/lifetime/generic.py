@@ -13,13 +13,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from ..scada.catalogue import Ratings
+from ..scada.catalogue import USUAL_CUT_OUT_MS, Ratings
 from ..site.turbulence import CLASS_SHEAR, DesignClass, normal_sigma
 from ..surrogate.spread import Z_90
 
 _RATED_WIND_MS = 10.3
 _USUAL_CUT_IN_MS = 3.0
-_USUAL_CUT_OUT_MS = 25.0
 _SMOOTHING_MS = 0.8
 _SETTLED_IDLING_MS = 10  # below it, the tower's DEL in an idling run is mostly that run's own start
 _ORDINARY_STOP_MS = 2.0  # stops within this of cut-in or cut-out count on neither side
@@ -116,7 +115,7 @@ class GenericTurbine:
     def in_range(self, wind_ms: np.ndarray, margin_ms: float = 0.0) -> np.ndarray:
         """Between cut-in and cut-out."""
         lowest = (self.ratings.cut_in_ms or _USUAL_CUT_IN_MS) + margin_ms
-        highest = (self.ratings.cut_out_ms or _USUAL_CUT_OUT_MS) - margin_ms
+        highest = (self.ratings.cut_out_ms or USUAL_CUT_OUT_MS) - margin_ms
         return (wind_ms >= lowest) & (wind_ms <= highest)
 
     def damage(self, wind_ms: np.ndarray, sigma_ms: np.ndarray, shear: float, idle: np.ndarray | bool) -> np.ndarray:

@@ -16,7 +16,9 @@ from ..surrogate.spread import Z_90
 from .life import SPELL_DAYS, Rate
 
 COLUMNS = ["relative_damage", "relative_damage_lo", "relative_damage_hi", "standing", "basis"]
-ABOVE, ALIKE, BELOW = "above the fleet", "alike", "below the fleet"
+ABOVE = "above the fleet"
+ALIKE = "alike"
+BELOW = "below the fleet"
 HOUR_NS = 3600 * 10**9
 _LEAST_SHARED_HOURS = 72
 _LEAST_SHARED_PART = 0.25  # of a turbine's own hours

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..scada.catalogue import USUAL_CUT_OUT_MS
 from ..site.climate import bin_of
 
 _SMOOTHING_MS = 1.5
@@ -11,7 +12,6 @@ _SLOPE_REACH_MS = 3.0
 _TOP_WINDOWS = 10  # the trend takes over at the wind speed that only this many windows exceed
 _FULL_BIN = 30  # windows; more make a bin's median no better, as their errors are shared
 _REFERENCE_WINDOWS = 5  # what a bin of the gauged turbines counts for
-_USUAL_CUT_OUT_MS = 25.0
 # Assumed: past the data the slope is known to this share, of itself or of the usual slope if that is more. The usual
 # one is that of the IEC's turbulence, which at 10 m/s grows by 0.6 % for each 1 % of wind.
 _SLOPE_DOUBT = 0.35
@@ -73,7 +73,7 @@ def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, c
     near_top = np.exp(-np.maximum(top_ms - points.wind_ms, 0) / _SLOPE_REACH_MS)
     slope = max(float(_local_lines(points, (weights * near_top)[None], nodes[-1:])[1][0]), 0.0)
     usual_slope = _USUAL_ELASTICITY * smooth[-1] / max(top_ms, 1.0)
-    return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms or _USUAL_CUT_OUT_MS)
+    return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms or USUAL_CUT_OUT_MS)
 
 
 def _medians(wind_ms: np.ndarray, load: np.ndarray) -> Points:

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..scada.catalogue import Ratings
+from ..scada.catalogue import USUAL_CUT_OUT_MS, Ratings
 
 _LEAST_ROWS = 12
 _LEAST_CORRELATION = 0.8  # of ranks
 _EXPONENTS = (1.8, 4.5)  # below rated, power goes with about the cube of the wind
 _BIN_MS = 0.5
-_USUAL_CUT_OUT_MS = 25.0
 _KNEE_SHARE = 0.92  # a curve of 10-minute means is rounded, and has about this share of rated power at rated wind
 
 
@@ -77,4 +76,4 @@ def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> Ratings | None:
     rated_kw = float(f"{power_kw[power_kw > 0.96 * curve.max()].quantile(0.9):.3g}")
     rated_wind, cut_in = np.interp([_KNEE_SHARE * rated_kw, 0.008 * rated_kw], curve, curve.index)
     cut_in = cut_in if curve.iloc[0] < 0.05 * rated_kw else 3.0
-    return Ratings(rated_kw, round(2 * cut_in) / 2, round(2 * rated_wind) / 2, _USUAL_CUT_OUT_MS)
+    return Ratings(rated_kw, round(2 * cut_in) / 2, round(2 * rated_wind) / 2, USUAL_CUT_OUT_MS)

@@ -15,6 +15,7 @@ from ..formats import names
 from ..formats.blocks import read_blocks
 from ..formats.files import is_url, suffix
 from ..formats.sheet import Layout
+from ..scada.catalogue import USUAL_RATED_KW
 from .kinds import Kinds, is_fast, load_roles, position_keys, sort_files, wind_keys
 from .signals import Signals, find_signals
 from .survey import Survey
@@ -69,7 +70,7 @@ def _turbine(signals: Signals, kinds: Kinds) -> Iterator[str]:
         yield f"  {key}: {value:g}  # {'the usual one' if key == 'cut_out_ms' else 'from the power curve'}"
     for file in kinds.layout[:1]:
         column = file.named(r"(rotor)?diameter(m)?")
-        rated_w = 1000 * ((signals.ratings and signals.ratings.rated_power_kw) or 2000)
+        rated_w = 1000 * ((signals.ratings and signals.ratings.rated_power_kw) or USUAL_RATED_KW)
         if column in file.numbers:
             yield f"  rotor_diameter_m: {file.numbers[column].max():g}  # from the layout"
         else:
@@ -128,7 +129,8 @@ def _source(files: Sequence[Survey], folder: Path, turbine: str | None) -> Itera
 
 def _overlap(files: Sequence[Survey]) -> bool:
     """Whether files have the same columns at the same times, and so must be of different turbines."""
-    first, second = files[0], files[-1]
+    first = files[0]
+    second = files[-1]
     if len(files) < 2 or not first.time or list(first.cells) != list(second.cells):
         return False
     stamps = [

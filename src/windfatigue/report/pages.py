@@ -1,6 +1,7 @@
 """HTML pages that open offline: Plotly, the styles and the data are all in the file."""
 
 import math
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -36,7 +37,8 @@ def percent(value: Any) -> str:
     return "–" if _absent(value) else f"{100 * value:.0f}\u202f%"
 
 
-def render(template: str, **content: Any) -> str:
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -46,5 +48,9 @@ def render(template: str, **content: Any) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"figure": figure_text, "years": years, "percent": percent}
+    return environment
+
+
+def render(template: str, **content: Any) -> str:
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
-    return environment.get_template(template).render(content | {"plotly": Markup(plotly), "version": __version__})
+    return _environment().get_template(template).render(content | {"plotly": Markup(plotly), "version": __version__})

@@ -7,6 +7,8 @@ STATISTICS = ("mean", "std", "min", "max", "p10", "p50", "p90")
 STATES = ("production", "curtailed", "transient", "idle", "unknown")
 WAKE = "wake_turbulence"  # the one feature that comes from the layout: the turbulence intensity that neighbours add
 GAIN_SD = 0.015  # assumed, between the same analogue sensor on two turbines
+USUAL_RATED_KW = 2000.0  # where only its rough size matters
+USUAL_CUT_OUT_MS = 25.0
 MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
 
 

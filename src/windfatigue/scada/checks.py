@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import InputError, Note
 from .angles import wrap
-from .catalogue import BEARINGS, KNOWN, MISSING_CODES, Known, Ratings, split_name
+from .catalogue import BEARINGS, KNOWN, MISSING_CODES, USUAL_RATED_KW, Known, Ratings, split_name
 
 FROZEN_WINDOWS = 4  # an anemometer's mean does not repeat to the last digit for so long
 _STILL = 1e-9  # a standard deviation that is only rounding
@@ -103,7 +103,11 @@ def check_statistics(
         faults.append((signal, "flat_line", running & (statistics[f"{signal}_std"] < _STILL)))
     wind = statistics["wind_speed_mean"]
     faults.append(
-        ("wind_speed", "a calm, but with power", (wind < _DEAD_MS) & (power > _RUNNING_SHARE * (rated_kw or 2000)))
+        (
+            "wind_speed",
+            "a calm, but with power",
+            (wind < _DEAD_MS) & (power > _RUNNING_SHARE * (rated_kw or USUAL_RATED_KW)),
+        )
     )
     if {"wind_speed_min", "wind_speed_max"} <= set(statistics):
         is_still = statistics["wind_speed_min"] == statistics["wind_speed_max"]

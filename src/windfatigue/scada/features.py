@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import Note
 from . import checks, states
-from .catalogue import ANGLES, STATES, Ratings, split_name
+from .catalogue import ANGLES, STATES, USUAL_RATED_KW, Ratings, split_name
 from .derived import derive
 from .outliers import flag_outliers
 from .windows import cut, is_fast, merge_repeats, usual_step, window_statistics
@@ -88,7 +88,7 @@ def _as_stated(
     """
     stated = states.from_shares(shares)
     power = features.get("power_mean", np.zeros(len(stated)))
-    belied = (stated == states.IDLE) & (power > 0.05 * (ratings.rated_power_kw or 2000))
+    belied = (stated == states.IDLE) & (power > 0.05 * (ratings.rated_power_kw or USUAL_RATED_KW))
     if belied.any():
         first = str(pd.Timestamp(opens[belied][0]))
         notes.append(Note(STATUS, "idle, but with power", "state taken from the signals", int(belied.sum()), first))

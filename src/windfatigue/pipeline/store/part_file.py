@@ -48,6 +48,9 @@ class Part(Generic[S]):
         chosen = None if columns is None else among(columns, file.schema_arrow.names)
         return file.read(chosen, use_threads=False)
 
+    def schema(self) -> pa.Schema:
+        return pq.read_schema(pa.BufferReader(self.table_bytes()))
+
     @property
     def summary(self) -> S:
         with self.path.open("rb") as file:
