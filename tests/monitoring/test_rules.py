@@ -14,7 +14,7 @@ from windfatigue.monitoring.findings import Finding, Subject
 from windfatigue.monitoring.novelty import fit_detector
 from windfatigue.monitoring.persistence import Hold, persist, track
 from windfatigue.monitoring.status import Raised
-from windfatigue.monitoring.thresholds import false_share, fit_tail
+from windfatigue.monitoring.thresholds import Peaks, Tail, false_share, fit_tail
 
 LIMITS = soderberg.Limits(endurance_mpa=10, strength_mpa=100, mpa_per_unit=2, m=10, n_eq_ratio=1)
 
@@ -125,6 +125,11 @@ def test_a_long_record_shows_a_long_tail():
     scores = np.repeat(rng.laplace(size=100_000), 12) + rng.normal(0, 0.3, 1_200_000)
     threshold = fit_tail(scores[:14_400], np.arange(14_400) // 144).threshold(1e-5)
     assert 1 <= events_in(scores, threshold) <= 36
+
+
+def test_daily_peaks_fall_off_exponentially():
+    tail = Tail(start=1.0, scale=0.1, highest=3.0, windows=1000, peaks=Peaks(start=4.0, scale=2.0, per_window=1e-3))
+    assert tail.threshold(1e-3 / np.e**3) == pytest.approx(4 + 2 * 3)
 
 
 def test_a_gain_is_learned_but_a_slow_fault_is_not():
