@@ -1,6 +1,7 @@
-"""What the experiments share."""
+"""What the experiments share. With EXPERIMENTS_OUT set to a folder, they share their trained models there too."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -38,7 +39,7 @@ class Farm(NamedTuple):
 
 
 def _folder(config: Path) -> Path:
-    return Path(_SCRATCH.name, f"{config.parent.name}-{config.stem}")
+    return Path(os.environ.get("EXPERIMENTS_OUT", _SCRATCH.name), f"{config.parent.name}-{config.stem}")
 
 
 def read_farm(path: Path) -> Farm:

@@ -122,14 +122,16 @@ def fleet(data: Path, work: Path) -> None:
 
 def report(data: Path, work: Path) -> None:
     """With a model of four channels, and the generic turbine beside it."""
-    path = repeated(data, work, "means_only", 25)
+    path = repeated(data, work, "means_only", 25, months=2)
     config = read_config(path)
     config["lifetime"]["design_class"] = "IIA"
     windfatigue("train", data / "means_only.yaml", "--out", work / "means")
     cost = windfatigue(
         "run", write_config(path, config), "--out", work / "hundred", "--model", work / "means" / "model"
     )
-    print(f"100 turbine-years: {cost}; a report of {(work / 'hundred' / 'report.html').stat().st_size / 1e6:.1f} MB")
+    print(
+        f"100 turbines, two months: {cost}; a report of {(work / 'hundred' / 'report.html').stat().st_size / 1e6:.1f} MB"
+    )
 
 
 def reading(data: Path, work: Path) -> None:

@@ -95,7 +95,7 @@ def scenario_rows(data: Path, truth: pd.DataFrame) -> Iterator[list[object]]:
     by_generic = wf.assess_life(means, scenarios=scenarios, **sections).scenarios
     for name, stopped in zip(rules, (rows.time.dt.month <= 2, rows.wind_speed_mean >= 13), strict=True):
         true = [(values * stopped).sum() / values.sum() for values in (rows.power_mean, rows.del_tower_fa**4)]
-        model, generic = (own.query("scenario == @name and channel == 'tower_fa'") for own in (by_model, by_generic))
+        model, generic = (own[(own.scenario == name) & (own.channel == "tower_fa")] for own in (by_model, by_generic))
         found = [1 - model.energy_ratio.mean(), true[0], 1 - model.damage_ratio.mean(), 1 - generic.damage_ratio.mean()]
         yield [name, *(f"{100 * share:.1f}" for share in (*found, true[1]))]
 

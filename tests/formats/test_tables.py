@@ -145,6 +145,11 @@ def test_numbers_as_times(tmp_path):
     assert times(tmp_path, [45000.0, 45000.1]) == pd.to_datetime([45000_000, 45000_100], unit="ms").tolist()
 
 
+@pytest.mark.parametrize("first", [739_648 + 47 / 48, 60_706 + 47 / 48, 2_460_707.5 - 1 / 48])
+def test_matlab_modified_julian_and_julian_days(tmp_path, first):
+    assert times(tmp_path, first + np.arange(4) / 144) == TIMES.tolist()
+
+
 def test_day_or_month_first_is_settled_for_the_whole_column(tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "_BLOCK_BYTES", 50)  # the row that decides is in a later chunk
     assert times(tmp_path, ["03/04/2025"] * 50 + ["13/04/2025"])[0].month == 4

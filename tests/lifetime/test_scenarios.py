@@ -99,3 +99,8 @@ def test_idling_a_stop_and_a_start_are_the_generic_turbines_at_the_channels_slop
     idling = (response("tower_fa", "idle")(14.0, 2.0, 0.2) / running) ** 8
     change = (like.stop_damage(np.array(14.0)) ** 0.25 / running) ** 8
     assert replayed == pytest.approx([1, idling + change, idling, 1 + change, 1], rel=1e-9, abs=0)
+
+
+def test_a_dead_calm_spoils_no_figure():
+    features = made_up.scada(np.tile([0.0, 6.0, 7.0, 10.4], 500))
+    assert replay({"months": [1]}, features)[["damage_ratio", "years_gained"]].notna().all(axis=None)

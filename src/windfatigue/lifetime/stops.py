@@ -9,6 +9,7 @@ import numpy as np
 from .generic import GenericTurbine
 
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_CALM_MS = 0.5  # in no wind at all the generic turbine has no load, and so gives no ratio
 _LEAST_IDLING = 30  # windows, for a median
 
 
@@ -86,7 +87,7 @@ class Replay:
         like : GenericTurbine
             The part that is most like this channel.
         """
-        wind = np.nan_to_num(self.wind_ms, nan=np.nanmean(self.wind_ms))
+        wind = np.nan_to_num(self.wind_ms, nan=np.nanmean(self.wind_ms)).clip(min=_CALM_MS)
         sigma_before, sigma_after = (_filled(sigma) for sigma in (self.sigma_before, self.sigma_after))
         slopes = m / like.m
         generic_before = like.damage(wind, sigma_before, self.shear, self.was_idle)
@@ -110,4 +111,4 @@ def _changes(idle: np.ndarray) -> np.ndarray:
 
 
 def _filled(sigma: np.ndarray) -> np.ndarray:
-    return np.nan_to_num(sigma, nan=np.nanmedian(sigma))
+    return np.nan_to_num(sigma, nan=np.nanmedian(sigma)).clip(min=_CALM_MS / 10)
