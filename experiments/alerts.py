@@ -1,6 +1,6 @@
 """Events on a real year, and faults put into it at random turbines and dates, found with SCADA alone.
 
-python -m experiments.alerts DATA
+python -m experiments.alerts DATA [campaign year]
 """
 
 import sys
@@ -58,7 +58,20 @@ def trial(farm: Farm, fault: str, size: float, seed: int) -> tuple[float, int, b
     return (own.start.iloc[0] - start) / pd.Timedelta(hours=1), len(own), own.cause.iloc[0] == CAUSES[fault]
 
 
-def main(data: Path) -> None:
+def campaign(data: Path) -> None:
+    """Its five faults, with a model: with the gauges, and from SCADA alone."""
+    farm = read_farm(data / "campaign" / "farm.yaml")
+    truth = pd.read_csv(data / "campaign" / "truth" / "windows.csv", usecols=["turbine", "time", "fault"])
+    truth["time"] = pd.to_datetime(truth.time, utc=True).dt.as_unit("ns")
+    rows = []
+    for name, labels in (("With gauges", farm.labels), ("SCADA alone", None)):
+        windows = wf.assess_health(farm.features, farm.results.model, labels).windows.merge(truth)
+        counts = windows.status.isin(["Alert", "Alarm"]).groupby(windows.fault).agg(["sum", "size"])
+        rows.append([name, *(f"{raised} of {count}" for raised, count in counts.to_numpy())])
+    print_table(["Windows raised", *counts.index], rows)
+
+
+def year(data: Path) -> None:
     farm = read_farm(data / "haute_borne" / "no_gauges.yaml")
     for config in ("no_gauges", "gauged", "means_only"):
         results = read_farm(data / "haute_borne" / f"{config}.yaml").results
@@ -79,4 +92,6 @@ def main(data: Path) -> None:
 
 if __name__ == "__main__":
     quiet()
-    main(Path(sys.argv[1]))
+    for part in (campaign, year):
+        if part.__name__ in (sys.argv[2:] or [part.__name__]):
+            part(Path(sys.argv[1]))

@@ -129,9 +129,8 @@ def report(data: Path, work: Path) -> None:
     cost = windfatigue(
         "run", write_config(path, config), "--out", work / "hundred", "--model", work / "means" / "model"
     )
-    print(
-        f"100 turbines, two months: {cost}; a report of {(work / 'hundred' / 'report.html').stat().st_size / 1e6:.1f} MB"
-    )
+    size_mb = (work / "hundred" / "report.html").stat().st_size / 1e6
+    print(f"100 turbines, two months: {cost}; a report of {size_mb:.1f} MB")
 
 
 def reading(data: Path, work: Path) -> None:
