@@ -49,6 +49,11 @@ def test_a_lone_turbine_is_held_against_its_own_past(fault, size):
     assert len(health(with_fault(FARM[FARM.turbine == "B"], fault, size, "B", START, END)).events) == 1
 
 
+@pytest.mark.parametrize(("fault", "size"), [("gain", 0.12), ("direction", 170)])
+def test_of_three_turbines_only_the_faulty_one_is_blamed(fault, size):
+    assert set(health(with_fault(FARM[FARM.turbine != "D"], fault, size, "B", START, END)).events.turbine) == {"B"}
+
+
 def test_icing_is_weather_and_one_spell():
     iced = FARM.time.between(START, START + pd.Timedelta(days=3))
     features = FARM.assign(

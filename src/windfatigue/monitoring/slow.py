@@ -102,7 +102,7 @@ def follow_power_curves(days: Days, healthy: np.ndarray) -> PowerCurves:
         latch.clear(healthy[day])
         medians, counts = days.wind_for_power[:, day]
         own = curves.residual(medians, counts)
-        others = median_of_others(np.where(latch.raised, np.nan, own))
+        others = _of_the_rest(np.where(latch.raised, np.nan, own))
         icy = _is_icy(own, days.cold[day], latch.raised)
         shift, floor = _against_fleet(own, others)
         threshold = np.maximum(floor, _SCATTERS * np.sqrt(scatter.mean))
@@ -128,6 +128,12 @@ def _begins(healthy: np.ndarray) -> np.ndarray:
 
 def _day_weights(counts: np.ndarray, usable: np.ndarray) -> np.ndarray:
     return np.where(usable, np.minimum(counts / _FULL_BIN, 1.0), 0.0)
+
+
+def _of_the_rest(values: np.ndarray) -> np.ndarray:
+    """The median of the other turbines. Of two others that would hold half of one's fault, so three share theirs."""
+    known = values[np.isfinite(values)]
+    return np.full(len(values), np.median(known)) if len(known) == 3 else median_of_others(values)
 
 
 def _against_fleet(own: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -183,4 +189,4 @@ def _less_common(shift: np.ndarray, trusted: np.ndarray) -> np.ndarray:
     if not known.any():  # the first day sets the frame
         return shift
     around = wrap(shift - median_angle(shift[known]))
-    return wrap(around - median_of_others(np.where(known, around, np.nan)))
+    return wrap(around - _of_the_rest(np.where(known, around, np.nan)))
