@@ -49,7 +49,7 @@ def _texts(dataset: Any) -> list[str]:
 
 
 def _attribute(dataset: Any, *keys: str) -> list[str]:
-    value = next((value for key, value in dataset.attrs.items() if key.lower() in keys), [])
+    value: Any = next((value for key, value in dataset.attrs.items() if key.lower() in keys), [])
     return [_text(cell) for cell in np.ravel(value).tolist()]
 
 

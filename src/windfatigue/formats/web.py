@@ -39,7 +39,7 @@ class _NoRedirect(HTTPRedirectHandler):
 class _SameLogin(HTTPRedirectHandler):
     """A login goes along with a redirect only to the same server."""
 
-    def redirect_request(self, before: Request, *arguments: Any) -> Request | None:  # type: ignore[override]
+    def redirect_request(self, before: Request, *arguments: Any) -> Request | None:
         after = super().redirect_request(before, *arguments)
         login = before.get_header("Authorization")
         if after and login and urlsplit(after.full_url)[:2] == urlsplit(before.full_url)[:2]:

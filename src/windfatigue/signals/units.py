@@ -9,56 +9,73 @@ from ..errors import InputError
 
 # For each quantity, a spelling and its size. Where two spellings differ only by case (mNm, MNm), case counts.
 _QUANTITIES: dict[str, dict[str, float]] = {
-    "moment": {"Nm": 1, "kNm": 1e3, "MNm": 1e6, "mNm": 1e-3, "Nmm": 1e-3, "ftlbf": 1.3558179483, "lbfft": 1.3558179483},
-    "force": {"N": 1, "kN": 1e3, "MN": 1e6, "mN": 1e-3, "Newtons": 1, "lbf": 4.4482216153},
-    "stress": {"Pa": 1, "hPa": 100, "mbar": 100, "millibars": 100, "kPa": 1e3, "bar": 1e5, "MPa": 1e6, "GPa": 1e9}
-    | {"N/mm2": 1e6, "N/m2": 1, "psi": 6894.757, "ksi": 6894757},
-    "strain": {"strain": 1, "m/m": 1, "mm/m": 1e-3, "microstrain": 1e-6, "μm/m": 1e-6, "um/m": 1e-6}
+    "moment": {
+        "Nm": 1.0,
+        "kNm": 1e3,
+        "MNm": 1e6,
+        "mNm": 1e-3,
+        "Nmm": 1e-3,
+        "ftlbf": 1.3558179483,
+        "lbfft": 1.3558179483,
+    },
+    "force": {"N": 1.0, "kN": 1e3, "MN": 1e6, "mN": 1e-3, "Newtons": 1.0, "lbf": 4.4482216153},
+    "stress": {
+        "Pa": 1.0,
+        "hPa": 100.0,
+        "mbar": 100.0,
+        "millibars": 100.0,
+        "kPa": 1e3,
+        "bar": 1e5,
+        "MPa": 1e6,
+        "GPa": 1e9,
+    }
+    | {"N/mm2": 1e6, "N/m2": 1.0, "psi": 6894.757, "ksi": 6894757.0},
+    "strain": {"strain": 1.0, "m/m": 1.0, "mm/m": 1e-3, "microstrain": 1e-6, "μm/m": 1e-6, "um/m": 1e-6}
     | {"με": 1e-6, "ue": 1e-6, "ustrain": 1e-6, "μstrain": 1e-6},
-    "bridge output": {"V/V": 1, "mV/V": 1e-3},
-    "power": {"W": 1, "kW": 1e3, "MW": 1e6, "Watt": 1, "Watts": 1, "kilowatt": 1e3, "kilowatts": 1e3},
+    "bridge output": {"V/V": 1.0, "mV/V": 1e-3},
+    "power": {"W": 1.0, "kW": 1e3, "MW": 1e6, "Watt": 1.0, "Watts": 1.0, "kilowatt": 1e3, "kilowatts": 1e3},
     "speed": dict.fromkeys(["m/s", "m/sec", "mps", "ms1", "metres/second", "meters/second"], 1.0)
     | {"km/h": 1 / 3.6, "mph": 0.44704, "kph": 1 / 3.6, "ft/s": 0.3048}
     | dict.fromkeys(["knots", "kt", "kts"], 0.514444),
     "angle": {
-        "deg": 1,
-        "degree": 1,
-        "degrees": 1,
-        "degs": 1,
-        "°N": 1,
-        "°E": 1,
-        "degN": 1,
-        "Grad": 1,
-        "°": 1,
+        "deg": 1.0,
+        "degree": 1.0,
+        "degrees": 1.0,
+        "degs": 1.0,
+        "°N": 1.0,
+        "°E": 1.0,
+        "degN": 1.0,
+        "Grad": 1.0,
+        "°": 1.0,
         "rad": 180 / math.pi,
     },
     "rotation": {
-        "rpm": 1,
-        "1/min": 1,
-        "U/min": 1,
-        "tr/min": 1,
-        "r/min": 1,
-        "rev/min": 1,
-        "min1": 1,
+        "rpm": 1.0,
+        "1/min": 1.0,
+        "U/min": 1.0,
+        "tr/min": 1.0,
+        "r/min": 1.0,
+        "rev/min": 1.0,
+        "min1": 1.0,
         "rad/s": 30 / math.pi,
         "deg/s": 1 / 6,
     },
     "acceleration": {"g": 9.80665, "mg": 9.80665e-3}
     | dict.fromkeys(["m/s2", "m/ss", "m/s/s", "m/sec2", "ms2"], 1.0)
     | dict.fromkeys(["mm/s2", "mm/ss", "mm/s/s"], 1e-3),
-    "length": {"m": 1, "metres": 1, "meters": 1, "mm": 1e-3, "km": 1e3, "ft": 0.3048},
-    "density": {"kg/m3": 1},
+    "length": {"m": 1.0, "metres": 1.0, "meters": 1.0, "mm": 1e-3, "km": 1e3, "ft": 0.3048},
+    "density": {"kg/m3": 1.0},
     # Temperature scales differ by more than a factor, so each is a quantity of its own and none converts.
     "Celsius": dict.fromkeys(["°C", "C", "oC", "degC", "degreesC", "Celsius", "Celcius"], 1.0),
     "Fahrenheit": dict.fromkeys(["°F", "degF", "Fahrenheit"], 1.0),
-    "kelvin": {"kelvin": 1},
+    "kelvin": {"kelvin": 1.0},
     "time": dict.fromkeys(["s", "sec", "secs", "second", "seconds", "Sek", "Sekunden"], 1.0)
     | dict.fromkeys(["ms", "msec", "msecs", "millis", "millisecond", "milliseconds"], 1e-3)
     | dict.fromkeys(["us", "μs", "usec", "μsec", "microsecond", "microseconds"], 1e-6)
     | dict.fromkeys(["ns", "nsec", "nanoseconds"], 1e-9)
-    | dict.fromkeys(["min", "mins", "minute", "minutes", "Minuten"], 60)
-    | dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600)
-    | dict.fromkeys(["d", "day", "days"], 86400),
+    | dict.fromkeys(["min", "mins", "minute", "minutes", "Minuten"], 60.0)
+    | dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600.0)
+    | dict.fromkeys(["d", "day", "days"], 86400.0),
 }
 _BRACKETED = re.compile(r"[\s_]*(?:\[([^\[\]]+)\]|\(([^()]+)\))\s*$")
 _AFTER_A_NAME = ("moment", "force", "stress", "strain", "power", "speed")  # `_min` or `_rad` may mean anything
