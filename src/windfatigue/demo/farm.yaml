@@ -63,5 +63,4 @@ lifetime:
   long_term_wind: {weibull_scale_ms: 9.6, weibull_shape: 2}
 
 scenarios:
-  rest T03: {stop: [{turbines: [T03]}]}
   stop above 18 m/s: {stop: [{wind_ms: [18, 99]}]}
