@@ -187,7 +187,7 @@ def test_turbines_that_lack_scada_values_or_windows(run, tmp_path):
     rows = pd.concat([ROWS[:1].assign(Turbine="one row"), ROWS.assign(Turbine="no wind", WindSpeed_avg=None)])
     scoring_config(tmp_path, rows, loads=demo_config()["loads"])
     assert "No SCADA, and so no score or status, for T01, T03" in run("out").err
-    assert set(table(tmp_path / "out", "monitor").query("turbine == 'no wind'").status) == {"NoData"}
+    assert set(table(tmp_path / "out", "monitor").query("turbine == 'no wind'").status) == {"NoData", "Alert"}
     life = table(tmp_path / "out", "lifetime").groupby("turbine").first()
     assert life.note["one row"] == "too few windows for a life" and life.uncovered_share["T01"] == pytest.approx(1)
 

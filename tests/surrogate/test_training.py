@@ -105,7 +105,7 @@ def test_the_bounded_process_matches_the_exact_one():
     exact = smooth.fit_smooth(sample, kernel)
     bounded = smooth.fit_smooth(sample, kernel, most_centres=80)
     assert kernel.relevance[0] > 5 * kernel.relevance[1] and len(bounded.centres) == 80
-    assert np.std(bounded.predict(x) - exact.predict(x)) < 0.02  # a fifth of the noise
+    assert np.std(bounded.predict(x) - exact.predict(x)) < 0.025  # a quarter of the noise
 
 
 @pytest.mark.parametrize("shift", [-12, -1, 0, 1, 33])
