@@ -13,6 +13,7 @@ from windfatigue.api.app import create_app
 from windfatigue.cli.main import app
 from windfatigue.config.farm import Config
 from windfatigue.config.loading import load_config
+from windfatigue.pipeline.results import Results
 from windfatigue.pipeline.store.folder import Folder
 
 LIBRARY = {
@@ -34,6 +35,17 @@ LIBRARY = {
     "sn_curve": "standard detail environment thickness_mm stress_concentration material_factor cutoff",
     "spectral_equivalent_load": "frequency_hz psd m method",
 }
+# What the library's results have.
+MODEL_NAMES = (
+    "channels features frontend metrics monitor peak_power_kw predict references save settings surrogate test trials "
+    "weak_channels window_s"
+)
+HEALTH_NAMES = "windows events weather summary"
+LIVES_NAMES = (
+    "lifetime ranking months directions site north reference_wind stiffness stiffness_curve stiffness_draws scenarios "
+    "capture tables life_years"
+)
+RESULTS_NAMES = "folder model report tables features labels residues scores monitor events lifetime quality drift"
 STAGE = "config --out --jobs --scheduler --csv"
 COMMANDS = {
     "demo": "--out --jobs",
@@ -91,6 +103,18 @@ def test_library():
     assert set(windfatigue.__all__) == {*LIBRARY, "InputError"}
     assert {name: " ".join(inspect.signature(getattr(windfatigue, name)).parameters) for name in LIBRARY} == LIBRARY
     assert all(f"`{name}" in (ROOT / "docs" / "library.md").read_text(encoding="utf-8") for name in windfatigue.__all__)
+
+
+def test_what_the_library_gives(demo):
+    results = Results(demo)
+    given = (results.features[:300], results.model)
+    pinned = [
+        (results, RESULTS_NAMES),
+        (results.model, MODEL_NAMES),
+        (windfatigue.assess_health(*given), HEALTH_NAMES),
+        (windfatigue.assess_life(*given), LIVES_NAMES),
+    ]
+    assert not [name for result, names in pinned for name in names.split() if not hasattr(result, name)]
 
 
 def test_commands():

@@ -9,7 +9,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from tests.helpers import ROOT, table
-from windfatigue import load_model
+from windfatigue import assess_health, assess_life, load_model
 from windfatigue.api.app import create_app
 from windfatigue.config.loading import load_config
 from windfatigue.pipeline.store.folder import Folder
@@ -17,10 +17,10 @@ from windfatigue.pipeline.store.folder import Folder
 LOADS = ["del_flap", "del_flap_lo", "del_flap_hi", "damage_del_flap"]
 
 
-@pytest.fixture
-def farm(tmp_path):
-    """A config, its input and its output folder, as release 1.0 left them on another machine."""
-    with tarfile.open(ROOT / "models" / "output-folder-1.tar.xz") as archive:
+@pytest.fixture(params=["output-folder-1", "output-folder-1-model-2"])
+def farm(request, tmp_path):
+    """A config, its input and its output folder, as each release left them on another machine."""
+    with tarfile.open(ROOT / "models" / f"{request.param}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     return tmp_path
 
@@ -37,6 +37,9 @@ def test_it_serves(farm):
     assert [row["del_flap"] for row in client.get("/dels?turbine=T03").json()["rows"]] == scores.del_flap.tolist()
     for route, name in (("/events", "events"), ("/lifetime", "lifetime")):
         assert len(client.get(route).json()["rows"]) == len(table(out, name)) > 0
+    for name in ("ranking", "months", "site", "scenarios", "capture", "weather"):
+        if (out / f"{name}.parquet").exists():
+            assert client.get(f"/{name}").json()["total"] == len(table(out, name))
     assert client.get("/status?turbine=T01").json()["total"] == 200
     assert client.get("/report").content == (out / "report.html").read_bytes()
     rows = pd.read_csv(farm / "scada.csv").query("Turbine == 'T03'").to_dict("records")
@@ -48,8 +51,10 @@ def test_it_runs_on_with_its_own_model(farm, cli):
     out = farm / "out"
     released = table(out, "scores")
     manifest = (out / "model" / "manifest.json").read_bytes()
+    columns = {path.stem: set(table(out, path.stem)) for path in out.glob("*.parquet")}
     assert "Training" not in cli("run", farm / "farm.yaml", "--out", out).err
     assert_same_loads(table(out, "scores"), released)
+    assert not {name: lost for name, had in columns.items() if (lost := had - set(table(out, name)))}
     assert (out / "model" / "manifest.json").read_bytes() == manifest
     assert json.loads((out / "run.json").read_bytes())["mlflow"]["model_uri"] == "models:/windfatigue/1"
 
@@ -74,3 +79,15 @@ def test_its_model_can_be_saved_again(farm):
     load_model(farm / "out" / "model").save(farm / "copy")
     predicted = load_model(farm / "copy").predict(table(farm / "out", "features"))
     assert_same_loads(predicted, table(farm / "out", "scores"))
+
+
+def test_its_tables_and_its_model_go_into_the_library(farm):
+    out = farm / "out"
+    given = (table(out, "features"), load_model(out / "model"), table(out, "labels"))
+    assert given[1].peak_power_kw == 5000
+    assert len(assess_health(*given).windows) == len(table(out, "monitor"))
+    counted = [
+        lives.query("method == 'measured'").set_index("turbine").del_1hz.sort_index()
+        for lives in (assess_life(*given), table(out, "lifetime"))
+    ]
+    pd.testing.assert_series_equal(*counted, rtol=1e-9)

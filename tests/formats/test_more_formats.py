@@ -202,22 +202,11 @@ def test_any_mix_of_time_and_number_gives_the_signal(tmp_path_factory, clock, ra
     assert signal.duration_s == pytest.approx(len(FLAP) / rate, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("header", "step", "message"),
-    [
-        ("Time [ticks],x", 50, "'ticks' is no unit of time"),
-        ("Time,x", 50, "seconds or milliseconds"),
-        ("Time,Timestamp", 0.05, "'Time' .* and 'Timestamp' .* can each be its time"),
-        ("T,x", 0.05, "no column that is clearly its time"),
-    ],
-)
-def test_a_time_that_can_be_read_in_two_ways_is_an_error(cli, tmp_path, header, step, message):
-    rows = (f"{15 + step * row:g},{row},{value}\n" for row, value in enumerate(FLAP))
-    (tmp_path / "x.csv").write_text(f"{header},Flap\n" + "".join(rows))
-    error = cli("del", tmp_path / "x.csv", "--channel", "Flap", "-m", 4, status=2).err
-    assert pd.Series([error]).str.contains(message).item()
-    time = ("--time", "#1", "--time-format", "milliseconds")
-    assert f"{step / 5:g} s, from column" in cli("del", tmp_path / "x.csv", "--channel", "Flap", "-m", 4, *time).err
+def test_a_unit_of_time_that_is_not_known_is_an_error_with_a_cure(cli, tmp_path):
+    pd.DataFrame({"Time [ticks]": 1000 * TIME, "Flap": FLAP}).to_csv(tmp_path / "x.csv", index=False)
+    line = ("del", tmp_path / "x.csv", "--channel", "Flap", "-m", 4)
+    assert "'ticks' is no unit of time" in cli(*line, status=2).err
+    assert "10 s, from column" in cli(*line, "--time", "#1", "--time-format", "milliseconds").err
 
 
 def test_fortrans_numbers_and_a_logger_code_among_real_values(tmp_path):

@@ -60,6 +60,11 @@ class Model:
         return self.surrogate.window_s
 
     @property
+    def peak_power_kw(self) -> float | None:
+        """The rated power that it was trained with, or else the highest that it saw."""
+        return self.surrogate.peak_power_kw
+
+    @property
     def frontend(self) -> Frontend:
         return self.surrogate.frontend
 

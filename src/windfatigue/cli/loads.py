@@ -55,7 +55,7 @@ def _loads(
             f"{file} has no column that is clearly its time, so its duration is unknown. Give --n-eq or --time."
         )
     if n_eq is None:
-        _check_time_unit(file, signal, cycles)
+        _doubt_time_unit(file, signal, cycles)
         log.info("%s: %.7g s, from %s.", file, cycles, signal.time_axis)
     try:
         loads = equivalent_load(signal.values, slopes, cycles)
@@ -74,14 +74,12 @@ def _loads(
         }
 
 
-def _check_time_unit(file: str, signal: Signal, duration_s: float) -> None:
-    """Loads are sampled at 1 Hz or more. With no unit stated, whole steps of 2 or more are as likely to be ms."""
+def _doubt_time_unit(file: str, signal: Signal, duration_s: float) -> None:
+    """Loads are sampled at 1 Hz or more. With no unit stated, steps of 2 or more are as likely to be ms."""
     step = duration_s / len(signal.values)
     if signal.time_axis.endswith(NO_UNIT) and step >= 2:
-        raise InputError(
-            f"{file}: its time states no unit, and steps by {step:g}, which can be seconds or milliseconds. "
-            "Give --time-format, or --n-eq."
-        )
+        doubt = f"its time states no unit, and steps by {step:g}. That is taken as seconds, but can be milliseconds"
+        log.warning("%s: %s. Give --time-format, or --n-eq.", file, doubt)
 
 
 def _doubt(signal: Signal, m: float) -> str:

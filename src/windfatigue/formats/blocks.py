@@ -17,7 +17,7 @@ from .files import TURBINE
 from .numbers import BadCell, is_text, to_numbers, to_text, without_codes
 from .opening import open_sheets
 from .sheet import Layout, Sheet
-from .time_axis import choose_time, unit_of_time
+from .time_axis import TWO_READINGS, choose_time, unit_of_time
 
 ABSENT = "column absent"  # the reason of the note about a column that a file lacks
 
@@ -110,7 +110,9 @@ def _read_sheet(
     time_at = _key_column(sheet, layout.time, sheet.time)
     date_at = _key_column(sheet, layout.date)
     if time_at is None and layout.finds_time and (found := choose_time(sheet)):
-        time_at, date_at = found
+        time_at, date_at, doubt = found
+        if doubt:
+            notes.append(Note("time", TWO_READINGS, "the likelier is taken", 1, f"{path}: {doubt}", doubt=True))
     turbine_at = _key_column(sheet, layout.turbine_column)
     stamp_at = [at for at in (date_at, time_at) if at is not None]
     # Rows with no time pair up by their place, so only a row that is empty in every column may be dropped.

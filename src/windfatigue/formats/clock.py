@@ -13,7 +13,7 @@ from ..errors import Note
 from .dates import DAY, NO_TIME, NUMBER, SECOND, holds_dates, parse_dates, settle_day_first, times_of_day
 from .numbers import BadCell, is_text, to_numbers, to_text
 from .sheet import Layout
-from .time_axis import COMPACT, FORMATS, Count, choose_count
+from .time_axis import COMPACT, FORMATS, TWO_READINGS, Count, choose_count
 
 NO_UNIT = "no stated unit, taken as seconds"
 
@@ -57,9 +57,12 @@ class Clock:
         return np.where(zoned, times, self._to_utc(np.where(zoned, NO_TIME, times), turbines))
 
     def notes(self) -> list[Note]:
-        """An epoch that was not stated, and a repeated hour that the file holds only once, so could be either."""
+        """What had to be assumed: a count, an epoch, or which pass of a repeated hour the file holds."""
         notes = []
-        if self._count and self._count.at_1970 and not (self._layout.time_format or "since" in self._unit):
+        if self._count and self._count.doubt:
+            action = f"taken as {self._count.words}"
+            notes.append(Note("time", TWO_READINGS, action, 1, self._count.doubt, doubt=True))
+        elif self._count and self._count.at_1970 and not (self._layout.time_format or "since" in self._unit):
             notes.append(Note("time", "plain numbers", f"taken as {self.words}; set `time_format` if they are not"))
         if once := [latest for latest, again in self._repeated_hours.values() if not again]:
             reason = "hour that the clock repeats, found once"

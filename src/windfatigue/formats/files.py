@@ -33,6 +33,27 @@ def is_url(path: str) -> bool:
     return "://" in path
 
 
+def in_zip(path: str) -> tuple[str, str]:
+    """A path or a pattern as its zip file and the name in that, which is empty if it is in none.
+
+    ``!/`` parts the two, unless it ends the name of a folder.
+    """
+    for mark in re.finditer(_IN_ZIP, path):
+        before = path[: mark.start()]
+        if is_url(path):
+            is_archive = suffix(before) == ".zip" or remote.exists(before)
+        else:
+            is_archive = not glob.glob(_as_glob(before + _IN_ZIP), recursive=True)  # noqa: PTH207
+        if is_archive:
+            return before, path[mark.end() :]
+    return path, ""
+
+
+def _as_glob(pattern: str) -> str:
+    """On a disk and in a zip file, brackets are part of a name."""
+    return pattern.replace(TURBINE, "*").replace("[", "[[]")
+
+
 def check_unpacked(size_bytes: int) -> None:
     if size_bytes > MOST_UNPACKED_BYTES:
         raise InputError(
@@ -42,7 +63,7 @@ def check_unpacked(size_bytes: int) -> None:
 
 def is_plain_file(path: str) -> bool:
     """Whether it lies on this machine, and is not packed."""
-    if is_url(path) or _IN_ZIP in path:
+    if is_url(path) or in_zip(path)[1]:
         return False
     with Path(path).open("rb") as stream:
         return stream.read(len(_GZIP_MARK)) != _GZIP_MARK
@@ -50,9 +71,9 @@ def is_plain_file(path: str) -> bool:
 
 def open_binary(path: str) -> IO[bytes]:
     """Open for reading; a gzip file is unpacked as it is read."""
-    archive, _, member = path.partition(_IN_ZIP)
+    archive, member = in_zip(path)
     stream: IO[bytes]
-    if member and not Path(path).is_file():
+    if member:
         stream = _open_zip(archive).open(member)
     else:
         stream = remote.open_url(path) if is_url(path) else Path(path).open("rb")  # noqa: SIM115
@@ -94,7 +115,7 @@ def zip_members(path: str) -> list[str]:
 
 def _name(path: str) -> str:
     """The path without a URL's query."""
-    return path.partition(_IN_ZIP)[2] or remote.split_query(path)[0]
+    return in_zip(path)[1] or remote.split_query(path)[0]
 
 
 def suffix(path: str) -> str:
@@ -104,7 +125,7 @@ def suffix(path: str) -> str:
 
 def _with_suffix(path: str, extension: str) -> list[str]:
     """The same name with another extension, in either case."""
-    plain, query = (path, "") if _IN_ZIP in path else remote.split_query(path)
+    plain, query = (path, "") if in_zip(path)[1] else remote.split_query(path)
     stem = plain[: plain.rindex(".")]
     return list(dict.fromkeys(stem + own + query for own in (extension, extension.upper())))
 
@@ -118,8 +139,9 @@ def sibling(path: str, extension: str) -> str:
 
 
 def exists(path: str) -> bool:
-    if _IN_ZIP in path and not Path(path).is_file():
-        return path in zip_members(path.partition(_IN_ZIP)[0])
+    archive, member = in_zip(path)
+    if member:
+        return path in zip_members(archive)
     return remote.exists(path) if is_url(path) else Path(path).is_file()
 
 
@@ -128,14 +150,13 @@ def find_files(pattern: str, base: str) -> list[Found]:
     if not is_url(pattern):
         pattern = Path(pattern.replace("\\", "/")).expanduser().as_posix()
     folder = "" if is_url(pattern) or Path(pattern).is_absolute() else base.rstrip("/") + "/"
-    outer, _, inner = pattern.partition(_IN_ZIP)
     try:
-        paths = _matching(folder, outer)
+        outer, inner = in_zip(folder + pattern)
+        paths = _matching(folder, outer.removeprefix(folder))
         stamps = {path: stamp for path in paths if (stamp := _stamp(path))}
         if inner:
-            wild = inner.replace(TURBINE, "*").replace("[", "[[]")
             members = ((member, stamp) for path, stamp in stamps.items() for member in zip_members(path))
-            stamps = {member: stamp for member, stamp in members if fnmatchcase(_name(member), wild)}
+            stamps = {member: stamp for member, stamp in members if fnmatchcase(_name(member), _as_glob(inner))}
     except (OSError, zipfile.BadZipFile) as error:
         raise InputError(f"{folder + pattern} cannot be listed: {error}.") from error
     paths = sorted(path for path in stamps if not Path(path).name.startswith("~$"))  # Excel's lock files
@@ -148,10 +169,10 @@ def _matching(folder: str, pattern: str) -> list[str]:
     whole = folder + pattern
     if is_url(whole):
         wild = whole.replace(TURBINE, "*")
-        return remote.matching(wild) if re.search(r"[*?]", remote.split_query(wild)[0]) else [whole]
+        return remote.matching(wild) if remote.is_pattern(wild) else [whole]
     if TURBINE not in pattern and Path(whole).is_file():
         return [whole]
-    wild = glob.escape(folder) + pattern.replace(TURBINE, "*").replace("[", "[[]")
+    wild = glob.escape(folder) + _as_glob(pattern)
     return [Path(path).as_posix() for path in glob.glob(wild, recursive=True) if exists(path)]  # noqa: PTH207
 
 
@@ -163,7 +184,8 @@ def _turbine_in(path: str, pattern: str) -> str | None:
         pattern = unquote(remote.split_query(pattern)[0])
     tail = pattern[pattern.rfind("/", 0, pattern.index(TURBINE)) + 1 :]
     parts = {TURBINE: "([^/]+?)", "**/": "(?:.*/)?", "*": "[^/]*", "?": "[^/]"}
-    pieces = re.split(r"(\{turbine\}|\*\*/|\*|\?)", tail)
+    parts |= {one_of: f"(?:{re.escape(one_of)}|[^/])" for one_of in re.findall(remote.ONE_OF, tail)}
+    pieces = re.split(f"({'|'.join(map(re.escape, parts))})", tail)
     match = re.search("/" + "".join(parts.get(p, re.escape(p)) for p in pieces) + "$", path, re.IGNORECASE)
     if not match:
         raise InputError(f"{path}: {TURBINE} in {pattern} names no turbine here.")
@@ -176,7 +198,7 @@ def companions(path: str) -> list[str]:
     if extension == ".$pj":
         stem = path[: path.rfind(".")]
         folder, _, name = stem.rpartition("/")
-        found = find_files(f"{stem}.%*", ".") if _IN_ZIP in path else find_files(f"{name}.%*", folder or ".")
+        found = find_files(f"{stem}.%*", ".") if in_zip(path)[1] else find_files(f"{name}.%*", folder or ".")
         return [own.path.removeprefix("./") for own in found]
     if extension in (".sel", ".dat"):
         other = ".dat" if extension == ".sel" else ".sel"

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, Note
 from . import bladed, delimited, excel, hawc2, hdf5, imc, labview, matlab, openfast, parquet, tdms
-from .files import companions, open_binary, suffix, zip_members
+from .files import companions, in_zip, open_binary, suffix, zip_members
 from .sheet import Layout, Sheet
 from .text import wide_encoding
 
@@ -76,9 +76,9 @@ def _zip_opener(members: list[str]) -> _Opener:
 
 def _open_zip(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
     """The sheets of every data file in it."""
-    if "!/" in path:
+    if in_zip(path)[1]:
         raise InputError("it is a zip file inside another. Unpack the outer one.")
-    members = [member for member in zip_members(path) if not _NO_DATA.fullmatch(member.partition("!/")[2])]
+    members = [member for member in zip_members(path) if not _NO_DATA.fullmatch(member.removeprefix(f"{path}!/"))]
     sheets = []
     read_along: set[str] = set()
     for member in sorted(members, key=lambda member: (suffix(member) != ".$pj", member)):

@@ -15,6 +15,7 @@ import fsspec
 
 from . import web
 
+ONE_OF = r"\[[^\]:/{*]+\]"  # as [12] in a pattern. With a colon it is a host's address
 _ABSENT = (404, 410)
 _CHANGE_KEYS = {"etag", "mtime", "lastmodified", "last_modified", "updated", "created", "md5hash", "modify", "sha"}
 _MOST_DEPTH = 10
@@ -112,6 +113,12 @@ def exists(url: str) -> bool:
     return True
 
 
+def is_pattern(url: str) -> bool:
+    """Brackets are a wildcard unless a file has that very name."""
+    plain = split_query(url)[0]
+    return bool(re.search(r"[*?]", plain) or (re.search(ONE_OF, plain) and not exists(url)))
+
+
 def matching(pattern: str) -> list[str]:
     """The URLs that a pattern with wildcards stands for."""
     if not is_http(pattern):
@@ -122,6 +129,8 @@ def matching(pattern: str) -> list[str]:
         return [system.unstrip_protocol(path) for path, details in found.items() if details["type"] != "directory"]
     plain, query = split_query(pattern)
     folder = re.sub(r"[^/]*[*?].*", "", plain)
+    if re.search(ONE_OF, folder) and not exists(folder + query):
+        folder = re.sub(f"[^/]*{ONE_OF}.*", "", folder)
     return [url + query for url in _linked(folder, plain.removeprefix(folder).split("/"), query, _MOST_DEPTH)]
 
 
@@ -140,5 +149,6 @@ def _linked(folder: str, parts: list[str], query: str, depth: int) -> Iterator[s
         if parts[0] == "**" and is_folder and depth:
             yield from _linked(url, parts, query, depth - 1)
         rest = parts[1:] if parts[0] == "**" and parts[1:] else parts
-        if fnmatchcase(name.rstrip("/"), rest[0].replace("[", "[[]")) and is_folder == bool(rest[1:]):
+        fits = any(fnmatchcase(name.rstrip("/"), wild) for wild in (rest[0], rest[0].replace("[", "[[]")))
+        if fits and is_folder == bool(rest[1:]):
             yield from _linked(url, rest[1:], query, depth) if is_folder else [url]

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..errors import InputError
 from ..signals.units import conversion, quantity, time_unit_in_name
 from .dates import holds_dates
 from .numbers import BadCell, to_numbers, to_text
 from .sheet import Sheet
 from .text import letters
 
+TWO_READINGS = "it can be read in two ways"  # the reason of the note about a doubt
 SAMPLE_ROWS = 5000
 _DAY_S = 86400.0
 _MOST_UNNAMED = 8  # the first columns, which may hold dates under any name
@@ -24,7 +24,7 @@ _PLAIN_NAME = re.compile(
 )
 _LIKELY_NAME = re.compile(
     r"(?!.*(update|validate|(run|up|down|life|on|off)time)).*(time|date|zeit|stamp|dttm).*|"
-    r"t|ts|tout|tid|temps|tiempo|sec|secs|seconds|elapsed|epoch"
+    r"(utc|local|pc)?t(s|sec|utc|local)?|tout|tid|temps|tiempo|sec|secs|seconds|elapsed|epoch"
 )
 _DAY_NAME = re.compile(r"date|datum|day|tag|doy")
 _NO_UNIT = re.compile(r"|-|ts|utc.*|gmt.*|local.*|unix|epoch|posix|date.*|time.*|.*(yy|hh).*", re.IGNORECASE)
@@ -37,6 +37,7 @@ class Count(NamedTuple):
     unit_s: float
     at_1970: float = 0.0  # in that unit
     is_local: bool = False  # on the logger's clock, not in UTC
+    doubt: str = ""  # another believable reading, and how to choose it
 
 
 FORMATS = {
@@ -63,11 +64,13 @@ _YEARS = (1979.5, 2055)  # in which a record can lie; seconds since 1904 read as
 _USUAL_LEADS = np.array([1, 1.2, 1.25, 1.5, 1.6, 2, 2.5, 3, 3.2, 4, 5, 6, 6.25, 6.4, 8, 10])  # of rates, in Hz
 _USUAL_STEPS_S = np.array([2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 10_800, 21_600])
 _FASTEST_HZ = 60_000
+_TIME_SETTING = "--time, or `time` in a config"
 
 
 class TimeColumn(NamedTuple):
     time: int
     date: int | None = None  # where the day has a column of its own
+    doubt: str = ""  # another believable choice, and how to make it
 
 
 def unit_of_time(sheet: Sheet, position: int) -> str:
@@ -87,7 +90,7 @@ def name_rank(name: str) -> int:
 def choose_time(sheet: Sheet) -> TimeColumn | None:
     """The format's own time column, else the one that its name, unit and values make likeliest; None if none is.
 
-    It is an error if two are as likely, and disagree on the record's length.
+    Where another choice is believable too, `doubt` names it.
     """
     if sheet.time is not None:
         return TimeColumn(sheet.time)
@@ -114,9 +117,12 @@ def choose_time(sheet: Sheet) -> TimeColumn | None:
         return TimeColumn(chosen, next((day for day in (*days, *dated) if day != chosen), None))
     if kinds[chosen]:
         return TimeColumn(chosen)
-    _check_agreement(sheet, {position: sample[position] for position in likeliest if not kinds[position]})
-    is_of_day = unit_of_time(sheet, chosen) in ("", "s") and _finite(sample[chosen], sheet.decimal).max() <= _DAY_S
-    return TimeColumn(chosen, next((day for day in days if is_of_day and kinds[day] == "date"), None))
+    numbers = {position: _finite(sample[position], sheet.decimal) for position in likeliest if not kinds[position]}
+    chosen, doubt = _first_of(sheet, numbers)
+    if _may_be_temperature(names[chosen], unit_of_time(sheet, chosen), numbers[chosen]):
+        doubt = f"{names[chosen]!r} is taken as time, but can be a temperature. Choose with {_TIME_SETTING}"
+    is_of_day = unit_of_time(sheet, chosen) in ("", "s") and numbers[chosen].max() <= _DAY_S
+    return TimeColumn(chosen, next((day for day in days if is_of_day and kinds[day] == "date"), None), doubt)
 
 
 def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, sheet: Sheet) -> int:
@@ -131,13 +137,24 @@ def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, shee
     rises = len(steps) > 0 and (steps >= 0).mean() > 0.9 and (steps > 0).any()
     if rank == 2:
         return 5 if rises else 4
-    if not rises or (np.abs(steps[steps > 0] / np.median(steps[steps > 0]) - 1) < 0.2).mean() < 0.7:
+    if not rises:
         return 0
+    if (np.abs(steps[steps > 0] / np.median(steps[steps > 0]) - 1) < 0.2).mean() < 0.7:  # uneven steps
+        return int(rank > 0 and (steps > 0).all())
     if not rank:
         return int(_is_scada_time(values))
-    if name.strip() in ("T", "Ts") and not unit:  # a thermometer, unless it counts from 0 or from an epoch
-        return 2 if 0 <= values[0] <= 1.5 * steps.max() or _is_scada_time(values) else 0
+    if _may_be_temperature(name, unit, values):
+        return int((steps > 0).mean() > 0.9)  # a thermometer's reading repeats
+    if letters(time_unit_in_name(name)[0]) == "t" and (steps > 0).all():
+        return 5
     return 3 if unit else 2
+
+
+def _may_be_temperature(name: str, unit: str, values: np.ndarray) -> bool:
+    """A bare ``T`` can be a thermometer, unless it counts from 0 or from an epoch."""
+    if unit or name.strip() not in ("T", "Ts"):
+        return False
+    return not (0 <= values[0] <= 1.5 * np.abs(np.diff(values)).max() or _is_scada_time(values))
 
 
 def _is_scada_time(values: np.ndarray) -> bool:
@@ -160,16 +177,25 @@ def _finite(column: pa.Array, decimal: str) -> np.ndarray:
     return values[np.isfinite(values)]
 
 
-def _check_agreement(sheet: Sheet, columns: dict[int, pa.Array]) -> None:
-    if len(columns) < 2:
-        return
-    spans = {}
-    for position, column in columns.items():
-        values = _finite(column, sheet.decimal)
-        spans[sheet.names[position]] = np.ptp(values) * choose_count(values, unit_of_time(sheet, position)).unit_s
-    if max(spans.values()) > 1.01 * min(spans.values()):
-        both = " and ".join(f"{name!r} ({span:.4g} s)" for name, span in spans.items())
-        raise InputError(f"{both} can each be its time. Choose with --time, or `time` in a config.")
+def _first_of(sheet: Sheet, columns: dict[int, np.ndarray]) -> tuple[int, str]:
+    """Of equally likely columns the first, unless it only numbers the rows; and a doubt if their durations differ."""
+    spans_s = {at: np.ptp(values) * _unit_s(values, unit_of_time(sheet, at)) for at, values in columns.items()}
+    chosen = next(iter(columns))
+    shortest = min(spans_s, key=spans_s.__getitem__)
+    if max(spans_s.values()) <= 1.01 * spans_s[shortest]:
+        return chosen, ""
+    if (np.diff(columns[chosen]) == 1).all() and not unit_of_time(sheet, chosen):
+        chosen = shortest
+    every = " and ".join(f"{sheet.names[at]!r} ({span:.4g} s)" for at, span in spans_s.items())
+    return chosen, f"{every} can each be its time, and {sheet.names[chosen]!r} is taken. Choose with {_TIME_SETTING}"
+
+
+def _unit_s(values: np.ndarray, unit: str) -> float:
+    """For comparing columns. One whose count is not understood is refused only if it is chosen."""
+    try:
+        return choose_count(values, unit).unit_s
+    except BadCell:
+        return 1.0
 
 
 def choose_count(values: np.ndarray, unit: str, time_format: str | None = None) -> Count:
@@ -193,7 +219,7 @@ def choose_count(values: np.ndarray, unit: str, time_format: str | None = None) 
         return _seconds_or_days(known, as_days)
     step = float(np.median(np.diff(known))) if len(known) > 1 else 1.0
     if step < 1 / _FASTEST_HZ and _is_usual_step(step * _DAY_S, 1e-3):
-        raise _two_readings(known, step, FORMATS["days"])
+        raise BadCell(0, _two_readings(known, step, FORMATS["days"]))
     return FORMATS["seconds"]
 
 
@@ -229,7 +255,10 @@ def _calendar_among(counts: Sequence[Count], known: np.ndarray) -> Count | None:
 
 
 def _seconds_or_days(known: np.ndarray, as_days: Count) -> Count:
-    """By which reading gives a step that loggers use: 0.0333 s is 30 Hz, where 0.00694 days is ten minutes."""
+    """By which reading gives a step that loggers use: 0.0333 s is 30 Hz, where 0.00694 days is ten minutes.
+
+    Where that does not settle it, a round step such as 0.25 or 1/64 means seconds, and the other reading is named.
+    """
     if len(known) < 2:
         return as_days
     steps = np.diff(known)
@@ -238,19 +267,22 @@ def _seconds_or_days(known: np.ndarray, as_days: Count) -> Count:
     tolerance = max(1e-3, np.ptp(usual) / step / min(len(usual), 50))
     in_seconds = _is_usual_step(step, tolerance)
     in_days = _is_usual_step(step * _DAY_S, tolerance)
-    if in_seconds != in_days:
+    if in_seconds != in_days and np.ptp(usual) < 0.5 * step:
         return FORMATS["seconds"] if in_seconds else as_days
     if not in_days and step > 0.005 and np.ptp(known) > 1 and np.ptp(usual) < 0.2 * step:
         return FORMATS["seconds"]  # evenly spaced at an odd rate, where no SCADA has so odd a step
-    raise _two_readings(known, step, as_days)
+    is_round = any(abs(x - round(x)) < 1e-5 * x for x in (step * 1e4, 2 ** np.ceil(-np.log2(step)) * step))
+    minutes = step * 1440
+    is_excel = as_days == FORMATS["excel"] and (minutes < 1 or abs(minutes - round(minutes)) < 0.02 * minutes)
+    likelier = as_days if (in_days or is_excel) and not is_round else FORMATS["seconds"]
+    return likelier._replace(doubt=_two_readings(known, step, as_days))
 
 
-def _two_readings(known: np.ndarray, step: float, as_days: Count) -> BadCell:
+def _two_readings(known: np.ndarray, step: float, as_days: Count) -> str:
     name = next(name for name, count in FORMATS.items() if count == as_days)
-    return BadCell(
-        0,
+    return (
         f"{known[0]:.10g} can be seconds, {step:.4g} s apart, or {as_days.words}, {step * _DAY_S:.4g} s apart. "
-        f"Set --time-format, or `time_format`, to seconds or {name}",
+        f"Set --time-format, or `time_format`, to seconds or {name}"
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..errors import InputError
+from ..errors import InputError, log
 from ..formats import names
 from ..formats.blocks import naming, read_blocks
 from ..formats.columns import unit_of
@@ -45,6 +45,8 @@ class Survey:
         columns = [_column(sheet, position) for position in positions]
         cells = {name: own[: _MOST_CELLS // len(columns)] for name, own in zip(columns, chunk, strict=True)}
         time = columns[found.time] if found else None
+        if found and found.doubt:
+            log.warning("%s: %s.", path, found.doubt)
         date = columns[found.date] if found and found.date is not None else None
         return cls(path, sheet, cells, time, date)
 
