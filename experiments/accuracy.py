@@ -22,7 +22,7 @@ from windfatigue.surrogate.trees import default_lightgbm
 Split = tuple[pd.DataFrame, pd.DataFrame]  # labels to train on, and labels to judge by
 
 
-class Judged(NamedTuple):
+class TurbineHealth(NamedTuple):
     windows: pd.DataFrame  # channel, true, predicted, lo, hi, baseline
     periods: pd.DataFrame  # channel, error, held
 
@@ -31,7 +31,7 @@ def period_load(loads: pd.Series, m: float) -> float:
     return float((loads**m).mean() ** (1 / m))
 
 
-def judge(farm: Farm, fitted: pd.DataFrame, held: pd.DataFrame, **sections: Any) -> Judged:
+def judge(farm: Farm, fitted: pd.DataFrame, held: pd.DataFrame, **sections: Any) -> TurbineHealth:
     model = wf.fit(farm.features, fitted, farm.channels, farm.turbine, **sections)
     train = farm.features.merge(fitted, on=["turbine", "time"])
     test = farm.features.merge(held, on=["turbine", "time"])
@@ -49,7 +49,7 @@ def judge(farm: Farm, fitted: pd.DataFrame, held: pd.DataFrame, **sections: Any)
         true = period_load(test[label], channel["m"])
         life = lives.loc[name]
         periods.append((name, life.del_1hz / true - 1, life.del_1hz_lo <= true <= life.del_1hz_hi))
-    return Judged(pd.concat(windows), pd.DataFrame(periods, columns=["channel", "error", "held"]))
+    return TurbineHealth(pd.concat(windows), pd.DataFrame(periods, columns=["channel", "error", "held"]))
 
 
 def summary(title: str, farm: Farm, splits: list[Split], **sections: Any) -> list[object]:

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from windfatigue.signals.filters import downsample
-from windfatigue.signals.quality import USABLE, check_windows
+from windfatigue.loads.filters import downsample
+from windfatigue.loads.quality import USABLE, check_windows
 
 DEMO = Path(__file__).parents[1] / "src" / "windfatigue" / "demo"
 SAMPLES = 6000

@@ -14,7 +14,7 @@ import pandas as pd
 
 from experiments.common import print_table
 from windfatigue import equivalent_load
-from windfatigue.signals.quality import USABLE, check_windows
+from windfatigue.loads.quality import USABLE, check_windows
 
 COLUMNS = {
     "flap": "RootFlap",

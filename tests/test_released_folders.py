@@ -86,8 +86,6 @@ def test_its_tables_and_its_model_go_into_the_library(farm):
     given = (table(out, "features"), load_model(out / "model"), table(out, "labels"))
     assert given[1].peak_power_kw == 5000
     assert len(assess_health(*given).windows) == len(table(out, "monitor"))
-    counted = [
-        lives.query("method == 'measured'").set_index("turbine").del_1hz.sort_index()
-        for lives in (assess_life(*given), table(out, "lifetime"))
-    ]
-    pd.testing.assert_series_equal(*counted, rtol=1e-9)
+    assert set(assess_life(*given).query("method == 'surrogate'").turbine) == {"T01", "T03"}
+    counted = assess_life(given[0], labels=given[2], channels={"flap": {"unit": "kNm", "m": 10}})
+    assert counted.del_1hz.item() == pytest.approx((given[2].del_flap ** 10).mean() ** 0.1, rel=1e-9)

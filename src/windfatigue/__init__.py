@@ -14,30 +14,24 @@ _HOMES = {
     "InputError": "errors",
     "RainflowCounter": "fatigue.counting",
     "SNCurve": "fatigue.sn_curves",
-    "add_wakes": "analysis.library",
-    "assess_health": "analysis.library",
-    "assess_life": "analysis.library",
+    "add_wakes": "library",
+    "assess_health": "library",
+    "assess_life": "library",
     "correct_mean_stress": "fatigue.mean_stress",
     "count_cycles": "fatigue.counting",
     "equivalent_load": "fatigue.counting",
-    "fit": "analysis.library",
-    "load_model": "analysis.model",
+    "fit": "library",
+    "load_model": "model",
     "miner_damage": "fatigue.sn_curves",
     "read_signal": "formats.signal",
     "run": "pipeline.results",
-    "scada_features": "analysis.library",
+    "scada_features": "library",
     "sn_curve": "fatigue.sn_curves",
     "spectral_equivalent_load": "fatigue.spectral",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
-    from .analysis.library import add_wakes as add_wakes
-    from .analysis.library import assess_health as assess_health
-    from .analysis.library import assess_life as assess_life
-    from .analysis.library import fit as fit
-    from .analysis.library import scada_features as scada_features
-    from .analysis.model import load_model as load_model
     from .errors import InputError as InputError
     from .fatigue.counting import Cycles as Cycles
     from .fatigue.counting import RainflowCounter as RainflowCounter
@@ -49,6 +43,12 @@ if TYPE_CHECKING:
     from .fatigue.sn_curves import sn_curve as sn_curve
     from .fatigue.spectral import spectral_equivalent_load as spectral_equivalent_load
     from .formats.signal import read_signal as read_signal
+    from .library import add_wakes as add_wakes
+    from .library import assess_health as assess_health
+    from .library import assess_life as assess_life
+    from .library import fit as fit
+    from .library import scada_features as scada_features
+    from .model import load_model as load_model
     from .pipeline.results import run as run
 
 

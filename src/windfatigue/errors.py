@@ -63,3 +63,8 @@ def import_extra(module: str, extra: str) -> ModuleType:
         raise InputError(
             f'{module} is not installed. In the windfatigue checkout, run: pip install ".[{extra}]"'
         ) from error
+
+
+def one_line(error: BaseException) -> str:
+    """Another library's message, cut to fit in one of ours."""
+    return " ".join(str(error).split())[:300]

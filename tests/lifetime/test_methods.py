@@ -7,10 +7,10 @@ from scipy.integrate import quad
 import windfatigue as wf
 from experiments import made_up
 from windfatigue import SNCurve, count_cycles
+from windfatigue.fatigue.damage import Measure, long_cycle_damage, max_min_damage
 from windfatigue.fatigue.windows import count_windows
 from windfatigue.lifetime import stiffness
 from windfatigue.lifetime.acceleration import fit_curves
-from windfatigue.lifetime.damage import Measure, long_cycle_damage, max_min_damage
 from windfatigue.lifetime.direction import BEARINGS_DEG, load_by_bearing
 
 LAW = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93)

@@ -5,7 +5,7 @@ import windfatigue as wf
 from experiments import made_up
 from windfatigue.lifetime.generic import GenericTurbine, response
 from windfatigue.lifetime.stops import Replay, Rule, stopped_by
-from windfatigue.scada.catalogue import Ratings
+from windfatigue.turbine import Ratings
 
 FEATURES = made_up.scada(made_up.wind(120), stopped=np.arange(120 * 144) % 1000 < 10)
 LABELS = made_up.labels(FEATURES)

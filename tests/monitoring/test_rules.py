@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from sklearn.svm import OneClassSVM
 
-from windfatigue.monitoring import known, rules, soderberg
+from windfatigue.monitoring import labelled_periods, rules, soderberg
 from windfatigue.monitoring.events import find_events
 from windfatigue.monitoring.findings import Finding, Subject
 from windfatigue.monitoring.novelty import fit_detector
@@ -152,8 +152,10 @@ def test_a_fault_that_comes_and_goes_is_one_event_until_it_has_stayed_away():
 
 
 def test_an_alert_that_never_clears_catches_one_fault_and_is_false():
-    periods = [known.Period(*pd.to_datetime(TIME[[row, row + 20]], utc=True), True, "") for row in (10, 1000)]
+    periods = [
+        labelled_periods.Period(*pd.to_datetime(TIME[[row, row + 20]], utc=True), True, "") for row in (10, 1000)
+    ]
     events = find_events([[Raised(12, 3000, FINDING)]], TIME, 600)
-    score = known.score_turbine("A", events, periods, TIME, np.ones(3000, dtype=bool), 600)
+    score = labelled_periods.score_turbine("A", events, periods, TIME, np.ones(3000, dtype=bool), 600)
     assert [fault.delay_minutes for fault in score.faults] == [30, None] and score.false_events == 1
     assert score.false_events_per_turbine_year_upper_95 == pytest.approx(4.744 / (2960 / 52_596), rel=1e-3)

@@ -7,9 +7,9 @@ import pytest
 import windfatigue as wf
 from experiments import made_up
 from windfatigue.lifetime import generic
-from windfatigue.scada.catalogue import Ratings
 from windfatigue.site import climate, long_term
 from windfatigue.site.layout import to_metres
+from windfatigue.turbine import Ratings
 
 TURBINE = made_up.RATINGS | {"rotor_diameter_m": 100}
 ROW = {"A": (0, 0), "B": (400, 0), "C": (800, 0)}

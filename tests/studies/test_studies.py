@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from tests.helpers import load_rows, table, write_config
 from windfatigue import equivalent_load
-from windfatigue.lifetime.damage import Measure
+from windfatigue.fatigue.damage import Measure
 from windfatigue.studies.counting import CountingStudy
 from windfatigue.studies.filters import FilterStudy
 from windfatigue.studies.sampling import SamplingStudy

@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 
 from windfatigue import InputError
-from windfatigue.scada.catalogue import Ratings
 from windfatigue.surrogate import smooth
 from windfatigue.surrogate.alignment import best_shift
 from windfatigue.surrogate.channel import Definition
 from windfatigue.surrogate.metrics import Settings
 from windfatigue.surrogate.period import PeriodErrors, period_sd, shared_error
 from windfatigue.surrogate.training import train
+from windfatigue.turbine import StatedRatings
 
 MEASURED = ["wind_speed_mean", "wind_speed_std"]
 
@@ -29,7 +29,7 @@ def fit(rows, measured=MEASURED, **settings):
         rows,
         measured,
         [Definition("flap", "kNm", 10, 600)],
-        Ratings(),
+        StatedRatings(),
         600,
         Settings(**{"trials": 2, "folds": 3} | settings),
     )

@@ -13,22 +13,15 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from .. import __version__
-from ..analysis.posted import Row, score_rows
 from ..config.farm import Config
 from ..errors import InputError
 from ..pipeline.store.folder import Folder, read_json
+from ..tables.columns import TABLES
 from . import results
 from .guards import guard, problem
+from .score_rows import PostedRow, score_rows
 
 MOST_ROWS = 10_000
-_TABLES = {
-    "ranking": "Each turbine's damage over the fleet's median. Its `standing` says whether it can be told apart.",
-    "months": "Each month's DEL, by channel and method.",
-    "north": "What to add to each turbine's recorded direction to get the true one.",
-    "site": "Ambient and effective turbulence beside the class's.",
-    "scenarios": "Damage, energy and years gained under each scenario's stop rules.",
-    "capture": "Gauged windows by wind speed and turbulence, beside each cell's share of long-term damage.",
-}
 
 
 class Counting(BaseModel, extra="forbid"):
@@ -67,7 +60,7 @@ class Page(Rows):
 
 
 class Posted(BaseModel, extra="forbid"):
-    rows: list[Row] = Field(min_length=1, max_length=MOST_ROWS, description="One SCADA window in each.")
+    rows: list[PostedRow] = Field(min_length=1, max_length=MOST_ROWS, description="One SCADA window in each.")
 
 
 class Fault(BaseModel):
@@ -156,8 +149,9 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
 
         app.get(f"/{name}", name=name, description=description)(rows)
 
-    for name, meaning in _TABLES.items():
-        serve_table(name, meaning)
+    for name, table in TABLES.items():
+        if table.route:
+            serve_table(name, table.route)
 
     @app.get("/report", response_class=HTMLResponse)
     def report() -> HTMLResponse:

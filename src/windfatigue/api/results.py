@@ -8,20 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..analysis.model import Model
+from ..model import Model
 from ..pipeline.store.folder import Folder
 from ..pipeline.store.models import served_model
-
-_MADE_BY = {
-    "scores": "`windfatigue score`",
-    "labels": "`windfatigue label`",
-    **dict.fromkeys(("monitor", "events", "weather"), "`windfatigue monitor`"),
-    **dict.fromkeys(("lifetime", "ranking", "months"), "`windfatigue lifetime`"),
-    "north": "`windfatigue features` with a `layout`",
-    "site": "`windfatigue lifetime` with a `layout` or a `design_class`",
-    "scenarios": "`windfatigue lifetime` with `scenarios`",
-    "capture": "`windfatigue lifetime` with gauges",
-}
+from ..tables.columns import TABLES
 
 
 class Missing(LookupError):
@@ -54,7 +44,7 @@ def read(
                 stream, filters=None if turbine is None else pc.field("turbine") == turbine, use_threads=False
             )
     except FileNotFoundError as error:
-        raise Missing(f"There is no {name} table yet. Run {_MADE_BY[name]}.") from error
+        raise Missing(f"There is no {name} table yet. Run {TABLES[name].made_by}.") from error
     if turbine is not None and not len(table):
         known = turbines(folder, "features") | turbines(folder, "labels")
         if turbine not in known:

@@ -12,7 +12,7 @@ from ..fatigue.counting import equivalent_load
 from ..formats.clock import NO_UNIT
 from ..formats.files import find_files
 from ..formats.signal import Signal, read_signal
-from ..signals.quality import check_windows
+from ..loads.quality import check_windows
 from .text import print_table
 
 

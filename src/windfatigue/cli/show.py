@@ -2,24 +2,24 @@
 
 from typing import Any
 
-from ..analysis.health import TurbineStatus
-from ..analysis.life import LifeTables
-from ..analysis.tasks import Months
 from ..config.farm import Settings
 from ..lifetime.capture import most_missed
 from ..lifetime.order import governing
+from ..lifetime.step import LifeTables
 from ..monitoring.soderberg import CLASSES
+from ..monitoring.step import TurbineStatus
 from ..pipeline.flow import Flow
 from ..report import overview
-from ..report.overview import Row
 from ..report.pages import figure_text, years
+from ..tables.columns import Row
+from ..tables.tasks import Months
 from .text import print_table, printable
 
 _MOST_TURBINES = 20
 
 
 def _total(months: Months, key: str) -> int:
-    return sum(getattr(piece.summary, key) for piece in months.values())
+    return sum(getattr(result.summary, key) for result in months.values())
 
 
 def _table(flow: Flow, header: list[str], rows: list[list[Any]]) -> None:

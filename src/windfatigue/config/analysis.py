@@ -3,10 +3,8 @@
 import re
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ..site.climate import table_shares, weibull_shares
 from .section import Moment, Name, Names, Positive, Section, Share
 from .site import ClassSection
 from .sources import Source
@@ -73,17 +71,12 @@ class LongTermWind(Section):
     speeds_ms: list[Annotated[float, Field(ge=0)]] = []
     shares: list[Annotated[float, Field(ge=0)]] = []
 
-    def bin_shares(self) -> np.ndarray:
-        if self.weibull_scale_ms and self.weibull_shape and not (self.speeds_ms or self.shares):
-            return weibull_shares(self.weibull_scale_ms, self.weibull_shape)
-        whole = len(self.shares) == len(self.speeds_ms) == len(set(self.speeds_ms)) > 1 and any(self.shares)
-        if whole and not (self.weibull_scale_ms or self.weibull_shape):
-            return table_shares(self.speeds_ms, self.shares)
-        raise ValueError("give weibull_scale_ms and weibull_shape, or speeds_ms and as many shares")
-
     @model_validator(mode="after")
     def _complete(self) -> "LongTermWind":
-        self.bin_shares()
+        is_weibull = self.weibull_scale_ms and self.weibull_shape and not (self.speeds_ms or self.shares)
+        is_table = len(self.shares) == len(self.speeds_ms) == len(set(self.speeds_ms)) > 1 and any(self.shares)
+        if not (is_weibull or (is_table and not (self.weibull_scale_ms or self.weibull_shape))):
+            raise ValueError("give weibull_scale_ms and weibull_shape, or speeds_ms and as many shares")
         return self
 
 

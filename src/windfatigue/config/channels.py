@@ -5,12 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from ..fatigue import sn_curves
+from ..fatigue.damage import Measure
 from ..fatigue.mean_stress import Method
 from ..formats.names import load_role
-from ..signals.gauges import Bridge
-from ..signals.units import conversion, quantity
+from ..formats.units import conversion, quantity
 from .section import Name, Positive, Section, Share
 
+Bridge = Literal["quarter", "half", "half_poisson", "full", "full_poisson", "full_poisson_axial"]
 Role = Literal["blade_flap", "blade_edge", "blade_torsion", "tower_fa", "tower_ss", "other"]
 
 
@@ -148,6 +149,14 @@ class Channel(Section):
         """E, or for a shear gauge ``G = E / (2·(1 + ν))``; NaN if it is not given."""
         young = 1e3 * (self.gauge.youngs_modulus_gpa or float("nan"))
         return young / (2 * (1 + self.gauge.poisson)) if self.gauge.shear else young
+
+    def measure(self, window_s: float) -> Measure:
+        mpa_per_unit = self.mpa_per_unit or 1.0
+        curve = self.sn_curve.build() if self.sn_curve else None
+        correction = None
+        if self.mean_stress and self.strength_mpa:
+            correction = (self.mean_stress, self.strength_mpa / mpa_per_unit)
+        return Measure(self.m, self.n_eq or window_s, curve, mpa_per_unit, correction)
 
     def design_load_1hz(self, design_life_s: float) -> float | None:
         """The design's 1 Hz DEL: as given, or ``design_del·(design_n_ref / design life in s)^(1/m)``."""

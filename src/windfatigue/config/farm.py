@@ -6,7 +6,8 @@ from typing import Annotated
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import nearest
-from ..scada.catalogue import Ratings
+from ..fatigue.damage import Measure
+from ..turbine import StatedRatings, Turbine
 from .analysis import Lifetime, Monitoring, Studies, Training
 from .channels import Channel
 from .scenarios import Scenario
@@ -17,17 +18,16 @@ from .sources import Scada, Simulations, Source, WindowSource
 FORMAT_VERSION = 1
 
 
-class Turbine(Section):
+class TurbineSection(Section):
     rated_power_kw: Annotated[float, Field(gt=0, le=50_000)] | None = None
     cut_in_ms: Positive | None = None
     rated_wind_ms: Positive | None = None
     cut_out_ms: Positive | None = None
-    # Not in the `repr`, which is part of a model's training key: the wakes that it leads to are in that already.
-    rotor_diameter_m: Annotated[float | None, Field(ge=1, le=400, repr=False)] = None
+    rotor_diameter_m: Annotated[float, Field(ge=1, le=400)] | None = None
 
     @property
-    def ratings(self) -> Ratings:
-        return Ratings(self.rated_power_kw, self.cut_in_ms, self.rated_wind_ms, self.cut_out_ms)
+    def stated(self) -> StatedRatings:
+        return StatedRatings(self.rated_power_kw, self.cut_in_ms, self.rated_wind_ms, self.cut_out_ms)
 
 
 class Settings(Section):
@@ -36,7 +36,7 @@ class Settings(Section):
     name: str = ""
     simulated: bool = False
     window_s: Annotated[float, Field(ge=1, le=86_400)] = 600.0
-    turbine: Turbine = Turbine()
+    turbine: TurbineSection = TurbineSection()
     layout: LayoutSource | None = None
     site: Site = Site()
     simulations: Simulations | None = None
@@ -60,12 +60,22 @@ class Settings(Section):
     def roles(self) -> dict[str, str | None]:
         return {name: channel.role_as(name) for name, channel in self.channels.items()}
 
-    def for_lives(self) -> "Settings":
-        """Only what a life depends on, so that no other key makes it be worked out again."""
-        kept = {key: getattr(self, key) for key in Settings.model_fields if key not in ("name", "studies")}
-        kept["monitoring"] = Monitoring(periods=self.monitoring.periods)
-        kept["training"] = Training(seed=self.training.seed)
-        return Settings.model_construct(**kept)
+    @property
+    def measures(self) -> dict[str, Measure]:
+        return {name: channel.measure(self.window_s) for name, channel in self.channels.items()}
+
+    def turbine_named(self, name: str, seen_power_kw: float | None = None) -> Turbine:
+        """The one place where a turbine gets its values. `seen_power_kw` is the rated power that its SCADA suggests."""
+        lifetime = self.lifetime
+        return Turbine(
+            name=name,
+            ratings=self.turbine.stated.resolved(seen_power_kw),
+            design_class=lifetime.design_class.design if lifetime.design_class else None,
+            design_life_years=lifetime.design_life_years,
+            commissioned=lifetime.commissioned_by_turbine.get(name, lifetime.commissioned),
+            ambient_turbulence=self.site.ambient_turbulence,
+            shear=self.site.shear,
+        )
 
     def channel_with(self, role: str) -> str | None:
         return next((name for name, its_role in self.roles.items() if its_role == role), None)

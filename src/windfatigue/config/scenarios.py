@@ -4,7 +4,6 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..lifetime.stops import Rule
 from .section import Names, Section, as_list
 
 Speed = Annotated[float, Field(ge=0, allow_inf_nan=True)]
@@ -19,10 +18,6 @@ class StopRule(Section):
     from_deg: tuple[Bearing, Bearing] | None = None  # clockwise, so [350, 10] is the sector around north
     months: Annotated[list[Month], BeforeValidator(as_list), Field(min_length=1)] | None = None
     turbines: Annotated[Names, Field(min_length=1)] | None = None
-
-    @property
-    def rule(self) -> Rule:
-        return Rule(self.wind_ms, self.from_deg, self.months)
 
     @model_validator(mode="after")
     def _meaningful(self) -> "StopRule":
@@ -40,5 +35,5 @@ class Scenario(Section):
 
     stop: Annotated[list[StopRule], BeforeValidator(as_list), Field(min_length=1)]
 
-    def rules_for(self, turbine: str) -> list[Rule]:
-        return [own.rule for own in self.stop if own.turbines is None or turbine in own.turbines]
+    def rules_for(self, turbine: str) -> list[StopRule]:
+        return [rule for rule in self.stop if rule.turbines is None or turbine in rule.turbines]

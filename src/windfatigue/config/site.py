@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from ..site.turbulence import MEAN_WINDS_MS, REFERENCE_TURBULENCES, DesignClass
+from ..turbine import MEAN_WINDS_MS, REFERENCE_TURBULENCES, DesignClass
 from .section import Name, Section
 from .sources import Source
 

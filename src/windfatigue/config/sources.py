@@ -8,12 +8,12 @@ import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import nearest
+from ..formats.catalogue import KNOWN, STATES, STATISTICS
 from ..formats.files import TURBINE
 from ..formats.sheet import Layout
 from ..formats.text import letters
 from ..formats.time_axis import FORMATS
-from ..scada.catalogue import KNOWN, STATES, STATISTICS
-from ..signals.units import conversion
+from ..formats.units import conversion
 from .section import Name, Names, Section
 
 

@@ -10,10 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import Note
-from .dates import DAY, NO_TIME, NUMBER, SECOND, holds_dates, parse_dates, settle_day_first, times_of_day
+from .dates import NO_TIME, NUMBER, SECOND, holds_dates, parse_dates, settle_day_first, times_of_day
 from .numbers import BadCell, is_text, to_numbers, to_text
 from .sheet import Layout
 from .time_axis import COMPACT, FORMATS, TWO_READINGS, Count, choose_count
+from .units import DAY_NS
 
 NO_UNIT = "no stated unit, taken as seconds"
 
@@ -91,14 +92,14 @@ class Clock:
         if np.abs(seconds).max(initial=0.0) > 9e9:
             row = int(np.abs(seconds).argmax())
             raise BadCell(row, f"{values[row]:g} is not a time. Correct it, or set `time_format`")
-        if count.unit_s * SECOND == DAY and count.at_1970:  # day numbers are often rounded
+        if count.unit_s * SECOND == DAY_NS and count.at_1970:  # day numbers are often rounded
             step = np.diff(np.unique(seconds[known])).min(initial=600.0)
             seconds = np.round(seconds / 60) * 60 if step > 50 else np.round(seconds, 0 if step > 0.9 else 3)
         is_calendar = seconds.max(initial=0.0) > 1e6  # a float of that size holds no more than microseconds
         nanoseconds = np.round(seconds * 1e6).astype(np.int64) * 1000 if is_calendar else np.round(seconds * 1e9)
         times = np.where(known, nanoseconds.astype(np.int64), NO_TIME)
-        if 0.99 * DAY < times.max(initial=0) <= DAY or self._latest:  # seconds of the day
-            times = self._unwrapped(times, DAY, turbines, least_drop=0.98)
+        if 0.99 * DAY_NS < times.max(initial=0) <= DAY_NS or self._latest:  # seconds of the day
+            times = self._unwrapped(times, DAY_NS, turbines, least_drop=0.98)
         return times, not count.is_local
 
     def _unwrapped(
@@ -144,7 +145,7 @@ class Clock:
         """Which rows of a repeated hour come after the clock was set back, going by each turbine's row order."""
         second = np.zeros(len(local), dtype=bool)
         for row in rows[::-1] if backwards else rows:
-            key = (0 if turbines is None else turbines[row], int(local[row] // DAY))
+            key = (0 if turbines is None else turbines[row], int(local[row] // DAY_NS))
             now = int(local[row])
             latest, went_back = self._repeated_hours.get(key, (now - 1, False))
             second[row] = went_back or now <= latest

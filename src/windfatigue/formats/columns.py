@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ..errors import InputError, nearest
-from ..signals.units import unit_in_name, without_unit
 from .files import TURBINE
 from .sheet import Sheet
 from .text import fold, letters, tidy
+from .units import unit_in_name, without_unit
 
 
 def locate(sheets: Sequence[Sheet], name: str) -> dict[int, int]:

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .numbers import BadCell, is_text, to_text
+from .units import DAY_NS
 
 NO_TIME = np.iinfo(np.int64).min
 SECOND = 10**9
-DAY = 86400 * SECOND
 NUMBER = re.compile(r"[-+]?(\d[\d,]*(\.\d*)?|[\d.]*,\d+|\.\d+)([eEdD][-+]?\d+)?")
 _EXCEL_1970 = 25569
 _MONTHS = {
@@ -118,7 +118,7 @@ def holds_dates(column: pa.Array) -> str:
         column = column.dictionary_decode()
     if pa.types.is_timestamp(column.type):
         times = pc.cast(pc.cast(column.drop_null(), pa.timestamp("ns", column.type.tz)), pa.int64()).to_numpy()
-        return "moment" if (times % DAY).any() else "date"
+        return "moment" if (times % DAY_NS).any() else "date"
     if pa.types.is_date(column.type) or pa.types.is_time(column.type):
         return "date" if pa.types.is_date(column.type) else "clock"
     words = [word for word in to_text(column[:50])[1] if re.search(r"\d", word)] if is_text(column) else []
@@ -136,7 +136,7 @@ def times_of_day(column: pa.Array) -> tuple[np.ndarray, int]:
     """Each cell's time since midnight, plus its day number if it has one; and the period at which they wrap, or 0."""
     codes, words, _ = to_text(column)
     times = np.full(len(words), NO_TIME)
-    period = DAY
+    period = DAY_NS
     for index, word in enumerate(words):
         if not re.search(r"\d", word):
             continue
@@ -148,7 +148,7 @@ def times_of_day(column: pa.Array) -> tuple[np.ndarray, int]:
         hour = hour % 12 + 12 * (half.upper() == "PM") if half else hour
         times[index] = round((3600 * hour + 60 * minute + whole + float(f"0.{fraction or 0}")) * SECOND)
         if day:
-            times[index] += (int(day) - (_EXCEL_1970 if int(day) > _EXCEL_1970 else 0)) * DAY
+            times[index] += (int(day) - (_EXCEL_1970 if int(day) > _EXCEL_1970 else 0)) * DAY_NS
             period = 0
         elif lacks_hours:
             period = 3600 * SECOND

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..signals.units import quantity, without_unit
 from .sheet import MOST_COLUMNS
 from .text import letters, tidy
+from .units import quantity, without_unit
 
 MOST_TITLE_ROWS = 200
 COMMENT_MARKS = "#%!/ "

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ..signals.units import without_unit
 from .text import fold, letters
+from .units import without_unit
 
 _TURBINE = re.compile(r"(wind)?(turbine|turb|wtg|wt|wec|station|asset|unit|device)(name|id|number|no|nr)?|anlage")
 _STATUS = re.compile(r"(turbine|operating|main|wtur)?(status|state|turst)(code)?")

@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError, Note, import_extra
-from ..signals.units import conversion, quantity
 from .files import read_bytes
 from .sheet import Layout, Sheet
 from .time_axis import name_rank
+from .units import conversion, quantity
 
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6

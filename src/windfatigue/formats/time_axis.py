@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..signals.units import conversion, quantity, time_unit_in_name
 from .dates import holds_dates
 from .numbers import BadCell, to_numbers, to_text
 from .sheet import Sheet
 from .text import letters
+from .units import DAY_S, conversion, quantity, time_unit_in_name
 
 TWO_READINGS = "it can be read in two ways"  # the reason of the note about a doubt
 SAMPLE_ROWS = 5000
-_DAY_S = 86400.0
 _MOST_UNNAMED = 8  # the first columns, which may hold dates under any name
 _PLAIN_NAME = re.compile(
     r"(utc|local|pc|t|elapsed|rel(ative)?|sim(ulation)?)?(time|timestamp|datetime|dateandtime|date|zeit|datum|"
@@ -46,13 +45,13 @@ FORMATS = {
     "microseconds": Count("microseconds", 1e-6),
     "minutes": Count("minutes", 60.0),
     "hours": Count("hours", 3600.0),
-    "days": Count("days", _DAY_S),
+    "days": Count("days", DAY_S),
     "unix": Count("seconds since 1970", 1.0),
     "labview": Count("seconds since 1904", 1.0, 2_082_844_800),
-    "excel": Count("Excel day numbers", _DAY_S, 25_569, is_local=True),
-    "matlab": Count("MATLAB day numbers", _DAY_S, 719_529, is_local=True),
-    "mjd": Count("modified Julian days", _DAY_S, 40_587),
-    "julian": Count("Julian days", _DAY_S, 2_440_587.5),
+    "excel": Count("Excel day numbers", DAY_S, 25_569, is_local=True),
+    "matlab": Count("MATLAB day numbers", DAY_S, 719_529, is_local=True),
+    "mjd": Count("modified Julian days", DAY_S, 40_587),
+    "julian": Count("Julian days", DAY_S, 2_440_587.5),
 }
 COMPACT = Count("digits such as 202501312350", 1.0, is_local=True)
 _TICKS = (
@@ -121,7 +120,7 @@ def choose_time(sheet: Sheet) -> TimeColumn | None:
     chosen, doubt = _first_of(sheet, numbers)
     if _may_be_temperature(names[chosen], unit_of_time(sheet, chosen), numbers[chosen]):
         doubt = f"{names[chosen]!r} is taken as time, but can be a temperature. Choose with {_TIME_SETTING}"
-    is_of_day = unit_of_time(sheet, chosen) in ("", "s") and numbers[chosen].max() <= _DAY_S
+    is_of_day = unit_of_time(sheet, chosen) in ("", "s") and numbers[chosen].max() <= DAY_S
     return TimeColumn(chosen, next((day for day in days if is_of_day and kinds[day] == "date"), None), doubt)
 
 
@@ -218,7 +217,7 @@ def choose_count(values: np.ndarray, unit: str, time_format: str | None = None) 
     if as_days:
         return _seconds_or_days(known, as_days)
     step = float(np.median(np.diff(known))) if len(known) > 1 else 1.0
-    if step < 1 / _FASTEST_HZ and _is_usual_step(step * _DAY_S, 1e-3):
+    if step < 1 / _FASTEST_HZ and _is_usual_step(step * DAY_S, 1e-3):
         raise BadCell(0, _two_readings(known, step, FORMATS["days"]))
     return FORMATS["seconds"]
 
@@ -246,7 +245,7 @@ def _since_1970(known: np.ndarray) -> Count:
 
 
 def _is_calendar(known: np.ndarray, count: Count) -> bool:
-    years = 1970 + (known - count.at_1970) * count.unit_s / _DAY_S / 365.25
+    years = 1970 + (known - count.at_1970) * count.unit_s / DAY_S / 365.25
     return len(known) > 0 and bool(_YEARS[0] < years.min() and years.max() < _YEARS[1])
 
 
@@ -266,7 +265,7 @@ def _seconds_or_days(known: np.ndarray, as_days: Count) -> Count:
     step = float(usual.mean())  # the mean sees through rounding
     tolerance = max(1e-3, np.ptp(usual) / step / min(len(usual), 50))
     in_seconds = _is_usual_step(step, tolerance)
-    in_days = _is_usual_step(step * _DAY_S, tolerance)
+    in_days = _is_usual_step(step * DAY_S, tolerance)
     if in_seconds != in_days and np.ptp(usual) < 0.5 * step:
         return FORMATS["seconds"] if in_seconds else as_days
     if not in_days and step > 0.005 and np.ptp(known) > 1 and np.ptp(usual) < 0.2 * step:
@@ -281,7 +280,7 @@ def _seconds_or_days(known: np.ndarray, as_days: Count) -> Count:
 def _two_readings(known: np.ndarray, step: float, as_days: Count) -> str:
     name = next(name for name, count in FORMATS.items() if count == as_days)
     return (
-        f"{known[0]:.10g} can be seconds, {step:.4g} s apart, or {as_days.words}, {step * _DAY_S:.4g} s apart. "
+        f"{known[0]:.10g} can be seconds, {step:.4g} s apart, or {as_days.words}, {step * DAY_S:.4g} s apart. "
         f"Set --time-format, or `time_format`, to seconds or {name}"
     )
 

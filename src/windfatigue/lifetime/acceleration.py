@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from .damage import MINER, POWER, Measure
+from ..fatigue.damage import MINER, POWER, Measure
 
 LEAST_ROWS = 5
 

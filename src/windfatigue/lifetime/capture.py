@@ -6,7 +6,6 @@ import pandas as pd
 from ..site.climate import BINS, CENTRES_MS
 from .future import Future
 
-COLUMNS = ["wind_ms", "turbulence", "windows", "damage_share"]
 WIND_STEP_MS = 2
 TURBULENCE_STEP = 0.04
 ENOUGH_WINDOWS = 6  # an hour; IEC 61400-13 asks for three to six in a cell
@@ -40,7 +39,7 @@ def capture_matrix(
     }
     both = pd.concat([seen[gauged & np.isfinite(wind_ms)], pd.DataFrame(ahead)])
     cells = both.groupby(["wind_ms", "turbulence"], dropna=False).sum().reset_index().astype({"windows": "int64"})
-    return cells.loc[(cells.windows > 0) | (cells.damage_share > 1e-6), COLUMNS]
+    return cells[(cells.windows > 0) | (cells.damage_share > 1e-6)]
 
 
 def _lower_edge(values: np.ndarray, step: float) -> np.ndarray:
@@ -51,7 +50,11 @@ def pooled(capture: pd.DataFrame) -> pd.DataFrame:
     """The gauged turbines' matrices as one campaign, for each channel."""
     turbines = capture.groupby("channel").turbine.transform("nunique")
     shared = capture.assign(damage_share=capture.damage_share / turbines)
-    return shared.groupby(["channel", "wind_ms", "turbulence"], dropna=False)[COLUMNS[2:]].sum().reset_index()
+    return (
+        shared.groupby(["channel", "wind_ms", "turbulence"], dropna=False)[["windows", "damage_share"]]
+        .sum()
+        .reset_index()
+    )
 
 
 def most_missed(capture: pd.DataFrame) -> str:

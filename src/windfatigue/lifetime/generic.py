@@ -13,15 +13,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from ..scada.catalogue import USUAL_CUT_OUT_MS, Ratings
-from ..site.turbulence import CLASS_SHEAR, DesignClass, normal_sigma
+from ..site.turbulence import CLASS_SHEAR, normal_sigma
 from ..surrogate.spread import Z_90
+from ..turbine import DesignClass, Ratings
 
 _RATED_WIND_MS = 10.3
-_USUAL_CUT_IN_MS = 3.0
 _SMOOTHING_MS = 0.8
 _SETTLED_IDLING_MS = 10  # below it, the tower's DEL in an idling run is mostly that run's own start
-_ORDINARY_STOP_MS = 2.0  # stops within this of cut-in or cut-out count on neither side
 
 
 class Part(NamedTuple):
@@ -110,13 +108,11 @@ class GenericTurbine:
 
     @property
     def _speed_ratio(self) -> float:
-        return _RATED_WIND_MS / (self.ratings.rated_wind_ms or _RATED_WIND_MS)
+        return _RATED_WIND_MS / self.ratings.rated_wind_ms
 
-    def in_range(self, wind_ms: np.ndarray, margin_ms: float = 0.0) -> np.ndarray:
+    def in_range(self, wind_ms: np.ndarray) -> np.ndarray:
         """Between cut-in and cut-out."""
-        lowest = (self.ratings.cut_in_ms or _USUAL_CUT_IN_MS) + margin_ms
-        highest = (self.ratings.cut_out_ms or USUAL_CUT_OUT_MS) - margin_ms
-        return (wind_ms >= lowest) & (wind_ms <= highest)
+        return (wind_ms >= self.ratings.cut_in_ms) & (wind_ms <= self.ratings.cut_out_ms)
 
     def damage(self, wind_ms: np.ndarray, sigma_ms: np.ndarray, shear: float, idle: np.ndarray | bool) -> np.ndarray:
         """Each window's damage. Outside its range of wind speeds the turbine idles, on the site as in the class."""
@@ -134,7 +130,7 @@ class GenericTurbine:
     def counted_stops(self, wind_ms: np.ndarray, idle: np.ndarray) -> np.ndarray:
         """The windows in which the turbine came to a stand, other than at cut-in or cut-out."""
         begins = np.diff(idle.astype(int), prepend=1) == 1
-        return begins & self.in_range(wind_ms, _ORDINARY_STOP_MS)
+        return self.ratings.is_stopped(begins, wind_ms) & ~self.ratings.is_stormy(wind_ms)
 
     def class_damage(self, design: DesignClass) -> float:
         """A window's mean damage in the class: Rayleigh wind, normal turbulence, shear 0.2 and full availability."""

@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..scada.catalogue import GAIN_SD
+from ..fatigue.damage import POWER, Measure
+from ..formats.catalogue import GAIN_SD
 from ..surrogate.channel import Calibration
 from ..surrogate.period import PeriodErrors, period_sd
 from ..surrogate.spread import Z_90
 from .acceleration import AccelerationCurves
-from .damage import POWER, Measure
 
 GAUGE_SD = 0.015  # assumed error of a gauge's calibration
 _LEAST_MODEL_SD = 0.005
 _CURVE_SD = 0.02  # assumed error of acceleration curves on another turbine, beside its sensor's gain
-UNKNOWN = np.full(2, np.nan)
+UNKNOWN_DAMAGE = np.full(2, np.nan)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class History:
 def estimated(damage: np.ndarray, window_sd: np.ndarray, errors: PeriodErrors, turbine_sd: float) -> History:
     """A history with no gauge and no long cycles."""
     never = np.zeros(len(damage), dtype=bool)
-    return History(damage, never, window_sd, never, errors, turbine_sd, UNKNOWN, UNKNOWN)
+    return History(damage, never, window_sd, never, errors, turbine_sd, UNKNOWN_DAMAGE, UNKNOWN_DAMAGE)
 
 
 def by_model(
@@ -88,4 +88,6 @@ def best_source(gauged: np.ndarray, model: History | None) -> History:
     if model is None:
         model = estimated(gauged, np.zeros(len(gauged)), PeriodErrors(0.0, 1.0, 0.0, 0.0), 0.0)
     damage = np.where(from_gauge[:, None], gauged, model.damage)
-    return replace(model, damage=damage, from_gauge=from_gauge, long_cycles=UNKNOWN, recurring_long_cycles=UNKNOWN)
+    return replace(
+        model, damage=damage, from_gauge=from_gauge, long_cycles=UNKNOWN_DAMAGE, recurring_long_cycles=UNKNOWN_DAMAGE
+    )

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..fatigue.damage import MINER, POWER, Measure
+from ..formats.units import YEAR_S
 from ..surrogate.period import few_blocks_factor
 from ..surrogate.spread import Z_90
-from .damage import MINER, POWER, Measure
 from .future import Future, recurring
 from .history import History
-from .timeline import YEAR_S, Timeline
+from .timeline import Timeline
 
 _SEASON_SD = 0.05  # assumed error in the DEL at equal wind speed from seeing one season only; 0 after a year
 SPELL_DAYS = 3  # turbulence and shear stay alike for about so long

@@ -1,23 +1,33 @@
 """Which channel ends each turbine's life, and the fleet in order."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 METHODS = ("measured", "surrogate", "acceleration", "generic")  # from the most trusted
 
 
-def governing(table: pd.DataFrame) -> pd.DataFrame:
-    """From a lifetime table, each turbine's row with the shortest life.
+def most_trusted(covered: Mapping[str, float], least_share: float = 0.5) -> str:
+    """The first of `METHODS` that covers at least `least_share` as much, in time or turbines, as any other."""
+    most = max(covered.values())
+    return next(method for method in METHODS if method in covered and covered[method] >= least_share * most)
 
-    A channel is judged by the most trusted method that covers at least half as much time as any other. The generic
-    turbine's screening figures count only for a turbine that has no other life.
-    """
-    known = table.dropna(subset="life_years")
-    is_generic = known.method == "generic"
-    known = known[~is_generic | is_generic.groupby(known.turbine).transform("all")]
-    known = known[known.hours >= 0.5 * known.groupby(["turbine", "channel"]).hours.transform("max")]
-    trusted = known.sort_values("method", key=lambda method: method.map(METHODS.index), kind="stable")
-    best = trusted.drop_duplicates(["turbine", "channel"])
-    return best.sort_values("life_years", kind="stable").drop_duplicates("turbine")
+
+def without_screening(table: pd.DataFrame) -> pd.DataFrame:
+    """The generic turbine's rows count only for a turbine that has no other life."""
+    is_generic = table.method == "generic"
+    has_other = (table.life_years.notna() & ~is_generic).groupby(table.turbine).transform("any")
+    return table[~(is_generic & has_other)]
+
+
+def governing(table: pd.DataFrame) -> pd.DataFrame:
+    """From a lifetime table, each turbine's row with the shortest life. A channel has its most trusted method's."""
+    known = without_screening(table).dropna(subset="life_years")
+    trusted = [
+        rows.index[rows.method == most_trusted(dict(zip(rows.method, rows.hours, strict=True)))][0]
+        for _, rows in known.groupby(["turbine", "channel"], sort=False)
+    ]
+    return known.loc[trusted].sort_values("life_years", kind="stable").drop_duplicates("turbine")
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,13 +13,12 @@ import pandas as pd
 from ..site.climate import BINS
 from ..surrogate.period import few_blocks_factor
 from ..surrogate.spread import Z_90
+from ..tables.columns import with_interval
 from .life import SPELL_DAYS, Rate
 
-COLUMNS = ["relative_damage", "relative_damage_lo", "relative_damage_hi", "standing", "basis"]
 ABOVE = "above the fleet"
 ALIKE = "alike"
 BELOW = "below the fleet"
-HOUR_NS = 3600 * 10**9
 _LEAST_SHARED_HOURS = 72
 _LEAST_SHARED_PART = 0.25  # of a turbine's own hours
 _LEAST_CORRELATION = 0.8  # of its wind with the others'
@@ -29,7 +28,7 @@ _ROUNDS = 20
 
 
 @dataclass(frozen=True)
-class Standing:
+class RankingInput:
     """What the ranking needs of one turbine and channel."""
 
     hourly: np.ndarray  # a window's mean damage in each hour of the record; NaN where it is unknown or abnormal
@@ -54,8 +53,8 @@ def hourly_means(values: np.ndarray, hour_of: np.ndarray) -> np.ndarray:
     return np.bincount(hour_of, np.where(known, values, 0.0)) / np.where(counts > 0, counts, np.nan)
 
 
-def rank(standings: Mapping[str, Standing], hours: Mapping[str, Hours], m: float) -> pd.DataFrame:
-    """One row of `COLUMNS` for each turbine: its damage rate over the fleet's median, with a 90 % interval.
+def rank(standings: Mapping[str, RankingInput], hours: Mapping[str, Hours], m: float) -> pd.DataFrame:
+    """A row of ``ranking.csv`` for each turbine: its damage rate over the fleet's median, with a 90 % interval.
 
     Turbines whose records overlap, and whose winds agree, are compared over the hours that they share, which keeps
     real differences in wind. The others are compared with one wind distribution for all.
@@ -79,7 +78,8 @@ def rank(standings: Mapping[str, Standing], hours: Mapping[str, Hours], m: float
     low = relative / factor
     high = relative * factor
     standing = np.select([low > 1, high < 1], [ABOVE, BELOW], ALIKE)
-    return pd.DataFrame(dict(zip(COLUMNS, (relative, low, high, standing, basis), strict=True)), index=names)
+    damages = with_interval("relative_damage", (relative, low, high))
+    return pd.DataFrame(damages | {"turbine": names, "standing": standing, "basis": basis})
 
 
 def clearly_worst(ranking: pd.DataFrame) -> str | None:
@@ -92,7 +92,7 @@ def clearly_worst(ranking: pd.DataFrame) -> str | None:
     return first.turbine if first.standing == ABOVE and gap > np.linalg.norm(doubts) else None
 
 
-def _on_one_wind(standings: Mapping[str, Standing], hours: Mapping[str, Hours], m: float) -> tuple[np.ndarray, ...]:
+def _on_one_wind(standings: Mapping[str, RankingInput], hours: Mapping[str, Hours], m: float) -> tuple[np.ndarray, ...]:
     shares = np.mean([hours[name].shares for name in standings], axis=0)
     rates = []
     sd = []

@@ -96,7 +96,7 @@ class Replay:
         replayed = damage * np.where(sigma_after == sigma_before, 1.0, in_fewer_wakes)
 
         idling = running * (like.damage(wind, sigma_after, self.shear, True) / generic_running) ** slopes
-        stood_in_wind = self.was_idle & like.in_range(self.wind_ms, 2.0) & (damage > 0) & (idling > 0)
+        stood_in_wind = like.ratings.is_stopped(self.was_idle, self.wind_ms) & (damage > 0) & (idling > 0)
         if stood_in_wind.sum() >= _LEAST_IDLING:  # its own idling sets the level
             idling = idling * np.median(damage[stood_in_wind] / idling[stood_in_wind])
         replayed = np.where(self.now_idling & np.isfinite(damage), idling, replayed)

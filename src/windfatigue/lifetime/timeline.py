@@ -5,14 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..scada.catalogue import Ratings
-from ..scada.fleet import DAY_NS
+from ..formats.units import DAY_NS, DAY_S
 from ..site.climate import CENTRES_MS, bin_of
+from ..turbine import Ratings
 
-YEAR_S = 365.25 * 86400
 _OUTAGE_DAYS = 7
-_USUAL_CUT_IN_MS = 4.0
-_START_MARGIN_MS = 1.0  # just above cut-in, a turbine that stands is often only waiting
 
 
 @dataclass(frozen=True)
@@ -51,24 +48,23 @@ class Timeline:
     @cached_property
     def windy_bins(self) -> np.ndarray:
         """The wind bins in which the turbine should run."""
-        above_cut_in = (self.ratings.cut_in_ms or _USUAL_CUT_IN_MS) + _START_MARGIN_MS < CENTRES_MS
-        return above_cut_in & ~self.storm_bins
+        return self.ratings.has_wind_to_run(CENTRES_MS) & ~self.storm_bins
 
     @cached_property
     def storm_bins(self) -> np.ndarray:
         """The wind bins past cut-out."""
-        return (self.ratings.cut_out_ms or np.inf) < CENTRES_MS
+        return self.ratings.cut_out_ms < CENTRES_MS
 
     @cached_property
     def stopped(self) -> np.ndarray:
-        """The windows in which it stood although there was wind."""
-        return self.idle & self.has_wind & (self.windy_bins | self.storm_bins)[self.bins]
+        """The windows in which it stood although there was wind, going by their wind bins."""
+        return self.ratings.is_stopped(self.idle & self.has_wind, CENTRES_MS[self.bins])
 
     @cached_property
     def outage(self) -> np.ndarray:
         """The windows of each stop that lasted for over a week. Such an outage belongs to the past only."""
         spell = np.cumsum(~self.idle)
-        idle_days = np.bincount(spell, self.idle) * self.window_s / 86400
+        idle_days = np.bincount(spell, self.idle) * self.window_s / DAY_S
         return self.idle & (idle_days[spell] > _OUTAGE_DAYS)
 
     @cached_property

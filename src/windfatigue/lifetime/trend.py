@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..scada.catalogue import USUAL_CUT_OUT_MS
-from ..site.climate import bin_of
+from ..site.climate import by_wind_bin
 
 _SMOOTHING_MS = 1.5
 _SLOPE_REACH_MS = 3.0
@@ -48,7 +47,7 @@ class Trend:
 FLAT = Trend(np.zeros(1), np.ones(1), 0.0, 0.0, 0.0)
 
 
-def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, cut_out_ms: float | None) -> Trend:
+def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, cut_out_ms: float) -> Trend:
     """From the medians of wind bins, which a few odd windows do not move.
 
     Parameters
@@ -60,7 +59,7 @@ def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, c
     """
     if not (load > 0).any():
         return FLAT
-    points = _medians(wind_ms, load)
+    points = Points(*by_wind_bin(wind_ms, load, np.median)[1:])
     top_ms = float(np.sort(wind_ms)[-min(_TOP_WINDOWS, (len(wind_ms) + 1) // 2)])
     if reference is not None and len(reference.wind_ms):
         points = _joined(points, reference)
@@ -73,14 +72,7 @@ def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, c
     near_top = np.exp(-np.maximum(top_ms - points.wind_ms, 0) / _SLOPE_REACH_MS)
     slope = max(float(_local_lines(points, (weights * near_top)[None], nodes[-1:])[1][0]), 0.0)
     usual_slope = _USUAL_ELASTICITY * smooth[-1] / max(top_ms, 1.0)
-    return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms or USUAL_CUT_OUT_MS)
-
-
-def _medians(wind_ms: np.ndarray, load: np.ndarray) -> Points:
-    bins = bin_of(wind_ms).astype(np.int8)
-    order = np.argsort(bins, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(bins[order])) + 1)
-    return Points(*np.array([(wind_ms[rows].mean(), np.median(load[rows]), len(rows)) for rows in groups]).T)
+    return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms)
 
 
 def _joined(own: Points, reference: Points) -> Points:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..scada.states import PRODUCTION, UNKNOWN
+from ..formats.catalogue import PRODUCTION, UNKNOWN
 from ..surrogate.model import Surrogate
 from ..surrogate.spread import Z_90
 from . import soderberg
+from .expected_signals import Reference
 from .novelty import Detector
-from .references import Reference
 from .soderberg import Limits
 from .thresholds import Tail
 

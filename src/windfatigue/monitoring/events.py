@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..formats.units import DAY_S
+from ..tables.columns import TABLES
 from .findings import Subject
 from .status import Raised
 
-COLUMNS = ["start", "end", "status", "cause", "reason", "windows"]
 # For how long a subject must stay quiet before it is over. A structural check judges every window of production, so
 # it does not flicker. The others come and go with the wind.
-_QUIET_S = {"tower": 3600, "rotor": 3600, "loads": 86400}
-_USUAL_QUIET_S = 7 * 86400
+_QUIET_S = {"tower": 3600, "rotor": 3600, "loads": DAY_S}
+_USUAL_QUIET_S = 7 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,8 @@ def _event(raised: Sequence[Raised], subject: Subject, time: np.ndarray, window_
 
 
 def events_table(events: Sequence[Event]) -> pd.DataFrame:
-    table = pd.DataFrame({name: [getattr(event, name) for event in events] for name in COLUMNS}, dtype=object)
+    """One turbine's part of ``events.csv``."""
+    names = [name for name in TABLES["events"].names if name != "turbine"]
+    table = pd.DataFrame({name: [getattr(event, name) for event in events] for name in names}, dtype=object)
     times = {name: pd.to_datetime(table[name], utc=True).dt.as_unit("ns") for name in ("start", "end")}
     return table.assign(**times).astype({"windows": "int64"})

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..scada.catalogue import GAIN_SD
+from ..formats.catalogue import GAIN_SD
 from ..surrogate.model import Surrogate
 from ..surrogate.spread import Z_90
 from .checks import (
@@ -25,8 +25,8 @@ from .checks import (
     novelty_residual,
     production_of,
 )
+from .expected_signals import IMPLIED_BY, Reference, fit_reference, implying_columns
 from .novelty import Detector, fit_detector
-from .references import IMPLIED_BY, Reference, fit_reference, implying_columns
 from .soderberg import Limits
 from .thresholds import fit_tail
 

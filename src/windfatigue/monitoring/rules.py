@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..formats.units import DAY_S
 from .checks import GUSTS, TOWER_FREQUENCY, WIND, Check, Monitor
-from .evidence import Evidence
 from .persistence import CLEAR_SHARE, OUT_OF, Hold, persist, track
+from .residuals import Evidence
 from .thresholds import false_share
 
 FAR_MULTIPLE = 2.5  # of a check's threshold
-HOLD_S = 7 * 86400  # a residual check stays raised for so long with no window that it can judge
+HOLD_S = 7 * DAY_S  # a residual check stays raised for so long with no window that it can judge
 _GROSS_WIND = np.log(1.25)
 _GROSS_S = 6 * 3600
 _ALARM_CLEAR_SHARE = 0.95

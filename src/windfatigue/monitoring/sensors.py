@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..turbine import RUNNING_SHARE
 from .findings import Finding, Subject
 from .persistence import Hold, persist
 
 _HOUR_S = 3600.0
-_RUNNING_SHARE = 0.05  # of rated power, which no rotor makes in a calm
 _CALM_MS = 1.0
 _FULL_SHARE = 0.85  # of rated power: above it a controller holds power and speed still
 
 
-class Watched(NamedTuple):
+class WatchedSignal(NamedTuple):
     words: str
     sensor: str
     hours: float  # for which a sound sensor neither fails nor repeats itself while the turbine runs
@@ -22,22 +22,22 @@ class Watched(NamedTuple):
 
 
 WATCHED = {
-    "wind_speed_mean": Watched("wind speed", "the anemometer", 3),
-    "power_mean": Watched("power", "the power meter and its link", 24, may_repeat=True),
-    "wind_direction_mean": Watched("wind direction", "the vane", 12),
-    "nacelle_direction_mean": Watched("nacelle direction", "the yaw encoder", 24, may_repeat=True),
-    "pitch_mean": Watched("pitch", "the pitch encoder", 24, may_repeat=True),
-    "rotor_speed_mean": Watched("rotor speed", "its pick-up", 24, may_repeat=True),
-    "temperature_mean": Watched("temperature", "the thermometer", 48),
-    "acc_fa_std": Watched("fore-aft acceleration", "the accelerometer", 24, may_repeat=True),
-    "acc_ss_std": Watched("side-side acceleration", "the accelerometer", 24, may_repeat=True),
+    "wind_speed_mean": WatchedSignal("wind speed", "the anemometer", 3),
+    "power_mean": WatchedSignal("power", "the power meter and its link", 24, may_repeat=True),
+    "wind_direction_mean": WatchedSignal("wind direction", "the vane", 12),
+    "nacelle_direction_mean": WatchedSignal("nacelle direction", "the yaw encoder", 24, may_repeat=True),
+    "pitch_mean": WatchedSignal("pitch", "the pitch encoder", 24, may_repeat=True),
+    "rotor_speed_mean": WatchedSignal("rotor speed", "its pick-up", 24, may_repeat=True),
+    "temperature_mean": WatchedSignal("temperature", "the thermometer", 48),
+    "acc_fa_std": WatchedSignal("fore-aft acceleration", "the accelerometer", 24, may_repeat=True),
+    "acc_ss_std": WatchedSignal("side-side acceleration", "the accelerometer", 24, may_repeat=True),
 }
 
 
-def anemometer_is_out(wind_ms: np.ndarray, power_kw: np.ndarray, rated_kw: float) -> np.ndarray:
+def anemometer_is_out(wind_ms: np.ndarray, power_kw: np.ndarray, rated_kw: float | np.ndarray) -> np.ndarray:
     """It shows nothing, or a calm, while the turbine still reports. The quality checks blank a frozen reading."""
     return np.where(
-        np.isnan(wind_ms), np.isfinite(power_kw), (wind_ms < _CALM_MS) & (power_kw > _RUNNING_SHARE * rated_kw)
+        np.isnan(wind_ms), np.isfinite(power_kw), (wind_ms < _CALM_MS) & (power_kw > RUNNING_SHARE * rated_kw)
     )
 
 
@@ -61,7 +61,7 @@ def sensors_out(
             judged = (out | (wind >= _CALM_MS)) & ~excused
         else:
             out = np.isnan(values) | _is_frozen(name, values, power / rated_kw)
-            judged = wind > 5 if name == "power_mean" else power > _RUNNING_SHARE * rated_kw
+            judged = wind > 5 if name == "power_mean" else power > RUNNING_SHARE * rated_kw
             judged &= np.logical_or.accumulate(np.isfinite(values))  # one that never worked was never fitted
         windows = max(round(watched.hours * _HOUR_S / window_s), 3)
         raised = persist(out, ~out, judged, steps, Hold(windows, windows, np.inf, np.inf))
@@ -73,5 +73,5 @@ def sensors_out(
 def _is_frozen(name: str, values: np.ndarray, power_share: np.ndarray) -> np.ndarray:
     repeats = np.diff(values, prepend=np.nan) == 0
     if name == "power_mean":
-        return repeats & (power_share > _RUNNING_SHARE) & (power_share < _FULL_SHARE)
+        return repeats & (power_share > RUNNING_SHARE) & (power_share < _FULL_SHARE)
     return np.zeros(len(values), dtype=bool) if WATCHED[name].may_repeat else repeats

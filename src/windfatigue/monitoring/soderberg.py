@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fatigue.mean_stress import Method, share_left
+from ..loads.counting import SLOPES
 
 CLASSES = ("Normal", "Alert", "Alarm", "NoData")
 NORMAL, ALERT, ALARM, NO_DATA = range(len(CLASSES))
-SLOPES = (8, 10, 12)  # of the sensitivity table
 _PERCENTS = (-20, -10, 10, 20)
 
 

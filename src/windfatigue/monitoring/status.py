@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..signals.quality import FAULTS
+from ..loads.quality import FAULTS
 from ..surrogate.jumps import runs
 from . import rules
 from .checks import Monitor
-from .evidence import Evidence
 from .findings import CAUSES, Finding, Spell
 from .persistence import RAISE_AFTER
 from .reasons import Seen, Vocabulary, explain
+from .residuals import Evidence
 from .soderberg import ALARM, ALERT, CLASSES, NO_DATA, NORMAL
 
 _FRESH_WINDOWS = 36  # a reason's figures follow each window for so long, and are then renewed this often

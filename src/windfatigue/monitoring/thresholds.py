@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..formats.units import YEAR_S
 from .persistence import OUT_OF, RAISE_AFTER
 
 LEAST_THRESHOLD = 3.0  # standard deviations
-_YEAR_S = 365.25 * 86400
 _LONG_DAYS = 30
 _TAIL_SHARE = 0.1  # of the windows
 _PEAK_SHARE = 0.25  # of the days
@@ -49,7 +49,7 @@ class Tail:
 
 def false_share(events_per_year: float, window_s: float, checks: int) -> float:
     """The false events that one check may raise for each window. The checks share the budget equally."""
-    return events_per_year * window_s / _YEAR_S / max(checks, 1)
+    return events_per_year * window_s / YEAR_S / max(checks, 1)
 
 
 def fit_tail(scores: np.ndarray, days: np.ndarray | None = None) -> Tail:

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..analysis.progress import all_cores, one_algebra_thread
-from ..analysis.sources import Inputs
 from ..config.farm import Config
 from ..config.loading import load_config
 from ..errors import InputError, log, without_secrets
 from ..formats.files import is_url
 from ..formats.remote import split_query
+from ..tables.progress import all_cores, one_algebra_thread
+from ..tables.sources import Inputs
 from .services.workers import open_executor
 from .store.folder import Folder
 from .store.parts import Store

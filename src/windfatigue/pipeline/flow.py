@@ -11,20 +11,24 @@ changed, so asking for a late stage is cheap when the early ones are up to date.
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..analysis.features import Month
-from ..analysis.health import Watched
-from ..analysis.life import FleetLives, has_loads
-from ..analysis.model import fitted_settings, model_cautions
-from ..analysis.records import Record, check_pairing, records
-from ..analysis.scoring import Scores
-from ..analysis.siting import Sited
-from ..analysis.studies import Finding
-from ..analysis.tasks import Fleet
 from ..errors import InputError, log
+from ..lifetime.step import FleetLives, assess_fleet, has_loads
+from ..model import fitted_settings
+from ..monitoring.step import FleetHealth, watch_fleet
+from ..plain import flatten, write_json
+from ..site.placing import Sited
+from ..studies.step import Finding
+from ..surrogate.scoring import Scores, score_columns, score_fleet
+from ..surrogate.step import model_cautions
+from ..tables.months import Month
+from ..tables.records import Record, check_pairing, records
+from ..tables.tasks import Fleet, digest
 from .context import Run
-from .stages import inputs, lifetime, monitor, report, score, study, train
+from .services.webhook import deliver
+from .stages import inputs, report, study, train
 from .store import models
 from .store.models import ModelCopy
+from .store.tables import publish_fleet, publish_frame, publish_if_any
 
 
 @dataclass(frozen=True)
@@ -113,16 +117,33 @@ class Flow:
     @cached_property
     def scores(self) -> Scores:
         model = self.model
-        return score.score(self.run, self.features.fleet, model)
+        run = self.run
+        scores = score_fleet(run.store, self.features.fleet, model)
+        publish_fleet(run, "scores", scores.fleet, score_columns(model(), list(run.config.channels)))
+        publish_frame(run, "drift", scores.drift)
+        models.record_use(run.folder, model)
+        run.journal.caution(scores.cautions)
+        return scores
 
     @cached_property
-    def watched(self) -> Watched:
+    def watched(self) -> FleetHealth:
         scores = self.scores.fleet if self.model_if_any else {}
         labels = self.paired.labels if self.model_if_any else {}
-        return monitor.monitor(self.run, self.features.fleet, labels, scores, self.model_if_any)
+        run = self.run
+        scada = self.features
+        model = self.model_if_any
+        health = watch_fleet(run.store, scada.fleet, labels, scores, scada.turbines, model, run.config, run.numbered)
+        publish_fleet(run, "monitor", health.fleet)
+        publish_frame(run, "events", health.events, parquet=True)
+        publish_frame(run, "weather", health.weather, parquet=True)
+        summary = {key: value for key, value in flatten(health.summary).items() if value is not None}
+        run.folder.publish("monitoring.json", digest(summary), lambda draft: write_json(draft, summary))
+        if run.config.monitoring.webhook:
+            deliver(run, run.config.monitoring.webhook, health.events)
+        return health
 
     @property
-    def watched_if_any(self) -> Watched | None:
+    def watched_if_any(self) -> FleetHealth | None:
         return self.watched if self.opened.config.scada else None
 
     @cached_property
@@ -140,7 +161,16 @@ class Flow:
             )
         fleet = self.records
         events = self.watched_if_any.by_turbine if self.watched_if_any else {}
-        return lifetime.lifetime(self.run, fleet, events, self.sited, self.model_if_any)
+        run = self.run
+        turbines = self.features.turbines if run.config.scada else {}
+        model = self.model_if_any
+        lives = assess_fleet(
+            run.store, fleet, events, turbines, self.sited, model, run.config, run.inputs, run.numbered
+        )
+        for name, table in lives.tables.by_name().items():
+            publish_if_any(run, name, table, parquet=True)
+        run.journal.caution(lives.cautions)
+        return lives
 
     @cached_property
     def report(self) -> report.Report:

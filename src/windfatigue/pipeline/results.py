@@ -6,18 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analysis.model import Model
 from ..errors import InputError
+from ..model import Model
+from ..tables.columns import TABLES
 from .context import open_run
 from .flow import Flow
 from .store.folder import Folder
 from .store.models import served_model
 
-TABLES = (
-    *("features", "labels", "residues", "scores", "monitor", "events", "lifetime"),
-    *("ranking", "months", "weather", "north", "site", "scenarios", "capture", "reference_wind", "quality", "drift"),
-    *("directions", "stiffness", "stiffness_curve", "stiffness_draws"),
-)
 _TEXT_COLUMNS = ("turbine", "channel", "subject", "example", "scenario")
 
 

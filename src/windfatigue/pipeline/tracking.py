@@ -1,6 +1,6 @@
 """MLflow's way into a logged model. Every logged model names this module as its loader, so it must not move."""
 
-from ..analysis.model import Model, load_model
+from ..model import Model, load_model
 
 
 def _load_pyfunc(path: str) -> Model:

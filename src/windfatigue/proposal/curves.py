@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..scada.catalogue import USUAL_CUT_OUT_MS, Ratings
+from ..formats.catalogue import PRODUCTION
+from ..scada.power_curve import fit_power_curve
+from ..turbine import USUAL, StatedRatings
 
 _LEAST_ROWS = 12
 _LEAST_CORRELATION = 0.8  # of ranks
 _EXPONENTS = (1.8, 4.5)  # below rated, power goes with about the cube of the wind
-_BIN_MS = 0.5
-_KNEE_SHARE = 0.92  # a curve of 10-minute means is rounded, and has about this share of rated power at rated wind
+_PLATEAU = 0.96  # assumed: this share of the highest power counts as rated
+_STARTING_SHARE = 0.016  # assumed: the windows with less of rated power lie around cut-in
 
 
 def could_be_wind(values: pd.Series) -> bool:
@@ -66,14 +68,16 @@ def power_unit(power: pd.Series) -> str:
     return "MW" if 0 < top < 20 else "kW"
 
 
-def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> Ratings | None:
+def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> StatedRatings | None:
     """None unless the curve levels off, so that rated power shows. A record seldom shows the cut-out speed."""
-    running = power_kw > 0
-    by_bin = power_kw[running].groupby((wind_ms[running] / _BIN_MS).round() * _BIN_MS).agg(["median", "size"])
-    curve = by_bin["median"][by_bin["size"] >= 3].cummax()
-    if curve.empty or (curve > 0.96 * curve.max()).sum() < 3:
+    at_rated = power_kw > _PLATEAU * power_kw.quantile(0.995)
+    if at_rated.sum() < _LEAST_ROWS or np.ptp(wind_ms[at_rated].quantile([0.1, 0.9])) < 1:
         return None
-    rated_kw = float(f"{power_kw[power_kw > 0.96 * curve.max()].quantile(0.9):.3g}")
-    rated_wind, cut_in = np.interp([_KNEE_SHARE * rated_kw, 0.008 * rated_kw], curve, curve.index)
-    cut_in = cut_in if curve.iloc[0] < 0.05 * rated_kw else 3.0
-    return Ratings(rated_kw, round(2 * cut_in) / 2, round(2 * rated_wind) / 2, USUAL_CUT_OUT_MS)
+    rated_kw = float(f"{power_kw[at_rated].quantile(0.9):.3g}")
+    features = {"wind_speed_mean": wind_ms.to_numpy(float), "power_mean": power_kw.to_numpy(float)}
+    curve = fit_power_curve(features, np.full(len(wind_ms), PRODUCTION), rated_kw)
+    if curve is None:
+        return None
+    starting = wind_ms[power_kw.between(0, _STARTING_SHARE * rated_kw, "right")].dropna()
+    cut_in_ms = round(2 * starting.median()) / 2 if len(starting) >= _LEAST_ROWS else USUAL.cut_in_ms
+    return StatedRatings(rated_kw, cut_in_ms, round(2 * curve.rated_wind_ms) / 2, USUAL.cut_out_ms)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ..formats import names
+from ..formats.catalogue import KNOWN
 from ..formats.files import TURBINE
-from ..scada.catalogue import KNOWN, Ratings
-from ..signals.units import conversion, quantity
+from ..formats.units import conversion, quantity
+from ..turbine import StatedRatings
 from . import curves
 from .survey import Survey
 
@@ -24,7 +25,7 @@ class Signals:
     is_wide: bool = False  # each turbine has its own columns
     by_values: set[str] = field(default_factory=set)
     units: dict[str, str] = field(default_factory=dict)  # that the files do not state
-    ratings: Ratings | None = None
+    ratings: StatedRatings | None = None
 
     def mean(self, signal: str) -> str | None:
         return next(iter(self.columns.get(signal, {}).get("mean", [])), None)

@@ -18,8 +18,8 @@ from ..formats.opening import open_sheets
 from ..formats.sheet import Layout, Sheet
 from ..formats.text import letters
 from ..formats.time_axis import choose_time
-from ..scada.windows import usual_step
-from ..signals.units import without_unit
+from ..formats.units import without_unit
+from ..tables.time_grid import usual_step
 
 _MOST_CELLS = 4_000_000
 _MOST_TURBINES = 1000

@@ -15,7 +15,7 @@ from ..formats import names
 from ..formats.blocks import read_blocks
 from ..formats.files import is_url, suffix
 from ..formats.sheet import Layout
-from ..scada.catalogue import USUAL_RATED_KW
+from ..turbine import USUAL
 from .kinds import Kinds, is_fast, load_roles, position_keys, sort_files, wind_keys
 from .signals import Signals, find_signals
 from .survey import Survey
@@ -70,7 +70,7 @@ def _turbine(signals: Signals, kinds: Kinds) -> Iterator[str]:
         yield f"  {key}: {value:g}  # {'the usual one' if key == 'cut_out_ms' else 'from the power curve'}"
     for file in kinds.layout[:1]:
         column = file.named(r"(rotor)?diameter(m)?")
-        rated_w = 1000 * ((signals.ratings and signals.ratings.rated_power_kw) or USUAL_RATED_KW)
+        rated_w = 1000 * (signals.ratings or USUAL).resolved().rated_power_kw
         if column in file.numbers:
             yield f"  rotor_diameter_m: {file.numbers[column].max():g}  # from the layout"
         else:

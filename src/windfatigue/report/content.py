@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..analysis.health import Watched
-from ..analysis.life import LifeTables
-from ..analysis.model import Model
-from ..analysis.outline import Outline
-from ..analysis.siting import Sited
 from ..config.farm import Settings
+from ..lifetime.step import LifeTables
+from ..model import Model
+from ..monitoring.step import FleetHealth
+from ..site.placing import Sited
+from .plot_data import PlotData
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,9 @@ class Content:
 
     settings: Settings
     numbered: bool
-    outlines: Mapping[str, Outline]
+    plot_data: Mapping[str, PlotData]
     sited: Sited | None
-    watched: Watched | None
+    watched: FleetHealth | None
     lives: LifeTables | None
     model: Model | None
     drift: pd.DataFrame | None

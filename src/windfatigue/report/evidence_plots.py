@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..formats.catalogue import STATES
 from ..monitoring.soderberg import Limits, stresses
-from ..scada.catalogue import STATES
 from ..surrogate.metrics import Metrics
 from .plots import Figure, bars, dots, figure, line, numbers, text
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..analysis.definitions import soderberg_limits
+from ..formats.catalogue import STATES
 from ..lifetime.capture import most_missed
-from ..scada.catalogue import STATES
+from ..monitoring.step import soderberg_limits
+from ..tables.columns import Row
 from . import evidence_plots, fleet_plots, overview, turbine_plots
 from .content import Content, rows_of
-from .overview import Line, Row
+from .overview import Line
 from .pages import render
 from .plots import Figure
 
@@ -75,7 +76,7 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
         if len(lives.capture):
             yield "capture", list(fleet_plots.capture_matrices(lives.capture))
 
-    sample = pd.concat(outline.sample.assign(turbine=name) for name, outline in content.outlines.items())
+    sample = pd.concat(plot_data.sample.assign(turbine=name) for name, plot_data in content.plot_data.items())
     model = content.model
     yield "operation", list(evidence_plots.operation(sample, model.frontend.modes.explained if model else None))
     if model:
@@ -91,8 +92,8 @@ def _turbine(content: Content, line: Line) -> _Turbine:
         return rows_of(tables.get(table), line.turbine)
 
     figures = [
-        turbine_plots.over_time(line.outline, content.settings, content.numbered),
-        *turbine_plots.damage_shares(line.outline),
+        turbine_plots.over_time(line.plot_data, content.settings, content.numbered),
+        *turbine_plots.damage_shares(line.plot_data),
         *turbine_plots.around_the_tower(own("directions")),
         *turbine_plots.stiffness_loss(own("stiffness_curve"), own("stiffness_draws")),
     ]

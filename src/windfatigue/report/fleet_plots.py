@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis.outline import SECTORS
 from ..lifetime import capture, ranking
 from ..site.layout import Positions
+from ..tables.columns import Row
 from .content import Content
-from .overview import Line, Row
+from .overview import Line
+from .plot_data import SECTORS
 from .plots import COLOURS, POLAR, Figure, dots, figure, line, numbers, text
 
 _LEAST_SPREAD = 0.25  # of the map's colours, so that turbines that are alike look alike
@@ -28,7 +29,7 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
     names = np.array([text(name) for name in positions.names])
     ranked = np.isfinite(relative)
     spread = np.abs(relative[ranked] - 1).max(initial=_LEAST_SPREAD)
-    outline = {"size": 18 if len(names) <= _MOST_LABELS else 11, "line": {"width": 1, "color": "#444444"}}
+    plot_data = {"size": 18 if len(names) <= _MOST_LABELS else 11, "line": {"width": 1, "color": "#444444"}}
     shading: dict[str, Any] = {
         "color": numbers(relative[ranked]),
         "colorscale": _DIVERGING,
@@ -49,7 +50,7 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
             "textposition": "middle right",
             "hoverinfo": "text",
             "cliponaxis": False,
-            "marker": outline | marker,
+            "marker": plot_data | marker,
         }
         for rows, marker in markers
         if rows.any()
@@ -59,7 +60,7 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
 
 
 def wind_rose(content: Content) -> Iterator[Figure]:
-    windows = np.sum([outline.rose for outline in content.outlines.values()], axis=0)
+    windows = np.sum([plot_data.rose for plot_data in content.plot_data.values()], axis=0)
     if not windows.any():
         return
     is_true = content.sited is not None and (content.sited.north.north != "unknown").all()

@@ -2,32 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from ..analysis.health import TurbineStatus
-from ..analysis.life import LifeTables
-from ..analysis.outline import Outline
 from ..config.farm import Settings
 from ..lifetime import ranking
-from ..lifetime.order import governing
+from ..lifetime.order import governing, without_screening
+from ..lifetime.step import LifeTables
 from ..monitoring.events import Event
 from ..monitoring.findings import CAUSES
+from ..monitoring.step import TurbineStatus
+from ..tables.columns import Row
 from .content import Content
 from .pages import years
+from .plot_data import PlotData
 
 RECENT_DAYS = 30  # events that ended within this time of a turbine's last window ask for attention
 _MOST_NAMED = 5
 _LONGEST_YEARS = 100
 _NOTABLE = 1.15  # times the fleet's damage; less is under 4 % in any DEL, and no reason to inspect
-Row = dict[str, Any]  # of a published table
 
 
 @dataclass(frozen=True)
 class Line:
     turbine: str
-    outline: Outline
+    plot_data: PlotData
     start: pd.Timestamp
     end: pd.Timestamp
     status: TurbineStatus | None
@@ -60,15 +59,15 @@ def overview(content: Content) -> list[Line]:
         standings = leading_ranking(content.lives, content.settings)
     watched = content.watched
     lines = []
-    for turbine, outline in content.outlines.items():
-        start = pd.Timestamp(outline.first * content.settings.window, tz="UTC")
-        end = pd.Timestamp((outline.last + 1) * content.settings.window, tz="UTC")
+    for turbine, plot_data in content.plot_data.items():
+        start = pd.Timestamp(plot_data.first * content.settings.window, tz="UTC")
+        end = pd.Timestamp((plot_data.last + 1) * content.settings.window, tz="UTC")
         events = watched.by_turbine.get(turbine, [])[::-1] if watched else []
         recent = [event for event in events if event.end > end - pd.Timedelta(days=RECENT_DAYS)]
         recent.sort(key=lambda event: (event.status != "Alarm", CAUSES.index(event.cause)))
         status = watched.summary.turbines.get(turbine) if watched else None
         lines.append(
-            Line(turbine, outline, start, end, status, events, recent, lives.get(turbine), standings.get(turbine))
+            Line(turbine, plot_data, start, end, status, events, recent, lives.get(turbine), standings.get(turbine))
         )
     return sorted(lines, key=_urgency)
 
@@ -158,9 +157,7 @@ def turbine_gains(lives: LifeTables, settings: Settings) -> pd.DataFrame:
     """Each scenario's rows of the leading channel, with the years that the turbine's shortest life gains."""
     keys = ["turbine", "channel", "method"]
     rows = lives.scenarios.merge(lives.lifetime[[*keys, "life_years"]], on=keys)
-    is_generic = rows.method == "generic"
-    has_other = (rows.life_years.notna() & ~is_generic).groupby(rows.turbine).transform("any")
-    counted = rows[~(is_generic & has_other)].assign(gained_life=rows.life_years + rows.years_gained)
+    counted = without_screening(rows).assign(gained_life=rows.life_years + rows.years_gained)
     shortest = counted.groupby(["scenario", "turbine"])[["life_years", "gained_life"]].min().clip(upper=_LONGEST_YEARS)
     gained = (shortest.gained_life - shortest.life_years).rename("years_gained")
     leading = rows[rows.channel == leading_channel(lives, settings)]

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..analysis.studies import Finding, Result
 from ..config.farm import Settings
 from ..studies.counting import CountingResult
 from ..studies.filters import FIGURES, WIND_BIN_MS, FilterResult
 from ..studies.sampling import SamplingResult
+from ..studies.step import Finding, Result
 from .pages import render
 from .plots import Figure, bars, figure, line
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis.outline import LEVELS, Outline
 from ..config.farm import Settings
-from ..scada.catalogue import STATES
+from ..formats.catalogue import STATES
 from ..site.climate import CENTRES_MS
+from .plot_data import LEVELS, PlotData
 from .plots import COLOURS, POLAR, Figure, bars, figure, line, numbers, text
 
 _ROW_PX = 125
@@ -81,41 +81,41 @@ def _monthly(name: str, months: pd.Series, values: pd.Series, style: int) -> dic
     return line(name, [], values, style) | {"x": list(months), "mode": "lines+markers"}
 
 
-def over_time(outline: Outline, settings: Settings, numbered: bool) -> Figure:
+def over_time(plot_data: PlotData, settings: Settings, numbered: bool) -> Figure:
     """A panel for each channel's DEL or, with none, for the wind; and one for the status."""
-    when: dict[str, Any] = {"x0": outline.first, "dx": outline.stride}
+    when: dict[str, Any] = {"x0": plot_data.first, "dx": plot_data.stride}
     if not numbered:
         when = {
-            "x0": pd.Timestamp(outline.first * settings.window).isoformat(),
-            "dx": outline.stride * settings.window_s * 1e3,
+            "x0": pd.Timestamp(plot_data.first * settings.window).isoformat(),
+            "dx": plot_data.stride * settings.window_s * 1e3,
         }
     panels = []
-    for name, own in outline.channels.items():
+    for name, own in plot_data.channels.items():
         traces = [when | look | {"y": numbers(own.loads[key])} for key, look in _LOOKS.items() if key in own.loads]
         if traces:
             panels.append(_Panel(_titled(name, settings.channels[name].unit), traces))
     title = "DEL" if panels else "Wind"
     if not panels:
-        wind = when | _LOOKS["predicted"] | {"y": numbers(outline.wind_ms, 3), "showlegend": False}
+        wind = when | _LOOKS["predicted"] | {"y": numbers(plot_data.wind_ms, 3), "showlegend": False}
         panels.append(_Panel(_titled("wind", "m/s"), [wind]))
-    if np.isfinite(outline.status).any():
+    if np.isfinite(plot_data.status).any():
         look = {"mode": "lines", "line": {"color": COLOURS[6], "shape": "hv", "width": 1.5}, "showlegend": False}
         axis = {"tickvals": list(range(len(LEVELS))), "ticktext": LEVELS, "range": [-0.3, 3.3]}
-        panels.append(_Panel(axis, [when | look | {"y": numbers(outline.status), "name": "status"}]))
+        panels.append(_Panel(axis, [when | look | {"y": numbers(plot_data.status), "name": "status"}]))
         title += " and status"
-    title += f" over time, in spans of {outline.stride} windows" if outline.stride > 1 else " of each window"
+    title += f" over time, in spans of {plot_data.stride} windows" if plot_data.stride > 1 else " of each window"
     x_axis = (
         {"type": "linear", "title": {"text": "Row"}} if numbered else {"type": "date", "title": {"text": "Time (UTC)"}}
     )
     return _stacked(title, panels, x_axis)
 
 
-def damage_shares(outline: Outline) -> Iterator[Figure]:
+def damage_shares(plot_data: PlotData) -> Iterator[Figure]:
     """Where the damage comes from, with each window counted alone."""
-    damaged = [(name, own) for name, own in outline.channels.items() if own.by_state.any()]
+    damaged = [(name, own) for name, own in plot_data.channels.items() if own.by_state.any()]
     if not damaged:
         return
-    used = np.flatnonzero(outline.states)
+    used = np.flatnonzero(plot_data.states)
     states = [STATES[place] for place in used]
     by_state = [bars(name, states, 100 * own.by_state[used], style) for style, (name, own) in enumerate(damaged)]
     yield figure("Damage by state", by_state, "", "Share of damage (%)")

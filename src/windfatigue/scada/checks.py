@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Note
+from ..formats.catalogue import BEARINGS, IDLE, KNOWN, MISSING_CODES, UNKNOWN, Known, split_name
+from ..tables.time_grid import STATUS
+from ..turbine import Ratings
 from .angles import wrap
-from .catalogue import BEARINGS, KNOWN, MISSING_CODES, USUAL_RATED_KW, Known, Ratings, split_name
+from .power_curve import full_power_kw, relative_wind
 
+NO_VALUE = "no value"
 FROZEN_WINDOWS = 4  # an anemometer's mean does not repeat to the last digit for so long
 _STILL = 1e-9  # a standard deviation that is only rounding
 _DEAD_MS = 0.3
-_RUNNING_SHARE = 0.05  # of rated power, which no rotor makes in a calm
 _HIGHEST_GUST = (2.0, 15.0)  # times the mean, plus m/s; real gust factors stay under 2.5
 _NEAR_NORTH_DEG = 30
 _FAR_DEG = 60
@@ -37,12 +40,12 @@ def check_missing(columns: Mapping[str, np.ndarray], time: np.ndarray, notes: li
     gap = np.sum(working, axis=0) > max(len(working) / 2, 1)
     if gap.any():
         notes.append(
-            Note("most signals", "no value", "treated as missing", int(gap.sum()), str(pd.Timestamp(time[gap][0])))
+            Note("most signals", NO_VALUE, "treated as missing", int(gap.sum()), str(pd.Timestamp(time[gap][0])))
         )
     noted: dict[str, np.ndarray] = {}
     for name, rows in missing.items():
         signal = split_name(name)[0]
-        _blank(columns[name], rows & ~gap & ~noted.get(signal, np.False_), name, "no value", time, notes)
+        _blank(columns[name], rows & ~gap & ~noted.get(signal, np.False_), name, NO_VALUE, time, notes)
         noted[signal] = noted.get(signal, np.False_) | rows
     return {name: np.where(missing[name], np.nan, values) for name, values in columns.items()}
 
@@ -92,9 +95,7 @@ def check_anemometer(statistics: dict[str, np.ndarray], time: np.ndarray, notes:
     _blank_signal(statistics, "wind_speed", frozen & (wind > 1), "flat_line", time, notes)
 
 
-def check_statistics(
-    statistics: dict[str, np.ndarray], time: np.ndarray, rated_kw: float | None, notes: list[Note]
-) -> None:
+def check_statistics(statistics: dict[str, np.ndarray], time: np.ndarray, ratings: Ratings, notes: list[Note]) -> None:
     """Blank, in place, a signal whose statistics cannot be right. Each window is judged alone."""
     faults = []
     power = statistics.get("power_mean", np.zeros(len(time)))
@@ -102,13 +103,7 @@ def check_statistics(
     for signal in (name for name in ("wind_speed", "acc_fa", "acc_ss") if f"{name}_std" in statistics):
         faults.append((signal, "flat_line", running & (statistics[f"{signal}_std"] < _STILL)))
     wind = statistics["wind_speed_mean"]
-    faults.append(
-        (
-            "wind_speed",
-            "a calm, but with power",
-            (wind < _DEAD_MS) & (power > _RUNNING_SHARE * (rated_kw or USUAL_RATED_KW)),
-        )
-    )
+    faults.append(("wind_speed", "a calm, but with power", (wind < _DEAD_MS) & ratings.makes_power(power)))
     if {"wind_speed_min", "wind_speed_max"} <= set(statistics):
         is_still = statistics["wind_speed_min"] == statistics["wind_speed_max"]
         faults.append(
@@ -127,7 +122,7 @@ def check_statistics(
         _blank_signal(statistics, signal, bad, reason, time, notes)
 
 
-def check_directions(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
+def check_directions(statistics: dict[str, np.ndarray], time: np.ndarray, consecutive: bool, notes: list[Note]) -> None:
     """Blank, in place, a direction that was averaged across north as a plain number: 350° and 10° then give 180°.
 
     It shows as extremes on both sides of north or, in production, as a mean far from the other direction at north.
@@ -141,8 +136,19 @@ def check_directions(statistics: dict[str, np.ndarray], time: np.ndarray, notes:
         agreed_lately = np.convolve(agree, np.ones(_LATELY))[: len(time)] > 0  # or one of the two has an offset
         straddles = (low < _NEAR_NORTH_DEG) & (high > 360 - _NEAR_NORTH_DEG) & ~(np.asarray(spread) < _FAR_DEG)
         is_far = np.abs(wrap(means[signal])) > np.where(straddles, _NEAR_NORTH_DEG, _NEAR_NORTH_DEG + _FAR_DEG)
-        averaged = is_far & (straddles | (producing & at_north & agreed_lately))
+        averaged = is_far & (straddles | (producing & at_north & agreed_lately & consecutive))
         _blank_signal(statistics, signal, averaged, "averaged across north", time, notes)
+
+
+def check_status(
+    states: np.ndarray, statistics: Mapping[str, np.ndarray], time: np.ndarray, ratings: Ratings, notes: list[Note]
+) -> np.ndarray:
+    """The `states` that a status gives, with `UNKNOWN` where power belies it, as after a log that ends in a stop."""
+    belied = (states == IDLE) & ratings.makes_power(statistics.get("power_mean", np.zeros(len(time))))
+    if belied.any():
+        first = str(pd.Timestamp(time[belied][0]))
+        notes.append(Note(STATUS, "idle, but with power", "state taken from the signals", int(belied.sum()), first))
+    return np.where(belied, UNKNOWN, states)
 
 
 def _blank_signal(
@@ -161,9 +167,9 @@ def check_wind_unit(features: Mapping[str, np.ndarray], free: np.ndarray, rating
         return
     power = features["power_mean"]
     wind = features["wind_speed_mean"]
-    share = power / (ratings.rated_power_kw or np.nanmax(power, initial=1))
+    share = power / full_power_kw(power, ratings.stated.rated_power_kw)
     rows = free & (share > 0.1) & (share < 0.8) & np.isfinite(wind) & ~(features.get("pitch_mean", 0 * wind) > 5)
-    ratio = wind[rows] / np.cbrt(share[rows]) / (ratings.rated_wind_ms or 12)
+    ratio = wind[rows] / relative_wind(share[rows]) / ratings.rated_wind_ms
     if len(ratio) >= 12 and np.quantile(ratio, 0.1) > 1.4:
         example = f"{np.median(ratio):.1f} times too high; knots give 1.9, mph 2.2 and km/h 3.6"
         action = "kept; check its unit"

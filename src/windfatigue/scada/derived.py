@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from ..formats.catalogue import STATISTICS, split_name
 from .angles import wrap
-from .catalogue import STATISTICS, split_name
 
 _STANDARD_DENSITY = 1.225
 _DRY_AIR = 287.05  # kg/m³ and J/(kg·K)

@@ -1,16 +1,20 @@
 """The turbines of a farm side by side, window by window."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from ..formats.catalogue import CURTAILED, PRODUCTION, UNKNOWN
+from ..formats.units import DAY_NS
+from ..tables.months import FarmMonth
+from ..tables.tasks import read_frame
+from ..tables.time_grid import nanoseconds
+from ..turbine import Ratings
 from .angles import wrap
-from .states import CURTAILED, PRODUCTION, UNKNOWN, state_indices
+from .states import state_indices
 
-DAY_NS = 86400 * 10**9
 _LEAST_DIRECTION_WINDOWS = 12
 _YAWING_SHARE = 0.03  # of rated power: in less wind, nacelles and vanes wander
 
@@ -20,6 +24,7 @@ class Grid:
     """Arrays with a row for each turbine and a column for each window. A window that a turbine lacks is NaN."""
 
     turbines: list[str]
+    ratings: Sequence[Ratings]
     time: np.ndarray  # ns
     signals: dict[str, np.ndarray]
     states: np.ndarray
@@ -43,16 +48,23 @@ class Grid:
     def producing(self) -> np.ndarray:
         return np.isin(self.states, (PRODUCTION, CURTAILED))
 
-    def faces_the_wind(self, rated_kw: float) -> np.ndarray:
+    @cached_property
+    def rated_kw(self) -> np.ndarray:
+        """As a column, to set against the signals."""
+        return np.array([[ratings.rated_power_kw] for ratings in self.ratings])
+
+    @cached_property
+    def faces_the_wind(self) -> np.ndarray:
         """Where a turbine's direction can be trusted to follow the wind."""
         if "power_mean" in self.signals:
-            return self.signals["power_mean"] > _YAWING_SHARE * rated_kw
+            return self.signals["power_mean"] > _YAWING_SHARE * self.rated_kw
         return self.get("wind_speed_mean") > 5
 
 
-def side_by_side(tables: Mapping[str, pd.DataFrame], signals: Sequence[str]) -> Grid:
-    """From each turbine's table of features. Of `signals`, those that no turbine has are left out."""
-    stamps = [table.time.to_numpy("datetime64[ns]").view(np.int64) for table in tables.values()]
+def read_grid(month: FarmMonth, ratings: Sequence[Ratings], signals: Sequence[str]) -> Grid:
+    """From each turbine's features and ratings. Of `signals`, those that no turbine has are left out."""
+    tables = {name: read_frame([part] if part else [], ["time", "state", *signals]) for name, part in month.items()}
+    stamps = [nanoseconds(table.time) for table in tables.values()]
     time = np.unique(np.concatenate(stamps))
     shape = (len(tables), len(time))
     found = {name: np.full(shape, np.nan) for name in signals if any(name in table for table in tables.values())}
@@ -64,7 +76,7 @@ def side_by_side(tables: Mapping[str, pd.DataFrame], signals: Sequence[str]) -> 
         states[row, columns] = state_indices(table)
         for name in found.keys() & set(table):
             found[name][row, columns] = table[name].to_numpy(float)
-    return Grid(list(tables), time, found, states, present)
+    return Grid(list(tables), ratings, time, found, states, present)
 
 
 def median_of_others(values: np.ndarray) -> np.ndarray:

@@ -1,17 +1,18 @@
-"""The rotor as a second anemometer: the wind speed that power and pitch imply."""
+"""The power curve, which makes the rotor a second anemometer: the wind speed that power and pitch imply."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from .states import PRODUCTION
+from ..formats.catalogue import PRODUCTION
 
 PARTIAL_LOAD = (0.05, 0.85)  # shares of rated power between which power tells the wind speed
 FINE_PITCH_DEG = 3.0  # up to this, the blades shed no power
 _LEAST_ROWS = 30
 _ROWS_IN_BIN = 10
 _MOST_BINS = 24
+_FIRST_WINDOWS = 36
 # A single window scatters by 3 to 4 %, with long tails. Nothing lets a rotor make power without wind, so a low reading
 # is soon suspect. Ice and stops do take power away, so a high one must be much further off.
 _SCATTERS = 5.0
@@ -39,6 +40,15 @@ class PowerCurve:
             wind = np.where(power > PARTIAL_LOAD[1] * self.rated_kw, np.fmax(wind, by_pitch), wind)
         return np.where(power >= self.power_kw[0], wind, np.nan)
 
+    def power_at(self, wind_ms: np.ndarray) -> np.ndarray:
+        """The usual power at partial load, in kW. NaN below the curve; above it, that of its last point."""
+        return np.interp(wind_ms, self.wind_at_power, self.power_kw, left=np.nan)
+
+    @property
+    def rated_wind_ms(self) -> float:
+        """Where the cube law takes the curve's last point to rated power."""
+        return float(self.wind_at_power[-1] / relative_wind(self.power_kw[-1] / self.rated_kw))
+
     def doubts_anemometer(self, features: Mapping[str, np.ndarray], states: np.ndarray) -> np.ndarray:
         """The windows whose wind speed cannot be right for their power."""
         excess = np.log(np.maximum(features["wind_speed_mean"], 0.01) / self.implied_wind(features))
@@ -50,7 +60,26 @@ class PowerCurve:
         return too_low | (too_high & on_curve)
 
 
-def at_partial_load(features: Mapping[str, np.ndarray], states: np.ndarray, rated_kw: float) -> np.ndarray:
+def relative_wind(power_share: np.ndarray) -> np.ndarray:
+    """The wind speed over the rated one, by the cube law ``P / P_rated = (V / V_rated)³``. It holds at partial load."""
+    return np.cbrt(power_share)
+
+
+def full_power_kw(power_kw: np.ndarray, rated_kw: float | None) -> float:
+    """The rated power as stated, or else the highest in these windows."""
+    return rated_kw or float(np.nanmax(power_kw, initial=1.0))
+
+
+def rough_rated_power_kw(wind_ms: np.ndarray, power_kw: np.ndarray, rated_wind_ms: float) -> float | None:
+    """By the cube law, from the first windows at partial load, so that later data changes no earlier status."""
+    usable = (wind_ms > 5) & (wind_ms < 10) & (power_kw > 0)
+    rated_roots = np.sort(
+        relative_wind(power_kw[usable][:_FIRST_WINDOWS]) * rated_wind_ms / wind_ms[usable][:_FIRST_WINDOWS]
+    )
+    return float(rated_roots[len(rated_roots) // 2] ** 3) if usable.any() else None
+
+
+def at_partial_load(features: Mapping[str, np.ndarray], states: np.ndarray, rated_kw: float | np.ndarray) -> np.ndarray:
     """The windows of normal production in which power follows the wind."""
     share = features["power_mean"] / rated_kw
     rows = (states == PRODUCTION) & (share > PARTIAL_LOAD[0]) & (share < PARTIAL_LOAD[1])
@@ -67,7 +96,7 @@ def fit_power_curve(
         return None
     wind = features["wind_speed_mean"]
     power = features["power_mean"]
-    rated_kw = rated_kw or float(np.nanmax(power))
+    rated_kw = full_power_kw(power, rated_kw)
     partial = at_partial_load(features, states, rated_kw) & (wind > 0)
     if partial.sum() < _LEAST_ROWS:
         return None

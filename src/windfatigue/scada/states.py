@@ -6,20 +6,23 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .catalogue import STATES, Ratings
+from ..formats.catalogue import CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN
+from ..turbine import Ratings
 
-PRODUCTION, CURTAILED, TRANSIENT, IDLE, UNKNOWN = range(len(STATES))
 _FEATHERING_DEG = 40  # beyond any pitch at which a rotor makes power
 
 
 def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.ndarray:
-    """States from power, pitch and rotor speed, with whichever statistics there are."""
+    """States from power, pitch and rotor speed, with whichever statistics there are.
+
+    No window is called curtailed on a rating that is only assumed.
+    """
     wind = features["wind_speed_mean"]
 
     def get(*columns: str) -> np.ndarray:
         return next((features[column] for column in columns if column in features), np.full(len(wind), np.nan))
 
-    rated = ratings.rated_power_kw or np.nan
+    rated = ratings.stated.rated_power_kw or np.nan
     power = get("power_mean")
     pitch = get("pitch_mean")
     rotor = get("rotor_speed_mean")
@@ -33,8 +36,10 @@ def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.nda
         runs = (rotor >= 3) & ~stands
     changes = (most_pitch > _FEATHERING_DEG) | (get("rotor_speed_min") < 0.25 * get("rotor_speed_max"))
     if "pitch_mean" not in features:
-        changes |= (get("power_min") <= 0) & (get("wind_speed_min") > (ratings.cut_in_ms or 4) + 2)
-    sheds = (pitch > 3) & (wind > 6) if "pitch_mean" in features else wind > (ratings.rated_wind_ms or np.inf) + 2
+        changes |= (get("power_min") <= 0) & (get("wind_speed_min") > ratings.cut_in_ms + 2)
+    sheds = (
+        (pitch > 3) & (wind > 6) if "pitch_mean" in features else wind > (ratings.stated.rated_wind_ms or np.inf) + 2
+    )
     held_back = sheds & (peak < (0.95 if "power_max" in features else 0.8) * rated)
     return np.select(
         [stands, runs & changes, runs & held_back, runs], [IDLE, TRANSIENT, CURTAILED, PRODUCTION], UNKNOWN

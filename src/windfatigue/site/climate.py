@@ -1,9 +1,12 @@
 """The long-term wind at a turbine, as the share of time in each wind-speed bin."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from ..formats.units import YEAR_S
 
 BINS = 40  # of 1 m/s; the last is open-ended
 EDGES_MS = np.arange(BINS, dtype=float)
@@ -29,6 +32,13 @@ class Climate:
         return np.diff(np.interp(EDGES_MS / factor, np.arange(BINS + 1), below), append=1.0)
 
 
+class Binned(NamedTuple):
+    numbers: np.ndarray  # of the bins, from 0
+    wind_ms: np.ndarray  # the mean in each
+    values: np.ndarray
+    windows: np.ndarray
+
+
 def bin_of(wind_ms: np.ndarray) -> np.ndarray:
     return np.clip(wind_ms, 0, BINS - 1).astype(int)
 
@@ -41,7 +51,7 @@ def shares_of(wind_ms: np.ndarray) -> np.ndarray:
 
 def observed_climate(wind_ms: np.ndarray, window_s: float) -> Climate:
     """The record's own wind, which stands for the long term only as well as its length allows."""
-    years = max(np.isfinite(wind_ms).sum(), 1) * window_s / (365.25 * 86400)
+    years = max(np.isfinite(wind_ms).sum(), 1) * window_s / YEAR_S
     part_of_a_year = _SEASON_SD * max(1 - years, 0) ** 2
     return Climate(shares_of(wind_ms), float(np.hypot(_YEAR_SD / np.sqrt(max(years, 1)), part_of_a_year)), True)
 
@@ -62,3 +72,16 @@ def table_shares(speeds_ms: Sequence[float], shares: Sequence[float]) -> np.ndar
     highest = 2 * centres[-1] - middles[-1]
     edges = np.concatenate([[lowest], middles, [highest]])
     return np.diff(np.interp(EDGES_MS, edges, below / below[-1]), append=1.0)
+
+
+def by_wind_bin(wind_ms: np.ndarray, values: np.ndarray, statistic: Callable[..., Any], width_ms: int = 1) -> Binned:
+    """How `values`, such as DELs, follow the wind: their `statistic` in each wind-speed bin that has windows."""
+    numbers = bin_of(wind_ms).astype(np.int8) // width_ms
+    order = np.argsort(numbers, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1) if len(order) else []
+    return Binned(
+        np.unique(numbers).astype(int),
+        np.array([wind_ms[rows].mean() for rows in groups]),
+        np.array([statistic(values[rows], axis=0) for rows in groups]),
+        np.array([len(rows) for rows in groups]),
+    )

@@ -3,11 +3,17 @@
 The result is in the scale of the turbine's own anemometer, so that sensor's gain cancels in a life.
 """
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from ..scada.windows import usual_step
+from ..errors import InputError
+from ..formats.units import DAY_S, YEAR_S
+from ..tables.columns import table_of
+from ..tables.quality import some
+from ..tables.time_grid import usual_step
 from .climate import Climate, shares_of
 
 SECTORS = 12
@@ -17,6 +23,7 @@ GOOD_DAYS = 180  # half of the seasons
 GOOD_CORRELATION = 0.75
 _SECTOR_DAYS = 5  # a sector with this much data counts as much as all sectors together
 _QUANTILES = np.concatenate([np.linspace(0.01, 0.97, 33), [0.98, 0.99, 0.995]])
+_LEAST_YEARS = 5
 _LEAST_SD = 0.01  # assumed, for the reference's own drift
 
 
@@ -74,7 +81,7 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
     """
     nearest = _nearest(reference.time, time + round(window_s * 5e8))
     paired = (nearest >= 0) & np.isfinite(wind_ms)
-    days = float(paired.sum() * window_s / 86400)
+    days = float(paired.sum() * window_s / DAY_S)
     own = wind_ms[paired]
     nearest = nearest[paired]
     if len(own) < 2 or not np.ptp(own) or not np.ptp(reference.speed_ms[nearest]):
@@ -83,7 +90,7 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
     if days < LEAST_DAYS or correlation < LEAST_CORRELATION:
         return Relation(days, correlation, float(own.mean()), None)
 
-    prior_rows = _SECTOR_DAYS * 86400 / window_s
+    prior_rows = _SECTOR_DAYS * DAY_S / window_s
     slopes, offsets = _lines(reference.speed_ms[nearest], own, reference.sector[nearest], prior_rows)
     predicted = offsets[reference.sector] + slopes[reference.sector] * reference.speed_ms
     long_term = _to_quantiles(predicted, predicted[nearest], own)
@@ -122,3 +129,30 @@ def _to_quantiles(values: np.ndarray, predicted: np.ndarray, measured: np.ndarra
     source = np.quantile(predicted, _QUANTILES)
     target = np.quantile(measured, _QUANTILES)
     return np.where(values > source[-1], values * target[-1] / source[-1], np.interp(values, source, target))
+
+
+def fit_table(relations: Mapping[str, Relation]) -> pd.DataFrame:
+    """``reference_wind.csv``. It is an error if no turbine can use the reference."""
+    if relations and not any(relation.climate for relation in relations.values()):
+        name, first = next(iter(relations.items()))
+        raise InputError(
+            f"`lifetime.reference_wind` cannot be used. For {name}, {first.doubt}. Check its years, its `timezone` and "
+            "its place, or remove it."
+        )
+    rows = []
+    for name, relation in relations.items():
+        row = {key: value for key, value in vars(relation).items() if key != "climate"}
+        long_term_ms = relation.climate.mean_ms if relation.climate else np.nan
+        rows.append(row | {"turbine": name, "long_term_mean_ms": long_term_ms, "used": relation.climate is not None})
+    return table_of("reference_wind", rows)
+
+
+def reference_cautions(relations: Mapping[str, Relation], reference: Reference) -> Iterator[str]:
+    if doubted := [name for name, own in relations.items() if own.doubt]:
+        yield (
+            f"The reference wind is a poor guide for {some(doubted)}: for the first, {relations[doubted[0]].doubt}. "
+            f"A sound fit has {GOOD_DAYS} days and a correlation of {GOOD_CORRELATION}."
+        )
+    years = (reference.time[-1] - reference.time[0]) / 1e9 / YEAR_S
+    if years < _LEAST_YEARS:
+        yield f"The reference wind spans only {years:.1f} years, and yearly mean winds differ by 3 to 6 %."

@@ -1,26 +1,19 @@
 """A site's turbulence, and an IEC class's."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..tables.columns import table_of
+from ..turbine import DesignClass
 from .wakes import added_sigma, effective_sigma
 
-MEAN_WINDS_MS = {"I": 10.0, "II": 8.5, "III": 7.5}
-REFERENCE_TURBULENCES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 CLASS_SHEAR = 0.2
-COLUMNS = ["wind_ms", "m", "ambient_turbulence", "effective_turbulence", "class_turbulence", "waked_share", "windows"]
 _SLOPES = (4, 10)
 _QUANTILE = 0.9
 _LEAST_MEASURED = 10  # windows, for a quantile
 _LEAST_DIRECTIONS = 500  # windows, for a wind rose
-
-
-class DesignClass(NamedTuple):
-    mean_wind_ms: float
-    reference_turbulence: float
 
 
 def normal_sigma(reference_turbulence: float, wind_ms: np.ndarray | float) -> np.ndarray:
@@ -71,10 +64,10 @@ class Turbulence:
             in_class = normal_sigma(design.reference_turbulence, speed) if design else np.nan
             for m in _SLOPES:
                 effective = effective_sigma(sigmas, m, shares) if shares[1:].any() else sigmas[0]
-                rows.append(
-                    (speed, m, *np.array([sigmas[0], effective, in_class]) / speed, 1 - shares[0], in_bin.sum())
-                )
-        return pd.DataFrame(rows, columns=COLUMNS)
+                by_kind = {"ambient": sigmas[0], "effective": effective, "class": in_class}
+                row = {f"{kind}_turbulence": sigma / speed for kind, sigma in by_kind.items()}
+                rows.append(row | {"wind_ms": speed, "m": m, "waked_share": 1 - shares[0], "windows": in_bin.sum()})
+        return table_of("site", rows)
 
     def _measured(self, speed: int, in_bin: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
         """The σ of the free wind and of the waked, and their shares of the time."""

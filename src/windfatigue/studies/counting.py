@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..fatigue import spectral
 from ..fatigue.counting import equivalent_load
+from ..fatigue.damage import Measure
 from ..fatigue.sn_curves import SNCurve
 from ..fatigue.windows import count_windows
-from ..lifetime.damage import Measure
-from ..scada.windows import cut
-from ..signals.filters import even_grid
+from ..loads.filters import even_grid
+from ..tables.time_grid import cut
 from .tally import Tally
 
 METHODS = ("continuous", "window", "lffd", "lffd_high", "lffd_low", "spve", "max_min")

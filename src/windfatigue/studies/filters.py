@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..fatigue.counting import equivalent_load
-from ..signals.filters import even_grid, fourier_filter
+from ..loads.filters import even_grid, fourier_filter
 
 SLOPES = (1, 3, 6, 10)
 FIGURES = ("variance", "extreme", *(f"del_m{m}" for m in SLOPES))

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..fatigue.counting import RainflowCounter
-from ..lifetime.damage import Measure
-from ..signals.filters import downsample, even_grid
+from ..fatigue.damage import Measure
+from ..loads.filters import downsample, even_grid
 from .tally import Tally
 
 _DIVISORS = (2, 4, 5, 8, 10, 20)

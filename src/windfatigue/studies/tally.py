@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..fatigue.counting import Cycles, RainflowCounter
+from ..fatigue.damage import Measure
 from ..fatigue.sn_curves import SNCurve, miner_damage
-from ..lifetime.damage import Measure
 
 _BINS_PER_DECADE = 10
 _DECADES = 20  # range bins from 1e-20 to 1e20

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from .metrics import ChannelMetrics, Judged, Metrics
+from .metrics import ChannelMetrics, ErrorsAndBaselines, Metrics
 
 _ERROR_COLUMNS = ("n", "R²", "RMSE", "Wind-bin RMSE", "Default LightGBM RMSE", "90 % coverage", "Damage ratio")
 Cell = str | float | None
@@ -56,7 +56,7 @@ def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
         yield from _table(["Held out", "R²", "RMSE", "Damage ratio, with no allowance"], rows)
 
 
-def _figures(own: Judged) -> list[Cell]:
+def _figures(own: ErrorsAndBaselines) -> list[Cell]:
     return [own.n, own.r2, own.rmse, *(other.rmse for other in own.baselines.values()), own.coverage, own.damage_ratio]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scada.states import IDLE
+from ..formats.catalogue import IDLE
 from .period import PeriodErrors
 from .predictor import Predictor, Raw
 from .spread import Z_90, Spread, damage_allowance

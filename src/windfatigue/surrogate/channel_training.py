@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..scada.catalogue import HEADINGS
+from ..formats.catalogue import HEADINGS
 from .calibrating import calibrate, error_beyond
 from .channel import ChannelModel, Definition, Doubts
 from .fitting import MOST_VALIDATION_ROWS, Plan, Problem, Validated, fit_predictor, retuned, validate

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..scada.catalogue import STATES, split_name
+from ..formats.catalogue import STATES, split_name
 from .inputs import AMBIENT, Columns
 
 LEAST_STATE_ROWS = 3  # with fewer, a state counts as never seen

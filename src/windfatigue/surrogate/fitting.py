@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scada.catalogue import STATES
+from ..formats.catalogue import STATES
 from .folds import thinned, windiest_rows
 from .predictor import LEVELS, SIZES, Design, Predictor, Raw, Scale, join_raw
 from .smooth import MOST_TUNING_ROWS, Kernel, Sample, Smooth, fit_smooth, tune_kernel

@@ -6,7 +6,8 @@ Errors last for days, so neighbouring windows must not stand on both sides of a 
 import numpy as np
 import pandas as pd
 
-_DAY = pd.Timedelta(days=1).value
+from ..formats.units import DAY_NS
+
 _LARGEST_BLOCK = 0.25  # of the rows
 _WINDIEST_SHARE = 0.15
 _RUN_WIND_MS = 0.5
@@ -15,7 +16,7 @@ _RUN_WIND_MS = 0.5
 def time_blocks(time: pd.Series, folds: int) -> np.ndarray:
     """Each row's block, numbered in time order: its UTC day or, in a record of too few days, a half or less of one."""
     stamps = time.to_numpy("datetime64[ns]").view(np.int64)
-    length = _DAY
+    length = DAY_NS
     while True:
         blocks = pd.factorize(stamps // length)[0]
         sizes = np.bincount(blocks)

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, log
-from ..scada.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, WAKE, Ratings, split_name
+from ..formats.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, UNKNOWN, split_name
 from ..scada.derived import DERIVED_FROM, derive
-from ..scada.states import UNKNOWN, infer_states, state_indices
+from ..scada.states import infer_states, state_indices
+from ..site.placing import WAKE
+from ..turbine import StatedRatings
 
 Columns = Mapping[str, np.ndarray]
 
@@ -64,7 +66,7 @@ class Inputs:
 
     needs: list[str]
     terms: list[Term]
-    ratings: Ratings
+    ratings: StatedRatings
     has_states: bool
 
     def columns(self, features: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -93,7 +95,7 @@ class Inputs:
         if not self.has_states:
             return np.full(len(features), UNKNOWN)
         given = state_indices(features)
-        return np.where(given == UNKNOWN, infer_states(columns, self.ratings), given)
+        return np.where(given == UNKNOWN, infer_states(columns, self.ratings.resolved()), given)
 
     def matrix(self, columns: Columns, states: np.ndarray) -> np.ndarray:
         """The terms, then one column that marks each state but production."""
@@ -131,7 +133,7 @@ def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str
     return [name for name in usable if name not in _COMPASS or (gives_yaw and name in bearings)]
 
 
-def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: Ratings) -> Inputs:
+def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: StatedRatings) -> Inputs:
     """Scale each feature of `features`, which has no missing value, and drop those that never change."""
     terms = [
         _fit_term(feature, values)
@@ -165,7 +167,7 @@ def _unscaled_term(feature: str, values: np.ndarray) -> Term:
     return Term(feature, "plain")
 
 
-def numeric_columns(features: pd.DataFrame, needs: Sequence[str], ratings: Ratings) -> dict[str, np.ndarray]:
+def numeric_columns(features: pd.DataFrame, needs: Sequence[str], ratings: StatedRatings) -> dict[str, np.ndarray]:
     """The `needs` as floats, with NaN for whatever is no number, and the features that follow from them."""
     columns = {}
     for name in needs:

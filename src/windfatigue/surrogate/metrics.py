@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..site.climate import by_wind_bin
 from .trees import Choice
 
 WIND_BIN_MS = 2
@@ -41,7 +42,7 @@ class Refit(Errors):
 
 
 @dataclass(frozen=True)
-class Judged(Errors):
+class ErrorsAndBaselines(Errors):
     """The errors of the model, beside those of each of `BASELINES`."""
 
     coverage: float  # of the 90 % interval
@@ -49,12 +50,12 @@ class Judged(Errors):
 
 
 @dataclass(frozen=True)
-class ChannelMetrics(Judged):
+class ChannelMetrics(ErrorsAndBaselines):
     """Its own errors are those of the test block's production windows, or of all its windows if there are none."""
 
-    overall: Judged
-    by_state: dict[str, Judged]
-    by_wind_ms: dict[str, Judged]
+    overall: ErrorsAndBaselines
+    by_state: dict[str, ErrorsAndBaselines]
+    by_wind_ms: dict[str, ErrorsAndBaselines]
     unit: str
     m: float
     n_eq: float
@@ -106,22 +107,22 @@ def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.nda
     return Errors(len(true), r2, float(np.abs(miss).mean()), float(np.sqrt(np.mean(miss**2))), mape, damage_ratio)
 
 
-def judged(test: pd.DataFrame, m: float) -> Judged:
+def judged(test: pd.DataFrame, m: float) -> ErrorsAndBaselines:
     """`test` has the columns measured, predicted, lo, hi, damage_del, and one for each baseline."""
     true = test.measured.to_numpy()
-    return Judged(
+    return ErrorsAndBaselines(
         **vars(errors(true, test.predicted.to_numpy(), m, test.damage_del.to_numpy())),
         coverage=float(test.measured.between(test.lo, test.hi).mean()),
         baselines={name: errors(true, test[name].to_numpy(), m) for name in BASELINES},
     )
 
 
-def by_wind(test: pd.DataFrame, m: float) -> dict[str, Judged]:
+def by_wind(test: pd.DataFrame, m: float) -> dict[str, ErrorsAndBaselines]:
     starts = (test.wind // WIND_BIN_MS * WIND_BIN_MS).astype(int)
     return {f"{start}-{start + WIND_BIN_MS}": judged(rows, m) for start, rows in test.groupby(starts)}
 
 
 def binned_baseline(wind: np.ndarray, true: np.ndarray, new_wind: np.ndarray) -> np.ndarray:
     """The mean DEL of each 1 m/s wind bin; an empty bin is interpolated."""
-    means = pd.Series(true).groupby(np.floor(wind)).mean()
-    return np.interp(np.floor(new_wind), means.index, means)
+    means = by_wind_bin(wind, true, np.mean)
+    return np.interp(np.floor(new_wind), means.numbers, means.values)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..scada.catalogue import GAIN_SD, Ratings
+from ..formats.catalogue import GAIN_SD
 from ..scada.pca import fit_modes
 from ..scada.power_curve import fit_power_curve
+from ..turbine import StatedRatings
 from .calibrating import Variants
 from .envelope import fit_envelope
 from .filling import fit_mixture
@@ -30,7 +31,7 @@ class Prepared:
     variants: Variants
 
 
-def prepare(rows: pd.DataFrame, count: int, needs: list[str], ratings: Ratings, settings: Settings) -> Prepared:
+def prepare(rows: pd.DataFrame, count: int, needs: list[str], ratings: StatedRatings, settings: Settings) -> Prepared:
     """Fit a frontend on the first `count` of `rows`, and apply it to all."""
     fitted = rows[:count]
     frontend = _fit_frontend(fitted, needs, ratings, settings)
@@ -41,7 +42,7 @@ def prepare(rows: pd.DataFrame, count: int, needs: list[str], ratings: Ratings, 
     return Prepared(rows, frontend, frontend.design(columns, states), excess, _variants(frontend, sample))
 
 
-def _fit_frontend(rows: pd.DataFrame, needs: list[str], ratings: Ratings, settings: Settings) -> Frontend:
+def _fit_frontend(rows: pd.DataFrame, needs: list[str], ratings: StatedRatings, settings: Settings) -> Frontend:
     inputs = fit_inputs(rows, needs, ratings)
     columns = inputs.columns(rows)
     states = inputs.states(rows, columns)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..scada.catalogue import Ratings, split_name
+from ..formats.catalogue import UNKNOWN, split_name
 from ..scada.power_curve import fit_power_curve
-from ..scada.states import UNKNOWN, infer_states, state_indices
+from ..scada.states import infer_states, state_indices
+from ..turbine import StatedRatings
 from .folds import thinned
 from .inputs import AMBIENT, numeric_columns
 from .jumps import find_jumps
@@ -19,11 +20,13 @@ _MOST_ROWS = 3000
 _LEAST_ROWS = 150
 
 
-def without_bad_anemometer(rows: pd.DataFrame, needs: list[str], ratings: Ratings) -> tuple[pd.DataFrame, list[str]]:
+def without_bad_anemometer(
+    rows: pd.DataFrame, needs: list[str], ratings: StatedRatings
+) -> tuple[pd.DataFrame, list[str]]:
     """The rows whose wind speed can be right for their power, and a sentence on the others."""
     columns = numeric_columns(rows, needs, ratings)
     states = state_indices(rows)
-    states = np.where(states == UNKNOWN, infer_states(columns, ratings), states)
+    states = np.where(states == UNKNOWN, infer_states(columns, ratings.resolved()), states)
     curve = fit_power_curve(columns, states, ratings.rated_power_kw)
     doubted = curve.doubts_anemometer(columns, states) if curve else np.zeros(len(rows), dtype=bool)
     if not doubted.any():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from ..scada.catalogue import STATES
+from ..formats.catalogue import STATES
 from .folds import thinned
 
 COVERAGE = 0.9

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..scada.catalogue import Ratings
+from ..turbine import StatedRatings
 from .channel import Definition
 from .channel_training import TrainedChannel, train_channel
 from .explain import importances
@@ -39,7 +39,7 @@ def train(
     table: pd.DataFrame,
     measured: Sequence[str],
     definitions: Sequence[Definition],
-    ratings: Ratings,
+    ratings: StatedRatings,
     window_s: float,
     settings: Settings,
     each: Callable[..., Iterable[Any]] = map,

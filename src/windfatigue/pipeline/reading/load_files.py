@@ -1,6 +1,6 @@
 """Counting load files.
 
-Each file is counted alone, so a new file costs only its own work. Windows that turn out to be in several files, or
+Each file is counted alone, so a new file costs only its own work. FleetWindows that turn out to be in several files, or
 in several places of one, are then counted again from all their rows.
 """
 
@@ -14,14 +14,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...analysis.counting import label_batch
-from ...analysis.features import Month, Windows, notes_of
-from ...analysis.labels import month_of_labels
-from ...analysis.load_windows import LoadSpec
-from ...analysis.quality import check_columns_exist
-from ...analysis.rows import months
-from ...analysis.tasks import Output, Piece, as_fleet
 from ...errors import InputError, Note
+from ...loads.counting import label_batch
+from ...loads.labels import month_of_labels
+from ...loads.step import LoadSpec
+from ...tables.months import FleetWindows, Month, notes_of
+from ...tables.quality import check_columns_exist
+from ...tables.tasks import Output, TaskResult, as_fleet
+from ...tables.time_grid import months
 from ..context import Run
 from ..store.part_file import Part
 from .loads import Selection, read_windows
@@ -47,7 +47,7 @@ class Counted:
 class _Share(NamedTuple):
     """The windows that a month takes from one part."""
 
-    part: Piece[FileCount]
+    part: TaskResult[FileCount]
     windows: list[int]
 
 
@@ -71,7 +71,7 @@ def count_files(run: Run) -> Counted:
     return Counted(read, parts, holders, [note for count in counts for note in count.notes] + unreadable)
 
 
-def counted_labels(run: Run) -> Windows:
+def counted_labels(run: Run) -> FleetWindows:
     """The labels of each turbine and month, from raw load signals."""
     counted = count_files(run)
     spec = LoadSpec.of(run.config)
@@ -93,7 +93,7 @@ def counted_labels(run: Run) -> Windows:
         notes += [note for note in part.summary.notes if note.reason.startswith("repeated time")]
     tasks = {key: (own, key[0], list(spec.channels), spec.window) for key, own in sorted(shares.items())}
     fleet = as_fleet(run.store.each("Collecting labels", _collect, tasks))
-    return Windows(fleet, notes + notes_of(fleet))
+    return FleetWindows(fleet, notes + notes_of(fleet))
 
 
 def _windows_by_files(counted: Counted, window: int) -> dict[tuple[str, str], dict[tuple[int, ...], list[int]]]:
@@ -119,7 +119,7 @@ def _count(
     tables = []
     seen: dict[str, dict[tuple[str, ...], Counter[int]]] = {}
     for batch in read_windows(selection, spec, notes, stream):
-        tables.append(label_batch(batch, spec, side_side, edgewise))
+        tables.append(label_batch(batch, spec.counting, spec.window / 1e9, side_side, edgewise))
         on_axis = seen.setdefault(batch.turbine, {}).setdefault(tuple(batch.signals), Counter())
         on_axis.update((batch.opens // spec.window).tolist())
     if not tables:

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ...analysis.conditioning import columns_of
-from ...analysis.load_windows import Batch, LoadSpec, clock_windows, simulation_window
-from ...analysis.rows import turbine_of, whole_run
 from ...errors import InputError, Note
 from ...formats.blocks import Block, read_blocks
 from ...formats.files import Found
 from ...formats.sampling import mend_stamps
+from ...loads.batches import Batch, clock_windows, simulation_window
+from ...loads.step import LoadSpec, columns_of
+from ...tables.rows import turbine_of, whole_run
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,24 @@ def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream
     """
     columns = [column for channel in spec.channels.values() for column in columns_of(channel)]
     pending: dict[tuple[str, tuple[str, ...]], tuple[list[Block], str]] = {}
+
+    def windows(block: Block, path: str) -> Iterator[Batch]:
+        return clock_windows(block, path, spec.window, partial(spec.condition, path), notes, stream)
+
     for found in selection.files:
         blocks = read_blocks(found.path, replace(spec.source.layout, finds_time=True), columns, [], notes)
         if spec.simulations:
             for block, duration in whole_run(list(blocks), spec.simulations, found.path):
                 block.turbine = turbine_of(block, found, spec.source)
-                yield simulation_window(block, duration, selection.run_number, found.path, spec, notes)
+                yield simulation_window(
+                    block,
+                    duration,
+                    selection.run_number,
+                    found.path,
+                    spec.window,
+                    partial(spec.condition, found.path),
+                    notes,
+                )
             continue
         for block in blocks:
             if block.time is None:
@@ -53,10 +66,10 @@ def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream
             earlier = pending.get(key, ([], ""))[0]
             if earlier and (stream or earlier[0].units != block.units):
                 done, earlier = _finished(Block.join(earlier), block, spec.window)
-                yield from clock_windows(done, pending[key][1], spec, notes, stream)
+                yield from windows(done, pending[key][1])
             pending[key] = ([*earlier, block], found.path)
     for held, path in pending.values():
-        yield from clock_windows(held[0] if len(held) == 1 else Block.join(held), path, spec, notes, stream)
+        yield from windows(held[0] if len(held) == 1 else Block.join(held), path)
 
 
 def _finished(block: Block, following: Block, window: int) -> tuple[Block, list[Block]]:

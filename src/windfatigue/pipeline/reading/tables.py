@@ -9,13 +9,13 @@ from typing import NamedTuple, TypeVar
 import pandas as pd
 import pyarrow as pa
 
-from ...analysis.quality import UNREADABLE, check_columns_exist
-from ...analysis.rows import Splitter, TableSpec, fill_window, whole_run
 from ...config.sources import Simulations, Source
 from ...errors import InputError, Note
 from ...formats.blocks import ABSENT, Block, read_blocks
 from ...formats.files import Found, suffix
-from ...scada.features import Rows
+from ...tables.quality import UNREADABLE, check_columns_exist
+from ...tables.rows import Splitter, TableSpec, fill_window, whole_run
+from ...tables.time_grid import Rows
 from ..context import Run
 from ..store.part_file import Part
 
@@ -56,7 +56,7 @@ class Chunk:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """An input table, ready to be read month by month."""
 
     chunks: dict[tuple[str, str], list[Chunk]]
@@ -64,7 +64,7 @@ class Table:
     numbered_rows: dict[str, int]  # of each turbine, where the rows have no time
 
 
-def read_table(run: Run, title: str, source: Source, spec: TableSpec) -> Table:
+def read_table(run: Run, title: str, source: Source, spec: TableSpec) -> InputTable:
     files = run.inputs.find(source.files)
     simulations = run.config.simulations if run.config.loads else None  # with `labels`, a row is a run
     tasks: list[tuple]
@@ -82,21 +82,19 @@ def read_table(run: Run, title: str, source: Source, spec: TableSpec) -> Table:
     for part, split in zip(parts, splits, strict=True):
         for batch, entry in enumerate(split.entries):
             chunks.setdefault((entry.turbine, entry.month), []).append(Chunk(entry.digest, entry.step, part, batch))
-    notes = [note for split in splits for note in split.notes if not _is_joined(note, split, splits)]
-    return Table(chunks, notes + unreadable, splits[0].numbered_rows)
+    return InputTable(chunks, [*_notes_after_joining(splits), *unreadable], splits[0].numbered_rows)
 
 
-def _is_joined(note: Note, split: Split, splits: Sequence[Split]) -> bool:
-    """Whether a column that one file lacks comes, for the same turbines and months, from others."""
-    if note.reason != ABSENT:
-        return False
-    having = [
-        own
-        for own in splits
-        if not any(other.reason == ABSENT and other.subject == note.subject for other in own.notes)
-    ]
-    covered = {entry[:2] for own in having for entry in own.entries}
-    return all(entry[:2] in covered for entry in split.entries)
+def _notes_after_joining(splits: Sequence[Split]) -> Iterator[Note]:
+    """The files' notes, but none on an absent column that other files give for the same turbines and months."""
+    absent = [{note.subject for note in split.notes if note.reason == ABSENT} for split in splits]
+    months = [{entry[:2] for entry in split.entries} for split in splits]
+    covered: dict[str, set] = {column: set() for columns in absent for column in columns}
+    for lacking, held in zip(absent, months, strict=True):
+        for column in covered.keys() - lacking:
+            covered[column] |= held
+    for split, held in zip(splits, months, strict=True):
+        yield from (note for note in split.notes if note.reason != ABSENT or not held <= covered[note.subject])
 
 
 def run_numbers(files: Sequence[Found]) -> list[int]:

@@ -21,7 +21,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from ... import __version__
-from ...errors import InputError
+from ...errors import InputError, one_line
 from ...surrogate.storage import MANIFEST
 from .. import tracking
 from ..store.folder import Folder, read_json
@@ -182,7 +182,7 @@ def download(folder: Folder, uri: str, target: Path) -> Path:
                 _mlflow().artifacts.download_artifacts(source, dst_path=str(target), tracking_uri=remote_uri())
             )
     except Exception as error:  # MLflow, SQLAlchemy and each artifact store have their own
-        reason = " ".join(str(error).split())[:300]
+        reason = one_line(error)
         raise InputError(f"{uri} cannot be fetched from MLflow at {database or remote_uri()}: {reason}") from error
     return next((manifest.parent for manifest in fetched.rglob(MANIFEST)), fetched)
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...analysis.tasks import digest
 from ...formats import web
+from ...tables.tasks import digest
 from ..context import Run
 from ..store.folder import read_json
 

@@ -5,7 +5,7 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from contextlib import contextmanager
 from typing import Any
 
-from ...errors import InputError, import_extra, log
+from ...errors import InputError, import_extra, log, one_line
 from ..store.parts import code_digest
 
 _SAME_CODE = "Install this very release of windfatigue on the scheduler and on every worker, and restart them."
@@ -69,7 +69,7 @@ def _check_code(client: Any, address: str) -> None:
         client.run_on_scheduler(code_digest)
         digests = client.run(code_digest)
     except Exception as error:
-        reason = " ".join(str(error).split())[:200]
+        reason = one_line(error)
         raise InputError(f"The Dask cluster at {address} cannot run windfatigue ({reason}). {_SAME_CODE}") from error
     if others := [worker for worker, own in digests.items() if own != code_digest()]:
         raise InputError(f"The Dask worker at {others[0]} has other code than this command. {_SAME_CODE}")

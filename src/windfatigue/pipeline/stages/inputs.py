@@ -1,21 +1,24 @@
-"""The features and label stages: input files to ``features.parquet``, ``labels.parquet`` and ``quality.csv``."""
+"""Input files to ``features.parquet``, ``north.csv``, ``labels.parquet`` and ``quality.csv``."""
 
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from ...analysis import quality
-from ...analysis.features import Month, fleet_features, logged_states, scada_spec
-from ...analysis.labels import labels_spec, ready_labels
-from ...analysis.siting import Sited
-from ...analysis.tasks import Fleet, by_key
 from ...errors import InputError, Note, log, without_secrets
+from ...loads.step import labels_spec, ready_labels
+from ...scada.step import fleet_features, logged_states, resolve_turbines, scada_spec
+from ...site.placing import Sited
+from ...site.step import site_fleet
+from ...tables import quality
+from ...tables.columns import table_of
+from ...tables.months import Month
+from ...tables.tasks import Fleet, by_key
+from ...turbine import Turbine
 from ..context import Run
 from ..reading.load_files import counted_labels
 from ..reading.tables import read_table
 from ..store.folder import read_json
 from ..store.tables import publish_fleet, publish_frame
-from .site import site
 
 _STORED_QUALITY = ".work/quality.json"
 
@@ -27,6 +30,7 @@ class Input:
     fleet: Fleet[Month] = field(default_factory=dict)
     numbered: bool = False
     numbered_rows: dict[str, int] = field(default_factory=dict)
+    turbines: dict[str, Turbine] = field(default_factory=dict)  # for features
     sited: Sited | None = None  # for features, where there is a layout
 
 
@@ -44,10 +48,15 @@ def features(run: Run) -> Input:
     _publish_quality(run, "scada", notes + built.notes)
     numbered = bool(table.numbered_rows or (run.config.simulations and run.config.loads))
     run = replace(run, numbered=numbered)
-    sited = site(run, built.fleet) if run.config.layout else None
+    turbines = resolve_turbines(built.fleet, run.config)
+    sited = site_fleet(run.store, built.fleet, turbines, run.config, run.inputs) if run.config.layout else None
+    if sited:
+        _warn_of_changes(run, sited.north)
+        publish_frame(run, "north", sited.north, parquet=True)
+        run.journal.caution(sited.cautions)
     fleet = sited.features if sited else built.fleet
     publish_fleet(run, "features", fleet)
-    return Input(fleet, numbered, table.numbered_rows, sited)
+    return Input(fleet, numbered, table.numbered_rows, turbines, sited)
 
 
 def labels(run: Run) -> Input:
@@ -63,7 +72,7 @@ def labels(run: Run) -> Input:
         found = Input(counted.fleet, config.simulations is not None)
     else:
         raise InputError("There is nothing to label. Add a `loads` or `labels` block to the config.")
-    months = [piece.summary for piece in by_key(found.fleet).values()]
+    months = [result.summary for result in by_key(found.fleet).values()]
     if config.loads and not config.simulations and not any(month.usable for month in months):
         log.warning("No window is usable. Windows follow the clock; runs that each have their own need `simulations`.")
     residues = [f"residue_{name}" for name in config.channels]
@@ -79,7 +88,7 @@ def quality_table(run: Run) -> pd.DataFrame:
     """The findings about each of the config's inputs, as its stage last left them."""
     stored = read_json(run.folder.path / _STORED_QUALITY)
     sources = [name for name in ("scada", "loads", "labels") if getattr(run.config, name)]
-    return pd.DataFrame([row for name in sources for row in stored.get(name, [])], columns=quality.COLUMNS)
+    return table_of("quality", (row for name in sources for row in stored.get(name, [])))
 
 
 def _publish_quality(run: Run, source: str, notes: list[Note]) -> None:
@@ -96,3 +105,22 @@ def _publish_quality(run: Run, source: str, notes: list[Note]) -> None:
     stored = read_json(run.folder.path / _STORED_QUALITY)
     run.folder.write_json(_STORED_QUALITY, stored | {source: found.table.to_dict("records")})
     publish_frame(run, "quality", quality_table(run))
+
+
+def _warn_of_changes(run: Run, north: pd.DataFrame) -> None:
+    """This is the one way that later data may change an earlier score or status, so it is never done in silence."""
+    path = run.folder.path / "north.parquet"
+    if not path.exists() or run.numbered:
+        return
+    before = pd.read_parquet(path)
+    for turbine, own in north[north.turbine.isin(before.turbine)].groupby("turbine"):
+        earlier = before[before.turbine == turbine]
+        starts = pd.DatetimeIndex(sorted({*own.start, *earlier.start}))
+        now, then = (rows.set_index("start").offset_deg.reindex(starts).ffill().bfill() for rows in (own, earlier))
+        if (changed := starts[now != then]).size:
+            first = changed[0]
+            log.warning(
+                "North has changed for %s: from %s its offset is now %+.0f deg, where it was %+.0f. The wakes, scores "
+                "and statuses of the months concerned are redone.",
+                *(turbine, f"{first:%Y-%m-%d}", now[first], then[first]),
+            )

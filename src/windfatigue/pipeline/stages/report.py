@@ -6,17 +6,17 @@ from pathlib import Path
 
 import yaml
 
-from ...analysis.health import Watched
-from ...analysis.life import FleetLives
-from ...analysis.outline import Detail, outline
-from ...analysis.records import Record
-from ...analysis.scoring import Scores
-from ...analysis.siting import Sited
-from ...analysis.tasks import digest
 from ...config.farm import Config
 from ...errors import without_secrets
+from ...lifetime.step import FleetLives
+from ...monitoring.step import FleetHealth
 from ...report.content import Content
 from ...report.fleet import fleet_page
+from ...report.plot_data import Detail, plot_data
+from ...site.placing import Sited
+from ...surrogate.scoring import Scores
+from ...tables.records import Record
+from ...tables.tasks import digest
 from ..context import Run
 from ..store.models import ModelCopy
 from .inputs import quality_table
@@ -35,7 +35,7 @@ class Stages:
     records: dict[str, Record]
     sited: Sited | None
     scores: Scores | None
-    watched: Watched | None
+    watched: FleetHealth | None
     lives: FleetLives | None
     model: ModelCopy | None
 
@@ -54,7 +54,7 @@ def report(run: Run, stages: Stages) -> Report:
     detail = Detail(spans, max(_PAGE_SAMPLES // turbines, 10))
     statuses = stages.watched.statuses if stages.watched else {}
     tasks = {name: (own, statuses.get(name), slopes, config.window, detail) for name, own in stages.records.items()}
-    outlines = run.store.each("Drawing", outline, tasks)
+    plotted = run.store.each("Drawing", plot_data, tasks)
 
     cautions = list(run.journal.cautions)
     if run.journal.left_out:
@@ -65,7 +65,7 @@ def report(run: Run, stages: Stages) -> Report:
     content = Content(
         settings=config,
         numbered=run.numbered,
-        outlines={name: piece.summary for name, piece in outlines.items()},
+        plot_data={name: result.summary for name, result in plotted.items()},
         sited=stages.sited,
         watched=stages.watched,
         lives=stages.lives.tables if stages.lives else None,
@@ -78,7 +78,7 @@ def report(run: Run, stages: Stages) -> Report:
     )
     lifetimes = content.lives.lifetime.to_json() if content.lives else None
     positions = stages.sited.positions if stages.sited else None
-    key = digest(outlines, config, stages.model, content.quality.to_json(), cautions, lifetimes, positions)
+    key = digest(plotted, config, stages.model, content.quality.to_json(), cautions, lifetimes, positions)
     run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(content).encode()))
     return Report(run.folder.path / "report.html", content)
 

@@ -5,14 +5,14 @@ from itertools import groupby
 
 import pandas as pd
 
-from ...analysis.features import Month
-from ...analysis.load_windows import LoadSpec
-from ...analysis.quality import UNREADABLE
-from ...analysis.studies import Finding, study_turbine
-from ...analysis.tasks import Fleet, Months, Output, digest, read_frame
 from ...config.analysis import Studies
 from ...errors import InputError, log
+from ...loads.step import LoadSpec
 from ...report.study_page import study_page
+from ...studies.step import Finding, study_turbine
+from ...tables.months import Month
+from ...tables.quality import UNREADABLE
+from ...tables.tasks import Fleet, Months, Output, digest, read_frame
 from ..context import Run
 from ..reading.load_files import Counted, count_files
 from ..reading.loads import Selection, read_windows
@@ -32,8 +32,8 @@ def study(run: Run, kind: str, features: Fleet[Month]) -> list[Finding]:
         turbine: (turbine, list(_in_time_order(counted, turbine)), features.get(turbine, {}), *shared)
         for turbine in sorted(counted.holders)
     }
-    pieces = run.store.each(f"Studying {kind}", _study, tasks)
-    findings = [finding for piece in pieces.values() for finding in piece.summary]
+    results = run.store.each(f"Studying {kind}", _study, tasks)
+    findings = [finding for result in results.values() for finding in result.summary]
     if not findings:
         raise InputError(
             "No window of the loads passes its checks, so there is nothing to study. `windfatigue label` says why."

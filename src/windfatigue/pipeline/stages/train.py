@@ -5,12 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...analysis.features import Month
-from ...analysis.model import Model, load_model, settings_to_keep
-from ...analysis.tasks import Fleet, digest
-from ...analysis.training import train_model, training_cautions, training_set
-from ...errors import InputError, log
+from ...errors import InputError, log, one_line
+from ...model import Model, load_model, settings_to_keep
 from ...surrogate import storage
+from ...surrogate.step import training_cautions, training_set
+from ...tables.months import Month
+from ...tables.tasks import Fleet, digest
+from ...training import train_model, training_key
 from ..context import Run
 from ..services import registry
 from ..store.atomic import staged
@@ -31,17 +32,18 @@ def train(run: Run, features: Fleet[Month], labels: Fleet[Month]) -> Trained:
     assert config.scada is not None
     data = training_set(features, labels, config, config.scada.statistics, run.numbered)
     run.journal.caution(training_cautions(data, config))
+    key = training_key(data, config)
     model = _stored_model(folder)
-    if model is None or model.metrics.data.key != data.key:
+    if model is None or model.metrics.data.key != key:
         with ThreadPoolExecutor(run.jobs) as pool:
             _save(run, train_model(data, config, pool), folder)
     elif storage.read_manifest(folder).format_version < storage.FORMAT_VERSION:
         log.warning("The model is kept as an earlier release trained it. Delete %s to train today's.", folder)
     elif model.settings != settings_to_keep(config):
         _save(run, replace(model, settings=settings_to_keep(config)), folder)
-    run.folder.publish("metrics.json", data.key, lambda draft: shutil.copyfile(folder / "metrics.json", draft))
+    run.folder.publish("metrics.json", key, lambda draft: shutil.copyfile(folder / "metrics.json", draft))
     copy = adopt(run.folder, folder, None)
-    return Trained(copy, _track(run, copy, data.key))
+    return Trained(copy, _track(run, copy, key))
 
 
 def _stored_model(folder: Path) -> Model | None:
@@ -70,7 +72,7 @@ def _track(run: Run, model: ModelCopy, training_key: str) -> str | None:
     try:
         uri = registry.log_training(run.folder, run.folder.path / "model", name)
     except Exception as error:  # MLflow, SQLAlchemy and each artifact store have their own
-        reason = " ".join(str(error).split())[:300]
+        reason = one_line(error)
         run.journal.undelivered.append(f"The model is saved, but MLflow did not take it: {reason}")
         return None
     run.folder.note(mlflow={"key": key, "model_uri": uri})

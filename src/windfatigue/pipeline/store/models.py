@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from ...analysis.model import SETTINGS, Model, load_model
-from ...analysis.tasks import digest
 from ...errors import InputError, without_secrets
 from ...formats.files import is_url, read_bytes
 from ...formats.remote import split_query
+from ...model import SETTINGS, Model, load_model
 from ...surrogate.storage import MANIFEST, read_manifest
+from ...tables.tasks import digest
 from ..services import registry
 from .atomic import remove, staged
 from .folder import Folder, read_json

@@ -19,9 +19,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ...analysis.tasks import among, as_arrow
 from ...errors import without_secrets
 from ...plain import Attachment, flatten, rebuild
+from ...tables.tasks import among, as_arrow
 
 S = TypeVar("S")
 _LENGTH_BYTES = 8
@@ -30,7 +30,7 @@ _SAMPLE_ROWS = 200
 
 @dataclass(frozen=True)
 class Part(Generic[S]):
-    """A `Piece` on disk. Nothing is read until it is asked for."""
+    """A `TaskResult` on disk. Nothing is read until it is asked for."""
 
     digest: str
     path: Path = field(repr=False)

@@ -11,9 +11,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
-from ...analysis.progress import one_algebra_thread, run_all
-from ...analysis.tasks import Output, Piece, Skip, digest, without_failures
 from ...errors import InputError
+from ...tables.progress import one_algebra_thread, run_all
+from ...tables.tasks import Output, Skip, TaskResult, digest, without_failures
 from .atomic import remove, staged
 from .part_file import Part, finish_part, open_part, write_table
 
@@ -44,7 +44,7 @@ class Store:
 
     def each(
         self, title: str, function: Callable[..., Output[S]], tasks: Mapping[K, tuple], skip: Skip | None = None
-    ) -> dict[K, Piece[S]]:
+    ) -> dict[K, TaskResult[S]]:
         results = self.attempt(title, function, list(tasks.values()))
         return without_failures(dict(zip(tasks, results, strict=True)), skip)
 

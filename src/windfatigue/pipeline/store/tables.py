@@ -8,9 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ...analysis.definitions import table_attributes
-from ...analysis.published import fleet_tables, with_row_numbers
-from ...analysis.tasks import Fleet, as_arrow, digest
+from ...tables.export import fleet_tables, table_attributes, with_row_numbers
+from ...tables.tasks import Fleet, as_arrow, digest
 from ..context import Run
 from .part_file import parquet_options
 

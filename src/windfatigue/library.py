@@ -1,0 +1,352 @@
+"""The whole job on DataFrames. Tables are shaped like the output folder's, and keyword arguments take the config's
+sections as plain dicts. Nothing is written to disk.
+
+Where a section has `files`, as ``lifetime["acceleration_table"]`` does, give a path from the current folder or a
+DataFrame.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .config.farm import Settings
+from .config.loading import checked
+from .config.sources import Scada, UsableStatistics
+from .errors import InputError, Note, log, without_secrets
+from .formats.frame import with_index_columns
+from .formats.names import turbine_column as turbine_column_of
+from .lifetime.step import assess_fleet, has_loads
+from .loads.step import given_labels
+from .model import Model, fitted_settings
+from .monitoring.step import FleetHealth, Health, watch_fleet
+from .scada.step import fleet_features, given_features, logged_states, resolve_turbines, scada_spec
+from .site.placing import Sited
+from .site.step import site_fleet
+from .surrogate.scoring import Tally, score_fleet
+from .surrogate.step import model_cautions, training_cautions, training_set
+from .tables import quality
+from .tables.export import Lives, for_user
+from .tables.months import FleetWindows, Month
+from .tables.progress import all_cores, one_algebra_thread
+from .tables.records import records
+from .tables.rows import Splitter
+from .tables.sources import Inputs
+from .tables.tasks import Fleet, InMemory
+from .tables.time_grid import join_rows
+from .tables.user_frames import keyed
+from .training import train_model
+from .turbine import Turbine
+
+Section = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _Tables:
+    """A user's DataFrames, checked and cut into months."""
+
+    features: Fleet[Month]
+    labels: Fleet[Month]
+    numbered: bool  # the rows have numbers in place of times
+    turbines: dict[str, Turbine]
+    sited: Sited | None
+
+
+def scada_features(
+    table: pd.DataFrame,
+    signals: Section,
+    time: str | None = None,
+    turbine_column: str | None = None,
+    *,
+    turbine: Section | None = None,
+    window_s: float = 600.0,
+    **scada: Any,
+) -> pd.DataFrame:
+    """Check SCADA, and turn it into one row of features for each turbine and window.
+
+    Parameters
+    ----------
+    table : DataFrame
+        10-minute statistics, or faster samples.
+    signals : dict
+        The column, or the columns, of each signal: ``{"wind_speed": {"mean": "Ws", "std": "Ws_sd"}, "power": "P"}``.
+        Units are m/s, kW, degrees, rpm, m/s² and °C, unless a signal states its ``unit``.
+    time : str, optional
+        The time column, in UTC unless it or ``timezone`` says otherwise. By default a time index. With neither,
+        the rows are windows in their order.
+    turbine_column : str, optional
+        The column that names each row's turbine.
+    turbine : dict, optional
+        ``rated_power_kw``, ``cut_in_ms``, ``rated_wind_ms`` and ``cut_out_ms``.
+    window_s : float
+        The windows' length. [s]
+    **scada
+        Any other key of the config's ``scada`` section, such as ``status``, ``timezone`` or ``stamp``.
+
+    Returns
+    -------
+    DataFrame
+        Like ``features.parquet``. ``attrs["quality"]`` lists what was repaired or left out.
+    """
+    settings = checked(Settings, {"turbine": turbine or {}, "window_s": window_s}, "scada_features")
+    if time is None and isinstance(getattr(table, "index", None), pd.DatetimeIndex):
+        time = table.index.name or "time"
+    frames: dict[str, Any] = {"`table`": table}
+    given = {"files": "`table`", "signals": signals, "time": time, "turbine_column": turbine_column}
+    source = checked(Scada, _named_frames(scada, "", frames) | given, "scada_features")
+    inputs = Inputs(Path.cwd().as_posix(), frames)
+    spec = scada_spec(source, settings.window)
+    splitter = Splitter(spec)
+    chunks: dict[tuple[str, str], list] = {}
+    for found, block in inputs.blocks(source, spec.number_columns, spec.text_columns, splitter.notes):
+        for name, month, rows in splitter.split(block, found):
+            chunks.setdefault((name, month), []).append(partial(join_rows, [rows]))
+    notes = splitter.notes
+    events = {}
+    if status := source.event_log:
+        blocks = inputs.blocks(status, [], [status.column], notes)
+        events = logged_states(blocks, status, {name for name, _ in chunks}, notes)
+    with _in_memory() as runner:
+        built = fleet_features(runner, chunks, events, source, settings)
+    if unusable := [note.example for note in built.notes if note.reason == quality.UNREADABLE]:
+        raise InputError("\n".join(unusable))
+    features = for_user(built.fleet, settings, numbered=bool(splitter.numbered_rows))
+    features.attrs["quality"] = _warn_of("scada", notes + built.notes).to_dict("records")
+    return features
+
+
+def fit(
+    features: pd.DataFrame,
+    labels: pd.DataFrame,
+    channels: Section,
+    turbine: Section | None = None,
+    *,
+    scada: Section | None = None,
+    **sections: Any,
+) -> Model:
+    """Train a model on the windows that `labels` has. The same tables and settings give the command's model.
+
+    Parameters
+    ----------
+    features : DataFrame
+        From `scada_features`, or ``features.parquet``.
+    labels : DataFrame
+        ``turbine``, ``time`` (the window's start, in UTC) and ``del_<channel>``, a range in the channel's unit.
+        The other columns of ``labels.parquet`` and ``residues.parquet`` are learned too, if they are there.
+    channels : dict
+        Each channel's ``unit`` and S–N slope ``m``, and any limits: ``{"flap": {"unit": "kNm", "m": 10}}``.
+        The model remembers them for `assess_health` and `assess_life`.
+    turbine : dict, optional
+        The ratings, as for `scada_features`.
+    scada : dict, optional
+        Of this section only ``statistics`` matters here.
+    **sections
+        Other keys of the config, such as ``training``, ``layout`` and ``window_s``.
+    """
+    settings, inputs = _settings("fit", {"channels": channels, "turbine": turbine, **sections}, None)
+    if not settings.channels or labels is None:
+        raise InputError('`fit` needs `labels` and `channels`, such as {"flap": {"unit": "kNm", "m": 10}}.')
+    statistics = checked(UsableStatistics, {"statistics": (scada or {}).get("statistics")}, "scada").statistics
+    with _in_memory() as runner:
+        tables = _tables(runner, features, labels, settings, inputs)
+        data = training_set(tables.features, tables.labels, settings, statistics, tables.numbered)
+        _warn(training_cautions(data, settings))
+        model = train_model(data, settings, runner.executor)
+    _warn(model_cautions(model, settings))
+    return model
+
+
+def assess_health(
+    features: pd.DataFrame, model: Model | None = None, labels: pd.DataFrame | None = None, **sections: Any
+) -> Health:
+    """Give each window a status, and find the events.
+
+    Parameters
+    ----------
+    features : DataFrame
+        From `scada_features`, or ``features.parquet``.
+    model : Model, optional
+        From `fit` or `load_model`. It adds the checks on loads to those that need only SCADA.
+    labels : DataFrame, optional
+        As for `fit`. With a model, they add the checks on the gauges.
+    **sections
+        Keys of the config, such as ``monitoring``. ``channels`` and ``turbine`` are the model's by default.
+
+    Returns
+    -------
+    Health
+        ``windows`` is like ``monitor.parquet``, ``events`` like ``events.csv``, and ``weather`` like ``weather.csv``.
+    """
+    settings, inputs = _settings("assess_health", sections, model)
+    with _in_memory() as runner:
+        tables = _tables(runner, features, labels if model else None, settings, inputs)
+        watched = _watch(runner, tables, _scores(runner, tables, model), model, settings)
+    windows, events, weather = (
+        for_user(rows, settings, tables.numbered) for rows in (watched.fleet, watched.events, watched.weather)
+    )
+    return Health(windows, events, weather, watched.summary)
+
+
+def assess_life(
+    features: pd.DataFrame, model: Model | None = None, labels: pd.DataFrame | None = None, **sections: Any
+) -> Lives:
+    """Add up each turbine's damage, and give its life and its place in the fleet.
+
+    Parameters
+    ----------
+    features, model, labels
+        As for `assess_health`, whose events tell a sensor's fault from damage. With neither a model nor labels,
+        ``lifetime["design_class"]`` gives screening lives from the generic turbine.
+    **sections
+        Keys of the config, such as ``lifetime``, ``layout``, ``site`` and ``scenarios``. ``channels`` and ``turbine``
+        are the model's by default.
+
+    Returns
+    -------
+    Lives
+        A DataFrame like ``lifetime.csv``. The other tables are its attributes: ``ranking``, ``months``, ``site``,
+        ``north``, ``directions``, ``scenarios`` and so on.
+    """
+    settings, inputs = _settings("assess_life", sections, model)
+    if not has_loads(settings, model is not None, labels is not None):
+        raise InputError('`assess_life` needs a model, labels, or a class, as in lifetime={"design_class": "IIA"}.')
+    with _in_memory() as runner:
+        tables = _tables(runner, features, labels, settings, inputs)
+        scores = _scores(runner, tables, model)
+        events = _watch(runner, tables, scores, model, settings).by_turbine
+        fleet = records(tables.features, tables.labels, scores)
+        lives = assess_fleet(
+            runner, fleet, events, tables.turbines, tables.sited, _opener(model), settings, inputs, tables.numbered
+        )
+    _warn(lives.cautions)
+    found = lives.tables.by_name() | {"north": tables.sited.north if tables.sited else pd.DataFrame()}
+    return Lives.of({name: for_user(table, settings, tables.numbered) for name, table in found.items()})
+
+
+def add_wakes(
+    features: pd.DataFrame, layout: Section | pd.DataFrame, turbine: Section, **sections: Any
+) -> pd.DataFrame:
+    """Find true north, and give each window its wake. A model that was trained with a layout needs these columns.
+
+    Parameters
+    ----------
+    features : DataFrame
+        From `scada_features`, for the whole farm.
+    layout : dict or DataFrame
+        The config's section, or a table with ``turbine`` and either ``latitude`` and ``longitude`` [degrees] or
+        ``x`` and ``y`` [m east and north].
+    turbine : dict
+        With ``rotor_diameter_m``. [m]
+
+    Returns
+    -------
+    DataFrame
+        `features` with ``wake_turbulence``, ``wake_distance``, ``true_wind_deg`` and ``true_heading_deg``.
+    """
+    settings, inputs = _settings("add_wakes", {"layout": layout, "turbine": turbine, **sections}, None)
+    with _in_memory() as runner:
+        tables = _tables(runner, features, None, settings, inputs)
+    return for_user(tables.features, settings, tables.numbered)
+
+
+def _opener(model: Model | None) -> Callable[[], Model] | None:
+    return None if model is None else lambda: model
+
+
+def _scores(runner: InMemory, tables: _Tables, model: Model | None) -> Fleet[Tally]:
+    if model is None:
+        return {}
+    scores = score_fleet(runner, tables.features, lambda: model)
+    _warn(scores.cautions)
+    return scores.fleet
+
+
+def _watch(
+    runner: InMemory, tables: _Tables, scores: Fleet[Tally], model: Model | None, settings: Settings
+) -> FleetHealth:
+    return watch_fleet(
+        runner, tables.features, tables.labels, scores, tables.turbines, _opener(model), settings, tables.numbered
+    )
+
+
+@contextmanager
+def _in_memory() -> Iterator[InMemory]:
+    executor = ThreadPoolExecutor(all_cores())
+    try:
+        with one_algebra_thread():
+            yield InMemory(executor)
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _settings(function: str, sections: Section, model: Model | None) -> tuple[Settings, Inputs]:
+    """The checked settings, with the model's where none are given; and where their `files` are."""
+    if model is not None and not isinstance(model, Model):
+        raise InputError(f"`model` must come from `fit` or `load_model`, not be a {type(model).__name__}.")
+    if isinstance(sections.get("layout"), pd.DataFrame):
+        sections = {**sections, "layout": _layout_section(sections["layout"])}
+    frames: dict[str, Any] = {}
+    given = {key: value for key, value in _named_frames(sections, "", frames).items() if value is not None}
+    if model:
+        given = {"window_s": model.window_s, "turbine": model.settings.turbine} | given
+    settings = checked(Settings, given, function)
+    return fitted_settings(settings, model) if model else settings, Inputs(Path.cwd().as_posix(), frames)
+
+
+def _named_frames(section: Section, place: str, frames: dict[str, Any]) -> dict[str, Any]:
+    """`section` with text in place of each path and DataFrame. The DataFrames are added to `frames` by that name."""
+    plain: dict[str, Any] = {}
+    for key, value in section.items():
+        if isinstance(value, Mapping):
+            plain[key] = _named_frames(value, f"{place}{key}.", frames)
+        elif isinstance(value, pd.DataFrame):
+            plain[key] = f"`{place}{key}`"
+            frames[plain[key]] = value
+        else:
+            plain[key] = value.as_posix() if isinstance(value, Path) else value
+    return plain
+
+
+def _layout_section(table: pd.DataFrame) -> dict[str, Any]:
+    """The section for a layout whose columns have the keys' own names."""
+    names = {str(name).lower(): str(name) for name in with_index_columns(table)}
+    keys = ("x", "y") if "x" in names else ("latitude", "longitude")
+    turbine_column = names.get("turbine") or turbine_column_of(names.values()) or "turbine"
+    return {"files": table, "turbine_column": turbine_column, **{key: names.get(key, key) for key in keys}}
+
+
+def _tables(
+    runner: InMemory, features: pd.DataFrame, labels: pd.DataFrame | None, settings: Settings, inputs: Inputs
+) -> _Tables:
+    if labels is not None and not settings.channels:
+        raise InputError("`labels` need a model or `channels`, which say what their DELs mean.")
+    notes: list[Note] = []
+    rows, numbered = keyed(features, "features", settings.window, notes)
+    scada = given_features(rows, settings)
+    gauged = FleetWindows({}, [])
+    if labels is not None:
+        rows, labels_are_numbered = keyed(labels, "labels", settings.window, notes)
+        if labels_are_numbered != numbered:
+            raise InputError("One of `features` and `labels` has times, and the other row numbers. Give both a `time`.")
+        gauged = given_labels(rows, labels.attrs.get("channels", {}), settings)
+    _warn_of("tables", notes + scada.notes + gauged.notes)
+    turbines = resolve_turbines(scada.fleet, settings)
+    sited = site_fleet(runner, scada.fleet, turbines, settings, inputs) if settings.layout else None
+    _warn(sited.cautions if sited else [])
+    return _Tables(sited.features if sited else scada.fleet, gauged.fleet, numbered, turbines, sited)
+
+
+def _warn_of(source: str, notes: list[Note]) -> pd.DataFrame:
+    found = quality.summarise(source, [note._replace(example=without_secrets(note.example)) for note in notes])
+    _warn([*found.cautions, *found.warnings])
+    return found.table
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        log.warning("%s", message)

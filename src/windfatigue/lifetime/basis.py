@@ -1,0 +1,52 @@
+"""The basis of one turbine's assessment: all that its lives depend on, beside its record."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..fatigue.damage import Measure
+from ..monitoring.labelled_periods import Period
+from ..site.long_term import Reference
+from ..surrogate.scoring import ScoringModel
+from ..tables.tasks import TaskResult
+from ..turbine import Turbine
+from .acceleration import AccelerationCurves
+from .gauged_curves import References
+from .stiffness import Law
+from .stops import Rule
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LifetimeModel(ScoringModel):
+    references: References
+
+
+@dataclass(frozen=True)
+class LoadChannel:
+    unit: str
+    measure: Measure
+    role: str | None
+    design_del_1hz: float | None  # in `unit`
+    acceleration: str | None  # the SCADA signal behind the acceleration method
+    table_curves: AccelerationCurves | None  # that method's curves, where design simulations give them
+    stiffness_law: Law | None
+
+
+@dataclass(frozen=True)
+class Basis:
+    turbine: Turbine
+    channels: dict[str, LoadChannel]
+    model: Callable[[], LifetimeModel] | None
+    periods: list[Period]
+    scenarios: dict[str, list[Rule]]
+    window_s: float
+    consecutive: bool  # aeroelastic runs are not, so no cycle spans two of them
+    numbered: bool  # the windows have numbers in place of times
+    has_layout: bool
+    reference: TaskResult[Reference] | None
+    long_term_shares: list[float] | None  # of the time in each wind bin, where the config states them
+    availability: float | None  # the share of windy time in which it will run, where the config states it
+    draws: int  # of the stiffness law
+    seed: int
+
+    def channel_with(self, role: str) -> str | None:
+        return next((name for name, channel in self.channels.items() if channel.role == role), None)

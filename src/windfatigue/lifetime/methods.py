@@ -1,0 +1,245 @@
+"""One turbine's damage by each method that it has the data for: measured, surrogate, acceleration and generic."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ..fatigue.damage import MINER, POWER, Measure, long_cycle_damage, max_min_damage
+from ..formats.catalogue import GAIN_SD, HEADINGS
+from ..site.placing import TRUE_HEADING, TRUE_WIND, WAKE_DISTANCE
+from ..site.turbulence import CLASS_SHEAR, Turbulence, normal_sigma, reference_of
+from ..surrogate.model import WIND_USED
+from ..surrogate.period import PeriodErrors
+from ..tables.records import Aligned, Record, column
+from . import generic, history, life
+from .basis import Basis, LifetimeModel
+from .exclusions import Faults
+from .history import UNKNOWN_DAMAGE, History
+from .timeline import Timeline
+from .trend import Points, Trend, fit_trend
+
+SCREENING = "screening figure from a generic turbine"
+_TURBULENCE_SD = 0.1  # assumed: neither a stated turbulence nor a nacelle anemometer's is the free wind's
+_UNSHARED_PART = 0.2  # assumed, of the generic turbine's error, between the turbines of one farm
+_NACELLE_SD = 0.02  # assumed, in DEL, from the gains of two nacelle anemometers
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One channel by one method."""
+
+    channel: str
+    method: str
+    measure: Measure
+    history: History
+    trend: Trend
+    limits: list[life.Limit]
+    is_trained_on: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def read_record(record: Record, basis: Basis) -> Aligned:
+    """The columns that lives need."""
+    kinds = ["del", "damage_del", "damage", "max", "min"]
+    if any(channel.stiffness_law for channel in basis.channels.values()):
+        kinds += ["mean", "cycles"]
+    loads = [f"{kind}_{name}" for name in basis.channels for kind in kinds]
+    accelerations = [f"{channel.acceleration}_std" for channel in basis.channels.values()]
+    signals = ["state", "wind_speed_mean", "wind_speed_std", "power_mean", *HEADINGS, *accelerations]
+    return record.read(
+        [*signals, TRUE_HEADING, TRUE_WIND, WAKE_DISTANCE],
+        [*loads, *(f"residue_{name}" for name in basis.channels)],
+        ["in_envelope", "outside", WIND_USED, *loads, *(f"del_{name}_hi" for name in basis.channels)],
+    )
+
+
+def timeline_of(windows: Aligned, faults: Faults, basis: Basis) -> Timeline:
+    """The wind is the model's where it filled one in, and unknown where the anemometer was found to be wrong."""
+    used = column(windows.scores, WIND_USED)
+    measured = column(windows.features, "wind_speed_mean")
+    is_wrong = faults.anemometer() & ~(np.isfinite(used) & (used != measured))
+    wind = np.where(is_wrong, np.nan, np.where(np.isnan(used), measured, used))
+    turbulence_is_new = _is(windows.scores, "outside", ["wind_speed_std", "wind_speed_min", "wind_speed_max"])
+    recurs = np.where(is_wrong, 0.0, faults.recurrence(turbulence_is_new, basis.window_s))
+    idle = _is(windows.features, "state", ["idle"])
+    return Timeline(windows.time, wind, idle, recurs, basis.window_s, basis.turbine.ratings)
+
+
+def _is(table: pd.DataFrame, name: str, values: list) -> np.ndarray:
+    return table[name].isin(values).to_numpy(bool) if name in table else np.zeros(len(table), dtype=bool)
+
+
+@dataclass(frozen=True)
+class Estimator:
+    windows: Aligned
+    timeline: Timeline
+    faults: Faults
+    basis: Basis
+    model: LifetimeModel | None
+
+    def estimates(self) -> Iterator[Estimate]:
+        for name in self.basis.channels:
+            by_model = self.surrogate(name)
+            yield from filter(None, (self.measured(name, by_model), by_model, self.acceleration(name)))
+        if self.basis.turbine.design_class:
+            yield from filter(None, map(self.generic, generic.PARTS))
+
+    def surrogate(self, name: str) -> Estimate | None:
+        """The model alone. A window whose SCADA was at fault is left to the wind distribution."""
+        scores = self.windows.scores
+        if self.model is None or f"del_{name}" not in scores:
+            return None
+        how = self._measure(name)
+        load = column(scores, f"del_{name}")
+        damage = how.of_windows(column(scores, f"damage_del_{name}"), column(scores, f"damage_{name}"))
+        calibration = self.model.channels[name].calibration
+        found = history.by_model(
+            damage, load, column(scores, f"del_{name}_hi"), _is(scores, "in_envelope", [True]), calibration
+        )
+        spoiled = ~self.timeline.has_wind
+        for signal in {"acc_fa", "acc_ss"} & set(self.model.frontend.inputs.measured_signals):
+            spoiled |= self.faults.accelerometer(signal)
+        found = self._with_long_cycles(found.without(spoiled), name)
+        r2 = self.model.weak_channels().get(name)
+        notes = [] if r2 is None else [f"the model's test R² is only {r2:.2f}"]
+        return self._estimate(name, "surrogate", found, load, notes)
+
+    def measured(self, name: str, by_model: Estimate | None) -> Estimate | None:
+        """Each window from its best source: a sound gauge, else the model."""
+        labels = self.windows.labels
+        load = column(labels, f"del_{name}")
+        if np.isnan(load).all():
+            return None
+        expected = column(self.windows.scores, f"del_{name}") if by_model else self._usual(load)
+        faults = self.faults.gauge(name, load, expected)
+        sound = np.where(faults.rows, np.nan, load)
+        damage = self._measure(name).of_windows(sound, np.where(faults.rows, np.nan, column(labels, f"damage_{name}")))
+        found = self._with_long_cycles(history.best_source(damage, by_model.history if by_model else None), name)
+        notes = [faults.lasting] if faults.lasting else []
+        if faults.rows.any():
+            source = "the model" if by_model else "the wind distribution"
+            notes.append(f"{faults.rows.sum()} windows of a gauge fault are taken from {source}")
+        if by_model:  # its trend rests on no label, so more damage in any window can only shorten the life
+            return replace(by_model, method="measured", history=found, limits=self._limits(name, found), notes=notes)
+        return self._estimate(name, "measured", found, sound, notes)
+
+    def acceleration(self, name: str) -> Estimate | None:
+        signal = self.basis.channels[name].acceleration
+        curves = self.basis.channels[name].table_curves
+        if curves is None and self.model:
+            curves = self.model.references.channels[name].acceleration
+        if not (curves and signal):
+            return None
+        features = self.windows.features
+        acceleration = np.where(self.faults.accelerometer(signal), np.nan, column(features, f"{signal}_std"))
+        how = self._measure(name)
+        found = history.by_acceleration(acceleration, column(features, "power_mean"), how, curves)
+        return self._estimate(name, "acceleration", found, how.load_of(found.damage[:, POWER]), [])
+
+    def turbulence(self) -> Turbulence:
+        """With neither a measurement nor a stated turbulence, the site is taken to have its class's."""
+        features = self.windows.features
+        stated = self.basis.turbine.ambient_turbulence
+        design = self.basis.turbine.design_class
+        reference = design.reference_turbulence if design else np.nan
+        wakes = column(features, WAKE_DISTANCE)
+        sigma = column(features, "wind_speed_std")
+        return Turbulence(self.timeline.wind_ms, sigma, wakes, reference_of(stated) if stated else reference)
+
+    def generic(self, part: str) -> Estimate | None:
+        """Loads are in units of the class's DEL, so the design's is 1."""
+        assert self.basis.turbine.design_class is not None
+        design = self.basis.turbine.design_class
+        timeline = self.timeline
+        if not timeline.has_wind.any():
+            return None
+        turbine = generic.GenericTurbine(part, timeline.ratings)
+        wind = timeline.wind_ms
+        sigma = self.turbulence().sigma()
+        shear = self.basis.turbine.shear
+        in_class = turbine.class_damage(design)
+        steady = turbine.damage(wind, sigma, shear, timeline.idle)
+        stops = np.where(turbine.counted_stops(wind, timeline.idle), turbine.stop_damage(wind), 0.0)
+        how = Measure(turbine.m, timeline.window_s)
+        load = ((steady + stops) / in_class) ** (1 / turbine.m)
+
+        rougher = turbine.damage(wind, sigma * (1 + _TURBULENCE_SD), shear, timeline.idle)
+        from_turbulence = np.log(np.nansum(rougher) / np.nansum(steady)) / turbine.m
+        own_error = generic.PARTS[part].error
+        errors = PeriodErrors(0.0, 1.0, float(np.hypot(own_error, from_turbulence)), 0.0)
+        elasticity = from_turbulence / np.log1p(_TURBULENCE_SD)
+        turbine_sd = float(np.hypot(_UNSHARED_PART * own_error, elasticity * np.hypot(_NACELLE_SD, GAIN_SD)))
+        found = history.estimated(how.of_windows(load, None), np.zeros(len(load)), errors, turbine_sd)
+
+        speeds = np.arange(0.5, 40)
+        speeds = speeds[turbine.in_range(speeds)]
+        shape = turbine.damage(speeds, normal_sigma(design.reference_turbulence, speeds), CLASS_SHEAR, False)
+        reference = Points(speeds, shape ** (1 / turbine.m), np.full(len(speeds), np.inf))
+        limit = life.design_limit("design_class", 1.0, turbine.m, self.basis.turbine.design_life_years)
+        return Estimate(part, "generic", how, found, self._trend(load, found, reference), [limit], notes=[SCREENING])
+
+    def _measure(self, name: str) -> Measure:
+        return self.basis.channels[name].measure
+
+    def _estimate(self, name: str, method: str, found: History, load: np.ndarray, notes: list[str]) -> Estimate | None:
+        if not found.known.any():
+            return None
+        how = self._measure(name)
+        reference = self.model.references.channels[name].points(how) if self.model else None
+        is_trained_on = bool(
+            self.model and self.basis.turbine.name in self.model.metrics.data.turbines and method != "acceleration"
+        )
+        trend = self._trend(load, found, reference)
+        return Estimate(name, method, how, found, trend, self._limits(name, found), is_trained_on, notes)
+
+    def _trend(self, load: np.ndarray, found: History, reference: Points | None) -> Trend:
+        timeline = self.timeline
+        ran = found.known & timeline.has_wind & ~timeline.stopped & ~timeline.outage
+        return fit_trend(timeline.wind_ms[ran], load[ran], reference, timeline.ratings.cut_out_ms)
+
+    def _usual(self, load: np.ndarray) -> np.ndarray:
+        """With no model, what the turbine's own record gives at each wind speed, running or idle."""
+        timeline = self.timeline
+        usual = np.full(len(load), np.nan)
+        for state in (timeline.idle, ~timeline.idle):
+            rows = state & timeline.has_wind & np.isfinite(load)
+            if rows.any():
+                usual[rows] = fit_trend(timeline.wind_ms[rows], load[rows], None, timeline.ratings.cut_out_ms)(
+                    timeline.wind_ms[rows]
+                )
+        return usual
+
+    def _limits(self, name: str, found: History) -> list[life.Limit]:
+        channel = self.basis.channels[name]
+        years = self.basis.turbine.design_life_years
+        limits = []
+        if channel.design_del_1hz:
+            limits.append(life.design_limit("design_del", channel.design_del_1hz, channel.measure.m, years))
+        if np.isfinite(found.damage[found.known, MINER]).all():
+            limits.append(life.curve_limit(self._measure(name)))
+        return limits
+
+    def _with_long_cycles(self, found: History, name: str) -> History:
+        recurring = found.known & (self.timeline.recurs > 0.5)
+        of_all = self._long_cycles(found, name, found.known)
+        is_same = (recurring == found.known).all() or not recurring.any()
+        of_recurring = of_all if is_same else self._long_cycles(found, name, recurring)
+        return replace(found, long_cycles=of_all, recurring_long_cycles=of_recurring)
+
+    def _long_cycles(self, found: History, name: str, rows: np.ndarray) -> np.ndarray:
+        """Exact from the gauges' residues, and estimated from the predicted extremes of the other windows."""
+        how = self._measure(name)
+        total = np.zeros(2)
+        if (gauged := rows & found.from_gauge).any():
+            residues = self.windows.labels.get(f"residue_{name}")
+            if residues is None or not self.basis.consecutive or residues[gauged].isna().any():
+                return UNKNOWN_DAMAGE
+            total += long_cycle_damage(list(residues[gauged]), how)
+        if (modelled := rows & ~found.from_gauge).any():
+            if self.model is None or f"max_{name}" not in self.windows.scores:
+                return UNKNOWN_DAMAGE
+            highs, lows = (column(self.windows.scores, f"{end}_{name}")[modelled] for end in ("max", "min"))
+            total += max_min_damage(highs, lows, how) * self.model.references.channels[name].long_factor
+        return total

@@ -1,0 +1,155 @@
+"""Scenarios: the farm's own history, replayed with turbines stopped. Damage saved, energy lost and years gained."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..fatigue.damage import POWER
+from ..site.placing import TRUE_WIND, WIND_DIRECTIONS, Surroundings
+from ..surrogate.model import WIND_USED
+from ..tables.columns import Row
+from ..tables.records import Record, column
+from ..tables.tasks import Output, Runner, TaskResult, read_frame
+from ..tables.time_grid import nanoseconds
+from ..turbine import REFERENCE_TURBULENCES
+from . import generic, life
+from .basis import Basis
+from .methods import SCREENING, Estimator
+from .order import most_trusted
+from .stops import Replay, Rule, season_weight, stopped_by
+from .table_rows import ChannelLife
+
+
+@dataclass(frozen=True)
+class Stops:
+    """When one turbine and its neighbours would stand. Each result has ``time``, and each scenario's number."""
+
+    own: TaskResult[None]
+    around: Surroundings | None
+    neighbours: dict[int, TaskResult[None]]  # by their rows in `around`
+
+
+def plan_stops(
+    runner: Runner, fleet: Mapping[str, Record], bases: Mapping[str, Basis], surroundings: Mapping[str, Surroundings]
+) -> dict[str, Stops]:
+    """For each turbine with SCADA; for none if there is no scenario."""
+    rules = {name: list(basis.scenarios.values()) for name, basis in bases.items()}
+    tasks = {name: (record, rules[name]) for name, record in fleet.items() if record.features and rules[name]}
+    results = runner.each("Applying stop rules", _stop_times, tasks)
+    in_order = list(results.values())
+    planned = {}
+    for name, result in results.items():
+        around = surroundings.get(name)
+        rows = [row for row in around.rows if row is not None] if around else []
+        planned[name] = Stops(result, around, {row: in_order[row] for row in rows})
+    return planned
+
+
+def _stop_times(record: Record, scenarios: Sequence[list[Rule]]) -> Output[None]:
+    """Where a signal is missing, the last decision stands: a gap in the data starts no turbine."""
+    windows = record.read(["state", "wind_speed_mean", *WIND_DIRECTIONS], [], [WIND_USED])
+    time = pd.to_datetime(windows.time, unit="ns", utc=True)
+    wind = pd.Series(column(windows.scores, WIND_USED)).fillna(pd.Series(column(windows.features, "wind_speed_mean")))
+    direction = pd.Series(column(windows.features, *WIND_DIRECTIONS))
+    conditions = (wind.ffill().to_numpy(), direction.ffill().to_numpy(), time.month.to_numpy())
+    idle = windows.features.state.isin(["idle"]).to_numpy(bool)
+    stands = {str(number): idle | stopped_by(rules, *conditions) for number, rules in enumerate(scenarios)}
+    return Output(None, pd.DataFrame({"time": time, **stands}))
+
+
+def scenario_rows(
+    estimator: Estimator, assessed: Sequence[ChannelLife], stops: Stops, age_years: float
+) -> Iterator[Row]:
+    """One turbine's rows of ``scenarios.csv``."""
+    timeline = estimator.timeline
+    if not timeline.has_wind.any():
+        return
+    power = np.nan_to_num(column(estimator.windows.features, "power_mean"))
+    hours = timeline.window_s / 3600
+    for number, (title, rules) in enumerate(estimator.basis.scenarios.items()):
+        replay = _replay(estimator, stops, str(number))
+        stopped = replay.is_idle & ~replay.was_idle
+        cost: Row = {
+            "scenario": title,
+            "energy_ratio": power[~stopped].sum() / power.sum() if power.sum() > 0 else np.nan,
+            "energy_mwh": power.sum() * hours / 1000,
+            "energy_lost_mwh": power[stopped].sum() * hours / 1000,
+            "stopped_hours": stopped.sum() * hours,
+            "added_stops": int((replay.added_changes & replay.is_idle).sum()),
+        }
+        season = season_weight(rules, timeline.months.astype(int) % 12 + 1)
+        for own in _most_trusted(assessed):
+            yield cost | own.key | _gain(own, replay, estimator, season, age_years)
+
+
+def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
+    """For each channel, its most trusted method, among those with a life if there are any."""
+    by_channel: dict[str, list[ChannelLife]] = {}
+    for own in assessed:
+        by_channel.setdefault(own.estimate.channel, []).append(own)
+    chosen = []
+    for every in by_channel.values():
+        methods = {own.estimate.method: own for own in [own for own in every if own.shortest] or every}
+        chosen.append(methods[most_trusted({name: own.estimate.history.known.sum() for name, own in methods.items()})])
+    return chosen
+
+
+def _replay(estimator: Estimator, stops: Stops, scenario: str) -> Replay:
+    timeline = estimator.timeline
+    turbulence = estimator.turbulence()
+    if np.isnan(turbulence.reference_turbulence):  # it only enters ratios
+        turbulence = replace(turbulence, reference_turbulence=REFERENCE_TURBULENCES["B"])
+    sigma_after = turbulence.sigma()
+    if stops.around:
+        standing = {row: _stands(result, scenario, timeline.time) for row, result in stops.neighbours.items()}
+        from_deg = column(estimator.windows.features, TRUE_WIND)
+        sigma_after = turbulence.sigma_behind(stops.around.wake_distance(from_deg, standing))
+    is_idle = _stands(stops.own, scenario, timeline.time)
+    shear = estimator.basis.turbine.shear
+    return Replay(timeline.wind_ms, shear, timeline.idle, is_idle, turbulence.sigma(), sigma_after)
+
+
+def _stands(result: TaskResult[None], scenario: str, time: np.ndarray) -> np.ndarray:
+    table = read_frame([result], ["time", scenario])
+    return np.isin(time, nanoseconds(table.time)[table[scenario].to_numpy(bool)])
+
+
+def _gain(own: ChannelLife, replay: Replay, estimator: Estimator, season: float, age_years: float) -> Row:
+    """The years are those gained if the rules hold from now on, or for the whole life where the age is unknown."""
+    estimate = own.estimate
+    timeline = estimator.timeline
+    m = estimate.measure.m
+    known = estimate.history.known
+    before = estimate.history.damage[:, POWER]
+    usual_load = estimate.trend(np.nan_to_num(timeline.wind_ms, nan=np.nanmean(timeline.wind_ms)))
+    running = np.where(known & ~timeline.idle, before, estimate.measure.n_eq * usual_load**m)
+    like = generic.GenericTurbine(_generic_part(own, estimator.basis), timeline.ratings)
+    after = replay.damage(before, running, m, like)
+    row: Row = {
+        "damage_ratio": after[known].sum() / before[known].sum() if before[known].any() else np.nan,
+        "note": SCREENING if estimate.method == "generic" else "",
+    }
+    if (shortest := own.shortest) is None or not np.isfinite(shortest.years):
+        return row
+    limit = shortest.limit
+    damage = estimate.history.damage[:, limit.column]
+    load_ratio = np.divide(after, before, out=np.ones(len(after)), where=before > 0) ** (1 / m)
+    rates = [
+        life.long_term_rate(own_damage, limit.exponent, own.future, timeline).mean
+        for own_damage in (damage, damage * load_ratio**limit.exponent)
+    ]
+    saved = season * (1 - rates[1] / rates[0]) if rates[0] else 0.0
+    years_left = shortest.years - np.nan_to_num(age_years)
+    if years_left <= 0:
+        return row | {"years_gained": 0.0, "note": "; ".join(filter(None, [str(row["note"]), "its life is used up"]))}
+    return row | {"years_gained": years_left * saved / (1 - saved) if saved < 1 else np.nan}
+
+
+def _generic_part(own: ChannelLife, basis: Basis) -> str:
+    """A channel of no known role is taken to follow the thrust, as the tower does."""
+    if own.estimate.method == "generic":
+        return own.estimate.channel
+    role = basis.channels[own.estimate.channel].role
+    return next((name for name, part in generic.PARTS.items() if part.role == role != "other"), "tower_fa")

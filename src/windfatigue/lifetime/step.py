@@ -1,0 +1,253 @@
+"""The fleet's lives, and its ranking."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..config.analysis import LongTermWind
+from ..config.farm import Settings
+from ..config.scenarios import Scenario
+from ..errors import InputError, log, nearest
+from ..formats.units import YEAR_S
+from ..monitoring.events import Event
+from ..monitoring.step import known_periods
+from ..site.climate import table_shares, weibull_shares
+from ..site.long_term import Reference, fit_table, reference_cautions
+from ..site.placing import WIND_DIRECTIONS, Sited
+from ..site.step import read_reference
+from ..tables.columns import of_fleet, stacked
+from ..tables.months import Month, signals_of
+from ..tables.records import Record
+from ..tables.rows import Wanted, unit_factor
+from ..tables.sources import Inputs
+from ..tables.tasks import Fleet, Runner, TaskResult
+from ..turbine import Turbine
+from . import generic, ranking
+from .acceleration import AccelerationCurves, fit_curves
+from .basis import Basis, LifetimeModel, LoadChannel
+from .exclusions import SHORT_DAYS
+from .methods import SCREENING
+from .order import governing, most_trusted, ranked
+from .scenarios import plan_stops
+from .stiffness import Law
+from .stops import Rule
+from .table_rows import DESIGN_RUN_S
+from .turbine_life import TurbineLife, assess_turbine
+
+# Wide enough for any real record, but not for a unit that is wrong by 1000.
+_USUAL_MPA = (0.1, 500)
+_FAR_FROM_DESIGN = 30
+
+
+@dataclass(frozen=True)
+class LifeTables:
+    """Each is published as ``<name>.csv``."""
+
+    lifetime: pd.DataFrame
+    ranking: pd.DataFrame
+    months: pd.DataFrame
+    directions: pd.DataFrame
+    site: pd.DataFrame
+    reference_wind: pd.DataFrame
+    stiffness: pd.DataFrame
+    stiffness_curve: pd.DataFrame
+    stiffness_draws: pd.DataFrame
+    scenarios: pd.DataFrame
+    capture: pd.DataFrame
+
+    def by_name(self) -> dict[str, pd.DataFrame]:
+        return vars(self)
+
+
+@dataclass(frozen=True)
+class FleetLives:
+    tables: LifeTables
+    cautions: list[str]
+
+
+def has_loads(settings: Settings, has_model: bool, has_gauges: bool) -> bool:
+    """Whether anything gives loads."""
+    return bool(has_model or has_gauges or settings.lifetime.acceleration_table or settings.lifetime.design_class)
+
+
+def assess_fleet(
+    runner: Runner,
+    fleet: Mapping[str, Record],
+    events: Mapping[str, Sequence[Event]],
+    turbines: Mapping[str, Turbine],
+    sited: Sited | None,
+    model: Callable[[], LifetimeModel] | None,
+    settings: Settings,
+    inputs: Inputs,
+    numbered: bool,
+) -> FleetLives:
+    """`turbines` are those with SCADA."""
+    lifetime = settings.lifetime
+    for name in lifetime.commissioned_by_turbine:
+        if name not in fleet:
+            raise InputError(f"lifetime.commissioned_by_turbine names {name!r}. {nearest(name, fleet)}")
+    if settings.scenarios:
+        _check_scenarios(settings.scenarios, {name: fleet[name].features for name in turbines}, numbered)
+    reference = read_reference(runner, inputs, lifetime.reference_wind) if lifetime.reference_wind else None
+    curves = table_curves(inputs, settings)
+    every = {name: turbines.get(name) or settings.turbine_named(name) for name in fleet}
+    bases = {name: _basis(turbine, settings, model, curves, reference, numbered) for name, turbine in every.items()}
+    stops = plan_stops(runner, fleet, bases, sited.surroundings if sited else {})
+    tasks = {name: (record, events.get(name, []), stops.get(name), bases[name]) for name, record in fleet.items()}
+    lives = {name: result.summary for name, result in runner.each("Adding up damage", assess_turbine, tasks).items()}
+
+    first = next(iter(lives.values()))
+    joined = {
+        table: of_fleet(table, {name: own.tables[table] for name, own in lives.items()}) for table in first.tables
+    }
+    if joined["lifetime"].empty:
+        raise InputError(
+            "No window has a usable load, score or wind speed, so there is no damage to add up. See quality.csv."
+        )
+    joined["lifetime"] = ranked(joined["lifetime"])
+    joined["scenarios"] = joined["scenarios"].sort_values(
+        "scenario", key=lambda titles: titles.map(list(settings.scenarios).index), kind="stable", ignore_index=True
+    )
+    relations = {name: own.relation for name, own in lives.items() if own.relation}
+    tables = LifeTables(**joined, ranking=_ranking(lives, settings), reference_wind=fit_table(relations))
+
+    shortest_days = governing(tables.lifetime).hours.min() / 24
+    if shortest_days < SHORT_DAYS:
+        advice = "Read their intervals and notes, not the figure alone."
+        log.warning("Lifetimes rest on as little as %.1f days of data. %s", shortest_days, advice)
+    cautions = list(_cautions(tables.lifetime, settings))
+    if reference:
+        cautions += reference_cautions(relations, reference.summary)
+    if any(own.turbulence_is_assumed for own in lives.values()):
+        cautions.append(
+            "The site is taken to be as turbulent as its class. Give `site.ambient_turbulence`, or the wind's std."
+        )
+    if not sited and any(rule.from_deg for own in settings.scenarios.values() for rule in own.stop):
+        cautions.append(
+            "With no `layout`, a scenario's from_deg is in each turbine's recorded direction, not the true."
+        )
+    return FleetLives(tables, cautions)
+
+
+def _basis(
+    turbine: Turbine,
+    settings: Settings,
+    model: Callable[[], LifetimeModel] | None,
+    curves: Mapping[str, AccelerationCurves],
+    reference: TaskResult[Reference] | None,
+    numbered: bool,
+) -> Basis:
+    channels = {}
+    for name, channel in settings.channels.items():
+        design = channel.design_load_1hz(turbine.design_life_years * YEAR_S)
+        law = Law(**channel.stiffness_loss.model_dump()) if channel.stiffness_loss else None
+        measure = channel.measure(settings.window_s)
+        role = channel.role_as(name)
+        channels[name] = LoadChannel(channel.unit, measure, role, design, channel.acceleration, curves.get(name), law)
+    scenarios = {
+        title: [Rule(rule.wind_ms, rule.from_deg, rule.months) for rule in scenario.rules_for(turbine.name)]
+        for title, scenario in settings.scenarios.items()
+    }
+    lifetime = settings.lifetime
+    return Basis(
+        turbine=turbine,
+        channels=channels,
+        model=model,
+        periods=known_periods(settings, turbine.name),
+        scenarios=scenarios,
+        window_s=settings.window_s,
+        consecutive=not settings.simulations,
+        numbered=numbered,
+        has_layout=settings.layout is not None,
+        reference=reference,
+        long_term_shares=_bin_shares(lifetime.long_term_wind).tolist() if lifetime.long_term_wind else None,
+        availability=lifetime.availability,
+        draws=lifetime.draws,
+        seed=settings.training.seed,
+    )
+
+
+def _bin_shares(wind: LongTermWind) -> np.ndarray:
+    if wind.weibull_scale_ms and wind.weibull_shape:
+        return weibull_shares(wind.weibull_scale_ms, wind.weibull_shape)
+    return table_shares(wind.speeds_ms, wind.shares)
+
+
+def _check_scenarios(scenarios: Mapping[str, Scenario], turbines: Fleet[Month], numbered: bool) -> None:
+    signals = signals_of(turbines)
+    if not {"wind_speed_mean", "power_mean"} <= set(signals):
+        raise InputError("`scenarios` need SCADA with wind_speed and power.")
+    for title, scenario in scenarios.items():
+        for rule in scenario.stop:
+            if unknown := [name for name in rule.turbines or () if name not in turbines]:
+                raise InputError(f"scenarios.{title} names {unknown[0]!r}. {nearest(unknown[0], turbines)}")
+            if rule.from_deg and not set(WIND_DIRECTIONS) & set(signals):
+                raise InputError(f"scenarios.{title}: from_deg needs the signal wind_direction or nacelle_direction.")
+            if rule.months and numbered:
+                raise InputError(f"scenarios.{title}: months needs SCADA with a `time`.")
+
+
+def _ranking(lives: Mapping[str, TurbineLife], settings: Settings) -> pd.DataFrame:
+    """``ranking.csv``. A channel's turbines are all compared by one method, whose errors they then share."""
+    inputs: dict[str, dict[str, dict[str, ranking.RankingInput]]] = {}  # by channel, method and turbine
+    for name, turbine in lives.items():
+        for channel, by_method in turbine.standings.items():
+            for method, standing in by_method.items():
+                inputs.setdefault(channel, {}).setdefault(method, {})[name] = standing
+    tables = []
+    for channel, methods in inputs.items():
+        method = most_trusted({method: len(turbines) for method, turbines in methods.items()}, least_share=1.0)
+        m = generic.PARTS[channel].m if method == "generic" else settings.channels[channel].m
+        table = ranking.rank(methods[method], {name: turbine.hours for name, turbine in lives.items()}, m)
+        table = table.sort_values("relative_damage", ascending=False, kind="stable")
+        tables.append(table.assign(channel=channel, method=method, note=SCREENING if method == "generic" else ""))
+    return stacked("ranking", tables)
+
+
+def _cautions(table: pd.DataFrame, settings: Settings) -> Iterator[str]:
+    """Doubt loads that cannot be meant for the limits that they are set against."""
+    if settings.window_s < DESIGN_RUN_S and table.life_years_design_del.notna().any():
+        yield (
+            f"Design DELs come from 10-minute runs, and windows of {settings.window_s:g} s miss some cycles. "
+            "So lives against the design are too long, unless its DELs were counted in such windows too."
+        )
+    highest = table[table.method != "generic"].groupby("channel")[["del_1hz", "relative_load"]].max()
+    for name, load, relative in highest.itertuples():
+        channel = settings.channels[name]
+        found = f"The highest 1 Hz DEL of {name} is {load:.4g} {channel.unit}"
+        stress = load * (channel.mpa_per_unit or np.nan)
+        if stress < _USUAL_MPA[0] or stress > _USUAL_MPA[1]:
+            yield f"{found}, a stress of {stress:.2g} MPa. Check its `unit` and `section_modulus_m3`."
+        elif relative < 1 / _FAR_FROM_DESIGN or relative > _FAR_FROM_DESIGN:
+            yield f"{found}, against a design of {load / relative:g}. Check that both have that unit."
+
+
+def table_curves(inputs: Inputs, settings: Settings) -> dict[str, AccelerationCurves]:
+    """The curves of each channel in ``lifetime.acceleration_table``."""
+    source = settings.lifetime.acceleration_table
+    if source is None:
+        return {}
+    curves = {}
+    for name, columns in source.channels.items():
+        wanted = [
+            Wanted(source.power, None, None),
+            Wanted(columns.acceleration_std, None, "m/s2"),
+            Wanted(columns.del_1hz, None, settings.channels[name].unit),
+        ]
+        blocks = inputs.blocks(source, [own.column for own in wanted], [], [])
+        values = np.hstack(
+            [
+                [block.columns[own.column] * unit_factor(own, block.units[own.column], found.path) for own in wanted]
+                for found, block in blocks
+            ]
+        )
+        whole = np.isfinite(values).all(axis=0)
+        if not whole.all():
+            log.warning("acceleration_table, %s: %d rows with a missing value are left out.", name, (~whole).sum())
+        power, acceleration, load = values[:, whole]
+        measure = settings.measures[name]
+        damage = np.column_stack([settings.window_s * load**measure.m, np.full(len(load), np.nan)])
+        curves[name] = fit_curves(acceleration, power > 0, damage, measure, None)
+    return curves

@@ -1,0 +1,252 @@
+"""One turbine's rows of the lifetime, months, directions and stiffness tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..fatigue.damage import MINER, POWER
+from ..fatigue.mean_stress import share_left
+from ..formats.catalogue import HEADINGS
+from ..formats.units import DAY_S, YEAR_S
+from ..site.placing import TRUE_HEADING
+from ..surrogate.spread import Z_90
+from ..tables.columns import Row, with_interval
+from ..tables.records import Aligned, column
+from . import direction, stiffness
+from .basis import Basis
+from .exclusions import SHORT_DAYS
+from .future import Future
+from .life import Life
+from .methods import Estimate
+from .timeline import Timeline
+
+DESIGN_RUN_S = 600
+_WORTH_A_NOTE = 0.1
+
+
+@dataclass(frozen=True)
+class ChannelLife:
+    """An estimate with its future, and a life for each of its limits."""
+
+    estimate: Estimate
+    future: Future
+    load_sd: float
+    lives: list[Life]
+    why_no_life: str
+
+    @property
+    def shortest(self) -> Life | None:
+        return min(self.lives, key=lambda life: life.years, default=None)
+
+    @property
+    def key(self) -> Row:
+        return {"channel": self.estimate.channel, "method": self.estimate.method}
+
+
+class TurbineRecord(NamedTuple):
+    windows: Aligned
+    timeline: Timeline
+    age_s: float | None
+    availability: float
+    wind_note: str
+
+    @property
+    def age_years(self) -> float:
+        return np.nan if self.age_s is None else self.age_s / YEAR_S
+
+
+def _loads(own: Estimate, damage: float, seconds: float, sd: float, basis: Basis) -> Row:
+    """A period's 1 Hz DEL, ``(Σ n·r^m / seconds)^(1/m)``. The generic turbine gives it only over its class's."""
+    m = own.measure.m
+    load = (damage / seconds) ** (1 / m)
+    if own.method == "generic":
+        return {"hours": seconds / 3600, "unit": "", "m": m, "relative_load": load}
+    row: Row = {"hours": seconds / 3600, "unit": basis.channels[own.channel].unit, "m": m}
+    if design := basis.channels[own.channel].design_del_1hz:
+        row["relative_load"] = load / design
+    return row | with_interval("del_1hz", load * np.exp([0, -Z_90 * sd, Z_90 * sd]))
+
+
+def lifetime_row(own: ChannelLife, turbine: TurbineRecord, basis: Basis) -> Row:
+    history = own.estimate.history
+    timeline = turbine.timeline
+    count = int(history.known.sum())
+    seconds = count * timeline.window_s
+    total = history.damage[history.known].sum(axis=0)
+    continuous = total + history.long_cycles
+    row = own.key | _loads(own.estimate, total[POWER], seconds, own.load_sd, basis)
+    row |= {
+        "coverage": seconds / timeline.span_s,
+        "del_1hz_continuous": (continuous[POWER] / seconds) ** (1 / own.estimate.measure.m),
+        "damage": total[MINER],
+        "damage_continuous": continuous[MINER],
+        "filled_share": 1 - seconds / max(turbine.age_s or timeline.span_s, seconds),
+        "availability": turbine.availability,
+        "windows_gauge": int(history.from_gauge.sum()),
+        "windows_model": count - int(history.from_gauge.sum()),
+        "windows_filled": round(timeline.span_s / timeline.window_s) - count,
+    }
+    life = own.shortest
+    if life is None:
+        return row | {"life_basis": "none", "note": "; ".join([*own.estimate.notes, own.why_no_life])}
+    row |= {
+        f"life_years_{other.limit.basis}": other.years for other in own.lives if other.limit.basis != "design_class"
+    }
+    years = np.array([life.years, life.years_lo, life.years_hi])
+    row |= with_interval("life_years", years) | with_interval("remaining_years", years - turbine.age_years)
+    return row | {
+        "life_basis": life.limit.basis,
+        "life_used": np.nan if turbine.age_s is None else life.used,
+        "uncovered_share": life.rate.uncovered,
+        "note": "; ".join(_notes(own, life, seconds, turbine)),
+    }
+
+
+def _notes(own: ChannelLife, life: Life, seconds: float, turbine: TurbineRecord) -> Iterator[str]:
+    window_s = turbine.timeline.window_s
+    yield from own.estimate.notes
+    if seconds < SHORT_DAYS * DAY_S:
+        yield f"only {seconds / DAY_S:.1f} days of data"
+    if life.rate.uncovered > _WORTH_A_NOTE:
+        yield f"{100 * life.rate.uncovered:.0f} % of the long-term damage is in wind that is not covered"
+    if life.left_out > _WORTH_A_NOTE:
+        yield f"events with {100 * life.left_out:.0f} % of the damage are taken not to recur"
+    if life.limit.basis == "design_del" and window_s != DESIGN_RUN_S:
+        yield f"windows of {window_s:g} s are set against a design DEL of 10-minute runs"
+    if life.limit.basis == "sn_curve" and np.isnan(own.estimate.history.long_cycles[MINER]):
+        yield "cycles longer than a window are left out"
+    if turbine.timeline.outage.any():
+        yield f"outages of {turbine.timeline.outage.sum() * window_s / DAY_S:.0f} days are taken not to recur"
+    if turbine.wind_note:
+        yield turbine.wind_note
+    if turbine.age_s is None:
+        yield "age unknown"
+
+
+def month_rows(own: Estimate, timeline: Timeline, basis: Basis) -> Iterator[Row]:
+    """The measured method has the months in which the gauge gave anything."""
+    history = own.history
+    known = np.flatnonzero(history.known)
+    months = timeline.months[known]
+    for rows in np.split(known, np.flatnonzero(months[1:] != months[:-1]) + 1):
+        if own.method == "measured" and not history.from_gauge[rows].any():
+            continue
+        sd = history.sd(rows, timeline.days, own.measure.m, own.is_trained_on)
+        loads = _loads(own, history.damage[rows, POWER].sum(), len(rows) * timeline.window_s, sd, basis)
+        note = own.notes[0] if own.method == "generic" else ""
+        yield loads | {
+            "month": str(timeline.months[rows[0]]),
+            "channel": own.channel,
+            "method": own.method,
+            "note": note,
+        }
+
+
+def direction_rows(assessed: Sequence[ChannelLife], turbine: TurbineRecord, basis: Basis) -> Iterator[Row]:
+    """Each bearing's life is the fore-aft channel's, scaled by the wall's DEL there over the fore-aft one."""
+    names = (basis.channel_with("tower_fa"), basis.channel_with("tower_ss"))
+    if len({(own.measure.m, own.unit, own.measure.n_eq) for name, own in basis.channels.items() if name in names}) != 1:
+        return
+    heading = column(turbine.windows.features, TRUE_HEADING, *HEADINGS)
+    found = {(own.estimate.channel, own.estimate.method): own for own in assessed}
+    for method in ("measured", "surrogate", "acceleration"):
+        fore_aft, side_side = (found.get((str(name), method)) for name in names)
+        if not (fore_aft and side_side):
+            continue
+        m = fore_aft.estimate.measure.m
+        rows = fore_aft.estimate.history.known & side_side.estimate.history.known & np.isfinite(heading)
+        along, across = (
+            (own.estimate.history.damage[rows, POWER] / basis.window_s) ** (1 / m) for own in (fore_aft, side_side)
+        )
+        if not along.any():
+            continue
+        loads = direction.load_by_bearing(along, across, heading[rows], m)
+        unit = basis.channels[fore_aft.estimate.channel].unit
+        fore_aft_load = np.mean(along**m) ** (1 / m)
+        for bearing, load in zip(direction.BEARINGS_DEG.tolist(), loads.tolist(), strict=True):
+            share = (load / loads.max()) ** m
+            row: Row = {"method": method, "bearing_deg": bearing, "del_1hz": load, "unit": unit}
+            yield row | {"share_of_worst": share, "worst": share == 1} | _sector_life(fore_aft, load / fore_aft_load)
+
+
+def _sector_life(fore_aft: ChannelLife, load_ratio: float) -> Row:
+    scaled = [
+        np.array([life.years, life.years_lo, life.years_hi]) / max(load_ratio, 1e-9) ** life.limit.exponent
+        for life in fore_aft.lives
+    ]
+    shortest = min(scaled, key=lambda years: years[0], default=np.full(3, np.nan))
+    return with_interval("life_years", shortest)
+
+
+class StiffnessTables(NamedTuple):
+    row: Row
+    curve: pd.DataFrame
+    draws: pd.DataFrame
+
+
+def stiffness_tables(own: ChannelLife, life: Life, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
+    """By the stiffness law, on the future of the other lives. A draw's loads are as uncertain as `life`'s."""
+    channel = basis.channels[own.estimate.channel]
+    assert channel.stiffness_law is not None
+    windows = _window_cycles(own, turbine)
+    known = own.estimate.history.known
+    if not np.isfinite(np.array(windows)[:, known]).all():
+        return None
+    timeline = turbine.timeline
+    future = own.future
+    per_year = YEAR_S / timeline.window_s
+    ahead = stiffness.Spectrum(
+        windows.mean[future.rows],
+        windows.amplitude[future.rows] * future.load_factors(),
+        windows.cycles_per_year[future.rows] * future.time_shares() * per_year,
+    )
+    age_years = max(turbine.age_s or timeline.span_s, known.sum() * timeline.window_s) / YEAR_S
+    unseen_share = 1 - known.sum() / per_year / age_years
+    past = stiffness.Spectrum(
+        np.concatenate([windows.mean[known], ahead.mean]),
+        np.concatenate([windows.amplitude[known], ahead.amplitude]),
+        np.concatenate([windows.cycles_per_year[known] / age_years, ahead.cycles_per_year * unseen_share]),
+    )
+    factors = np.random.default_rng(basis.seed).lognormal(0, life.load_sd, basis.draws)
+    loss = stiffness.stiffness_loss(channel.stiffness_law, past, ahead, age_years, factors)
+
+    quantiles = [0.5, 0.05, 0.95]
+    lives = np.quantile(loss.life_years, quantiles)
+    left = dict(
+        zip(("median", "lo", "hi", "mean"), np.append(lives, loss.life_years.mean()) - turbine.age_years, strict=True)
+    )
+    by_miner = next((other.years for other in own.lives if other.limit.basis == "sn_curve"), np.nan)
+    row = own.key | {f"remaining_years_{figure}": years for figure, years in left.items()}
+    row |= with_interval("life_years", lives)
+    row |= {
+        "damage_now": np.nan if turbine.age_s is None else float(np.median(loss.damage_now)),
+        "miner_remaining_years": by_miner - turbine.age_years,
+        "uncovered_share": life.rate.uncovered,
+        "note": "; ".join(["for ranking scenarios", *_notes(own, life, known.sum() * timeline.window_s, turbine)]),
+    }
+    ages = with_interval("age_years", np.quantile(loss.curve_years, quantiles, axis=0))
+    draws = {"draw": np.arange(len(factors)), "life_years": loss.life_years}
+    return StiffnessTables(
+        row,
+        pd.DataFrame({**own.key, "damage": loss.curve_damage, **ages}),
+        pd.DataFrame({**own.key, **draws, "remaining_years": loss.life_years - turbine.age_years}),
+    )
+
+
+def _window_cycles(own: ChannelLife, turbine: TurbineRecord) -> stiffness.Spectrum:
+    """Each window's cycles all get the amplitude that does their damage, on top of the damage-weighted mean."""
+    estimate = own.estimate
+    how = estimate.measure
+    windows = turbine.windows
+    mean, cycles = (
+        np.where(estimate.history.from_gauge, column(windows.labels, name), column(windows.scores, name))
+        for name in (f"mean_{estimate.channel}", f"cycles_{estimate.channel}")
+    )
+    load = how.load_of(estimate.history.damage[:, POWER])
+    if how.mean_stress:  # or the mean would count twice
+        load = load * share_left(mean, *how.mean_stress)
+    amplitude = stiffness.amplitude_of(load, cycles, how.m, how.n_eq)
+    return stiffness.Spectrum(np.abs(mean) * how.mpa_per_unit, amplitude * how.mpa_per_unit, cycles)

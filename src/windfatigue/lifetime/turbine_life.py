@@ -1,0 +1,179 @@
+"""The lifetime task: one turbine's record to its lives, and to what the fleet's ranking needs of it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..fatigue.damage import POWER
+from ..formats.units import HOUR_NS
+from ..monitoring.events import Event
+from ..site.climate import ANEMOMETER_SD, Climate, observed_climate
+from ..site.long_term import Relation, relate
+from ..tables.columns import Row, stacked, table_of
+from ..tables.records import Record, column
+from ..tables.tasks import Output
+from . import capture, life, ranking
+from .basis import Basis
+from .exclusions import Faults
+from .future import LEAST_WINDOWS, plan_future, recurring
+from .methods import Estimate, Estimator, read_record, timeline_of
+from .scenarios import Stops, scenario_rows
+from .table_rows import (
+    ChannelLife,
+    StiffnessTables,
+    TurbineRecord,
+    direction_rows,
+    lifetime_row,
+    month_rows,
+    stiffness_tables,
+)
+from .timeline import Timeline
+
+_USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
+_PRIOR_WINDOWS = 10
+_FAR_FROM_RECORD = 0.1  # a year's mean wind is seldom this far from the long-term one
+
+
+@dataclass(frozen=True)
+class TurbineLife:
+    tables: dict[str, pd.DataFrame]  # its part of each, by name
+    relation: Relation | None
+    turbulence_is_assumed: bool
+    hours: ranking.Hours
+    standings: dict[str, dict[str, ranking.RankingInput]]  # by channel and method
+
+
+def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None, basis: Basis) -> Output[TurbineLife]:
+    windows = read_record(record, basis)
+    faults = Faults(windows.time, events, basis.periods)
+    timeline = timeline_of(windows, faults, basis)
+    estimator = Estimator(windows, timeline, faults, basis, basis.model() if basis.model else None)
+    relation = None
+    if basis.reference:
+        measured = np.where(timeline.has_wind, column(windows.features, "wind_speed_mean"), np.nan)
+        relation = relate(timeline.time, measured, timeline.window_s, basis.reference.summary)
+    climate, wind_note = _climate(timeline, relation, basis)
+    availability = basis.availability or timeline.availability
+    turbine = TurbineRecord(windows, timeline, _age_s(timeline, basis), availability, wind_note)
+    lives = [_assess(estimate, turbine, climate) for estimate in estimator.estimates()]
+
+    hour_numbers, hour_of = np.unique(timeline.time // HOUR_NS, return_inverse=True)
+    hours = ranking.Hours(hour_numbers, ranking.hourly_means(timeline.wind_ms, hour_of), climate.shares)
+    standings: dict[str, dict[str, ranking.RankingInput]] = {}
+    for own in lives:
+        if own.estimate.method != "measured" or basis.model is None:  # the fleet is compared by one method
+            standings.setdefault(own.estimate.channel, {})[own.estimate.method] = _standing(own, timeline, hour_of)
+    is_stated = estimator.turbulence().is_measured or basis.turbine.ambient_turbulence
+    is_assumed = bool(basis.turbine.design_class and not is_stated)
+    return Output(TurbineLife(_tables(estimator, lives, turbine, stops), relation, is_assumed, hours, standings))
+
+
+def _tables(
+    estimator: Estimator, lives: Sequence[ChannelLife], turbine: TurbineRecord, stops: Stops | None
+) -> dict[str, pd.DataFrame]:
+    basis = estimator.basis
+    design = basis.turbine.design_class
+    has_site = design or basis.has_layout or basis.turbine.ambient_turbulence
+    stiffness = [found for own in lives if (found := _stiffness(own, turbine, basis))]
+    dated = [] if basis.numbered else lives
+    parts: dict[str, Iterable[Row] | pd.DataFrame] = {
+        "lifetime": [lifetime_row(own, turbine, basis) for own in lives],
+        "months": [row for own in dated for row in month_rows(own.estimate, turbine.timeline, basis)],
+        "directions": direction_rows(lives, turbine, basis),
+        "site": estimator.turbulence().table(design, basis.turbine.ratings.cut_out_ms) if has_site else [],
+        "stiffness": [found.row for found in stiffness],
+        "stiffness_curve": stacked("stiffness_curve", [found.curve for found in stiffness]),
+        "stiffness_draws": stacked("stiffness_draws", [found.draws for found in stiffness]),
+        "scenarios": scenario_rows(estimator, lives, stops, turbine.age_years) if stops else [],
+        "capture": _capture(estimator, lives),
+    }
+    return {name: table_of(name, rows) for name, rows in parts.items()}
+
+
+def _climate(timeline: Timeline, relation: Relation | None, basis: Basis) -> tuple[Climate, str]:
+    """The long-term wind from the best source, and what to beware of."""
+    observed = observed_climate(timeline.wind_ms, timeline.window_s)
+    if relation and relation.climate:
+        return relation.climate, relation.doubt
+    if relation:
+        return observed, f"the observed wind is used, as {relation.doubt}"
+    if basis.long_term_shares is None:
+        return observed, "no long-term wind given"
+    stated = Climate(np.array(basis.long_term_shares), ANEMOMETER_SD)
+    excess = observed.mean_ms / stated.mean_ms - 1
+    if abs(excess) > max(_FAR_FROM_RECORD, 2 * observed.speed_sd) and timeline.has_wind.any():
+        return stated, f"its mean wind is {100 * excess:+.0f} % off the long-term one: check that, and the anemometer"
+    return stated, ""
+
+
+def _age_s(timeline: Timeline, basis: Basis) -> float | None:
+    commissioned = basis.turbine.commissioned
+    if commissioned is None or basis.numbered:
+        return None
+    end = pd.Timestamp(timeline.time[-1], tz="UTC") + pd.Timedelta(seconds=timeline.window_s)
+    if commissioned >= end:
+        raise InputError(f"its data ends on {end:%Y-%m-%d}, before `lifetime.commissioned`. Correct that date.")
+    return (end - commissioned).total_seconds()
+
+
+def _assess(estimate: Estimate, turbine: TurbineRecord, climate: Climate) -> ChannelLife:
+    history = estimate.history
+    timeline = turbine.timeline
+    if estimate.method == "generic":  # the class's wind is absolute, so here the anemometer's gain does not cancel
+        climate = replace(climate, speed_sd=float(np.hypot(climate.speed_sd, ANEMOMETER_SD)))
+    known = history.known
+    future = plan_future(timeline, known, climate, turbine.availability, estimate.trend)
+    load_sd = history.sd(np.flatnonzero(known), timeline.days, estimate.measure.m, estimate.is_trained_on)
+    lack = _lack(known, timeline)
+    limits = [] if lack else estimate.limits
+    lives = [life.assess(history, limit, future, timeline, turbine.age_s, load_sd) for limit in limits]
+    return ChannelLife(estimate, future, load_sd, lives, lack or "no design DEL or S–N damage to compare with")
+
+
+def _lack(known: np.ndarray, timeline: Timeline) -> str:
+    """Why these windows can give no life, if they cannot."""
+    if known.sum() < LEAST_WINDOWS:
+        return "too few windows for a life"
+    ran = timeline.has_wind & ~timeline.idle
+    return "no load is known from while it ran" if ran.any() and not (known & ~timeline.idle).any() else ""
+
+
+def _standing(own: ChannelLife, timeline: Timeline, hour_of: np.ndarray) -> ranking.RankingInput:
+    history = own.estimate.history
+    damage = history.damage[:, POWER]
+    typical = (recurring(timeline, history.known) > 0) & ~timeline.outage
+    hourly = ranking.hourly_means(np.where(typical, damage, np.nan), hour_of)
+    rate = life.long_term_rate(damage, own.estimate.measure.m, own.future, timeline)
+    turbine_sd = own.load_sd if history.from_gauge.any() else history.turbine_sd
+    ran = typical & timeline.has_wind & ~timeline.idle & (damage > 0)
+    about_trend = np.log(own.estimate.measure.load_of(damage[ran]) / own.estimate.trend(timeline.wind_ms[ran]))
+    weights = damage[ran] ** (1 / own.estimate.measure.m)  # calm windows scatter most, and matter least
+    seen = np.average(about_trend**2, weights=weights) if ran.any() else 0.0
+    scatter = float(np.sqrt(np.average([seen, _USUAL_SCATTER**2], weights=[ran.sum(), _PRIOR_WINDOWS])))
+    return ranking.RankingInput(hourly, rate, scatter, turbine_sd)
+
+
+def _stiffness(own: ChannelLife, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
+    estimate = own.estimate
+    if estimate.method not in ("measured", "surrogate") or not basis.channels[estimate.channel].stiffness_law:
+        return None
+    any_limit = life.Limit("stiffness_loss", POWER, 1.0, estimate.measure.m)
+    doubt = life.assess(estimate.history, any_limit, own.future, turbine.timeline, turbine.age_s, own.load_sd)
+    return stiffness_tables(own, doubt, turbine, basis)
+
+
+def _capture(estimator: Estimator, assessed: Sequence[ChannelLife]) -> pd.DataFrame:
+    timeline = estimator.timeline
+    sigma = column(estimator.windows.features, "wind_speed_std")
+    usual = ~timeline.outage & ~(timeline.stopped & timeline.windy_bins[timeline.bins])
+    matrices = []
+    for own in assessed:
+        history = own.estimate.history
+        if own.estimate.method == "measured" and timeline.has_wind.any():
+            damages = own.future.damages(history.damage[:, POWER], own.estimate.measure.m)
+            matrix = capture.capture_matrix(timeline.wind_ms, sigma, history.from_gauge & usual, own.future, damages)
+            matrices.append(matrix.assign(channel=own.estimate.channel))
+    return stacked("capture", matrices)

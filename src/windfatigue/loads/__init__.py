@@ -1,0 +1,1 @@
+"""Gauge signals to labels: conversion, quality checks, filters, and each window's DEL."""

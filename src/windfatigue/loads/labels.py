@@ -1,0 +1,61 @@
+"""A month of labels, with a verdict on each window: from ready DELs, or from counted ones."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..errors import InputError, Note
+from ..tables.months import Month
+from ..tables.quality import of_turbine
+from ..tables.tasks import Output
+from ..tables.time_grid import Rows, is_fast, join_rows, merge_repeats
+from .quality import USABLE
+
+
+def check_ready(chunks: Sequence[Callable[[], Rows]], turbine: str, channels: list[str], window: int) -> Output[Month]:
+    rows = join_rows([read() for read in chunks])
+    if is_fast(rows.step, window):
+        raise InputError(
+            "`labels` has several rows in each window. Set `window_s` to their spacing; raw signals go under `loads`."
+        )
+    notes: list[Note] = []
+    time, columns = merge_repeats(rows.time, rows.columns, notes)
+    for name in channels:
+        verdict = verdicts_on(columns[f"del_{name}"])
+        columns[f"del_{name}"] = np.where(verdict == "ok", columns[f"del_{name}"], np.nan)
+        columns[f"quality_{name}"] = verdict
+    table = pa.table({"time": pa.array(pd.to_datetime(time, unit="ns", utc=True))} | columns)
+    return month_of_labels(table, turbine, channels, notes)
+
+
+def verdicts_on(load: np.ndarray) -> np.ndarray:
+    """The quality of ready DELs."""
+    return np.select([~np.isfinite(load), load < 0], ["missing", "implausible"], "ok")
+
+
+def month_of_labels(table: pa.Table, turbine: str, channels: list[str], notes: list[Note]) -> Output[Month]:
+    """Give every channel a verdict in every window, and note those that are not ``ok``."""
+    usable = 0
+    for name in channels:
+        column = f"quality_{name}"
+        if column not in table.schema.names:
+            table = table.append_column(column, pa.nulls(len(table), pa.string()))
+            table = table.append_column(f"del_{name}", pa.nulls(len(table), pa.float64()))
+        verdicts = pc.fill_null(table[column], "missing")
+        table = table.set_column(table.schema.get_field_index(column), column, verdicts)
+        for entry in verdicts.value_counts().to_pylist():
+            if entry["values"] in USABLE:
+                usable += entry["counts"]
+            if entry["values"] != "ok":
+                first = table["time"][pc.index(verdicts, entry["values"]).as_py()].as_py()
+                notes.append(_note(name, entry["values"], entry["counts"], f"{first:%Y-%m-%d %H:%M}"))
+    return Output(Month(len(table), table.schema.names, of_turbine(notes, turbine), usable), table)
+
+
+def _note(channel: str, verdict: str, count: int, first: str) -> Note:
+    if verdict in USABLE:
+        return Note(channel, "spike or short gap", "windows repaired", count, first)
+    return Note(channel, verdict, "windows left out", count, first)

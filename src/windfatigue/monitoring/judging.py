@@ -1,0 +1,171 @@
+"""The tasks of monitoring: one month's evidence, and one turbine's statuses and events."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..formats.units import DAY_NS
+from ..surrogate.jumps import runs
+from ..surrogate.scoring import ScoringModel, Tally
+from ..tables.months import Month
+from ..tables.records import column
+from ..tables.tasks import Months, Output, TaskResult, read_frame
+from ..tables.time_grid import nanoseconds
+from . import sensors, status
+from .checks import Monitor, Windows
+from .daily_checks import ICING_BELOW_C, DailyVerdicts
+from .events import Event, find_events
+from .findings import ANEMOMETER, POWER_CURVE
+from .labelled_periods import Period, Score, score_turbine, within
+from .reasons import Vocabulary
+from .residuals import Gathered, gather, join_evidence
+from .rules import Clock
+from .soderberg import CLASSES, Limits
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MonitoringModel(ScoringModel):
+    monitor: Monitor
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What every turbine's task shares."""
+
+    window_s: float
+    consecutive: bool  # aeroelastic runs are not, so nothing lasts from one to the next
+    policy: status.Policy
+    words: Vocabulary
+    shown_channels: list[str]
+
+
+@dataclass(frozen=True)
+class TurbineHealth:
+    events: list[Event]
+    end: pd.Timestamp  # of its last window
+    latest: str
+    last_day: list[str]  # the statuses that it had then
+    windows: dict[str, int]  # by status
+    agreement: dict[str, int]
+    sensitivity: dict[str, list[int]]
+    known: Score
+
+
+def gather_month(
+    features: TaskResult[Month],
+    scores: TaskResult[Tally],
+    labels: TaskResult[Month] | None,
+    model: Callable[[], MonitoringModel],
+    limits: dict[str, Limits],
+    thresholds: tuple[float, float],
+) -> Output[Gathered]:
+    scada = read_frame([features])
+    predicted = read_frame([scores])
+    measured = scada[["time"]]
+    if labels:
+        columns = [name for name in labels.summary.columns if not name.startswith("residue_")]
+        measured = measured.merge(read_frame([labels], columns), how="left", on="time")
+    windows = Windows(scada, predicted, measured)
+    table, gathered = gather(windows, model().surrogate, model().monitor, limits, thresholds)
+    return Output(gathered, table.assign(outside=predicted.outside))
+
+
+def judge_turbine(
+    turbine: str,
+    rated_kw: float,
+    features: Months[Month],
+    gathered: Months[Gathered] | None,
+    daily: DailyVerdicts,
+    excused: list[tuple[int, int]],
+    periods: list[Period],
+    model: Callable[[], MonitoringModel] | None,
+    setup: Setup,
+) -> Output[TurbineHealth]:
+    """`excused` are the spans in which the farm's anemometers were out together."""
+    scada = read_frame(features.values(), ["time", "state", *sensors.WATCHED])
+    time = nanoseconds(scada.time)
+    clock = Clock(np.diff(time, prepend=time[0]) / 1e9 / setup.window_s, setup.window_s)
+    episodes = _sensors_out(scada, time, excused, clock, rated_kw)
+    episodes += [own for own in status.in_windows(daily.spells, time) if not _is_explained(own[0], episodes, clock)]
+
+    months = [piece.summary for piece in gathered.values()] if gathered else []
+    if gathered and model:
+        hybrid = read_frame(gathered.values())
+        outside = hybrid.pop("outside")
+        seen = join_evidence([month.evidence for month in months])
+        channels = list(setup.words.units)
+        watch = status.Watch(
+            indices=np.array([hybrid[f"soderberg_{name}"] for name in channels]),
+            outside=outside,
+            cold=column(scada, "temperature_mean") <= ICING_BELOW_C,
+            by_days=time >= daily.watched_from,
+            healthy=within(time, periods, faulty=False),
+        )
+        episodes = [*status.by_model(seen, watch, model().monitor, setup.policy, setup.words, clock), *episodes]
+        has_data = hybrid.hybrid.notna().to_numpy()
+        remarks = status.remarks_on(seen, outside, has_data, channels)
+        hybrid = hybrid.drop(columns=[f"soderberg_{name}" for name in channels if name not in setup.shown_channels])
+    else:
+        hybrid = _no_hybrid(len(time))
+        has_data = np.isfinite(column(scada, "wind_speed_mean")) | np.isfinite(column(scada, "power_mean"))
+        remarks = np.where(has_data, "", "missing wind_speed_mean")
+
+    episodes = episodes if setup.consecutive else []
+    verdicts = status.statuses(episodes, has_data, remarks)
+    events = find_events(episodes, time, setup.window_s)
+    is_judged = (verdicts.status != "NoData").to_numpy()
+    last_day = verdicts.status[is_judged & (time > time[-1] - DAY_NS)]
+    summary = TurbineHealth(
+        events=events,
+        end=scada.time.iloc[-1] + pd.Timedelta(seconds=setup.window_s),
+        latest=last_day.iloc[-1] if len(last_day) else "NoData",
+        last_day=sorted(set(last_day)),
+        windows={name: int((verdicts.status == name).sum()) for name in CLASSES},
+        agreement=_agreement(hybrid),
+        sensitivity=_total([month.sensitivity for month in months]),
+        known=score_turbine(turbine, events, periods, time, is_judged, setup.window_s),
+    )
+    return Output(summary, pd.concat([scada[["time", "state"]], hybrid, verdicts], axis=1))
+
+
+def _sensors_out(
+    scada: pd.DataFrame, time: np.ndarray, excused: list[tuple[int, int]], clock: Clock, rated_kw: float
+) -> list[list[status.Raised]]:
+    signals = {name: scada[name].to_numpy(float) for name in sensors.WATCHED if name in scada}
+    is_excused = np.zeros(len(time), dtype=bool)
+    for span in excused:
+        is_excused[slice(*np.searchsorted(time, span))] = True
+    found = sensors.sensors_out(signals, is_excused, clock.steps, clock.window_s, rated_kw)
+    return [[status.Raised(start, stop, finding)] for finding, rows in found for start, stop in runs(rows)]
+
+
+def _is_explained(daily: status.Raised, out: list[list[status.Raised]], clock: Clock) -> bool:
+    """A power curve that is off from a time when the anemometer is frozen is that same fault."""
+    frozen = [own for (own,) in out if own.finding.subject == ANEMOMETER]
+    lag = daily.finding.lead_s / clock.window_s
+    return daily.finding.subject == POWER_CURVE and any(own.start <= daily.start < own.stop + lag for own in frozen)
+
+
+def _no_hybrid(count: int) -> pd.DataFrame:
+    columns = {"source": "scada", "soderberg_class": "NoData", "novelty_score": np.nan, "hybrid": None}
+    return pd.DataFrame(columns, index=range(count))
+
+
+def _agreement(hybrid: pd.DataFrame) -> dict[str, int]:
+    """Windows by which stage of the hybrid calls them abnormal."""
+    stressed = hybrid.soderberg_class.isin(["Alert", "Alarm"])
+    novel = hybrid.novelty_score > 0
+    cells = {
+        "neither": hybrid.hybrid.notna() & ~stressed & ~novel,
+        "soderberg_only": stressed & ~novel,
+        "svm_only": ~stressed & novel,
+        "both": stressed & novel,
+    }
+    return {name: int(rows.sum()) for name, rows in cells.items()}
+
+
+def _total(tables: list[dict[str, list[int]]]) -> dict[str, list[int]]:
+    cases = dict.fromkeys(case for table in tables for case in table)
+    return {case: np.sum([table[case] for table in tables if case in table], axis=0).tolist() for case in cases}

@@ -1,0 +1,161 @@
+"""SCADA rows to a table of features for each turbine and month."""
+
+from bisect import bisect
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ..config.farm import Settings
+from ..config.sources import Reading, Scada, Status
+from ..errors import InputError, Note, log
+from ..formats.blocks import Block
+from ..formats.catalogue import KNOWN, STATES, split_name
+from ..formats.files import Found
+from ..tables.months import Chunks, FleetWindows, Month, farm_months, notes_of
+from ..tables.quality import UNREADABLE, of_turbine
+from ..tables.rows import TableSpec, Wanted, state_codes
+from ..tables.tasks import Fleet, Output, Runner, TaskResult, as_arrow, as_fleet
+from ..tables.time_grid import STATUS, Rows, join_rows, nanoseconds
+from ..tables.user_frames import by_month, numbers_in
+from ..turbine import Ratings, Turbine
+from .checks import NO_VALUE
+from .derived import measured_columns
+from .features import checked_windows, features_table
+from .fleet import read_grid
+from .power_curve import rough_rated_power_kw
+from .states import state_indices
+
+Events = list[tuple[int, float]]  # when each state begins, in time order
+
+
+def scada_spec(scada: Scada, window: int) -> TableSpec:
+    wanted = {}
+    for feature, column in scada.columns.items():
+        signal = split_name(feature)[0]
+        unit = KNOWN[signal].unit if signal in KNOWN else None
+        wanted[feature] = Wanted(column, scada.signals[signal].unit, unit)
+    status = None if scada.event_log else scada.status
+    return TableSpec(Reading.of(scada), scada.stamp, wanted, status, window)
+
+
+def fleet_features(
+    runner: Runner, chunks: Chunks, events: Mapping[str, Events], scada: Scada, settings: Settings
+) -> FleetWindows:
+    """A month that cannot be used is left out with a note, unless most are like that."""
+    tasks = {
+        (turbine, month): (
+            own,
+            turbine,
+            settings.window,
+            settings.turbine_named(turbine).ratings,
+            scada.outlier_multiple,
+            _around(events.get(turbine), month),
+            not settings.simulations,
+        )
+        for (turbine, month), own in sorted(chunks.items())
+    }
+    notes: list[Note] = []
+
+    def skip(key: tuple[str, str], error: InputError) -> None:
+        notes.append(Note("month", UNREADABLE, "left out", 1, str(error), key[0]))
+
+    fleet = as_fleet(runner.each("Building features", _month_features, tasks, skip))
+    return FleetWindows(fleet, [*notes, *_long_gaps(fleet), *notes_of(fleet)])
+
+
+def _month_features(
+    chunks: Sequence[Callable[[], Rows]],
+    turbine: str,
+    window: int,
+    ratings: Ratings,
+    outlier_multiple: float,
+    events: Events | None,
+    consecutive: bool,
+) -> Output[Month]:
+    rows = join_rows([read() for read in chunks])
+    logged = None
+    if events is not None:
+        times = np.array([time for time, _ in events], dtype=np.int64)
+        logged = (times, np.array([state for _, state in events]))
+    notes: list[Note] = []
+    table = features_table(
+        checked_windows(rows, window, ratings, logged, consecutive, notes), ratings, outlier_multiple
+    )
+    return Output(Month(len(table), list(table), of_turbine(notes, turbine)), table)
+
+
+def given_features(table: pd.DataFrame, settings: Settings) -> FleetWindows:
+    """Features from a user's DataFrame, which is `keyed`, after the checks that a file's rows pass."""
+    if "wind_speed_mean" not in table:
+        raise InputError(
+            "`features` needs the column 'wind_speed_mean'. `scada_features` makes such a table from SCADA."
+        )
+    measured = {name: numbers_in(table[name], "features") for name in measured_columns(table)}
+    table = table.assign(**measured, state=state_indices(table), outlier=table.get("outlier", False))
+    table = table[[name for name in table if name in ("turbine", "time") or table[name].dtype.kind in "biuf"]]
+    results: dict[tuple[str, str], TaskResult[Month]] = {}
+    for (turbine, month), part in by_month(table, settings.window).items():
+        columns = {name: part[name].to_numpy() for name in measured} | {STATUS: part.state.to_numpy(float)}
+        ratings = settings.turbine_named(turbine).ratings
+        notes: list[Note] = []
+        rows = Rows(nanoseconds(part.time), columns, None)
+        windows = checked_windows(rows, settings.window, ratings, None, not settings.simulations, notes)
+        checked = as_arrow(part.assign(**windows.statistics, state=pd.Index(STATES)[windows.states]))
+        notes = of_turbine((note for note in notes if note.reason != NO_VALUE), turbine)  # NaN is usual in features
+        results[turbine, month] = Output(Month(len(checked), checked.schema.names, notes), checked)
+    fleet = as_fleet(results)
+    return FleetWindows(fleet, notes_of(fleet))
+
+
+def resolve_turbines(features: Fleet[Month], settings: Settings) -> dict[str, Turbine]:
+    """Each turbine that has SCADA. A rated power that is not stated is estimated, for checks that need its size."""
+    ratings = settings.turbine.stated.resolved()
+    seen_kw = None
+    for month in () if ratings.stated.rated_power_kw else farm_months(features).values():
+        grid = read_grid(month, [ratings] * len(month), ["power_mean", "wind_speed_mean"])
+        if seen_kw := rough_rated_power_kw(
+            grid.get("wind_speed_mean").T, grid.get("power_mean").T, ratings.rated_wind_ms
+        ):
+            break
+    return {name: settings.turbine_named(name, seen_kw) for name in features}
+
+
+def _long_gaps(fleet: Fleet[Month]) -> Iterator[Note]:
+    """One wrong year would move the turbine's age."""
+    for turbine, months in fleet.items():
+        for before, after in pairwise(months):
+            if np.datetime64(after) - np.datetime64(before) > np.timedelta64(13, "M"):
+                span = f"{before} to {after}"
+                yield Note("time", "over a year with no data", "kept; check the dates", 1, span, turbine, doubt=True)
+
+
+def logged_states(
+    blocks: Iterable[tuple[Found, Block]], status: Status, turbines: set[str], notes: list[Note]
+) -> dict[str, Events]:
+    """Each turbine's changes of state, from the blocks of an event log."""
+    events: dict[str, Events] = {}
+    for found, block in blocks:
+        turbine = found.turbine or block.turbine or status.turbine_name
+        if turbine is None and len(turbines) > 1:
+            raise InputError(f"{found.path}: say whose events these are, with `turbine_column` or `turbine_name`.")
+        assert block.time is not None
+        states = state_codes(block.columns[status.column], status, notes)
+        stated = ~np.isnan(states)
+        own = events.setdefault(turbine or min(turbines), [])
+        own.extend(zip(block.time[stated].tolist(), states[stated].tolist(), strict=True))
+    if without := sorted(turbines - set(events)):
+        log.warning("The event log has no entry for %s, so states are taken from the signals.", ", ".join(without))
+    return {turbine: sorted(own, key=lambda event: event[0]) for turbine, own in events.items()}
+
+
+def _around(events: Events | None, month: str) -> Events | None:
+    """The events that bear on a month: the last before it, and those up to a day past its end."""
+    if events is None:
+        return None
+    start = pd.Timestamp(month)
+    end = start + pd.DateOffset(months=1, days=1)
+    first = bisect(events, (start.value, np.inf))
+    last = bisect(events, (end.value, np.inf))
+    return events[max(first - 1, 0) : last]

@@ -1,1 +1,0 @@
-"""From a logged signal to one that can be counted: units, gauges, quality checks, filters, spectra."""

@@ -1,0 +1,87 @@
+"""Reading the layout and the reference wind, and placing the fleet."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ..config.analysis import ReferenceWind
+from ..config.farm import Settings
+from ..config.site import LayoutSource
+from ..errors import InputError, Note, log
+from ..formats.files import Found
+from ..tables.months import Month, signals_of
+from ..tables.rows import Wanted, converted, unit_factor
+from ..tables.sources import Inputs
+from ..tables.tasks import Fleet, Output, Runner, TaskResult
+from ..tables.time_grid import merge_repeats
+from ..turbine import Turbine
+from .layout import Positions, checked_positions, to_metres
+from .long_term import Reference, direction_from, sector_of
+from .placing import RECORDED_WINDS, Sited, place_fleet
+
+_MOST_MEAN_MS = 15.0
+
+
+def site_fleet(
+    runner: Runner, features: Fleet[Month], turbines: Mapping[str, Turbine], settings: Settings, inputs: Inputs
+) -> Sited:
+    assert settings.layout is not None and settings.turbine.rotor_diameter_m is not None
+    if not set(RECORDED_WINDS) & set(signals_of(features)):
+        raise InputError("`layout` needs the signal wind_direction or nacelle_direction, to tell when a wake falls.")
+    positions = read_positions(inputs, settings.layout, settings.turbine.rotor_diameter_m, features)
+    return place_fleet(runner, features, [turbines[name].ratings for name in features], positions)
+
+
+def read_positions(inputs: Inputs, source: LayoutSource, rotor_diameter_m: float, needed: Iterable[str]) -> Positions:
+    keys = [str(name) for name in ((source.x, source.y) if source.x else (source.latitude, source.longitude))]
+    wanted = [Wanted(key, None, "m" if source.x else "deg") for key in keys]
+    places: dict[str, tuple[float, ...]] = {}
+    for found, block in inputs.blocks(source, keys, [], []):
+        values = [block.columns[own.column] * unit_factor(own, block.units[own.column], found.path) for own in wanted]
+        name = str(block.turbine)
+        for place in zip(*(own.tolist() for own in values), strict=True):
+            if not np.isfinite(place).all():
+                raise InputError(f"{found.path}: turbine {name!r} has no position. Give both {keys[0]} and {keys[1]}.")
+            if places.setdefault(name, place) != place:
+                raise InputError(f"{found.path}: turbine {name!r} has two positions. Keep one.")
+    first, second = np.array(list(places.values())).T
+    if not source.x and 0 < (strays := np.abs(first) > 90).sum() < len(first) / 2:
+        raise InputError(
+            f"{source.files[0]}: {list(places)[strays.argmax()]!r} has no latitude of a turbine. Remove that row."
+        )
+    try:
+        east_m, north_m = (first, second) if source.x else to_metres(first, second)
+        return checked_positions(list(places), east_m, north_m, rotor_diameter_m, list(needed))
+    except InputError as error:
+        raise InputError(f"The layout in {', '.join(source.files)}: {error}") from None
+
+
+def read_reference(runner: Runner, inputs: Inputs, source: ReferenceWind) -> TaskResult[Reference]:
+    return runner.each("Reading the reference wind", _read, {"": (inputs, source, inputs.find(source.files))})[""]
+
+
+def _read(inputs: Inputs, source: ReferenceWind, stamps: list[Found]) -> Output[Reference]:
+    """`stamps` make a changed file be read again."""
+    units = {"wind_speed": "m/s", "wind_direction": "deg", "u": "m/s", "v": "m/s"}
+    wanted = {key: Wanted(getattr(source, key), None, unit) for key, unit in units.items() if getattr(source, key)}
+    notes: list[Note] = []
+    blocks = list(inputs.blocks(source, [own.column for own in wanted.values()], [], notes))
+    columns = {
+        key: np.concatenate(
+            [converted(block.columns[own.column], own, block.units[own.column], found.path) for found, block in blocks]
+        )
+        for key, own in wanted.items()
+    }
+    time, columns = merge_repeats(np.concatenate([block.time for _, block in blocks]), columns, notes)
+    speed = np.hypot(columns["u"], columns["v"]) if source.u else columns["wind_speed"]
+    direction = (
+        direction_from(columns["u"], columns["v"]) if source.u else columns.get("wind_direction", np.zeros(len(time)))
+    )
+    whole = (speed >= 0) & np.isfinite(speed + direction)
+    if whole.sum() < 2 or speed[whole].mean() > _MOST_MEAN_MS:
+        raise InputError(f"{stamps[0].path} holds no believable wind speeds in m/s. Check `lifetime.reference_wind`.")
+    if not whole.all():
+        notes.append(Note("rows", "no value", "left out", int((~whole).sum())))
+    for note in notes:
+        log.warning("The reference wind, %s: %s (%d), %s.", note.subject, note.reason, note.number, note.action)
+    return Output(Reference(time[whole], speed[whole], sector_of(direction[whole]).astype(np.int8)))

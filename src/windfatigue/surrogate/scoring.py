@@ -1,0 +1,132 @@
+"""Scoring the fleet, and how far each turbine is from the training data."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import log
+from ..tables.columns import table_of
+from ..tables.months import Month
+from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, as_fleet, by_key, read_frame
+from .channel import ChannelModel
+from .metrics import Metrics
+from .model import Frontend, Surrogate
+
+_PUBLISHED = ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "damage_{}", "mean_{}")
+_MOSTLY_INSIDE = 0.5
+WEAK_R2 = 0.5  # under this, a model explains less than half of the variance
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ScoringModel:
+    """What scoring needs of a model. Monitoring and lives each add their part, and `Model` has them all."""
+
+    surrogate: Surrogate
+    metrics: Metrics
+
+    @property
+    def features(self) -> list[str]:
+        """The columns that `predict` needs."""
+        return self.surrogate.features
+
+    @property
+    def channels(self) -> dict[str, ChannelModel]:
+        return self.surrogate.channels
+
+    @property
+    def window_s(self) -> float:
+        return self.surrogate.window_s
+
+    @property
+    def peak_power_kw(self) -> float | None:
+        """The rated power that it was trained with, or else the highest that it saw."""
+        return self.surrogate.peak_power_kw
+
+    @property
+    def frontend(self) -> Frontend:
+        return self.surrogate.frontend
+
+    def weak_channels(self) -> dict[str, float]:
+        """The test R² of the channels in which it is under `WEAK_R2`."""
+        scores = {name: own.r2 for name, own in self.metrics.channels.items()}
+        return {name: r2 for name, r2 in scores.items() if r2 is not None and r2 < WEAK_R2}
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many windows were scored, and lay inside the envelope; and each feature's summed shift from training."""
+
+    windows: int
+    scored: int
+    inside: int
+    shifts: list[float]
+
+
+@dataclass(frozen=True)
+class Scores:
+    fleet: Fleet[Tally]
+    tallies: dict[str, Tally]
+    drift: pd.DataFrame
+    cautions: list[str]
+
+
+def score_fleet(runner: Runner, features: Fleet[Month], model: Callable[[], ScoringModel]) -> Scores:
+    tasks = {key: (result, model) for key, result in by_key(features).items()}
+    fleet = as_fleet(runner.each("Scoring", _score, tasks))
+    tallies = {turbine: _total(months) for turbine, months in fleet.items()}
+    drift = _drift(tallies, model().frontend.envelope.features)
+    if unscored := int((drift.windows - drift.scored).sum()):
+        log.warning("%d windows lack signals that the model needs, and have no score. See column `outside`.", unscored)
+    return Scores(fleet, tallies, drift, list(_cautions(drift)))
+
+
+def score_columns(model: ScoringModel, channels: list[str]) -> list[str]:
+    """The columns of ``scores.parquet``."""
+    loads = [pattern.format(name) for name in channels for pattern in _PUBLISHED]
+    modes = [f"pc{number + 1}" for number in range(len(model.frontend.modes.explained))]
+    return ["time", "state", "in_envelope", "outside", *loads, *modes]
+
+
+def _score(month: TaskResult[Month], model: Callable[[], ScoringModel]) -> Output[Tally]:
+    surrogate = model().surrogate
+    inputs = surrogate.frontend.inputs
+    features = read_frame([month], ["time", "state", *inputs.needs])
+    scores = surrogate.predict(features)
+    scored = scores[f"del_{next(iter(surrogate.channels))}"].notna().to_numpy()
+    columns = inputs.columns(features)
+    shifts = surrogate.frontend.envelope.shifts(columns, inputs.states(features, columns))[scored]
+    tally = Tally(len(scores), int(scored.sum()), int(scores.in_envelope.sum()), np.nansum(shifts, axis=0).tolist())
+    return Output(tally, pd.concat([features[["time", "state"]], scores], axis=1))
+
+
+def _total(months: Months[Tally]) -> Tally:
+    tallies = [result.summary for result in months.values()]
+    return Tally(
+        sum(own.windows for own in tallies),
+        sum(own.scored for own in tallies),
+        sum(own.inside for own in tallies),
+        np.sum([own.shifts for own in tallies], axis=0).tolist(),
+    )
+
+
+def _drift(tallies: dict[str, Tally], features: list[str]) -> pd.DataFrame:
+    """``drift.csv``: each turbine's largest mean shift at equal wind speed, in standard deviations of training."""
+    rows = []
+    for turbine, tally in tallies.items():
+        row = {"turbine": turbine, "windows": tally.windows, "scored": tally.scored, "most_shifted": ""}
+        if tally.scored:
+            furthest = int(np.abs(tally.shifts).argmax())
+            row["in_envelope_share"] = tally.inside / tally.scored
+            row |= {"most_shifted": features[furthest], "shift_sd": tally.shifts[furthest] / tally.scored}
+        rows.append(row)
+    return table_of("drift", rows)
+
+
+def _cautions(drift: pd.DataFrame) -> Iterator[str]:
+    for row in drift[drift.in_envelope_share < _MOSTLY_INSIDE].head(5).itertuples():
+        yield (
+            f"{row.turbine}: only {100 * row.in_envelope_share:.0f} % of the windows are like the training data. At "
+            f"equal wind speed, {row.most_shifted} differs most: check its unit and sensor, and the wind speed's."
+        )

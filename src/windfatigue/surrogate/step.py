@@ -1,0 +1,185 @@
+"""What the config asks of a surrogate: the windows that it learns from, and whether a trained one fits."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+
+import pandas as pd
+
+from ..config.farm import Settings
+from ..errors import InputError, log, nearest
+from ..formats.catalogue import STATISTICS, split_name
+from ..formats.units import same_unit
+from ..scada.derived import measured_columns
+from ..site.placing import WAKE
+from ..tables.months import Month
+from ..tables.tasks import Fleet, digest, read_frame
+from . import metrics
+from .alignment import best_shift
+from .channel import Definition
+from .scoring import ScoringModel
+
+_IN_A_WAKE = 0.03  # of added turbulence intensity
+_LEAST_WAKED = 30
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    """The windows that have both SCADA and loads, and what is learned from them."""
+
+    table: pd.DataFrame
+    measured: list[str]  # the SCADA columns that the model may use
+    definitions: dict[str, Definition]
+    fingerprint: str  # of the table
+    numbered: bool
+
+
+def training_set(
+    features: Fleet[Month], labels: Fleet[Month], settings: Settings, statistics: Sequence[str] | None, numbered: bool
+) -> TrainingSet:
+    """The windows in time order, less those that `settings` leaves out. `statistics` may be used beside the mean."""
+    table, scada_columns = _joined(features, labels, settings)
+    allowed = ("mean", *(statistics or STATISTICS))
+    measured = [name for name in measured_columns(table[scada_columns]) if split_name(name)[1] in allowed]
+    if WAKE in scada_columns:
+        measured.append(WAKE)
+    learned = {
+        name: own if f"damage_{name}" in table else replace(own, sn_curve="")
+        for name, own in definitions(settings).items()
+    }
+    return TrainingSet(table, measured, learned, _fingerprint(table, settings), numbered)
+
+
+def _joined(features: Fleet[Month], labels: Fleet[Month], settings: Settings) -> tuple[pd.DataFrame, list[str]]:
+    """The training rows, and which of their columns come from SCADA."""
+    tables = []
+    scada_columns: dict[str, None] = {}
+    for turbine in settings.training.turbines or labels:
+        if turbine not in labels:
+            raise InputError(f"training.turbines names {turbine!r}, which has no loads. {nearest(turbine, labels)}")
+        scada = read_frame(result for month, result in features.get(turbine, {}).items() if month in labels[turbine])
+        table = scada.merge(read_frame(labels[turbine].values()), on="time").assign(turbine=turbine)
+        if table.empty:
+            log.warning("Turbine %s has no window with both loads and SCADA.", turbine)
+            continue
+        tables.append(_wanted_rows(table, turbine, settings))
+        scada_columns |= dict.fromkeys(scada)
+    if not tables:
+        raise InputError(
+            f"Loads and SCADA do not overlap. Loads: {_spans(labels)}. SCADA: {_spans(features)}. Check the turbines' "
+            "names, `timezone` and `stamp`."
+        )
+    return pd.concat(tables).sort_values(["time", "turbine"], ignore_index=True), list(scada_columns)
+
+
+def _wanted_rows(table: pd.DataFrame, turbine: str, settings: Settings) -> pd.DataFrame:
+    wanted = settings.training
+    for period in (period for period in settings.monitoring.periods if period.turbine == turbine):
+        during = table.time.between(period.start, period.end, "left")
+        if period.sensors and "wind_speed" not in period.sensors:
+            table = table.assign(**{f"del_{name}": table[f"del_{name}"].mask(during) for name in period.sensors})
+        elif period.condition == "faulty":
+            table = table[~during]
+    if wanted.start:
+        table = table[table.time >= wanted.start]
+    if wanted.end:
+        table = table[table.time < wanted.end]
+    if wanted.drop_outliers:
+        table = table[~table.outlier]
+    return table
+
+
+def _spans(fleet: Fleet[Month]) -> str:
+    spans = []
+    for turbine in list(fleet)[:4]:
+        time = read_frame(fleet[turbine].values(), ["time"]).time
+        spans.append(f"{turbine} from {time.min():%Y-%m-%d %H:%M} to {time.max():%Y-%m-%d %H:%M}")
+    if len(fleet) > 4:
+        spans.append("…")
+    return ", ".join(spans)
+
+
+def _fingerprint(table: pd.DataFrame, settings: Settings) -> str:
+    if settings.simulations:  # in the order that format 1 took them in
+        table = table.sample(frac=1, random_state=settings.training.seed)
+    numbers = table.select_dtypes("number").to_numpy(float).tobytes()
+    words = table[["turbine", "time", "state"]].to_json(date_format="iso").encode()
+    return digest(hashlib.sha256(numbers + words).digest(), list(table))
+
+
+def search_settings(settings: Settings) -> metrics.Settings:
+    return metrics.Settings(**{key.name: getattr(settings.training, key.name) for key in fields(metrics.Settings)})
+
+
+def training_cautions(data: TrainingSet, settings: Settings) -> Iterator[str]:
+    """What may be wrong with the training data: its clocks, or the health of its turbines."""
+    if settings.simulations:
+        return
+    shift = best_shift(data.table, [f"del_{name}" for name in settings.channels], pd.Timedelta(settings.window))
+    if shift:
+        side = "later" if shift > 0 else "earlier"
+        cure = "Check `timezone`, `stamp` and the clocks."
+        if shift == 1:
+            cure = "If SCADA is stamped at the window's end, set `scada.stamp: end`."
+        minutes = abs(shift) * settings.window_s / 60
+        yield f"Loads match the SCADA rows stamped {minutes:g} minutes {side} better than their own. {cure}"
+    if WAKE in data.measured and (data.table[WAKE] > _IN_A_WAKE).sum() < _LEAST_WAKED:
+        yield "The gauged turbines hardly ever stand in a wake, so the model cannot learn what wakes do to the others."
+    turbines = sorted(set(data.table.turbine))
+    if not settings.training.turbines and len(turbines) > 1:
+        yield (
+            f"All of {', '.join(turbines)} are taken as healthy, so a fault that one of them has is learned as "
+            "normal. Name the healthy ones in `training.turbines`."
+        )
+
+
+def definitions(settings: Settings) -> dict[str, Definition]:
+    """The texts are stored with a model and compared with later configs, so their wording is fixed."""
+    found = {}
+    for name, how in settings.measures.items():
+        channel = settings.channels[name]
+        steps = [f"{key} {value:g}" for key, value in channel.filter or () if value]
+        if how.mean_stress:
+            method, strength = how.mean_stress
+            steps.append(f"{method} {strength:g}")
+        constants = {**vars(how.curve), "mpa_per_unit": how.mpa_per_unit} if how.curve else {}
+        curve = ", ".join(f"{key} {value:g}" for key, value in constants.items() if value is not None)
+        found[name] = Definition(name, channel.unit, channel.m, how.n_eq, ", ".join(steps), curve)
+    return found
+
+
+def contradictions(settings: Settings, model: ScoringModel) -> Iterator[str]:
+    if settings.window_s != model.window_s:
+        yield f"window_s is {settings.window_s:g}, but the model was trained on {model.window_s:g}"
+    for name, wanted in definitions(settings).items():
+        if name in model.channels:
+            yield from _differences(wanted, model.channels[name].definition)
+        else:
+            yield f"the model has no channel {name!r}. {nearest(name, model.channels)}"
+
+
+def _differences(wanted: Definition, trained: Definition) -> Iterator[str]:
+    if same_unit(wanted.unit, trained.unit):
+        trained = replace(trained, unit=wanted.unit)
+    keys = ["unit", "m", "n_eq", "processing"]
+    if wanted.sn_curve and trained.sn_curve:
+        keys.append("sn_curve")
+    for key in keys:
+        given = getattr(wanted, key)
+        learned = getattr(trained, key)
+        if given != learned:
+            yield f"channel {wanted.name} has {key} {given!r}, but the model was trained with {learned!r}"
+
+
+def model_cautions(model: ScoringModel, settings: Settings) -> list[str]:
+    """What to beware of when `model` is used with these settings."""
+    cautions = [
+        f"The model is weak on {name}: its test R² is {r2:.2f}. Check the clocks, or add signals or data."
+        for name, r2 in model.weak_channels().items()
+    ]
+    for name, channel in settings.channels.items():
+        if channel.sn_curve and not model.channels[name].definition.sn_curve:
+            cautions.append(
+                f"The model has no S–N damage for {name}, which needs raw signals and the curve at training."
+            )
+    return cautions

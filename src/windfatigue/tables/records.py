@@ -1,0 +1,77 @@
+"""One turbine's results from all steps, joined by window."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, log, nearest
+from .months import Month
+from .tasks import Fleet, Months, read_frame
+from .time_grid import nanoseconds
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """Tables with the same rows: one for each window that has SCADA or loads, in time order."""
+
+    time: np.ndarray  # ns
+    features: pd.DataFrame
+    labels: pd.DataFrame
+    scores: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Record:
+    """Any of the three may be empty."""
+
+    features: Months[Month]
+    labels: Months[Month]
+    scores: Months
+
+    def read(self, features: Sequence[str], labels: Sequence[str], scores: Sequence[str]) -> Aligned:
+        """Those of the named columns that each has."""
+        scada = read_frame(self.features.values(), ["time", *features])
+        gauged = read_frame(self.labels.values(), ["time", *labels])
+        predicted = read_frame(self.scores.values(), scores) if self.scores else pd.DataFrame(index=scada.index)
+        scada_time = nanoseconds(scada.pop("time"))
+        gauged_time = nanoseconds(gauged.pop("time"))
+        time = np.union1d(scada_time, gauged_time) if len(gauged_time) else scada_time
+        return Aligned(
+            time,
+            _spread(scada, scada_time, time),
+            _spread(gauged, gauged_time, time),
+            _spread(predicted, scada_time, time),
+        )
+
+
+def column(table: pd.DataFrame, *names: str) -> np.ndarray:
+    """The first of these columns that `table` has, as floats; all NaN if it has none."""
+    return next((table[name].to_numpy(float) for name in names if name in table), np.full(len(table), np.nan))
+
+
+def _spread(table: pd.DataFrame, own_time: np.ndarray, time: np.ndarray) -> pd.DataFrame:
+    if len(own_time) == len(time):
+        return table
+    return table.set_axis(np.searchsorted(time, own_time)).reindex(range(len(time)))
+
+
+def check_pairing(features: Fleet, labels: Fleet, scada_rows: dict[str, int], label_rows: dict[str, int]) -> None:
+    """Gauged turbines need SCADA. Tables with no time pair up row by row, so their counts of rows must be equal."""
+    alone = sorted(set(labels) - set(features))
+    if features and alone:
+        log.warning("No SCADA, and so no score or status, for %s. %s", ", ".join(alone), nearest(alone[0], features))
+    for turbine in sorted(set(features) & set(labels)):
+        counts = (scada_rows.get(turbine), label_rows.get(turbine))
+        if counts[0] != counts[1]:
+            scada, loads = (f"{count} rows and no times" if count else "times" for count in counts)
+            raise InputError(
+                f"Turbine {turbine}: SCADA has {scada}, and the loads have {loads}. "
+                "Give both a `time`, or as many rows."
+            )
+
+
+def records(features: Fleet[Month], labels: Fleet[Month], scores: Fleet) -> dict[str, Record]:
+    turbines = sorted({*features, *labels})
+    return {name: Record(features.get(name, {}), labels.get(name, {}), scores.get(name, {})) for name in turbines}

@@ -1,0 +1,155 @@
+"""From blocks of a table to rows in our units, by turbine and month."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..config.sources import Reading, Simulations, Status
+from ..errors import InputError, Note
+from ..formats.blocks import Block
+from ..formats.catalogue import MISSING_CODES, UNKNOWN
+from ..formats.files import Found
+from ..formats.units import conversion, quantity
+from .quality import of_turbine
+from .time_grid import STATUS, Rows, months, row_starts, usual_step
+
+DEFAULT_TURBINE = "WTG1"
+
+
+class Wanted(NamedTuple):
+    """A column of the files, the unit that the user says it has, and the unit to convert it to."""
+
+    column: str
+    given_unit: str | None
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """What to take from a table of SCADA or of ready labels. `wanted` is keyed by our name for each column."""
+
+    reading: Reading
+    stamp: str
+    wanted: dict[str, Wanted]
+    status: Status | None
+    window: int
+
+    @property
+    def number_columns(self) -> list[str]:
+        return [own.column for own in self.wanted.values()]
+
+    @property
+    def text_columns(self) -> list[str]:
+        return [self.status.column] if self.status else []
+
+    @property
+    def names(self) -> list[str]:
+        """The columns of the rows that come out."""
+        return [*self.wanted, STATUS] if self.status else list(self.wanted)
+
+
+@dataclass
+class Splitter:
+    """Cuts blocks into months. It remembers the rows' spacing, and numbers the rows that have no time."""
+
+    spec: TableSpec
+    notes: list[Note] = field(default_factory=list)
+    numbered_rows: Counter[str] = field(default_factory=Counter)
+    step: float | None = None
+
+    def split(self, block: Block, found: Found) -> Iterator[tuple[str, str, Rows]]:
+        """The turbine, the month and the rows, for each month in `block`."""
+        turbine = turbine_of(block, found, self.spec.reading)
+        notes: list[Note] = []
+        time = self._row_times(block, turbine, notes)
+        columns = self._columns(block, len(time), found.path, notes)
+        self.notes += of_turbine(notes, turbine)
+        for month, rows in months(time, self.spec.window):
+            yield turbine, month, Rows(time[rows], {name: values[rows] for name, values in columns.items()}, self.step)
+
+    def _row_times(self, block: Block, turbine: str, notes: list[Note]) -> np.ndarray:
+        if block.time is not None:
+            self.step = usual_step(block.time) or self.step
+            return row_starts(block.time, self.step, self.spec.window, self.spec.stamp, notes)
+        count = len(next(iter(block.columns.values())))
+        numbers = self.numbered_rows[turbine] + np.arange(count)
+        self.numbered_rows[turbine] += count
+        return numbers * self.spec.window
+
+    def _columns(self, block: Block, count: int, path: str, notes: list[Note]) -> dict[str, np.ndarray]:
+        columns = {}
+        for name, wanted in self.spec.wanted.items():
+            if wanted.column in block.columns:
+                columns[name] = converted(block.columns[wanted.column], wanted, block.units[wanted.column], path)
+            else:
+                columns[name] = np.full(count, np.nan)
+        if status := self.spec.status:
+            words = block.columns.get(status.column, np.full(count, "", dtype=object))
+            columns[STATUS] = state_codes(words, status, notes)
+        return columns
+
+
+def turbine_of(block: Block, found: Found, source: Reading) -> str:
+    return found.turbine or block.turbine or source.turbine_name or DEFAULT_TURBINE
+
+
+def whole_run(blocks: Sequence[Block], simulations: Simulations, path: str) -> Iterator[tuple[Block, float]]:
+    """For each time axis of a simulation, its rows after the start-up, with time from 0; and their duration in ns."""
+    for names in dict.fromkeys(tuple(block.columns) for block in blocks):
+        block = Block.join([block for block in blocks if tuple(block.columns) == names])
+        if block.time is None:
+            raise InputError(f"{path} has no time axis. Set `time` to its time column.")
+        time = block.time - block.time.min() - round(simulations.discard_s * 1e9)
+        kept = time >= 0
+        if np.count_nonzero(kept) < 2:
+            raise InputError(f"{path} ends within the {simulations.discard_s:g} s that `discard_s` drops.")
+        time = time - time[kept].min()
+        yield replace(block, time=time).take(kept), float(time.max())
+
+
+def fill_window(block: Block, duration: float, number: int, window: int) -> Block:
+    """Stretch a run's times to fill window `number`, whatever its length, since only its statistics are kept."""
+    assert block.time is not None
+    within = (block.time / duration * (window - 1000)).astype(np.int64)
+    return replace(block, time=number * window + within)
+
+
+def unit_factor(wanted: Wanted, stated: str, path: str) -> float:
+    """The factor to the wanted unit, from the unit that the config or the file states. If both do, they must agree."""
+    known = stated if quantity(stated) else None
+    if wanted.unit and not (wanted.given_unit or known) and stated not in ("", "-", wanted.unit):
+        raise InputError(
+            f"{path}, column {wanted.column!r}: its unit {stated!r} is not known, so it cannot be converted to "
+            f"{wanted.unit}. State a unit in the config, or correct the file."
+        )
+    unit = wanted.given_unit or known
+    try:
+        if wanted.given_unit and known and conversion(known, wanted.given_unit) != 1:
+            raise InputError(f"The file says {stated!r}, but the config says {wanted.given_unit!r}.")
+        return conversion(unit, wanted.unit) if unit and wanted.unit else 1.0
+    except InputError as error:
+        raise InputError(f"{path}, column {wanted.column!r}: {error} Correct the column or its unit.") from error
+
+
+def converted(values: np.ndarray, wanted: Wanted, stated: str, path: str) -> np.ndarray:
+    """In the wanted unit. Missing-value codes go first, as they would no longer be known afterwards."""
+    return np.where(np.isin(values, MISSING_CODES), np.nan, values) * unit_factor(wanted, stated, path)
+
+
+def state_codes(values: np.ndarray, status: Status, notes: list[Note]) -> np.ndarray:
+    """Each status word's index into `STATES`; NaN for one that says nothing of the state."""
+    codes, words = pd.factorize(values)
+    states = np.empty(len(words))
+    for index, word in enumerate(words):
+        state = status.state_of(word)
+        states[index] = UNKNOWN if state is None else state
+        if state is None:
+            action = "state taken from the signals; list the value under `status`"
+            notes.append(
+                Note(status.column, "status value not listed", action, int(np.sum(codes == index)), repr(word))
+            )
+    return states[codes]

@@ -1,0 +1,110 @@
+"""Rows in time, and the clock-aligned windows that they fall in. Times are ns since 1970."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Note
+
+STATUS = "status"  # the column of rows that holds an index into STATES
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows of one turbine in file order: when each begins, in ns, and columns named ``<signal>_<statistic>``."""
+
+    time: np.ndarray
+    columns: dict[str, np.ndarray]
+    step: float | None  # their usual spacing in the files that they came from
+
+
+def join_rows(parts: Sequence[Rows]) -> Rows:
+    """Rows with the same columns, one after the other."""
+    time = np.concatenate([part.time for part in parts])
+    columns = {name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
+    return Rows(time, columns, min((part.step for part in parts if part.step), default=None))
+
+
+def months(time: np.ndarray, window: int) -> Iterator[tuple[str, np.ndarray]]:
+    """The rows of each month, going by when each row's window opens. Times are in ns."""
+    month = (time // window * window).view("datetime64[ns]").astype("datetime64[M]")
+    order = np.argsort(month, kind="stable")
+    changes = np.flatnonzero(np.diff(month[order].view(np.int64))) + 1
+    for rows in np.split(order, changes):
+        yield str(month[rows[0]]), rows
+
+
+def usual_step(time: np.ndarray) -> float | None:
+    """The median spacing of distinct times; None if there is only one."""
+    if len(time) < 2:
+        return None
+    rising = time if time[0] <= time[-1] else time[::-1]
+    steps = np.diff(rising[:5000])
+    if steps.min() <= 0:
+        steps = np.diff(np.unique(time))
+    return float(np.median(steps)) if len(steps) else None
+
+
+def is_fast(step: float | None, window: int) -> bool:
+    return step is not None and step < 0.75 * window
+
+
+def row_starts(time: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]) -> np.ndarray:
+    """When each row begins. A row that stands for a whole window moves to the nearest window's start."""
+    if step is not None and is_fast(step, window):
+        return time - round(step) if stamp == "end" else time
+    snapped = (time + (window - 1) // 2) // window * window
+    if (off := np.abs(snapped - time) > window / 20).any():
+        first = str(pd.Timestamp(time[off][0]))
+        notes.append(Note("time", "not on a window's edge", "moved to the nearest", int(off.sum()), first))
+    if step is not None and step > 1.5 * window and len(time) > 10:
+        action = "each taken as one window; check the times and `window_s`"
+        notes.append(Note("time", f"rows are {step / 1e9:g} s apart", action, len(time), doubt=True))
+    return snapped - window if stamp == "end" else snapped
+
+
+def merge_repeats(
+    time: np.ndarray, columns: dict[str, np.ndarray], notes: list[Note]
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Sort by time and keep one row for each. Of values that differ, the first in file order is kept."""
+    if (time[1:] > time[:-1]).all():
+        return time, columns
+    order = np.argsort(time, kind="stable")
+    time = time[order]
+    starts = np.flatnonzero(np.diff(time, prepend=time[0] - 1))
+    group = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(time)))
+    merged = {}
+    differs = np.zeros(len(starts), dtype=bool)
+    repeated = np.zeros(len(starts), dtype=bool)
+    for name, values in columns.items():
+        values = values[order]
+        present = ~np.isnan(values)
+        first = np.minimum.reduceat(np.where(present, np.arange(len(time)), len(time)), starts)
+        merged[name] = np.append(values, np.nan)[first]
+        differs[group[present & (values != merged[name][group])]] = True
+        repeated |= np.add.reduceat(present.astype(np.int64), starts) > 1
+    repeated &= np.diff(starts, append=len(time)) > 1
+    for rows, reason, action in (
+        (differs, "repeated time, values differ", "first kept"),
+        (repeated & ~differs, "repeated time, values equal", "kept once"),
+    ):
+        if rows.any():
+            dropped = int(rows[group].sum() - rows.sum())
+            notes.append(Note("rows", reason, action, dropped, str(pd.Timestamp(time[starts][rows][0]))))
+    return time[starts], merged
+
+
+def cut(time: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each window that has rows: when it opens, its first row, and the row after its last."""
+    first = time[0] // window
+    last = time[-1] // window
+    opens = np.arange(first, last + 1) * window if last - first < len(time) else np.unique(time // window) * window
+    starts = np.searchsorted(time, opens)
+    stops = np.searchsorted(time, opens + window)
+    return opens[stops > starts], starts[stops > starts], stops[stops > starts]
+
+
+def nanoseconds(time: pd.Series) -> np.ndarray:
+    return time.to_numpy("datetime64[ns]").view(np.int64)
