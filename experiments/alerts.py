@@ -11,6 +11,8 @@ import pandas as pd
 
 import windfatigue as wf
 from experiments.common import Farm, print_table, quiet, read_farm
+from windfatigue.demo import mishaps
+from windfatigue.demo.mishaps import When
 
 SIZES = {
     "frozen": (1,),
@@ -24,33 +26,26 @@ TRIALS = 20
 _LENGTH = pd.Timedelta(days=25)
 
 
-def with_fault(
-    features: pd.DataFrame, fault: str, size: float, turbine: str, start: pd.Timestamp, end: pd.Timestamp
-) -> pd.DataFrame:
+def with_fault(features: pd.DataFrame, fault: str, size: float, when: When) -> pd.DataFrame:
     """A step in a direction stays; the other faults end."""
-    features = features.copy()
-    since = (features.turbine == turbine) & (features.time >= start)
-    rows = since & (features.time < end)
     if fault == "frozen":
-        features.loc[rows, "wind_speed_mean"] = features.wind_speed_mean[rows].dropna().iloc[0]
-    elif fault == "gain":
-        features.loc[rows, "wind_speed_mean"] *= 1 + size
-    elif fault == "power":
-        features.loc[rows & (features.power_mean < 0.95 * features.power_mean.max()), "power_mean"] *= 1 - size
-    else:
-        directions = features.columns[features.columns.str.endswith("direction_mean")]
-        features.loc[since, directions] = (features.loc[since, directions] + size) % 360
-    return features
+        return mishaps.frozen(features, when, "wind_speed_mean")
+    if fault == "gain":
+        return mishaps.wrong_gain(features, when, "wind_speed", 1 + size)
+    if fault == "direction":
+        return mishaps.turned(features, when._replace(end_day=np.inf), size)
+    below_rated = when.rows(features) & (features.power_mean < 0.95 * features.power_mean.max())
+    return features.assign(power_mean=features.power_mean * np.where(below_rated, 1 - size, 1))
 
 
 def trial(farm: Farm, fault: str, size: float, seed: int) -> tuple[float, int, bool]:
     """The delay in hours (NaN if it is missed), the events, and whether the first has the right cause."""
     rng = np.random.default_rng(seed)
     turbine = rng.choice(farm.features.turbine.unique())
-    start = farm.features.time.min() + pd.Timedelta(hours=int(rng.integers(30 * 24, 335 * 24)))
-    features = with_fault(
-        farm.features[farm.features.time < start + 1.5 * _LENGTH], fault, size, turbine, start, start + _LENGTH
-    )
+    day = int(rng.integers(30 * 24, 335 * 24)) / 24
+    start = farm.features.time.min() + pd.Timedelta(hours=round(24 * day))
+    seen = farm.features[farm.features.time < start + 1.5 * _LENGTH]
+    features = with_fault(seen, fault, size, When(turbine, day, day + _LENGTH.days))
     events = wf.assess_health(features, turbine=farm.turbine).events
     own = events[(events.turbine == turbine) & events.start.between(start, start + _LENGTH)]
     if own.empty:

@@ -44,7 +44,7 @@ def _folder(config: Path) -> Path:
 
 def read_farm(path: Path) -> Farm:
     with open_run(str(path), str(_folder(path))) as opened:
-        has_labels = bool(Flow(opened).paired.labels)
+        has_labels = bool(Flow(opened).farm.labels)
     results = Results(_folder(path))
     config = read_config(path)
     labels = results.labels if has_labels else pd.DataFrame()

@@ -11,8 +11,12 @@ import numpy as np
 import pandas as pd
 
 import windfatigue as wf
-from experiments import made_up
 from experiments.common import print_table, quiet, read_farm
+from windfatigue.demo import farm as made_up
+from windfatigue.demo import mishaps
+from windfatigue.demo.farm import TURBINE, Farm
+from windfatigue.demo.mishaps import When
+from windfatigue.demo.weather import WEIBULL, with_reference
 
 FARMS = 60
 CHANNELS = made_up.channels()
@@ -22,18 +26,17 @@ def made_up_life(case: str, seed: int) -> pd.DataFrame:
     """A turbine whose true life is 20 years, with a gauge and an anemometer that are each a little off."""
     rng = np.random.default_rng([seed, 9])
     days = 45 if "45" in case else 365
-    wind, reference = made_up.with_reference(days, seed, calm=0.5 * ("calm" in case))
-    outage = ("outage" in case) & (np.arange(len(wind)) // (90 * made_up.PER_DAY) == 1)
-    features = made_up.scada(wind, seed=seed, stopped=outage)
-    labels = made_up.labels(features, seed)
-    labels[["del_m4", "del_m10"]] *= rng.lognormal(0, 0.015)
+    year, reference = with_reference(days, seed, calm=0.5 * ("calm" in case))
+    farm = mishaps.stop(Farm(year, seed=seed), When("A", 90, 180), "outage" in case)
+    labels = mishaps.wrong_gain(farm.labels(), When(), "del_", rng.lognormal(0, 0.015))
     if "gauge" in case:
-        labels.loc[20_000:20_287, ["del_m4", "del_m10"]] *= 3.5
-    lifetime = {"long_term_wind": made_up.WEIBULL}
+        labels = mishaps.wrong_gain(labels, When("A", 139, 141), "del_", 3.5)
+    lifetime = {"long_term_wind": WEIBULL}
     if "reference" in case:
         lifetime = {"reference_wind": {"files": reference, "time": "time", "wind_speed": "speed"}}
-    features["wind_speed_mean"] *= 1.06 if "6 %" in case else rng.lognormal(0, 0.04)
-    return wf.assess_life(features, labels=labels, channels=CHANNELS, turbine=made_up.RATINGS, lifetime=lifetime)
+    gain = 1.06 if "6 %" in case else rng.lognormal(0, 0.04)
+    features = mishaps.wrong_gain(farm.features(), When(), "wind_speed", gain)
+    return wf.assess_life(features, labels=labels, channels=CHANNELS, turbine=TURBINE, lifetime=lifetime)
 
 
 def intervals(data: Path) -> None:

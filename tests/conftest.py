@@ -8,14 +8,22 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from experiments import made_up
 from tests.helpers import ROOT, command
 from windfatigue.cli.main import main
+from windfatigue.demo.farm import Farm
+from windfatigue.demo.weather import weather
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("seeded")
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+
+
+def pytest_collection_modifyitems(items):
+    """A test that needs a whole run's output is slow."""
+    for item in items:
+        if "once" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.slow)
 
 
 class Outcome(NamedTuple):
@@ -78,8 +86,8 @@ def campaign(once, shared):
 def no_gauges(once, tmp_path_factory):
     """The shipped config, on a made-up row of three turbines."""
     folder = tmp_path_factory.mktemp("row")
-    places = {"A": (0, 0), "B": (400, 0), "C": (800, 100)}
-    rows = made_up.farm(places, 60).drop(columns="state")
+    farm = Farm(weather(60), {"A": (0, 0), "B": (400, 0), "C": (800, 100)})
+    rows = farm.features("wind_direction_mean").drop(columns="state")
     rows.set_axis(["Turbine", "Time", "WindSpeed", "Power", "WindDirection"], axis=1).to_csv(folder / "scada.csv")
-    made_up.layout(places).set_axis(["Turbine", "East", "North"], axis=1).to_csv(folder / "layout.csv")
+    farm.layout().set_axis(["Turbine", "East", "North"], axis=1).to_csv(folder / "layout.csv")
     return once("no_gauges", "run", shutil.copy(ROOT / "configs" / "no_gauges.yaml", folder))

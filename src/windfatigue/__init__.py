@@ -9,27 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "1.0.0"
 
-_HOMES = {
-    "Cycles": "fatigue.counting",
-    "InputError": "errors",
-    "RainflowCounter": "fatigue.counting",
-    "SNCurve": "fatigue.sn_curves",
-    "add_wakes": "library",
-    "assess_health": "library",
-    "assess_life": "library",
-    "correct_mean_stress": "fatigue.mean_stress",
-    "count_cycles": "fatigue.counting",
-    "equivalent_load": "fatigue.counting",
-    "fit": "library",
-    "load_model": "model",
-    "miner_damage": "fatigue.sn_curves",
-    "read_signal": "formats.signal",
-    "run": "pipeline.results",
-    "scada_features": "library",
-    "sn_curve": "fatigue.sn_curves",
-    "spectral_equivalent_load": "fatigue.spectral",
+_NAMES = {
+    "errors": ["InputError"],
+    "fatigue.counting": ["Cycles", "RainflowCounter", "count_cycles", "equivalent_load"],
+    "fatigue.mean_stress": ["correct_mean_stress"],
+    "fatigue.sn_curves": ["SNCurve", "miner_damage", "sn_curve"],
+    "fatigue.spectral": ["spectral_equivalent_load"],
+    "formats.signal": ["read_signal"],
+    "library": ["add_wakes", "assess_health", "assess_life", "fit", "scada_features"],
+    "model": ["load_model"],
+    "pipeline.results": ["run"],
 }
-__all__ = list(_HOMES)
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+__all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
     from .errors import InputError as InputError

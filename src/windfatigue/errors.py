@@ -68,3 +68,10 @@ def import_extra(module: str, extra: str) -> ModuleType:
 def one_line(error: BaseException) -> str:
     """Another library's message, cut to fit in one of ours."""
     return " ".join(str(error).split())[:300]
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """The first few names, as in a sentence."""
+    named = [name for name in names if name]
+    *first, last = [*named[:most], f"{len(named) - most} more"] if named[most:] else named or [""]
+    return f"{', '.join(first)} and {last}" if first else last

@@ -6,9 +6,7 @@ DataFrame.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,37 +22,24 @@ from .formats.names import turbine_column as turbine_column_of
 from .lifetime.step import assess_fleet, has_loads
 from .loads.step import given_labels
 from .model import Model, fitted_settings
-from .monitoring.step import FleetHealth, Health, watch_fleet
-from .scada.step import fleet_features, given_features, logged_states, resolve_turbines, scada_spec
-from .site.placing import Sited
+from .monitoring.step import Health, watch_fleet
+from .scada.step import fleet_features, given_features, resolve_turbines, scada_spec
+from .site.farm import Farm
 from .site.step import site_fleet
 from .surrogate.scoring import Tally, score_fleet
 from .surrogate.step import model_cautions, training_cautions, training_set
 from .tables import quality
 from .tables.export import Lives, for_user
-from .tables.months import FleetWindows, Month
-from .tables.progress import all_cores, one_algebra_thread
-from .tables.records import records
+from .tables.progress import all_cores, one_algebra_thread, open_threads
+from .tables.records import FleetWindows
 from .tables.rows import Splitter
 from .tables.sources import Inputs
 from .tables.tasks import Fleet, InMemory
 from .tables.time_grid import join_rows
 from .tables.user_frames import keyed
 from .training import train_model
-from .turbine import Turbine
 
 Section = Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class _Tables:
-    """A user's DataFrames, checked and cut into months."""
-
-    features: Fleet[Month]
-    labels: Fleet[Month]
-    numbered: bool  # the rows have numbers in place of times
-    turbines: dict[str, Turbine]
-    sited: Sited | None
 
 
 def scada_features(
@@ -106,17 +91,12 @@ def scada_features(
     for found, block in inputs.blocks(source, spec.number_columns, spec.text_columns, splitter.notes):
         for name, month, rows in splitter.split(block, found):
             chunks.setdefault((name, month), []).append(partial(join_rows, [rows]))
-    notes = splitter.notes
-    events = {}
-    if status := source.event_log:
-        blocks = inputs.blocks(status, [], [status.column], notes)
-        events = logged_states(blocks, status, {name for name, _ in chunks}, notes)
     with _in_memory() as runner:
-        built = fleet_features(runner, chunks, events, source, settings)
+        built = fleet_features(runner, chunks, inputs, source, settings)
     if unusable := [note.example for note in built.notes if note.reason == quality.UNREADABLE]:
         raise InputError("\n".join(unusable))
     features = for_user(built.fleet, settings, numbered=bool(splitter.numbered_rows))
-    features.attrs["quality"] = _warn_of("scada", notes + built.notes).to_dict("records")
+    features.attrs["quality"] = _warn_of("scada", splitter.notes + built.notes).to_dict("records")
     return features
 
 
@@ -153,8 +133,8 @@ def fit(
         raise InputError('`fit` needs `labels` and `channels`, such as {"flap": {"unit": "kNm", "m": 10}}.')
     statistics = checked(UsableStatistics, {"statistics": (scada or {}).get("statistics")}, "scada").statistics
     with _in_memory() as runner:
-        tables = _tables(runner, features, labels, settings, inputs)
-        data = training_set(tables.features, tables.labels, settings, statistics, tables.numbered)
+        farm = _farm(runner, features, labels, settings, inputs)
+        data = training_set(farm, settings, statistics)
         _warn(training_cautions(data, settings))
         model = train_model(data, settings, runner.executor)
     _warn(model_cautions(model, settings))
@@ -184,10 +164,10 @@ def assess_health(
     """
     settings, inputs = _settings("assess_health", sections, model)
     with _in_memory() as runner:
-        tables = _tables(runner, features, labels if model else None, settings, inputs)
-        watched = _watch(runner, tables, _scores(runner, tables, model), model, settings)
+        farm = _farm(runner, features, labels if model else None, settings, inputs)
+        watched = watch_fleet(runner, farm, *_scored(runner, farm, model), settings)
     windows, events, weather = (
-        for_user(rows, settings, tables.numbered) for rows in (watched.fleet, watched.events, watched.weather)
+        for_user(rows, settings, farm.numbered) for rows in (watched.fleet, watched.events, watched.weather)
     )
     return Health(windows, events, weather, watched.summary)
 
@@ -216,16 +196,13 @@ def assess_life(
     if not has_loads(settings, model is not None, labels is not None):
         raise InputError('`assess_life` needs a model, labels, or a class, as in lifetime={"design_class": "IIA"}.')
     with _in_memory() as runner:
-        tables = _tables(runner, features, labels, settings, inputs)
-        scores = _scores(runner, tables, model)
-        events = _watch(runner, tables, scores, model, settings).by_turbine
-        fleet = records(tables.features, tables.labels, scores)
-        lives = assess_fleet(
-            runner, fleet, events, tables.turbines, tables.sited, _opener(model), settings, inputs, tables.numbered
-        )
+        farm = _farm(runner, features, labels, settings, inputs)
+        scores, opener = _scored(runner, farm, model)
+        events = watch_fleet(runner, farm, scores, opener, settings).by_turbine
+        lives = assess_fleet(runner, farm, scores, events, opener, settings, inputs)
     _warn(lives.cautions)
-    found = lives.tables.by_name() | {"north": tables.sited.north if tables.sited else pd.DataFrame()}
-    return Lives.of({name: for_user(table, settings, tables.numbered) for name, table in found.items()})
+    found = lives.tables.by_name() | {"north": farm.sited.north if farm.sited else pd.DataFrame()}
+    return Lives.of({name: for_user(table, settings, farm.numbered) for name, table in found.items()})
 
 
 def add_wakes(
@@ -250,38 +227,23 @@ def add_wakes(
     """
     settings, inputs = _settings("add_wakes", {"layout": layout, "turbine": turbine, **sections}, None)
     with _in_memory() as runner:
-        tables = _tables(runner, features, None, settings, inputs)
-    return for_user(tables.features, settings, tables.numbered)
+        farm = _farm(runner, features, None, settings, inputs)
+    return for_user(farm.features, settings, farm.numbered)
 
 
-def _opener(model: Model | None) -> Callable[[], Model] | None:
-    return None if model is None else lambda: model
-
-
-def _scores(runner: InMemory, tables: _Tables, model: Model | None) -> Fleet[Tally]:
+def _scored(runner: InMemory, farm: Farm, model: Model | None) -> tuple[Fleet[Tally], Callable[[], Model] | None]:
+    """The scores, and the model as tasks take it."""
     if model is None:
-        return {}
-    scores = score_fleet(runner, tables.features, lambda: model)
+        return {}, None
+    scores = score_fleet(runner, farm.features, lambda: model)
     _warn(scores.cautions)
-    return scores.fleet
-
-
-def _watch(
-    runner: InMemory, tables: _Tables, scores: Fleet[Tally], model: Model | None, settings: Settings
-) -> FleetHealth:
-    return watch_fleet(
-        runner, tables.features, tables.labels, scores, tables.turbines, _opener(model), settings, tables.numbered
-    )
+    return scores.fleet, lambda: model
 
 
 @contextmanager
 def _in_memory() -> Iterator[InMemory]:
-    executor = ThreadPoolExecutor(all_cores())
-    try:
-        with one_algebra_thread():
-            yield InMemory(executor)
-    finally:
-        executor.shutdown(cancel_futures=True)
+    with one_algebra_thread(), open_threads(all_cores()) as executor:
+        yield InMemory(executor)
 
 
 def _settings(function: str, sections: Section, model: Model | None) -> tuple[Settings, Inputs]:
@@ -320,9 +282,9 @@ def _layout_section(table: pd.DataFrame) -> dict[str, Any]:
     return {"files": table, "turbine_column": turbine_column, **{key: names.get(key, key) for key in keys}}
 
 
-def _tables(
+def _farm(
     runner: InMemory, features: pd.DataFrame, labels: pd.DataFrame | None, settings: Settings, inputs: Inputs
-) -> _Tables:
+) -> Farm:
     if labels is not None and not settings.channels:
         raise InputError("`labels` need a model or `channels`, which say what their DELs mean.")
     notes: list[Note] = []
@@ -338,7 +300,7 @@ def _tables(
     turbines = resolve_turbines(scada.fleet, settings)
     sited = site_fleet(runner, scada.fleet, turbines, settings, inputs) if settings.layout else None
     _warn(sited.cautions if sited else [])
-    return _Tables(sited.features if sited else scada.fleet, gauged.fleet, numbered, turbines, sited)
+    return Farm(sited.features if sited else scada.fleet, gauged.fleet, turbines, sited, numbered)
 
 
 def _warn_of(source: str, notes: list[Note]) -> pd.DataFrame:

@@ -93,9 +93,9 @@ class Model(MonitoringModel, LifetimeModel):
         kind = "simulated windows" if data.simulated else "windows"
         turbines = ", ".join(data.turbines[:5])
         lines = [f"Model of {len(self.features)} features, from {self.metrics.split.windows} {kind} of {turbines}"]
-        for name, own in self.metrics.channels.items():
-            r2 = "unknown" if own.r2 is None else f"{own.r2:.2f}"
-            lines.append(f"  {name} ({own.unit}, m = {own.m:g}): test R² {r2}")
+        for name, metrics in self.metrics.channels.items():
+            r2 = "unknown" if metrics.r2 is None else f"{metrics.r2:.2f}"
+            lines.append(f"  {name} ({metrics.unit}, m = {metrics.m:g}): test R² {r2}")
         return "\n".join(lines)
 
 
@@ -138,8 +138,8 @@ def _is_replaceable(folder: Path) -> bool:
 
 def _implied_settings(surrogate: Surrogate) -> Settings:
     """What a model of format 1, which stores no settings, shows of them."""
-    found = {name: own.definition for name, own in surrogate.channels.items()}
-    channels = {name: Channel(unit=own.unit, m=own.m, n_eq=own.n_eq) for name, own in found.items()}
+    found = {name: channel.definition for name, channel in surrogate.channels.items()}
+    channels = {name: Channel(unit=label.unit, m=label.m, n_eq=label.n_eq) for name, label in found.items()}
     turbine = TurbineSection(**surrogate.frontend.inputs.ratings._asdict())
     return Settings(window_s=surrogate.window_s, turbine=turbine, channels=channels)
 
@@ -147,8 +147,9 @@ def _implied_settings(surrogate: Surrogate) -> Settings:
 def settings_to_keep(settings: Settings) -> Settings:
     """The part of `settings` that travels with a model."""
     channels = {
-        name: own.model_dump(by_alias=True, exclude_unset=True, exclude=_READING_KEYS) | {"role": own.role_as(name)}
-        for name, own in settings.channels.items()
+        name: channel.model_dump(by_alias=True, exclude_unset=True, exclude=_READING_KEYS)
+        | {"role": channel.role_as(name)}
+        for name, channel in settings.channels.items()
     }
     return Settings.model_validate({"window_s": settings.window_s, "turbine": settings.turbine, "channels": channels})
 

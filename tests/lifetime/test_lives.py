@@ -9,22 +9,28 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windfatigue as wf
-from experiments import made_up
-from experiments.made_up import PER_DAY, RATINGS, WEIBULL
+from windfatigue.demo import farm as made_up
+from windfatigue.demo import mishaps
+from windfatigue.demo.farm import TURBINE, Farm
+from windfatigue.demo.mishaps import When
+from windfatigue.demo.weather import PER_DAY, WEIBULL, in_wind, weather, with_reference
 from windfatigue.lifetime import life
+from windfatigue.lifetime.exclusions import Faults
 
 YEAR_S = 365.25 * 86400
 CHANNELS = made_up.channels()
-YEAR = made_up.scada(made_up.wind(365))
-LOADS = made_up.labels(YEAR)
+FARM = Farm(weather(365))
+YEAR = FARM.features()
+LOADS = FARM.labels()
 MONTH = YEAR[: 30 * PER_DAY]
 FLAT = {"flap": {"unit": "kNm", "m": 10, "design_del_1hz": 1000}}
-STEADY = made_up.scada(np.tile([7.2, 7.7, 8.3, 8.6], 1080))  # 30 days
+STEADY_FARM = Farm(in_wind(np.tile([7.2, 7.7, 8.3, 8.6], 1080)))  # 30 days
+STEADY = STEADY_FARM.features()
 
 
 def lives(features, labels, channels=CHANNELS, monitoring=None, **lifetime):
     found = wf.assess_life(
-        features, labels=labels, channels=channels, turbine=RATINGS, lifetime=lifetime, monitoring=monitoring
+        features, labels=labels, channels=channels, turbine=TURBINE, lifetime=lifetime, monitoring=monitoring
     )
     return found.set_index("channel")
 
@@ -85,29 +91,42 @@ def test_a_tail_that_may_be_steeper_lowers_only_the_lower_end(monkeypatch):
 
 
 def test_months_add_up_to_the_year():
-    found = wf.assess_life(YEAR, labels=LOADS, channels=CHANNELS, turbine=RATINGS)
-    months = found.months.query("channel == 'm10'").set_index("month")
-    march = LOADS.del_m10[LOADS.time.dt.month == 3]
+    found = wf.assess_life(YEAR, labels=LOADS, channels=CHANNELS, turbine=TURBINE)
+    months = found.months.query("channel == 'flap'").set_index("month")
+    march = LOADS.del_flap[LOADS.time.dt.month == 3]
     assert (months.del_1hz["2025-03"], months.hours["2025-03"]) == pytest.approx(((march**10).mean() ** 0.1, 744))
-    assert np.average(months.del_1hz**10, weights=months.hours) ** 0.1 == pytest.approx(found.del_1hz.max())
+    assert np.average(months.del_1hz**10, weights=months.hours) ** 0.1 == pytest.approx(
+        found.set_index("channel").del_1hz["flap"]
+    )
 
 
 def test_a_sound_year_gives_the_true_life():
     assert lives(YEAR, LOADS, long_term_wind=WEIBULL).life_years.between(18, 22).all()
 
 
+def test_a_year_in_its_own_wind_gives_the_plain_sum_of_its_windows():
+    found = lives(YEAR, LOADS).life_years
+    assert found.to_dict() == pytest.approx({name: FARM.true_life_years(name) for name in CHANNELS}, rel=0.01)
+
+
 def test_a_gauge_that_reads_high_for_two_days_is_no_damage():
-    labels = LOADS.copy()
-    labels.loc[100 * PER_DAY : 102 * PER_DAY - 1, ["del_m4", "del_m10"]] *= 3.5
+    labels = mishaps.wrong_gain(LOADS, When("A", 100, 102), "del_", 3.5)
     found = lives(YEAR, labels, long_term_wind=WEIBULL)
     assert found.life_years.between(18, 22).all() and found.windows_filled.between(280, 300).all()
     assert found.note.str.contains("gauge fault").all()
 
 
 def test_a_rise_that_stays_is_damage():
-    labels = LOADS.copy()
-    labels.loc[300 * PER_DAY :, ["del_m4", "del_m10"]] *= 1.4
-    assert (lives(YEAR, labels, long_term_wind=WEIBULL).life_years < 15).all()
+    found = lives(YEAR, mishaps.higher_loads(FARM, When("A", 300), 1.4).labels(), long_term_wind=WEIBULL)
+    assert (found.life_years < 15).all() and found.note.str.contains(r"loads are (3[5-9]|4[0-5]) % above").all()
+
+
+def test_a_jump_that_stays_is_damage_if_it_is_up_and_a_fault_if_it_is_down():
+    time = STEADY.time.astype("int64").to_numpy()
+    measured = np.where(np.arange(len(time)) < 3000, 1000.0, 1500.0)
+    found = Faults(time, [], []).gauge("flap", measured, np.full(len(time), 1000.0))
+    assert not found.rows.any() and found.lasting.startswith("loads are 50 % above expected since 2025-01-21")
+    assert Faults(time, [], []).gauge("flap", 1e6 / measured, np.full(len(time), 1000.0)).rows.sum() == 1320
 
 
 def test_the_user_may_name_a_gauges_fault():
@@ -122,13 +141,13 @@ def test_the_user_may_name_a_gauges_fault():
 
 
 def test_an_outage_does_not_recur():
-    features = made_up.scada(YEAR.wind_speed_mean.to_numpy(), stopped=YEAR.index // PER_DAY // 90 == 1)
-    found = lives(features, made_up.labels(features), long_term_wind=WEIBULL, commissioned="2020-01-01")
+    farm = mishaps.stop(FARM, When("A", 90, 180))
+    found = lives(farm.features(), farm.labels(), long_term_wind=WEIBULL, commissioned="2020-01-01")
     assert found.life_years.between(18, 22).all() and (found.availability == 1).all()
 
 
 def test_the_future_runs_at_the_given_availability():
-    features = made_up.scada(STEADY.wind_speed_mean.to_numpy(), stopped=STEADY.index % 100 < 20)
+    features = mishaps.stop(STEADY_FARM, When(), STEADY.index % 100 < 20).features()
     labels = flat(features, np.where(features.state == "idle", 10.0, 1000.0))
     seen_years = 30 / 365.25
     for availability, runs in ((None, 1 - features.state.eq("idle").mean()), (0.5, 0.5)):
@@ -137,37 +156,46 @@ def test_the_future_runs_at_the_given_availability():
         assert years == pytest.approx(seen_years + (20 - used) / runs)
 
 
-@pytest.mark.parametrize(("gain", "calm"), [(0.94, 0.0), (1.06, 0.0), (1.06, 0.3)])
-def test_a_reference_wind_cancels_the_anemometers_gain_and_a_calm_year(gain, calm):
-    wind, reference = made_up.with_reference(365, seed=1, calm=calm)
-    features = made_up.scada(wind)
-    source = {"files": reference, "time": "time", "wind_speed": "speed"}
-    found = lives(features.assign(wind_speed_mean=gain * wind), made_up.labels(features), reference_wind=source)
-    assert found.life_years.between(16, 25).all()
+@pytest.mark.parametrize("calm", [0.0, 0.3])
+def test_a_reference_wind_cancels_the_anemometers_gain_and_a_calm_year(calm):
+    """One year's life scatters by a fifth at m = 10, so the level is judged on the median of three."""
+    found = []
+    for seed in range(3):
+        year, reference = with_reference(365, seed, calm)
+        farm = Farm(year, seed=seed)
+        source = {"files": reference, "time": "time", "wind_speed": "speed"}
+        low, high = (
+            lives(mishaps.wrong_gain(farm.features(), When(), "wind_speed", gain), farm.labels(), reference_wind=source)
+            for gain in (0.94, 1.06)
+        )
+        assert low.life_years.to_numpy() == pytest.approx(high.life_years.to_numpy(), rel=0.1)
+        found.append(high.life_years)
+    assert pd.DataFrame(found).median().between(16, 25).all()
 
 
 def test_a_reference_wind_that_does_not_follow_is_refused():
-    source = {"files": made_up.with_reference(365, seed=5)[1], "time": "time", "wind_speed": "speed"}
+    source = {"files": with_reference(365, seed=5)[1], "time": "time", "wind_speed": "speed"}
     with pytest.raises(wf.InputError, match="correlation with the reference wind is only"):
         lives(YEAR, LOADS, reference_wind=source)
 
 
 def test_calm_days_give_a_wide_interval_that_holds_the_truth():
-    features = made_up.scada(made_up.wind(45, seed=2, scale_ms=5))
-    found = lives(features, made_up.labels(features), long_term_wind=WEIBULL)
+    farm = Farm(weather(45, seed=2, scale_ms=5))
+    found = lives(farm.features(), farm.labels(), long_term_wind=WEIBULL)
     assert ((found.life_years_lo < 20) & (found.life_years_hi > 20) & (found.life_years < 50)).all()
-    assert found.uncovered_share["m10"] > 0.5 and "not covered" in found.note["m10"]
-    assert found.life_years_hi["m10"] / found.life_years_lo["m10"] > 3 * np.exp(2 * 1.645 * 10 * 0.046)
+    assert found.uncovered_share["flap"] > 0.5 and "not covered" in found.note["flap"]
+    assert found.life_years_hi["flap"] / found.life_years_lo["flap"] > 3 * np.exp(2 * 1.645 * 10 * 0.046)
 
 
 def test_a_third_storm_window_is_no_cliff():
-    calm = made_up.wind(60, seed=2, scale_ms=6)
+    calm = weather(60, seed=2, scale_ms=6).wind_ms
 
     def life_with(count):
-        features = made_up.scada(np.where(np.isin(np.arange(len(calm)), 1000 * np.arange(1, count + 1)), 22.5, calm))
-        labels = made_up.labels(features)
-        labels.loc[features.wind_speed_mean == 22.5, "del_m10"] *= 1.4
-        return lives(features, labels, long_term_wind=WEIBULL).life_years["m10"]
+        farm = Farm(in_wind(np.where(np.isin(np.arange(len(calm)), 1000 * np.arange(1, count + 1)), 22.5, calm)))
+        features = farm.features()
+        labels = farm.labels()
+        labels.loc[features.wind_speed_mean == 22.5, "del_flap"] *= 1.4
+        return lives(features, labels, long_term_wind=WEIBULL).life_years["flap"]
 
     one, two, three, four = map(life_with, (1, 2, 3, 4))
     assert one > two > three > four and three / two > 0.75
@@ -192,16 +220,17 @@ def test_abnormal_windows_do_not_dilute_the_long_cycles():
 def test_real_damage_never_lengthens_a_life(row, factor):
     labels = LOADS[: len(MONTH)].copy()
     before = lives(MONTH, labels).life_years
-    labels.loc[row : row + 2, ["del_m4", "del_m10"]] *= factor
+    labels.loc[row : row + 2, ["del_tower_fa", "del_flap"]] *= factor
     assert (lives(MONTH, labels).life_years <= before * (1 + 1e-9)).all()
 
 
 @settings(max_examples=12)
 @given(st.floats(0.5, 24.5))
 def test_one_more_ordinary_window_moves_a_life_by_little(speed):
-    longer = made_up.scada(np.append(MONTH.wind_speed_mean, speed))
-    labels = made_up.labels(longer)
-    labels.iloc[-1, 2:] = made_up.mean_load(speed, speed >= 3)
+    farm = Farm(in_wind(np.append(MONTH.wind_speed_mean, speed)))
+    longer = farm.features()
+    labels = farm.labels()
+    labels.iloc[-1, 2:] = [float(load.usual(speed, speed >= 3)) for load in made_up.LOADS.values()]
     before, after = (lives(longer[:end], labels[:end], long_term_wind=WEIBULL).life_years for end in (-1, None))
     assert np.abs(np.log(after / before)).max() < 0.1
 
@@ -214,7 +243,7 @@ def test_units_do_not_matter(unit):
         key: own | {"unit": name, "design_del_1hz": factor * own["design_del_1hz"]} for key, own in CHANNELS.items()
     }
     labels = LOADS[: len(MONTH)]
-    scaled = labels.assign(del_m4=factor * labels.del_m4, del_m10=factor * labels.del_m10)
+    scaled = labels.assign(del_tower_fa=factor * labels.del_tower_fa, del_flap=factor * labels.del_flap)
     columns = ["life_years", "life_years_lo", "life_years_hi"]
     pd.testing.assert_frame_equal(
         lives(MONTH, scaled, channels, long_term_wind=WEIBULL)[columns],
@@ -226,7 +255,7 @@ def test_units_do_not_matter(unit):
 def test_the_capture_matrix_counts_windows_and_shares_out_the_damage():
     features = STEADY.assign(wind_speed_std=STEADY.wind_speed_mean * np.tile([0.10, 0.14], 2160))
     labels = flat(features, np.where(features.wind_speed_mean > 8, 1000 * 3**0.1, 1000))
-    cells = wf.assess_life(features, labels=labels, channels=FLAT, turbine=RATINGS).capture
+    cells = wf.assess_life(features, labels=labels, channels=FLAT, turbine=TURBINE).capture
     assert cells[["wind_ms", "turbulence", "windows"]].to_numpy().tolist() == [
         [speed, turbulence, 1080] for speed in (6, 8) for turbulence in (0.08, 0.12)
     ]
@@ -234,6 +263,6 @@ def test_the_capture_matrix_counts_windows_and_shares_out_the_damage():
 
 
 def test_gauges_that_saw_only_idling_give_no_life_and_capture_no_production():
-    features = made_up.scada(STEADY.wind_speed_mean.to_numpy(), stopped=STEADY.index < 2000)
-    found = wf.assess_life(features, labels=flat(features, 50.0)[:2000], channels=FLAT, turbine=RATINGS)
+    features = mishaps.stop(STEADY_FARM, When(), STEADY.index < 2000).features()
+    found = wf.assess_life(features, labels=flat(features, 50.0)[:2000], channels=FLAT, turbine=TURBINE)
     assert found.life_years.isna().all() and "while it ran" in found.note.item() and found.capture.windows.sum() == 0

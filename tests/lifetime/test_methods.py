@@ -5,8 +5,9 @@ import pytest
 from scipy.integrate import quad
 
 import windfatigue as wf
-from experiments import made_up
 from windfatigue import SNCurve, count_cycles
+from windfatigue.demo.farm import Farm
+from windfatigue.demo.weather import in_wind
 from windfatigue.fatigue.damage import Measure, long_cycle_damage, max_min_damage
 from windfatigue.fatigue.windows import count_windows
 from windfatigue.lifetime import stiffness
@@ -14,7 +15,7 @@ from windfatigue.lifetime.acceleration import fit_curves
 from windfatigue.lifetime.direction import BEARINGS_DEG, load_by_bearing
 
 LAW = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93)
-STEADY = made_up.scada(np.tile([7.2, 7.7, 8.3, 8.6], 360))
+STEADY = Farm(in_wind(np.tile([7.2, 7.7, 8.3, 8.6], 360))).features()
 
 
 def test_residues_give_the_continuous_damage():

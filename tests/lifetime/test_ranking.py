@@ -3,19 +3,21 @@ import pandas as pd
 import pytest
 
 import windfatigue as wf
-from experiments import made_up
+from windfatigue.demo.farm import TURBINE, Farm
+from windfatigue.demo.weather import in_wind, weather
 from windfatigue.lifetime.ranking import clearly_worst
 
-WIND = made_up.wind(120)
-CHANNELS = {"m4": {"unit": "kNm", "m": 4}}
+WIND = weather(120).wind_ms.to_numpy()
+CHANNELS = {"tower_fa": {"unit": "kNm", "m": 4}}
 
 
 def ranking(factors, winds=None, keep=lambda labels: labels):
     winds = winds or dict.fromkeys(factors, WIND)
-    features = [made_up.scada(winds[name], name, seed) for seed, name in enumerate(factors)]
-    labels = pd.concat(made_up.labels(own, seed) for seed, own in enumerate(features))
-    labels = keep(labels.assign(del_m4=labels.del_m4 * labels.turbine.map(factors)))
-    lives = wf.assess_life(pd.concat(features), labels=labels, channels=CHANNELS, turbine=made_up.RATINGS)
+    farms = [Farm(in_wind(winds[name], seed), {name: (0, 0)}, seed) for seed, name in enumerate(factors)]
+    features = [farm.features() for farm in farms]
+    labels = pd.concat(farm.labels() for farm in farms)
+    labels = keep(labels.assign(del_tower_fa=labels.del_tower_fa * labels.turbine.map(factors)))
+    lives = wf.assess_life(pd.concat(features), labels=labels, channels=CHANNELS, turbine=TURBINE)
     return lives.ranking.set_index("turbine")
 
 
@@ -46,7 +48,7 @@ def test_more_wind_on_shared_hours_is_more_damage():
 
 
 def test_turbines_in_other_weather_are_compared_on_one_wind():
-    found = ranking(dict.fromkeys("AB", 1), {"A": made_up.wind(40, 1, 7), "B": made_up.wind(40, 2, 10)})
+    found = ranking(dict.fromkeys("AB", 1), {"A": weather(40, 1, 7).wind_ms, "B": weather(40, 2, 10).wind_ms})
     assert set(found.basis) == {"one wind distribution"} and set(found.standing) == {"alike"}
     assert found.relative_damage.tolist() == pytest.approx([1, 1], abs=0.1)
 

@@ -2,14 +2,18 @@ import numpy as np
 import pytest
 
 import windfatigue as wf
-from experiments import made_up
+from windfatigue.demo import farm as made_up
+from windfatigue.demo import mishaps
+from windfatigue.demo.farm import TURBINE, Farm
+from windfatigue.demo.mishaps import When
+from windfatigue.demo.weather import in_wind, weather
 from windfatigue.lifetime.generic import GenericTurbine, response
 from windfatigue.lifetime.stops import Replay, Rule, stopped_by
-from windfatigue.turbine import Ratings
+from windfatigue.turbine import StatedRatings
 
-FEATURES = made_up.scada(made_up.wind(120), stopped=np.arange(120 * 144) % 1000 < 10)
-LABELS = made_up.labels(FEATURES)
-TURBINE = made_up.RATINGS | {"rotor_diameter_m": 100}
+FARM = mishaps.stop(Farm(weather(120)), When(), np.arange(120 * 144) % 1000 < 10)
+FEATURES = FARM.features()
+LABELS = FARM.labels()
 CLASS = {"design_class": "IIB", "commissioned": "2020-01-01"}
 
 
@@ -42,26 +46,26 @@ def test_a_rule_that_never_applies_changes_nothing():
 
 def test_a_stopped_month_with_gauges_saves_its_damage_less_the_idling():
     gauged = {"labels": LABELS, "channels": made_up.channels(), "lifetime": {"commissioned": "2020-01-01"}}
-    own = replay({"months": [2]}, channel="m4", **gauged).loc["A"]
+    own = replay({"months": [2]}, channel="tower_fa", **gauged).loc["A"]
     stopped = FEATURES.time.dt.month == 2
-    truth = made_up.labels(FEATURES.assign(state=FEATURES.state.mask(stopped, "idle")))
+    truth = mishaps.stop(FARM, When(), stopped).labels()
     assert own.energy_ratio == pytest.approx(FEATURES.power_mean[~stopped].sum() / FEATURES.power_mean.sum())
     assert own.energy_lost_mwh == pytest.approx(FEATURES.power_mean[stopped].sum() / 6000)
-    assert own.damage_ratio == pytest.approx((truth.del_m4**4).sum() / (LABELS.del_m4**4).sum(), abs=0.01)
+    assert own.damage_ratio == pytest.approx((truth.del_tower_fa**4).sum() / (LABELS.del_tower_fa**4).sum(), abs=0.01)
     in_a_year = (1 - own.damage_ratio) * 120 / 365
     assert own.years_gained == pytest.approx(own.remaining_years * (1 / (1 - in_a_year) - 1), rel=0.02)
 
 
 def test_a_rule_that_stops_and_starts_all_the_time_is_worse_than_none():
-    features = made_up.scada(np.tile([10.1, 10.2, 11.3, 10.4], 2000))
+    features = Farm(in_wind(np.tile([10.1, 10.2, 11.3, 10.4], 2000))).features()
     own = replay({"wind_ms": [11, 12]}, features).loc["A"]
     assert own.added_stops == 2000 and own.damage_ratio > 1 and own.years_gained < 0
 
 
 def test_a_stopped_turbine_casts_no_wake():
-    places = {"A": (0, 0), "B": (300, 0), "far": (0, 3000)}
-    sections = {"lifetime": CLASS, "layout": made_up.layout(places), "site": {"ambient_turbulence": 0.1}}
-    found = replay({"turbines": "A"}, made_up.farm(places, 30), **sections)
+    farm = Farm(weather(30), {"A": (0, 0), "B": (300, 0), "far": (0, 3000)})
+    sections = {"lifetime": CLASS, "layout": farm.layout(), "site": {"ambient_turbulence": 0.1}}
+    found = replay({"turbines": "A"}, farm.features("wind_direction_mean"), **sections)
     assert found.energy_ratio.tolist() == [0, 1, 1]
     assert found.damage_ratio["A"] > 0 and found.damage_ratio["B"] < 0.95 and found.damage_ratio["far"] == 1
 
@@ -82,7 +86,7 @@ def test_a_rule_that_cannot_be_applied_is_an_error(rule, message):
 
 
 def test_a_gap_in_the_wind_starts_no_stopped_turbine():
-    features = made_up.scada(np.tile([10.1, 10.2, 11.3, 10.4], 500))
+    features = Farm(in_wind(np.tile([10.1, 10.2, 11.3, 10.4], 500))).features()
     features.loc[10::20, "wind_speed_mean"] = np.nan
     assert replay({"wind_ms": [5, 99]}, features).added_stops.item() == 0
 
@@ -92,7 +96,7 @@ def test_a_turbine_that_rests_is_spared_its_real_stops_too():
 
 
 def test_idling_a_stop_and_a_start_are_the_generic_turbines_at_the_channels_slope():
-    like = GenericTurbine("tower_fa", Ratings())
+    like = GenericTurbine("tower_fa", StatedRatings(rated_wind_ms=10.3).resolved())
     wind, sigma, ones = (np.full(5, own) for own in (14.0, 2.0, 1.0))
     replayed = Replay(wind, 0.2, ones < 0, np.array([0, 1, 1, 0, 0]) > 0, sigma, sigma).damage(ones, ones, 8, like)
     running = response("tower_fa", "production")(14.0, 2.0, 0.2)
@@ -102,5 +106,5 @@ def test_idling_a_stop_and_a_start_are_the_generic_turbines_at_the_channels_slop
 
 
 def test_a_dead_calm_spoils_no_figure():
-    features = made_up.scada(np.tile([0.0, 6.0, 7.0, 10.4], 500))
+    features = Farm(in_wind(np.tile([0.0, 6.0, 7.0, 10.4], 500))).features()
     assert replay({"months": [1]}, features)[["damage_ratio", "years_gained"]].notna().all(axis=None)

@@ -5,16 +5,31 @@ import pandas as pd
 import pytest
 
 import windfatigue as wf
-from experiments import made_up
-from experiments.alerts import with_fault
+from windfatigue.demo import mishaps
+from windfatigue.demo.farm import TURBINE, Farm
+from windfatigue.demo.mishaps import When
+from windfatigue.demo.weather import weather
 
-FARM = made_up.farm({"A": (0, 0), "B": (2000, 0), "C": (0, 2000), "D": (2000, 2000)}, 70, dips=False)
+SOUND = Farm(weather(70), {"A": (0, 0), "B": (2000, 0), "C": (0, 2000), "D": (2000, 2000)}, has_wakes=False)
+FARM = SOUND.features("wind_direction_mean")
 START = pd.Timestamp("2025-02-10 12:00", tz="UTC")
 END = START + pd.Timedelta(days=15)
 
 
+def with_fault(features, fault, size, turbine):
+    """From `START` to `END`. A step in a direction stays."""
+    when = When(turbine, 40.5, 55.5)
+    if fault == "power":
+        return mishaps.weak_rotor(SOUND, when, 1 - size).features("wind_direction_mean")
+    if fault == "direction":
+        return mishaps.turned(features, When(turbine, 40.5), size)
+    if fault == "gain":
+        return mishaps.wrong_gain(features, when, "wind_speed", 1 + size)
+    return mishaps.frozen(features, when, "wind_speed_mean")
+
+
 def health(features):
-    return wf.assess_health(features, turbine=made_up.RATINGS)
+    return wf.assess_health(features, turbine=TURBINE)
 
 
 def test_a_healthy_farm_is_quiet():
@@ -36,7 +51,7 @@ def test_a_healthy_farm_is_quiet():
     ],
 )
 def test_one_fault_is_one_event(fault, size, within, cause, words):
-    (event,) = health(with_fault(FARM, fault, size, "B", START, END)).events.itertuples()
+    (event,) = health(with_fault(FARM, fault, size, "B")).events.itertuples()
     assert (event.turbine, event.cause) == ("B", cause) and words in event.reason
     assert START <= event.start <= START + pd.Timedelta(within)
     assert "rotor speed" not in event.reason and "pitch" not in event.reason.split(":")[0]
@@ -46,12 +61,12 @@ def test_one_fault_is_one_event(fault, size, within, cause, words):
 
 @pytest.mark.parametrize(("fault", "size"), [("frozen", 1), ("gain", 0.15)])
 def test_a_lone_turbine_is_held_against_its_own_past(fault, size):
-    assert len(health(with_fault(FARM[FARM.turbine == "B"], fault, size, "B", START, END)).events) == 1
+    assert len(health(with_fault(FARM[FARM.turbine == "B"], fault, size, "B")).events) == 1
 
 
 @pytest.mark.parametrize(("fault", "size"), [("gain", 0.12), ("direction", 170)])
 def test_of_three_turbines_only_the_faulty_one_is_blamed(fault, size):
-    assert set(health(with_fault(FARM[FARM.turbine != "D"], fault, size, "B", START, END)).events.turbine) == {"B"}
+    assert set(health(with_fault(FARM[FARM.turbine != "D"], fault, size, "B")).events.turbine) == {"B"}
 
 
 def test_icing_is_weather_and_one_spell():
@@ -65,7 +80,7 @@ def test_icing_is_weather_and_one_spell():
 
 @pytest.mark.parametrize("days", [0.2, 2.5, 6])
 def test_a_status_rests_on_no_later_window(days):
-    features = with_fault(with_fault(FARM, "gain", 0.1, "B", START, END), "frozen", 1, "C", START, END)
+    features = with_fault(with_fault(FARM, "gain", 0.1, "B"), "frozen", 1, "C")
     cut = START + pd.Timedelta(days=days)
     whole = health(features).windows
     pd.testing.assert_frame_equal(

@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
-from experiments import made_up
+from windfatigue.demo.farm import Farm
+from windfatigue.demo.weather import in_wind
 from windfatigue.report.plot_data import Detail, plot_data
 from windfatigue.tables.records import Record
 from windfatigue.tables.tasks import Output
 
 
 def test_a_span_has_its_windows_damage_and_the_rose_is_centred_on_north():
-    features = made_up.scada(np.tile([5.5, 9.5], 4)).assign(wind_direction_mean=np.tile([355.0, 90.0], 4))
+    features = Farm(in_wind(np.tile([5.5, 9.5], 4))).features().assign(wind_direction_mean=np.tile([355.0, 90.0], 4))
     labels = features[["time"]].assign(del_a=np.tile([1.0, 3.0], 4))
     record = Record({"2025-01": Output(None, features)}, {"2025-01": Output(None, labels)}, {})
     found = plot_data(record, None, {"a": 4}, 600 * 10**9, Detail(spans=4, samples=3)).summary

@@ -5,29 +5,37 @@ import pandas as pd
 import pytest
 
 import windfatigue as wf
-from experiments import made_up
+from windfatigue.demo.farm import TURBINE, Farm
+from windfatigue.demo.weather import in_wind, weather
 from windfatigue.lifetime import generic
 from windfatigue.site import climate, long_term
 from windfatigue.site.layout import to_metres
-from windfatigue.turbine import Ratings
+from windfatigue.turbine import StatedRatings
 
-TURBINE = made_up.RATINGS | {"rotor_diameter_m": 100}
 ROW = {"A": (0, 0), "B": (400, 0), "C": (800, 0)}
 FOUR = {"A": (0, 0), "B": (450, 100), "C": (200, 520), "D": (-300, 380)}
 CLASS_SCALE_MS = 8.5 / np.sqrt(np.pi / 4)
 CLASS_TURBULENCE = 0.14 * (0.75 * 15 + 3.8) / 15
 
 
+def layout_of(places):
+    return Farm(weather(1), places).layout()
+
+
+def scada_of(places, days, **options):
+    return Farm(weather(days), places, **options).features("wind_direction_mean")
+
+
 def screened(features, places=None, turbulence=CLASS_TURBULENCE, design_class="IIB"):
-    layout = made_up.layout(places) if places else None
+    layout = layout_of(places) if places else None
     site = {"ambient_turbulence": turbulence}
     return wf.assess_life(features, turbine=TURBINE, layout=layout, site=site, lifetime={"design_class": design_class})
 
 
 def class_wind(factor=1.0):
     """Exactly the class's Rayleigh distribution, in the order of some real-looking weather."""
-    order = made_up.wind(120).argsort().argsort()
-    return made_up.scada(factor * CLASS_SCALE_MS * np.sqrt(-np.log(1 - (order + 0.5) / len(order))))
+    order = weather(120).wind_ms.to_numpy().argsort().argsort()
+    return Farm(in_wind(factor * CLASS_SCALE_MS * np.sqrt(-np.log(1 - (order + 0.5) / len(order))))).features()
 
 
 def tower_life(lives, turbine="A"):
@@ -64,7 +72,7 @@ def test_the_generic_response_follows_its_runs():
 
 
 def test_effective_turbulence_in_a_row_is_frandsens():
-    lives = screened(made_up.farm(ROW, 120), ROW, turbulence=0.1)
+    lives = screened(scada_of(ROW, 120), ROW, turbulence=0.1)
     site = lives.site.set_index(["turbine", "wind_ms", "m"])
     ambient = 0.1 * 15 / 15.05 * (0.75 * 10 + 5.6)
     waked = np.hypot(ambient, 10 / (1.5 + 0.8 * 4 / np.sqrt(0.7)))
@@ -79,19 +87,19 @@ def test_effective_turbulence_in_a_row_is_frandsens():
 
 
 def test_a_measured_turbulence_gets_no_wake_added():
-    features = made_up.farm(ROW, 20).assign(wind_speed_std=lambda own: 0.15 * own.wind_speed_mean)
+    features = scada_of(ROW, 20).assign(wind_speed_std=lambda own: 0.15 * own.wind_speed_mean)
     assert tower_life(screened(features, ROW), "B") == tower_life(screened(features), "B")
 
 
 def test_a_stopped_neighbour_casts_no_wake():
-    features = made_up.farm(ROW, 20)
+    features = scada_of(ROW, 20)
     features.loc[features.turbine == "B", ["state", "power_mean"]] = ("idle", 0.0)
-    wakes = wf.add_wakes(features, made_up.layout(ROW), TURBINE).groupby("turbine").wake_distance
+    wakes = wf.add_wakes(features, layout_of(ROW), TURBINE).groupby("turbine").wake_distance
     assert wakes.min().to_dict() == pytest.approx({"A": 8, "B": 4, "C": 8})
 
 
 def test_north_is_found_from_the_dips_and_a_step_from_the_others():
-    features = made_up.farm(FOUR, 120)
+    features = scada_of(FOUR, 120)
     stepped = (features.turbine == "C") & (features.time >= "2025-03-01")
     recorded = features.assign(wind_direction_mean=(features.wind_direction_mean - 30 + 50 * stepped) % 360)
     north = screened(recorded, FOUR).north
@@ -99,13 +107,13 @@ def test_north_is_found_from_the_dips_and_a_step_from_the_others():
         [30, 30, 30, -20, 30], abs=3
     )
     assert north.start[3] == pd.Timestamp("2025-03-01", tz="UTC")
-    sited = wf.add_wakes(recorded, made_up.layout(FOUR), TURBINE)
+    sited = wf.add_wakes(recorded, layout_of(FOUR), TURBINE)
     assert sited.wind_direction_mean.tolist() == recorded.wind_direction_mean.tolist()
     assert ((sited.true_wind_deg - features.wind_direction_mean + 180) % 360 - 180).abs().median() < 4
 
 
 def test_with_no_dip_north_is_unknown(caplog):
-    north = screened(made_up.farm(FOUR, 60, dips=False), FOUR).north
+    north = screened(scada_of(FOUR, 60, has_wakes=False), FOUR).north
     assert set(north.north) == {"unknown"} and set(north.offset_deg) == {0}
 
 
@@ -125,7 +133,7 @@ def test_degrees_become_metres():
 )
 def test_a_layout_that_cannot_be_a_farm(places, message):
     with pytest.raises(wf.InputError, match=message):
-        wf.add_wakes(made_up.farm(ROW, 1), made_up.layout(places), TURBINE)
+        wf.add_wakes(scada_of(ROW, 1), layout_of(places), TURBINE)
 
 
 def test_a_wind_table_matches_the_weibull_that_it_came_from():
@@ -151,6 +159,6 @@ def test_the_long_term_wind_follows_each_sector():
 
 
 def test_a_turbine_with_another_rated_wind_is_the_generic_one_in_scaled_wind():
-    own = generic.GenericTurbine("tower_fa", Ratings(rated_wind_ms=1.2 * 10.3))
+    own = generic.GenericTurbine("tower_fa", StatedRatings(rated_wind_ms=1.2 * 10.3).resolved())
     by_runs = generic.response("tower_fa", "production")(10.0, 1.5, 0.2) ** 4
     assert own.damage(np.array([12.0]), np.array([1.8]), 0.2, False) == pytest.approx(by_runs)

@@ -105,53 +105,35 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
         """Each turbine, whether it has gauges, and its latest status with the time at which its data ends."""
         gauged = results.turbines(folder, "labels")
         watched = read_json(folder.path / "monitoring.json").get("turbines", {})
-        names = sorted(gauged | results.turbines(folder, "features"))
-        return Rows(
-            rows=[
-                {
-                    "turbine": t,
-                    "gauged": t in gauged,
-                    "status": watched.get(t, {}).get("latest", "NoData"),
-                    "as_of": watched.get(t, {}).get("as_of"),
-                }
-                for t in names
-            ]
-        )
+        rows = []
+        for name in sorted(gauged | results.turbines(folder, "features")):
+            status = watched.get(name, {})
+            row = {"turbine": name, "gauged": name in gauged}
+            rows.append(row | {"status": status.get("latest", "NoData"), "as_of": status.get("as_of")})
+        return Rows(rows=rows)
 
     @app.get("/dels")
     def dels(query: Annotated[Loads, Query()]) -> Page:
         """A turbine's DELs for each window: predicted, with 90 % intervals, or measured."""
         return page("scores" if query.source == "predicted" else "labels", query)
 
-    @app.get("/status")
-    def status(query: Annotated[OneTurbine, Query()]) -> Page:
-        """A turbine's status and its reason, for each window."""
-        return page("monitor", query)
-
-    @app.get("/events")
-    def events(query: Annotated[AnyTurbine, Query()]) -> Page:
-        """Runs of Alert or Alarm."""
-        return page("events", query)
-
     @app.get("/lifetime")
     def lifetime(turbine: str | None = None) -> Rows:
         """Lifetime by channel and method, the turbine with the least left first."""
         return Rows(rows=results.records(results.read(folder, "lifetime", turbine)))
 
-    @app.get("/weather")
-    def weather(query: Annotated[Paging, Query()]) -> Page:
-        """Spells of icing, and of whatever else the whole farm saw."""
-        return page("weather", query)
-
-    def serve_table(name: str, description: str) -> None:
-        def rows(query: Annotated[Timeless, Query()]) -> Page:
+    def serve_table(route: str, name: str, asked: Any, description: str) -> None:
+        def rows(query: Annotated[asked, Query()]) -> Page:
             return page(name, query)
 
-        app.get(f"/{name}", name=name, description=description)(rows)
+        app.get(f"/{route}", name=route, description=description)(rows)
 
+    serve_table("status", "monitor", OneTurbine, "A turbine's status and its reason, for each window.")
+    serve_table("events", "events", AnyTurbine, "Runs of Alert or Alarm.")
+    serve_table("weather", "weather", Paging, "Spells of icing, and of whatever else the whole farm saw.")
     for name, table in TABLES.items():
         if table.route:
-            serve_table(name, table.route)
+            serve_table(name, name, Timeless, table.route)
 
     @app.get("/report", response_class=HTMLResponse)
     def report() -> HTMLResponse:

@@ -26,9 +26,8 @@ def turbines(folder: Folder, name: str) -> set[str]:
     """The turbines in a table, if it exists."""
     try:
         with (folder.path / f"{name}.parquet").open("rb") as stream:
-            return set(
-                pq.read_table(stream, columns=["turbine"], read_dictionary=["turbine"])["turbine"].unique().to_pylist()
-            )
+            table = pq.read_table(stream, columns=["turbine"], read_dictionary=["turbine"])
+            return set(table["turbine"].unique().to_pylist())
     except FileNotFoundError:
         return set()
 
@@ -40,9 +39,8 @@ def read(
     try:
         # One open file stays whole while a run replaces it.
         with (folder.path / f"{name}.parquet").open("rb") as stream:
-            table = pq.read_table(
-                stream, filters=None if turbine is None else pc.field("turbine") == turbine, use_threads=False
-            )
+            only = None if turbine is None else pc.field("turbine") == turbine
+            table = pq.read_table(stream, filters=only, use_threads=False)
     except FileNotFoundError as error:
         raise Missing(f"There is no {name} table yet. Run {TABLES[name].made_by}.") from error
     if turbine is not None and not len(table):

@@ -1,24 +1,47 @@
 """The commands. Each imports what it needs when it runs, so that ``--help`` answers at once."""
 
 import errno
+import inspect
 import io
 import logging
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from .. import __version__
 from ..errors import InputError, log
-from .options import ConfigFile, Csv, FailOn, Jobs, Level, ModelOption, Out, Scheduler, StudyKind
 from .text import printable
 
-if TYPE_CHECKING:
-    from ..pipeline.flow import Flow
+ConfigFile = Annotated[str, Argument(metavar="CONFIG", help="The farm's YAML file.")]
+Out = Annotated[str, Option(metavar="DIR", help="The output folder.")]
+ModelOption = Annotated[
+    str | None, Option(metavar="FOLDER|URI", help="Use this model and train nothing: a folder or models:/NAME/VERSION.")
+]
+Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Threads to use. By default, one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")]
+Csv = Annotated[bool, Option("--csv", help="Also write each table as CSV.")]
+
+
+class Level(StrEnum):
+    alert = "alert"
+    alarm = "alarm"
+
+
+class StudyKind(StrEnum):
+    counting = "counting"
+    sampling = "sampling"
+    filters = "filters"
+
+
+FailOn = Annotated[
+    Level | None,
+    Option(help="Exit with status 3 if a turbine was at this level, or worse, in the last 24 hours of its data."),
+]
+
 
 FAILED = 1
 BAD_INPUT = 2
@@ -39,32 +62,32 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
+Version = Annotated[bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")]
+
+
 @app.callback()
-def _options(
-    version: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+def _options(version: Version = False) -> None:
     pass
 
 
-@contextmanager
-def _flow(
-    config: str,
-    out: str,
-    jobs: int | None,
-    scheduler: str | None,
-    csv: bool,
-    model: str | None = None,
-    fail_on: Level | None = None,
-) -> Iterator["Flow"]:
-    """Open a run, and end the command with the status that it calls for."""
+def _run(
+    shown: str,
+    config: ConfigFile,
+    out: Out,
+    model: ModelOption = None,
+    fail_on: FailOn = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    csv: Csv = False,
+) -> None:
+    """Run what the command or the study `shown` needs, print it, and end with the status that the run calls for."""
     from ..pipeline.context import open_run
     from ..pipeline.flow import Flow
+    from . import show
 
     with open_run(config, out, jobs, scheduler, csv) as run:
-        flow = Flow(run, model)
-        yield flow
+        flow = Flow(run, model, keep_last_model=shown == "report")
+        show.result(flow, shown)
         failing = {"Alarm"} if fail_on == Level.alarm else {"Alert", "Alarm"}
         is_raised = fail_on and flow.watched_if_any and flow.watched.raised & failing
     if is_raised:
@@ -73,11 +96,23 @@ def _flow(
         raise typer.Exit(FAILED)
 
 
+def _add_stage(name: str, about: str, *options: str) -> None:
+    """A command with the arguments of `_run`. Of ``model`` and ``fail_on``, it has those in `options`."""
+
+    def command(**given: Any) -> None:
+        _run(name, **given)
+
+    hidden = {"shown", "model", "fail_on"} - set(options)
+    parameters = inspect.signature(_run).parameters
+    command.__signature__ = inspect.Signature([parameters[key] for key in parameters if key not in hidden])  # type: ignore[attr-defined]
+    app.command(name, help=about)(command)
+
+
 @app.command()
 def demo(out: Out = "windfatigue-demo", jobs: Jobs = None) -> None:
     """Run everything on a small simulated farm."""
     log.info("The demo's farm is simulated: three 5 MW turbines, one of them with five faults.")
-    run(str(Path(__file__).parents[1] / "demo" / "farm.yaml"), out, jobs=jobs)
+    _run("run", str(Path(__file__).parents[1] / "demo" / "farm.yaml"), out, jobs=jobs)
 
 
 @app.command()
@@ -96,114 +131,14 @@ def init(
     print(f"Wrote {out}. Settle the lines marked TODO, then: windfatigue run {out} --out out")
 
 
-@app.command()
-def run(
-    config: ConfigFile,
-    out: Out,
-    model: ModelOption = None,
-    fail_on: FailOn = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    csv: Csv = False,
-) -> None:
-    """Run every stage that the config allows."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv, model, fail_on) as flow:
-        show.fleet(flow)
-
-
-@app.command()
-def features(config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False) -> None:
-    """Turn SCADA into a row of features for each window."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv) as flow:
-        show.features(flow)
-
-
-@app.command()
-def label(config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False) -> None:
-    """Check the load signals and count their cycles."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv) as flow:
-        show.labels(flow)
-
-
-@app.command()
-def train(config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False) -> None:
-    """Train the model that predicts DELs from SCADA."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv) as flow:
-        show.model(flow)
-
-
-@app.command()
-def score(
-    config: ConfigFile,
-    out: Out,
-    model: ModelOption = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    csv: Csv = False,
-) -> None:
-    """Predict DELs for every turbine."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv, model) as flow:
-        show.scores(flow)
-
-
-@app.command()
-def monitor(
-    config: ConfigFile,
-    out: Out,
-    model: ModelOption = None,
-    fail_on: FailOn = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    csv: Csv = False,
-) -> None:
-    """Give each window a status: Normal, Alert or Alarm."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv, model, fail_on) as flow:
-        show.statuses(flow)
-
-
-@app.command()
-def lifetime(
-    config: ConfigFile,
-    out: Out,
-    model: ModelOption = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    csv: Csv = False,
-) -> None:
-    """Estimate the years that each turbine has left."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv, model) as flow:
-        show.lifetimes(flow)
-
-
-@app.command()
-def report(
-    config: ConfigFile,
-    out: Out,
-    model: ModelOption = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    csv: Csv = False,
-) -> None:
-    """Write one HTML page, with the model of the last scores."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv, model) as flow:
-        flow.keep_last_model = True
-        show.fleet(flow)
+_add_stage("run", "Run every stage that the config allows.", "model", "fail_on")
+_add_stage("features", "Turn SCADA into a row of features for each window.")
+_add_stage("label", "Check the load signals and count their cycles.")
+_add_stage("train", "Train the model that predicts DELs from SCADA.")
+_add_stage("score", "Predict DELs for every turbine.", "model")
+_add_stage("monitor", "Give each window a status: Normal, Alert or Alarm.", "model", "fail_on")
+_add_stage("lifetime", "Estimate the years that each turbine has left.", "model")
+_add_stage("report", "Write one HTML page, with the model of the last scores.", "model")
 
 
 @app.command()
@@ -211,10 +146,7 @@ def study(
     kind: StudyKind, config: ConfigFile, out: Out, jobs: Jobs = None, scheduler: Scheduler = None, csv: Csv = False
 ) -> None:
     """Measure what counting in windows, slower sampling or a filter loses."""
-    from . import show
-
-    with _flow(config, out, jobs, scheduler, csv) as flow:
-        show.study(flow, kind.value)
+    _run(kind.value, config, out, jobs=jobs, scheduler=scheduler, csv=csv)
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """What each command prints. Asking the flow for a result is what runs its stages."""
 
+from functools import partial
 from typing import Any
 
 from ..config.farm import Settings
@@ -71,25 +72,32 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
     if lives.scenarios.empty:
         return
     rows = []
-    for own in overview.scenario_totals(lives, settings).itertuples():
-        saved, lost = (f"{100 * (1 - ratio):.1f} %" for ratio in (own.damage_ratio, own.energy_ratio))
-        rows.append([own.scenario, saved, lost, _ascii(years(own.years_gained))])
+    for total in overview.scenario_totals(lives, settings).itertuples():
+        saved, lost = (f"{100 * (1 - ratio):.1f} %" for ratio in (total.damage_ratio, total.energy_ratio))
+        rows.append([total.scenario, saved, lost, _ascii(years(total.years_gained))])
     print()
-    print_table(
-        ["What if", f"{overview.leading_channel(lives, settings)} damage saved", "Energy lost", "Years gained"], rows
-    )
+    channel = overview.leading_channel(lives, settings)
+    print_table(["What if", f"{channel} damage saved", "Energy lost", "Years gained"], rows)
 
 
 def features(flow: Flow) -> None:
-    _table(flow, ["Turbine", "Windows"], [[name, _total(own, "windows")] for name, own in flow.features.fleet.items()])
+    _table(
+        flow,
+        ["Turbine", "Windows"],
+        [[name, _total(months, "windows")] for name, months in flow.features.fleet.items()],
+    )
     _path(flow, "features.parquet")
 
 
 def labels(flow: Flow) -> None:
     channels = len(flow.opened.config.channels)
     rows = [
-        [name, _total(own, "windows"), f"{_total(own, 'usable') / channels / _total(own, 'windows') * 100:.1f} %"]
-        for name, own in flow.labels.fleet.items()
+        [
+            name,
+            _total(months, "windows"),
+            f"{_total(months, 'usable') / channels / _total(months, 'windows') * 100:.1f} %",
+        ]
+        for name, months in flow.labels.fleet.items()
     ]
     _table(flow, ["Turbine", "Windows", "Usable"], rows)
     _path(flow, "labels.parquet")
@@ -97,8 +105,8 @@ def labels(flow: Flow) -> None:
 
 def model(flow: Flow) -> None:
     rows = [
-        [name, *map(figure_text, (own.r2, own.baselines["binned"].r2, own.coverage, own.damage_ratio))]
-        for name, own in flow.trained.model().metrics.channels.items()
+        [name, *map(figure_text, (metrics.r2, metrics.baselines["binned"].r2, metrics.coverage, metrics.damage_ratio))]
+        for name, metrics in flow.trained.model().metrics.channels.items()
     ]
     _table(flow, ["Channel", "Test R2", "Wind-bin R2", "90 % coverage", "Damage ratio"], rows)
     _path(flow, "model")
@@ -108,15 +116,15 @@ def model(flow: Flow) -> None:
 
 def scores(flow: Flow) -> None:
     counts = ("windows", "scored", "inside")
-    rows = [[name, *(_total(own, key) for key in counts)] for name, own in flow.scores.fleet.items()]
+    rows = [[name, *(_total(months, key) for key in counts)] for name, months in flow.scores.fleet.items()]
     _table(flow, ["Turbine", "Windows", "Scored", "In envelope"], rows)
     _path(flow, "scores.parquet")
 
 
 def statuses(flow: Flow) -> None:
     rows: list[list[Any]] = [
-        [name, _latest(own), len(flow.watched.by_turbine[name]), *own.windows.values()]
-        for name, own in flow.watched.summary.turbines.items()
+        [name, _latest(status), len(flow.watched.by_turbine[name]), *status.windows.values()]
+        for name, status in flow.watched.summary.turbines.items()
     ]
     _table(flow, ["Turbine", "Latest", "Events", *CLASSES], sorted(rows, key=lambda row: -row[2]))
     _path(flow, "events.csv")
@@ -159,3 +167,10 @@ def study(flow: Flow, kind: str) -> None:
     for finding in flow.study(kind):
         print(printable(f"{finding.turbine}, {finding.channel}{simulated}: {finding.result.answer()}"))
     _path(flow, f"studies/{kind}.html")
+
+
+def result(flow: Flow, name: str) -> None:
+    """What the command, or else the kind of study, with this `name` prints."""
+    early = {"features": features, "label": labels, "train": model, "score": scores}
+    late = {"monitor": statuses, "lifetime": lifetimes, "report": fleet, "run": fleet}
+    (early | late).get(name, partial(study, kind=name))(flow)

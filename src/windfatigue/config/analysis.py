@@ -1,13 +1,46 @@
-"""Settings of training, monitoring, lifetime and the studies."""
+"""Settings of training, monitoring, lifetime, the what-ifs and the studies."""
 
 import re
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from .section import Moment, Name, Names, Positive, Section, Share
+from .section import Moment, Name, Names, Positive, Section, Share, as_list
 from .site import ClassSection
 from .sources import Source
+
+WindowLength = Annotated[float, Field(ge=0.1, le=86_400)]
+Speed = Annotated[float, Field(ge=0, allow_inf_nan=True)]
+Bearing = Annotated[float, Field(ge=-360, le=360)]
+MonthNumber = Annotated[int, Field(ge=1, le=12)]
+
+
+class StopRule(Section):
+    """It holds where all of its conditions do. A range holds its start, but not its end."""
+
+    wind_ms: tuple[Speed, Speed | None] | None = None
+    from_deg: tuple[Bearing, Bearing] | None = None  # clockwise, so [350, 10] is the sector around north
+    months: Annotated[list[MonthNumber], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    turbines: Annotated[Names, Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _meaningful(self) -> "StopRule":
+        if not (self.wind_ms or self.from_deg or self.months or self.turbines):
+            raise ValueError("give any of wind_ms, from_deg, months and turbines")
+        if self.wind_ms and self.wind_ms[1] is not None and not self.wind_ms[0] < self.wind_ms[1]:
+            raise ValueError("wind_ms is [from, to], with the lower speed first")
+        if self.from_deg and self.from_deg[0] == self.from_deg[1]:
+            raise ValueError("from_deg is [from, to], clockwise, and its two bearings must differ")
+        return self
+
+
+class Scenario(Section):
+    """A turbine stops wherever any of the rules holds."""
+
+    stop: Annotated[list[StopRule], BeforeValidator(as_list), Field(min_length=1)]
+
+    def rules_for(self, turbine: str) -> list[StopRule]:
+        return [rule for rule in self.stop if rule.turbines is None or turbine in rule.turbines]
 
 
 class Training(Section):
@@ -17,7 +50,7 @@ class Training(Section):
     model: Literal["auto", "lightgbm"] = "auto"
     trials: Annotated[int, Field(ge=0, le=1000)] = 8
     folds: Annotated[int, Field(ge=2, le=20)] = 5
-    test_share: Annotated[float, Field(ge=0.05, le=0.5)] = 0.15
+    test_share: Annotated[float, Field(ge=0.05, le=0.5)] = 0.15  # of the windows, from the end
     pca_components: Annotated[int, Field(ge=1, le=20)] = 4
     drop_outliers: bool = False
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
@@ -42,9 +75,9 @@ class KnownPeriod(Section):
 
 
 class Monitoring(Section):
-    false_events_per_year: Positive = 1.0
-    soderberg_alert: Positive = 0.7
-    soderberg_alarm: Positive = 0.9
+    false_events_per_year: Positive = 1.0  # for each turbine
+    soderberg_alert: Positive = 0.7  # the index at which Alert begins
+    soderberg_alarm: Positive = 0.9  # and Alarm
     periods: list[KnownPeriod] = []
     webhook: str | None = None
     webhook_format: Literal["json", "teams"] = "json"
@@ -118,9 +151,10 @@ class Lifetime(Section):
     commissioned_by_turbine: dict[Name, Moment] = {}
     long_term_wind: LongTermWind | None = None
     reference_wind: ReferenceWind | None = None
+    # The share of windy time in which a turbine will run.
     availability: Annotated[float, Field(gt=0, le=1)] | None = None
     acceleration_table: AccelerationTable | None = None
-    draws: Annotated[int, Field(ge=10, le=10_000)] = 500
+    draws: Annotated[int, Field(ge=10, le=10_000)] = 500  # of the stiffness law
 
     @model_validator(mode="after")
     def _one_wind(self) -> "Lifetime":
@@ -134,15 +168,10 @@ class Lifetime(Section):
 class Studies(Section):
     """Empty lists of rates and cut-offs are chosen from each signal's own sampling rate."""
 
-    window_lengths_s: Annotated[list[Annotated[float, Field(ge=0.1, le=86_400)]], Field(min_length=1)] = [
-        15,
-        60,
-        600,
-        3600,
-    ]
+    window_lengths_s: Annotated[list[WindowLength], Field(min_length=1)] = [15, 60, 600, 3600]
     gaps: Literal["join", "close"] = "join"
     rates_hz: list[Positive] = []
-    keep_damage: Share = 0.95
+    keep_damage: Share = 0.95  # the share that a lower rate must keep
     cutoffs_hz: list[Positive] = []
     amplitude_thresholds: Annotated[list[Share], Field(min_length=1)] = [0.005, 0.01, 0.02, 0.05, 0.08, 0.12, 0.2]
-    keep_filtered: Share = 0.85
+    keep_filtered: Share = 0.85  # the share of each figure that a filter must keep

@@ -34,8 +34,8 @@ class Calibration(Section):
 
 class Gauge(Section):
     bridge: Bridge | None = None
-    gauge_factor: Positive | None = None
-    poisson: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
+    gauge_factor: Positive | None = None  # the relative change of resistance over the strain
+    poisson: Annotated[float, Field(ge=0, lt=0.5)] = 0.3  # the material's ratio
     youngs_modulus_gpa: Annotated[float, Field(gt=0, le=1000)] | None = None
     shear: bool = False
 
@@ -56,14 +56,14 @@ class Ring(Section):
     """Gauges around a tower, and the nacelle's heading: a column of the load files, or a fixed bearing."""
 
     gauges: Annotated[list[RingGauge], Field(min_length=3)]
-    heading: Annotated[float | Name, Field(union_mode="left_to_right")]
+    heading: Annotated[float | Name, Field(union_mode="left_to_right")]  # degrees clockwise from north
     direction: Literal["fore_aft", "side_side"]
 
 
 class Filter(Section):
     rate_hz: Positive | None = None
     cutoff_hz: Positive | None = None
-    amplitude_threshold: Share | None = None
+    amplitude_threshold: Share | None = None  # a share of the largest Fourier component
 
 
 class Curve(Section):
@@ -111,8 +111,8 @@ class StiffnessLoss(Section):
 
 class Channel(Section):
     unit: Name
-    m: Annotated[float, Field(ge=1, le=25)]
-    n_eq: Positive | None = None
+    m: Annotated[float, Field(ge=1, le=25)]  # the slope of the S–N curve
+    n_eq: Positive | None = None  # the equivalent cycles of a window's DEL; by default its seconds
     column: Name | None = None
     mean_column: Name | None = None
     input_unit: str | None = None
@@ -120,17 +120,17 @@ class Channel(Section):
     gauge: Gauge = Gauge()
     calibration: Calibration = Calibration()
     ring: Ring | None = None
-    valid_range: tuple[float, float] | None = None
+    valid_range: tuple[float, float] | None = None  # in `unit`
     filter: Filter | None = None
     section_modulus_m3: Positive | None = None
     endurance_limit_mpa: Positive | None = None
-    endurance_n_eq: Positive | None = None
+    endurance_n_eq: Positive | None = None  # the cycles at which the endurance limit holds
     strength_mpa: Positive | None = None
     mean_stress: Method | None = None
     sn_curve: Curve | None = None
-    design_del_1hz: Positive | None = None
-    design_del: Positive | None = None
-    design_n_ref: Positive | None = None
+    design_del_1hz: Positive | None = None  # in `unit`
+    design_del: Positive | None = None  # in `unit`, at
+    design_n_ref: Positive | None = None  # so many cycles over the design life
     acceleration: Name | None = None
     stiffness_loss: StiffnessLoss | None = None
 
@@ -172,9 +172,8 @@ class Channel(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Channel":
-        in_stress = [
-            key for key in ("endurance_limit_mpa", "mean_stress", "sn_curve", "stiffness_loss") if getattr(self, key)
-        ]
+        needing_stress = ("endurance_limit_mpa", "mean_stress", "sn_curve", "stiffness_loss")
+        in_stress = [key for key in needing_stress if getattr(self, key)]
         faults = []
         if self.column and self.ring:
             faults.append("give column or ring, not both")

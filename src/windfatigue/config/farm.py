@@ -8,9 +8,8 @@ from pydantic import Field, field_validator, model_validator
 from ..errors import nearest
 from ..fatigue.damage import Measure
 from ..turbine import StatedRatings, Turbine
-from .analysis import Lifetime, Monitoring, Studies, Training
+from .analysis import Lifetime, Monitoring, Scenario, Studies, Training
 from .channels import Channel
-from .scenarios import Scenario
 from .section import Name, Positive, Section
 from .site import LayoutSource, Site
 from .sources import Scada, Simulations, Source, WindowSource

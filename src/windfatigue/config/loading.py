@@ -80,22 +80,22 @@ def _parse(text: str, lines: dict[_Place, int]) -> Any:
             return None if node.style is None and node.value in ("", "~", "null") else node.value
         if isinstance(node, yaml.SequenceNode):
             return [walk(item, (*place, index), level + 1) for index, item in enumerate(node.value)]
-        own: dict[str, Any] = {}
+        section: dict[str, Any] = {}
         for key, value in node.value:
             line = lines[(*place, str(key.value))] = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"line {line}: put quotes around text that starts with {{.")
-            if key.value in own:
+            if key.value in section:
                 raise InputError(f"line {line}: {key.value!r} is given twice. Keep one.")
-            own[key.value] = walk(value, place if key.value == "<<" else (*place, key.value), level + 1)
-            if own[key.value] is None:
+            section[key.value] = walk(value, place if key.value == "<<" else (*place, key.value), level + 1)
+            if section[key.value] is None:
                 raise InputError(f"line {line}: {key.value!r} has no value. Give one, or remove the key.")
-        merged = own.pop("<<", {})
+        merged = section.pop("<<", {})
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
                 raise InputError(f"line {node.start_mark.line + 1}: << takes keys to merge, as in <<: *blade.")
-            own |= {key: value for key, value in defaults.items() if key not in own}
-        return own
+            section |= {key: value for key, value in defaults.items() if key not in section}
+        return section
 
     return walk(root, (), 0)
 

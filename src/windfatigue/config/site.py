@@ -31,15 +31,15 @@ class LayoutSource(Source):
 
 
 class Site(Section):
-    ambient_turbulence: Intensity | None = None
-    shear: Annotated[float, Field(ge=0, le=0.6)] = 0.2
+    ambient_turbulence: Intensity | None = None  # the mean intensity at 15 m/s, without wakes
+    shear: Annotated[float, Field(ge=0, le=0.6)] = 0.2  # the exponent of the wind's profile; by default the class's
 
 
 class ClassSection(Section):
     """An IEC 61400-1 class by its name, or by its two figures."""
 
     mean_wind_ms: Annotated[float, Field(ge=3, le=15)]
-    reference_turbulence: Intensity
+    reference_turbulence: Intensity  # Iref
 
     @property
     def design(self) -> DesignClass:

@@ -39,9 +39,7 @@ class Reading(Section):
 
     @property
     def layout(self) -> Layout:
-        return Layout(
-            **{field.name: getattr(self, field.name) for field in fields(Layout) if hasattr(self, field.name)}
-        )
+        return Layout(**self.model_dump(include={field.name for field in fields(Layout)}))
 
     @field_validator("timezone")
     @classmethod
@@ -157,7 +155,7 @@ class UsableStatistics(Section):
 class Scada(WindowSource, UsableStatistics):
     signals: dict[Name, Signal]
     status: Status | None = None
-    outlier_multiple: Annotated[float, Field(gt=0)] = 3.0
+    outlier_multiple: Annotated[float, Field(gt=0)] = 3.0  # of the interquartile range
 
     @property
     def columns(self) -> dict[str, str]:

@@ -14,7 +14,7 @@ from .jit import frozen
 Residue = Literal["half", "drop", "full", "repeat"]
 Slopes = Sequence[float] | np.ndarray
 _RESIDUES = get_args(Residue)
-_CHUNK = 1 << 16  # samples converted to float64 at a time, so that a long record is never copied whole
+_CHUNK = 1 << 16  # samples converted at a time, so that a long record is never copied whole; it changes no result
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,18 +10,18 @@ from .sn_curves import SNCurve, miner_damage
 from .windows import residue_halves
 
 # Damage is an array with these two entries, or a table with these two columns. An unknown one is NaN.
-POWER = 0
-MINER = 1  # Σ n·r^m, and Miner's sum on the channel's S–N curve
+POWER = 0  # the index of Σ n·r^m, in the channel's unit to the power m
+MINER = 1  # the index of Miner's sum on the channel's S–N curve
 
 
 @dataclass(frozen=True)
 class Measure:
     """How a channel's cycles become damage."""
 
-    m: float
-    n_eq: float
+    m: float  # the slope of the S–N curve
+    n_eq: float  # the equivalent cycles of one window's DEL
     curve: SNCurve | None = None
-    mpa_per_unit: float = 1.0
+    mpa_per_unit: float = 1.0  # the stress of one unit of the channel
     mean_stress: tuple[Method, float] | None = None  # the method, and the strength in the channel's unit
 
     def corrected(self, cycles: Cycles) -> Cycles:
@@ -47,6 +47,13 @@ def long_cycle_damage(residues: list[np.ndarray], measure: Measure) -> np.ndarra
     """Exactly what one count over the whole record adds to counting each window alone.
 
     The residues are joined across gaps, since the load did move from one level to the other.
+
+    Parameters
+    ----------
+    residues : list of arrays
+        Each window's residue, in time order. [the channel's unit]
+    measure : Measure
+        The result has its two kinds of damage.
     """
     joined = np.concatenate([np.empty(0), *residues])
     ends = np.cumsum([0, *map(len, residues)])
@@ -54,7 +61,31 @@ def long_cycle_damage(residues: list[np.ndarray], measure: Measure) -> np.ndarra
 
 
 def max_min_damage(highs: np.ndarray, lows: np.ndarray, measure: Measure) -> np.ndarray:
-    """An estimate of the same from each window's extremes: their sequence, less one cycle within each window."""
+    """An estimate of the same from each window's extremes: their sequence, less one cycle within each window.
+
+    Parameters
+    ----------
+    highs, lows : array
+        Each window's maximum and minimum, in time order. [the channel's unit]
+    measure : Measure
+        The result has its two kinds of damage.
+    """
     sequence = np.column_stack([highs, np.minimum(lows, highs)]).ravel()
-    own = Cycles(np.maximum(highs - lows, 0), (highs + lows) / 2, np.ones(len(highs)))
-    return np.maximum(measure.of_cycles(count_cycles(sequence, "repeat")) - measure.of_cycles(own), 0)
+    within = Cycles(np.maximum(highs - lows, 0), (highs + lows) / 2, np.ones(len(highs)))
+    return np.maximum(measure.of_cycles(count_cycles(sequence, "repeat")) - measure.of_cycles(within), 0)
+
+
+def power_mean(values: np.ndarray, m: float, shares: np.ndarray | None = None) -> float:
+    """``(Σ p·x^m)^(1/m)``: the one load, or turbulence, that does the damage of these.
+
+    Parameters
+    ----------
+    values : array
+        ``x``, none negative and one at least positive. The result has their unit.
+    m : float
+        The slope of the S–N curve.
+    shares : array, optional
+        ``p``, each one's share of the time, in any unit. By default they are equal.
+    """
+    largest = values.max()
+    return float(largest * np.average((values / largest) ** m, weights=shares) ** (1 / m))

@@ -16,8 +16,8 @@ import numpy as np
 
 from .jit import compiled, compiled_sum
 
-BLOCK = 16384  # the work arrays stay in the second-level cache; a smaller block leaves more for the stack
-_FEW = 24  # with this few points, the stack is quicker than one more sweep
+BLOCK = 16384  # samples; sized for the second-level cache, and it changes no result
+_FEW = 24  # points; assumed to be where the stack is quicker than one more sweep
 
 
 @compiled

@@ -40,6 +40,18 @@ def correct_mean_stress(cycles: Cycles, method: Method, strength: float) -> Cycl
 
 
 def share_left(mean: np.ndarray, method: Method, strength: float) -> np.ndarray:
-    """The share of the fatigue strength that `mean` leaves. Times a corrected range, it gives the real one."""
+    """The share of the fatigue strength that a mean leaves: ``1 − (|μ|/S)^k``, with k = 2 for Gerber and else 1.
+
+    Times a corrected range, it gives the real one.
+
+    Parameters
+    ----------
+    mean : array
+        ``μ``. [the unit of `strength`]
+    method : str
+        As for `correct_mean_stress`.
+    strength : float
+        ``S``.
+    """
     exponent = 2 if method == "gerber" else 1
     return np.maximum(1 - (np.abs(mean) / strength) ** exponent, 0)

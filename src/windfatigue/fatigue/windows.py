@@ -18,11 +18,11 @@ class WindowCounts:
     `residues` as one signal gives exactly the cycles that counting each window alone leaves open.
     """
 
-    first: np.ndarray
-    second: np.ndarray
-    closed_ends: np.ndarray
-    residues: np.ndarray
-    residue_ends: np.ndarray
+    first: np.ndarray  # one end of each closed cycle, in the signal's unit
+    second: np.ndarray  # its other end
+    closed_ends: np.ndarray  # indices into both, from 0
+    residues: np.ndarray  # turning points, in the signal's unit
+    residue_ends: np.ndarray  # indices into those, from 0
 
     def closed(self) -> Cycles:
         """The cycles that close inside the windows."""
@@ -42,7 +42,15 @@ class WindowCounts:
 
 
 def count_windows(x: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> WindowCounts:
-    """Count each ``x[start:stop]`` alone."""
+    """Count each ``x[start:stop]`` alone.
+
+    Parameters
+    ----------
+    x : array
+        The samples, in any unit. A NaN within a window is an error.
+    starts, stops : array of int
+        Each window's first sample, and the one after its last.
+    """
     starts = np.array(starts, dtype=np.int64)
     stops = np.array(stops, dtype=np.int64)
     room = int((stops - starts).sum()) + 2

@@ -58,13 +58,13 @@ def array_sheets(columns: Iterable[Column]) -> list[Sheet]:
     if not by_length:
         raise InputError("it holds no vector or table of numbers.")
     tables = []
-    for own in by_length.values():
-        timed = {column.group for column in own if name_rank(column.name)}
-        if len({column.name for column in own}) == len(own) and len(timed) < 2:
-            tables.append(own)
+    for alike in by_length.values():
+        timed = {column.group for column in alike if name_rank(column.name)}
+        if len({column.name for column in alike}) == len(alike) and len(timed) < 2:
+            tables.append(alike)
         else:  # the groups repeat their names or have their own times, so each is a table of its own
-            groups = dict.fromkeys(column.group for column in own)
-            tables += [[column for column in own if column.group == group] for group in groups]
+            groups = dict.fromkeys(column.group for column in alike)
+            tables += [[column for column in alike if column.group == group] for group in groups]
     return [_sheet(table) for table in tables]
 
 

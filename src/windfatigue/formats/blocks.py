@@ -92,8 +92,8 @@ def sheet_blocks(
                 yield from _read_sheet(path, sheet, layout, here, texts, notes)
 
 
-def _key_column(sheet: Sheet, name: str | None, own: int | None = None) -> int | None:
-    position = own if name is None else locate([sheet], name).get(0, own)
+def _key_column(sheet: Sheet, name: str | None, default: int | None = None) -> int | None:
+    position = default if name is None else locate([sheet], name).get(0, default)
     if name is not None and position is None:
         raise InputError(absent([sheet], name))
     return position

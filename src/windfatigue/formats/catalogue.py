@@ -7,6 +7,7 @@ STATISTICS = ("mean", "std", "min", "max", "p10", "p50", "p90")
 STATES = ("production", "curtailed", "transient", "idle", "unknown")
 PRODUCTION, CURTAILED, TRANSIENT, IDLE, UNKNOWN = range(len(STATES))
 GAIN_SD = 0.015  # assumed, between the same analogue sensor on two turbines
+# Assumed, as what loggers and exports write for no value.
 MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
 
 
@@ -19,6 +20,7 @@ class Known(NamedTuple):
     leap: float = INF
 
 
+# The limits are assumed, wide enough for any turbine.
 KNOWN = {
     "wind_speed": Known("m/s", -5, 90, leap=15),
     "wind_direction": Known("deg", -720, 720),

@@ -163,8 +163,8 @@ def as_clock(values: np.ndarray) -> pa.Array:
         values = 3600 * (values // 100) + 60 * (values % 100)
     return pa.array(
         [
-            f"{own // 3600:02.0f}:{own // 60 % 60:02.0f}:{own % 60:09.6f}" if own >= 0 else None
-            for own in values.tolist()
+            f"{second // 3600:02.0f}:{second // 60 % 60:02.0f}:{second % 60:09.6f}" if second >= 0 else None
+            for second in values.tolist()
         ],
         pa.string(),
     )

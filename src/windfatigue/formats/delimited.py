@@ -59,12 +59,12 @@ def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: li
             count += sum(batch.num_rows for batch in group)
             group[-1] = _without_totals(group[-1], path, notes) if may_total else group[-1]
             yield [pa.concat_arrays([batch.column(str(position)) for batch in group]) for position in positions]
-        broken = [own for own in ragged if not own.is_remark(header.data_row + count)]
+        broken = [row for row in ragged if not row.is_remark(header.data_row + count)]
         if broken and (layout.time is None or len(broken) > max(1, count / 100)):
             raise InputError(f"{broken[0]}, where the header has {width}. Repair or delete that line.")
         for found, reason in (
             (broken, "wrong number of cells"),
-            ([own for own in ragged if own not in broken], "a line of text"),
+            ([row for row in ragged if row not in broken], "a line of text"),
         ):
             if found:
                 notes.append(Note("rows", reason, "left out", len(found), f"{path}: {found[0]}"))
@@ -118,11 +118,11 @@ def _detect(lines: list[str], given: str | None, wanted: Collection[str]) -> _Ta
     text = "".join(lines)
     tables: list[_Table] = []
     for separator in [given] if given else [*(mark for mark in ",;\t|" if mark in text), " "]:
-        if separator == " " and any(own.width > 1 and _likelihood(own)[0] for own in tables):
+        if separator == " " and any(table.width > 1 and _likelihood(table)[0] for table in tables):
             break
         with suppress(csv.Error):
             tables += filter(None, [_table(lines, separator, wanted)])
-    if not given and not any(own.width > 1 and _likelihood(own)[0] for own in tables):
+    if not given and not any(table.width > 1 and _likelihood(table)[0] for table in tables):
         tables += filter(None, [_table(lines, _NO_SEPARATOR, wanted)])
     if not tables:
         raise InputError(f"no header with column names was found in its first {MOST_TITLE_ROWS} lines. Add one.")

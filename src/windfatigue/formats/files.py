@@ -127,7 +127,7 @@ def _with_suffix(path: str, extension: str) -> list[str]:
     """The same name with another extension, in either case."""
     plain, query = (path, "") if in_zip(path)[1] else remote.split_query(path)
     stem = plain[: plain.rindex(".")]
-    return list(dict.fromkeys(stem + own + query for own in (extension, extension.upper())))
+    return list(dict.fromkeys(stem + ending + query for ending in (extension, extension.upper())))
 
 
 def sibling(path: str, extension: str) -> str:
@@ -199,7 +199,7 @@ def companions(path: str) -> list[str]:
         stem = path[: path.rfind(".")]
         folder, _, name = stem.rpartition("/")
         found = find_files(f"{stem}.%*", ".") if in_zip(path)[1] else find_files(f"{name}.%*", folder or ".")
-        return [own.path.removeprefix("./") for own in found]
+        return [sibling_file.path.removeprefix("./") for sibling_file in found]
     if extension in (".sel", ".dat"):
         other = ".dat" if extension == ".sel" else ".sel"
     elif re.fullmatch(r"\.[$%]\d+", extension):
@@ -218,5 +218,5 @@ def _stamp(path: str) -> str | None:
         status = Path(name).stat()
         return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
-    own = one(path)
-    return own and " ".join([own, *(str(one(name)) for name in companions(path))])
+    first = one(path)
+    return first and " ".join([first, *(str(one(name)) for name in companions(path))])

@@ -72,8 +72,8 @@ def _plain(name: str, dataset: Any) -> Iterator[Column]:
     units = _attribute(dataset, "unit", "units")
     for place, field in enumerate(fields):
         if not dataset.dtype[field].shape:
-            own = units[place:] if len(units) == len(fields) else []
-            yield from columns_of(f"{name}/{field}", dataset.shape, partial(dataset.__getitem__, field), own)
+            later = units[place:] if len(units) == len(fields) else []
+            yield from columns_of(f"{name}/{field}", dataset.shape, partial(dataset.__getitem__, field), later)
     if dataset.dtype.kind in "biufS" or import_extra("h5py", "hdf5").check_string_dtype(dataset.dtype):
         names = _attribute(dataset, "columns", "names", "channels")
         yield from columns_of(name, dataset.shape or (), partial(_scaled, dataset), units, names)
@@ -83,9 +83,9 @@ def _frame(datasets: dict[str, Any], prefix: str) -> Iterator[Column]:
     """pandas keeps the index in ``axis1``, and the columns in blocks of one type."""
 
     def values(dataset: Any, position: int | None = None) -> np.ndarray:
-        own = _whole(dataset) if position is None else _whole(dataset)[:, position]
+        values = _whole(dataset) if position is None else _whole(dataset)[:, position]
         kind = _text(dataset.attrs.get("value_type", dataset.attrs.get("kind", ""))).partition(",")[0].rstrip("]")
-        return own.astype(f"{kind}]" if "[" in kind else f"{kind}[ns]") if kind.startswith("datetime64") else own
+        return values.astype(f"{kind}]" if "[" in kind else f"{kind}[ns]") if kind.startswith("datetime64") else values
 
     if index := datasets.get(f"{prefix}axis1"):
         name = _text(index.attrs.get("name", "N."))
@@ -100,7 +100,9 @@ def _frame(datasets: dict[str, Any], prefix: str) -> Iterator[Column]:
 def _time_series(datasets: dict[str, Any]) -> Sheet:
     """Blocks of rows. A block's time is ``time_start + time_step·t``, with ``t`` its ``time`` or its row numbers."""
     blocks = [
-        own.parent for name, own in sorted(datasets.items()) if name.startswith("block") and name.endswith("/data")
+        dataset.parent
+        for name, dataset in sorted(datasets.items())
+        if name.startswith("block") and name.endswith("/data")
     ]
     check_unpacked(sum(8 * block["data"].size for block in blocks))
     times = []

@@ -77,7 +77,7 @@ def _sheet(segments: list[_Segment], position: int, decimal: str) -> Sheet:
             if np.isnan(x).all():
                 x = np.nan_to_num(origin) + step * np.arange(count)
             start = _start(segment, position) if unit == "s" and not np.nanmax(x, initial=0) > 3e8 else None
-            if len({_start(own, position) for own in segments[:2]}) > 1:  # its stamp is that of its first sample
+            if len({_start(part, position) for part in segments[:2]}) > 1:  # its stamp is that of its first sample
                 x = x - x[:1]
             columns = [time_array(x, start), pa.array(numbers(cells[:count]))]
             yield [columns[at] for at in positions]

@@ -25,7 +25,8 @@ def open_matlab(path: str, layout: Layout, wanted: Collection[str], notes: list[
     check_unpacked(sum(_stated_sizes(content)))
     check_unpacked(sum(8 * math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(content))))
     variables = loadmat(io.BytesIO(content), simplify_cells=True)
-    return array_sheets(_columns("", {name: own for name, own in variables.items() if not name.startswith("__")}))
+    named = {name: variable for name, variable in variables.items() if not name.startswith("__")}
+    return array_sheets(_columns("", named))
 
 
 def _stated_sizes(content: bytes) -> Iterator[int]:

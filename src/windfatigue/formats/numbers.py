@@ -65,10 +65,10 @@ def to_numbers(column: pa.Array, decimal: str, is_stated: bool = False) -> np.nd
             filled = pc.if_else(pc.equal(pc.binary_length(column), 0), None, column)
             return pc.cast(filled, pa.float64()).to_numpy(zero_copy_only=False)
     codes, words, _ = to_text(column)
-    own = decimal_mark(words, "")
-    if not (own or is_stated):
+    implied = decimal_mark(words, "")
+    if not (implied or is_stated):
         _refuse_mixed_marks(words, decimal)
-    decimal = own or decimal
+    decimal = implied or decimal
     values = np.full(len(words), np.nan)
     for index, word in enumerate(map(_plain, words)):
         if not _NUMBER[decimal].fullmatch(word):

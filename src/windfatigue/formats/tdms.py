@@ -30,12 +30,16 @@ class _Stretch(NamedTuple):
 
     @classmethod
     def of(cls, channel: Any, samples: int) -> "_Stretch":
-        own = channel.properties
-        start = own.get("wf_start_time")
+        properties = channel.properties
+        start = properties.get("wf_start_time")
         if start is not None and start < np.datetime64("1971"):  # LabVIEW writes its 1904 epoch for "no start"
             start = None
         return cls(
-            samples, own.get("wf_increment"), start, own.get("wf_start_offset", 0.0), own.get("wf_xunit_string", "")
+            samples,
+            properties.get("wf_increment"),
+            start,
+            properties.get("wf_start_offset", 0.0),
+            properties.get("wf_xunit_string", ""),
         )
 
 
@@ -53,7 +57,7 @@ def open_tdms(path: str, layout: Layout, wanted: Collection[str], notes: list[No
         if len(channel) > len(content):
             raise InputError(f"channel {channel.name!r} claims more samples than the file has bytes.")
         stretches = restated.get(channel.path, [])
-        if len({own[1:] for own in stretches}) < 2:
+        if len({stretch[1:] for stretch in stretches}) < 2:
             stretches = [_Stretch.of(channel, len(channel))]
         alike = [clock for clock in clocks if len(clock) == len(channel)]
         if alike and stretches[0].step in (None, 0, 1):  # LabVIEW's default step says nothing
@@ -94,14 +98,14 @@ def _stretches(content: bytes) -> dict[str, list[_Stretch]]:
         return [channel for group in read(io.BytesIO(head + part)).groups() for channel in group.channels()]
 
     found = {channel.path: [_Stretch.of(channel, len(channel))] for channel in channels(b"")}
-    in_head = {path: own[0].samples for path, own in found.items()}
+    in_head = {path: stretches[0].samples for path, stretches in found.items()}
     for start, end in pairwise(cuts):
         for channel in channels(content[start:end]):
             earlier = found.setdefault(channel.path, [])
-            own = _Stretch.of(channel, len(channel) - in_head.get(channel.path, 0))
+            rest = _Stretch.of(channel, len(channel) - in_head.get(channel.path, 0))
             is_stated = content.find(b"wf_start_time", start, end) >= 0
-            earlier.append(own if is_stated or not earlier else own._replace(start=earlier[-1].start))
-    return {path: [stretch for stretch in own if stretch.samples] for path, own in found.items()}
+            earlier.append(rest if is_stated or not earlier else rest._replace(start=earlier[-1].start))
+    return {path: [stretch for stretch in stretches if stretch.samples] for path, stretches in found.items()}
 
 
 def _sheet(file: Any, channels: list[Any], stretches: list[_Stretch]) -> Sheet:
@@ -128,7 +132,10 @@ def _time(channel: Any, stretches: list[_Stretch]) -> pa.Array:
     first = stretches[0]
     if first.unit and quantity(first.unit) != "time":
         raise InputError(f"channel {channel.name!r} counts in {first.unit!r}, which is no unit of time that is known.")
-    if sum(own.samples for own in stretches) != len(channel) or len({own.start is None for own in stretches}) > 1:
+    if (
+        sum(stretch.samples for stretch in stretches) != len(channel)
+        or len({stretch.start is None for stretch in stretches}) > 1
+    ):
         raise InputError(
             f"channel {channel.name!r} restates its timing in a way that cannot be followed. Split the file."
         )
@@ -136,19 +143,19 @@ def _time(channel: Any, stretches: list[_Stretch]) -> pa.Array:
     step = first.step or 0.0
     times: list[np.ndarray] = []
     origin = done = 0
-    for before, own in pairwise([None, *stretches]):
-        assert own is not None
-        if abs((own.step or 0.0) - step) > 1e-6 * step:
+    for before, after in pairwise([None, *stretches]):
+        assert after is not None
+        if abs((after.step or 0.0) - step) > 1e-6 * step:
             raise InputError(
-                f"channel {channel.name!r} changes its rate, from a step of {step:g} to one of {own.step:g}, after "
+                f"channel {channel.name!r} changes its rate, from a step of {step:g} to one of {after.step:g}, after "
                 f"{sum(map(len, times))} samples. Split the file there."
             )
-        if before is None or (own.start, own.offset) != (before.start, before.offset):
-            start = 0 if own.start is None else int(own.start.astype("datetime64[ns]").astype(np.int64))
-            origin = start + round(own.offset * unit_ns)
+        if before is None or (after.start, after.offset) != (before.start, before.offset):
+            start = 0 if after.start is None else int(after.start.astype("datetime64[ns]").astype(np.int64))
+            origin = start + round(after.offset * unit_ns)
             done = 0
-        times.append(origin + np.round((done + np.arange(own.samples)) * step * unit_ns).astype(np.int64))
-        done += own.samples
+        times.append(origin + np.round((done + np.arange(after.samples)) * step * unit_ns).astype(np.int64))
+        done += after.samples
     return pa.array(np.concatenate(times), pa.duration("ns") if first.start is None else pa.timestamp("ns", "UTC"))
 
 
@@ -156,9 +163,11 @@ def _scaled(file: Any, channel: Any) -> np.ndarray:
     """The channel's values in its unit. Where npTDMS cannot apply a scale, it would give the raw ones."""
     levels = (channel.properties, file[channel.group_name].properties, file.properties)
     unscaled = (
-        own for own in levels if own.get("NI_Scaling_Status") != "scaled" and own.get("NI_Number_Of_Scales") != 0
+        level
+        for level in levels
+        if level.get("NI_Scaling_Status") != "scaled" and level.get("NI_Number_Of_Scales") != 0
     )
-    scales = [value for own in unscaled for key, value in own.items() if key.endswith("]_Scale_Type")]
+    scales = [value for channel_here in unscaled for key, value in channel_here.items() if key.endswith("]_Scale_Type")]
     if scales and import_extra("nptdms.scaling", "tdms").get_scaling(*levels) is None:
         raise InputError(
             f"channel {channel.name!r} has a scale that cannot be applied ({', '.join(scales)}). Export it scaled."

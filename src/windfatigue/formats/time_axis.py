@@ -100,12 +100,8 @@ def choose_time(sheet: Sheet) -> TimeColumn | None:
     positions = list(dict.fromkeys([*named, *days, *range(min(len(names), _MOST_UNNAMED))]))
     sample = dict(zip(positions, sheet.sample(positions, SAMPLE_ROWS), strict=True))
     kinds = {position: holds_dates(column) for position, column in sample.items()}
-    scores = {
-        position: _evidence(
-            ranks[position], kinds[position], unit_of_time(sheet, position), names[position], column, sheet
-        )
-        for position, column in sample.items()
-    }
+    units = {at: unit_of_time(sheet, at) for at in positions}
+    scores = {at: _evidence(ranks[at], kinds[at], units[at], names[at], sample[at], sheet) for at in positions}
     best = max(scores.values())
     if not best:
         return None
@@ -118,9 +114,9 @@ def choose_time(sheet: Sheet) -> TimeColumn | None:
         return TimeColumn(chosen)
     numbers = {position: _finite(sample[position], sheet.decimal) for position in likeliest if not kinds[position]}
     chosen, doubt = _first_of(sheet, numbers)
-    if _may_be_temperature(names[chosen], unit_of_time(sheet, chosen), numbers[chosen]):
+    if _may_be_temperature(names[chosen], units[chosen], numbers[chosen]):
         doubt = f"{names[chosen]!r} is taken as time, but can be a temperature. Choose with {_TIME_SETTING}"
-    is_of_day = unit_of_time(sheet, chosen) in ("", "s") and numbers[chosen].max() <= DAY_S
+    is_of_day = units[chosen] in ("", "s") and numbers[chosen].max() <= DAY_S
     return TimeColumn(chosen, next((day for day in days if is_of_day and kinds[day] == "date"), None), doubt)
 
 

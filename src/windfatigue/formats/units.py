@@ -14,26 +14,11 @@ DAY_NS = DAY_S * 10**9
 
 # For each quantity, a spelling and its size. Where two spellings differ only by case (mNm, MNm), case counts.
 _QUANTITIES: dict[str, dict[str, float]] = {
-    "moment": {
-        "Nm": 1.0,
-        "kNm": 1e3,
-        "MNm": 1e6,
-        "mNm": 1e-3,
-        "Nmm": 1e-3,
-        "ftlbf": 1.3558179483,
-        "lbfft": 1.3558179483,
-    },
+    "moment": {"Nm": 1.0, "kNm": 1e3, "MNm": 1e6, "mNm": 1e-3, "Nmm": 1e-3}
+    | dict.fromkeys(["ftlbf", "lbfft"], 1.3558179483),
     "force": {"N": 1.0, "kN": 1e3, "MN": 1e6, "mN": 1e-3, "Newtons": 1.0, "lbf": 4.4482216153},
-    "stress": {
-        "Pa": 1.0,
-        "hPa": 100.0,
-        "mbar": 100.0,
-        "millibars": 100.0,
-        "kPa": 1e3,
-        "bar": 1e5,
-        "MPa": 1e6,
-        "GPa": 1e9,
-    }
+    "stress": {"Pa": 1.0, "kPa": 1e3, "bar": 1e5, "MPa": 1e6, "GPa": 1e9}
+    | dict.fromkeys(["hPa", "mbar", "millibars"], 100.0)
     | {"N/mm2": 1e6, "N/m2": 1.0, "psi": 6894.757, "ksi": 6894757.0},
     "strain": {"strain": 1.0, "m/m": 1.0, "mm/m": 1e-3, "microstrain": 1e-6, "μm/m": 1e-6, "um/m": 1e-6}
     | {"με": 1e-6, "ue": 1e-6, "ustrain": 1e-6, "μstrain": 1e-6},
@@ -42,29 +27,10 @@ _QUANTITIES: dict[str, dict[str, float]] = {
     "speed": dict.fromkeys(["m/s", "m/sec", "mps", "ms1", "metres/second", "meters/second"], 1.0)
     | {"km/h": 1 / 3.6, "mph": 0.44704, "kph": 1 / 3.6, "ft/s": 0.3048}
     | dict.fromkeys(["knots", "kt", "kts"], 0.514444),
-    "angle": {
-        "deg": 1.0,
-        "degree": 1.0,
-        "degrees": 1.0,
-        "degs": 1.0,
-        "°N": 1.0,
-        "°E": 1.0,
-        "degN": 1.0,
-        "Grad": 1.0,
-        "°": 1.0,
-        "rad": 180 / math.pi,
-    },
-    "rotation": {
-        "rpm": 1.0,
-        "1/min": 1.0,
-        "U/min": 1.0,
-        "tr/min": 1.0,
-        "r/min": 1.0,
-        "rev/min": 1.0,
-        "min1": 1.0,
-        "rad/s": 30 / math.pi,
-        "deg/s": 1 / 6,
-    },
+    "angle": dict.fromkeys(["deg", "degree", "degrees", "degs", "°N", "°E", "degN", "Grad", "°"], 1.0)
+    | {"rad": 180 / math.pi},
+    "rotation": dict.fromkeys(["rpm", "1/min", "U/min", "tr/min", "r/min", "rev/min", "min1"], 1.0)
+    | {"rad/s": 30 / math.pi, "deg/s": 1 / 6},
     "acceleration": {"g": 9.80665, "mg": 9.80665e-3}
     | dict.fromkeys(["m/s2", "m/ss", "m/s/s", "m/sec2", "ms2"], 1.0)
     | dict.fromkeys(["mm/s2", "mm/ss", "mm/s/s"], 1e-3),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..fatigue.damage import MINER, POWER, Measure
+from ..fatigue.damage import MINER, POWER, Measure, power_mean
 
 LEAST_ROWS = 5
 
@@ -82,11 +82,6 @@ def _fit(acceleration: np.ndarray, values: np.ndarray, m: float) -> Curve:
         raise InputError(f"The acceleration method needs at least {LEAST_ROWS} rows with different accelerations.")
     weights = np.exp(x - x.max())
     exponent, intercept = np.polyfit(x, y, 1, w=weights)
-    factor = _power_mean(values, m) / _power_mean(acceleration**exponent, m)
+    factor = power_mean(values, m) / power_mean(acceleration**exponent, m)
     scatter = np.sqrt(np.average((y - exponent * x - intercept) ** 2, weights=weights**2))
     return Curve(float(factor), float(exponent), float(scatter))
-
-
-def _power_mean(values: np.ndarray, m: float) -> float:
-    largest = values.max()
-    return float(largest * np.mean((values / largest) ** m) ** (1 / m))

@@ -9,8 +9,9 @@ import pandas as pd
 from ..formats.units import DAY_S
 from ..monitoring.events import Event
 from ..monitoring.findings import ANEMOMETER, POWER_CURVE, Subject
-from ..monitoring.labelled_periods import Period
+from ..monitoring.labelled_periods import Period, within
 from ..surrogate.jumps import BEYOND_BELIEF, find_jumps
+from ..tables.time_grid import in_spans
 
 SHORT_DAYS = 90
 _ABNORMAL = ("structure", "operation", "unclear")
@@ -46,15 +47,14 @@ class Faults:
 
     def anemometer(self) -> np.ndarray:
         """The windows whose wind speed is wrong. If that is most of them, they are all that there is to go by."""
-        events = [
-            event for event in self.events if event.subject in (POWER_CURVE, ANEMOMETER) and event.cause == "sensor"
-        ]
+        subjects = (POWER_CURVE, ANEMOMETER)
+        events = [event for event in self.events if event.subject in subjects and event.cause == "sensor"]
         rows = self._during(events) | self._declared("wind_speed")
         return rows if rows.mean() < _MOSTLY else np.zeros(len(rows), dtype=bool)
 
     def accelerometer(self, signal: str) -> np.ndarray:
-        own = [event for event in self.events if event.subject == Subject("sensor", f"{signal}_std")]
-        return self._during([event for event in own if event.cause == "sensor" or self._has_ended(event)])
+        about_it = [event for event in self.events if event.subject == Subject("sensor", f"{signal}_std")]
+        return self._during([event for event in about_it if event.cause == "sensor" or self._has_ended(event)])
 
     def gauge(self, channel: str, measured: np.ndarray, expected: np.ndarray) -> GaugeFaults:
         """Where the user, the monitor or a jump that ends by itself shows the gauge to be wrong.
@@ -88,16 +88,10 @@ class Faults:
 
     def _during(self, events: Sequence[Event]) -> np.ndarray:
         """Their windows, and those before each in which it was building up."""
-        rows = np.zeros(len(self.time), dtype=bool)
-        for event in events:
-            for start, end in event.spans:
-                rows[slice(*np.searchsorted(self.time, [start - round(event.lead_s * 1e9), end]))] = True
-        return rows
+        spans = [(start - round(event.lead_s * 1e9), end) for event in events for start, end in event.spans]
+        return in_spans(self.time, spans)
 
     def _declared(self, sensor: str | None) -> np.ndarray:
         """The periods in which the user says that this sensor, or with None the turbine itself, was at fault."""
-        rows = np.zeros(len(self.time), dtype=bool)
-        for period in self.periods:
-            if period.faulty and (sensor in period.sensors or (sensor is None and not period.sensors)):
-                rows |= period.holds(self.time)
-        return rows
+        about_it = [period for period in self.periods if sensor in (period.sensors or [None])]
+        return within(self.time, about_it, faulty=True)

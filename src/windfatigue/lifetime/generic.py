@@ -19,6 +19,7 @@ from ..turbine import DesignClass, Ratings
 
 _RATED_WIND_MS = 10.3
 _SMOOTHING_MS = 0.8
+_UNPRICED_MS = 2.0  # above cut-in; assumed: a stop there costs almost nothing, and no run shows one
 _SETTLED_IDLING_MS = 10  # below it, the tower's DEL in an idling run is mostly that run's own start
 
 
@@ -61,17 +62,17 @@ def runs() -> pd.DataFrame:
 @cache
 def response(part: str, state: str) -> Response:
     """At each wind speed of the runs, a fit with no negative term to them and, less, to those at nearby speeds."""
-    own = runs()[runs().state == state]
+    of_state = runs()[runs().state == state]
     starts_from_rest = state == "idle" and part.startswith("tower_") and part != "tower_top_tilt"
     if starts_from_rest:
-        own = own[own.wind_ms > _SETTLED_IDLING_MS]
-    varies_shear = float(own.shear.nunique() > 1)
-    terms = np.column_stack([np.ones(len(own)), varies_shear * own.shear**2, own.sigma_ms**2])
-    relative = terms / own[f"del_{part}"].to_numpy()[:, None] ** 2
-    speeds = np.unique(own.wind_ms)
+        of_state = of_state[of_state.wind_ms > _SETTLED_IDLING_MS]
+    varies_shear = float(of_state.shear.nunique() > 1)
+    terms = np.column_stack([np.ones(len(of_state)), varies_shear * of_state.shear**2, of_state.sigma_ms**2])
+    relative = terms / of_state[f"del_{part}"].to_numpy()[:, None] ** 2
+    speeds = np.unique(of_state.wind_ms)
     coefficients = []
     for speed in speeds:
-        weights = np.exp(-(((own.wind_ms.to_numpy() - speed) / _SMOOTHING_MS) ** 2) / 4)
+        weights = np.exp(-(((of_state.wind_ms.to_numpy() - speed) / _SMOOTHING_MS) ** 2) / 4)
         scale = relative.max() ** -1
         coefficients.append(scale * nnls(scale * relative * weights[:, None], weights)[0])
     if starts_from_rest:
@@ -85,9 +86,8 @@ def _stop_damages(part: str) -> tuple[np.ndarray, np.ndarray]:
     m = PARTS[part].m
     stops = runs()[runs().state == "stop"]
     wind = stops.wind_ms.to_numpy(float)
-    halves = [
-        response(part, state)(wind, stops.sigma_ms.to_numpy(), CLASS_SHEAR) ** m / 2 for state in ("production", "idle")
-    ]
+    sigma = stops.sigma_ms.to_numpy()
+    halves = [response(part, state)(wind, sigma, CLASS_SHEAR) ** m / 2 for state in ("production", "idle")]
     added = (stops[f"del_{part}"] ** m - sum(halves)).groupby(wind).mean().clip(lower=0)
     return np.append(0.0, added.index), np.append(0.0, added)
 
@@ -130,7 +130,8 @@ class GenericTurbine:
     def counted_stops(self, wind_ms: np.ndarray, idle: np.ndarray) -> np.ndarray:
         """The windows in which the turbine came to a stand, other than at cut-in or cut-out."""
         begins = np.diff(idle.astype(int), prepend=1) == 1
-        return self.ratings.is_stopped(begins, wind_ms) & ~self.ratings.is_stormy(wind_ms)
+        is_priced = wind_ms >= self.ratings.cut_in_ms + _UNPRICED_MS
+        return self.ratings.is_stopped(begins, wind_ms) & is_priced & ~self.ratings.is_stormy(wind_ms)
 
     def class_damage(self, design: DesignClass) -> float:
         """A window's mean damage in the class: Rayleigh wind, normal turbulence, shear 0.2 and full availability."""

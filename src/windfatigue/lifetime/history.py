@@ -88,6 +88,5 @@ def best_source(gauged: np.ndarray, model: History | None) -> History:
     if model is None:
         model = estimated(gauged, np.zeros(len(gauged)), PeriodErrors(0.0, 1.0, 0.0, 0.0), 0.0)
     damage = np.where(from_gauge[:, None], gauged, model.damage)
-    return replace(
-        model, damage=damage, from_gauge=from_gauge, long_cycles=UNKNOWN_DAMAGE, recurring_long_cycles=UNKNOWN_DAMAGE
-    )
+    model = replace(model, long_cycles=UNKNOWN_DAMAGE, recurring_long_cycles=UNKNOWN_DAMAGE)
+    return replace(model, damage=damage, from_gauge=from_gauge)

@@ -87,7 +87,7 @@ def _sampling_sd(misses: np.ndarray, rows: np.ndarray, timeline: Timeline) -> fl
     """
     by_window = np.bincount(rows, misses, len(timeline.time))
     spells = [by_window, np.bincount(timeline.days, by_window), np.bincount(timeline.days // SPELL_DAYS, by_window)]
-    squares = max((own**2 for own in spells), key=np.sum)
+    squares = max((spell**2 for spell in spells), key=np.sum)
     if not squares.sum() > 1e-20:
         return 0.0
     effective_spells = squares.sum() ** 2 / (squares @ squares)

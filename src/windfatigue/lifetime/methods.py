@@ -95,9 +95,8 @@ class Estimator:
         load = column(scores, f"del_{name}")
         damage = how.of_windows(column(scores, f"damage_del_{name}"), column(scores, f"damage_{name}"))
         calibration = self.model.channels[name].calibration
-        found = history.by_model(
-            damage, load, column(scores, f"del_{name}_hi"), _is(scores, "in_envelope", [True]), calibration
-        )
+        high = column(scores, f"del_{name}_hi")
+        found = history.by_model(damage, load, high, _is(scores, "in_envelope", [True]), calibration)
         spoiled = ~self.timeline.has_wind
         for signal in {"acc_fa", "acc_ss"} & set(self.model.frontend.inputs.measured_signals):
             spoiled |= self.faults.accelerometer(signal)

@@ -46,13 +46,6 @@ class Hours:
     shares: np.ndarray  # of its long-term wind
 
 
-def hourly_means(values: np.ndarray, hour_of: np.ndarray) -> np.ndarray:
-    """The mean of the finite `values` in each hour; NaN where there are none."""
-    known = np.isfinite(values)
-    counts = np.bincount(hour_of, known)
-    return np.bincount(hour_of, np.where(known, values, 0.0)) / np.where(counts > 0, counts, np.nan)
-
-
 def rank(standings: Mapping[str, RankingInput], hours: Mapping[str, Hours], m: float) -> pd.DataFrame:
     """A row of ``ranking.csv`` for each turbine: its damage rate over the fleet's median, with a 90 % interval.
 
@@ -88,7 +81,7 @@ def clearly_worst(ranking: pd.DataFrame) -> str | None:
         return None
     first, second = ranking.sort_values("relative_damage", ascending=False).head(2).itertuples()
     gap = np.log(first.relative_damage / second.relative_damage)
-    doubts = [np.log(own.relative_damage_hi / own.relative_damage) for own in (first, second)]
+    doubts = [np.log(row.relative_damage_hi / row.relative_damage) for row in (first, second)]
     return first.turbine if first.standing == ABOVE and gap > np.linalg.norm(doubts) else None
 
 
@@ -96,12 +89,12 @@ def _on_one_wind(standings: Mapping[str, RankingInput], hours: Mapping[str, Hour
     shares = np.mean([hours[name].shares for name in standings], axis=0)
     rates = []
     sd = []
-    for name, own in standings.items():
-        rates.append(shares @ own.rate.by_bin[:BINS] or own.rate.mean)
-        trend_sd = np.abs(own.rate.trend_errors).mean() / Z_90
+    for name, standing in standings.items():
+        rates.append(shares @ standing.rate.by_bin[:BINS] or standing.rate.mean)
+        trend_sd = np.abs(standing.rate.trend_errors).mean() / Z_90
         spells = max(len(hours[name].numbers) / 24 / SPELL_DAYS, 1.0)
-        other_weather_sd = own.scatter * np.sqrt(_LASTING_PART**2 + _BETWEEN_SPELLS / spells)
-        sd.append(np.linalg.norm([own.rate.sampling_sd, trend_sd, m * other_weather_sd]))
+        other_weather_sd = standing.scatter * np.sqrt(_LASTING_PART**2 + _BETWEEN_SPELLS / spells)
+        sd.append(np.linalg.norm([standing.rate.sampling_sd, trend_sd, m * other_weather_sd]))
     return np.array(rates), np.array(sd)
 
 
@@ -118,12 +111,13 @@ def _share_weather(wind: np.ndarray) -> np.ndarray:
     counts = present.sum(axis=0)
     totals = np.nansum(wind, axis=0)
     agrees = np.zeros(len(wind), dtype=bool)
-    for turbine, own in enumerate(wind):
+    for turbine, its_wind in enumerate(wind):
         shared = present[turbine] & (counts > 1)
         if shared.sum() >= max(_LEAST_SHARED_HOURS, _LEAST_SHARED_PART * present[turbine].sum()):
-            others = (totals[shared] - own[shared]) / (counts[shared] - 1)
+            others = (totals[shared] - its_wind[shared]) / (counts[shared] - 1)
             agrees[turbine] = (
-                np.ptp(own[shared]) * np.ptp(others) > 0 and np.corrcoef(own[shared], others)[0, 1] > _LEAST_CORRELATION
+                np.ptp(its_wind[shared]) * np.ptp(others) > 0
+                and np.corrcoef(its_wind[shared], others)[0, 1] > _LEAST_CORRELATION
             )
     return agrees
 

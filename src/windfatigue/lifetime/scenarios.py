@@ -26,7 +26,7 @@ from .table_rows import ChannelLife
 class Stops:
     """When one turbine and its neighbours would stand. Each result has ``time``, and each scenario's number."""
 
-    own: TaskResult[None]
+    itself: TaskResult[None]
     around: Surroundings | None
     neighbours: dict[int, TaskResult[None]]  # by their rows in `around`
 
@@ -80,19 +80,20 @@ def scenario_rows(
             "added_stops": int((replay.added_changes & replay.is_idle).sum()),
         }
         season = season_weight(rules, timeline.months.astype(int) % 12 + 1)
-        for own in _most_trusted(assessed):
-            yield cost | own.key | _gain(own, replay, estimator, season, age_years)
+        for assessment in _most_trusted(assessed):
+            yield cost | assessment.key | _gain(assessment, replay, estimator, season, age_years)
 
 
 def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
     """For each channel, its most trusted method, among those with a life if there are any."""
     by_channel: dict[str, list[ChannelLife]] = {}
-    for own in assessed:
-        by_channel.setdefault(own.estimate.channel, []).append(own)
+    for assessment in assessed:
+        by_channel.setdefault(assessment.estimate.channel, []).append(assessment)
     chosen = []
     for every in by_channel.values():
-        methods = {own.estimate.method: own for own in [own for own in every if own.shortest] or every}
-        chosen.append(methods[most_trusted({name: own.estimate.history.known.sum() for name, own in methods.items()})])
+        methods = {item.estimate.method: item for item in [item for item in every if item.shortest] or every}
+        windows = {name: item.estimate.history.known.sum() for name, item in methods.items()}
+        chosen.append(methods[most_trusted(windows)])
     return chosen
 
 
@@ -106,7 +107,7 @@ def _replay(estimator: Estimator, stops: Stops, scenario: str) -> Replay:
         standing = {row: _stands(result, scenario, timeline.time) for row, result in stops.neighbours.items()}
         from_deg = column(estimator.windows.features, TRUE_WIND)
         sigma_after = turbulence.sigma_behind(stops.around.wake_distance(from_deg, standing))
-    is_idle = _stands(stops.own, scenario, timeline.time)
+    is_idle = _stands(stops.itself, scenario, timeline.time)
     shear = estimator.basis.turbine.shear
     return Replay(timeline.wind_ms, shear, timeline.idle, is_idle, turbulence.sigma(), sigma_after)
 
@@ -116,28 +117,28 @@ def _stands(result: TaskResult[None], scenario: str, time: np.ndarray) -> np.nda
     return np.isin(time, nanoseconds(table.time)[table[scenario].to_numpy(bool)])
 
 
-def _gain(own: ChannelLife, replay: Replay, estimator: Estimator, season: float, age_years: float) -> Row:
+def _gain(assessed: ChannelLife, replay: Replay, estimator: Estimator, season: float, age_years: float) -> Row:
     """The years are those gained if the rules hold from now on, or for the whole life where the age is unknown."""
-    estimate = own.estimate
+    estimate = assessed.estimate
     timeline = estimator.timeline
     m = estimate.measure.m
     known = estimate.history.known
     before = estimate.history.damage[:, POWER]
     usual_load = estimate.trend(np.nan_to_num(timeline.wind_ms, nan=np.nanmean(timeline.wind_ms)))
     running = np.where(known & ~timeline.idle, before, estimate.measure.n_eq * usual_load**m)
-    like = generic.GenericTurbine(_generic_part(own, estimator.basis), timeline.ratings)
+    like = generic.GenericTurbine(_generic_part(assessed, estimator.basis), timeline.ratings)
     after = replay.damage(before, running, m, like)
     row: Row = {
         "damage_ratio": after[known].sum() / before[known].sum() if before[known].any() else np.nan,
         "note": SCREENING if estimate.method == "generic" else "",
     }
-    if (shortest := own.shortest) is None or not np.isfinite(shortest.years):
+    if (shortest := assessed.shortest) is None or not np.isfinite(shortest.years):
         return row
     limit = shortest.limit
     damage = estimate.history.damage[:, limit.column]
     load_ratio = np.divide(after, before, out=np.ones(len(after)), where=before > 0) ** (1 / m)
     rates = [
-        life.long_term_rate(own_damage, limit.exponent, own.future, timeline).mean
+        life.long_term_rate(own_damage, limit.exponent, assessed.future, timeline).mean
         for own_damage in (damage, damage * load_ratio**limit.exponent)
     ]
     saved = season * (1 - rates[1] / rates[0]) if rates[0] else 0.0
@@ -147,9 +148,9 @@ def _gain(own: ChannelLife, replay: Replay, estimator: Estimator, season: float,
     return row | {"years_gained": years_left * saved / (1 - saved) if saved < 1 else np.nan}
 
 
-def _generic_part(own: ChannelLife, basis: Basis) -> str:
+def _generic_part(assessed: ChannelLife, basis: Basis) -> str:
     """A channel of no known role is taken to follow the thrust, as the tower does."""
-    if own.estimate.method == "generic":
-        return own.estimate.channel
-    role = basis.channels[own.estimate.channel].role
+    if assessed.estimate.method == "generic":
+        return assessed.estimate.channel
+    role = basis.channels[assessed.estimate.channel].role
     return next((name for name, part in generic.PARTS.items() if part.role == role != "other"), "tower_fa")

@@ -6,21 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..config.analysis import LongTermWind
+from ..config.analysis import LongTermWind, Scenario
 from ..config.farm import Settings
-from ..config.scenarios import Scenario
 from ..errors import InputError, log, nearest
 from ..formats.units import YEAR_S
 from ..monitoring.events import Event
 from ..monitoring.step import known_periods
 from ..site.climate import table_shares, weibull_shares
+from ..site.farm import Farm
 from ..site.long_term import Reference, fit_table, reference_cautions
-from ..site.placing import WIND_DIRECTIONS, Sited
+from ..site.placing import WIND_DIRECTIONS
 from ..site.step import read_reference
 from ..tables.columns import of_fleet, stacked
-from ..tables.months import Month, signals_of
-from ..tables.records import Record
-from ..tables.rows import Wanted, unit_factor
+from ..tables.records import Month, signals_of
+from ..tables.rows import Wanted, in_unit
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Runner, TaskResult
 from ..turbine import Turbine
@@ -74,34 +73,30 @@ def has_loads(settings: Settings, has_model: bool, has_gauges: bool) -> bool:
 
 def assess_fleet(
     runner: Runner,
-    fleet: Mapping[str, Record],
+    farm: Farm,
+    scores: Fleet,
     events: Mapping[str, Sequence[Event]],
-    turbines: Mapping[str, Turbine],
-    sited: Sited | None,
     model: Callable[[], LifetimeModel] | None,
     settings: Settings,
     inputs: Inputs,
-    numbered: bool,
 ) -> FleetLives:
-    """`turbines` are those with SCADA."""
+    fleet = farm.records(scores)
     lifetime = settings.lifetime
     for name in lifetime.commissioned_by_turbine:
         if name not in fleet:
             raise InputError(f"lifetime.commissioned_by_turbine names {name!r}. {nearest(name, fleet)}")
     if settings.scenarios:
-        _check_scenarios(settings.scenarios, {name: fleet[name].features for name in turbines}, numbered)
+        _check_scenarios(settings.scenarios, farm.features, farm.numbered)
     reference = read_reference(runner, inputs, lifetime.reference_wind) if lifetime.reference_wind else None
     curves = table_curves(inputs, settings)
-    every = {name: turbines.get(name) or settings.turbine_named(name) for name in fleet}
-    bases = {name: _basis(turbine, settings, model, curves, reference, numbered) for name, turbine in every.items()}
-    stops = plan_stops(runner, fleet, bases, sited.surroundings if sited else {})
+    every = {name: farm.turbines.get(name) or settings.turbine_named(name) for name in fleet}
+    bases = {name: _basis(turbine, settings, model, curves, reference, farm) for name, turbine in every.items()}
+    stops = plan_stops(runner, fleet, bases, farm.sited.surroundings if farm.sited else {})
     tasks = {name: (record, events.get(name, []), stops.get(name), bases[name]) for name, record in fleet.items()}
     lives = {name: result.summary for name, result in runner.each("Adding up damage", assess_turbine, tasks).items()}
 
-    first = next(iter(lives.values()))
-    joined = {
-        table: of_fleet(table, {name: own.tables[table] for name, own in lives.items()}) for table in first.tables
-    }
+    names = next(iter(lives.values())).tables
+    joined = {table: of_fleet(table, {name: life.tables[table] for name, life in lives.items()}) for table in names}
     if joined["lifetime"].empty:
         raise InputError(
             "No window has a usable load, score or wind speed, so there is no damage to add up. See quality.csv."
@@ -110,7 +105,7 @@ def assess_fleet(
     joined["scenarios"] = joined["scenarios"].sort_values(
         "scenario", key=lambda titles: titles.map(list(settings.scenarios).index), kind="stable", ignore_index=True
     )
-    relations = {name: own.relation for name, own in lives.items() if own.relation}
+    relations = {name: life.relation for name, life in lives.items() if life.relation}
     tables = LifeTables(**joined, ranking=_ranking(lives, settings), reference_wind=fit_table(relations))
 
     shortest_days = governing(tables.lifetime).hours.min() / 24
@@ -120,11 +115,11 @@ def assess_fleet(
     cautions = list(_cautions(tables.lifetime, settings))
     if reference:
         cautions += reference_cautions(relations, reference.summary)
-    if any(own.turbulence_is_assumed for own in lives.values()):
+    if any(life.turbulence_is_assumed for life in lives.values()):
         cautions.append(
             "The site is taken to be as turbulent as its class. Give `site.ambient_turbulence`, or the wind's std."
         )
-    if not sited and any(rule.from_deg for own in settings.scenarios.values() for rule in own.stop):
+    if not farm.sited and any(rule.from_deg for scenario in settings.scenarios.values() for rule in scenario.stop):
         cautions.append(
             "With no `layout`, a scenario's from_deg is in each turbine's recorded direction, not the true."
         )
@@ -137,7 +132,7 @@ def _basis(
     model: Callable[[], LifetimeModel] | None,
     curves: Mapping[str, AccelerationCurves],
     reference: TaskResult[Reference] | None,
-    numbered: bool,
+    farm: Farm,
 ) -> Basis:
     channels = {}
     for name, channel in settings.channels.items():
@@ -159,8 +154,8 @@ def _basis(
         scenarios=scenarios,
         window_s=settings.window_s,
         consecutive=not settings.simulations,
-        numbered=numbered,
-        has_layout=settings.layout is not None,
+        numbered=farm.numbered,
+        has_layout=farm.sited is not None,
         reference=reference,
         long_term_shares=_bin_shares(lifetime.long_term_wind).tolist() if lifetime.long_term_wind else None,
         availability=lifetime.availability,
@@ -236,13 +231,8 @@ def table_curves(inputs: Inputs, settings: Settings) -> dict[str, AccelerationCu
             Wanted(columns.acceleration_std, None, "m/s2"),
             Wanted(columns.del_1hz, None, settings.channels[name].unit),
         ]
-        blocks = inputs.blocks(source, [own.column for own in wanted], [], [])
-        values = np.hstack(
-            [
-                [block.columns[own.column] * unit_factor(own, block.units[own.column], found.path) for own in wanted]
-                for found, block in blocks
-            ]
-        )
+        blocks = inputs.blocks(source, [column.column for column in wanted], [], [])
+        values = np.hstack([[in_unit(block, column, found.path) for column in wanted] for found, block in blocks])
         whole = np.isfinite(values).all(axis=0)
         if not whole.all():
             log.warning("acceleration_table, %s: %d rows with a missing value are left out.", name, (~whole).sum())

@@ -43,7 +43,7 @@ def season_weight(rules: Sequence[Rule], month: np.ndarray) -> float:
     """The share of a year that the rules' months have, over their share of this record. It is 1 for a whole year."""
     if not rules or not all(rule.months for rule in rules):
         return 1.0
-    months = list({own for rule in rules for own in rule.months or ()})
+    months = list({number for rule in rules for number in rule.months or ()})
     in_record = np.isin(month, months).mean()
     return float(_MONTH_DAYS[np.subtract(months, 1)].sum() / _MONTH_DAYS.sum() / in_record) if in_record else 1.0
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..fatigue.damage import MINER, POWER
+from ..fatigue.damage import MINER, POWER, power_mean
 from ..fatigue.mean_stress import share_left
 from ..formats.catalogue import HEADINGS
 from ..formats.units import DAY_S, YEAR_S
@@ -58,29 +58,29 @@ class TurbineRecord(NamedTuple):
         return np.nan if self.age_s is None else self.age_s / YEAR_S
 
 
-def _loads(own: Estimate, damage: float, seconds: float, sd: float, basis: Basis) -> Row:
+def _loads(estimate: Estimate, damage: float, seconds: float, sd: float, basis: Basis) -> Row:
     """A period's 1 Hz DEL, ``(Σ n·r^m / seconds)^(1/m)``. The generic turbine gives it only over its class's."""
-    m = own.measure.m
+    m = estimate.measure.m
     load = (damage / seconds) ** (1 / m)
-    if own.method == "generic":
+    if estimate.method == "generic":
         return {"hours": seconds / 3600, "unit": "", "m": m, "relative_load": load}
-    row: Row = {"hours": seconds / 3600, "unit": basis.channels[own.channel].unit, "m": m}
-    if design := basis.channels[own.channel].design_del_1hz:
+    row: Row = {"hours": seconds / 3600, "unit": basis.channels[estimate.channel].unit, "m": m}
+    if design := basis.channels[estimate.channel].design_del_1hz:
         row["relative_load"] = load / design
     return row | with_interval("del_1hz", load * np.exp([0, -Z_90 * sd, Z_90 * sd]))
 
 
-def lifetime_row(own: ChannelLife, turbine: TurbineRecord, basis: Basis) -> Row:
-    history = own.estimate.history
+def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) -> Row:
+    history = assessed.estimate.history
     timeline = turbine.timeline
     count = int(history.known.sum())
     seconds = count * timeline.window_s
     total = history.damage[history.known].sum(axis=0)
     continuous = total + history.long_cycles
-    row = own.key | _loads(own.estimate, total[POWER], seconds, own.load_sd, basis)
+    row = assessed.key | _loads(assessed.estimate, total[POWER], seconds, assessed.load_sd, basis)
     row |= {
         "coverage": seconds / timeline.span_s,
-        "del_1hz_continuous": (continuous[POWER] / seconds) ** (1 / own.estimate.measure.m),
+        "del_1hz_continuous": (continuous[POWER] / seconds) ** (1 / assessed.estimate.measure.m),
         "damage": total[MINER],
         "damage_continuous": continuous[MINER],
         "filled_share": 1 - seconds / max(turbine.age_s or timeline.span_s, seconds),
@@ -89,11 +89,13 @@ def lifetime_row(own: ChannelLife, turbine: TurbineRecord, basis: Basis) -> Row:
         "windows_model": count - int(history.from_gauge.sum()),
         "windows_filled": round(timeline.span_s / timeline.window_s) - count,
     }
-    life = own.shortest
+    life = assessed.shortest
     if life is None:
-        return row | {"life_basis": "none", "note": "; ".join([*own.estimate.notes, own.why_no_life])}
+        return row | {"life_basis": "none", "note": "; ".join([*assessed.estimate.notes, assessed.why_no_life])}
     row |= {
-        f"life_years_{other.limit.basis}": other.years for other in own.lives if other.limit.basis != "design_class"
+        f"life_years_{other.limit.basis}": other.years
+        for other in assessed.lives
+        if other.limit.basis != "design_class"
     }
     years = np.array([life.years, life.years_lo, life.years_hi])
     row |= with_interval("life_years", years) | with_interval("remaining_years", years - turbine.age_years)
@@ -101,13 +103,13 @@ def lifetime_row(own: ChannelLife, turbine: TurbineRecord, basis: Basis) -> Row:
         "life_basis": life.limit.basis,
         "life_used": np.nan if turbine.age_s is None else life.used,
         "uncovered_share": life.rate.uncovered,
-        "note": "; ".join(_notes(own, life, seconds, turbine)),
+        "note": "; ".join(_notes(assessed, life, seconds, turbine)),
     }
 
 
-def _notes(own: ChannelLife, life: Life, seconds: float, turbine: TurbineRecord) -> Iterator[str]:
+def _notes(assessed: ChannelLife, life: Life, seconds: float, turbine: TurbineRecord) -> Iterator[str]:
     window_s = turbine.timeline.window_s
-    yield from own.estimate.notes
+    yield from assessed.estimate.notes
     if seconds < SHORT_DAYS * DAY_S:
         yield f"only {seconds / DAY_S:.1f} days of data"
     if life.rate.uncovered > _WORTH_A_NOTE:
@@ -116,7 +118,7 @@ def _notes(own: ChannelLife, life: Life, seconds: float, turbine: TurbineRecord)
         yield f"events with {100 * life.left_out:.0f} % of the damage are taken not to recur"
     if life.limit.basis == "design_del" and window_s != DESIGN_RUN_S:
         yield f"windows of {window_s:g} s are set against a design DEL of 10-minute runs"
-    if life.limit.basis == "sn_curve" and np.isnan(own.estimate.history.long_cycles[MINER]):
+    if life.limit.basis == "sn_curve" and np.isnan(assessed.estimate.history.long_cycles[MINER]):
         yield "cycles longer than a window are left out"
     if turbine.timeline.outage.any():
         yield f"outages of {turbine.timeline.outage.sum() * window_s / DAY_S:.0f} days are taken not to recur"
@@ -126,21 +128,21 @@ def _notes(own: ChannelLife, life: Life, seconds: float, turbine: TurbineRecord)
         yield "age unknown"
 
 
-def month_rows(own: Estimate, timeline: Timeline, basis: Basis) -> Iterator[Row]:
+def month_rows(estimate: Estimate, timeline: Timeline, basis: Basis) -> Iterator[Row]:
     """The measured method has the months in which the gauge gave anything."""
-    history = own.history
+    history = estimate.history
     known = np.flatnonzero(history.known)
     months = timeline.months[known]
     for rows in np.split(known, np.flatnonzero(months[1:] != months[:-1]) + 1):
-        if own.method == "measured" and not history.from_gauge[rows].any():
+        if estimate.method == "measured" and not history.from_gauge[rows].any():
             continue
-        sd = history.sd(rows, timeline.days, own.measure.m, own.is_trained_on)
-        loads = _loads(own, history.damage[rows, POWER].sum(), len(rows) * timeline.window_s, sd, basis)
-        note = own.notes[0] if own.method == "generic" else ""
+        sd = history.sd(rows, timeline.days, estimate.measure.m, estimate.is_trained_on)
+        loads = _loads(estimate, history.damage[rows, POWER].sum(), len(rows) * timeline.window_s, sd, basis)
+        note = estimate.notes[0] if estimate.method == "generic" else ""
         yield loads | {
             "month": str(timeline.months[rows[0]]),
-            "channel": own.channel,
-            "method": own.method,
+            "channel": estimate.channel,
+            "method": estimate.method,
             "note": note,
         }
 
@@ -148,10 +150,19 @@ def month_rows(own: Estimate, timeline: Timeline, basis: Basis) -> Iterator[Row]
 def direction_rows(assessed: Sequence[ChannelLife], turbine: TurbineRecord, basis: Basis) -> Iterator[Row]:
     """Each bearing's life is the fore-aft channel's, scaled by the wall's DEL there over the fore-aft one."""
     names = (basis.channel_with("tower_fa"), basis.channel_with("tower_ss"))
-    if len({(own.measure.m, own.unit, own.measure.n_eq) for name, own in basis.channels.items() if name in names}) != 1:
+    if (
+        len(
+            {
+                (channel.measure.m, channel.unit, channel.measure.n_eq)
+                for name, channel in basis.channels.items()
+                if name in names
+            }
+        )
+        != 1
+    ):
         return
     heading = column(turbine.windows.features, TRUE_HEADING, *HEADINGS)
-    found = {(own.estimate.channel, own.estimate.method): own for own in assessed}
+    found = {(item.estimate.channel, item.estimate.method): item for item in assessed}
     for method in ("measured", "surrogate", "acceleration"):
         fore_aft, side_side = (found.get((str(name), method)) for name in names)
         if not (fore_aft and side_side):
@@ -159,13 +170,13 @@ def direction_rows(assessed: Sequence[ChannelLife], turbine: TurbineRecord, basi
         m = fore_aft.estimate.measure.m
         rows = fore_aft.estimate.history.known & side_side.estimate.history.known & np.isfinite(heading)
         along, across = (
-            (own.estimate.history.damage[rows, POWER] / basis.window_s) ** (1 / m) for own in (fore_aft, side_side)
+            (item.estimate.history.damage[rows, POWER] / basis.window_s) ** (1 / m) for item in (fore_aft, side_side)
         )
         if not along.any():
             continue
         loads = direction.load_by_bearing(along, across, heading[rows], m)
         unit = basis.channels[fore_aft.estimate.channel].unit
-        fore_aft_load = np.mean(along**m) ** (1 / m)
+        fore_aft_load = power_mean(along, m)
         for bearing, load in zip(direction.BEARINGS_DEG.tolist(), loads.tolist(), strict=True):
             share = (load / loads.max()) ** m
             row: Row = {"method": method, "bearing_deg": bearing, "del_1hz": load, "unit": unit}
@@ -187,16 +198,16 @@ class StiffnessTables(NamedTuple):
     draws: pd.DataFrame
 
 
-def stiffness_tables(own: ChannelLife, life: Life, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
+def stiffness_tables(assessed: ChannelLife, life: Life, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
     """By the stiffness law, on the future of the other lives. A draw's loads are as uncertain as `life`'s."""
-    channel = basis.channels[own.estimate.channel]
+    channel = basis.channels[assessed.estimate.channel]
     assert channel.stiffness_law is not None
-    windows = _window_cycles(own, turbine)
-    known = own.estimate.history.known
+    windows = _window_cycles(assessed, turbine)
+    known = assessed.estimate.history.known
     if not np.isfinite(np.array(windows)[:, known]).all():
         return None
     timeline = turbine.timeline
-    future = own.future
+    future = assessed.future
     per_year = YEAR_S / timeline.window_s
     ahead = stiffness.Spectrum(
         windows.mean[future.rows],
@@ -215,30 +226,29 @@ def stiffness_tables(own: ChannelLife, life: Life, turbine: TurbineRecord, basis
 
     quantiles = [0.5, 0.05, 0.95]
     lives = np.quantile(loss.life_years, quantiles)
-    left = dict(
-        zip(("median", "lo", "hi", "mean"), np.append(lives, loss.life_years.mean()) - turbine.age_years, strict=True)
-    )
-    by_miner = next((other.years for other in own.lives if other.limit.basis == "sn_curve"), np.nan)
-    row = own.key | {f"remaining_years_{figure}": years for figure, years in left.items()}
+    years_left = np.append(lives, loss.life_years.mean()) - turbine.age_years
+    left = dict(zip(("median", "lo", "hi", "mean"), years_left, strict=True))
+    by_miner = next((other.years for other in assessed.lives if other.limit.basis == "sn_curve"), np.nan)
+    row = assessed.key | {f"remaining_years_{figure}": years for figure, years in left.items()}
     row |= with_interval("life_years", lives)
     row |= {
         "damage_now": np.nan if turbine.age_s is None else float(np.median(loss.damage_now)),
         "miner_remaining_years": by_miner - turbine.age_years,
         "uncovered_share": life.rate.uncovered,
-        "note": "; ".join(["for ranking scenarios", *_notes(own, life, known.sum() * timeline.window_s, turbine)]),
+        "note": "; ".join(["for ranking scenarios", *_notes(assessed, life, known.sum() * timeline.window_s, turbine)]),
     }
     ages = with_interval("age_years", np.quantile(loss.curve_years, quantiles, axis=0))
     draws = {"draw": np.arange(len(factors)), "life_years": loss.life_years}
     return StiffnessTables(
         row,
-        pd.DataFrame({**own.key, "damage": loss.curve_damage, **ages}),
-        pd.DataFrame({**own.key, **draws, "remaining_years": loss.life_years - turbine.age_years}),
+        pd.DataFrame({**assessed.key, "damage": loss.curve_damage, **ages}),
+        pd.DataFrame({**assessed.key, **draws, "remaining_years": loss.life_years - turbine.age_years}),
     )
 
 
-def _window_cycles(own: ChannelLife, turbine: TurbineRecord) -> stiffness.Spectrum:
+def _window_cycles(assessed: ChannelLife, turbine: TurbineRecord) -> stiffness.Spectrum:
     """Each window's cycles all get the amplitude that does their damage, on top of the damage-weighted mean."""
-    estimate = own.estimate
+    estimate = assessed.estimate
     how = estimate.measure
     windows = turbine.windows
     mean, cycles = (

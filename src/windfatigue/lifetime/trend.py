@@ -75,14 +75,14 @@ def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, c
     return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms)
 
 
-def _joined(own: Points, reference: Points) -> Points:
+def _joined(seen: Points, reference: Points) -> Points:
     """Both sets of points, with the reference brought to this turbine's level."""
-    at_own = np.interp(own.wind_ms, reference.wind_ms, reference.load)
-    level = (own.windows @ own.load) / (own.windows @ at_own)
+    at_own = np.interp(seen.wind_ms, reference.wind_ms, reference.load)
+    level = (seen.windows @ seen.load) / (seen.windows @ at_own)
     return Points(
-        np.concatenate([own.wind_ms, reference.wind_ms]),
-        np.concatenate([own.load, level * reference.load]),
-        np.concatenate([own.windows, np.minimum(reference.windows, _REFERENCE_WINDOWS)]),
+        np.concatenate([seen.wind_ms, reference.wind_ms]),
+        np.concatenate([seen.load, level * reference.load]),
+        np.concatenate([seen.windows, np.minimum(reference.windows, _REFERENCE_WINDOWS)]),
     )
 
 

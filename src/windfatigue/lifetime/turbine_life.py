@@ -15,21 +15,14 @@ from ..site.long_term import Relation, relate
 from ..tables.columns import Row, stacked, table_of
 from ..tables.records import Record, column
 from ..tables.tasks import Output
-from . import capture, life, ranking
+from ..tables.time_grid import means_by
+from . import capture, life, ranking, table_rows
 from .basis import Basis
 from .exclusions import Faults
 from .future import LEAST_WINDOWS, plan_future, recurring
 from .methods import Estimate, Estimator, read_record, timeline_of
 from .scenarios import Stops, scenario_rows
-from .table_rows import (
-    ChannelLife,
-    StiffnessTables,
-    TurbineRecord,
-    direction_rows,
-    lifetime_row,
-    month_rows,
-    stiffness_tables,
-)
+from .table_rows import ChannelLife, StiffnessTables, TurbineRecord
 from .timeline import Timeline
 
 _USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
@@ -61,11 +54,12 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
     lives = [_assess(estimate, turbine, climate) for estimate in estimator.estimates()]
 
     hour_numbers, hour_of = np.unique(timeline.time // HOUR_NS, return_inverse=True)
-    hours = ranking.Hours(hour_numbers, ranking.hourly_means(timeline.wind_ms, hour_of), climate.shares)
+    hours = ranking.Hours(hour_numbers, means_by(hour_of, timeline.wind_ms), climate.shares)
     standings: dict[str, dict[str, ranking.RankingInput]] = {}
-    for own in lives:
-        if own.estimate.method != "measured" or basis.model is None:  # the fleet is compared by one method
-            standings.setdefault(own.estimate.channel, {})[own.estimate.method] = _standing(own, timeline, hour_of)
+    for assessed in lives:
+        method = assessed.estimate.method
+        if method != "measured" or basis.model is None:  # the fleet is compared by one method
+            standings.setdefault(assessed.estimate.channel, {})[method] = _standing(assessed, timeline, hour_of)
     is_stated = estimator.turbulence().is_measured or basis.turbine.ambient_turbulence
     is_assumed = bool(basis.turbine.design_class and not is_stated)
     return Output(TurbineLife(_tables(estimator, lives, turbine, stops), relation, is_assumed, hours, standings))
@@ -77,12 +71,12 @@ def _tables(
     basis = estimator.basis
     design = basis.turbine.design_class
     has_site = design or basis.has_layout or basis.turbine.ambient_turbulence
-    stiffness = [found for own in lives if (found := _stiffness(own, turbine, basis))]
+    stiffness = [found for assessed in lives if (found := _stiffness(assessed, turbine, basis))]
     dated = [] if basis.numbered else lives
     parts: dict[str, Iterable[Row] | pd.DataFrame] = {
-        "lifetime": [lifetime_row(own, turbine, basis) for own in lives],
-        "months": [row for own in dated for row in month_rows(own.estimate, turbine.timeline, basis)],
-        "directions": direction_rows(lives, turbine, basis),
+        "lifetime": [table_rows.lifetime_row(assessed, turbine, basis) for assessed in lives],
+        "months": [row for each in dated for row in table_rows.month_rows(each.estimate, turbine.timeline, basis)],
+        "directions": table_rows.direction_rows(lives, turbine, basis),
         "site": estimator.turbulence().table(design, basis.turbine.ratings.cut_out_ms) if has_site else [],
         "stiffness": [found.row for found in stiffness],
         "stiffness_curve": stacked("stiffness_curve", [found.curve for found in stiffness]),
@@ -141,28 +135,29 @@ def _lack(known: np.ndarray, timeline: Timeline) -> str:
     return "no load is known from while it ran" if ran.any() and not (known & ~timeline.idle).any() else ""
 
 
-def _standing(own: ChannelLife, timeline: Timeline, hour_of: np.ndarray) -> ranking.RankingInput:
-    history = own.estimate.history
+def _standing(assessed: ChannelLife, timeline: Timeline, hour_of: np.ndarray) -> ranking.RankingInput:
+    history = assessed.estimate.history
     damage = history.damage[:, POWER]
     typical = (recurring(timeline, history.known) > 0) & ~timeline.outage
-    hourly = ranking.hourly_means(np.where(typical, damage, np.nan), hour_of)
-    rate = life.long_term_rate(damage, own.estimate.measure.m, own.future, timeline)
-    turbine_sd = own.load_sd if history.from_gauge.any() else history.turbine_sd
+    hourly = means_by(hour_of, np.where(typical, damage, np.nan))
+    rate = life.long_term_rate(damage, assessed.estimate.measure.m, assessed.future, timeline)
+    turbine_sd = assessed.load_sd if history.from_gauge.any() else history.turbine_sd
     ran = typical & timeline.has_wind & ~timeline.idle & (damage > 0)
-    about_trend = np.log(own.estimate.measure.load_of(damage[ran]) / own.estimate.trend(timeline.wind_ms[ran]))
-    weights = damage[ran] ** (1 / own.estimate.measure.m)  # calm windows scatter most, and matter least
+    load = assessed.estimate.measure.load_of(damage[ran])
+    about_trend = np.log(load / assessed.estimate.trend(timeline.wind_ms[ran]))
+    weights = damage[ran] ** (1 / assessed.estimate.measure.m)  # calm windows scatter most, and matter least
     seen = np.average(about_trend**2, weights=weights) if ran.any() else 0.0
     scatter = float(np.sqrt(np.average([seen, _USUAL_SCATTER**2], weights=[ran.sum(), _PRIOR_WINDOWS])))
     return ranking.RankingInput(hourly, rate, scatter, turbine_sd)
 
 
-def _stiffness(own: ChannelLife, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
-    estimate = own.estimate
+def _stiffness(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
+    estimate = assessed.estimate
     if estimate.method not in ("measured", "surrogate") or not basis.channels[estimate.channel].stiffness_law:
         return None
     any_limit = life.Limit("stiffness_loss", POWER, 1.0, estimate.measure.m)
-    doubt = life.assess(estimate.history, any_limit, own.future, turbine.timeline, turbine.age_s, own.load_sd)
-    return stiffness_tables(own, doubt, turbine, basis)
+    doubt = life.assess(estimate.history, any_limit, assessed.future, turbine.timeline, turbine.age_s, assessed.load_sd)
+    return table_rows.stiffness_tables(assessed, doubt, turbine, basis)
 
 
 def _capture(estimator: Estimator, assessed: Sequence[ChannelLife]) -> pd.DataFrame:
@@ -170,10 +165,11 @@ def _capture(estimator: Estimator, assessed: Sequence[ChannelLife]) -> pd.DataFr
     sigma = column(estimator.windows.features, "wind_speed_std")
     usual = ~timeline.outage & ~(timeline.stopped & timeline.windy_bins[timeline.bins])
     matrices = []
-    for own in assessed:
-        history = own.estimate.history
-        if own.estimate.method == "measured" and timeline.has_wind.any():
-            damages = own.future.damages(history.damage[:, POWER], own.estimate.measure.m)
-            matrix = capture.capture_matrix(timeline.wind_ms, sigma, history.from_gauge & usual, own.future, damages)
-            matrices.append(matrix.assign(channel=own.estimate.channel))
+    for assessment in assessed:
+        history = assessment.estimate.history
+        if assessment.estimate.method == "measured" and timeline.has_wind.any():
+            damages = assessment.future.damages(history.damage[:, POWER], assessment.estimate.measure.m)
+            gauged = history.from_gauge & usual
+            matrix = capture.capture_matrix(timeline.wind_ms, sigma, gauged, assessment.future, damages)
+            matrices.append(matrix.assign(channel=assessment.estimate.channel))
     return stacked("capture", matrices)

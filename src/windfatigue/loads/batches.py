@@ -12,7 +12,7 @@ from ..tables.quality import of_turbine
 from ..tables.time_grid import cut, merge_repeats, usual_step
 from .quality import Checked, missing_time
 
-_LEAST_SAMPLES = 10  # in a window
+_LEAST_SAMPLES = 10  # in a window; assumed to be the fewest that can show a cycle
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,10 @@ class Batch:
     """Windows of one turbine on one time axis. Window ``w`` has the rows from ``starts[w]`` up to ``stops[w]``."""
 
     turbine: str
-    time: np.ndarray
-    opens: np.ndarray
-    starts: np.ndarray
-    stops: np.ndarray
+    time: np.ndarray  # of each row, in ns
+    opens: np.ndarray  # when each window begins, in ns
+    starts: np.ndarray  # row numbers
+    stops: np.ndarray  # row numbers
     step_s: float
     duration_s: float  # of a window; a simulation has its own
     signals: dict[str, Checked]
@@ -43,15 +43,15 @@ def clock_windows(
     assert block.time is not None and block.turbine is not None
     if not len(block.time):
         return
-    own: list[Note] = []
-    time, columns = merge_repeats(block.time, block.columns, own)
-    clashes = sum(note.number for note in own if note.action == "first kept")
+    repeats: list[Note] = []
+    time, columns = merge_repeats(block.time, block.columns, repeats)
+    clashes = sum(note.number for note in repeats if note.action == "first kept")
     if clashes > len(time) / 2 and (alone or time[-1] < 365 * DAY_NS):
         raise InputError(
             f"{path}: most times come more than once, with different values. Times must be finer than the sampling "
             "step, several turbines need `turbine_column`, and runs that each start at 0 need `simulations`."
         )
-    notes += of_turbine(own, block.turbine)
+    notes += of_turbine(repeats, block.turbine)
     step = usual_step(time) or float(window)
     if step * _LEAST_SAMPLES > window and len(time) > _LEAST_SAMPLES:
         raise InputError(

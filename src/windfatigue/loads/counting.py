@@ -15,11 +15,11 @@ from .filters import Filter
 from .quality import USABLE
 from .spectra import rotor_and_tower
 
-PERCENTILES = (50, 90, 99)
-SLOPES = (8, 10, 12)  # at which a composite's DEL is also given, for the Soderberg index's sensitivity table
-_LEAST_SPECTRUM_S = 60
-_COMPOSITE_SLOPE = 6  # from here on a channel is taken for a composite, whose slope is uncertain
-_TINY = 1e-300
+PERCENTILES = (50, 90, 99)  # of a window's amplitudes; assumed to describe their spread for the novelty detector
+SLOPES = (8, 10, 12)  # assumed to span glass-fibre composites; for the Soderberg index's sensitivity table
+_LEAST_SPECTRUM_S = 60  # assumed: a shorter window holds too few revolutions
+_COMPOSITE_SLOPE = 6  # assumed: from this m on a channel is a composite, whose slope is uncertain
+_TINY = 1e-300  # only keeps a division by zero away
 
 
 class Counting(NamedTuple):

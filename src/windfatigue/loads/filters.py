@@ -8,7 +8,17 @@ from ..errors import InputError
 
 
 def even_grid(time_s: np.ndarray, x: np.ndarray, step_s: float) -> np.ndarray:
-    """`x` at even steps from its first time. Even samples are left alone, as interpolation shaves peaks."""
+    """`x` at even steps from its first time. Even samples are left alone, as interpolation shaves peaks.
+
+    Parameters
+    ----------
+    time_s : array
+        Rising. Steps within a tenth of `step_s` count as even. [s]
+    x : array
+        The samples.
+    step_s : float
+        The new step. [s]
+    """
     if np.abs(np.diff(time_s) - step_s).max(initial=0.0) < 0.1 * step_s:
         return x
     return np.interp(np.arange(time_s[0], time_s[-1] + step_s / 2, step_s), time_s, x)
@@ -19,6 +29,13 @@ def downsample(x: np.ndarray, rate_hz: float, new_rate_hz: float) -> np.ndarray:
 
     The corner is at 0.8 of the new Nyquist frequency. Where the rates have no whole ratio, the new samples
     are read from a cubic spline.
+
+    Parameters
+    ----------
+    x : array
+        Evenly spaced samples.
+    rate_hz, new_rate_hz : float
+        Their rate, and the lower one. [Hz]
     """
     from scipy import interpolate, signal
 
@@ -35,7 +52,19 @@ def downsample(x: np.ndarray, rate_hz: float, new_rate_hz: float) -> np.ndarray:
 
 
 def fourier_filter(x: np.ndarray, rate_hz: float, cutoff_hz: float = np.inf, threshold: float = 0.0) -> np.ndarray:
-    """Zero the components above `cutoff_hz`, and those under `threshold` times the largest. The mean stays."""
+    """Zero the components above `cutoff_hz`, and those under `threshold` times the largest. The mean stays.
+
+    Parameters
+    ----------
+    x : array
+        Evenly spaced samples.
+    rate_hz : float
+        Their rate. [Hz]
+    cutoff_hz : float
+        The highest frequency that is kept. [Hz]
+    threshold : float
+        A share of the largest component's amplitude.
+    """
     spectrum = np.fft.rfft(x - x.mean())
     size = np.abs(spectrum)
     too_fast = np.fft.rfftfreq(len(x), 1 / rate_hz) > cutoff_hz * (1 + 1e-9)

@@ -10,8 +10,8 @@ from ..fatigue.counting import equivalent_load
 from ..fatigue.jit import compiled, compiled_sum, frozen
 from .kinks import HARMLESS, KINK_SCALES, KINK_SHARE, PULSE_SAMPLES
 
-_ALONE = 2.0  # a fault is this many times any other surprise in its window
-_LEAST_SAMPLES = 128
+_ALONE = 2.0  # assumed: a fault is this many times any other surprise in its window
+_LEAST_SAMPLES = 128  # assumed to be the fewest that fit the autoregression
 
 
 def shift_fault(x: np.ndarray, resolution: float, m: float) -> str:
@@ -28,7 +28,18 @@ def shift_fault(x: np.ndarray, resolution: float, m: float) -> str:
 
 @compiled_sum
 def lone_shift(x: np.ndarray, above: float) -> tuple[int, int, float]:
-    """The start, stop and size of a shift that is larger than `above` and stands alone. With none, the size is 0."""
+    """The start, stop and size of a shift that is larger than `above` and stands alone. With none, the size is 0.
+
+    The steps ``d`` are taken to follow ``d[i] = a1·d[i−1] + a2·d[i−2] + noise``. Given its four neighbours, a step is
+    then a surprise by ``d[i] + near·(d[i−1] + d[i+1]) + far·(d[i−2] + d[i+2])``.
+
+    Parameters
+    ----------
+    x : array
+        One window's samples, read-only, with no NaN.
+    above : float
+        The least size. [the unit of `x`]
+    """
     n = len(x) - 5
     if n < _LEAST_SAMPLES:
         return 0, 0, 0.0

@@ -5,16 +5,16 @@ import numpy as np
 from ..fatigue.counting import equivalent_load
 from ..fatigue.jit import compiled, compiled_sum, frozen
 
-KINK_SCALES = 9.0  # a kink, in local mean absolute second differences: about 7 σ
-CERTAIN_SCALES = 30.0  # far sharper than a stall or a generator trip
-KINK_SHARE = 0.03  # a smaller share of the window's range cannot move its DEL much
-HARMLESS = 0.015  # a kink that changes the DEL by less is left alone
-REPAIRED_SAMPLES = 3
-PULSE_SAMPLES = 24  # the widest spike that is repaired, and the widest that is looked for
-MOST_KINKS = 20
-USUAL_KINKS = 9  # with more samples that bend nearly as much, a mild kink is the signal's nature
-_LEVEL_SAMPLES = 600
-_BLOCK = 16  # samples behind each local scale
+KINK_SCALES = 9.0  # local mean absolute second differences; for normal noise that is 9·√(2/π) ≈ 7 σ
+CERTAIN_SCALES = 30.0  # the same; assumed to be far sharper than a stall or a generator trip
+KINK_SHARE = 0.03  # assumed: a smaller share of the window's range cannot move its DEL much
+HARMLESS = 0.015  # a kink that changes the DEL by less is left alone; a gauge's assumed error is as large
+REPAIRED_SAMPLES = 3  # assumed: the widest spike that a straight line may replace
+PULSE_SAMPLES = 24  # assumed: the widest spike that is looked for
+MOST_KINKS = 20  # assumed: a window that needs so many repairs is refused
+USUAL_KINKS = 9  # assumed: with more samples that bend nearly as much, a mild kink is the signal's nature
+_LEVEL_SAMPLES = 600  # assumed: on each side of a jump, to see whether the level stays changed
+_BLOCK = 16  # assumed: the samples behind each local scale
 
 
 def mend_kinks(x: np.ndarray, resolution: float, m: float) -> tuple[str, int]:
@@ -22,6 +22,15 @@ def mend_kinks(x: np.ndarray, resolution: float, m: float) -> tuple[str, int]:
 
     Real signals have kinks too, where a blade stalls or the generator trips. So a kink counts as a fault only
     if taking it out lowers the DEL at slope `m`, or if it is both large and far sharper than any of those.
+
+    Parameters
+    ----------
+    x : array
+        One window's samples, with no NaN.
+    resolution : float
+        The logger's smallest step. [the unit of `x`]
+    m : float
+        The slope of the S–N curve.
     """
     repaired = 0
     below = np.inf

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError, Note
-from ..tables.months import Month
 from ..tables.quality import of_turbine
+from ..tables.records import Month
 from ..tables.tasks import Output
 from ..tables.time_grid import Rows, is_fast, join_rows, merge_repeats
 from .quality import USABLE

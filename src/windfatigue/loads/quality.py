@@ -10,27 +10,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fatigue.jit import compiled, frozen
+from ..tables.time_grid import runs
 from .jumps import lone_shift, shift_fault
 from .kinks import KINK_SHARE, mend_kinks, sharpest_kink
 
 USABLE = ("ok", "repaired")
 FAULTS = ("gap", "flat_line", "saturation", "spike", "jump", "implausible")
 
-SHORT_GAP_S = 0.25  # the longest hole that is bridged
-MOST_MISSING = 0.01  # and the largest share of a window's samples
-FLAT_S = 2.0
-FLAT_SAMPLES = 8  # the shortest frozen reading, in both measures
-_KINKED = 1
-_SUSPECT = 2  # what the screen found: only a kink, or any other sign
+SHORT_GAP_S = 0.25  # the longest hole that is bridged; assumed to be a small part of any damaging cycle
+MOST_MISSING = 0.01  # assumed: the largest share of a window's samples that is bridged
+FLAT_S = 2.0  # assumed: the shortest frozen reading
+FLAT_SAMPLES = 8  # the same, in samples
+_KINKED = 1  # a code of the screen: it found only a kink
+_SUSPECT = 2  # a code of the screen: it found any other sign
 
 
 @dataclass(frozen=True)
 class Checked:
     """A signal with its repairs made, and each window's verdict and number of repaired samples."""
 
-    values: np.ndarray
-    quality: np.ndarray
-    repairs: np.ndarray
+    values: np.ndarray  # in the channel's unit
+    quality: np.ndarray  # one of `USABLE` or `FAULTS`
+    repairs: np.ndarray  # samples
 
 
 def check_windows(
@@ -44,7 +45,20 @@ def check_windows(
     """Judge each ``values[start:stop]``: ``ok``, ``repaired``, or the fault's name.
 
     The faults are ``gap``, ``flat_line``, ``saturation``, ``spike``, ``jump`` and ``implausible`` (outside
-    `limits`). `m` is the channel's S–N slope. Missing rows are not seen here: see `missing_time`.
+    `limits`). Missing rows are not seen here: see `missing_time`.
+
+    Parameters
+    ----------
+    values : array
+        The signal, with NaN for a missing sample. It is not changed. [the channel's unit]
+    starts, stops : array of int
+        Each window's first sample, and the one after its last.
+    step_s : float
+        The time between samples. [s]
+    m : float
+        The slope of the S–N curve, at which a fault must move the DEL to matter.
+    limits : tuple
+        The least and the greatest plausible value. [the channel's unit]
     """
     x = frozen(values)
     quality = np.full(len(starts), "ok", dtype=object)
@@ -65,6 +79,17 @@ def missing_time(
     """Whether each window lacks too many rows to be counted, and how many it lacks. Times are in ns.
 
     A step of up to 2.5 times the usual one is uneven sampling, not a hole.
+
+    Parameters
+    ----------
+    time : array
+        Of each row, rising. [ns]
+    starts, stops : array of int
+        Each window's first row, and the one after its last.
+    opens : array
+        When each window begins. [ns]
+    length, step : number
+        A window's length, and the usual time between rows. [ns]
     """
     steps = np.diff(time)
     holes = np.flatnonzero(steps > 2.5 * step)
@@ -82,7 +107,7 @@ def _examine(x: np.ndarray, step_s: float, m: float, limits: tuple[float, float]
     """The verdict on one window, and the samples repaired in place."""
     missing = ~np.isfinite(x)
     if missing.any():
-        if missing.mean() > MOST_MISSING or _runs(missing)[1].max() > max(1, SHORT_GAP_S / step_s):
+        if missing.mean() > MOST_MISSING or _longest(missing) > max(1, SHORT_GAP_S / step_s):
             return "gap", 0
         x[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), x[~missing])
     steps = np.abs(np.diff(x))
@@ -102,24 +127,21 @@ def _examine(x: np.ndarray, step_s: float, m: float, limits: tuple[float, float]
     return ("repaired" if repaired else "ok"), repaired
 
 
-def _runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The start and the length of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2] - edges[::2]
+def _longest(mask: np.ndarray) -> int:
+    return max(stop - start for start, stop in runs(mask))
 
 
 def _saturated(x: np.ndarray, resolution: float) -> bool:
     """Samples pile up at the maximum. Rounding alone leaves as many in the three levels below it."""
     top = x == x.max()
     below = np.count_nonzero(x >= x.max() - 3.5 * resolution) - top.sum()
-    return bool(top.sum() >= max(4, 3 * below) and _runs(top)[1].max() >= 3 and np.ptp(x) > 10 * resolution)
+    return bool(top.sum() >= max(4, 3 * below) and _longest(top) >= 3 and np.ptp(x) > 10 * resolution)
 
 
 def _frozen(steps: np.ndarray, shortest: float, resolution: float) -> bool:
     """A reading stands still, though next to it the signal moves by much more than the resolution."""
-    starts, lengths = _runs(steps == 0)
-    for start, length in zip(starts[lengths >= shortest], lengths[lengths >= shortest], strict=True):
-        sides = (steps[max(start - 16, 0) : start], steps[start + length : start + length + 16])
+    for start, stop in (run for run in runs(steps == 0) if run[1] - run[0] >= shortest):
+        sides = (steps[max(start - 16, 0) : start], steps[stop : stop + 16])
         if any(len(side) and np.median(side) > 1.5 * resolution for side in sides):
             return True
     return False

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-# Spans that hold every utility-scale turbine: rotors of 2.4 to 60 rpm, towers of 0.12 to 2 Hz.
-ROTOR_HZ = (0.04, 1.0)
-TOWER_HZ = (0.12, 2.0)
-_PROMINENCE = 2.5  # of a resonance over the spectrum beside it; noise and drift stay below
+# Spans that hold every utility-scale turbine.
+ROTOR_HZ = (0.04, 1.0)  # assumed: 2.4 to 60 rpm
+TOWER_HZ = (0.12, 2.0)  # assumed: of the first side-side mode
+_PROMINENCE = 2.5  # assumed: a resonance's power over the spectrum beside it; noise and drift stay below
 
 
 def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz: float) -> dict[str, np.ndarray]:
@@ -18,6 +18,15 @@ def rotor_and_tower(side_side: np.ndarray, edgewise: np.ndarray | None, rate_hz:
     - ``imbalance_cos``, ``imbalance_sin``: the amplitude of the tower's side-side moment that keeps step with
       that line, in phase and in quadrature. Turbulence does not keep step, so it averages out.
     - ``tower_hz``: the centre of the side-side resonance, which the rotor hardly damps. NaN if there is none.
+
+    Parameters
+    ----------
+    side_side : array
+        The tower's side-side moment. The imbalance has its unit.
+    edgewise : array or None
+        One blade's edgewise moment, in any unit. Without it there is only ``tower_hz``.
+    rate_hz : float
+        The sampling rate. [Hz]
     """
     frequency = np.fft.rfftfreq(side_side.shape[1], 1 / rate_hz)
     frequency = frequency[frequency <= TOWER_HZ[1]]

@@ -14,9 +14,9 @@ from ..errors import InputError, nearest
 from ..formats.blocks import Block
 from ..formats.units import conversion, quantity, same_unit
 from ..tables.export import table_attributes
-from ..tables.months import Chunks, FleetWindows, Month, notes_of
-from ..tables.rows import TableSpec, Wanted, converted, unit_factor
-from ..tables.tasks import Fleet, Runner, as_arrow, as_fleet
+from ..tables.records import Chunks, FleetWindows, notes_of
+from ..tables.rows import TableSpec, Wanted, converted, in_unit, unit_factor
+from ..tables.tasks import Runner, as_arrow, as_fleet
 from ..tables.user_frames import by_month, numbers_in
 from .counting import Counting
 from .filters import Filter
@@ -34,7 +34,7 @@ class LoadSpec:
 
     source: Reading
     channels: dict[str, Channel]
-    window: int
+    window: int  # ns
     simulations: Simulations | None
 
     @classmethod
@@ -57,10 +57,8 @@ class LoadSpec:
         self, path: str, block: Block, starts: np.ndarray, stops: np.ndarray, step_s: float
     ) -> dict[str, Checked]:
         """The signal of each channel that the block has the columns for."""
-        present = {
-            name: channel for name, channel in self.channels.items() if {*columns_of(channel)} <= {*block.columns}
-        }
-        return {name: checked_signal(channel, block, starts, stops, step_s, path) for name, channel in present.items()}
+        present = [name for name, channel in self.channels.items() if set(columns_of(channel)) <= set(block.columns)]
+        return {name: checked_signal(self.channels[name], block, starts, stops, step_s, path) for name in present}
 
 
 def _gauges(channel: Channel) -> list[tuple[str, Calibration]]:
@@ -81,27 +79,17 @@ def checked_signal(
 ) -> Checked:
     """Gauges on a ring are checked one by one, because their combination would hide a frozen one."""
     limits = channel.valid_range or (-np.inf, np.inf)
-    gauges = [
-        check_windows(
-            _in_channel_unit(channel, column, calibration, block, path), starts, stops, step_s, channel.m, limits
-        )
-        for column, calibration in _gauges(channel)
-    ]
+    signals = (_in_channel_unit(channel, column, calibration, block, path) for column, calibration in _gauges(channel))
+    gauges = [check_windows(values, starts, stops, step_s, channel.m, limits) for values in signals]
     if not (ring := channel.ring):
         return gauges[0]
-    heading: np.ndarray | float
-    if isinstance(ring.heading, str):
-        heading = block.columns[ring.heading] * unit_factor(
-            Wanted(ring.heading, None, "deg"), block.units[ring.heading], path
-        )
-    else:
-        heading = ring.heading
+    heading = in_unit(block, Wanted(ring.heading, None, "deg"), path) if isinstance(ring.heading, str) else ring.heading
     readings = np.array([gauge.values for gauge in gauges])
     bearings = np.array([g.bearing_deg for g in ring.gauges])
     fore_aft, side_side = tower_bending(readings, bearings, heading)
     values = side_side if ring.direction == "side_side" else fore_aft
     whole = np.where(np.logical_and.reduceat(np.isfinite(values), starts), "ok", "gap")
-    verdicts = [_worst(own) for own in zip(*(gauge.quality for gauge in gauges), whole.tolist(), strict=True)]
+    verdicts = list(map(_worst, zip(*(gauge.quality for gauge in gauges), whole.tolist(), strict=True)))
     return Checked(values, np.array(verdicts, dtype=object), np.sum([gauge.repairs for gauge in gauges], axis=0))
 
 
@@ -157,7 +145,7 @@ def labels_spec(source: WindowSource, settings: Settings) -> TableSpec:
 def ready_labels(runner: Runner, chunks: Chunks, settings: Settings) -> FleetWindows:
     """Labels from a table with a DEL for each window."""
     channels = list(settings.channels)
-    tasks = {key: (own, key[0], channels, settings.window) for key, own in sorted(chunks.items())}
+    tasks = {key: (parts, key[0], channels, settings.window) for key, parts in sorted(chunks.items())}
     fleet = as_fleet(runner.each("Collecting labels", check_ready, tasks))
     return FleetWindows(fleet, notes_of(fleet))
 
@@ -165,19 +153,15 @@ def ready_labels(runner: Runner, chunks: Chunks, settings: Settings) -> FleetWin
 def given_labels(table: pd.DataFrame, stated: Mapping[str, Any], settings: Settings) -> FleetWindows:
     """Labels from a user's DataFrame, which is `keyed`. `stated` is what its ``attrs`` say of each channel."""
     for name, wanted in table_attributes(settings)["channels"].items():
-        has = stated.get(name)
-        if has and not (
-            same_unit(has["unit"], wanted["unit"]) and all(has[key] == wanted[key] for key in ("m", "n_eq"))
-        ):
+        has = stated.get(name) or wanted
+        if not same_unit(has["unit"], wanted["unit"]) or (has["m"], has["n_eq"]) != (wanted["m"], wanted["n_eq"]):
             words = "{unit} with m = {m:g} and n_eq = {n_eq:g}"
             raise InputError(
                 f"`labels` holds DELs of {name} in {words.format(**has)}, but the channel has {words.format(**wanted)}."
             )
     parts = by_month(_checked_labels(table, settings), settings.window)
     channels = list(settings.channels)
-    fleet: Fleet[Month] = as_fleet(
-        {key: month_of_labels(as_arrow(rows), key[0], channels, []) for key, rows in parts.items()}
-    )
+    fleet = as_fleet({key: month_of_labels(as_arrow(rows), key[0], channels, []) for key, rows in parts.items()})
     return FleetWindows(fleet, notes_of(fleet))
 
 

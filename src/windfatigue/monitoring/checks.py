@@ -18,7 +18,7 @@ from .thresholds import Tail
 
 Arrays = dict[str, np.ndarray]
 KINDS = ("del", "mean", "amplitude_p50", "amplitude_p90", "amplitude_p99", *(f"slope{m}" for m in soderberg.SLOPES))
-_COLLAPSED = 0.3  # a DEL under this share of the predicted one comes from a dead gauge
+_COLLAPSED = 0.3  # assumed: a DEL under this share of the predicted one comes from a dead gauge
 
 
 class Check(NamedTuple):
@@ -43,7 +43,7 @@ GUSTS = Check("scada", "wind_speed_std")
 
 
 class Residual(NamedTuple):
-    values: np.ndarray
+    values: np.ndarray  # a log ratio, or in the channel's unit; complex for an imbalance
     scale: np.ndarray  # in proportion to its standard deviation on a healthy turbine
 
 
@@ -52,7 +52,7 @@ class Baseline:
     """A check's residual on healthy windows is `centre`, give or take `factor` times its natural scale."""
 
     centre: list[float]  # real and imaginary part
-    factor: float
+    factor: float  # turns a residual's scale into its standard deviation
     turbine_sd: float  # between healthy turbines
     tail: Tail
 
@@ -86,7 +86,7 @@ class Production(NamedTuple):
     producing: np.ndarray
     steady: np.ndarray  # those that also have every input
     columns: Arrays
-    x: np.ndarray
+    x: np.ndarray  # the surrogate's matrix
 
 
 def production_of(model: Surrogate, features: pd.DataFrame) -> Production:
@@ -106,9 +106,9 @@ def load_columns(table: pd.DataFrame, channels: list[str]) -> Arrays:
 def detector_features(loads: Arrays, limits: Mapping[str, Limits]) -> Arrays:
     """DELs, means, amplitude percentiles and indices. Standardised, ``σa`` and ``σm`` equal the first two."""
     features = {name: values for name, values in loads.items() if not name.startswith("slope")}
-    for name, own in limits.items():
+    for name, channel_limits in limits.items():
         if f"del_{name}" in loads:
-            features[f"soderberg_{name}"] = soderberg.channel_index(loads, name, own)
+            features[f"soderberg_{name}"] = soderberg.channel_index(loads, name, channel_limits)
     return features
 
 

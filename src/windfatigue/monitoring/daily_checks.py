@@ -17,7 +17,7 @@ from ..scada.angles import mean_direction, median_angle, wrap
 from ..scada.fleet import Grid, daily_angles, daily_headings, daily_medians, median_of_others
 from ..scada.power_curve import PARTIAL_LOAD, at_partial_load, relative_wind
 from ..site.long_term import SECTORS, sector_of
-from ..surrogate.jumps import runs
+from ..tables.time_grid import runs
 from .findings import DIRECTION, POWER_CURVE, Finding, Spell
 from .reasons import percent
 
@@ -89,7 +89,7 @@ def summarise_days(grid: Grid) -> Days:
 def join_days(months: Sequence[Days]) -> Days:
     """Months of the same turbines, one after the other."""
     arrays = {field.name: [getattr(month, field.name) for month in months] for field in fields(Days)}
-    return Days(**{name: np.concatenate(own, axis=1 if own[0].ndim == 4 else 0) for name, own in arrays.items()})
+    return Days(**{name: np.concatenate(parts, axis=1 if parts[0].ndim == 4 else 0) for name, parts in arrays.items()})
 
 
 @dataclass(frozen=True)
@@ -165,17 +165,17 @@ def follow_power_curves(days: Days, healthy: np.ndarray) -> PowerCurves:
             past.days[begins] = 0
         latch.clear(healthy[day])
         medians, counts = days.wind_for_power[:, day]
-        own = curves.residual(medians, counts)
-        others = _of_the_rest(np.where(latch.raised, np.nan, own))
-        icy = _is_icy(own, days.cold[day], latch.raised)
-        shift, floor = _against_fleet(own, others)
+        off_past = curves.residual(medians, counts)
+        others = _of_the_rest(np.where(latch.raised, np.nan, off_past))
+        icy = _is_icy(off_past, days.cold[day], latch.raised)
+        shift, floor = _against_fleet(off_past, others)
         threshold = np.maximum(floor, _SCATTERS * np.sqrt(scatter.mean))
         shifts[day] = np.where(icy | healthy[day] | (scatter.days < _LEARNING_DAYS), np.nan, shift)
         latch.update(shifts[day] / threshold)
         raised[day] = latch.raised
         wind_medians, wind_counts = days.wind_over_fleet[:, day]
         wind_shifts[day] = winds.residual(wind_medians, wind_counts)
-        common[day] = _farm_wide(own[~latch.raised])
+        common[day] = _farm_wide(off_past[~latch.raised])
 
         calm = ~(latch.raised | icy | (np.abs(shifts[day]) >= threshold))
         # A turbine that is off keeps up with the seasons through the others.
@@ -200,25 +200,25 @@ def _of_the_rest(values: np.ndarray) -> np.ndarray:
     return np.full(len(values), np.median(known)) if len(known) == 3 else median_of_others(values)
 
 
-def _against_fleet(own: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _against_fleet(off_past: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The shift that the others do not share, and its least threshold. Their fault is not this turbine's."""
     is_alone = np.isnan(others)
-    relative = np.where(is_alone, own, own - others)
-    if np.isfinite(own).sum() == 2:  # of two that differ, the one that moved is to blame
-        relative = np.where(np.abs(own) < np.abs(others), 0.0, relative)
+    relative = np.where(is_alone, off_past, off_past - others)
+    if np.isfinite(off_past).sum() == 2:  # of two that differ, the one that moved is to blame
+        relative = np.where(np.abs(off_past) < np.abs(others), 0.0, relative)
     return relative, np.where(is_alone, LONE_THRESHOLD, FLEET_THRESHOLD)
 
 
-def _is_icy(own: np.ndarray, cold: np.ndarray, raised: np.ndarray) -> np.ndarray:
+def _is_icy(off_past: np.ndarray, cold: np.ndarray, raised: np.ndarray) -> np.ndarray:
     """On a cold day a shift is put down to ice, unless another turbine shows that the weather was harmless."""
-    off = (np.abs(own) > _ICED) & ~raised
-    sound = np.abs(own) <= _ICED
+    off = (np.abs(off_past) > _ICED) & ~raised
+    sound = np.abs(off_past) <= _ICED
     return cold & ((off.sum() >= 2) | (sound.sum() - sound == 0))
 
 
-def _farm_wide(own: np.ndarray) -> float:
+def _farm_wide(off_past: np.ndarray) -> float:
     """The least shift that all turbines of a day share; NaN with under two."""
-    known = own[np.isfinite(own)]
+    known = off_past[np.isfinite(off_past)]
     if len(known) < 2:
         return np.nan
     return float(max(known.min(), 0.0) + min(known.max(), 0.0))

@@ -14,8 +14,8 @@ from .status import Raised
 
 # For how long a subject must stay quiet before it is over. A structural check judges every window of production, so
 # it does not flicker. The others come and go with the wind.
-_QUIET_S = {"tower": 3600, "rotor": 3600, "loads": DAY_S}
-_USUAL_QUIET_S = 7 * DAY_S
+_QUIET_S = {"tower": 3600, "rotor": 3600, "loads": DAY_S}  # assumed
+_USUAL_QUIET_S = 7 * DAY_S  # assumed
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,11 @@ def find_events(episodes: Sequence[Sequence[Raised]], time: np.ndarray, window_s
     for episode in sorted(episodes, key=lambda episode: episode[0].start):
         by_subject.setdefault(_typical(episode).finding.subject, []).append(episode)
     events = []
-    for subject, own in by_subject.items():
+    for subject, about_it in by_subject.items():
         quiet_ns = 1e9 * (_QUIET_S.get(subject.kind, _USUAL_QUIET_S) + window_s)
         groups: list[list[Raised]] = []
         last_row = 0
-        for episode in own:
+        for episode in about_it:
             if not groups or (episode[0].start > last_row + 1 and time[episode[0].start] - time[last_row] > quiet_ns):
                 groups.append([])
             groups[-1] += episode
@@ -52,22 +52,22 @@ def find_events(episodes: Sequence[Sequence[Raised]], time: np.ndarray, window_s
 
 def _typical(raised: Sequence[Raised]) -> Raised:
     """Among the gravest, the middle one of those with the commonest subject and cause."""
-    gravest = [own for own in raised if own.is_alarm] or raised
+    gravest = [span for span in raised if span.is_alarm] or raised
     windows: Counter[tuple[Subject, str]] = Counter()
-    for own in gravest:
-        windows[own.finding.subject, own.finding.cause] += own.stop - own.start
+    for span in gravest:
+        windows[span.finding.subject, span.finding.cause] += span.stop - span.start
     commonest = windows.most_common(1)[0][0]
-    alike = [own for own in gravest if (own.finding.subject, own.finding.cause) == commonest]
+    alike = [span for span in gravest if (span.finding.subject, span.finding.cause) == commonest]
     return alike[(len(alike) - 1) // 2]
 
 
 def _event(raised: Sequence[Raised], subject: Subject, time: np.ndarray, window_s: float) -> Event:
     spans: list[tuple[int, int]] = []
-    for own in sorted(raised, key=lambda own: own.start):
-        if spans and own.start <= spans[-1][1]:
-            spans[-1] = (spans[-1][0], max(spans[-1][1], own.stop))
+    for span in sorted(raised, key=lambda span: span.start):
+        if spans and span.start <= spans[-1][1]:
+            spans[-1] = (spans[-1][0], max(spans[-1][1], span.stop))
         else:
-            spans.append((own.start, own.stop))
+            spans.append((span.start, span.stop))
     times = [(int(time[start]), int(time[stop - 1]) + round(window_s * 1e9)) for start, stop in spans]
     typical = _typical(raised)
     return Event(
@@ -78,7 +78,7 @@ def _event(raised: Sequence[Raised], subject: Subject, time: np.ndarray, window_
         typical.finding.reason,
         sum(stop - start for start, stop in spans),
         subject,
-        max(own.finding.lead_s for own in raised),
+        max(span.finding.lead_s for span in raised),
         times,
     )
 

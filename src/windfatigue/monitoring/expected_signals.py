@@ -10,8 +10,8 @@ from ..surrogate.inputs import Inputs
 from ..surrogate.smooth import Sample, Smooth, fit_smooth, tune_kernel
 from ..surrogate.spread import Spread, fit_spread
 
-_MOST_ROWS = 3000
-_CENTRES = 256  # a few signals imply another, so this needs fewer than a load does
+_MOST_ROWS = 3000  # assumed to be enough; it bounds the cost
+_CENTRES = 256  # assumed: a few signals imply another, so this needs fewer than a load does
 _RESPONSE = ("power", "pitch", "rotor_speed", "generator_speed", "temperature", "air_density")
 # Each checked feature, and the signals that imply it. The rotor is the better anemometer.
 IMPLIED_BY = {
@@ -27,7 +27,7 @@ class Reference:
     """A smooth model of one feature's logarithm, from some columns of the surrogate's matrix."""
 
     columns: list[int]
-    floor: float
+    floor: float  # in the feature's unit; it keeps the logarithm finite
     smooth: Smooth
     spread: Spread
 

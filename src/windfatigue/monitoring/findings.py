@@ -30,6 +30,6 @@ class Finding(NamedTuple):
 class Spell:
     """A finding that holds from `start` up to `end`, which are in ns."""
 
-    start: int
-    end: int
+    start: int  # ns
+    end: int  # ns
     finding: Finding

@@ -9,30 +9,16 @@ import numpy as np
 from ..formats.catalogue import GAIN_SD
 from ..surrogate.model import Surrogate
 from ..surrogate.spread import Z_90
-from .checks import (
-    IMBALANCE,
-    TOWER_FREQUENCY,
-    Arrays,
-    Baseline,
-    Check,
-    Monitor,
-    Production,
-    Residual,
-    Windows,
-    detector_features,
-    gauge_residuals,
-    load_columns,
-    novelty_residual,
-    production_of,
-)
+from . import checks
+from .checks import IMBALANCE, TOWER_FREQUENCY, Arrays, Baseline, Check, Monitor, Production, Residual, Windows
 from .expected_signals import IMPLIED_BY, Reference, fit_reference, implying_columns
 from .novelty import Detector, fit_detector
 from .soderberg import Limits
 from .thresholds import fit_tail
 
-_LEAST_ROWS = 30
-_TOWER_SD = 0.01  # of the first frequency between healthy towers of one design
-_IMBALANCE_SD = 0.005  # a healthy rotor's own imbalance, as a share of the side-side DEL
+_LEAST_ROWS = 30  # assumed to be the fewest that show a check's healthy behaviour
+_TOWER_SD = 0.01  # assumed: of the first frequency between healthy towers of one design
+_IMBALANCE_SD = 0.005  # assumed: a healthy rotor's own imbalance, as a share of the side-side DEL
 
 
 def fit_monitor(
@@ -47,7 +33,7 @@ def fit_monitor(
     names = list(model.channels)
     folds = windows.features.fold.to_numpy()
     days = windows.features.block.to_numpy()
-    production = production_of(model, windows.features)
+    production = checks.production_of(model, windows.features)
 
     def enough(rows: np.ndarray) -> bool:
         return bool(rows.sum() >= _LEAST_ROWS and len(np.unique(folds[rows])) > 1)
@@ -57,7 +43,7 @@ def fit_monitor(
         if enough(production.steady) and implying_columns(feature, model.frontend.inputs):
             jobs[Check("scada", feature)] = partial(_reference, feature, model, production, folds, days)
     for source, table in (("measured", windows.labels), ("predicted", windows.scores)):
-        features = detector_features(load_columns(table, names), limits)
+        features = checks.detector_features(checks.load_columns(table, names), limits)
         rows = production.steady & np.isfinite(sum(features.values()))
         if enough(rows):
             chosen = {name: values[rows] for name, values in features.items()}
@@ -65,13 +51,13 @@ def fit_monitor(
     fitted = dict(zip(jobs, each(lambda job: job(), jobs.values()), strict=True))
 
     baselines = {check.name: baseline for check, (_, baseline) in fitted.items()}
-    for check, residual in gauge_residuals(windows, names, side_side).items():
+    for check, residual in checks.gauge_residuals(windows, names, side_side).items():
         rows = production.steady & np.isfinite(residual.values) & (residual.scale > 0)
         if enough(rows):
             healthy = Residual(residual.values[rows], residual.scale[rows])
             baselines[check.name] = _baseline(healthy, days[rows], _turbine_sd(check, healthy, windows))
-    detectors = {check.of: own for check, (own, _) in fitted.items() if check.kind == "novelty"}
-    references = {check.of: own for check, (own, _) in fitted.items() if check.kind == "scada"}
+    detectors = {check.of: detector for check, (detector, _) in fitted.items() if check.kind == "novelty"}
+    references = {check.of: reference for check, (reference, _) in fitted.items() if check.kind == "scada"}
     return Monitor(detectors, dict(limits), references, baselines, side_side)
 
 
@@ -89,7 +75,7 @@ def _reference(
 def _detector(features: Arrays, folds: np.ndarray, days: np.ndarray, seed: int) -> tuple[Detector, Baseline]:
     detector, scores = fit_detector(features, folds, seed)
     median = float(np.median(scores))
-    residual = novelty_residual(scores, median)
+    residual = checks.novelty_residual(scores, median)
     factor = float(np.quantile(residual, 0.95) / Z_90) or 1.0
     return detector, Baseline([median, 0.0], factor, 0.0, fit_tail(residual / factor, days))
 

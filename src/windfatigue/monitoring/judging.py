@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..formats.units import DAY_NS
-from ..surrogate.jumps import runs
 from ..surrogate.scoring import ScoringModel, Tally
-from ..tables.months import Month
-from ..tables.records import column
+from ..tables.records import Month, column
 from ..tables.tasks import Months, Output, TaskResult, read_frame
-from ..tables.time_grid import nanoseconds
+from ..tables.time_grid import in_spans, nanoseconds, runs
 from . import sensors, status
 from .checks import Monitor, Windows
 from .daily_checks import ICING_BELOW_C, DailyVerdicts
@@ -48,8 +46,8 @@ class TurbineHealth:
     latest: str
     last_day: list[str]  # the statuses that it had then
     windows: dict[str, int]  # by status
-    agreement: dict[str, int]
-    sensitivity: dict[str, list[int]]
+    agreement: dict[str, int]  # windows, by the stage of the hybrid that calls them abnormal
+    sensitivity: dict[str, list[int]]  # windows in each Soderberg class, by case
     known: Score
 
 
@@ -88,7 +86,8 @@ def judge_turbine(
     time = nanoseconds(scada.time)
     clock = Clock(np.diff(time, prepend=time[0]) / 1e9 / setup.window_s, setup.window_s)
     episodes = _sensors_out(scada, time, excused, clock, rated_kw)
-    episodes += [own for own in status.in_windows(daily.spells, time) if not _is_explained(own[0], episodes, clock)]
+    by_days = status.in_windows(daily.spells, time)
+    episodes += [episode for episode in by_days if not _is_explained(episode[0], episodes, clock)]
 
     months = [piece.summary for piece in gathered.values()] if gathered else []
     if gathered and model:
@@ -134,18 +133,16 @@ def _sensors_out(
     scada: pd.DataFrame, time: np.ndarray, excused: list[tuple[int, int]], clock: Clock, rated_kw: float
 ) -> list[list[status.Raised]]:
     signals = {name: scada[name].to_numpy(float) for name in sensors.WATCHED if name in scada}
-    is_excused = np.zeros(len(time), dtype=bool)
-    for span in excused:
-        is_excused[slice(*np.searchsorted(time, span))] = True
-    found = sensors.sensors_out(signals, is_excused, clock.steps, clock.window_s, rated_kw)
+    found = sensors.sensors_out(signals, in_spans(time, excused), clock.steps, clock.window_s, rated_kw)
     return [[status.Raised(start, stop, finding)] for finding, rows in found for start, stop in runs(rows)]
 
 
 def _is_explained(daily: status.Raised, out: list[list[status.Raised]], clock: Clock) -> bool:
     """A power curve that is off from a time when the anemometer is frozen is that same fault."""
-    frozen = [own for (own,) in out if own.finding.subject == ANEMOMETER]
+    frozen = [raised for (raised,) in out if raised.finding.subject == ANEMOMETER]
     lag = daily.finding.lead_s / clock.window_s
-    return daily.finding.subject == POWER_CURVE and any(own.start <= daily.start < own.stop + lag for own in frozen)
+    began_then = any(fault.start <= daily.start < fault.stop + lag for fault in frozen)
+    return daily.finding.subject == POWER_CURVE and began_then
 
 
 def _no_hybrid(count: int) -> pd.DataFrame:

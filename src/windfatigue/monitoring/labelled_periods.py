@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from ..formats.units import YEAR_S
+from ..tables.time_grid import in_spans
 from .events import Event
 
 
@@ -20,10 +21,6 @@ class Period(NamedTuple):
     faulty: bool
     name: str
     sensors: tuple[str, ...] = ()  # those at fault; with none, the turbine itself is
-
-    def holds(self, time: np.ndarray, longer_s: float = 0.0) -> np.ndarray:
-        """For times in ns."""
-        return (time >= self.start.value) & (time < self.end.value + longer_s * 1e9)
 
 
 @dataclass(frozen=True)
@@ -45,11 +42,9 @@ class Score:
 
 
 def within(time: np.ndarray, periods: Sequence[Period], faulty: bool, longer_s: float = 0.0) -> np.ndarray:
-    rows = np.zeros(len(time), dtype=bool)
-    for period in periods:
-        if period.faulty == faulty:
-            rows |= period.holds(time, longer_s)
-    return rows
+    """Which of these rising times, in ns, lie in a period of this kind or up to `longer_s` after it."""
+    chosen = (period for period in periods if period.faulty == faulty)
+    return in_spans(time, ((period.start.value, period.end.value + round(longer_s * 1e9)) for period in chosen))
 
 
 def score_turbine(
@@ -68,22 +63,23 @@ def score_turbine(
     rises = np.sort(np.array([start for event in events for start, _ in event.spans], dtype=np.int64))
     faults = []
     for period in (period for period in periods if period.faulty):
-        hits = rises[period.holds(rises)]
+        hits = rises[within(rises, [period], faulty=True)]
         delay = ((hits[0] - period.start.value) / 1e9 + window_s) / 60 if len(hits) else None
         faults.append(Fault(turbine, period.name, period.start.isoformat(), len(hits) > 0, delay))
     if any(not period.faulty for period in periods):
         judged = judged & within(time, periods, faulty=False)
     false_events = 0
     for event in events:
-        rows = np.concatenate([np.arange(*np.searchsorted(time, span)) for span in event.spans])
+        rows = in_spans(time, event.spans)
         false_events += bool((judged[rows] & ~within(time[rows], periods, True, event.lead_s)).any())
     healthy = judged & ~within(time, periods, faulty=True)
     return _score(faults, false_events, float(healthy.sum() * window_s / YEAR_S))
 
 
 def fleet_score(scores: Sequence[Score]) -> Score:
-    faults = [fault for own in scores for fault in own.faults]
-    return _score(faults, sum(own.false_events for own in scores), sum(own.healthy_turbine_years for own in scores))
+    faults = [fault for score in scores for fault in score.faults]
+    years = sum(score.healthy_turbine_years for score in scores)
+    return _score(faults, sum(score.false_events for score in scores), years)
 
 
 def _score(faults: list[Fault], false_events: int, years: float) -> Score:

@@ -13,22 +13,22 @@ from scipy.spatial.distance import cdist
 
 from ..surrogate.folds import thinned
 
-FALSE_SHARE = 0.01  # of single held-out windows that score above zero
-_MOST_ROWS = 1500
-_NUS = (0.02, 0.1)
-_GAMMAS = (0.1, 0.3, 1.0)  # over the number of features
+FALSE_SHARE = 0.01  # assumed: of single held-out windows that score above zero
+_MOST_ROWS = 1500  # assumed to be enough; it bounds the cost
+_NUS = (0.02, 0.1)  # assumed
+_GAMMAS = (0.1, 0.3, 1.0)  # assumed: over the number of features
 
 
 @dataclass(frozen=True)
 class Detector:
     features: list[str]
-    centre: np.ndarray
-    scale: np.ndarray
-    nu: float
-    gamma: float
-    support: np.ndarray
-    weights: np.ndarray
-    threshold: float
+    centre: np.ndarray  # each feature's mean
+    scale: np.ndarray  # and its standard deviation
+    nu: float  # the SVM's ν
+    gamma: float  # of its kernel, for standardised features
+    support: np.ndarray  # its support vectors, standardised
+    weights: np.ndarray  # one for each
+    threshold: float  # the distance that `FALSE_SHARE` of the normal windows pass
 
     def score(self, columns: Mapping[str, np.ndarray]) -> np.ndarray:
         """Above 0 is novel. It is minus the logarithm of the SVM's kernel sum, so it keeps growing far out."""

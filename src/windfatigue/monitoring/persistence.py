@@ -6,13 +6,13 @@ import numpy as np
 
 from ..fatigue.jit import compiled
 
-RAISE_AFTER = 3  # windows past the threshold,
-OUT_OF = 4  # among the latest
-CLEAR_AFTER = 2  # windows in a row,
+RAISE_AFTER = 3  # assumed: windows past the threshold,
+OUT_OF = 4  # among so many of the latest
+CLEAR_AFTER = 2  # assumed: windows in a row,
 CLEAR_SHARE = 0.8  # under this share of the threshold
-MOST_OFFSET = 2.5  # a turbine's own offset is learned up to this many of the check's `turbine_sd`
-_DRIFT_WINDOWS = 4320  # an offset may wander by one `turbine_sd` in a month, as with the seasons
-_RELATED_WINDOWS = 4.0  # consecutive residuals that carry the information of one
+MOST_OFFSET = 2.5  # assumed: a turbine's own offset is learned up to this many of the check's `turbine_sd`
+_DRIFT_WINDOWS = 4320  # assumed: an offset may wander by one `turbine_sd` in a month, as with the seasons
+_RELATED_WINDOWS = 4.0  # assumed: consecutive residuals that carry the information of one
 
 
 class Hold(NamedTuple):

@@ -11,8 +11,8 @@ from .rules import is_softer_tower
 
 _DIRECTIONS = {"acc_fa_std": "fore-aft", "acc_ss_std": "side-side"}
 _RESPONSE = {"power": "power", "pitch": "pitch", "rotor_speed": "rotor speed", "generator_speed": "generator speed"}
-_MOST_YAW_LOSS = 0.3  # of the wind, as a logarithm: a yaw error θ costs about cos θ
-_MOST_PHRASES = 3
+_MOST_YAW_LOSS = 0.3  # of the wind, as a logarithm; a yaw error θ costs about cos θ, and 42° is assumed to be the most
+_MOST_PHRASES = 3  # assumed to be as many as an operator reads
 
 
 class Vocabulary(NamedTuple):
@@ -88,9 +88,8 @@ def _anemometer(seen: Seen, words: Vocabulary) -> Iterator[Finding]:
         else:
             yield Finding(POWER_CURVE, "sensor", f"{moved}: check the anemometer")
     elif GUSTS in seen.shifts:
-        yield Finding(
-            POWER_CURVE, "sensor", f"turbulence {percent(seen.shifts[GUSTS])} {implied}: check the anemometer"
-        )
+        moved = f"turbulence {percent(seen.shifts[GUSTS])} {implied}"
+        yield Finding(POWER_CURVE, "sensor", f"{moved}: check the anemometer")
 
 
 def _accelerometers(seen: Seen) -> Iterator[Finding]:
@@ -116,9 +115,8 @@ def _gauges(seen: Seen, words: Vocabulary, is_explained: bool) -> Iterator[Findi
         if is_explained:
             yield Finding(Subject("gauge", name), "unclear", reason)
         elif len(moved) == 1:
-            yield Finding(
-                Subject("gauge", name), "sensor", f"{reason}: no other signal agrees, so check its gauge first"
-            )
+            advice = "no other signal agrees, so check its gauge first"
+            yield Finding(Subject("gauge", name), "sensor", f"{reason}: {advice}")
         else:
             yield Finding(Subject("gauge"), "unclear", f"{reason}: check the gauges' logger, then the structure")
     if seen.gauge_fault:
@@ -137,9 +135,8 @@ def _high_loads(seen: Seen, is_explained: bool) -> Iterator[Finding]:
         elif is_explained:
             yield Finding(subject, "weather", stress)
         else:
-            yield Finding(
-                subject, "weather", f"severe weather, which explains the loads: {stress}: inspect it if this recurs"
-            )
+            storm = f"severe weather, which explains the loads: {stress}: inspect it if this recurs"
+            yield Finding(subject, "weather", storm)
     elif any(check.kind == "novelty" for check in seen.shifts):
         unlike = f"fatigue features unlike any in training{beyond}"
         storm = f"unusual weather, which explains the loads: {unlike}: inspect blades and tower if this recurs"

@@ -8,36 +8,23 @@ import pandas as pd
 
 from ..loads.quality import FAULTS
 from ..surrogate.model import Surrogate
-from . import soderberg
-from .checks import (
-    KINDS,
-    Arrays,
-    Check,
-    Monitor,
-    Production,
-    Residual,
-    Windows,
-    detector_features,
-    gauge_residuals,
-    load_columns,
-    novelty_residual,
-    production_of,
-)
+from . import checks, soderberg
+from .checks import KINDS, Arrays, Check, Monitor, Production, Residual, Windows
 from .soderberg import ALARM, ALERT, CLASSES, Limits
 
-_AGREEING = 1.25  # the prediction backs a measured Soderberg index up to this multiple of its own
+_AGREEING = 1.25  # assumed: the prediction backs a measured Soderberg index up to this multiple of its own
 
 
 @dataclass(frozen=True)
 class Evidence:
     """Arrays whose last axis is the windows. A first axis is the model's channels, or the monitor's checks."""
 
-    steady: np.ndarray
-    gauged: np.ndarray
+    steady: np.ndarray  # in production, with every input
+    gauged: np.ndarray  # the channel has a sound label
     gauge_faults: np.ndarray  # 0, or 1 + the index into `FAULTS`
     unbacked: np.ndarray  # no check ran, and the model does not back the channel's Soderberg index
     residuals: np.ndarray  # NaN where a check cannot judge
-    sd: np.ndarray
+    sd: np.ndarray  # of each residual on a healthy turbine
 
 
 @dataclass(frozen=True)
@@ -47,7 +34,8 @@ class Gathered:
 
 
 def join_evidence(months: Sequence[Evidence]) -> Evidence:
-    return Evidence(*(np.concatenate([getattr(own, key.name) for own in months], axis=-1) for key in fields(Evidence)))
+    parts = ([getattr(month, key.name) for month in months] for key in fields(Evidence))
+    return Evidence(*(np.concatenate(arrays, axis=-1) for arrays in parts))
 
 
 def gather(
@@ -57,12 +45,12 @@ def gather(
     names = list(model.channels)
     count = len(windows.features)
     unknown = np.full(count, np.nan)
-    measured = load_columns(windows.labels, names)
-    predicted = load_columns(windows.scores, names)
+    measured = checks.load_columns(windows.labels, names)
+    predicted = checks.load_columns(windows.scores, names)
     gauged = np.array([np.isfinite(measured.get(f"del_{name}", unknown)) for name in names])
     best = _best_loads(measured, predicted, dict(zip(names, gauged, strict=True)))
     faults = np.array([_fault_codes(windows.labels.get(f"quality_{name}"), count) for name in names])
-    production = production_of(model, windows.features)
+    production = checks.production_of(model, windows.features)
     inside = windows.scores.in_envelope.to_numpy()
 
     def indices(loads: Arrays) -> np.ndarray:
@@ -79,8 +67,8 @@ def gather(
         gauged,
         faults,
         ~(production.steady | backed),
-        np.array([own.values for own in ordered], dtype=np.complex64).reshape(-1, count),
-        np.array([own.scale for own in ordered], dtype=np.float32).reshape(-1, count),
+        np.array([residual.values for residual in ordered], dtype=np.complex64).reshape(-1, count),
+        np.array([residual.scale for residual in ordered], dtype=np.float32).reshape(-1, count),
     )
 
     classes = soderberg.classify(list(index), thresholds, count)
@@ -89,7 +77,7 @@ def gather(
     is_measured = gauged.any(axis=0) & ~faults.any(axis=0)
     table = {
         "source": pd.Index(["predicted", "measured"])[is_measured.astype(int)],
-        **{f"soderberg_{name}": own for name, own in zip(names, index, strict=True)},
+        **{f"soderberg_{name}": values for name, values in zip(names, index, strict=True)},
         "soderberg_class": pd.Index(CLASSES)[classes],
         "novelty_score": novelty,
         "hybrid": pd.Index(["Normal", "Abnormal", None])[np.where(has_load, abnormal, 2)],
@@ -117,8 +105,8 @@ def _novelty(
     """Score each steady window with the detector for measured features if it has them all, else with the other."""
     score = np.full(len(steady), np.nan)
     residuals = {}
-    for source, own in loads.items():
-        features = detector_features(own, monitor.detector_limits)
+    for source, of_source in loads.items():
+        features = checks.detector_features(of_source, monitor.detector_limits)
         detector = monitor.detectors.get(source)
         if detector is None or not set(detector.features) <= set(features):
             continue
@@ -126,7 +114,7 @@ def _novelty(
         score[rows] = detector.score({name: values[rows] for name, values in features.items()})
         check = Check("novelty", source)
         baseline = monitor.checks[check]
-        residual = np.where(rows, novelty_residual(score, baseline.centre[0]), np.nan)
+        residual = np.where(rows, checks.novelty_residual(score, baseline.centre[0]), np.nan)
         residuals[check] = Residual(residual, np.full(len(steady), baseline.factor))
     return score, residuals
 
@@ -147,7 +135,7 @@ def _gauge_residuals(
     # Outside the training data a miss is the model's, not the turbine's.
     like_training = production.steady & windows.scores.in_envelope.to_numpy()
     found = {}
-    for check, residual in gauge_residuals(windows, names, monitor.side_side).items():
+    for check, residual in checks.gauge_residuals(windows, names, monitor.side_side).items():
         if baseline := monitor.checks.get(check):
             judged = production.producing if check.is_structural else like_training
             centred = np.where(judged, residual.values - complex(*baseline.centre), np.nan)

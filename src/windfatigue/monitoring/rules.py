@@ -12,18 +12,18 @@ from .persistence import CLEAR_SHARE, OUT_OF, Hold, persist, track
 from .residuals import Evidence
 from .thresholds import false_share
 
-FAR_MULTIPLE = 2.5  # of a check's threshold
-HOLD_S = 7 * DAY_S  # a residual check stays raised for so long with no window that it can judge
-_GROSS_WIND = np.log(1.25)
-_GROSS_S = 6 * 3600
-_ALARM_CLEAR_SHARE = 0.95
+FAR_MULTIPLE = 2.5  # assumed: of a check's threshold
+HOLD_S = 7 * DAY_S  # assumed: a residual check stays raised for so long with no window that it can judge
+_GROSS_WIND = np.log(1.25)  # assumed: 25 % of the wind speed,
+_GROSS_S = 6 * 3600  # for six hours
+_ALARM_CLEAR_SHARE = 0.95  # assumed: of the alarm threshold
 
 
 class Level(NamedTuple):
     """One check, for each window."""
 
     multiple: np.ndarray  # its score over its threshold; 0 where it could not judge
-    shift: np.ndarray
+    shift: np.ndarray  # its residual, less the turbine's offset
     judged: np.ndarray
 
 
@@ -55,9 +55,9 @@ def levels(
     found = {}
     for (check, baseline), residual, sd in zip(monitor.checks.items(), evidence.residuals, evidence.sd, strict=True):
         if np.isfinite(residual).any():
-            own = track(residual, sd, healthy, baseline.turbine_sd, limits[check], clock.steps)
+            tracked = track(residual, sd, healthy, baseline.turbine_sd, limits[check], clock.steps)
             judged = np.isfinite(residual) if check.is_structural else evidence.steady
-            found[check] = Level(own.score / limits[check], own.shift, judged)
+            found[check] = Level(tracked.score / limits[check], tracked.shift, judged)
     return found
 
 

@@ -36,9 +36,8 @@ WATCHED = {
 
 def anemometer_is_out(wind_ms: np.ndarray, power_kw: np.ndarray, rated_kw: float | np.ndarray) -> np.ndarray:
     """It shows nothing, or a calm, while the turbine still reports. The quality checks blank a frozen reading."""
-    return np.where(
-        np.isnan(wind_ms), np.isfinite(power_kw), (wind_ms < _CALM_MS) & (power_kw > RUNNING_SHARE * rated_kw)
-    )
+    calm_with_power = (wind_ms < _CALM_MS) & (power_kw > RUNNING_SHARE * rated_kw)
+    return np.where(np.isnan(wind_ms), np.isfinite(power_kw), calm_with_power)
 
 
 def sensors_out(
@@ -55,9 +54,8 @@ def sensors_out(
             continue
         values = signals[name]
         if name == "wind_speed_mean":
-            out = anemometer_is_out(wind, power, rated_kw) | (
-                _is_frozen(name, wind, power / rated_kw) & (wind >= _CALM_MS)
-            )
+            is_frozen = _is_frozen(name, wind, power / rated_kw) & (wind >= _CALM_MS)
+            out = anemometer_is_out(wind, power, rated_kw) | is_frozen
             judged = (out | (wind >= _CALM_MS)) & ~excused
         else:
             out = np.isnan(values) | _is_frozen(name, values, power / rated_kw)

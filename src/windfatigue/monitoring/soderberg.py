@@ -10,7 +10,7 @@ from ..loads.counting import SLOPES
 
 CLASSES = ("Normal", "Alert", "Alarm", "NoData")
 NORMAL, ALERT, ALARM, NO_DATA = range(len(CLASSES))
-_PERCENTS = (-20, -10, 10, 20)
+_PERCENTS = (-20, -10, 10, 20)  # assumed: the changes of the limits in the sensitivity table
 
 
 class Limits(NamedTuple):
@@ -18,8 +18,8 @@ class Limits(NamedTuple):
 
     endurance_mpa: float
     strength_mpa: float
-    mpa_per_unit: float
-    m: float
+    mpa_per_unit: float  # the stress of one unit of the channel
+    m: float  # the slope of the S–N curve
     n_eq_ratio: float  # the labels' n_eq over the n_eq at which the endurance limit holds
     mean_stress: Method | None = None  # the correction that the DELs hold
 
@@ -51,7 +51,17 @@ def stresses(load: np.ndarray, mean: np.ndarray, limits: Limits) -> tuple[np.nda
 
 
 def index(load: np.ndarray, mean: np.ndarray, limits: Limits, case: Case = AS_CONFIGURED) -> np.ndarray:
-    """The index. A `case` varies the limits only: the DELs still hold the correction with the configured strength."""
+    """``σa/Se + |σm|/Sy``.
+
+    Parameters
+    ----------
+    load, mean : array
+        Each window's DEL, and its damage-weighted mean. [the channel's unit]
+    limits : Limits
+        With ``Se`` and ``Sy``.
+    case : Case
+        It varies the limits only: the DELs still hold the correction with the configured strength.
+    """
     amplitude, steady = stresses(load, mean, limits)
     return amplitude / (case.endurance * limits.endurance_mpa) + steady / (case.strength * limits.strength_mpa)
 
@@ -86,6 +96,10 @@ def sensitivity(
         cases |= {f"m = {slope}": Case(slope=slope) for slope in SLOPES}
     table = {}
     for title, case in cases.items():
-        classes = classify([channel_index(loads, name, own, case) for name, own in limits.items()], thresholds, rows)
+        classes = classify(
+            [channel_index(loads, name, channel_limits, case) for name, channel_limits in limits.items()],
+            thresholds,
+            rows,
+        )
         table[title] = np.bincount(classes, minlength=len(CLASSES))[:NO_DATA].tolist()
     return table

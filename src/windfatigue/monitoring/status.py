@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..loads.quality import FAULTS
-from ..surrogate.jumps import runs
+from ..tables.time_grid import runs
 from . import rules
 from .checks import Monitor
 from .findings import CAUSES, Finding, Spell
@@ -17,7 +17,7 @@ from .reasons import Seen, Vocabulary, explain
 from .residuals import Evidence
 from .soderberg import ALARM, ALERT, CLASSES, NO_DATA, NORMAL
 
-_FRESH_WINDOWS = 36  # a reason's figures follow each window for so long, and are then renewed this often
+_FRESH_WINDOWS = 36  # assumed: a reason's figures follow each window for so long, and are then renewed this often
 
 
 class Raised(NamedTuple):
@@ -96,12 +96,12 @@ def statuses(episodes: Sequence[Sequence[Raised]], has_data: np.ndarray, remarks
     cause = np.full(len(status), "", dtype=object)
     reason = remarks.astype(object)
     every = [raised for episode in episodes for raised in episode]
-    gravest_first = sorted(every, key=lambda own: (not own.is_alarm, CAUSES.index(own.finding.cause)))
-    for own in reversed(gravest_first):
-        rows = slice(own.start, own.stop)
-        status[rows] = ALARM if own.is_alarm else ALERT
-        cause[rows] = own.finding.cause
-        reason[rows] = own.finding.reason
+    gravest_first = sorted(every, key=lambda span: (not span.is_alarm, CAUSES.index(span.finding.cause)))
+    for span in reversed(gravest_first):
+        rows = slice(span.start, span.stop)
+        status[rows] = ALARM if span.is_alarm else ALERT
+        cause[rows] = span.finding.cause
+        reason[rows] = span.finding.reason
     return pd.DataFrame({"status": pd.Index(CLASSES)[status], "cause": cause, "reason": reason})
 
 

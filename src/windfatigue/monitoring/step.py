@@ -1,7 +1,7 @@
 """Each window's status, the fleet's events, and its weather."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +11,12 @@ from ..config.farm import Settings
 from ..errors import InputError, log, nearest
 from ..formats.units import DAY_NS
 from ..scada.fleet import read_grid
+from ..site.farm import Farm
 from ..surrogate.scoring import Tally
 from ..tables.columns import of_fleet
-from ..tables.months import FarmMonth, Month, farm_months, signals_of
+from ..tables.records import FarmMonth, farm_months, signals_of
 from ..tables.tasks import Fleet, Output, Runner, TaskResult, as_fleet, by_key
-from ..turbine import Ratings, Turbine
+from ..turbine import Ratings
 from . import events, rules, weather
 from .daily_checks import SIGNALS, DailyVerdicts, Days, check_days, join_days, summarise_days
 from .judging import MonitoringModel, Setup, TurbineHealth, gather_month, judge_turbine
@@ -24,7 +25,7 @@ from .reasons import Vocabulary
 from .soderberg import CLASSES, Limits
 from .status import Policy
 
-_DAY = pd.Timedelta(days=1)
+_DAY = pd.Timedelta(days=1)  # assumed: a turbine whose data ends so long before the fleet's is stale
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class Summary:
     """The content of ``monitoring.json``."""
 
     turbines: dict[str, TurbineStatus]
-    agreement: dict[str, int]
-    sensitivity: dict[str, dict[str, int]]
+    agreement: dict[str, int]  # windows, by the stage of the hybrid that calls them abnormal
+    sensitivity: dict[str, dict[str, int]]  # windows, by case and Soderberg class
     no_soderberg_index: list[str]
     thresholds_sd: dict[str, float]
     known_periods: Score | None
@@ -71,7 +72,7 @@ class Health:
     summary: Summary
 
     def __repr__(self) -> str:
-        latest = Counter(own.latest for own in self.summary.turbines.values())
+        latest = Counter(status.latest for status in self.summary.turbines.values())
         return (
             f"Health of {len(self.summary.turbines)} turbines over {len(self.windows)} windows\n"
             f"  latest: {', '.join(f'{count} {status}' for status, count in latest.items())}\n"
@@ -86,45 +87,36 @@ class _FarmMonth:
 
 
 def watch_fleet(
-    runner: Runner,
-    features: Fleet[Month],
-    labels: Fleet[Month],
-    scores: Fleet[Tally],
-    turbines: Mapping[str, Turbine],
-    model: Callable[[], MonitoringModel] | None,
-    settings: Settings,
-    numbered: bool,
+    runner: Runner, farm: Farm, scores: Fleet[Tally], model: Callable[[], MonitoringModel] | None, settings: Settings
 ) -> FleetHealth:
     """Evidence is gathered month by month. A turbine's status then follows from its whole record."""
+    features = farm.features
     for period in settings.monitoring.periods:
         if period.turbine not in features:
             raise InputError(f"monitoring.periods names {period.turbine!r}. {nearest(period.turbine, features)}")
     setup = _setup(settings, model() if model else None)
-    ratings = {name: turbines[name].ratings for name in features}
-    verdicts, spells = _check_farm(
-        runner, features, settings, list(ratings.values()), has_days=not (numbered or settings.simulations)
-    )
-    excused = [(own.start, own.end) for own in spells if own.reason == weather.ANEMOMETERS_OUT]
+    verdicts, spells = _check_farm(runner, farm, settings)
+    excused = [(spell.start, spell.end) for spell in spells if spell.reason == weather.ANEMOMETERS_OUT]
 
     gathered: Fleet = {}
     if model:
         shared = (model, soderberg_limits(settings), setup.policy.soderberg)
         tasks = {
-            (turbine, month): (piece, scores[turbine][month], labels.get(turbine, {}).get(month), *shared)
+            (turbine, month): (piece, scores[turbine][month], farm.labels.get(turbine, {}).get(month), *shared)
             for (turbine, month), piece in by_key(features).items()
         }
         gathered = as_fleet(runner.each("Gathering evidence", gather_month, tasks))
     turbine_tasks = {}
     for name, months in features.items():
         evidence = (months, gathered.get(name), verdicts[name], excused, known_periods(settings, name))
-        turbine_tasks[name] = (name, ratings[name].rated_power_kw, *evidence, model, setup)
+        turbine_tasks[name] = (name, farm.turbines[name].ratings.rated_power_kw, *evidence, model, setup)
     statuses = runner.each("Judging", judge_turbine, turbine_tasks)
 
     judged = {turbine: piece.summary for turbine, piece in statuses.items()}
-    found = {turbine: own.events for turbine, own in judged.items()}
-    table = of_fleet("events", {turbine: events.events_table(own) for turbine, own in found.items()})
-    raised = {status for own in judged.values() for status in own.last_day}
-    summary = _summary(judged, model, settings, numbered)
+    found = {turbine: result.events for turbine, result in judged.items()}
+    table = of_fleet("events", {turbine: events.events_table(health) for turbine, health in found.items()})
+    raised = {status for health in judged.values() for status in health.last_day}
+    summary = _summary(judged, model, settings, farm.numbered)
     return FleetHealth(statuses, found, table, weather.weather_table(spells), summary, raised)
 
 
@@ -139,12 +131,14 @@ def _setup(settings: Settings, model: MonitoringModel | None) -> Setup:
 
 
 def _check_farm(
-    runner: Runner, features: Fleet[Month], settings: Settings, ratings: list[Ratings], has_days: bool
+    runner: Runner, farm: Farm, settings: Settings
 ) -> tuple[dict[str, DailyVerdicts], list[weather.Weather]]:
     """The checks over days, and the weather. Rows with no time have neither."""
-    if not has_days:
+    features = farm.features
+    if farm.numbered or settings.simulations:
         return dict.fromkeys(features, DailyVerdicts([], np.iinfo(np.int64).max)), []
-    tasks = {("", month): (own, ratings, settings.window) for month, own in farm_months(features).items()}
+    ratings = [turbine.ratings for turbine in farm.turbines.values()]
+    tasks = {("", month): (farm_month, ratings, settings.window) for month, farm_month in farm_months(features).items()}
     months = [piece.summary for piece in runner.each("Comparing turbines", _farm_month, tasks).values()]
     daily = join_days([month.days for month in months])
     noon = daily.numbers * DAY_NS + DAY_NS // 2
@@ -163,15 +157,16 @@ def _farm_month(month: FarmMonth, ratings: list[Ratings], window: int) -> Output
 def _summary(
     judged: dict[str, TurbineHealth], model: Callable[[], MonitoringModel] | None, settings: Settings, numbered: bool
 ) -> Summary:
-    newest = max(own.end for own in judged.values())
+    newest = max(health.end for health in judged.values())
     turbines = {}
     agreement: Counter[str] = Counter()
     sensitivity: dict[str, np.ndarray] = {}
-    for turbine, own in judged.items():
-        as_of = None if numbered else own.end.isoformat()
-        turbines[turbine] = TurbineStatus(own.latest, as_of, not numbered and own.end < newest - _DAY, own.windows)
-        agreement.update(own.agreement)
-        for case, counts in own.sensitivity.items():
+    for turbine, health in judged.items():
+        as_of = None if numbered else health.end.isoformat()
+        is_stale = not numbered and health.end < newest - _DAY
+        turbines[turbine] = TurbineStatus(health.latest, as_of, is_stale, health.windows)
+        agreement.update(health.agreement)
+        for case, counts in health.sensitivity.items():
             sensitivity[case] = sensitivity.get(case, 0) + np.array(counts)
     without = []
     thresholds = {}
@@ -185,7 +180,7 @@ def _summary(
         {case: dict(zip(CLASSES, counts.tolist(), strict=False)) for case, counts in sensitivity.items()},
         without,
         {check.name: threshold for check, threshold in thresholds.items()},
-        fleet_score([own.known for own in judged.values()]) if settings.monitoring.periods else None,
+        fleet_score([health.known for health in judged.values()]) if settings.monitoring.periods else None,
     )
 
 
@@ -201,11 +196,16 @@ def _warn_of_indices(without: list[str], model: Callable[[], MonitoringModel], s
 def soderberg_limits(settings: Settings) -> dict[str, Limits]:
     """For the channels that have both an endurance limit and a strength."""
     limits = {}
-    for name, own in settings.channels.items():
-        if own.endurance_limit_mpa and own.strength_mpa and own.mpa_per_unit:
-            n_eq_ratio = (own.n_eq or settings.window_s) / (own.endurance_n_eq or settings.window_s)
+    for name, channel in settings.channels.items():
+        if channel.endurance_limit_mpa and channel.strength_mpa and channel.mpa_per_unit:
+            n_eq_ratio = (channel.n_eq or settings.window_s) / (channel.endurance_n_eq or settings.window_s)
             limits[name] = Limits(
-                own.endurance_limit_mpa, own.strength_mpa, own.mpa_per_unit, own.m, n_eq_ratio, own.mean_stress
+                channel.endurance_limit_mpa,
+                channel.strength_mpa,
+                channel.mpa_per_unit,
+                channel.m,
+                n_eq_ratio,
+                channel.mean_stress,
             )
     return limits
 

@@ -7,18 +7,18 @@ import numpy as np
 from ..formats.units import YEAR_S
 from .persistence import OUT_OF, RAISE_AFTER
 
-LEAST_THRESHOLD = 3.0  # standard deviations
-_LONG_DAYS = 30
-_TAIL_SHARE = 0.1  # of the windows
-_PEAK_SHARE = 0.25  # of the days
+LEAST_THRESHOLD = 3.0  # standard deviations; assumed
+_LONG_DAYS = 30  # assumed to be the fewest days that show the tail of their peaks
+_TAIL_SHARE = 0.1  # assumed: of the windows
+_PEAK_SHARE = 0.25  # assumed: of the days
 
 
 @dataclass(frozen=True)
 class Peaks:
     """The highest score of each day in a long record: past `start` they fall off as ``exp(−excess / scale)``."""
 
-    start: float
-    scale: float
+    start: float  # in standard deviations
+    scale: float  # in standard deviations
     per_window: float  # how often a day's peak passes `start`
 
 
@@ -26,10 +26,10 @@ class Peaks:
 class Tail:
     """The upper tail of a check's lasting score: normal-like past `start`, and as `peaks` show if there are any."""
 
-    start: float
-    scale: float
-    highest: float
-    windows: int
+    start: float  # in standard deviations
+    scale: float  # the mean of score² − start² past it
+    highest: float  # a tenth above the highest healthy score
+    windows: int  # that it was fitted on
     peaks: Peaks | None = None
 
     def threshold(self, false_share: float) -> float:
@@ -48,7 +48,17 @@ class Tail:
 
 
 def false_share(events_per_year: float, window_s: float, checks: int) -> float:
-    """The false events that one check may raise for each window. The checks share the budget equally."""
+    """The false events that one check may raise for each window. The checks share the budget equally.
+
+    Parameters
+    ----------
+    events_per_year : float
+        The false events that a healthy turbine may have.
+    window_s : float
+        A window's length. [s]
+    checks : int
+        How many share them.
+    """
     return events_per_year * window_s / YEAR_S / max(checks, 1)
 
 

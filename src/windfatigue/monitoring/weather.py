@@ -10,8 +10,8 @@ from ..formats.catalogue import IDLE, PRODUCTION
 from ..formats.units import DAY_NS, DAY_S
 from ..scada.fleet import Grid
 from ..scada.power_curve import fit_power_curve
-from ..surrogate.jumps import runs
 from ..tables.columns import table_of
+from ..tables.time_grid import runs
 from .daily_checks import ICING_BELOW_C, LONE_THRESHOLD
 from .sensors import anemometer_is_out
 
@@ -65,14 +65,14 @@ def _iced(grid: Grid, cold: np.ndarray) -> np.ndarray:
     """The cold windows in which a turbine has been far off its power curve for an hour."""
     iced = np.zeros(cold.shape, dtype=bool)
     for row in np.flatnonzero(cold.any(axis=1)).tolist():
-        own = {name: values[row] for name, values in grid.signals.items()}
-        curve = fit_power_curve(own, grid.states[row], grid.ratings[row].rated_power_kw)
+        signals = {name: values[row] for name, values in grid.signals.items()}
+        curve = fit_power_curve(signals, grid.states[row], grid.ratings[row].rated_power_kw)
         if curve is None:
             continue
-        wind = own["wind_speed_mean"]
+        wind = signals["wind_speed_mean"]
         expected_kw = curve.power_at(wind)
-        loses_power = (grid.states[row] == PRODUCTION) & (own["power_mean"] < _ICED_POWER * expected_kw)
-        reads_low = wind < _ICED_WIND * curve.implied_wind(own)
+        loses_power = (grid.states[row] == PRODUCTION) & (signals["power_mean"] < _ICED_POWER * expected_kw)
+        reads_low = wind < _ICED_WIND * curve.implied_wind(signals)
         for start, stop in runs(cold[row] & (loses_power | reads_low)):
             iced[row, start:stop] = stop - start >= _LEAST_ICED_WINDOWS
     return iced
@@ -87,29 +87,32 @@ def off_curve_days(days: np.ndarray, common: np.ndarray, cold: np.ndarray, turbi
 
 def weather_table(found: Sequence[Weather]) -> pd.DataFrame:
     """``weather.csv``. Runs of one kind within a day of each other are one spell, and icing takes in what it causes."""
-    icing = _merged([own for own in found if own.reason == ICING])
+    icing = _merged([spell for spell in found if spell.reason == ICING])
 
-    def is_iced(own: Weather) -> bool:
-        return any(own.start < ice.end + DAY_NS and ice.start < own.end + DAY_NS for ice in icing)
+    def is_iced(spell: Weather) -> bool:
+        return any(spell.start < ice.end + DAY_NS and ice.start < spell.end + DAY_NS for ice in icing)
 
-    found = [replace(own, reason=ICING) if own.reason != _STORM and is_iced(own) else own for own in found]
-    reasons = {own.reason for own in found}
-    spells = [spell for reason in reasons for spell in _merged([own for own in found if own.reason == reason])]
+    found = [replace(spell, reason=ICING) if spell.reason != _STORM and is_iced(spell) else spell for spell in found]
+    reasons = {spell.reason for spell in found}
+    spells = [spell for reason in reasons for spell in _merged([spell for spell in found if spell.reason == reason])]
     lasting = sorted(
-        (own for own in spells if own.seen_s >= _LEAST_S or own.reason == _STORM), key=lambda own: own.start
+        (spell for spell in spells if spell.seen_s >= _LEAST_S or spell.reason == _STORM), key=lambda spell: spell.start
     )
-    times = {end: np.array([getattr(own, end) for own in lasting], dtype=np.int64) for end in ("start", "end")}
+    times = {end: np.array([getattr(spell, end) for spell in lasting], dtype=np.int64) for end in ("start", "end")}
     columns = {end: pd.to_datetime(values, unit="ns", utc=True) for end, values in times.items()}
-    words = {"reason": [own.reason for own in lasting], "turbines": [", ".join(own.turbines) for own in lasting]}
+    words = {
+        "reason": [spell.reason for spell in lasting],
+        "turbines": [", ".join(spell.turbines) for spell in lasting],
+    }
     return table_of("weather", pd.DataFrame(columns | {name: np.array(texts, object) for name, texts in words.items()}))
 
 
 def _merged(found: Sequence[Weather]) -> list[Weather]:
     spells: list[Weather] = []
-    for own in sorted(found, key=lambda own: own.start):
-        if spells and own.start - spells[-1].end <= DAY_NS:
+    for spell in sorted(found, key=lambda spell: spell.start):
+        if spells and spell.start - spells[-1].end <= DAY_NS:
             last = spells.pop()
-            turbines = sorted({*last.turbines, *own.turbines})
-            own = Weather(last.start, max(last.end, own.end), own.reason, turbines, last.seen_s + own.seen_s)
-        spells.append(own)
+            turbines = sorted({*last.turbines, *spell.turbines})
+            spell = Weather(last.start, max(last.end, spell.end), spell.reason, turbines, last.seen_s + spell.seen_s)
+        spells.append(spell)
     return spells

@@ -16,12 +16,11 @@ from ..lifetime.step import FleetLives, assess_fleet, has_loads
 from ..model import fitted_settings
 from ..monitoring.step import FleetHealth, watch_fleet
 from ..plain import flatten, write_json
-from ..site.placing import Sited
+from ..site.farm import Farm
 from ..studies.step import Finding
 from ..surrogate.scoring import Scores, score_columns, score_fleet
 from ..surrogate.step import model_cautions
-from ..tables.months import Month
-from ..tables.records import Record, check_pairing, records
+from ..tables.records import check_pairing
 from ..tables.tasks import Fleet, digest
 from .context import Run
 from .services.webhook import deliver
@@ -29,15 +28,6 @@ from .stages import inputs, report, study, train
 from .store import models
 from .store.models import ModelCopy
 from .store.tables import publish_fleet, publish_frame, publish_if_any
-
-
-@dataclass(frozen=True)
-class Paired:
-    """The features and the labels; either is empty if the config lacks its input."""
-
-    features: Fleet[Month]
-    labels: Fleet[Month]
-    numbered: bool
 
 
 @dataclass
@@ -63,23 +53,18 @@ class Flow:
     def features(self) -> inputs.Input:
         return inputs.features(self.opened)
 
-    @property
-    def sited(self) -> Sited | None:
-        return self.features.sited if self.opened.config.scada else None
-
     @cached_property
-    def paired(self) -> Paired:
-        features = self.features if self.opened.config.scada else inputs.Input()
+    def farm(self) -> Farm:
+        scada = self.features if self.opened.config.scada else inputs.Input()
         labels = self.labels if self.opened.config.is_gauged else inputs.Input()
-        check_pairing(features.fleet, labels.fleet, features.numbered_rows, labels.numbered_rows)
-        return Paired(features.fleet, labels.fleet, features.numbered or labels.numbered)
+        check_pairing(scada.fleet, labels.fleet, scada.numbered_rows, labels.numbered_rows)
+        return Farm(scada.fleet, labels.fleet, scada.turbines, scada.sited, scada.numbered or labels.numbered)
 
     @cached_property
     def trained(self) -> train.Trained:
         if not self.can_train:
             raise InputError("Training needs `scada`, and `loads` or `labels`. Add what is missing to the config.")
-        run = replace(self.opened, numbered=self.paired.numbered)
-        trained = train.train(run, self.paired.features, self.paired.labels)
+        trained = train.train(self.opened, self.farm)
         self._checked(trained.model)
         return trained
 
@@ -125,14 +110,15 @@ class Flow:
         run.journal.caution(scores.cautions)
         return scores
 
+    @property
+    def scores_if_any(self) -> Fleet:
+        return self.scores.fleet if self.model_if_any else {}
+
     @cached_property
     def watched(self) -> FleetHealth:
-        scores = self.scores.fleet if self.model_if_any else {}
-        labels = self.paired.labels if self.model_if_any else {}
         run = self.run
-        scada = self.features
-        model = self.model_if_any
-        health = watch_fleet(run.store, scada.fleet, labels, scores, scada.turbines, model, run.config, run.numbered)
+        _ = self.features  # with no SCADA, this is the error
+        health = watch_fleet(run.store, self.farm, self.scores_if_any, self.model_if_any, run.config)
         publish_fleet(run, "monitor", health.fleet)
         publish_frame(run, "events", health.events, parquet=True)
         publish_frame(run, "weather", health.weather, parquet=True)
@@ -147,26 +133,16 @@ class Flow:
         return self.watched if self.opened.config.scada else None
 
     @cached_property
-    def records(self) -> dict[str, Record]:
-        """Whatever the config allows, for each turbine. A farm may lack gauges, SCADA or a model."""
-        scores = self.scores.fleet if self.model_if_any else {}
-        return records(self.paired.features, self.paired.labels, scores)
-
-    @cached_property
     def lives(self) -> FleetLives:
         if not self.has_loads:
             raise InputError(
                 "There is no source of loads. Add `lifetime.design_class` for a screening life; or pass --model, or "
                 "add `loads`, `labels` or `lifetime.acceleration_table`."
             )
-        fleet = self.records
         events = self.watched_if_any.by_turbine if self.watched_if_any else {}
         run = self.run
-        turbines = self.features.turbines if run.config.scada else {}
         model = self.model_if_any
-        lives = assess_fleet(
-            run.store, fleet, events, turbines, self.sited, model, run.config, run.inputs, run.numbered
-        )
+        lives = assess_fleet(run.store, self.farm, self.scores_if_any, events, model, run.config, run.inputs)
         for name, table in lives.tables.by_name().items():
             publish_if_any(run, name, table, parquet=True)
         run.journal.caution(lives.cautions)
@@ -177,15 +153,13 @@ class Flow:
         """It needs every other stage that the config allows."""
         lives = self.lives if self.has_loads else None
         if self.run.config.scenarios and lives is None:
-            self.run.journal.caution(
-                ["`scenarios` are left out: they need `lifetime.design_class`, gauges or a model."]
-            )
+            needs = "`lifetime.design_class`, gauges or a model"
+            self.run.journal.caution([f"`scenarios` are left out: they need {needs}."])
         scores = self.scores if self.model_if_any else None
-        made = {"north.csv": self.sited, "scores.parquet": scores, "lifetime.csv": lives}
-        if stale := [name for name, own in made.items() if not own and (self.run.folder.path / name).exists()]:
+        made = {"north.csv": self.farm.sited, "scores.parquet": scores, "lifetime.csv": lives}
+        if stale := [name for name, result in made.items() if not result and (self.run.folder.path / name).exists()]:
             log.warning("%s and the tables beside it are an earlier run's: this config gives none.", ", ".join(stale))
-        found = report.Stages(self.records, self.sited, scores, self.watched_if_any, lives, self.model_if_any)
-        return report.report(self.run, found)
+        return report.report(self.run, self.farm, scores, self.watched_if_any, lives, self.model_if_any)
 
     def study(self, kind: str) -> list[Finding]:
         needs_wind = kind == "filters" and self.opened.config.scada

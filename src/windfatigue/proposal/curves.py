@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..formats.catalogue import PRODUCTION
-from ..scada.power_curve import fit_power_curve
+from ..scada.power_curve import rising_medians
 from ..turbine import USUAL, StatedRatings
 
 _LEAST_ROWS = 12
 _LEAST_CORRELATION = 0.8  # of ranks
 _EXPONENTS = (1.8, 4.5)  # below rated, power goes with about the cube of the wind
 _PLATEAU = 0.96  # assumed: this share of the highest power counts as rated
+_KNEE_SHARE = 0.92  # assumed: a curve of 10-minute means is rounded, and has this share of rated power at rated wind
 _STARTING_SHARE = 0.016  # assumed: the windows with less of rated power lie around cut-in
 
 
@@ -70,14 +70,13 @@ def power_unit(power: pd.Series) -> str:
 
 def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> StatedRatings | None:
     """None unless the curve levels off, so that rated power shows. A record seldom shows the cut-out speed."""
-    at_rated = power_kw > _PLATEAU * power_kw.quantile(0.995)
-    if at_rated.sum() < _LEAST_ROWS or np.ptp(wind_ms[at_rated].quantile([0.1, 0.9])) < 1:
+    running = (power_kw > 0) & wind_ms.notna()
+    speeds_ms, curve_kw = rising_medians(wind_ms[running].to_numpy(float), power_kw[running].to_numpy(float))
+    plateau_kw = _PLATEAU * curve_kw.max(initial=0.0)
+    if (curve_kw > plateau_kw).sum() < 2:
         return None
-    rated_kw = float(f"{power_kw[at_rated].quantile(0.9):.3g}")
-    features = {"wind_speed_mean": wind_ms.to_numpy(float), "power_mean": power_kw.to_numpy(float)}
-    curve = fit_power_curve(features, np.full(len(wind_ms), PRODUCTION), rated_kw)
-    if curve is None:
-        return None
-    starting = wind_ms[power_kw.between(0, _STARTING_SHARE * rated_kw, "right")].dropna()
+    rated_kw = float(f"{power_kw[power_kw > plateau_kw].quantile(0.9):.3g}")
+    rated_wind_ms = np.interp(_KNEE_SHARE * rated_kw, curve_kw, speeds_ms)
+    starting = wind_ms[running & (power_kw < _STARTING_SHARE * rated_kw)]
     cut_in_ms = round(2 * starting.median()) / 2 if len(starting) >= _LEAST_ROWS else USUAL.cut_in_ms
-    return StatedRatings(rated_kw, cut_in_ms, round(2 * curve.rated_wind_ms) / 2, USUAL.cut_out_ms)
+    return StatedRatings(rated_kw, cut_in_ms, round(2 * rated_wind_ms) / 2, USUAL.cut_out_ms)

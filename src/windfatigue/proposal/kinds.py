@@ -43,7 +43,7 @@ def wind_keys(file: Survey) -> dict[str, str]:
         "wind_speed": r"(ws|spd|speed|wind(speed|spd)?)",
         "wind_direction": r"(wd|dir|direction|winddir(ection)?)",
     }
-    found = {key: column for key, own in patterns.items() if (column := file.named(own + r"(\d+m?)?(ms|deg)?"))}
+    found = {key: column for key, pattern in patterns.items() if (column := file.named(pattern + r"(\d+m?)?(ms|deg)?"))}
     return found if "wind_speed" in found else {}
 
 

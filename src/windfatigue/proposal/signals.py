@@ -99,7 +99,7 @@ def _joined(files: Sequence[Survey], is_wide: bool) -> pd.DataFrame:
         table = file.numbers
         if is_wide:
             parts = {column: _OF_A_TURBINE.fullmatch(column) for column in table}
-            table = table.rename(columns={column: TURBINE + own[2] for column, own in parts.items() if own})
+            table = table.rename(columns={column: TURBINE + part[2] for column, part in parts.items() if part})
             table = table.loc[:, ~table.columns.duplicated()]
         if keys and len(files) > 1 and len(table):
             table = table.set_axis([" ".join(row) for row in zip(*keys, strict=True)])

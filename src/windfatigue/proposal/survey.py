@@ -43,7 +43,7 @@ class Survey:
                 raise InputError("it has no rows of data.")
             found = choose_time(sheet) if sheet.time is None else None
         columns = [_column(sheet, position) for position in positions]
-        cells = {name: own[: _MOST_CELLS // len(columns)] for name, own in zip(columns, chunk, strict=True)}
+        cells = {name: values[: _MOST_CELLS // len(columns)] for name, values in zip(columns, chunk, strict=True)}
         time = columns[found.time] if found else None
         if found and found.doubt:
             log.warning("%s: %s.", path, found.doubt)
@@ -93,7 +93,7 @@ class Survey:
         for column in (column for column in self.cells if column not in (self.time, self.date)):
             texts = self.texts(column)
             is_name = len(set(texts)) <= _MOST_TURBINES and not any(
-                re.fullmatch(r"-?\d*[.,]\d+", own) for own in texts[:50]
+                re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts[:50]
             )
             if (
                 is_name

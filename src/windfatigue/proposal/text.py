@@ -44,7 +44,7 @@ def propose(paths: Sequence[str], folder: Path) -> str:
     unused = [*kinds.unknown, *kinds.layout[1:], *kinds.reference[1:]]
     for kind, files in vars(kinds).items():
         for file in files:
-            log.info("%s: %s", file.path, "not used" if any(file is own for own in unused) else kind)
+            log.info("%s: %s", file.path, "not used" if any(file is column for column in unused) else kind)
     sections = [
         [
             "# Proposed by `windfatigue init`. Check each line, and settle those marked TODO.",
@@ -95,7 +95,7 @@ def _scada(files: Sequence[Survey], signals: Signals, folder: Path) -> Iterator[
         if signal in signals.by_values | set(signals.units):
             remark = "  # TODO: told by its values"
         yield f"    {signal}: {_flow(entry)}{remark}"
-    used = {column for own in signals.columns.values() for rivals in own.values() for column in rivals}
+    used = {column for statistics in signals.columns.values() for rivals in statistics.values() for column in rivals}
     used |= {str(key) for file in files for key in (file.time, file.date, file.turbine_column, status and status[1])}
     rest = list(dict.fromkeys(column for file in files for column in file.cells if column not in used))
     if rest and not signals.is_wide:
@@ -142,8 +142,8 @@ def _overlap(files: Sequence[Survey]) -> bool:
 def _turbine_pattern(paths: Sequence[str]) -> str | None:
     """The paths with ``{turbine}`` for the one word in which they differ."""
     words = [re.split(r"([/_. ])", path) for path in paths]
-    places = [place for place, own in enumerate(zip(*words, strict=False)) if len(set(own)) > 1]
-    if len({len(own) for own in words}) > 1 or len(places) != 1:
+    places = [place for place, variants in enumerate(zip(*words, strict=False)) if len(set(variants)) > 1]
+    if len({len(parts) for parts in words}) > 1 or len(places) != 1:
         return None
     return "".join("{turbine}" if place == places[0] else word for place, word in enumerate(words[0]))
 

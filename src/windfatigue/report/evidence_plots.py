@@ -15,7 +15,8 @@ _MOST_DOTS = 600
 
 
 def by_state(sample: pd.DataFrame, x: str, y: str) -> list[dict[str, Any]]:
-    return [dots(STATES[state], own[x], own[y], state) for state, own in sample.dropna(subset=[x, y]).groupby("state")]
+    by_state = sample.dropna(subset=[x, y]).groupby("state")
+    return [dots(STATES[state], rows[x], rows[y], state) for state, rows in by_state]
 
 
 def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Figure]:
@@ -30,10 +31,10 @@ def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Fi
 
 
 def accuracy(metrics: Metrics, test: pd.DataFrame) -> Iterator[Figure]:
-    for name, own in metrics.channels.items():
+    for name, channel in metrics.channels.items():
         rows = test[test.channel == name]
         rows = rows[:: 1 + len(rows) // _MOST_DOTS]
-        unit = own.unit
+        unit = channel.unit
         ends = [rows.measured.min(), rows.measured.max()]
         traces = [
             dots("wind-bin mean", rows.measured, rows.binned, 4),
@@ -41,7 +42,7 @@ def accuracy(metrics: Metrics, test: pd.DataFrame) -> Iterator[Figure]:
             line("equal", ends, ends, 6),
         ]
         yield figure(f"{name}: predicted against measured", traces, f"Measured DEL ({unit})", f"Predicted DEL ({unit})")
-        signals = list(own.shap.items())[:8][::-1]
+        signals = list(channel.shap.items())[:8][::-1]
         trace = bars(name, [signal for signal, _ in signals], [value for _, value in signals], horizontal=True)
         yield figure(
             f"{name}: what the model uses",
@@ -55,12 +56,12 @@ def accuracy(metrics: Metrics, test: pd.DataFrame) -> Iterator[Figure]:
 
 def detectors(sample: pd.DataFrame, limits: Mapping[str, Limits], thresholds: tuple[float, float]) -> Iterator[Figure]:
     traces = []
-    for style, (name, own) in enumerate(limits.items()):
+    for style, (name, channel_limits) in enumerate(limits.items()):
         rows = sample.dropna(subset=f"del_{name}")[:: 1 + len(sample) // _MOST_DOTS]
         amplitude, mean = stresses(
-            rows[f"del_{name}"].to_numpy(float), rows[f"mean_{name}"].fillna(0).to_numpy(float), own
+            rows[f"del_{name}"].to_numpy(float), rows[f"mean_{name}"].fillna(0).to_numpy(float), channel_limits
         )
-        traces.append(dots(name, mean / own.strength_mpa, amplitude / own.endurance_mpa, style))
+        traces.append(dots(name, mean / channel_limits.strength_mpa, amplitude / channel_limits.endurance_mpa, style))
     if traces:
         traces += [
             line(f"{name} ({at:g})", [0, at], [at, 0], style)

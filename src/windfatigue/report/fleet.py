@@ -88,14 +88,14 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
 def _turbine(content: Content, line: Line) -> _Turbine:
     tables = content.lives.by_name() if content.lives else {}
 
-    def own(table: str) -> pd.DataFrame:
+    def part(table: str) -> pd.DataFrame:
         return rows_of(tables.get(table), line.turbine)
 
     figures = [
         turbine_plots.over_time(line.plot_data, content.settings, content.numbered),
         *turbine_plots.damage_shares(line.plot_data),
-        *turbine_plots.around_the_tower(own("directions")),
-        *turbine_plots.stiffness_loss(own("stiffness_curve"), own("stiffness_draws")),
+        *turbine_plots.around_the_tower(part("directions")),
+        *turbine_plots.stiffness_loss(part("stiffness_curve"), part("stiffness_draws")),
     ]
-    rows = (own("lifetime"), own("stiffness"), rows_of(content.drift, line.turbine))
-    return _Turbine(line, list(turbine_plots.by_month(own("months"))), figures, *(t.to_dict("records") for t in rows))
+    rows = (part("lifetime"), part("stiffness"), rows_of(content.drift, line.turbine))
+    return _Turbine(line, list(turbine_plots.by_month(part("months"))), figures, *(t.to_dict("records") for t in rows))

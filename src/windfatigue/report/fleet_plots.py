@@ -29,7 +29,7 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
     names = np.array([text(name) for name in positions.names])
     ranked = np.isfinite(relative)
     spread = np.abs(relative[ranked] - 1).max(initial=_LEAST_SPREAD)
-    plot_data = {"size": 18 if len(names) <= _MOST_LABELS else 11, "line": {"width": 1, "color": "#444444"}}
+    look = {"size": 18 if len(names) <= _MOST_LABELS else 11, "line": {"width": 1, "color": "#444444"}}
     shading: dict[str, Any] = {
         "color": numbers(relative[ranked]),
         "colorscale": _DIVERGING,
@@ -40,7 +40,9 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
         (ranked, shading | {"colorbar": {"thickness": 10}}),
         (~ranked, {"color": "white"}),
     ]
-    labels = np.array([f"{name}<br>{own:.2f}" if own > 0 else name for name, own in zip(names, relative, strict=True)])
+    labels = np.array(
+        [f"{name}<br>{ratio:.2f}" if ratio > 0 else name for name, ratio in zip(names, relative, strict=True)]
+    )
     traces = [
         {
             "x": numbers(positions.east_m[rows]),
@@ -50,7 +52,7 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
             "textposition": "middle right",
             "hoverinfo": "text",
             "cliponaxis": False,
-            "marker": plot_data | marker,
+            "marker": look | marker,
         }
         for rows, marker in markers
         if rows.any()
@@ -60,7 +62,7 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
 
 
 def wind_rose(content: Content) -> Iterator[Figure]:
-    windows = np.sum([plot_data.rose for plot_data in content.plot_data.values()], axis=0)
+    windows = np.sum([turbine.rose for turbine in content.plot_data.values()], axis=0)
     if not windows.any():
         return
     is_true = content.sited is not None and (content.sited.north.north != "unknown").all()
@@ -77,15 +79,15 @@ def wind_rose(content: Content) -> Iterator[Figure]:
 def rankings(table: pd.DataFrame) -> Iterator[Figure]:
     for channel, rows in table.dropna(subset="relative_damage").groupby("channel", sort=False):
         traces = []
-        for standing, own in rows.groupby("standing"):
+        for standing, alike in rows.groupby("standing"):
             errors = {
-                "array": numbers(own.relative_damage_hi - own.relative_damage),
-                "arrayminus": numbers(own.relative_damage - own.relative_damage_lo),
+                "array": numbers(alike.relative_damage_hi - alike.relative_damage),
+                "arrayminus": numbers(alike.relative_damage - alike.relative_damage_lo),
                 "thickness": 1.2,
                 "width": 0,
             }
-            trace = dots(standing, own.relative_damage, [], _STANDINGS[standing], size=8)
-            traces.append(trace | {"y": [text(name) for name in own.turbine], "error_x": errors})
+            trace = dots(standing, alike.relative_damage, [], _STANDINGS[standing], size=8)
+            traces.append(trace | {"y": [text(name) for name in alike.turbine], "error_x": errors})
         median = {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 1}}
         is_wide = rows.relative_damage_hi.max() > 10 * rows.relative_damage_lo.min()
         yield figure(
@@ -110,10 +112,10 @@ def timeline(content: Content, lines: list[Line]) -> Figure:
     """Each turbine's record as a thin line, with its events on it, below the farm's weather."""
     assert content.watched is not None
     farm = "(the farm)"
-    spans = [("Weather", farm, own.start, own.end, own.reason) for own in content.watched.weather.itertuples()]
-    for own in lines:
-        shown = own.events[: _MOST_EVENTS // len(lines)]
-        spans += [(event.status, own.turbine, event.start, event.end, event.reason) for event in shown]
+    spans = [("Weather", farm, spell.start, spell.end, spell.reason) for spell in content.watched.weather.itertuples()]
+    for record in lines:
+        shown = record.events[: _MOST_EVENTS // len(lines)]
+        spans += [(event.status, record.turbine, event.start, event.end, event.reason) for event in shown]
 
     def trace(name: str, chosen: list[tuple]) -> dict[str, Any]:
         ends = [
@@ -124,13 +126,13 @@ def timeline(content: Content, lines: list[Line]) -> Figure:
         x, y, words = (list(values) for values in zip(*ends, strict=True))
         return {"name": name, "x": x, "y": y, "text": words, "hoverinfo": "x+text"}
 
-    records = trace("data", [("", own.turbine, own.start, own.end, "") for own in lines])
+    records = trace("data", [("", line.turbine, line.start, line.end, "") for line in lines])
     traces = [records | {"mode": "lines", "line": {"color": "#b9c1ca", "width": 2}}]
     for kind, (colour, symbol) in _SPANS.items():
         if chosen := [span for span in spans if span[0] == kind]:
             look = {"line": {"color": colour, "width": 7}, "marker": {"color": colour, "symbol": symbol, "size": 8}}
             traces.append(trace(kind, chosen) | {"mode": "lines+markers"} | look)
-    rows = [own.turbine for own in lines]
+    rows = [line.turbine for line in lines]
     if len(content.watched.weather):
         rows.insert(0, farm)
     drawn = figure(
@@ -156,8 +158,8 @@ def site_against_class(site: pd.DataFrame) -> Iterator[Figure]:
         fleet = rows.groupby("wind_ms")[["ambient_turbulence", "class_turbulence"]].median().dropna(axis=1, how="all")
         roughest = rows.groupby("turbine").effective_turbulence.mean().nlargest(_MOST_LINES - 2).index
         traces = [
-            line(name, own.wind_ms, 100 * own.effective_turbulence, style)
-            for style, (name, own) in enumerate(rows[rows.turbine.isin(roughest)].groupby("turbine"))
+            line(name, of_turbine.wind_ms, 100 * of_turbine.effective_turbulence, style)
+            for style, (name, of_turbine) in enumerate(rows[rows.turbine.isin(roughest)].groupby("turbine"))
         ]
         for name, style in zip(fleet, (5, 6), strict=False):
             traces.append(line(name.removesuffix("_turbulence"), fleet.index, 100 * fleet[name], style))
@@ -173,8 +175,9 @@ def gains_against_losses(rows: pd.DataFrame, channel: str) -> Iterator[Figure]:
     for label, gain in gains.items():
         if gain.notna().any():
             traces = [
-                dots(name, own.energy_lost_mwh, gain[own.index], style, size=9) | {"text": list(map(text, own.turbine))}
-                for style, (name, own) in enumerate(rows.groupby("scenario", sort=False))
+                dots(name, of_scenario.energy_lost_mwh, gain[of_scenario.index], style, size=9)
+                | {"text": list(map(text, of_scenario.turbine))}
+                for style, (name, of_scenario) in enumerate(rows.groupby("scenario", sort=False))
             ]
             from_zero = {"rangemode": "tozero", "zeroline": True}
             title = f"Each turbine's {label.removesuffix(' (%)')}"

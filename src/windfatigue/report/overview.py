@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..config.farm import Settings
+from ..errors import listed
 from ..lifetime import ranking
 from ..lifetime.order import governing, without_screening
 from ..lifetime.step import LifeTables
 from ..monitoring.events import Event
 from ..monitoring.findings import CAUSES
 from ..monitoring.step import TurbineStatus
-from ..tables.columns import Row
+from ..tables.columns import ENDS, Row
 from .content import Content
 from .pages import years
 from .plot_data import PlotData
 
 RECENT_DAYS = 30  # events that ended within this time of a turbine's last window ask for attention
-_MOST_NAMED = 5
 _LONGEST_YEARS = 100
 _NOTABLE = 1.15  # times the fleet's damage; less is under 4 % in any DEL, and no reason to inspect
 
@@ -66,9 +66,8 @@ def overview(content: Content) -> list[Line]:
         recent = [event for event in events if event.end > end - pd.Timedelta(days=RECENT_DAYS)]
         recent.sort(key=lambda event: (event.status != "Alarm", CAUSES.index(event.cause)))
         status = watched.summary.turbines.get(turbine) if watched else None
-        lines.append(
-            Line(turbine, plot_data, start, end, status, events, recent, lives.get(turbine), standings.get(turbine))
-        )
+        life = lives.get(turbine)
+        lines.append(Line(turbine, plot_data, start, end, status, events, recent, life, standings.get(turbine)))
     return sorted(lines, key=_urgency)
 
 
@@ -85,22 +84,15 @@ def _urgency(line: Line) -> tuple[int, float]:
     return worst, -line.standing["relative_damage"] if line.standing else 0.0
 
 
-def named(turbines: list[str]) -> str:
-    if turbines[_MOST_NAMED:]:
-        return f"{', '.join(turbines[:_MOST_NAMED])} and {len(turbines) - _MOST_NAMED} more"
-    return " and ".join(filter(None, [", ".join(turbines[:-1]), turbines[-1]]))
-
-
 def attention(lines: list[Line]) -> str:
     flagged = [line.turbine for line in lines if line.recent]
     silent = [line.turbine for line in lines if line.is_silent]
     answer = f"No turbine needs attention: none had an Alert or Alarm in its last {RECENT_DAYS} days of data."
     if flagged:
-        answer = (
-            f"{len(flagged)} of {len(lines)} turbines {'need' if flagged[1:] else 'needs'} attention: {named(flagged)}."
-        )
+        verb = "need" if flagged[1:] else "needs"
+        answer = f"{len(flagged)} of {len(lines)} turbines {verb} attention: {listed(flagged)}."
     if silent:
-        answer += f" There is no status for the fleet's last day from {named(silent)}."
+        answer += f" There is no status for the fleet's last day from {listed(silent)}."
     return answer
 
 
@@ -113,10 +105,10 @@ def hardest_loaded(lives: LifeTables, settings: Settings) -> str:
     for channel in dict.fromkeys([leading, *table.channel]):
         rows = table[table.channel == channel]
         if rows.relative_damage.max() >= _NOTABLE and (worst := ranking.clearly_worst(rows)):
-            own = rows[rows.turbine == worst].iloc[0]
-            interval = f"{own.relative_damage_lo:.2f} to {own.relative_damage_hi:.2f}"
+            top = rows[rows.turbine == worst].iloc[0]
+            interval = f"{top.relative_damage_lo:.2f} to {top.relative_damage_hi:.2f}"
             return (
-                f"{worst} is loaded hardest: {own.relative_damage:.2f} ({interval}) times the fleet's {channel} damage."
+                f"{worst} is loaded hardest: {top.relative_damage:.2f} ({interval}) times the fleet's {channel} damage."
             )
     above = table[(table.standing == ranking.ABOVE) & (table.relative_damage >= _NOTABLE)]
     if above.empty:
@@ -124,16 +116,15 @@ def hardest_loaded(lives: LifeTables, settings: Settings) -> str:
             f"The most loaded turbines are alike: on no channel is one clearly {_NOTABLE:g} times the fleet's damage."
         )
     channel = leading if leading in set(above.channel) else above.channel.iloc[0]
-    turbines = named(list(above.turbine[above.channel == channel]))
+    turbines = listed(list(above.turbine[above.channel == channel]))
     return f"Above the fleet in {channel} damage: {turbines}. The ranking cannot tell the first from the next."
 
 
 def years_left(life: Row) -> str:
     """With its 90 % interval; the whole life where the age is unknown."""
     has_age = pd.notna(life["remaining_years"])
-    middle, low, high = (
-        years(life[("remaining_years" if has_age else "life_years") + end]) for end in ("", "_lo", "_hi")
-    )
+    figure = "remaining_years" if has_age else "life_years"
+    middle, low, high = (years(life[figure + end]) for end in ENDS)
     interval = "" if low == "over 100" else f" ({low} to {high})"
     return f"{middle}{interval}{'' if has_age else ' in all'}"
 

@@ -12,7 +12,7 @@ from ..site.climate import bin_of
 from ..site.placing import WIND_DIRECTIONS
 from ..tables.records import Aligned, Record, column
 from ..tables.tasks import Output, TaskResult, read_frame
-from ..tables.time_grid import nanoseconds
+from ..tables.time_grid import means_by, nanoseconds
 
 LEVELS = ("NoData", "Normal", "Alert", "Alarm")
 SECTORS = 24
@@ -58,10 +58,7 @@ class _Spans:
         self.count = int(self.of_window[-1]) + 1
 
     def power_mean(self, values: np.ndarray, m: float) -> np.ndarray:
-        known = np.isfinite(values)
-        counts = np.bincount(self.of_window[known], minlength=self.count)
-        totals = np.bincount(self.of_window[known], values[known] ** m, self.count)
-        return (totals / np.where(counts > 0, counts, np.nan)) ** (1 / m)
+        return means_by(self.of_window, values**m) ** (1 / m)
 
 
 def plot_data(

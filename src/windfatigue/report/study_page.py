@@ -28,7 +28,7 @@ _KEYS = {
 
 
 def study_page(kind: str, findings: list[Finding], settings: Settings) -> str:
-    parts = [(own, list(_figures(own.result, settings.channels[own.channel].unit))) for own in findings]
+    parts = [(finding, list(_figures(finding.result, settings.channels[finding.channel].unit))) for finding in findings]
     return render("study.html", title=_TITLES[kind], key=_KEYS[kind], parts=parts, is_simulated=settings.is_simulated)
 
 
@@ -50,14 +50,17 @@ def _counting(result: CountingResult, unit: str) -> Iterator[Figure]:
     table = table[~table.method.isin(["continuous", "lffd"])]
     for title, column, axis in (("Damage kept", "damage_ratio", {}), ("Samples to store", "samples_kept", _LOG)):
         methods = (
-            bars(method, [f"{s:g} s" for s in own.window_s], 100 * own[column], style)
-            for style, (method, own) in enumerate(table.groupby("method", sort=False))
+            bars(method, [f"{s:g} s" for s in of_method.window_s], 100 * of_method[column], style)
+            for style, (method, of_method) in enumerate(table.groupby("method", sort=False))
         )
         yield figure(title, methods, "Window length", "Share of continuous counting (%)", yaxis=axis)
     spectra = list(enumerate(result.spectra.items()))
-    counts = (line(name, own["range"], own.cycles[::-1].cumsum()[::-1], style) for style, (name, own) in spectra)
+    counts = (
+        line(name, spectrum["range"], spectrum.cycles[::-1].cumsum()[::-1], style)
+        for style, (name, spectrum) in spectra
+    )
     yield figure("Range–count spectrum", counts, f"Range ({unit})", "Cycles of this range or more", yaxis=_LOG)
-    damages = (line(name, own["range"], 100 * own.damage_share, style) for style, (name, own) in spectra)
+    damages = (line(name, spectrum["range"], 100 * spectrum.damage_share, style) for style, (name, spectrum) in spectra)
     yield figure("Range–damage spectrum", damages, f"Range ({unit})", "Share of continuous damage (%)")
     over_time = (line(name, result.time_ms, 100 * result.history[name], style) for style, (name, _) in spectra)
     yield figure("Cumulative damage", over_time, "Time (UTC)", "Share of continuous damage (%)", xaxis={"type": "date"})
@@ -85,9 +88,9 @@ def _sampling(result: SamplingResult) -> Iterator[Figure]:
 
 
 def _filters(result: FilterResult) -> Iterator[Figure]:
-    for kind, own in result.filters.groupby("filter", sort=False):
+    for kind, of_kind in result.filters.groupby("filter", sort=False):
         axis, factor = ("Cut-off (Hz)", 1) if kind == "cutoff_hz" else ("Amplitude threshold (% of the largest)", 100)
-        worst = own.groupby("setting")[list(FIGURES)].min()
+        worst = of_kind.groupby("setting")[list(FIGURES)].min()
         traces = [line(name, factor * worst.index, 100 * worst[name], style) for style, name in enumerate(FIGURES)]
         traces.append(line("wanted", factor * worst.index, [100 * result.keep] * len(worst), 6))
         yield figure(
@@ -97,8 +100,8 @@ def _filters(result: FilterResult) -> Iterator[Figure]:
             "Filtered over original (%)",
             xaxis=_log_axis(factor * worst.index),
         )
-        if own.wind_from_ms.nunique() > 1:
-            by_setting = enumerate(own.dropna(subset="wind_from_ms").groupby("setting"))
+        if of_kind.wind_from_ms.nunique() > 1:
+            by_setting = enumerate(of_kind.dropna(subset="wind_from_ms").groupby("setting"))
             winds = (
                 line(f"{factor * setting:g}", rows.wind_from_ms + WIND_BIN_MS / 2, 100 * rows.del_m10, style)
                 for style, (setting, rows) in by_setting

@@ -59,19 +59,19 @@ def by_month(months: pd.DataFrame) -> Iterator[Figure]:
     panels = []
     for channel, rows in months[~is_generic].groupby("channel", sort=False):
         traces = []
-        for method, own in rows.groupby("method"):
-            errors = {"array": numbers(own.del_1hz_hi - own.del_1hz, 2), "thickness": 1, "width": 0}
-            errors["arrayminus"] = numbers(own.del_1hz - own.del_1hz_lo, 2)
+        for method, of_method in rows.groupby("method"):
+            errors = {"array": numbers(of_method.del_1hz_hi - of_method.del_1hz, 2), "thickness": 1, "width": 0}
+            errors["arrayminus"] = numbers(of_method.del_1hz - of_method.del_1hz_lo, 2)
             style = ("surrogate", "measured", "acceleration").index(method)
-            traces.append(_monthly(method, own.month, own.del_1hz, style) | {"error_y": errors})
+            traces.append(_monthly(method, of_method.month, of_method.del_1hz, style) | {"error_y": errors})
         panels.append(_Panel(_titled(channel, rows.unit.iloc[0]), traces))
     x_axis = {"type": "category", "categoryorder": "category ascending", "nticks": 13}
     if panels:
         yield _stacked("1 Hz DEL by month, with 90 % intervals", panels, x_axis)
     if is_generic.any():
         traces = [
-            _monthly(channel, own.month, own.relative_load, style)
-            for style, (channel, own) in enumerate(months[is_generic].groupby("channel", sort=False))
+            _monthly(channel, of_channel.month, of_channel.relative_load, style)
+            for style, (channel, of_channel) in enumerate(months[is_generic].groupby("channel", sort=False))
         ]
         drawn = figure("Load by month, over the class's (screening)", traces, "", "DEL over the class's", xaxis=x_axis)
         yield drawn._replace(wide=True)
@@ -90,8 +90,8 @@ def over_time(plot_data: PlotData, settings: Settings, numbered: bool) -> Figure
             "dx": plot_data.stride * settings.window_s * 1e3,
         }
     panels = []
-    for name, own in plot_data.channels.items():
-        traces = [when | look | {"y": numbers(own.loads[key])} for key, look in _LOOKS.items() if key in own.loads]
+    for name, channel in plot_data.channels.items():
+        traces = [when | _LOOKS[key] | {"y": numbers(channel.loads[key])} for key in _LOOKS if key in channel.loads]
         if traces:
             panels.append(_Panel(_titled(name, settings.channels[name].unit), traces))
     title = "DEL" if panels else "Wind"
@@ -104,25 +104,23 @@ def over_time(plot_data: PlotData, settings: Settings, numbered: bool) -> Figure
         panels.append(_Panel(axis, [when | look | {"y": numbers(plot_data.status), "name": "status"}]))
         title += " and status"
     title += f" over time, in spans of {plot_data.stride} windows" if plot_data.stride > 1 else " of each window"
-    x_axis = (
-        {"type": "linear", "title": {"text": "Row"}} if numbered else {"type": "date", "title": {"text": "Time (UTC)"}}
-    )
+    x_axis = {"type": "linear" if numbered else "date", "title": {"text": "Row" if numbered else "Time (UTC)"}}
     return _stacked(title, panels, x_axis)
 
 
 def damage_shares(plot_data: PlotData) -> Iterator[Figure]:
     """Where the damage comes from, with each window counted alone."""
-    damaged = [(name, own) for name, own in plot_data.channels.items() if own.by_state.any()]
+    damaged = [(name, channel) for name, channel in plot_data.channels.items() if channel.by_state.any()]
     if not damaged:
         return
     used = np.flatnonzero(plot_data.states)
     states = [STATES[place] for place in used]
-    by_state = [bars(name, states, 100 * own.by_state[used], style) for style, (name, own) in enumerate(damaged)]
+    by_state = [bars(name, states, 100 * shares.by_state[used], style) for style, (name, shares) in enumerate(damaged)]
     yield figure("Damage by state", by_state, "", "Share of damage (%)")
     by_wind = [
-        line(name, CENTRES_MS[: len(own.by_wind)], np.round(100 * own.by_wind, 2), style)
-        for style, (name, own) in enumerate(damaged)
-        if len(own.by_wind)
+        line(name, CENTRES_MS[: len(channel.by_wind)], np.round(100 * channel.by_wind, 2), style)
+        for style, (name, channel) in enumerate(damaged)
+        if len(channel.by_wind)
     ]
     if by_wind:
         yield figure("Damage by wind speed", by_wind, "Wind speed (m/s)", "Share of damage (%)")
@@ -132,8 +130,8 @@ def around_the_tower(directions: pd.DataFrame) -> Iterator[Figure]:
     if directions.empty:
         return
     rings = []
-    for style, (method, own) in enumerate(directions.groupby("method")):
-        closed = pd.concat([own, own[:1]])
+    for style, (method, of_method) in enumerate(directions.groupby("method")):
+        closed = pd.concat([of_method, of_method[:1]])
         ring = {"type": "scatterpolar", "r": numbers(100 * closed.share_of_worst, 3), "theta": list(closed.bearing_deg)}
         rings.append({key: value for key, value in line(method, [], [], style).items() if key not in "xy"} | ring)
     worst = int(directions.bearing_deg[directions.worst].iloc[0])
@@ -153,11 +151,11 @@ def stiffness_loss(curves: pd.DataFrame, draws: pd.DataFrame) -> Iterator[Figure
             for name, label in names.items()
         ]
         yield figure(f"{channel}: stiffness lost", traces, "Age (years)", "Stiffness lost (%)")
-        own = draws[(draws.channel == channel) & (draws.method == method)]
-        has_age = own.remaining_years.notna().any()
-        years = (own.remaining_years if has_age else own.life_years).to_numpy(float)
+        drawn = draws[(draws.channel == channel) & (draws.method == method)]
+        has_age = drawn.remaining_years.notna().any()
+        years = (drawn.remaining_years if has_age else drawn.life_years).to_numpy(float)
         if len(years := years[np.isfinite(years)]):
             counts, edges = np.histogram(years, 20, (years.min(), np.quantile(years, 0.98)))
-            trace = {"type": "bar", "x": numbers((edges[1:] + edges[:-1]) / 2), "y": numbers(100 * counts / len(own))}
+            trace = {"type": "bar", "x": numbers((edges[1:] + edges[:-1]) / 2), "y": numbers(100 * counts / len(drawn))}
             label = "Years left" if has_age else "Life (years)"
             yield figure(f"{channel}: life by stiffness loss", [trace], label, "Draws (%)", showlegend=False)

@@ -39,9 +39,8 @@ def check_missing(columns: Mapping[str, np.ndarray], time: np.ndarray, notes: li
     working = [rows for rows in missing.values() if not rows.all()] or list(missing.values())
     gap = np.sum(working, axis=0) > max(len(working) / 2, 1)
     if gap.any():
-        notes.append(
-            Note("most signals", NO_VALUE, "treated as missing", int(gap.sum()), str(pd.Timestamp(time[gap][0])))
-        )
+        first = str(pd.Timestamp(time[gap][0]))
+        notes.append(Note("most signals", NO_VALUE, "treated as missing", int(gap.sum()), first))
     noted: dict[str, np.ndarray] = {}
     for name, rows in missing.items():
         signal = split_name(name)[0]
@@ -69,11 +68,8 @@ def check_rows(
         known = known._replace(low=-0.5 * rated_kw, high=2 * rated_kw, leap=0.7 * rated_kw)
     low = 0 if statistic == "std" or (signal, statistic) == ("wind_speed", "mean") else known.low
     outside = (values < low) | (values > known.high)
-    if (
-        column in ("wind_speed_mean", "power_mean")
-        and outside.sum() > max(0.5 * np.isfinite(values).sum(), 5)
-        and np.ptp(values[outside]) > 0
-    ):
+    is_mostly_outside = outside.sum() > max(0.5 * np.isfinite(values).sum(), 5)
+    if column in ("wind_speed_mean", "power_mean") and is_mostly_outside and np.ptp(values[outside]) > 0:
         raise InputError(
             f"Most values of {signal} lie outside {low:g} to {known.high:g} {known.unit} (their median is "
             f"{np.nanmedian(values):g}). Check the column, or give its unit, as in `{signal}: {{mean: …, unit: …}}`."
@@ -106,9 +102,8 @@ def check_statistics(statistics: dict[str, np.ndarray], time: np.ndarray, rating
     faults.append(("wind_speed", "a calm, but with power", (wind < _DEAD_MS) & ratings.makes_power(power)))
     if {"wind_speed_min", "wind_speed_max"} <= set(statistics):
         is_still = statistics["wind_speed_min"] == statistics["wind_speed_max"]
-        faults.append(
-            ("wind_speed", "flat_line", running & is_still & ~(statistics.get("wind_speed_std", 0 * wind) > _STILL))
-        )
+        has_gusts = statistics.get("wind_speed_std", 0 * wind) > _STILL
+        faults.append(("wind_speed", "flat_line", running & is_still & ~has_gusts))
     if "wind_speed_max" in statistics:
         spiked = statistics["wind_speed_max"] > _HIGHEST_GUST[0] * wind + _HIGHEST_GUST[1]
         for number, name in enumerate(name for name in ("wind_speed_max", "wind_speed_std") if name in statistics):

@@ -9,8 +9,8 @@ from scipy.special import ndtr
 from ..formats.catalogue import STATISTICS, split_name
 from .angles import wrap
 
-_STANDARD_DENSITY = 1.225
-_DRY_AIR = 287.05  # kg/m³ and J/(kg·K)
+_STANDARD_DENSITY = 1.225  # kg/m³, at sea level in the ISO standard atmosphere
+_DRY_AIR = 287.05  # J/(kg·K), the specific gas constant
 
 # The signal that each derived feature is credited to, where a model is explained.
 DERIVED_FROM = {

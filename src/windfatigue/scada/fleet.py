@@ -8,15 +8,15 @@ import numpy as np
 
 from ..formats.catalogue import CURTAILED, PRODUCTION, UNKNOWN
 from ..formats.units import DAY_NS
-from ..tables.months import FarmMonth
+from ..tables.records import FarmMonth
 from ..tables.tasks import read_frame
 from ..tables.time_grid import nanoseconds
 from ..turbine import Ratings
 from .angles import wrap
 from .states import state_indices
 
-_LEAST_DIRECTION_WINDOWS = 12
-_YAWING_SHARE = 0.03  # of rated power: in less wind, nacelles and vanes wander
+_LEAST_DIRECTION_WINDOWS = 12  # in a day; assumed to be enough for a median
+_YAWING_SHARE = 0.03  # of rated power; assumed: in less wind, nacelles and vanes wander
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class Grid:
     turbines: list[str]
     ratings: Sequence[Ratings]
     time: np.ndarray  # ns
-    signals: dict[str, np.ndarray]
-    states: np.ndarray
-    present: np.ndarray
+    signals: dict[str, np.ndarray]  # in the units of the features
+    states: np.ndarray  # indices into `STATES`
+    present: np.ndarray  # whether the turbine has the window
 
     def get(self, *names: str) -> np.ndarray:
         """The first of these signals that the farm has, or else all NaN."""
@@ -70,8 +70,8 @@ def read_grid(month: FarmMonth, ratings: Sequence[Ratings], signals: Sequence[st
     found = {name: np.full(shape, np.nan) for name in signals if any(name in table for table in tables.values())}
     states = np.full(shape, UNKNOWN, dtype=np.int8)
     present = np.zeros(shape, dtype=bool)
-    for row, (table, own) in enumerate(zip(tables.values(), stamps, strict=True)):
-        columns = np.searchsorted(time, own)
+    for row, (table, its_time) in enumerate(zip(tables.values(), stamps, strict=True)):
+        columns = np.searchsorted(time, its_time)
         present[row, columns] = True
         states[row, columns] = state_indices(table)
         for name in found.keys() & set(table):

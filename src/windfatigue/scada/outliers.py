@@ -2,8 +2,8 @@
 
 import numpy as np
 
-BIN_MS = 1.0
-LEAST_ROWS = 12
+BIN_MS = 1.0  # assumed to be narrow enough that no feature follows the wind within a bin
+LEAST_ROWS = 12  # assumed to be enough for quartiles
 
 
 def flag_outliers(values: np.ndarray, wind: np.ndarray, state: np.ndarray, multiple: float) -> np.ndarray:
@@ -11,6 +11,17 @@ def flag_outliers(values: np.ndarray, wind: np.ndarray, state: np.ndarray, multi
 
     Quartiles over all rows would flag everything above rated wind, since pitch hardly varies below it. For the
     same reason a bin's range counts as at least 5 % of the feature's whole span.
+
+    Parameters
+    ----------
+    values : array
+        By window and feature, in any units. A row with a NaN is not flagged.
+    wind : array
+        Each window's mean wind speed. [m/s]
+    state : array of int
+        Indices into `STATES`.
+    multiple : float
+        Of the interquartile range.
     """
     flagged = np.zeros(len(values), dtype=bool)
     rows = np.flatnonzero(np.isfinite(values).all(axis=1))

@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Modes:
-    centre: np.ndarray
+    centre: np.ndarray  # each standardised feature's mean
     loadings: np.ndarray  # one row for each component
     explained: np.ndarray  # each component's share of the variance
 

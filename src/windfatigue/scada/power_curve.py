@@ -7,17 +7,17 @@ import numpy as np
 
 from ..formats.catalogue import PRODUCTION
 
-PARTIAL_LOAD = (0.05, 0.85)  # shares of rated power between which power tells the wind speed
-FINE_PITCH_DEG = 3.0  # up to this, the blades shed no power
-_LEAST_ROWS = 30
-_ROWS_IN_BIN = 10
-_MOST_BINS = 24
-_FIRST_WINDOWS = 36
+PARTIAL_LOAD = (0.05, 0.85)  # assumed: shares of rated power between which power tells the wind speed
+FINE_PITCH_DEG = 3.0  # assumed: up to this, the blades shed no power
+_LEAST_ROWS = 30  # assumed to be enough for a curve
+_ROWS_IN_BIN = 10  # assumed to be enough for a median
+_MOST_BINS = 24  # assumed: about 3 % of rated power each
+_FIRST_WINDOWS = 36  # assumed to be enough for a median
 # A single window scatters by 3 to 4 %, with long tails. Nothing lets a rotor make power without wind, so a low reading
 # is soon suspect. Ice and stops do take power away, so a high one must be much further off.
-_SCATTERS = 5.0
-_LEAST_LOW = np.log(1 / 0.8)
-_LEAST_HIGH = np.log(1.5)
+_SCATTERS = 5.0  # assumed: robust standard deviations
+_LEAST_LOW = np.log(1 / 0.8)  # assumed: a reading 20 % under the implied wind
+_LEAST_HIGH = np.log(1.5)  # assumed: a reading 50 % over it
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class PowerCurve:
 
     rated_kw: float
     power_kw: np.ndarray
-    wind_at_power: np.ndarray
+    wind_at_power: np.ndarray  # m/s
     pitch_deg: np.ndarray  # at full load; empty if that was never seen
-    wind_at_pitch: np.ndarray
+    wind_at_pitch: np.ndarray  # m/s
     scatter: float  # a robust standard deviation of log(wind / implied wind) at partial load
 
     def implied_wind(self, features: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -43,11 +43,6 @@ class PowerCurve:
     def power_at(self, wind_ms: np.ndarray) -> np.ndarray:
         """The usual power at partial load, in kW. NaN below the curve; above it, that of its last point."""
         return np.interp(wind_ms, self.wind_at_power, self.power_kw, left=np.nan)
-
-    @property
-    def rated_wind_ms(self) -> float:
-        """Where the cube law takes the curve's last point to rated power."""
-        return float(self.wind_at_power[-1] / relative_wind(self.power_kw[-1] / self.rated_kw))
 
     def doubts_anemometer(self, features: Mapping[str, np.ndarray], states: np.ndarray) -> np.ndarray:
         """The windows whose wind speed cannot be right for their power."""
@@ -71,12 +66,20 @@ def full_power_kw(power_kw: np.ndarray, rated_kw: float | None) -> float:
 
 
 def rough_rated_power_kw(wind_ms: np.ndarray, power_kw: np.ndarray, rated_wind_ms: float) -> float | None:
-    """By the cube law, from the first windows at partial load, so that later data changes no earlier status."""
+    """``P·(V_rated / V)³``: the median over the first windows from 5 to 10 m/s, so that later data changes no status.
+
+    None if there are no such windows.
+
+    Parameters
+    ----------
+    wind_ms, power_kw : array
+        ``V`` and ``P``, in time order. [m/s, kW]
+    rated_wind_ms : float
+        ``V_rated``. [m/s]
+    """
     usable = (wind_ms > 5) & (wind_ms < 10) & (power_kw > 0)
-    rated_roots = np.sort(
-        relative_wind(power_kw[usable][:_FIRST_WINDOWS]) * rated_wind_ms / wind_ms[usable][:_FIRST_WINDOWS]
-    )
-    return float(rated_roots[len(rated_roots) // 2] ** 3) if usable.any() else None
+    estimates = np.sort((power_kw[usable] * (rated_wind_ms / wind_ms[usable]) ** 3)[:_FIRST_WINDOWS])
+    return float(estimates[len(estimates) // 2]) if usable.any() else None
 
 
 def at_partial_load(features: Mapping[str, np.ndarray], states: np.ndarray, rated_kw: float | np.ndarray) -> np.ndarray:
@@ -91,7 +94,19 @@ def at_partial_load(features: Mapping[str, np.ndarray], states: np.ndarray, rate
 def fit_power_curve(
     features: Mapping[str, np.ndarray], states: np.ndarray, rated_kw: float | None
 ) -> PowerCurve | None:
-    """None if there is no power signal, or too little production. Medians let a tenth of the rows be wrong."""
+    """The curve of these windows, by the method of bins. Medians let a tenth of the rows be wrong.
+
+    None if there is no power signal, or too little production.
+
+    Parameters
+    ----------
+    features : mapping
+        ``wind_speed_mean`` [m/s], ``power_mean`` [kW] and perhaps ``pitch_mean`` [degrees].
+    states : array of int
+        Indices into `STATES`.
+    rated_kw : float or None
+        As stated; with None, the highest power stands in. [kW]
+    """
     if "power_mean" not in features or not (features["power_mean"] > 0).any():
         return None
     wind = features["wind_speed_mean"]
@@ -100,30 +115,36 @@ def fit_power_curve(
     partial = at_partial_load(features, states, rated_kw) & (wind > 0)
     if partial.sum() < _LEAST_ROWS:
         return None
-    power_kw, wind_at_power = _rising_medians(power[partial], wind[partial])
+    power_kw, wind_at_power = rising_medians(power[partial], wind[partial])
     excess = np.log(wind[partial] / np.interp(power[partial], power_kw, wind_at_power))
     pitch = features.get("pitch_mean", np.full(len(wind), np.nan))
     full = (states == PRODUCTION) & (power > PARTIAL_LOAD[1] * rated_kw) & (pitch > FINE_PITCH_DEG) & (wind > 0)
-    pitch_deg, wind_at_pitch = _rising_medians(pitch[full], wind[full])
+    pitch_deg, wind_at_pitch = rising_medians(pitch[full], wind[full])
     return PowerCurve(rated_kw, power_kw, wind_at_power, pitch_deg, wind_at_pitch, robust_sd(excess))
 
 
-def _rising_medians(x: np.ndarray, wind: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The medians of both in bins of `x`, which have about equal widths where there are rows enough."""
+def rising_medians(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The method of bins: the medians of both in bins of `x`, with `y` kept from falling. Neither has a NaN.
+
+    The bins have about equal widths where there are rows enough.
+    """
     order = np.argsort(x, kind="stable")
     x = x[order]
-    wind = wind[order]
+    y = y[order]
     points = []
     start = 0
     while len(x) - start >= _ROWS_IN_BIN:
         by_width = int(np.searchsorted(x, x[start] + np.ptp(x) / _MOST_BINS, side="right"))
         stop = max(by_width, start + _ROWS_IN_BIN)
-        points.append((np.median(x[start:stop]), np.median(wind[start:stop])))
+        points.append((np.median(x[start:stop]), np.median(y[start:stop])))
         start = stop
     centres, medians = np.reshape(points, (-1, 2)).T
     return centres, np.maximum.accumulate(medians)
 
 
 def robust_sd(values: np.ndarray) -> float:
-    """The standard deviation of normal values with this median absolute deviation. NaN is passed over."""
+    """``MAD / Φ⁻¹(0.75)``: the standard deviation of normal values with this median absolute deviation.
+
+    NaN is passed over.
+    """
     return float(1.4826 * np.nanmedian(np.abs(values - np.nanmedian(values))))

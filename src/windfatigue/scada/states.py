@@ -9,13 +9,21 @@ from ..errors import InputError
 from ..formats.catalogue import CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN
 from ..turbine import Ratings
 
-_FEATHERING_DEG = 40  # beyond any pitch at which a rotor makes power
+_FEATHERING_DEG = 40  # assumed to be beyond any pitch at which a rotor makes power
 
 
 def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.ndarray:
     """States from power, pitch and rotor speed, with whichever statistics there are.
 
-    No window is called curtailed on a rating that is only assumed.
+    The limits are assumed, and ``docs/methods.md`` lists them. No window is called curtailed on a rating that is only
+    assumed.
+
+    Parameters
+    ----------
+    features : mapping
+        Arrays named ``<signal>_<statistic>``. [m/s, kW, degrees, rpm]
+    ratings : Ratings
+        The turbine's.
     """
     wind = features["wind_speed_mean"]
 
@@ -37,13 +45,11 @@ def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.nda
     changes = (most_pitch > _FEATHERING_DEG) | (get("rotor_speed_min") < 0.25 * get("rotor_speed_max"))
     if "pitch_mean" not in features:
         changes |= (get("power_min") <= 0) & (get("wind_speed_min") > ratings.cut_in_ms + 2)
-    sheds = (
-        (pitch > 3) & (wind > 6) if "pitch_mean" in features else wind > (ratings.stated.rated_wind_ms or np.inf) + 2
-    )
+    well_above_rated = wind > (ratings.stated.rated_wind_ms or np.inf) + 2
+    sheds = (pitch > 3) & (wind > 6) if "pitch_mean" in features else well_above_rated
     held_back = sheds & (peak < (0.95 if "power_max" in features else 0.8) * rated)
-    return np.select(
-        [stands, runs & changes, runs & held_back, runs], [IDLE, TRANSIENT, CURTAILED, PRODUCTION], UNKNOWN
-    )
+    conditions = [stands, runs & changes, runs & held_back, runs]
+    return np.select(conditions, [IDLE, TRANSIENT, CURTAILED, PRODUCTION], UNKNOWN)
 
 
 def state_indices(features: pd.DataFrame) -> np.ndarray:
@@ -56,19 +62,19 @@ def state_indices(features: pd.DataFrame) -> np.ndarray:
     return np.array([*map(STATES.index, names), UNKNOWN])[codes]
 
 
+def given_or_inferred(features: pd.DataFrame, columns: Mapping[str, np.ndarray], ratings: Ratings) -> np.ndarray:
+    """The states that the table gives, and elsewhere those that its `columns` show."""
+    given = state_indices(features)
+    return np.where(given == UNKNOWN, infer_states(columns, ratings), given)
+
+
 def from_shares(shares: np.ndarray) -> np.ndarray:
     """States from the time that each window spent in each state, one column for each of `STATES`."""
     running = shares[:, PRODUCTION] + shares[:, CURTAILED]
-    return np.select(
-        [
-            shares[:, UNKNOWN] >= shares.sum(axis=1) / 2,
-            (shares[:, TRANSIENT] > 0) | ((running > 0) & (shares[:, IDLE] > 0)),
-            running == 0,
-            shares[:, CURTAILED] > shares[:, PRODUCTION],
-        ],
-        [UNKNOWN, TRANSIENT, IDLE, CURTAILED],
-        PRODUCTION,
-    )
+    mostly_unknown = shares[:, UNKNOWN] >= shares.sum(axis=1) / 2
+    changes = (shares[:, TRANSIENT] > 0) | ((running > 0) & (shares[:, IDLE] > 0))
+    conditions = [mostly_unknown, changes, running == 0, shares[:, CURTAILED] > shares[:, PRODUCTION]]
+    return np.select(conditions, [UNKNOWN, TRANSIENT, IDLE, CURTAILED], PRODUCTION)
 
 
 def row_shares(states: np.ndarray, starts: np.ndarray) -> np.ndarray:

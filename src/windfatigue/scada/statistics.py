@@ -5,12 +5,24 @@ import numpy as np
 from ..formats.catalogue import ANGLES, BEARINGS, split_name
 from .angles import bearing, circular_mean, wrap
 
-LEAST_SAMPLES = 10  # in a window; a few rows are means, and say nothing of its spread
-LEAST_COVERAGE = 0.75  # the share of a window's samples that a statistic needs
+LEAST_SAMPLES = 10  # in a window; assumed: fewer rows are means, and say nothing of its spread
+LEAST_COVERAGE = 0.75  # assumed: the share of a window's samples that a statistic needs
 
 
 def sample_statistics(signal: str, values: np.ndarray, starts: np.ndarray, expected: float) -> dict[str, np.ndarray]:
-    """Mean, std, min, max and percentiles of each window's samples. An angle gets a circular mean and std."""
+    """Mean, std, min, max and percentiles of each window's samples. An angle gets a circular mean and std.
+
+    Parameters
+    ----------
+    signal : str
+        Its name, which tells whether it is an angle.
+    values : array
+        The samples, with NaN for a missing one. [the signal's unit]
+    starts : array of int
+        Each window's first sample.
+    expected : float
+        The samples of a whole window. One with under `LEAST_COVERAGE` of them gets NaN.
+    """
     present = ~np.isnan(values)
     sizes = np.diff(starts, append=len(values))
     count = np.add.reduceat(present.astype(np.int64), starts)

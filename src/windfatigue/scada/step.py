@@ -1,7 +1,7 @@
 """SCADA rows to a table of features for each turbine and month."""
 
 from bisect import bisect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,12 +10,11 @@ import pandas as pd
 from ..config.farm import Settings
 from ..config.sources import Reading, Scada, Status
 from ..errors import InputError, Note, log
-from ..formats.blocks import Block
 from ..formats.catalogue import KNOWN, STATES, split_name
-from ..formats.files import Found
-from ..tables.months import Chunks, FleetWindows, Month, farm_months, notes_of
 from ..tables.quality import UNREADABLE, of_turbine
+from ..tables.records import Chunks, FleetWindows, Month, farm_months, notes_of
 from ..tables.rows import TableSpec, Wanted, state_codes
+from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Output, Runner, TaskResult, as_arrow, as_fleet
 from ..tables.time_grid import STATUS, Rows, join_rows, nanoseconds
 from ..tables.user_frames import by_month, numbers_in
@@ -40,23 +39,17 @@ def scada_spec(scada: Scada, window: int) -> TableSpec:
     return TableSpec(Reading.of(scada), scada.stamp, wanted, status, window)
 
 
-def fleet_features(
-    runner: Runner, chunks: Chunks, events: Mapping[str, Events], scada: Scada, settings: Settings
-) -> FleetWindows:
+def fleet_features(runner: Runner, chunks: Chunks, inputs: Inputs, scada: Scada, settings: Settings) -> FleetWindows:
     """A month that cannot be used is left out with a note, unless most are like that."""
-    tasks = {
-        (turbine, month): (
-            own,
-            turbine,
-            settings.window,
-            settings.turbine_named(turbine).ratings,
-            scada.outlier_multiple,
-            _around(events.get(turbine), month),
-            not settings.simulations,
-        )
-        for (turbine, month), own in sorted(chunks.items())
-    }
     notes: list[Note] = []
+    events = {}
+    if status := scada.event_log:
+        events = _logged_states(inputs, status, {turbine for turbine, _ in chunks}, notes)
+    shared = (settings.window, scada.outlier_multiple, not settings.simulations)
+    tasks = {}
+    for (turbine, month), parts in sorted(chunks.items()):
+        ratings = settings.turbine_named(turbine).ratings
+        tasks[turbine, month] = (parts, turbine, ratings, _around(events.get(turbine), month), *shared)
 
     def skip(key: tuple[str, str], error: InputError) -> None:
         notes.append(Note("month", UNREADABLE, "left out", 1, str(error), key[0]))
@@ -68,10 +61,10 @@ def fleet_features(
 def _month_features(
     chunks: Sequence[Callable[[], Rows]],
     turbine: str,
-    window: int,
     ratings: Ratings,
-    outlier_multiple: float,
     events: Events | None,
+    window: int,
+    outlier_multiple: float,
     consecutive: bool,
 ) -> Output[Month]:
     rows = join_rows([read() for read in chunks])
@@ -80,9 +73,8 @@ def _month_features(
         times = np.array([time for time, _ in events], dtype=np.int64)
         logged = (times, np.array([state for _, state in events]))
     notes: list[Note] = []
-    table = features_table(
-        checked_windows(rows, window, ratings, logged, consecutive, notes), ratings, outlier_multiple
-    )
+    windows = checked_windows(rows, window, ratings, logged, consecutive, notes)
+    table = features_table(windows, ratings, outlier_multiple)
     return Output(Month(len(table), list(table), of_turbine(notes, turbine)), table)
 
 
@@ -102,7 +94,8 @@ def given_features(table: pd.DataFrame, settings: Settings) -> FleetWindows:
         notes: list[Note] = []
         rows = Rows(nanoseconds(part.time), columns, None)
         windows = checked_windows(rows, settings.window, ratings, None, not settings.simulations, notes)
-        checked = as_arrow(part.assign(**windows.statistics, state=pd.Index(STATES)[windows.states]))
+        sound = {name: part[name].mask(np.isnan(values)) for name, values in windows.statistics.items()}
+        checked = as_arrow(part.assign(**sound, state=pd.Index(STATES)[windows.states]))
         notes = of_turbine((note for note in notes if note.reason != NO_VALUE), turbine)  # NaN is usual in features
         results[turbine, month] = Output(Month(len(checked), checked.schema.names, notes), checked)
     fleet = as_fleet(results)
@@ -115,9 +108,8 @@ def resolve_turbines(features: Fleet[Month], settings: Settings) -> dict[str, Tu
     seen_kw = None
     for month in () if ratings.stated.rated_power_kw else farm_months(features).values():
         grid = read_grid(month, [ratings] * len(month), ["power_mean", "wind_speed_mean"])
-        if seen_kw := rough_rated_power_kw(
-            grid.get("wind_speed_mean").T, grid.get("power_mean").T, ratings.rated_wind_ms
-        ):
+        wind_ms = grid.get("wind_speed_mean").T
+        if seen_kw := rough_rated_power_kw(wind_ms, grid.get("power_mean").T, ratings.rated_wind_ms):
             break
     return {name: settings.turbine_named(name, seen_kw) for name in features}
 
@@ -131,23 +123,21 @@ def _long_gaps(fleet: Fleet[Month]) -> Iterator[Note]:
                 yield Note("time", "over a year with no data", "kept; check the dates", 1, span, turbine, doubt=True)
 
 
-def logged_states(
-    blocks: Iterable[tuple[Found, Block]], status: Status, turbines: set[str], notes: list[Note]
-) -> dict[str, Events]:
-    """Each turbine's changes of state, from the blocks of an event log."""
+def _logged_states(inputs: Inputs, status: Status, turbines: set[str], notes: list[Note]) -> dict[str, Events]:
+    """Each turbine's changes of state, from an event log."""
     events: dict[str, Events] = {}
-    for found, block in blocks:
+    for found, block in inputs.blocks(status, [], [status.column], notes):
         turbine = found.turbine or block.turbine or status.turbine_name
         if turbine is None and len(turbines) > 1:
             raise InputError(f"{found.path}: say whose events these are, with `turbine_column` or `turbine_name`.")
         assert block.time is not None
         states = state_codes(block.columns[status.column], status, notes)
         stated = ~np.isnan(states)
-        own = events.setdefault(turbine or min(turbines), [])
-        own.extend(zip(block.time[stated].tolist(), states[stated].tolist(), strict=True))
+        changes = events.setdefault(turbine or min(turbines), [])
+        changes.extend(zip(block.time[stated].tolist(), states[stated].tolist(), strict=True))
     if without := sorted(turbines - set(events)):
         log.warning("The event log has no entry for %s, so states are taken from the signals.", ", ".join(without))
-    return {turbine: sorted(own, key=lambda event: event[0]) for turbine, own in events.items()}
+    return {turbine: sorted(changes, key=lambda event: event[0]) for turbine, changes in events.items()}
 
 
 def _around(events: Events | None, month: str) -> Events | None:

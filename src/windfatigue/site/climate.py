@@ -8,17 +8,17 @@ import numpy as np
 
 from ..formats.units import YEAR_S
 
-BINS = 40  # of 1 m/s; the last is open-ended
+BINS = 40  # of 1 m/s; the last is open-ended, and assumed to be past any cut-out speed
 EDGES_MS = np.arange(BINS, dtype=float)
-CENTRES_MS = EDGES_MS + 0.5
+CENTRES_MS = EDGES_MS + 0.5  # of the bins
 ANEMOMETER_SD = 0.04  # assumed, of a nacelle anemometer's gain against the free wind
-_YEAR_SD = 0.045  # yearly mean winds differ by 3 to 6 %
-_SEASON_SD = 0.2  # a season's mean differs from the year's by about this much at most
+_YEAR_SD = 0.045  # the middle of the 3 to 6 % by which yearly mean winds were measured to differ
+_SEASON_SD = 0.2  # assumed: a season's mean wind differs from the year's by about this share at most
 
 
 @dataclass(frozen=True)
 class Climate:
-    shares: np.ndarray
+    shares: np.ndarray  # of the time, in each of the `BINS`
     speed_sd: float  # the relative error of its wind speeds, in the scale of the turbine's own anemometer
     is_observed: bool = False  # it is only the record's own wind
 
@@ -35,8 +35,8 @@ class Climate:
 class Binned(NamedTuple):
     numbers: np.ndarray  # of the bins, from 0
     wind_ms: np.ndarray  # the mean in each
-    values: np.ndarray
-    windows: np.ndarray
+    values: np.ndarray  # the statistic of each
+    windows: np.ndarray  # how many each holds
 
 
 def bin_of(wind_ms: np.ndarray) -> np.ndarray:
@@ -50,20 +50,46 @@ def shares_of(wind_ms: np.ndarray) -> np.ndarray:
 
 
 def observed_climate(wind_ms: np.ndarray, window_s: float) -> Climate:
-    """The record's own wind, which stands for the long term only as well as its length allows."""
+    """The record's own wind, which stands for the long term only as well as its length allows.
+
+    For ``y`` years, the error of its speeds is ``year / √y``. Under one year it is ``hypot(year, season·(1 − y)²)``.
+
+    Parameters
+    ----------
+    wind_ms : array
+        Each window's mean wind speed, or NaN. [m/s]
+    window_s : float
+        A window's length. [s]
+    """
     years = max(np.isfinite(wind_ms).sum(), 1) * window_s / YEAR_S
     part_of_a_year = _SEASON_SD * max(1 - years, 0) ** 2
     return Climate(shares_of(wind_ms), float(np.hypot(_YEAR_SD / np.sqrt(max(years, 1)), part_of_a_year)), True)
 
 
 def weibull_shares(scale_ms: float, shape: float) -> np.ndarray:
-    """The share of time in each bin, from ``P(v > x) = exp(−(x / scale)^shape)``."""
+    """The share of time in each bin, from ``P(v > x) = exp(−(x / scale)^shape)``.
+
+    Parameters
+    ----------
+    scale_ms : float
+        The Weibull scale, which is 1.128 times the mean at shape 2. [m/s]
+    shape : float
+        The Weibull shape.
+    """
     above = np.exp(-((EDGES_MS / scale_ms) ** shape))
     return -np.diff(above, append=0.0)
 
 
 def table_shares(speeds_ms: Sequence[float], shares: Sequence[float]) -> np.ndarray:
-    """The same from a table of bin centres, with each row's share spread evenly over its own bin."""
+    """The same from a table of bin centres, with each row's share spread evenly over its own bin.
+
+    Parameters
+    ----------
+    speeds_ms : sequence
+        The centres of two or more bins, in any order. [m/s]
+    shares : sequence
+        The time in each, in any unit.
+    """
     order = np.argsort(speeds_ms)
     centres = np.asarray(speeds_ms, dtype=float)[order]
     below = np.cumsum([0, *np.asarray(shares)[order]])
@@ -75,7 +101,19 @@ def table_shares(speeds_ms: Sequence[float], shares: Sequence[float]) -> np.ndar
 
 
 def by_wind_bin(wind_ms: np.ndarray, values: np.ndarray, statistic: Callable[..., Any], width_ms: int = 1) -> Binned:
-    """How `values`, such as DELs, follow the wind: their `statistic` in each wind-speed bin that has windows."""
+    """How `values`, such as DELs, follow the wind: their `statistic` in each wind-speed bin that has windows.
+
+    Parameters
+    ----------
+    wind_ms : array
+        Each window's mean wind speed, with no NaN. [m/s]
+    values : array
+        A value, or a row of them, for each window.
+    statistic : callable
+        Such as `numpy.mean`.
+    width_ms : int
+        Of a bin. [m/s]
+    """
     numbers = bin_of(wind_ms).astype(np.int8) // width_ms
     order = np.argsort(numbers, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1) if len(order) else []

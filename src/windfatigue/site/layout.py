@@ -9,15 +9,15 @@ import numpy as np
 from ..errors import InputError, nearest
 
 WAKE_REACH = 10.0  # rotor diameters; IEC 61400-1 ignores neighbours beyond it
-_EQUATOR_M = 6_378_137.0  # WGS 84
-_ECCENTRICITY_SQUARED = 0.00669438
-_FARTHEST_M = 100_000.0  # from the middle of one farm
+_EQUATOR_M = 6_378_137.0  # the radius, in WGS 84
+_ECCENTRICITY_SQUARED = 0.00669438  # WGS 84
+_FARTHEST_M = 100_000.0  # assumed: from the middle of one farm
 
 
 class Neighbour(NamedTuple):
     name: str
     bearing_deg: float  # the wind direction in which it is upwind
-    diameters: float
+    diameters: float  # its distance, in rotor diameters
 
 
 @dataclass(frozen=True)
@@ -31,18 +31,27 @@ class Positions:
 
     def neighbours(self, name: str) -> list[Neighbour]:
         """Those within reach, the nearest first."""
-        own = self.names.index(name)
-        east = self.east_m - self.east_m[own]
-        north = self.north_m - self.north_m[own]
+        index = self.names.index(name)
+        east = self.east_m - self.east_m[index]
+        north = self.north_m - self.north_m[index]
         diameters = np.hypot(east, north) / self.rotor_diameter_m
         bearings = np.degrees(np.arctan2(east, north)) % 360
-        diameters[own] = np.inf
+        diameters[index] = np.inf
         near = [other for other in np.argsort(diameters, kind="stable") if diameters[other] <= WAKE_REACH + 1e-6]
         return [Neighbour(self.names[other], float(bearings[other]), float(diameters[other])) for other in near]
 
 
 def to_metres(latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """East and north of the first turbine, on the plane that touches the WGS 84 ellipsoid in the farm."""
+    """East and north of the first turbine, in m, on the plane that touches the WGS 84 ellipsoid in the farm.
+
+    At latitude φ, a radian is ``a·cos φ / √w`` along the parallel and ``a·(1 − e²) / w^1.5`` along the meridian, with
+    ``w = 1 − e²·sin² φ``.
+
+    Parameters
+    ----------
+    latitude_deg, longitude_deg : array
+        Positive to the north and to the east. [decimal degrees]
+    """
     if (np.abs(latitude_deg) > 90).any() or (np.abs(longitude_deg) > 360).any():
         raise InputError("its latitudes and longitudes are not in decimal degrees. For metres, use `x` and `y`.")
     middle = np.radians(np.median(latitude_deg))

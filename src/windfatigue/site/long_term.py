@@ -9,21 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, listed
 from ..formats.units import DAY_S, YEAR_S
 from ..tables.columns import table_of
-from ..tables.quality import some
 from ..tables.time_grid import usual_step
 from .climate import Climate, shares_of
 
-SECTORS = 12
-LEAST_DAYS = 14
-LEAST_CORRELATION = 0.5
-GOOD_DAYS = 180  # half of the seasons
-GOOD_CORRELATION = 0.75
-_SECTOR_DAYS = 5  # a sector with this much data counts as much as all sectors together
+SECTORS = 12  # of 30°, as is usual in wind resource assessment; assumed
+LEAST_DAYS = 14  # assumed: with less overlap the reference is not used
+LEAST_CORRELATION = 0.5  # assumed: nor with less correlation
+GOOD_DAYS = 180  # assumed: half of the seasons; with less, a note says so
+GOOD_CORRELATION = 0.75  # assumed: the same for the correlation
+_SECTOR_DAYS = 5  # assumed: a sector with this much data counts as much as all sectors together
+# Assumed: closer in the tail, where the damage is.
 _QUANTILES = np.concatenate([np.linspace(0.01, 0.97, 33), [0.98, 0.99, 0.995]])
-_LEAST_YEARS = 5
+_LEAST_YEARS = 5  # assumed: of the reference; five bring the 4.5 % between years down to 2 %
 _LEAST_SD = 0.01  # assumed, for the reference's own drift
 
 
@@ -41,7 +41,7 @@ class Relation:
     """How a turbine's wind follows the reference. `climate` is None if that is too poor to use."""
 
     overlap_days: float
-    correlation: float
+    correlation: float  # Pearson's, of the windows with the reference
     measured_mean_ms: float
     climate: Climate | None
 
@@ -61,7 +61,13 @@ def sector_of(direction_deg: np.ndarray) -> np.ndarray:
 
 
 def direction_from(u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    """Where the wind comes from, in degrees, given its components towards east (`u`) and towards north (`v`)."""
+    """Where the wind comes from, in degrees clockwise from north: ``atan2(−u, −v)``.
+
+    Parameters
+    ----------
+    u, v : array
+        Its components towards east and towards north. [m/s]
+    """
     return np.degrees(np.arctan2(-u, -v)) % 360
 
 
@@ -78,26 +84,30 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
         The windows' starts. [ns]
     wind_ms : array
         Their mean wind speed, or NaN. [m/s]
+    window_s : float
+        A window's length. [s]
+    reference : Reference
+        Each window is paired with the stamp that is nearest to its middle.
     """
     nearest = _nearest(reference.time, time + round(window_s * 5e8))
     paired = (nearest >= 0) & np.isfinite(wind_ms)
     days = float(paired.sum() * window_s / DAY_S)
-    own = wind_ms[paired]
+    seen_ms = wind_ms[paired]
     nearest = nearest[paired]
-    if len(own) < 2 or not np.ptp(own) or not np.ptp(reference.speed_ms[nearest]):
+    if len(seen_ms) < 2 or not np.ptp(seen_ms) or not np.ptp(reference.speed_ms[nearest]):
         return Relation(days, np.nan, np.nan, None)
-    correlation = float(np.corrcoef(own, reference.speed_ms[nearest])[0, 1])
+    correlation = float(np.corrcoef(seen_ms, reference.speed_ms[nearest])[0, 1])
     if days < LEAST_DAYS or correlation < LEAST_CORRELATION:
-        return Relation(days, correlation, float(own.mean()), None)
+        return Relation(days, correlation, float(seen_ms.mean()), None)
 
     prior_rows = _SECTOR_DAYS * DAY_S / window_s
-    slopes, offsets = _lines(reference.speed_ms[nearest], own, reference.sector[nearest], prior_rows)
+    slopes, offsets = _lines(reference.speed_ms[nearest], seen_ms, reference.sector[nearest], prior_rows)
     predicted = offsets[reference.sector] + slopes[reference.sector] * reference.speed_ms
-    long_term = _to_quantiles(predicted, predicted[nearest], own)
-    unexplained = own.std() / own.mean() * np.sqrt(1 - correlation**2)
+    long_term = _to_quantiles(predicted, predicted[nearest], seen_ms)
+    unexplained = seen_ms.std() / seen_ms.mean() * np.sqrt(1 - correlation**2)
     independent_spells = days / 3  # what the reference misses lasts for some days
     speed_sd = float(np.hypot(_LEAST_SD, unexplained / np.sqrt(independent_spells)))
-    return Relation(days, correlation, float(own.mean()), Climate(shares_of(long_term), speed_sd))
+    return Relation(days, correlation, float(seen_ms.mean()), Climate(shares_of(long_term), speed_sd))
 
 
 def _nearest(stamps: np.ndarray, time: np.ndarray) -> np.ndarray:
@@ -148,9 +158,9 @@ def fit_table(relations: Mapping[str, Relation]) -> pd.DataFrame:
 
 
 def reference_cautions(relations: Mapping[str, Relation], reference: Reference) -> Iterator[str]:
-    if doubted := [name for name, own in relations.items() if own.doubt]:
+    if doubted := [name for name, relation in relations.items() if relation.doubt]:
         yield (
-            f"The reference wind is a poor guide for {some(doubted)}: for the first, {relations[doubted[0]].doubt}. "
+            f"The reference wind is a poor guide for {listed(doubted)}: for the first, {relations[doubted[0]].doubt}. "
             f"A sound fit has {GOOD_DAYS} days and a correlation of {GOOD_CORRELATION}."
         )
     years = (reference.time[-1] - reference.time[0]) / 1e9 / YEAR_S

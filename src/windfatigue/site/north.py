@@ -15,18 +15,18 @@ from ..scada.angles import median_angle, wrap
 from .layout import Neighbour
 from .wakes import SMOOTH_WIDTH_DEG
 
-BIN_DEG = 2
-BINS = 360 // BIN_DEG
-_CLEAR_DEG = 2.5  # a smaller change moves no wake by much
-_STEPS = ((3, 25.0), (7, 12.0))  # so many days in a row, off by so many degrees; a day's median scatters by 3° to 4°
+BIN_DEG = 2  # assumed: a tenth of a wake's width
+BINS = 360 // BIN_DEG  # round the compass
+_CLEAR_DEG = 2.5  # assumed: a smaller change moves no wake by much
+_STEPS = ((3, 25.0), (7, 12.0))  # days in a row, and degrees off; assumed, as a day's median scatters by 3° to 4°
 _LEAST_TURBINES = 3  # of two that differ, nothing tells which one stepped
-_FULL_BIN = 30
-_LEAST_IN_BIN = 4
-_BROAD_DEG = 60  # terrain acts over wider sectors than a wake does
-_LEAST_CORRELATION = 0.35
-_LEAST_SIGNIFICANCE = 7.0  # the correlation times the root of the bins; chance gives up to about 4
-_RIVAL_DEG = 20
-_LEAST_LEAD = 1.25
+_FULL_BIN = 30  # assumed: more windows make a bin's mean no better
+_LEAST_IN_BIN = 4  # assumed: windows
+_BROAD_DEG = 60  # assumed: terrain acts over wider sectors than a wake does
+_LEAST_CORRELATION = 0.35  # at La Haute Borne the true layout gives 0.65, and its mirror image 0.3
+_LEAST_SIGNIFICANCE = 7.0  # assumed: the correlation times the root of the bins; chance gives up to about 4
+_RIVAL_DEG = 20  # about a wake's width: a turn further from the best is another answer
+_LEAST_LEAD = 1.25  # assumed: of the best correlation over any rival's
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Segment:
 
     first_day: int  # an index
     lead_deg: float
-    days: list[int] = field(default_factory=list)
+    days: list[int] = field(default_factory=list)  # indices of the days that are in it
     seen_deg: list[float] = field(default_factory=list)
 
     def add(self, day: int, lead_deg: float) -> None:
@@ -90,7 +90,14 @@ def find_segments(headings_deg: np.ndarray) -> list[list[Segment]]:
 def power_by_direction(power_kw: np.ndarray, farm_deg: np.ndarray) -> np.ndarray:
     """The sum and the count of ``log(power / the farm's)``, by turbine and direction bin. They are stacked.
 
-    `power_kw` has a row for each turbine, with NaN wherever it is not at partial load.
+    The farm's power is the geometric mean of the turbines, in windows that two or more have.
+
+    Parameters
+    ----------
+    power_kw : array
+        By turbine and window, with NaN wherever it is not at partial load. [kW]
+    farm_deg : array
+        Each window's wind direction, in the farm's own frame. [degrees]
     """
     logs = np.log(power_kw)
     known = np.isfinite(logs) & np.isfinite(farm_deg)
@@ -120,8 +127,8 @@ def _expected_dips(neighbours: Sequence[Sequence[Neighbour]]) -> np.ndarray:
     """The shape of each turbine's power over the farm's, by true direction. A wake's depth falls with the distance."""
     directions = BIN_DEG * np.arange(BINS)
     dips = np.zeros((len(neighbours), BINS))
-    for row, own in zip(dips, neighbours, strict=True):
-        for neighbour in own:
+    for row, around in zip(dips, neighbours, strict=True):
+        for neighbour in around:
             off_centre = wrap(directions - neighbour.bearing_deg) / SMOOTH_WIDTH_DEG
             np.minimum(row, -np.exp(-(off_centre**2) / 2) / neighbour.diameters, out=row)
     dips -= dips.mean(axis=0)
@@ -145,7 +152,6 @@ def _best_offset(totals: np.ndarray, expected: np.ndarray) -> float | None:
     correlation = at_each_turn(weights * seen, expected) / np.maximum(norm, 0.3 * norm.max())
     best = int(correlation.argmax())
     rivals = correlation[np.abs(wrap(BIN_DEG * (np.arange(BINS) - best))) > _RIVAL_DEG]
-    least = max(
-        _LEAST_CORRELATION, _LEAST_SIGNIFICANCE / np.sqrt(np.count_nonzero(weights)), _LEAST_LEAD * rivals.max()
-    )
+    beyond_chance = _LEAST_SIGNIFICANCE / np.sqrt(np.count_nonzero(weights))
+    least = max(_LEAST_CORRELATION, beyond_chance, _LEAST_LEAD * rivals.max())
     return float(wrap(BIN_DEG * best)) if correlation[best] >= least else None

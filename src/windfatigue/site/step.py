@@ -9,8 +9,8 @@ from ..config.farm import Settings
 from ..config.site import LayoutSource
 from ..errors import InputError, Note, log
 from ..formats.files import Found
-from ..tables.months import Month, signals_of
-from ..tables.rows import Wanted, converted, unit_factor
+from ..tables.records import Month, signals_of
+from ..tables.rows import Wanted, in_unit, unit_factor
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Output, Runner, TaskResult
 from ..tables.time_grid import merge_repeats
@@ -19,7 +19,7 @@ from .layout import Positions, checked_positions, to_metres
 from .long_term import Reference, direction_from, sector_of
 from .placing import RECORDED_WINDS, Sited, place_fleet
 
-_MOST_MEAN_MS = 15.0
+_MOST_MEAN_MS = 15.0  # assumed to be more than any site's mean wind, so that another unit shows
 
 
 def site_fleet(
@@ -37,9 +37,10 @@ def read_positions(inputs: Inputs, source: LayoutSource, rotor_diameter_m: float
     wanted = [Wanted(key, None, "m" if source.x else "deg") for key in keys]
     places: dict[str, tuple[float, ...]] = {}
     for found, block in inputs.blocks(source, keys, [], []):
-        values = [block.columns[own.column] * unit_factor(own, block.units[own.column], found.path) for own in wanted]
+        factors = [unit_factor(axis, block.units[axis.column], found.path) for axis in wanted]
+        values = [block.columns[key] * factor for key, factor in zip(keys, factors, strict=True)]
         name = str(block.turbine)
-        for place in zip(*(own.tolist() for own in values), strict=True):
+        for place in zip(*(coordinates.tolist() for coordinates in values), strict=True):
             if not np.isfinite(place).all():
                 raise InputError(f"{found.path}: turbine {name!r} has no position. Give both {keys[0]} and {keys[1]}.")
             if places.setdefault(name, place) != place:
@@ -65,18 +66,13 @@ def _read(inputs: Inputs, source: ReferenceWind, stamps: list[Found]) -> Output[
     units = {"wind_speed": "m/s", "wind_direction": "deg", "u": "m/s", "v": "m/s"}
     wanted = {key: Wanted(getattr(source, key), None, unit) for key, unit in units.items() if getattr(source, key)}
     notes: list[Note] = []
-    blocks = list(inputs.blocks(source, [own.column for own in wanted.values()], [], notes))
-    columns = {
-        key: np.concatenate(
-            [converted(block.columns[own.column], own, block.units[own.column], found.path) for found, block in blocks]
-        )
-        for key, own in wanted.items()
-    }
+    blocks = list(inputs.blocks(source, [column.column for column in wanted.values()], [], notes))
+    parts = {key: [in_unit(block, column, found.path) for found, block in blocks] for key, column in wanted.items()}
+    columns = {key: np.concatenate(values) for key, values in parts.items()}
     time, columns = merge_repeats(np.concatenate([block.time for _, block in blocks]), columns, notes)
     speed = np.hypot(columns["u"], columns["v"]) if source.u else columns["wind_speed"]
-    direction = (
-        direction_from(columns["u"], columns["v"]) if source.u else columns.get("wind_direction", np.zeros(len(time)))
-    )
+    stated_deg = columns.get("wind_direction", np.zeros(len(time)))
+    direction = direction_from(columns["u"], columns["v"]) if source.u else stated_deg
     whole = (speed >= 0) & np.isfinite(speed + direction)
     if whole.sum() < 2 or speed[whole].mean() > _MOST_MEAN_MS:
         raise InputError(f"{stamps[0].path} holds no believable wind speeds in m/s. Check `lifetime.reference_wind`.")

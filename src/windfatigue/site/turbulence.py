@@ -5,24 +5,39 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..fatigue.damage import power_mean
 from ..tables.columns import table_of
 from ..turbine import DesignClass
-from .wakes import added_sigma, effective_sigma
+from .wakes import added_sigma
 
-CLASS_SHEAR = 0.2
-_SLOPES = (4, 10)
-_QUANTILE = 0.9
-_LEAST_MEASURED = 10  # windows, for a quantile
-_LEAST_DIRECTIONS = 500  # windows, for a wind rose
+CLASS_SHEAR = 0.2  # the exponent of the normal wind profile in IEC 61400-1
+_SLOPES = (4, 10)  # of ``site.csv``; assumed for welded steel and for glass fibre
+_QUANTILE = 0.9  # IEC 61400-1 states turbulence at it
+_LEAST_MEASURED = 10  # windows; assumed to be enough for that quantile
+_LEAST_DIRECTIONS = 500  # windows; assumed to be enough for a wind rose
 
 
 def normal_sigma(reference_turbulence: float, wind_ms: np.ndarray | float) -> np.ndarray:
-    """The IEC's normal turbulence model, ``Iref·(0.75·V + 5.6)`` in m/s: the 90 % quantile of the wind's σ."""
+    """The normal turbulence model of IEC 61400-1, ``Iref·(0.75·V + 5.6)``: the 90 % quantile of the wind's σ, in m/s.
+
+    Parameters
+    ----------
+    reference_turbulence : float
+        ``Iref``, an intensity.
+    wind_ms : array or float
+        ``V``, the mean wind speed at hub height. [m/s]
+    """
     return reference_turbulence * (0.75 * np.asarray(wind_ms) + 5.6)
 
 
 def reference_of(mean_turbulence_at_15: float) -> float:
-    """The ``Iref`` of a site with this mean intensity at 15 m/s, where its mean σ is ``Iref·(0.75·V + 3.8)``."""
+    """The ``Iref`` of a site whose mean σ is ``Iref·(0.75·V + 3.8)``, as in IEC 61400-1.
+
+    Parameters
+    ----------
+    mean_turbulence_at_15 : float
+        The site's mean intensity ``σ / V`` at 15 m/s.
+    """
     return mean_turbulence_at_15 * 15 / (0.75 * 15 + 3.8)
 
 
@@ -63,7 +78,7 @@ class Turbulence:
             sigmas, shares = found
             in_class = normal_sigma(design.reference_turbulence, speed) if design else np.nan
             for m in _SLOPES:
-                effective = effective_sigma(sigmas, m, shares) if shares[1:].any() else sigmas[0]
+                effective = power_mean(sigmas, m, shares) if shares[1:].any() else sigmas[0]
                 by_kind = {"ambient": sigmas[0], "effective": effective, "class": in_class}
                 row = {f"{kind}_turbulence": sigma / speed for kind, sigma in by_kind.items()}
                 rows.append(row | {"wind_ms": speed, "m": m, "waked_share": 1 - shares[0], "windows": in_bin.sum()})

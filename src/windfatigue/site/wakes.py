@@ -7,7 +7,7 @@ import numpy as np
 from ..scada.angles import wrap
 from .layout import Neighbour
 
-HALF_WIDTH_DEG = 0.06 * 360 / 2  # a wake covers 6 % of the compass
+HALF_WIDTH_DEG = 0.06 * 360 / 2  # in IEC 61400-1, a wake covers 6 % of the compass
 SMOOTH_WIDTH_DEG = 2 * HALF_WIDTH_DEG / np.sqrt(2 * np.pi)  # of the bell curve with the same area
 
 
@@ -29,7 +29,14 @@ def added_sigma(wind_ms: np.ndarray | float, diameters: np.ndarray | float) -> n
 def wake_distance(from_deg: np.ndarray, neighbours: Sequence[Neighbour], running: np.ndarray) -> np.ndarray:
     """In each window, the rotor diameters to the nearest running neighbour upwind; NaN if there is none.
 
-    `from_deg` is the true wind direction, and `running` has a row for each of `neighbours`.
+    Parameters
+    ----------
+    from_deg : array
+        The true wind direction. [degrees clockwise from north]
+    neighbours : sequence of Neighbour
+        Each casts a wake within `HALF_WIDTH_DEG` of its bearing.
+    running : array of bool
+        By neighbour and window.
     """
     distance = np.full(len(from_deg), np.nan)
     for neighbour, runs in zip(neighbours, running, strict=True):
@@ -41,7 +48,19 @@ def wake_distance(from_deg: np.ndarray, neighbours: Sequence[Neighbour], running
 def wake_turbulence(
     from_deg: np.ndarray, wind_ms: np.ndarray, neighbours: Sequence[Neighbour], running: np.ndarray
 ) -> np.ndarray:
-    """The surrogate's input: the added turbulence intensity, fading smoothly with the angle off the strongest wake."""
+    """The surrogate's input: the strongest wake's added turbulence intensity, ``σ_added / V·exp(−θ² / 2w²)``.
+
+    θ is the angle off the wake's centre, and ``w`` is `SMOOTH_WIDTH_DEG`.
+
+    Parameters
+    ----------
+    from_deg : array
+        The true wind direction. [degrees clockwise from north]
+    wind_ms : array
+        ``V``. Where it is missing, 7 m/s is assumed. [m/s]
+    neighbours, running
+        As for `wake_distance`.
+    """
     wind_ms = np.maximum(np.nan_to_num(wind_ms, nan=7.0), 1.0)
     strongest = np.zeros(len(from_deg))
     for neighbour, runs in zip(neighbours, running, strict=True):
@@ -49,8 +68,3 @@ def wake_turbulence(
         intensity = added_sigma(wind_ms, neighbour.diameters) / wind_ms * np.exp(-(off_centre**2) / 2)
         strongest = np.maximum(strongest, np.where(runs, intensity, 0.0))
     return np.round(strongest, 4)
-
-
-def effective_sigma(sigma_ms: np.ndarray, m: float, shares: np.ndarray | None = None) -> float:
-    """``(Σ p·σ^m)^(1/m)``: the one standard deviation that does the damage of these."""
-    return float(np.average(sigma_ms**m, weights=shares) ** (1 / m))

@@ -17,7 +17,7 @@ from ..tables.time_grid import cut
 from .tally import Tally
 
 METHODS = ("continuous", "window", "lffd", "lffd_high", "lffd_low", "spve", "max_min")
-_MOST_POINTS = 200  # of the damage over time
+_MOST_POINTS = 200  # of the damage over time; assumed to be enough for a plot
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class CountingStudy:
         self.close()
         self._remember(self._end)
         total = self._whole.damage
-        alone = {f"window, {length:g} s": own.tallies["window"] for length, own in self._windowed.items()}
+        alone = {f"window, {length:g} s": windowed.tallies["window"] for length, windowed in self._windowed.items()}
         tallies = {"continuous": self._whole, **alone}
         time_ms, *damages = np.array(self._history).T
         return CountingResult(

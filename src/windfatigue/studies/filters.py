@@ -11,10 +11,10 @@ import pandas as pd
 from ..fatigue.counting import equivalent_load
 from ..loads.filters import even_grid, fourier_filter
 
-SLOPES = (1, 3, 6, 10)
+SLOPES = (1, 3, 6, 10)  # assumed to span steel and composites
 FIGURES = ("variance", "extreme", *(f"del_m{m}" for m in SLOPES))
-WIND_BIN_MS = 2
-_NYQUIST_SHARES = (0.8, 0.6, 0.4, 0.3, 0.2, 0.1, 0.05)
+WIND_BIN_MS = 2  # assumed
+_NYQUIST_SHARES = (0.8, 0.6, 0.4, 0.3, 0.2, 0.1, 0.05)  # assumed: the cut-offs where none are given
 
 
 def _figures(x: np.ndarray) -> np.ndarray:
@@ -25,7 +25,7 @@ def _figures(x: np.ndarray) -> np.ndarray:
 class FilterResult:
     filters: pd.DataFrame  # filtered over original, for each filter and wind bin
     strongest: pd.DataFrame  # the strongest setting of each kind that keeps enough of each figure
-    keep: float
+    keep: float  # the share of each figure that was asked for
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"filters": self.filters, "strongest_filters": self.strongest}
@@ -48,10 +48,8 @@ class FilterResult:
 
 class FilterStudy:
     def __init__(self, cutoffs_hz: Sequence[float], thresholds: Sequence[float], keep: float) -> None:
-        self._settings = {
-            "cutoff_hz": sorted(cutoffs_hz, reverse=True),
-            "amplitude_threshold": sorted(thresholds),
-        }  # weakest first
+        # Of each kind, the weakest comes first.
+        self._settings = {"cutoff_hz": sorted(cutoffs_hz, reverse=True), "amplitude_threshold": sorted(thresholds)}
         self._keep = keep
         self._windows = Counter[float]()
         self._sums: dict[float, np.ndarray] = {}
@@ -63,9 +61,8 @@ class FilterStudy:
         cutoffs = self._settings["cutoff_hz"]
         x = even_grid((time - time[0]) / 1e9, values, step_s)
         kept = [_figures(fourier_filter(x, 1 / step_s, cutoff_hz=cutoff)) for cutoff in cutoffs]
-        kept += [
-            _figures(fourier_filter(x, 1 / step_s, threshold=share)) for share in self._settings["amplitude_threshold"]
-        ]
+        thresholds = self._settings["amplitude_threshold"]
+        kept += [_figures(fourier_filter(x, 1 / step_s, threshold=share)) for share in thresholds]
         low = wind // WIND_BIN_MS * WIND_BIN_MS if np.isfinite(wind) else np.inf
         self._sums[low] = self._sums.get(low, 0) + np.array(kept) / _figures(x)
         self._windows[low] += 1
@@ -76,17 +73,11 @@ class FilterStudy:
     def result(self) -> FilterResult:
         filters = [(kind, setting) for kind, settings in self._settings.items() for setting in settings]
         means = {low: self._sums[low] / self._windows[low] for low in sorted(self._sums)}
-        rows = [
-            {
-                "filter": kind,
-                "setting": setting,
-                "wind_from_ms": low if low < np.inf else np.nan,
-                "windows": self._windows[low],
-            }
-            | dict(zip(FIGURES, mean[index].tolist(), strict=True))
-            for index, (kind, setting) in enumerate(filters)
-            for low, mean in means.items()
-        ]
+        rows = []
+        for index, (kind, setting) in enumerate(filters):
+            for low, mean in means.items():
+                row = {"filter": kind, "setting": setting, "wind_from_ms": low if low < np.inf else np.nan}
+                rows.append(row | {"windows": self._windows[low]} | dict(zip(FIGURES, mean[index], strict=True)))
         worst = dict(zip(filters, np.min(list(means.values()), axis=0), strict=True))
         chosen = {"all": slice(None)} | {figure: slice(i, i + 1) for i, figure in enumerate(FIGURES)}
         strongest = []

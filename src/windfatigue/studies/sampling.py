@@ -12,7 +12,7 @@ from ..fatigue.damage import Measure
 from ..loads.filters import downsample, even_grid
 from .tally import Tally
 
-_DIVISORS = (2, 4, 5, 8, 10, 20)
+_DIVISORS = (2, 4, 5, 8, 10, 20)  # assumed: of the recorded rate, where no rates are given
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,10 @@ class SamplingStudy:
 
     def feed(self, time: np.ndarray, values: np.ndarray, step_s: float, wind: float) -> None:
         if not self._parts:
-            own = float(f"{1 / step_s:.5g}")
-            asked = self._asked or [own / divisor for divisor in _DIVISORS]
-            rates = {own, *(rate for rate in asked if rate < own)}
-            self._parts = {
-                rate: (Tally(self._measure, {}), Tally(self._measure, {})) for rate in sorted(rates, reverse=True)
-            }
+            recorded_hz = float(f"{1 / step_s:.5g}")
+            asked = self._asked or [recorded_hz / divisor for divisor in _DIVISORS]
+            rates = sorted({recorded_hz, *(rate for rate in asked if rate < recorded_hz)}, reverse=True)
+            self._parts = {rate: (Tally(self._measure, {}), Tally(self._measure, {})) for rate in rates}
         even = even_grid((time - time[0]) / 1e9, values, step_s)
         for rate, (high, low) in self._parts.items():
             counter = RainflowCounter()
@@ -62,14 +60,9 @@ class SamplingStudy:
     def result(self) -> SamplingResult:
         self.close()
         whole = sum(part.damage for part in self._parts[max(self._parts)])
-        rows = [
-            {
-                "rate_hz": rate,
-                "damage_ratio": (high.damage + low.damage) / whole,
-                "high_part": high.damage / whole,
-                "low_part": low.damage / whole,
-            }
-            for rate, (high, low) in self._parts.items()
-        ]
+        rows = []
+        for rate, (high, low) in self._parts.items():
+            parts = {"high_part": high.damage / whole, "low_part": low.damage / whole}
+            rows.append({"rate_hz": rate, "damage_ratio": (high.damage + low.damage) / whole} | parts)
         lowest = list(takewhile(lambda row: row["damage_ratio"] >= self._keep, rows))[-1]
         return SamplingResult(pd.DataFrame(rows).assign(lowest_that_keeps=[row is lowest for row in rows]), self._keep)

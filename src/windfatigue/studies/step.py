@@ -19,7 +19,7 @@ from .filters import FilterResult, FilterStudy
 from .sampling import SamplingResult, SamplingStudy
 
 Result = CountingResult | SamplingResult | FilterResult
-_STEEL_SLOPE = 5  # welded steel has slopes up to this
+_STEEL_SLOPE = 5  # the steepest of DNV-RP-C203 and EN 1993-1-9
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,15 @@ class Finding:
 
     turbine: str
     channel: str
-    windows: int
-    left_out: int
+    windows: int  # that were studied
+    left_out: int  # windows that failed their checks
     counting: CountingResult | None = None
     sampling: SamplingResult | None = None
     filters: FilterResult | None = None
 
     @property
     def result(self) -> Result:
-        return next(own for own in (self.counting, self.sampling, self.filters) if own)
+        return next(result for result in (self.counting, self.sampling, self.filters) if result)
 
 
 def study_turbine(

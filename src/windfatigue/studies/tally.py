@@ -9,7 +9,7 @@ from ..fatigue.counting import Cycles, RainflowCounter
 from ..fatigue.damage import Measure
 from ..fatigue.sn_curves import SNCurve, miner_damage
 
-_BINS_PER_DECADE = 10
+_BINS_PER_DECADE = 10  # assumed to be enough for a plot; no damage is binned
 _DECADES = 20  # range bins from 1e-20 to 1e20
 
 

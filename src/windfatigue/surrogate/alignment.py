@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from ..tables.time_grid import nanoseconds
+
 _DRIVERS = ("wind_speed_mean", "wind_speed_std", "power_mean", "rotor_speed_mean", "pitch_mean", "acc_fa_std")
 _ZONES = pd.timedelta_range("-14h", "14h", freq="30min")
-_LEAST_ROWS = 40
-_MOST_ROWS = 2000
-_CLEARLY_BETTER = 0.1  # of the variance. Of many zones one fits a little by chance, so they must win by twice this
+_LEAST_ROWS = 40  # assumed to be enough for a linear fit
+_MOST_ROWS = 2000  # assumed to be enough; it bounds the cost
+_CLEARLY_BETTER = 0.1  # of the variance; assumed. Of many zones one fits by chance, so they need twice this
 
 
 def best_shift(table: pd.DataFrame, labels: list[str], window: pd.Timedelta) -> int:
@@ -16,7 +18,7 @@ def best_shift(table: pd.DataFrame, labels: list[str], window: pd.Timedelta) -> 
     Levels drift too slowly to tell, so this compares how well changes in SCADA explain changes in the labels.
     """
     table = table[-_MOST_ROWS:]
-    number = table.time.to_numpy("datetime64[ns]").view(np.int64) // window.value
+    number = nanoseconds(table.time) // window.value
     keys = pd.Index(pd.factorize(table.turbine)[0] * 10**12 + number)
 
     def shifted(values: np.ndarray, shift: int) -> np.ndarray:

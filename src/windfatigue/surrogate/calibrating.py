@@ -10,8 +10,8 @@ from .period import fit_period_errors
 from .predictor import Design, Predictor, Raw
 from .spread import damage_allowance, fit_damage_weight, fit_spread, importance
 
-_MOST_BEYOND_SD = 0.3
-_LEAST_LACKING_SD = 0.02  # a filled signal may hide what training never saw
+_MOST_BEYOND_SD = 0.3  # assumed: the largest relative error for each span outside the envelope
+_LEAST_LACKING_SD = 0.02  # assumed: a filled signal may hide what training never saw
 
 
 class Variants(NamedTuple):
@@ -69,7 +69,15 @@ def _miner_factor(problem: Problem, held_out: Raw) -> float:
 
 
 def error_beyond(true: np.ndarray, predicted: np.ndarray, m: float) -> float:
-    """The error for a window one span outside the envelope: that of the windiest days' DEL, from the other days."""
+    """The relative error for a window one span outside the envelope: the bias on the windiest days, within bounds.
+
+    Parameters
+    ----------
+    true, predicted : array
+        Their DELs as measured, and by a model of the other days, in one unit.
+    m : float
+        The slope of the S–N curve.
+    """
     weights = importance(np.maximum(true, predicted), m)
     error = abs(np.log(weights @ true / (weights @ predicted)))
     return float(np.clip(error, LEAST_BEYOND_SD, _MOST_BEYOND_SD))

@@ -37,27 +37,34 @@ def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
         f"A blend of {100 * choice.plain_share:.0f} % default LightGBM with {choice.base_share:g} × Gaussian process "
         f"+ {choice.rounds} tuned trees on {choice.inputs} inputs."
     )
-    by_wind = {f"{span} m/s": own for span, own in channel.by_wind_ms.items()}
+    by_wind = {f"{span} m/s": errors for span, errors in channel.by_wind_ms.items()}
     groups = {"all": channel.overall, **channel.by_state, **by_wind}
-    yield from _table(["Test windows", *_ERROR_COLUMNS], ([group, *_figures(own)] for group, own in groups.items()))
+    yield from _table(["Test windows", *_ERROR_COLUMNS], ([group, *_figures(groups[group])] for group in groups))
 
     curve = channel.learning_curve
-    yield from _table(["Latest training windows", "Test RMSE"], ([own.training_windows, own.rmse] for own in curve))
+    yield from _table(["Latest training windows", "Test RMSE"], ([fit.training_windows, fit.rmse] for fit in curve))
     if curve[-1].rmse < 0.9 * curve[-2].rmse:
         yield "\nThe error was still falling as windows were added: more gauge days should help."
     else:
         yield "\nDoubling the windows lowered the error by under 10 %: only new conditions are likely to help."
 
-    held_out = {f"turbine {turbine}": own for turbine, own in channel.leave_one_turbine_out.items()}
+    held_out = {f"turbine {turbine}": refit for turbine, refit in channel.leave_one_turbine_out.items()}
     if channel.windiest_days:
         held_out["the windiest days"] = channel.windiest_days
     if held_out:
-        rows = ([what, own.r2, own.rmse, own.damage_ratio] for what, own in held_out.items())
+        rows = ([what, refit.r2, refit.rmse, refit.damage_ratio] for what, refit in held_out.items())
         yield from _table(["Held out", "R²", "RMSE", "Damage ratio, with no allowance"], rows)
 
 
-def _figures(own: ErrorsAndBaselines) -> list[Cell]:
-    return [own.n, own.r2, own.rmse, *(other.rmse for other in own.baselines.values()), own.coverage, own.damage_ratio]
+def _figures(errors: ErrorsAndBaselines) -> list[Cell]:
+    return [
+        errors.n,
+        errors.r2,
+        errors.rmse,
+        *(other.rmse for other in errors.baselines.values()),
+        errors.coverage,
+        errors.damage_ratio,
+    ]
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Iterator[str]:

@@ -10,8 +10,8 @@ from .period import PeriodErrors
 from .predictor import Predictor, Raw
 from .spread import Z_90, Spread, damage_allowance
 
-LEAST_BEYOND_SD = 0.05  # assumed
-_MOST_SPANS = 2
+LEAST_BEYOND_SD = 0.05  # assumed: the least relative error for each span outside the envelope
+_MOST_SPANS = 2  # assumed: further outside the envelope, the interval grows no more
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,8 @@ class Definition:
 
     name: str
     unit: str
-    m: float
-    n_eq: float
+    m: float  # the slope of the S–N curve
+    n_eq: float  # the equivalent cycles of a window's DEL
     processing: str = ""  # filter and mean-stress correction
     sn_curve: str = ""
 
@@ -31,7 +31,7 @@ class Calibration:
     """Errors are relative standard deviations. The defaults are those of model format 1."""
 
     spread: Spread
-    damage_weight: float
+    damage_weight: float  # as for `damage_allowance`
     miner_factor: float  # counted over predicted Miner damage
     shared_sd: float  # what another season adds to a window's error
     transfer_sd: float  # from another turbine's sensor gains
@@ -107,9 +107,8 @@ class ChannelModel:
         scale = self.predictor.scales["del"]
         fitted = self.calibration
         beyond = np.minimum(doubts.excess, _MOST_SPANS)
-        elsewhere = np.sqrt(
-            fitted.transfer_sd**2 + fitted.shared_sd**2 + (fitted.beyond_sd * beyond) ** 2 + lacking_sd**2
-        )
+        outside_sd = fitted.beyond_sd * beyond
+        elsewhere = np.sqrt(fitted.transfer_sd**2 + fitted.shared_sd**2 + outside_sd**2 + lacking_sd**2)
         half_width = Z_90 * np.hypot(target_sd * (1 + beyond / 2), target_per_log * elsewhere)
         low = scale.back(scale.forward(load) - half_width, most=10)
         high = scale.back(scale.forward(load) + half_width, most=10)

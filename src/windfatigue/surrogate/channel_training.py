@@ -17,7 +17,7 @@ from .predictor import LEVELS, SIZES, Predictor, Raw, join_raw
 from .preparing import Prepared
 from .trees import Trial, default_lightgbm
 
-_LEAST_ROWS = 50  # to refit on
+_LEAST_ROWS = 50  # to refit on; assumed, and as many as training needs
 
 
 @dataclass(frozen=True)
@@ -139,16 +139,15 @@ def _metrics(
 
     def refit(fitted: np.ndarray, held: np.ndarray) -> Refit:
         predictor = fit_predictor(only_del.take(thinned(fitted, MOST_VALIDATION_ROWS)), plan)
-        return Refit(
-            **vars(errors(true[held], predictor.load(problem.design.take(held)), m)), training_windows=len(fitted)
-        )
+        predicted = predictor.load(problem.design.take(held))
+        return Refit(**vars(errors(true[held], predicted, m)), training_windows=len(fitted))
 
     usable = np.concatenate([development, test])
     left_out = {}
     for turbine in np.unique(turbines[usable]):
-        own = turbines[usable] == turbine
-        if (~own).sum() >= _LEAST_ROWS:
-            left_out[turbine] = refit(usable[~own], usable[own])
+        is_left_out = turbines[usable] == turbine
+        if (~is_left_out).sum() >= _LEAST_ROWS:
+            left_out[turbine] = refit(usable[~is_left_out], usable[is_left_out])
     on_all = errors(table.measured.to_numpy(), table.predicted.to_numpy(), m)
     curve = [refit(development[-len(development) // part :], test) for part in (4, 2)]
     windiest = errors(true[development[validated.windiest]], validated.windiest_load, m)
@@ -164,7 +163,7 @@ def _metrics(
         m=m,
         n_eq=definition.n_eq,
         choice=plan.choice,
-        validation_loss={name: min(own.loss for own in trials if own.inputs == name) for name in ("raw", "pca")},
+        validation_loss={name: min(trial.loss for trial in trials if trial.inputs == name) for name in ("raw", "pca")},
         learning_curve=[*curve, Refit(**vars(on_all), training_windows=len(development))],
         leave_one_turbine_out=left_out,
         windiest_days=Refit(**vars(windiest), training_windows=len(development) - windiest.n),

@@ -7,11 +7,11 @@ import numpy as np
 from ..formats.catalogue import STATES, split_name
 from .inputs import AMBIENT, Columns
 
-LEAST_STATE_ROWS = 3  # with fewer, a state counts as never seen
-_NEIGHBOURS = 40
-_WIND_NODES = 48
-_INSIDE_SHARE = 0.96
-_SENSOR_SHARE = 0.02  # sensors differ between turbines by this share of their whole span
+LEAST_STATE_ROWS = 3  # assumed: with fewer, a state counts as never seen
+_NEIGHBOURS = 40  # assumed: the fewest rows behind a span
+_WIND_NODES = 48  # assumed: about 0.5 m/s apart
+_INSIDE_SHARE = 0.96  # assumed: of held-out rows
+_SENSOR_SHARE = 0.02  # assumed: sensors differ between turbines by this share of their whole span
 _LOW, _HIGH, _MEDIAN, _SPREAD = range(4)
 
 

@@ -9,9 +9,9 @@ from .folds import thinned
 from .model import Frontend
 from .predictor import Design, Predictor
 
-_EXPLAINED_ROWS = 24
-_BACKGROUND_ROWS = 8
-_COALITIONS = 48
+_EXPLAINED_ROWS = 24  # assumed to be enough to rank the signals; it bounds the cost
+_BACKGROUND_ROWS = 8  # assumed, likewise
+_COALITIONS = 48  # assumed, likewise: the fewest that Kernel SHAP samples
 
 
 def importances(

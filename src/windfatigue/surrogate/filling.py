@@ -11,19 +11,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-_MOST_ROWS = 4000
-_MOST_COMPONENTS = 16
-_ROWS_IN_COMPONENT = 60
-_RIDGE = 0.003  # added to each variance of the standardised columns, as many are constant within a component
+_MOST_ROWS = 4000  # assumed to be enough; it bounds the cost
+_MOST_COMPONENTS = 16  # assumed, likewise
+_ROWS_IN_COMPONENT = 60  # assumed to be enough for a covariance
+_RIDGE = 0.003  # assumed: added to each standardised variance, as many columns are constant within a component
 
 
 @dataclass(frozen=True)
 class Mixture:
-    weights: np.ndarray
+    weights: np.ndarray  # each component's share of the rows
     means: np.ndarray  # by component and column
-    covariances: np.ndarray
+    covariances: np.ndarray  # by component and two columns; all are standardised
     low: np.ndarray  # the span of each column in training, which a filled value keeps to
-    high: np.ndarray
+    high: np.ndarray  # and its upper end
 
     def filled(self, x: np.ndarray) -> np.ndarray:
         """`x` with its expected value in place of each NaN."""

@@ -11,12 +11,12 @@ from .predictor import LEVELS, SIZES, Design, Predictor, Raw, Scale, join_raw
 from .smooth import MOST_TUNING_ROWS, Kernel, Sample, Smooth, fit_smooth, tune_kernel
 from .trees import DEFAULT, Choice, Fold, Trial, fit_trees, search
 
-MOST_VALIDATION_ROWS = 3000  # to fit on, for a model that only shows how large the errors are
-_OFFSET_SHARE = 0.3
+MOST_VALIDATION_ROWS = 3000  # assumed to be enough for a model that only shows how large the errors are
+_OFFSET_SHARE = 0.3  # assumed: of the mean DEL, added before the logarithm
 # Before any evidence the candidates are equally good, give or take this share.
-_EVEN_SHARE = 0.5
-_SHARE_SD = 0.15
-_MOST_PLAIN_SHARE = 0.8  # some of the trend always stays
+_EVEN_SHARE = 0.5  # assumed
+_SHARE_SD = 0.15  # assumed
+_MOST_PLAIN_SHARE = 0.8  # assumed: some of the trend always stays
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,11 @@ class Problem:
     """One channel's usable rows, in time order, and its labels by kind: ``del`` and any of the others."""
 
     design: Design
-    labels: dict[str, np.ndarray]
+    labels: dict[str, np.ndarray]  # in the channel's unit, or Miner's sum, or cycles
     blocks: np.ndarray  # each row's day
-    wind: np.ndarray
-    m: float
-    prior: np.ndarray
+    wind: np.ndarray  # each row's mean wind speed, in m/s
+    m: float  # the slope of the S–N curve
+    prior: np.ndarray  # each input's expected relevance
     seed: int
 
     def __len__(self) -> int:
@@ -36,9 +36,8 @@ class Problem:
 
     def take(self, rows: np.ndarray) -> "Problem":
         labels = {kind: values[rows] for kind, values in self.labels.items()}
-        return replace(
-            self, design=self.design.take(rows), labels=labels, blocks=self.blocks[rows], wind=self.wind[rows]
-        )
+        design = self.design.take(rows)
+        return replace(self, design=design, labels=labels, blocks=self.blocks[rows], wind=self.wind[rows])
 
     def sizes(self) -> dict[str, np.ndarray]:
         sizes = {kind: self.labels[kind] for kind in ("del", *SIZES) if kind in self.labels}
@@ -75,8 +74,8 @@ class Validated(NamedTuple):
 
 
 class _Split(NamedTuple):
-    fit: np.ndarray
-    held: np.ndarray
+    fit: np.ndarray  # row numbers
+    held: np.ndarray  # row numbers
     smooth: Smooth
 
 
@@ -157,7 +156,18 @@ def _blend_share(problem: Problem, splits: list[_Split], predictors: list[Predic
 
 
 def blend_share(true: np.ndarray, tuned: np.ndarray, plain: np.ndarray, blocks: np.ndarray) -> float:
-    """The share of `plain` in the blend: the least-squares one, drawn to a half as far as the days disagree on it."""
+    """The weight of `plain` in the blend of two models: the least-squares one, fitted on held-out days.
+
+    When the days disagree, it is shrunk towards a half: it counts for ``prior² / (prior² + variance)``, where the
+    variance is its own, with the errors of a day taken as one.
+
+    Parameters
+    ----------
+    true, tuned, plain : array
+        The measured DELs, and each model's held-out ones, in one unit.
+    blocks : array of int
+        Each window's day.
+    """
     gap = (plain - tuned) / true.max()
     miss = (true - tuned) / true.max()
     if not gap.any():

@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ..formats.units import DAY_NS
+from ..tables.time_grid import nanoseconds
 
-_LARGEST_BLOCK = 0.25  # of the rows
-_WINDIEST_SHARE = 0.15
-_RUN_WIND_MS = 0.5
+_LARGEST_BLOCK = 0.25  # assumed: the share of the rows that one block may hold
+_WINDIEST_SHARE = 0.15  # assumed: of the rows, as many as the test block has by default
+_RUN_WIND_MS = 0.5  # assumed: runs whose wind speeds round to one multiple of this may share a wind field
 
 
 def time_blocks(time: pd.Series, folds: int) -> np.ndarray:
     """Each row's block, numbered in time order: its UTC day or, in a record of too few days, a half or less of one."""
-    stamps = time.to_numpy("datetime64[ns]").view(np.int64)
+    stamps = nanoseconds(time)
     length = DAY_NS
     while True:
         blocks = pd.factorize(stamps // length)[0]

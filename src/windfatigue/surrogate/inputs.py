@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError, log
 from ..formats.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, UNKNOWN, split_name
 from ..scada.derived import DERIVED_FROM, derive
-from ..scada.states import infer_states, state_indices
+from ..scada.states import given_or_inferred, state_indices
 from ..site.placing import WAKE
 from ..turbine import StatedRatings
 
@@ -19,12 +19,12 @@ Columns = Mapping[str, np.ndarray]
 AMBIENT = (*BEARINGS, "temperature", "pressure", "air_density")
 # A bearing stands for one turbine's wakes and terrain, and does not carry to another. Only format 1 uses it.
 _COMPASS = tuple(f"{signal}_{name}" for signal in BEARINGS for name in STATISTICS if name != "std")
-_AMBIENT_PRIOR = 0.2
+_AMBIENT_PRIOR = 0.2  # assumed: their relevance, where another input's is 1
 # Within a gauge campaign, temperature mostly marks night and its shear, and a slope learned from that is wrong in
 # another season. So such an input is held within these quantiles of its training values.
-_USUAL_AMBIENT = (0.1, 0.9)
-_LEAST_PRESENT = 0.7
-_PITCH_KNEE_DEG = 5.0  # keeps a feathered blade from flattening the working range
+_USUAL_AMBIENT = (0.1, 0.9)  # assumed
+_LEAST_PRESENT = 0.7  # assumed: the share of the training rows that must have a feature
+_PITCH_KNEE_DEG = 5.0  # assumed: keeps a feathered blade from flattening the working range
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ class Term:
 
     feature: str
     form: str  # plain, asinh, sin or cos
-    knee: float = 1.0
-    centre: float = 0.0
-    scale: float = 1.0
-    low: float = -1e3
-    high: float = 1e3
+    knee: float = 1.0  # in the feature's unit
+    centre: float = 0.0  # the mean of the formed feature in training
+    scale: float = 1.0  # its standard deviation
+    low: float = -1e3  # in standard deviations
+    high: float = 1e3  # in standard deviations
 
     @property
     def signal(self) -> str:
@@ -94,8 +94,7 @@ class Inputs:
         """Each row's index into `STATES`; inferred where the table does not give it."""
         if not self.has_states:
             return np.full(len(features), UNKNOWN)
-        given = state_indices(features)
-        return np.where(given == UNKNOWN, infer_states(columns, self.ratings.resolved()), given)
+        return given_or_inferred(features, columns, self.ratings.resolved())
 
     def matrix(self, columns: Columns, states: np.ndarray) -> np.ndarray:
         """The terms, then one column that marks each state but production."""

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..scada.power_curve import robust_sd
+from ..tables.time_grid import runs
 
-_SMOOTHED_WINDOWS = 13
-_LEAST_WINDOWS = 18  # a wake or a gust front passes sooner
-_SCATTERS = 6.0
-_LEAST_JUMP = np.log(1.3)
-_EDGE_WINDOWS = 6
-BEYOND_BELIEF = 2.0  # no structure that still runs doubles or halves a load unnoticed
+_SMOOTHED_WINDOWS = 13  # assumed: a running median of about two hours
+_LEAST_WINDOWS = 18  # assumed: a gust front passes sooner
+_SCATTERS = 6.0  # assumed: robust standard deviations of that running median
+_LEAST_JUMP = np.log(1.3)  # assumed: 30 % of the DEL
+_EDGE_WINDOWS = 6  # assumed: an abrupt change shows within so many
+BEYOND_BELIEF = 2.0  # assumed: no structure that still runs doubles or halves a load unnoticed
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
 
     A jump is a spell whose median ``log(measured / expected)`` is far from the record's, and that starts or ends
     abruptly. The abruptness tells it from a storm beyond the model's training, whose error grows with the wind.
+
+    Parameters
+    ----------
+    measured, expected : array
+        The gauge's DELs, and those that SCADA predicts, in one unit.
     """
     if len(measured) < 3 * _LEAST_WINDOWS:
         return []
@@ -54,12 +60,6 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
             if np.nanmax([*steps, 0.0]) > 0.7 * size:
                 jumps.append(Jump(start, stop, float(np.exp(sign * size)), stop + _EDGE_WINDOWS <= len(error)))
     return sorted(jumps, key=lambda jump: jump.start)
-
-
-def runs(mask: np.ndarray) -> list[tuple[int, int]]:
-    """The start and the stop of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _sharpened(is_off: np.ndarray, start: int, stop: int) -> tuple[int, int]:

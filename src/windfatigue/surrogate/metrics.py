@@ -8,7 +8,7 @@ import pandas as pd
 from ..site.climate import by_wind_bin
 from .trees import Choice
 
-WIND_BIN_MS = 2
+WIND_BIN_MS = 2  # assumed: of the errors by wind speed
 BASELINES = ("binned", "lightgbm")
 
 
@@ -26,11 +26,11 @@ class Settings:
 
 @dataclass(frozen=True)
 class Errors:
-    n: int
-    r2: float | None
-    mae: float
-    rmse: float
-    mape: float | None
+    n: int  # windows
+    r2: float | None  # the share of the variance that is explained
+    mae: float  # the mean absolute error, in the channel's unit
+    rmse: float  # the root-mean-square error, in the same
+    mape: float | None  # the mean absolute error as a share of each measured DEL
     damage_ratio: float | None  # Σ predicted^m / Σ measured^m
 
 
@@ -57,13 +57,13 @@ class ChannelMetrics(ErrorsAndBaselines):
     by_state: dict[str, ErrorsAndBaselines]
     by_wind_ms: dict[str, ErrorsAndBaselines]
     unit: str
-    m: float
-    n_eq: float
+    m: float  # the slope of the S–N curve
+    n_eq: float  # the equivalent cycles of a window's DEL
     choice: Choice
-    validation_loss: dict[str, float]
+    validation_loss: dict[str, float]  # the least of each set of inputs: about a relative RMSE
     learning_curve: list[Refit]
     leave_one_turbine_out: dict[str, Refit]
-    shap: dict[str, float]
+    shap: dict[str, float]  # each signal's mean |SHAP|, in the channel's unit
     windiest_days: Refit | None = None
 
 
@@ -95,7 +95,17 @@ class Metrics:
 
 
 def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None) -> Errors:
-    """`damage_del` stands for each window's damage, where the prediction itself does not."""
+    """How well `predicted` matches `true`.
+
+    Parameters
+    ----------
+    true, predicted : array
+        DELs, in one unit.
+    m : float
+        The slope of the S–N curve.
+    damage_del : array, optional
+        The DEL that stands for each window's damage, where the prediction itself does not.
+    """
     miss = predicted - true
     expected = predicted if damage_del is None else damage_del
     r2 = float(1 - np.mean(miss**2) / true.var()) if true.var() > 0 else None

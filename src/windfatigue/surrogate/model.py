@@ -16,7 +16,7 @@ from .predictor import Design
 
 ANEMOMETER = "anemometer disagrees with power"
 WIND_USED = "wind_speed_used"
-_MOST_LACKING = 2  # signals
+_MOST_LACKING = 2  # signals; assumed to be the most that the others can stand in for
 _ROTOR_SIGNALS = ("power", "rotor_speed", "generator_speed")
 
 

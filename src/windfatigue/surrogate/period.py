@@ -8,10 +8,10 @@ from scipy.special import stdtrit
 
 from .spread import Z_90
 
-_MOST_CORRELATION = 0.7  # from one day's error to the next
-_MOST_WINDOW_SD = 2.0  # of a window's log damage: past it, a log-normal's variance lies in windows that never occur
-_SECTOR_DEG = 30
-_LEAST_SECTOR_ROWS = 10
+_MOST_CORRELATION = 0.7  # assumed: from one day's error to the next
+_MOST_WINDOW_SD = 2.0  # of a window's log damage; assumed: past it, the variance lies in windows that never occur
+_SECTOR_DEG = 30  # assumed: wide enough to hold a wake
+_LEAST_SECTOR_ROWS = 10  # assumed: in effect, after weighting
 _TAIL_DOUBT = 0.2  # assumed: this share of the allowance rests on a tail that the held-out days are too few to show
 
 
@@ -26,7 +26,9 @@ class PeriodErrors:
 
 
 def period_sd(damage: np.ndarray, days: np.ndarray, window_sd: np.ndarray, m: float, errors: PeriodErrors) -> float:
-    """The error of a period's DEL on the gauged turbine.
+    """The error of a period's DEL on the gauged turbine: those of its windows, its days and the model, in squares.
+
+    With each day's share ``s`` of the damage, the days' variance is ``day_sd²·min(persistence·Σ s², 1)``.
 
     Parameters
     ----------
@@ -36,6 +38,10 @@ def period_sd(damage: np.ndarray, days: np.ndarray, window_sd: np.ndarray, m: fl
         Each window's day, counted from 0.
     window_sd : array
         The error of each window's own DEL.
+    m : float
+        The slope of the S–N curve.
+    errors : PeriodErrors
+        The model's.
     """
     shares = damage / (damage.sum() or 1.0)
     by_day = np.bincount(days, shares)
@@ -44,7 +50,20 @@ def period_sd(damage: np.ndarray, days: np.ndarray, window_sd: np.ndarray, m: fl
 
 
 def windows_sd(shares: np.ndarray, window_sd: np.ndarray, m: float) -> float:
-    """The part from independent, log-normal errors. It averages out slowly if a few windows hold most of the damage."""
+    """The part from independent, log-normal errors: ``√(log(1 + Σ s²·(exp((m·sd)²) − 1))) / m``.
+
+    The sum of the windows is taken to be log-normal too, with the same mean and variance. It averages out slowly if a
+    few windows hold most of the damage.
+
+    Parameters
+    ----------
+    shares : array
+        ``s``, each window's share of the damage.
+    window_sd : array
+        ``sd``, the error of each window's own DEL.
+    m : float
+        The slope of the S–N curve.
+    """
     variance = np.expm1(np.minimum(m * window_sd, _MOST_WINDOW_SD) ** 2)
     return float(np.sqrt(np.log1p(shares**2 @ variance)) / m)
 
@@ -53,7 +72,16 @@ def shared_error(errors: np.ndarray, importance: np.ndarray, blocks: np.ndarray)
     """The error that the windows of a block have in common.
 
     With shares ``s`` of a block's importance, ``(Σ s·e)² − Σ (s·e)²`` has the expectation ``shared²·(1 − Σ s²)``,
-    whatever the windows' own errors are. `blocks` count from 0.
+    whatever the windows' own errors are.
+
+    Parameters
+    ----------
+    errors : array
+        ``e``, each window's ``log(measured / predicted)``.
+    importance : array
+        Each window's weight, in any unit.
+    blocks : array of int
+        Each window's block, such as its day.
     """
     share = importance / np.bincount(blocks, importance)[blocks]
     weights = _block_weights(importance, blocks)
@@ -79,7 +107,25 @@ def fit_period_errors(
     heading_deg: np.ndarray,
     m: float,
 ) -> PeriodErrors:
-    """From held-out windows in time order: measured over predicted DEL, and the damage allowance of each."""
+    """The errors that last, from held-out windows in time order.
+
+    The bias is what the days leave unsure of the summed damage, and a share of the allowance itself.
+
+    Parameters
+    ----------
+    ratios : array
+        Measured over predicted DEL.
+    allowance : array
+        Each window's `damage_allowance`.
+    importance : array
+        Each window's weight. They add up to 1.
+    days : array
+        Each window's day.
+    heading_deg : array
+        Where the rotor faced, or NaN. [degrees]
+    m : float
+        The slope of the S–N curve.
+    """
     days = pd.factorize(days)[0]
     errors = np.log(np.clip(ratios, 1 / 3, 3))
     weights = _block_weights(importance, days)

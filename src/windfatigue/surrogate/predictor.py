@@ -21,8 +21,8 @@ class Design(NamedTuple):
     The sets are ``raw``, which is the whole matrix; ``measured``, its columns that are not derived; and ``pca``.
     """
 
-    inputs: dict[str, np.ndarray]
-    states: np.ndarray
+    inputs: dict[str, np.ndarray]  # by row and column, standardised
+    states: np.ndarray  # indices into `STATES`
 
     def take(self, rows: np.ndarray) -> "Design":
         return Design({name: x[rows] for name, x in self.inputs.items()}, self.states[rows])
@@ -32,8 +32,8 @@ class Design(NamedTuple):
 class Scale:
     """The target ``log(value + offset)``: errors are relative for high loads, and near-zero ones do not rule."""
 
-    offset: float
-    largest: float
+    offset: float  # in the value's unit
+    largest: float  # the largest value in training
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         return np.log(values + self.offset)
@@ -53,8 +53,8 @@ class Raw(NamedTuple):
     """A predictor's output, before calibration."""
 
     target: np.ndarray  # the DEL, on its scale
-    novelty: np.ndarray
-    others: dict[str, np.ndarray]
+    novelty: np.ndarray  # as `Smooth.novelty`
+    others: dict[str, np.ndarray]  # by kind, in their labels' units
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Predictor:
     understates a storm. The blend lies between.
     """
 
-    m: float
+    m: float  # the slope of the S–N curve
     scales: dict[str, Scale]  # "del" first, then the sizes
     choice: Choice
     sizes: Smooth

@@ -19,7 +19,7 @@ from .model import Frontend
 from .predictor import Design
 
 _ANALOGUE = ("wind_speed", "acc_fa", "acc_ss")  # speeds are counted, and power is metered far more closely
-_VARIANT_ROWS = 800
+_VARIANT_ROWS = 800  # assumed to be enough; it bounds the cost
 
 
 @dataclass(frozen=True)

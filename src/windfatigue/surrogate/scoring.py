@@ -8,15 +8,15 @@ import pandas as pd
 
 from ..errors import log
 from ..tables.columns import table_of
-from ..tables.months import Month
+from ..tables.records import Month
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, as_fleet, by_key, read_frame
 from .channel import ChannelModel
 from .metrics import Metrics
 from .model import Frontend, Surrogate
 
 _PUBLISHED = ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "damage_{}", "mean_{}")
-_MOSTLY_INSIDE = 0.5
-WEAK_R2 = 0.5  # under this, a model explains less than half of the variance
+_MOSTLY_INSIDE = 0.5  # assumed: with a smaller share of its windows in the envelope, a turbine gets a caution
+WEAK_R2 = 0.5  # assumed: a model that explains less of the variance is called weak
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,7 +50,7 @@ class ScoringModel:
 
     def weak_channels(self) -> dict[str, float]:
         """The test R² of the channels in which it is under `WEAK_R2`."""
-        scores = {name: own.r2 for name, own in self.metrics.channels.items()}
+        scores = {name: channel.r2 for name, channel in self.metrics.channels.items()}
         return {name: r2 for name, r2 in scores.items() if r2 is not None and r2 < WEAK_R2}
 
 
@@ -61,13 +61,12 @@ class Tally:
     windows: int
     scored: int
     inside: int
-    shifts: list[float]
+    shifts: list[float]  # in standard deviations, summed over the scored windows
 
 
 @dataclass(frozen=True)
 class Scores:
     fleet: Fleet[Tally]
-    tallies: dict[str, Tally]
     drift: pd.DataFrame
     cautions: list[str]
 
@@ -79,7 +78,7 @@ def score_fleet(runner: Runner, features: Fleet[Month], model: Callable[[], Scor
     drift = _drift(tallies, model().frontend.envelope.features)
     if unscored := int((drift.windows - drift.scored).sum()):
         log.warning("%d windows lack signals that the model needs, and have no score. See column `outside`.", unscored)
-    return Scores(fleet, tallies, drift, list(_cautions(drift)))
+    return Scores(fleet, drift, list(_cautions(drift)))
 
 
 def score_columns(model: ScoringModel, channels: list[str]) -> list[str]:
@@ -104,10 +103,10 @@ def _score(month: TaskResult[Month], model: Callable[[], ScoringModel]) -> Outpu
 def _total(months: Months[Tally]) -> Tally:
     tallies = [result.summary for result in months.values()]
     return Tally(
-        sum(own.windows for own in tallies),
-        sum(own.scored for own in tallies),
-        sum(own.inside for own in tallies),
-        np.sum([own.shifts for own in tallies], axis=0).tolist(),
+        sum(tally.windows for tally in tallies),
+        sum(tally.scored for tally in tallies),
+        sum(tally.inside for tally in tallies),
+        np.sum([tally.shifts for tally in tallies], axis=0).tolist(),
     )
 
 

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..formats.catalogue import UNKNOWN, split_name
+from ..formats.catalogue import split_name
 from ..scada.power_curve import fit_power_curve
-from ..scada.states import infer_states, state_indices
+from ..scada.states import given_or_inferred
 from ..turbine import StatedRatings
 from .folds import thinned
 from .inputs import AMBIENT, numeric_columns
 from .jumps import find_jumps
 from .trees import Choice, fit_trees
 
+# Assumed: quick trees for the median.
 _ROBUST = Choice(0.0, "raw", 50, {"objective": "l1", "num_leaves": 16, "learning_rate": 0.2})
-_PARTS = 3
-_MOST_ROWS = 3000
-_LEAST_ROWS = 150
+_PARTS = 3  # assumed
+_MOST_ROWS = 3000  # assumed to be enough; it bounds the cost
+_LEAST_ROWS = 150  # assumed: in a shorter record no jump is looked for
 
 
 def without_bad_anemometer(
@@ -25,8 +26,7 @@ def without_bad_anemometer(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The rows whose wind speed can be right for their power, and a sentence on the others."""
     columns = numeric_columns(rows, needs, ratings)
-    states = state_indices(rows)
-    states = np.where(states == UNKNOWN, infer_states(columns, ratings.resolved()), states)
+    states = given_or_inferred(rows, columns, ratings.resolved())
     curve = fit_power_curve(columns, states, ratings.rated_power_kw)
     doubted = curve.doubts_anemometer(columns, states) if curve else np.zeros(len(rows), dtype=bool)
     if not doubted.any():
@@ -50,10 +50,10 @@ def without_gauge_faults(
         if len(usable) < _LEAST_ROWS or not load[usable].any():
             continue
         expected = _from_other_days(x[usable], load[usable])
-        for turbine, own in rows.iloc[usable].groupby("turbine").indices.items():
-            for jump in find_jumps(load[usable[own]], expected[own]):
+        for turbine, of_turbine in rows.iloc[usable].groupby("turbine").indices.items():
+            for jump in find_jumps(load[usable[of_turbine]], expected[of_turbine]):
                 if jump.is_sensor_fault:
-                    spell = usable[own[jump.start : jump.stop]]
+                    spell = usable[of_turbine[jump.start : jump.stop]]
                     load[spell] = np.nan
                     sentences.append(
                         f"The {channel} gauge of {turbine} reads {jump.factor:.2g} times what SCADA explains for "

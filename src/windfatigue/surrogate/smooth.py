@@ -19,17 +19,17 @@ from scipy import linalg, optimize
 from ..fatigue.jit import compiled
 from .folds import thinned
 
-MOST_CENTRES = 512
-MOST_TUNING_ROWS = 600
-_VARIANCE_CENTRES = 128  # the first centres span the data; they are enough to tell how new a row is
-_ROWS_AT_ONCE = 96
-_LEAST_NOISE = 1e-5
+MOST_CENTRES = 512  # assumed to be enough; it bounds the cost of scoring
+MOST_TUNING_ROWS = 600  # assumed to be enough; the cost grows with their cube
+_VARIANCE_CENTRES = 128  # the first centres span the data, and are assumed to tell how new a row is
+_ROWS_AT_ONCE = 96  # sized for the processor's cache; it changes no result
+_LEAST_NOISE = 1e-5  # assumed: a variance that keeps the covariance invertible
 
 
 class Sample(NamedTuple):
     """Rows to learn from."""
 
-    x: np.ndarray
+    x: np.ndarray  # the standardised inputs, by row and column
     y: np.ndarray  # a column for each target
     groups: np.ndarray  # each has its own noise
     days: np.ndarray  # the rows of one share a part of their error
@@ -43,10 +43,10 @@ class Kernel:
     """Hyperparameters, for targets scaled to unit variance."""
 
     relevance: np.ndarray  # one over each input's length scale
-    variance: float
+    variance: float  # of the smooth part
     trend: np.ndarray  # the prior variance of each input's slope
     noise: np.ndarray  # the variance for each group of rows
-    day_noise: float = 0.0
+    day_noise: float = 0.0  # the variance that the rows of a day share
 
     def smooth_part(self, a: np.ndarray, b: np.ndarray, times: np.ndarray | None = None) -> np.ndarray:
         """``variance·(1 + d)·exp(−d)`` at the scaled distances ``d`` of `a` and `b`, or its product with `times`.
@@ -74,10 +74,10 @@ class Smooth:
     """A fitted process for one or more targets that share a kernel."""
 
     kernel: Kernel
-    centres: np.ndarray
+    centres: np.ndarray  # rows of standardised inputs
     weights: np.ndarray  # one row for each centre, and one column for each target
-    slopes: np.ndarray
-    intercept: np.ndarray
+    slopes: np.ndarray  # of the trend, by input and target
+    intercept: np.ndarray  # for each target
 
     def predict(self, x: np.ndarray) -> np.ndarray:
         return self.kernel.smooth_part(x, self.centres, self.weights) + x @ self.slopes + self.intercept

@@ -12,12 +12,12 @@ from scipy import optimize
 from ..formats.catalogue import STATES
 from .folds import thinned
 
-COVERAGE = 0.9
-Z_90 = 1.645
-_MOST_ROWS = 4000
-_TAIL_FREEDOM = 6  # of the Student's t that the errors are taken to follow
-_MOST_WEIGHT = 4.0
-_KNEES = (3.0, 2.0, 1.5, 1.0, 0.75)  # over the period's DEL
+COVERAGE = 0.9  # of every interval that the package gives
+Z_90 = 1.645  # the normal distribution's 95 % quantile
+_MOST_ROWS = 4000  # assumed to be enough; it bounds the cost
+_TAIL_FREEDOM = 6  # assumed: of the Student's t that the errors are taken to follow
+_MOST_WEIGHT = 4.0  # assumed: the longest tail that held-out days can show
+_KNEES = (3.0, 2.0, 1.5, 1.0, 0.75)  # assumed: loads over the period's DEL, tried in turn
 _ENOUGH_WINDOWS = 200  # in effect; the mean of DEL^10 at 10 % scatter is then known to 1 % in DEL
 
 
@@ -27,7 +27,7 @@ class Spread:
 
     coefficients: np.ndarray  # log b, then a
     levels: list[float]  # the span of the predictions in training
-    factor: float = 1.0
+    factor: float = 1.0  # the conformal scale, which makes the interval hold 90 % of held-out errors
 
     def __call__(self, predicted: np.ndarray, novelty: np.ndarray, states: np.ndarray) -> np.ndarray:
         """The standard deviation of a normal error with the same 90 % interval."""
@@ -46,7 +46,19 @@ def _deviation(coefficients: np.ndarray, terms: np.ndarray, novelty: np.ndarray)
 def fit_spread(
     errors: np.ndarray, predicted: np.ndarray, novelty: np.ndarray, states: np.ndarray, variance: float
 ) -> Spread:
-    """Maximum likelihood with a heavy-tailed error, then a conformal scale. `variance` is the target's."""
+    """Maximum likelihood with a heavy-tailed error, then a conformal scale.
+
+    Parameters
+    ----------
+    errors, predicted : array
+        Of held-out windows, on the target's logarithmic scale.
+    novelty : array
+        As `Smooth.novelty`.
+    states : array of int
+        Indices into `STATES`.
+    variance : float
+        The target's, which is the prior error where the novelty is 1.
+    """
     levels = np.quantile(predicted, [0.02, 0.98]).tolist()
     rows = thinned(np.arange(len(errors)), _MOST_ROWS)
     terms = _terms(predicted[rows], levels, states[rows])
@@ -86,6 +98,13 @@ def importance(predicted: np.ndarray, m: float) -> np.ndarray:
 
     Windows count by their damage, so the wide scatter of idling decides nothing. In a short record the two or three
     highest would then decide alone, so there those above a knee count by its square root.
+
+    Parameters
+    ----------
+    predicted : array
+        Each window's DEL, in any unit.
+    m : float
+        The slope of the S–N curve.
     """
     relative = predicted / predicted.max()
     relative = relative / np.mean(relative**m) ** (1 / m)
@@ -98,7 +117,19 @@ def importance(predicted: np.ndarray, m: float) -> np.ndarray:
 
 
 def fit_damage_weight(true: np.ndarray, predicted: np.ndarray, scatter: np.ndarray, m: float) -> float:
-    """The `damage_allowance` weight at which held-out damage adds up. It rests on the errors, not on their shape."""
+    """The `damage_allowance` weight at which held-out damage adds up. It rests on the errors, not on their shape.
+
+    It solves ``Σ w·allowance^m = Σ w·(true / predicted)^m``, with the `importance` ``w`` of each window.
+
+    Parameters
+    ----------
+    true, predicted : array
+        Measured and held-out DELs, in one unit.
+    scatter : array
+        The relative standard deviation of each prediction.
+    m : float
+        The slope of the S–N curve.
+    """
     weights = importance(predicted, m)
     wanted = np.log(weights @ (true / predicted) ** m)
 

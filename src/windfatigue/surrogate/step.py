@@ -11,16 +11,17 @@ from ..errors import InputError, log, nearest
 from ..formats.catalogue import STATISTICS, split_name
 from ..formats.units import same_unit
 from ..scada.derived import measured_columns
+from ..site.farm import Farm
 from ..site.placing import WAKE
-from ..tables.months import Month
+from ..tables.records import Month
 from ..tables.tasks import Fleet, digest, read_frame
 from . import metrics
 from .alignment import best_shift
 from .channel import Definition
 from .scoring import ScoringModel
 
-_IN_A_WAKE = 0.03  # of added turbulence intensity
-_LEAST_WAKED = 30
+_IN_A_WAKE = 0.03  # assumed: of added turbulence intensity
+_LEAST_WAKED = 30  # windows; assumed to be the fewest that show what a wake does
 
 
 @dataclass(frozen=True)
@@ -34,20 +35,18 @@ class TrainingSet:
     numbered: bool
 
 
-def training_set(
-    features: Fleet[Month], labels: Fleet[Month], settings: Settings, statistics: Sequence[str] | None, numbered: bool
-) -> TrainingSet:
+def training_set(farm: Farm, settings: Settings, statistics: Sequence[str] | None) -> TrainingSet:
     """The windows in time order, less those that `settings` leaves out. `statistics` may be used beside the mean."""
-    table, scada_columns = _joined(features, labels, settings)
+    table, scada_columns = _joined(farm.features, farm.labels, settings)
     allowed = ("mean", *(statistics or STATISTICS))
     measured = [name for name in measured_columns(table[scada_columns]) if split_name(name)[1] in allowed]
     if WAKE in scada_columns:
         measured.append(WAKE)
     learned = {
-        name: own if f"damage_{name}" in table else replace(own, sn_curve="")
-        for name, own in definitions(settings).items()
+        name: definition if f"damage_{name}" in table else replace(definition, sn_curve="")
+        for name, definition in definitions(settings).items()
     }
-    return TrainingSet(table, measured, learned, _fingerprint(table, settings), numbered)
+    return TrainingSet(table, measured, learned, _fingerprint(table, settings), farm.numbered)
 
 
 def _joined(features: Fleet[Month], labels: Fleet[Month], settings: Settings) -> tuple[pd.DataFrame, list[str]]:

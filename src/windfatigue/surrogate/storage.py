@@ -67,9 +67,8 @@ def write_manifest(folder: Path, model: Surrogate) -> None:
     """Written last, so that a folder without it is known to be unfinished."""
     channels = {name: channel.definition for name, channel in model.channels.items()}
     files = {path.name: _checksum(path) for path in sorted(folder.iterdir()) if path.suffix != ".md"}
-    write_json(
-        folder / MANIFEST, Manifest(FORMAT_VERSION, __version__, model.window_s, model.features, channels, files)
-    )
+    manifest = Manifest(FORMAT_VERSION, __version__, model.window_s, model.features, channels, files)
+    write_json(folder / MANIFEST, manifest)
 
 
 def read_manifest(folder: Path) -> Manifest:

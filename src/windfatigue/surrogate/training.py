@@ -20,7 +20,7 @@ from .preparing import prepare
 from .screening import without_bad_anemometer, without_gauge_faults
 from .trees import Trial
 
-LEAST_WINDOWS = 50
+LEAST_WINDOWS = 50  # assumed to be the fewest that give five folds and a test block
 
 
 @dataclass(frozen=True)
@@ -77,22 +77,21 @@ def train(
     final = prepare(rows, len(rows), needs, ratings, settings)
     train_one = partial(train_channel, early=early, final=final, measured=list(measured), settings=settings)
     channels: dict[str, TrainedChannel] = dict(zip(names, each(train_one, definitions), strict=True))
-    before_test = {name: own.before_test for name, own in channels.items()}
-    shap = importances(
-        early.frontend, before_test, early.design.take(~tested), early.design.take(tested), settings.seed
-    )
+    before_test = {name: channel.before_test for name, channel in channels.items()}
+    background = early.design.take(~tested)
+    shap = importances(early.frontend, before_test, background, early.design.take(tested), settings.seed)
 
     peak_kw = ratings.rated_power_kw
     if peak_kw is None and "power_mean" in needs:
         peak_kw = float(rows.power_mean.max())
     return Trained(
-        Surrogate(final.frontend, {name: own.model for name, own in channels.items()}, window_s, peak_kw),
+        Surrogate(final.frontend, {name: channel.model for name, channel in channels.items()}, window_s, peak_kw),
         rows,
-        pd.concat([own.held_out for own in channels.values()], axis=1).reindex(rows.index),
+        pd.concat([channel.held_out for channel in channels.values()], axis=1).reindex(rows.index),
         Split(len(rows), int(tested.sum()), settings.folds),
-        {name: own.metrics(shap=shap[name]) for name, own in channels.items()},
-        {name: own.trials for name, own in channels.items()},
-        pd.concat([own.test.assign(channel=name) for name, own in channels.items()], ignore_index=True),
+        {name: channel.metrics(shap=shap[name]) for name, channel in channels.items()},
+        {name: channel.trials for name, channel in channels.items()},
+        pd.concat([channel.test.assign(channel=name) for name, channel in channels.items()], ignore_index=True),
         left_out,
     )
 

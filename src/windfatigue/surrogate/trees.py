@@ -9,10 +9,12 @@ import numpy as np
 from ..errors import InputError
 from .folds import thinned
 
-MOST_ROUNDS = 300
-_MOST_SEARCH_ROWS = 1500  # in one fit; settings that suit a sample suit the whole
-_PATIENCE = 15
+MOST_ROUNDS = 300  # assumed to be enough, as early stopping ends sooner
+_MOST_SEARCH_ROWS = 1500  # in one fit; it is assumed that settings which suit a sample suit the whole
+_PATIENCE = 15  # assumed: rounds with no gain before a fit stops
+# So that a seed gives one model.
 _FIXED = {"objective": "l2", "verbosity": -1, "num_threads": 1, "deterministic": True, "force_col_wise": True}
+# Assumed: small trees, for few rows.
 _START = {"num_leaves": 8, "min_data_in_leaf": 8, "learning_rate": 0.08, "feature_fraction": 0.6, "extra_trees": False}
 
 
@@ -20,9 +22,9 @@ _START = {"num_leaves": 8, "min_data_in_leaf": 8, "learning_rate": 0.08, "featur
 class Choice:
     """What validation decides. The tuned candidate is ``base_share·smooth base + trees``, on a logarithmic scale."""
 
-    base_share: float
+    base_share: float  # 1 with the smooth base, 0 without
     inputs: str  # raw or pca
-    rounds: int
+    rounds: int  # trees
     settings: dict[str, float | bool | str]  # LightGBM's own parameters
     plain_share: float = 0.0  # of the other candidate, `DEFAULT` trees on the DEL itself, in the blend of the two
 
@@ -40,15 +42,15 @@ class Trial:
     feature_fraction: float
     extra_trees: bool
     rounds: int
-    loss: float
+    loss: float  # about a relative RMSE
 
 
 @dataclass(frozen=True)
 class Fold:
     """Rows to fit on, rows to validate on, and the smooth base for both, fitted on the first."""
 
-    fit: np.ndarray
-    held: np.ndarray
+    fit: np.ndarray  # row numbers
+    held: np.ndarray  # row numbers
     base: np.ndarray  # for all rows, and 0 for those that are in neither
 
 
@@ -88,11 +90,10 @@ def search(
     """
     import optuna
 
-    folds = [
-        Fold(thinned(own.fit, _MOST_SEARCH_ROWS), thinned(own.held, _MOST_SEARCH_ROWS // 2), own.base) for own in folds
-    ]
+    most = _MOST_SEARCH_ROWS
+    folds = [Fold(thinned(fold.fit, most), thinned(fold.held, most // 2), fold.base) for fold in folds]
     judged = np.concatenate([fold.held for fold in folds])
-    prepared = {name: [_datasets(x, y - base_share * own.base, own) for own in folds] for name, x in inputs.items()}
+    prepared = {name: [_datasets(x, y - base_share * fold.base, fold) for fold in folds] for name, x in inputs.items()}
 
     def objective(trial: optuna.Trial) -> float:
         name = trial.suggest_categorical("inputs", list(inputs))
@@ -119,7 +120,7 @@ def search(
     study.optimize(objective, n_trials=len(inputs) + trials)
     best = dict(study.best_params)
     choice = Choice(base_share, best.pop("inputs"), study.best_trial.user_attrs["rounds"], best)
-    return choice, [Trial(base_share, **own.params, **own.user_attrs, loss=own.values[0]) for own in study.trials]
+    return choice, [Trial(base_share, **done.params, **done.user_attrs, loss=done.values[0]) for done in study.trials]
 
 
 def _datasets(x: np.ndarray, y: np.ndarray, fold: Fold) -> tuple[Any, Any]:
@@ -131,6 +132,5 @@ def _datasets(x: np.ndarray, y: np.ndarray, fold: Fold) -> tuple[Any, Any]:
 
 def _stop_early(fit: Any, held: Any, settings: dict[str, Any]) -> Any:
     stopping = lightgbm().early_stopping(_PATIENCE, verbose=False)
-    return lightgbm().train(
-        _FIXED | settings, fit, MOST_ROUNDS, [held], keep_training_booster=True, callbacks=[stopping]
-    )
+    options = _FIXED | settings
+    return lightgbm().train(options, fit, MOST_ROUNDS, [held], keep_training_booster=True, callbacks=[stopping])

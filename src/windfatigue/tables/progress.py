@@ -5,7 +5,8 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from rich.console import Console
@@ -32,6 +33,16 @@ def one_algebra_thread() -> Any:
     from threadpoolctl import threadpool_limits
 
     return threadpool_limits(1, "blas")
+
+
+@contextmanager
+def open_threads(jobs: int) -> Iterator[Executor]:
+    """Threads are enough on one machine: Numba, NumPy, Arrow and LightGBM all release the GIL."""
+    executor = ThreadPoolExecutor(jobs)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)
 
 
 def run_all(executor: Executor, title: str, tasks: Sequence[Callable[[], T]]) -> list[T]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..errors import InputError, Note
+from ..errors import InputError, Note, listed
 from ..formats.blocks import ABSENT
 from .columns import table_of
 
@@ -46,7 +46,7 @@ def summarise(source: str, notes: Sequence[Note]) -> Quality:
     cautions = []
     warnings = []
     for kind in kinds.head(_MOST_WARNINGS).itertuples():
-        where = ", ".join(filter(None, (source, some(kind.turbine), some(kind.subject))))
+        where = ", ".join(filter(None, (source, listed(kind.turbine, 3), listed(kind.subject, 3))))
         message = f"{where}: {kind.reason} ({kind.number}), {kind.action}."
         if kind.example:
             message += f" First: {kind.example}"
@@ -57,10 +57,3 @@ def summarise(source: str, notes: Sequence[Note]) -> Quality:
     if len(kinds) > _MOST_WARNINGS:
         warnings.append(f"{source}: {len(kinds) - _MOST_WARNINGS} more kinds of finding are in the quality table.")
     return Quality(table_of("quality", table.drop(columns="doubt").assign(source=source)), cautions, warnings)
-
-
-def some(names: Iterable[str]) -> str:
-    """The first three names, and how many more there are."""
-    named = [name for name in names if name]
-    shown = " ".join(named[:3])
-    return f"{shown} and {len(named) - 3} more" if len(named) > 3 else shown

@@ -1,15 +1,52 @@
-"""One turbine's results from all steps, joined by window."""
+"""The steps' results, which are kept for each turbine and month; and one turbine's, joined by window."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, log, nearest
-from .months import Month
-from .tasks import Fleet, Months, read_frame
-from .time_grid import nanoseconds
+from ..errors import InputError, Note, log, nearest
+from .tasks import Fleet, Months, TaskResult, by_key, read_frame
+from .time_grid import Rows, nanoseconds
+
+Chunks = Mapping[tuple[str, str], Sequence[Callable[[], Rows]]]  # what reads each turbine's and month's rows
+
+
+@dataclass(frozen=True)
+class Month:
+    """What is known of a month's features or labels without reading them."""
+
+    windows: int
+    columns: list[str]
+    notes: list[Note]
+    usable: int = 0  # labels, over all channels
+
+
+@dataclass(frozen=True)
+class FleetWindows:
+    """The features, or the labels, of the fleet."""
+
+    fleet: Fleet[Month]
+    notes: list[Note]
+
+
+FarmMonth = dict[str, TaskResult[Month] | None]  # by turbine; None for one that has no data in that month
+
+
+def farm_months(features: Fleet[Month]) -> dict[str, FarmMonth]:
+    months = sorted({month for _, month in by_key(features)})
+    return {month: {turbine: of_turbine.get(month) for turbine, of_turbine in features.items()} for month in months}
+
+
+def signals_of(features: Fleet[Month]) -> list[str]:
+    """The columns of the fleet's features."""
+    firsts = (next(iter(months.values())) for months in features.values())
+    return list(dict.fromkeys(name for result in firsts for name in result.summary.columns))
+
+
+def notes_of(fleet: Fleet[Month]) -> list[Note]:
+    return [note for result in by_key(fleet).values() for note in result.summary.notes]
 
 
 @dataclass(frozen=True)
@@ -70,8 +107,3 @@ def check_pairing(features: Fleet, labels: Fleet, scada_rows: dict[str, int], la
                 f"Turbine {turbine}: SCADA has {scada}, and the loads have {loads}. "
                 "Give both a `time`, or as many rows."
             )
-
-
-def records(features: Fleet[Month], labels: Fleet[Month], scores: Fleet) -> dict[str, Record]:
-    turbines = sorted({*features, *labels})
-    return {name: Record(features.get(name, {}), labels.get(name, {}), scores.get(name, {})) for name in turbines}

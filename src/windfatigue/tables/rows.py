@@ -36,11 +36,11 @@ class TableSpec:
     stamp: str
     wanted: dict[str, Wanted]
     status: Status | None
-    window: int
+    window: int  # ns
 
     @property
     def number_columns(self) -> list[str]:
-        return [own.column for own in self.wanted.values()]
+        return [wanted.column for wanted in self.wanted.values()]
 
     @property
     def text_columns(self) -> list[str]:
@@ -59,7 +59,7 @@ class Splitter:
     spec: TableSpec
     notes: list[Note] = field(default_factory=list)
     numbered_rows: Counter[str] = field(default_factory=Counter)
-    step: float | None = None
+    step: float | None = None  # ns
 
     def split(self, block: Block, found: Found) -> Iterator[tuple[str, str, Rows]]:
         """The turbine, the month and the rows, for each month in `block`."""
@@ -83,10 +83,7 @@ class Splitter:
     def _columns(self, block: Block, count: int, path: str, notes: list[Note]) -> dict[str, np.ndarray]:
         columns = {}
         for name, wanted in self.spec.wanted.items():
-            if wanted.column in block.columns:
-                columns[name] = converted(block.columns[wanted.column], wanted, block.units[wanted.column], path)
-            else:
-                columns[name] = np.full(count, np.nan)
+            columns[name] = in_unit(block, wanted, path) if wanted.column in block.columns else np.full(count, np.nan)
         if status := self.spec.status:
             words = block.columns.get(status.column, np.full(count, "", dtype=object))
             columns[STATUS] = state_codes(words, status, notes)
@@ -135,6 +132,11 @@ def unit_factor(wanted: Wanted, stated: str, path: str) -> float:
         raise InputError(f"{path}, column {wanted.column!r}: {error} Correct the column or its unit.") from error
 
 
+def in_unit(block: Block, wanted: Wanted, path: str) -> np.ndarray:
+    """A column of `block`, as `converted`."""
+    return converted(block.columns[wanted.column], wanted, block.units[wanted.column], path)
+
+
 def converted(values: np.ndarray, wanted: Wanted, stated: str, path: str) -> np.ndarray:
     """In the wanted unit. Missing-value codes go first, as they would no longer be known afterwards."""
     return np.where(np.isin(values, MISSING_CODES), np.nan, values) * unit_factor(wanted, stated, path)
@@ -149,7 +151,6 @@ def state_codes(values: np.ndarray, status: Status, notes: list[Note]) -> np.nda
         states[index] = UNKNOWN if state is None else state
         if state is None:
             action = "state taken from the signals; list the value under `status`"
-            notes.append(
-                Note(status.column, "status value not listed", action, int(np.sum(codes == index)), repr(word))
-            )
+            count = int(np.sum(codes == index))
+            notes.append(Note(status.column, "status value not listed", action, count, repr(word)))
     return states[codes]

@@ -30,16 +30,16 @@ class Inputs:
     ) -> Iterator[tuple[Found, Block]]:
         """The rows of each file, which must have all the columns."""
         for found in self.find(source.files):
-            own: list[Note] = []
+            of_file: list[Note] = []
             if found.path in self.frames:
                 with naming(found.path):
                     sheet = frame_sheet(self.frames[found.path])
-                blocks = list(sheet_blocks(found.path, [sheet], source.layout, numbers, texts, own))
+                blocks = list(sheet_blocks(found.path, [sheet], source.layout, numbers, texts, of_file))
             else:
-                blocks = list(read_blocks(found.path, source.layout, numbers, texts, own))
-            if absent := [note.example for note in own if note.reason == ABSENT]:
+                blocks = list(read_blocks(found.path, source.layout, numbers, texts, of_file))
+            if absent := [note.example for note in of_file if note.reason == ABSENT]:
                 raise InputError("\n".join(absent))
             if not blocks:
                 raise InputError(f"{found.path} has no rows of data.")
-            notes += own
+            notes += of_file
             yield from ((found, block) for block in blocks)

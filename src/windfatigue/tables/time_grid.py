@@ -1,6 +1,6 @@
 """Rows in time, and the clock-aligned windows that they fall in. Times are ns since 1970."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -108,3 +108,24 @@ def cut(time: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
 def nanoseconds(time: pd.Series) -> np.ndarray:
     return time.to_numpy("datetime64[ns]").view(np.int64)
+
+
+def runs(mask: np.ndarray) -> list[tuple[int, int]]:
+    """The start and the stop of each run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def in_spans(time: np.ndarray, spans: Iterable[tuple[float, float]]) -> np.ndarray:
+    """Whether each of these rising times lies in any span, which holds its start but not its end."""
+    inside = np.zeros(len(time), dtype=bool)
+    for span in spans:
+        inside[slice(*np.searchsorted(time, span))] = True
+    return inside
+
+
+def means_by(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The mean of the finite `values` in each group, such as an hour; NaN where there are none. Groups count from 0."""
+    known = np.isfinite(values)
+    counts = np.bincount(groups, known)
+    return np.bincount(groups, np.where(known, values, 0.0)) / np.where(counts > 0, counts, np.nan)

@@ -18,8 +18,8 @@ from ...errors import InputError, Note
 from ...loads.counting import label_batch
 from ...loads.labels import month_of_labels
 from ...loads.step import LoadSpec
-from ...tables.months import FleetWindows, Month, notes_of
 from ...tables.quality import check_columns_exist
+from ...tables.records import FleetWindows, Month, notes_of
 from ...tables.tasks import Output, TaskResult, as_fleet
 from ...tables.time_grid import months
 from ..context import Run
@@ -58,7 +58,9 @@ def count_files(run: Run) -> Counted:
     files = run.inputs.find(config.loads.files)
     numbers = run_numbers(files) if config.simulations else [0] * len(files)
     selections = [Selection([found], number) for found, number in zip(files, numbers, strict=True)]
-    results = run.store.attempt("Counting cycles", _count, [_task(run, own, spec, stream=True) for own in selections])
+    results = run.store.attempt(
+        "Counting cycles", _count, [_task(run, selection, spec, stream=True) for selection in selections]
+    )
     parts, unreadable = readable(results)
     counts = [part.summary for part in parts]
     check_columns_exist([count.notes for count in counts])
@@ -67,7 +69,7 @@ def count_files(run: Run) -> Counted:
         for turbine, windows in count.windows.items():
             for window in windows:
                 holders.setdefault(turbine, {}).setdefault(window, []).append(index)
-    read = [own for own, result in zip(selections, results, strict=True) if isinstance(result, Part)]
+    read = [selection for selection, result in zip(selections, results, strict=True) if isinstance(result, Part)]
     return Counted(read, parts, holders, [note for count in counts for note in count.notes] + unreadable)
 
 
@@ -91,7 +93,7 @@ def counted_labels(run: Run) -> FleetWindows:
     for key, part in run.store.each("Joining windows across files", _count, again).items():
         shares[key[:2]].append(_Share(part, list(again[key][0].windows)))
         notes += [note for note in part.summary.notes if note.reason.startswith("repeated time")]
-    tasks = {key: (own, key[0], list(spec.channels), spec.window) for key, own in sorted(shares.items())}
+    tasks = {key: (of_month, key[0], list(spec.channels), spec.window) for key, of_month in sorted(shares.items())}
     fleet = as_fleet(run.store.each("Collecting labels", _collect, tasks))
     return FleetWindows(fleet, notes + notes_of(fleet))
 
@@ -102,9 +104,9 @@ def _windows_by_files(counted: Counted, window: int) -> dict[tuple[str, str], di
     for turbine, holders in counted.holders.items():
         numbers = np.array(sorted(holders))
         for month, rows in months(numbers * window, window):
-            own = groups[turbine, month] = {}
+            by_files = groups[turbine, month] = {}
             for number in numbers[rows].tolist():
-                own.setdefault(tuple(holders[number]), []).append(number)
+                by_files.setdefault(tuple(holders[number]), []).append(number)
     return groups
 
 

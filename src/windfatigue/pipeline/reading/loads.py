@@ -59,9 +59,8 @@ def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream
             turbine = block.turbine = turbine_of(block, found, spec.source)
             block.time = mend_stamps(block.time, block.columns.values(), notes)
             if selection.turbine is not None:
-                block = block.take(
-                    np.isin(block.time // spec.window, selection.windows) & (turbine == selection.turbine)
-                )
+                is_wanted = np.isin(block.time // spec.window, selection.windows)
+                block = block.take(is_wanted & (turbine == selection.turbine))
             key = (turbine, tuple(block.columns))
             earlier = pending.get(key, ([], ""))[0]
             if earlier and (stream or earlier[0].units != block.units):

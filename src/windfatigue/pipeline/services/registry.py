@@ -88,17 +88,16 @@ def _client_to_read(database: Path | None, scratch: Path) -> Any:
     copy = scratch / f"{uuid.uuid4().hex}.db"
     with (
         closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as source,
-        closing(sqlite3.connect(copy)) as own,
+        closing(sqlite3.connect(copy)) as duplicate,
     ):
-        source.backup(own)
+        source.backup(duplicate)
     try:
         return _client(copy)
     except _mlflow().MlflowException as error:
         if "out-of-date" not in str(error):
             raise
-    subprocess.run(
-        [sys.executable, "-m", "mlflow", "db", "upgrade", _SQLITE + copy.as_posix()], capture_output=True, check=False
-    )
+    upgrade = [sys.executable, "-m", "mlflow", "db", "upgrade", _SQLITE + copy.as_posix()]
+    subprocess.run(upgrade, capture_output=True, check=False)
     return _client(copy)
 
 
@@ -109,23 +108,17 @@ def log_training(folder: Folder, model: Path, name: str) -> str:
     metrics = read_json(model / "metrics.json")
     run = client.create_run(_experiment(client, folder), tags={"windfatigue": __version__}).info
     now = round(time.time() * 1000)
-    parameters = (
-        metrics["settings"] | metrics["split"] | {f"data.{key}": value for key, value in metrics["data"].items()}
-    )
+    data = {f"data.{key}": value for key, value in metrics["data"].items()}
+    parameters = metrics["settings"] | metrics["split"] | data
     figures = []
-    for number, (channel, own) in enumerate(metrics["channels"].items()):
+    for number, (channel, figures_of) in enumerate(metrics["channels"].items()):
         key = channel if channel.isascii() and channel.replace("_", "").isalnum() else f"channel_{number}"
-        parameters |= {f"{key}.name": channel, f"{key}.m": own["m"], f"{key}.n_eq": own["n_eq"]}
-        parameters |= {f"{key}.{setting}": value for setting, value in own["choice"].items()}
-        figures += [
-            mlflow.entities.Metric(f"{key}.{figure}", own[figure], now, 0)
-            for figure in _FIGURES
-            if own[figure] is not None
-        ]
+        parameters |= {f"{key}.name": channel, f"{key}.m": figures_of["m"], f"{key}.n_eq": figures_of["n_eq"]}
+        parameters |= {f"{key}.{setting}": value for setting, value in figures_of["choice"].items()}
+        points = [(figure, figures_of[figure], 0) for figure in _FIGURES if figures_of[figure] is not None]
         trials = read_json(model / "trials.json")[channel]
-        figures += [
-            mlflow.entities.Metric(f"{key}.optuna_trial_loss", t["loss"], now, step) for step, t in enumerate(trials)
-        ]
+        points += [("optuna_trial_loss", trial["loss"], step) for step, trial in enumerate(trials)]
+        figures += [mlflow.entities.Metric(f"{key}.{figure}", value, now, step) for figure, value, step in points]
     client.log_batch(run.run_id, figures, [mlflow.entities.Param(k, str(v)[:5000]) for k, v in parameters.items()])
 
     artifacts = folder.scratch / "artifacts"
@@ -149,7 +142,11 @@ def log_training(folder: Folder, model: Path, name: str) -> str:
 
 def _requirements() -> list[str]:
     """What this package needs, as installed. Its own code travels with the model, as it is on no index."""
-    needed = [re.split(r"[^\w.-]", own)[0] for own in metadata.requires("windfatigue") or [] if "extra ==" not in own]
+    needed = [
+        re.split(r"[^\w.-]", requirement)[0]
+        for requirement in metadata.requires("windfatigue") or []
+        if "extra ==" not in requirement
+    ]
     return [f"{name}=={metadata.version(name)}" for name in needed]
 
 
@@ -178,9 +175,8 @@ def download(folder: Folder, uri: str, target: Path) -> Path:
         source = _location(_client_to_read(database, folder.scratch), uri)
         fetched = database and database.parent / _ARTIFACTS / source.rpartition(f"/{_ARTIFACTS}/")[2]
         if not (fetched and fetched.exists()):  # a store's folder may have moved, but this one is elsewhere
-            fetched = Path(
-                _mlflow().artifacts.download_artifacts(source, dst_path=str(target), tracking_uri=remote_uri())
-            )
+            fetch = _mlflow().artifacts.download_artifacts
+            fetched = Path(fetch(source, dst_path=str(target), tracking_uri=remote_uri()))
     except Exception as error:  # MLflow, SQLAlchemy and each artifact store have their own
         reason = one_line(error)
         raise InputError(f"{uri} cannot be fetched from MLflow at {database or remote_uri()}: {reason}") from error

@@ -39,9 +39,8 @@ def deliver(run: Run, url: str, events: pd.DataFrame) -> None:
         words = _words(event, run.config.name)
         body = _card(words) if run.config.monitoring.webhook_format == "teams" else _fields(key, event, words)
         try:
-            web.request(
-                url, json.dumps(body).encode(), {"Content-Type": "application/json", "Idempotency-Key": key}
-            ).close()
+            headers = {"Content-Type": "application/json", "Idempotency-Key": key}
+            web.request(url, json.dumps(body).encode(), headers).close()
         except web.WebError as error:
             run.journal.undelivered.append(f"The webhook did not take an event of {event['turbine']}: {error}.")
             failures = failures + 1 if error.is_passing else 0

@@ -1,29 +1,20 @@
 """Where tasks run: on this machine's cores, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from ...errors import InputError, import_extra, log, one_line
+from ...tables.progress import open_threads
 from ..store.parts import code_digest
 
 _SAME_CODE = "Install this very release of windfatigue on the scheduler and on every worker, and restart them."
 _TIMEOUT_S = 15
 
 
-@contextmanager
-def open_executor(jobs: int, scheduler: str | None) -> Iterator[Executor]:
-    """Threads are enough on one machine: Numba, NumPy, Arrow and LightGBM all release the GIL."""
-    if scheduler is not None:
-        with _cluster(scheduler) as cluster:
-            yield cluster
-        return
-    executor = ThreadPoolExecutor(jobs)
-    try:
-        yield executor
-    finally:
-        executor.shutdown(cancel_futures=True)
+def open_executor(jobs: int, scheduler: str | None) -> AbstractContextManager[Executor]:
+    return open_threads(jobs) if scheduler is None else _cluster(scheduler)
 
 
 class _Checked(Executor):
@@ -71,7 +62,7 @@ def _check_code(client: Any, address: str) -> None:
     except Exception as error:
         reason = one_line(error)
         raise InputError(f"The Dask cluster at {address} cannot run windfatigue ({reason}). {_SAME_CODE}") from error
-    if others := [worker for worker, own in digests.items() if own != code_digest()]:
+    if others := [worker for worker, code in digests.items() if code != code_digest()]:
         raise InputError(f"The Dask worker at {others[0]} has other code than this command. {_SAME_CODE}")
     if not digests:
         log.warning("The scheduler has no workers yet. Start one with: dask worker %s", address)

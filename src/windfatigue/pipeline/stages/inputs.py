@@ -6,12 +6,12 @@ import pandas as pd
 
 from ...errors import InputError, Note, log, without_secrets
 from ...loads.step import labels_spec, ready_labels
-from ...scada.step import fleet_features, logged_states, resolve_turbines, scada_spec
+from ...scada.step import fleet_features, resolve_turbines, scada_spec
 from ...site.placing import Sited
 from ...site.step import site_fleet
 from ...tables import quality
 from ...tables.columns import table_of
-from ...tables.months import Month
+from ...tables.records import Month
 from ...tables.tasks import Fleet, by_key
 from ...turbine import Turbine
 from ..context import Run
@@ -39,13 +39,8 @@ def features(run: Run) -> Input:
     if scada is None:
         raise InputError("This stage needs SCADA data. Add a `scada` block to the config.")
     table = read_table(run, "Reading SCADA", scada, scada_spec(scada, run.config.window))
-    notes = list(table.notes)
-    events = {}
-    if status := scada.event_log:
-        blocks = run.inputs.blocks(status, [], [status.column], notes)
-        events = logged_states(blocks, status, {turbine for turbine, _ in table.chunks}, notes)
-    built = fleet_features(run.store, table.chunks, events, scada, run.config)
-    _publish_quality(run, "scada", notes + built.notes)
+    built = fleet_features(run.store, table.chunks, run.inputs, scada, run.config)
+    _publish_quality(run, "scada", table.notes + built.notes)
     numbered = bool(table.numbered_rows or (run.config.simulations and run.config.loads))
     run = replace(run, numbered=numbered)
     turbines = resolve_turbines(built.fleet, run.config)
@@ -113,10 +108,10 @@ def _warn_of_changes(run: Run, north: pd.DataFrame) -> None:
     if not path.exists() or run.numbered:
         return
     before = pd.read_parquet(path)
-    for turbine, own in north[north.turbine.isin(before.turbine)].groupby("turbine"):
+    for turbine, latest in north[north.turbine.isin(before.turbine)].groupby("turbine"):
         earlier = before[before.turbine == turbine]
-        starts = pd.DatetimeIndex(sorted({*own.start, *earlier.start}))
-        now, then = (rows.set_index("start").offset_deg.reindex(starts).ffill().bfill() for rows in (own, earlier))
+        starts = pd.DatetimeIndex(sorted({*latest.start, *earlier.start}))
+        now, then = (rows.set_index("start").offset_deg.reindex(starts).ffill().bfill() for rows in (latest, earlier))
         if (changed := starts[now != then]).size:
             first = changed[0]
             log.warning(

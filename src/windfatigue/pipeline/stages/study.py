@@ -10,8 +10,8 @@ from ...errors import InputError, log
 from ...loads.step import LoadSpec
 from ...report.study_page import study_page
 from ...studies.step import Finding, study_turbine
-from ...tables.months import Month
 from ...tables.quality import UNREADABLE
+from ...tables.records import Month
 from ...tables.tasks import Fleet, Months, Output, digest, read_frame
 from ..context import Run
 from ..reading.load_files import Counted, count_files
@@ -39,7 +39,7 @@ def study(run: Run, kind: str, features: Fleet[Month]) -> list[Finding]:
             "No window of the loads passes its checks, so there is nothing to study. `windfatigue label` says why."
         )
     for name in findings[0].result.tables():
-        tables = {(own.turbine, own.channel): own.result.tables()[name] for own in findings}
+        tables = {(finding.turbine, finding.channel): finding.result.tables()[name] for finding in findings}
         publish_frame(run, f"studies/{name}", pd.concat(tables, names=["turbine", "channel"]).reset_index([0, 1]))
     page = study_page(kind, findings, run.config)
     run.folder.publish(f"studies/{kind}.html", digest(page), lambda draft: draft.write_bytes(page.encode()))

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ...errors import InputError, log, one_line
 from ...model import Model, load_model, settings_to_keep
+from ...site.farm import Farm
 from ...surrogate import storage
 from ...surrogate.step import training_cautions, training_set
-from ...tables.months import Month
-from ...tables.tasks import Fleet, digest
+from ...tables.tasks import digest
 from ...training import train_model, training_key
 from ..context import Run
 from ..services import registry
@@ -25,12 +25,12 @@ class Trained:
     uri: str | None  # in the registry, unless MLflow did not take it
 
 
-def train(run: Run, features: Fleet[Month], labels: Fleet[Month]) -> Trained:
+def train(run: Run, farm: Farm) -> Trained:
     """Train, unless the folder's model was trained on the same rows with the same settings."""
     config = run.config
     folder = run.folder.path / "model"
     assert config.scada is not None
-    data = training_set(features, labels, config, config.scada.statistics, run.numbered)
+    data = training_set(farm, config, config.scada.statistics)
     run.journal.caution(training_cautions(data, config))
     key = training_key(data, config)
     model = _stored_model(folder)

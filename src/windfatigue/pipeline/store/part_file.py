@@ -92,7 +92,7 @@ def finish_part(path: Path, summary: object) -> None:
     with path.open("rb+") as file:
         content = hashlib.file_digest(file, "sha256")
         ends = [file.seek(0, io.SEEK_END)]
-        for blob in (zlib.compress(own, 1) for own in (text, *attachments)):
+        for blob in (zlib.compress(part, 1) for part in (text, *attachments)):
             content.update(blob)
             ends.append(ends[-1] + file.write(blob))
         index = json.dumps({"digest": content.hexdigest()[:32], "ends": ends}).encode()

@@ -28,10 +28,8 @@ _limit_threads = cache(one_algebra_thread)
 @cache
 def code_digest() -> str:
     """Stands for this package's code and data, so that nothing made by other code is taken as up to date."""
-    files = sorted(
-        file.as_posix() for file in _PACKAGE.rglob("*") if file.suffix in _CODE and _DEMO not in file.parents
-    )
-    return digest([Path(file).read_bytes().replace(b"\r\n", b"\n") for file in files])
+    files = [file for file in _PACKAGE.rglob("*") if file.suffix in _CODE and _DEMO not in file.parents]
+    return digest([file.read_bytes().replace(b"\r\n", b"\n") for file in sorted(files, key=Path.as_posix)])
 
 
 @dataclass(frozen=True)
