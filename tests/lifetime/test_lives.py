@@ -116,9 +116,17 @@ def test_a_gauge_that_reads_high_for_two_days_is_no_damage():
     assert found.note.str.contains("gauge fault").all()
 
 
-def test_a_rise_that_stays_is_damage():
-    found = lives(YEAR, mishaps.higher_loads(FARM, When("A", 300), 1.4).labels(), long_term_wind=WEIBULL)
-    assert (found.life_years < 15).all() and found.note.str.contains(r"loads are (3[5-9]|4[0-5]) % above").all()
+@pytest.mark.parametrize("factor", [1.25, 1.3, 1.35, 1.4, 1.5, 1.6, 1.8])
+@pytest.mark.parametrize("day", [200, 300, 350])
+def test_a_rise_that_stays_is_damage(factor, day):
+    farm = mishaps.higher_loads(FARM, When("A", day), factor)
+    found = lives(YEAR, farm.labels()).life_years
+    assert found.to_dict() == pytest.approx({name: farm.true_life_years(name) for name in CHANNELS}, rel=0.02)
+
+
+def test_a_rise_that_stays_is_named_with_its_size():
+    found = lives(YEAR, mishaps.higher_loads(FARM, When("A", 300), 1.6).labels())
+    assert found.note.str.contains(r"loads are (?:5[5-9]|6[0-5]) % above expected since 2025-10-28").all()
 
 
 def test_a_jump_that_stays_is_damage_if_it_is_up_and_a_fault_if_it_is_down():

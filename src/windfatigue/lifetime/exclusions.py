@@ -78,7 +78,7 @@ class Faults:
             if is_believable and not has_ended:
                 since = pd.Timestamp(self.time[rows[0]])
                 rise = f"{100 * (factor - 1):.0f} %"
-                lasting = f"loads are {rise} above expected since {since:%Y-%m-%d}, which counts as damage"
+                lasting = lasting or f"loads are {rise} above expected since {since:%Y-%m-%d}, which counts as damage"
             else:
                 faulty[rows] |= ~is_structural[rows] if is_believable else True
         return GaugeFaults(faulty & np.isfinite(measured), lasting)

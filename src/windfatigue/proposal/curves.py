@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ..scada.power_curve import rising_medians
-from ..turbine import USUAL, StatedRatings
+from ..turbine import RUNNING_SHARE, USUAL, StatedRatings
 
 _LEAST_ROWS = 12
 _LEAST_CORRELATION = 0.8  # of ranks
 _EXPONENTS = (1.8, 4.5)  # below rated, power goes with about the cube of the wind
 _PLATEAU = 0.96  # assumed: this share of the highest power counts as rated
 _KNEE_SHARE = 0.92  # assumed: a curve of 10-minute means is rounded, and has this share of rated power at rated wind
-_STARTING_SHARE = 0.016  # assumed: the windows with less of rated power lie around cut-in
+_LEAST_PLATEAU_MS = 1.0  # assumed: over as much wind, a curve that still rises gains far more
+_STARTING_SHARE = 0.008  # assumed: the share of rated power at cut-in
 
 
 def could_be_wind(values: pd.Series) -> bool:
@@ -73,10 +74,11 @@ def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> StatedRatings | None:
     running = (power_kw > 0) & wind_ms.notna()
     speeds_ms, curve_kw = rising_medians(wind_ms[running].to_numpy(float), power_kw[running].to_numpy(float))
     plateau_kw = _PLATEAU * curve_kw.max(initial=0.0)
-    if (curve_kw > plateau_kw).sum() < 2:
+    on_plateau_ms = speeds_ms[curve_kw > plateau_kw]
+    if not len(on_plateau_ms) or np.ptp(on_plateau_ms) < _LEAST_PLATEAU_MS:
         return None
     rated_kw = float(f"{power_kw[power_kw > plateau_kw].quantile(0.9):.3g}")
     rated_wind_ms = np.interp(_KNEE_SHARE * rated_kw, curve_kw, speeds_ms)
-    starting = wind_ms[running & (power_kw < _STARTING_SHARE * rated_kw)]
-    cut_in_ms = round(2 * starting.median()) / 2 if len(starting) >= _LEAST_ROWS else USUAL.cut_in_ms
-    return StatedRatings(rated_kw, cut_in_ms, round(2 * rated_wind_ms) / 2, USUAL.cut_out_ms)
+    shows_cut_in = curve_kw[0] < RUNNING_SHARE * rated_kw
+    cut_in_ms = np.interp(_STARTING_SHARE * rated_kw, curve_kw, speeds_ms) if shows_cut_in else USUAL.cut_in_ms
+    return StatedRatings(rated_kw, round(2 * cut_in_ms) / 2, round(2 * rated_wind_ms) / 2, USUAL.cut_out_ms)

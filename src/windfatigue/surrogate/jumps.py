@@ -24,7 +24,7 @@ class Jump:
     start: int  # the first row
     stop: int  # the row after the last
     factor: float  # measured over expected
-    has_ended: bool
+    has_ended: bool  # most of the later record is back at the usual level; a few ordinary hours end nothing
 
     @property
     def is_sensor_fault(self) -> bool:
@@ -58,7 +58,9 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
             start, stop = _sharpened(sign * error > size / 2, start, stop)
             steps = [_step(sign * error, start), -_step(sign * error, stop)]
             if np.nanmax([*steps, 0.0]) > 0.7 * size:
-                jumps.append(Jump(start, stop, float(np.exp(sign * size)), stop + _EDGE_WINDOWS <= len(error)))
+                afterwards = sign * error[stop:]
+                has_ended = len(afterwards) >= _EDGE_WINDOWS and bool(np.median(afterwards) < size / 2)
+                jumps.append(Jump(start, stop, float(np.exp(sign * size)), has_ended))
     return sorted(jumps, key=lambda jump: jump.start)
 
 
