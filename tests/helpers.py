@@ -15,6 +15,8 @@ import pandas as pd
 import psutil
 import yaml
 
+from windfatigue.fatigue.kernels import power_sum
+
 ROOT = Path(__file__).parents[1]
 DEMO = ROOT / "src" / "windfatigue" / "demo"
 MODEL = ROOT / "models" / "format-1"
@@ -134,3 +136,11 @@ def process(*arguments, **options):
             with suppress(psutil.NoSuchProcess):
                 member.kill()
         running.wait()
+
+
+def uncompile(monkeypatch, *modules):
+    """Run their compiled functions as plain Python, which checks every index."""
+    for module in modules:
+        for name, function in vars(module).items():
+            if getattr(function, "__code__", None) is power_sum.__code__:
+                monkeypatch.setattr(module, name, function.__wrapped__)

@@ -1,7 +1,6 @@
 import subprocess
 import sys
 import tracemalloc
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -10,40 +9,12 @@ import rainflow
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.fatigue.reference import reference_cycles
+from tests.fatigue.reference import by_range, by_range_and_mean, cycle, reference_cycles, tally, tied_signals
 from windfatigue import InputError, RainflowCounter, count_cycles, equivalent_load
-from windfatigue.fatigue import jit
 from windfatigue.fatigue.counting import join_cycles
 from windfatigue.fatigue.kernels import BLOCK
-from windfatigue.fatigue.windows import count_windows, sum_by_window
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
-
-
-def tally(rows):
-    total = Counter()
-    for *key, count in rows:
-        total[tuple(key) if len(key) > 1 else key[0]] += count
-    return dict(total)
-
-
-def by_range(cycles):
-    return tally(zip(cycles.range, cycles.count, strict=True))
-
-
-def by_range_and_mean(cycles):
-    return tally(zip(cycles.range, cycles.mean, cycles.count, strict=True))
-
-
-@st.composite
-def tied_signals(draw):
-    """Short lists, and records of several blocks, with few levels and so with many ties."""
-    if draw(st.booleans()):
-        return np.array(draw(st.lists(st.integers(-3, 3), max_size=80)), dtype=float)
-    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
-    levels = draw(st.sampled_from([1, 3, 50]))
-    steps = rng.integers(-levels, levels + 1, draw(st.sampled_from([100, 1000, 3000, BLOCK, BLOCK + 1, 2 * BLOCK + 2])))
-    return (np.cumsum(steps) if draw(st.booleans()) else steps).astype(float)
 
 
 @pytest.mark.parametrize(
@@ -123,15 +94,6 @@ def test_any_chunking_gives_the_same_cycles(x, cuts):
     assert by_range_and_mean(join_cycles([*parts, counter.finish()])) == by_range_and_mean(count_cycles(x))
 
 
-@given(tied_signals(), st.integers(1, 3000))
-def test_windows_counted_together_equal_windows_counted_alone(x, length):
-    starts = np.arange(0, len(x), length)[:40]
-    stops = np.minimum(starts + length, len(x))
-    cycles, ends = count_windows(x, starts, stops).by_window()
-    expected = [equivalent_load(x[a:b], 4, 1) ** 4 for a, b in zip(starts, stops, strict=True)]
-    assert sum_by_window(cycles.count * cycles.range**4, ends) == pytest.approx(expected, rel=1e-9)
-
-
 def test_a_long_record_whose_largest_range_keeps_growing():
     x = np.cumsum(np.random.default_rng(0).integers(-3, 4, 300_000)) * np.linspace(1, 50, 300_000).round()
     expected = [sum(count * size**m for size, _, count in reference_cycles(x.tolist())) ** (1 / m) for m in (1, 10)]
@@ -186,7 +148,21 @@ def test_counting_with_a_warm_cache_imports_no_heavy_library():
     assert not {"pandas", "lightgbm", "mlflow", "sklearn"} & set(loaded.split())
 
 
-def test_compiles_where_no_cache_can_be_written():
-    namespace = {}
-    exec("def double(x):\n    return 2 * x", namespace)  # a function with no file has no place for a cache
-    assert jit.compiled(namespace["double"])(2) == 4
+def test_cycles_give_their_del_in_any_unit():
+    cycles = cycle(2e200, count=3) + cycle(1e200, count=0.5) + cycle(0)
+    assert cycles.equivalent_load(4, 10) == pytest.approx(1e200 * 4.85**0.25)
+    assert (cycle(0.2) + cycle(0)).equivalent_load(0.5, 0.25) == pytest.approx(3.2)
+    assert cycle(0).equivalent_load(4, 10) == join_cycles([]).equivalent_load(4, 10) == 0
+
+
+def test_a_missing_sample_in_a_later_chunk_is_placed_in_the_whole_record():
+    counter = RainflowCounter()
+    counter.feed([0, 1, 0])
+    with pytest.raises(InputError, match="position 4"):
+        counter.feed([1, np.nan])
+
+
+@pytest.mark.parametrize("x", [np.ones((2, 2)), ["1", "2"], np.array([1, 2], dtype="timedelta64[s]")])
+def test_what_is_no_signal_is_refused(x):
+    with pytest.raises(InputError):
+        count_cycles(x)

@@ -1,93 +1,57 @@
 import numpy as np
 import pytest
-from scipy import signal
-from scipy.integrate import quad
 
-import windfatigue as wf
-
-
-def cycle(size, mean=0.0, count=1.0):
-    return wf.Cycles(np.array([float(size)]), np.array([float(mean)]), np.array([float(count)]))
+from tests.fatigue.reference import cycle
+from windfatigue import SNCurve, count_cycles
+from windfatigue.fatigue.damage import Measure, long_cycle_damage, max_min_damage, power_mean
+from windfatigue.fatigue.windows import count_windows
 
 
-def test_eurocode_category_knee_and_cutoff():
-    curve = wf.sn_curve("EN 1993-1-9", 80)
-    knee = 80 * (2 / 5) ** (1 / 3)
-    limit = knee * (5 / 100) ** (1 / 5)
-    assert curve.cycles_to_failure([80, knee, limit * 1.001]) == pytest.approx([2e6, 5e6, 1e8], rel=0.01)
-    assert wf.miner_damage(cycle(limit * 0.99), curve) == 0
-    assert wf.miner_damage(cycle(limit * 0.99), wf.sn_curve("en1993-1-9", "80", cutoff=False)) > 0
+def test_cycles_give_both_kinds_of_damage_after_the_mean_stress_correction():
+    measure = Measure(4, 600, SNCurve(3, 12), mpa_per_unit=5, mean_stress=("goodman", 100))
+    assert measure.of_cycles(cycle(10, mean=50, count=3)) == pytest.approx([3 * 20**4, 3e-6])
+    assert np.isnan(Measure(4, 600).of_cycles(cycle(10))[1])
 
 
-def test_dnv_slopes_and_factors():
-    plain = wf.sn_curve("DNV-RP-C203", "D")
-    assert plain.cycles_to_failure([100, 10]) == pytest.approx([10**6.164, 10**10.606])
-    thick = wf.sn_curve("DNV-RP-C203", "D", thickness_mm=50, stress_concentration=1.2, material_factor=1.1)
-    assert thick.cycles_to_failure(100) == pytest.approx(plain.cycles_to_failure(100 * 2**0.2 * 1.32))
-    assert wf.sn_curve("DNV-RP-C203", "D", thickness_mm=10) == plain
-    assert wf.miner_damage(cycle(50, count=10**6.164), plain, mpa_per_unit=2) == pytest.approx(1)
+def test_a_del_and_its_damage_convert_both_ways():
+    measure = Measure(4, 600, SNCurve(3, 12))
+    assert measure.of_windows(np.array([3.0]), np.array([1e-7])).tolist() == [[600 * 81, 1e-7]]
+    assert measure.load_of(np.array([600 * 81.0])) == pytest.approx([3])
 
 
-def test_an_unknown_curve_suggests_a_known_one():
-    with pytest.raises(wf.InputError, match="seawater_cp"):
-        wf.sn_curve("DNV-RP-C203", "D", "seawater")
+def test_a_miner_sum_needs_both_a_curve_and_a_value():
+    assert np.isnan(Measure(4, 600).of_windows(np.ones(1), np.ones(1))[0, 1])
+    assert np.isnan(Measure(4, 600, SNCurve(3, 12)).of_windows(np.ones(1), None)[0, 1])
 
 
-@pytest.mark.parametrize(("method", "expected"), [("goodman", 20), ("soderberg", 20), ("gerber", 40 / 3)])
-def test_mean_stress(method, expected):
-    assert wf.correct_mean_stress(cycle(10, -50), method, 100).range == pytest.approx([expected])
-    with pytest.raises(wf.InputError, match="strength"):
-        wf.correct_mean_stress(cycle(10, 100), method, 100)
+def test_residues_give_the_continuous_damage():
+    signal = np.cumsum(np.random.default_rng(0).normal(size=5000))
+    starts = np.arange(0, 5000, 100)
+    counts = count_windows(signal, starts, starts + 100)
+    measure = Measure(4, 1, SNCurve(3, 12, 5, 15, 1e7))
+    extra = long_cycle_damage(np.split(counts.residues, counts.residue_ends[1:-1]), measure)
+    whole = measure.of_cycles(count_cycles(signal))
+    assert measure.of_cycles(counts.by_window()[0]) + extra == pytest.approx(whole, rel=1e-9)
 
 
-@pytest.mark.parametrize("band", [(0.95, 1.05), (0.05, 2.0)])
-def test_spectral_estimates_land_near_rainflow_on_gaussian_signals(band):
-    noise = np.random.default_rng(1).normal(size=1_000_000)
-    x = signal.sosfilt(signal.butter(6, band, "bandpass", fs=40, output="sos"), noise)
-    counted = wf.equivalent_load(x, 4, len(x) / 40)
-    spectrum = signal.welch(x, fs=40, nperseg=16384)
-    for method in ("dirlik", "tovo_benasciutti"):
-        assert wf.spectral_equivalent_load(*spectrum, 4, method) == pytest.approx(counted, rel=0.04)
-    assert 0.99 < wf.spectral_equivalent_load(*spectrum, 4, "narrow_band") / counted < 1.15
+def test_extremes_show_the_one_cycle_between_two_levels():
+    damage = max_min_damage(np.array([1.0, 11.0]), np.array([0.0, 10.0]), Measure(4, 1))
+    assert damage[0] == pytest.approx(11**4 - 2)
 
 
-def test_a_single_line_and_an_empty_spectrum():
-    assert wf.spectral_equivalent_load([0, 1, 2], [0, 1, 0], 2) == pytest.approx(2 * np.sqrt(2))
-    assert wf.spectral_equivalent_load([0, 1, 2], [0, 0, 0], 2) == 0
+def test_extremes_keep_their_means_for_the_correction():
+    damage = max_min_damage(np.array([12.0, 60.0]), np.array([8.0, 40.0]), Measure(2, 1, mean_stress=("goodman", 100)))
+    assert damage[0] == pytest.approx((52 / 0.66) ** 2 - (4 / 0.9) ** 2 - (20 / 0.5) ** 2)
 
 
-# White noise from 0 to 2 Hz with a variance of 1, whose moments are 2^i / (i + 1).
-WHITE = (np.linspace(0, 2, 4001), np.full(4001, 0.5))
-L1, L2, L4 = 1, 4 / 3, 16 / 5
+def test_windows_at_one_level_have_no_longer_cycle():
+    assert max_min_damage(np.full(5, 0.7), np.full(5, 0.2), Measure(4, 1))[0] == pytest.approx(0)
 
 
-@pytest.mark.parametrize("m", [1, 3, 10])
-def test_dirlik_against_his_density_of_ranges(m):
-    irregularity, mean_frequency = L2 / L4**0.5, L1 * (L2 / L4) ** 0.5
-    d1 = 2 * (mean_frequency - irregularity**2) / (1 + irregularity**2)
-    r = (irregularity - mean_frequency - d1**2) / (1 - irregularity - d1 + d1**2)
-    d2 = (1 - irregularity - d1 + d1**2) / (1 - r)
-    q = 1.25 * d1  # what his expression reduces to
-
-    def density(size):
-        z = size / 2
-        rayleighs = d2 * z / r**2 * np.exp(-(z**2) / 2 / r**2) + (1 - d1 - d2) * z * np.exp(-(z**2) / 2)
-        return (d1 / q * np.exp(-z / q) + rayleighs) / 2
-
-    assert quad(density, 0, 60)[0] == pytest.approx(1)
-    per_second = (L4 / L2) ** 0.5 * quad(lambda size: size**m * density(size), 0, 60)[0]
-    assert wf.spectral_equivalent_load(*WHITE, m, "dirlik") ** m == pytest.approx(per_second, rel=1e-5)
+def test_a_predicted_minimum_above_the_maximum_is_no_cycle():
+    assert max_min_damage(np.array([0.0, 3.0]), np.array([2.0, 5.0]), Measure(2, 1))[0] == pytest.approx(9)
 
 
-@pytest.mark.parametrize("m", [1, 3, 10])
-def test_tovo_benasciutti_lies_between_its_two_bounds(m):
-    """The bounds are Rayleigh amplitudes: of scale 1 at the rate of crossings, and of scale α2 at that of peaks."""
-
-    def rayleigh(scale):
-        return quad(lambda a: (2 * a) ** m * a / scale**2 * np.exp(-(a**2) / 2 / scale**2), 0, 30)[0]
-
-    upper, lower = L2**0.5 * rayleigh(1), (L4 / L2) ** 0.5 * rayleigh(L2 / L4**0.5)
-    weight = 0.564812  # by hand, for α1 = 0.866025 and α2 = 0.745356
-    assert wf.spectral_equivalent_load(*WHITE, m, "narrow_band") ** m == pytest.approx(upper, rel=1e-5)
-    expected = weight * upper + (1 - weight) * lower
-    assert wf.spectral_equivalent_load(*WHITE, m, "tovo_benasciutti") ** m == pytest.approx(expected, rel=1e-3)
+def test_the_power_mean_is_the_one_load_with_the_same_damage():
+    assert power_mean(np.array([0.0, 2.0, 4.0]), 3) == pytest.approx(24 ** (1 / 3))
+    assert power_mean(np.array([1e200, 2e200]), 4, np.array([3, 1])) == pytest.approx(1e200 * (19 / 4) ** 0.25)

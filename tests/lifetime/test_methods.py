@@ -5,32 +5,16 @@ import pytest
 from scipy.integrate import quad
 
 import windfatigue as wf
-from windfatigue import SNCurve, count_cycles
+from windfatigue import SNCurve
 from windfatigue.demo.farm import Farm
 from windfatigue.demo.weather import in_wind
-from windfatigue.fatigue.damage import Measure, long_cycle_damage, max_min_damage
-from windfatigue.fatigue.windows import count_windows
+from windfatigue.fatigue.damage import Measure
 from windfatigue.lifetime import stiffness
 from windfatigue.lifetime.acceleration import fit_curves
 from windfatigue.lifetime.direction import BEARINGS_DEG, load_by_bearing
 
 LAW = stiffness.Law(341.5, 0.003, 30, 3.5e-6, 0.85, 93)
 STEADY = Farm(in_wind(np.tile([7.2, 7.7, 8.3, 8.6], 360))).features()
-
-
-def test_residues_give_the_continuous_damage():
-    signal = np.cumsum(np.random.default_rng(0).normal(size=5000))
-    starts = np.arange(0, 5000, 100)
-    counts = count_windows(signal, starts, starts + 100)
-    measure = Measure(4, 1, SNCurve(3, 12, 5, 15, 1e7))
-    extra = long_cycle_damage(np.split(counts.residues, counts.residue_ends[1:-1]), measure)
-    whole = measure.of_cycles(count_cycles(signal))
-    assert measure.of_cycles(counts.by_window()[0]) + extra == pytest.approx(whole, rel=1e-9)
-
-
-def test_extremes_show_the_one_cycle_between_two_levels():
-    damage = max_min_damage(np.array([1.0, 11.0]), np.array([0.0, 10.0]), Measure(4, 1))
-    assert damage[0] == pytest.approx(11**4 - 2)
 
 
 def test_one_wind_direction():
