@@ -25,7 +25,8 @@ COLUMNS = {
 }
 SAMPLES = 6000
 TRIES = 200
-SIZED = {"spike": (1, 2), "pulse": (2, 12), "jump": (SAMPLES, SAMPLES + 1)}  # their lengths, in samples
+# Their lengths, in samples.
+SIZED = {"spike": (1, 2), "pulse": (2, 12), "long pulse": (12, 600), "jump": (SAMPLES, SAMPLES + 1)}
 
 
 def spoil(x: np.ndarray, kind: str, size: float, rng: np.random.Generator) -> np.ndarray:
@@ -34,6 +35,8 @@ def spoil(x: np.ndarray, kind: str, size: float, rng: np.random.Generator) -> np
     sign = rng.choice([-1, 1])
     if kind in SIZED:
         x[start : start + rng.integers(*SIZED[kind])] += sign * size * np.ptp(x)
+    elif kind == "cluster":  # of 2 to 24 spikes within two minutes
+        x[np.minimum(start + rng.integers(1200, size=rng.integers(2, 25)), SAMPLES - 1)] += sign * size * np.ptp(x)
     elif kind == "saturation":
         x = sign * np.minimum(sign * x, np.quantile(sign * x, 1 - 10 ** rng.uniform(-2.7, -0.4)))
     else:
@@ -45,7 +48,7 @@ def main(campaign: Path) -> None:
     truth = pd.read_csv(campaign / "truth" / "windows.csv")
     rng = np.random.default_rng(0)
     loads = pd.concat(map(pd.read_parquet, sorted(campaign.glob("loads/*/*.parquet"))))
-    cases = [(kind, *sizes) for kind in SIZED for sizes in ((0.1, 0.3), (0.3, 0.7), (0.7, 5))]
+    cases = [(kind, *sizes) for kind in (*SIZED, "cluster") for sizes in ((0.1, 0.3), (0.3, 0.7), (0.7, 5))]
     cases += [(kind, 0, 0) for kind in ("saturation", "flat line", "dropout")]
     missed = Counter()
     tally = Counter()

@@ -144,3 +144,8 @@ def uncompile(monkeypatch, *modules):
         for name, function in vars(module).items():
             if getattr(function, "__code__", None) is power_sum.__code__:
                 monkeypatch.setattr(module, name, function.__wrapped__)
+
+
+def sine(hz, phase=0.0):
+    """Ten minutes at 10 Hz."""
+    return np.sin(2 * np.pi * hz * np.arange(6000) / 10 + phase)

@@ -1,10 +1,16 @@
+from pathlib import Path
+from textwrap import fill
+
 import numpy as np
 import pytest
 
 from tests.helpers import blade_signal
 from windfatigue import equivalent_load
-from windfatigue.loads.quality import check_windows
+from windfatigue.loads import quality
+from windfatigue.loads.quality import check_windows, missing_time
+from windfatigue.tables.time_grid import cut
 
+VERDICTS = Path(__file__).with_name("verdicts.txt")
 CLEAN = blade_signal(6000)
 SPREAD = np.ptp(CLEAN)
 
@@ -89,3 +95,158 @@ def test_a_stop_a_standstill_and_coarse_rounding_are_no_faults():
         noise,
     ):
         assert check(x).quality[0] == "ok"
+
+
+def test_only_the_faulty_window_of_several_is_changed():
+    x = np.tile(CLEAN, 3)
+    x[7000] = np.nan
+    starts = np.array([0, 6000, 12_000])
+    checked = check_windows(x, starts, starts + 6000, 0.1, 10)
+    assert (checked.quality.tolist(), checked.repairs.tolist()) == (["ok", "repaired", "ok"], [0, 1, 0])
+    assert checked.values.tolist() == np.nan_to_num(x, nan=checked.values[7000]).tolist()
+    assert checked.values[7000] == pytest.approx((x[6999] + x[7001]) / 2)
+
+
+@pytest.mark.parametrize(
+    ("step_s", "samples", "verdict"), [(0.1, 3, "gap"), (0.05, 5, "repaired"), (1.0, 1, "repaired"), (1.0, 2, "gap")]
+)
+def test_a_quarter_of_a_second_or_one_sample_is_bridged(step_s, samples, verdict):
+    x = changed([500, *range(2500, 2500 + samples)], np.nan)
+    assert check_windows(x, [0], [6000], step_s, 10).quality[0] == verdict
+
+
+@pytest.mark.parametrize("level", [0, -5000, -10_000])
+def test_each_limit_holds_whatever_the_sign(level):
+    x = CLEAN + level
+    assert quality._extremes(x) == (x.min(), x.max())
+    for margins, verdict in (((0, 0), "ok"), ((1, 0), "implausible"), ((0, -1), "implausible")):
+        assert check(x, limits=(x.min() + margins[0], x.max() + margins[1])).quality[0] == verdict
+
+
+@pytest.mark.parametrize(
+    ("step_s", "steps", "verdict"), [(0.1, 19, "ok"), (0.1, 20, "flat_line"), (1, 7, "ok"), (1, 8, "flat_line")]
+)
+def test_a_reading_is_frozen_after_two_seconds_and_eight_steps(step_s, steps, verdict):
+    x = np.insert(CLEAN, 2500, [CLEAN[2500]] * steps)
+    assert check_windows(x, [0], [len(x)], step_s, 10).quality[0] == verdict
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_frozen"),
+    [
+        ([2] * 9, [], True),
+        ([1] * 16, [2] * 16, True),
+        ([1] * 16, [1] * 16, False),
+        ([2] * 30 + [1] * 9, [1] * 9 + [2] * 30, False),
+    ],
+)
+def test_a_reading_may_stand_still_between_steps_of_one_level(before, after, is_frozen):
+    assert quality._frozen(0.1 * np.array([*before, *[0] * 8, *after]), 8, 0.1) == is_frozen
+
+
+@pytest.mark.parametrize(
+    ("levels", "is_saturated"),
+    [
+        ([0, 20, 20, 20, 0, 20], True),
+        ([0, 20, 20, 20], False),
+        ([0, 20, 20, 0, 20, 20], False),
+        ([0, *[20] * 6, 19, 17, 16], True),
+        ([0, *[20] * 8, 19, 18, 17], False),
+        ([9.5, 20, 20, 20, 20], True),
+        ([10.5, 20, 20, 20, 20], False),
+    ],
+)
+def test_saturation_is_a_pile_at_the_top_that_rounding_cannot_explain(levels, is_saturated):
+    assert quality._saturated(0.5 * np.array(levels), 0.5) == is_saturated
+
+
+@pytest.mark.parametrize(
+    ("rough", "height", "resolution", "is_burst"),
+    [(40, 30, 4.9, True), (60, 30, 1, False), (40, 20, 1, False), (40, 30, 5.1, False)],
+)
+def test_a_burst_is_short_and_bends_the_curve_by_more_than_its_range(rough, height, resolution, is_burst):
+    x = np.linspace(0, 100, 1000)
+    x[480 : 480 + rough] += height * (-1) ** np.arange(rough)
+    assert quality._bursts(x, resolution) == is_burst
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_gap", "lost"),
+    [
+        ([], False, 0),
+        ([0], False, 0),  # uneven sampling
+        ([50], False, 0),
+        ([999], False, 0),
+        ([0, 1], False, 0),
+        ([0, 1, 2], False, 2),
+        ([50, 51], False, 2),
+        ([997, 998, 999], False, 3),
+        ([1, 2, 997, 998], False, 4),
+        (range(50, 55), False, 5),
+        (range(50, 56), True, 6),
+        (range(994, 1000), True, 6),
+        ([first + row for first in (100, 200, 300) for row in range(4)], True, 12),
+    ],
+)
+@pytest.mark.parametrize("window", range(3))
+def test_missing_rows_count_in_their_own_window(rows, is_gap, lost, window):
+    """Three windows of 50 s at 20 Hz."""
+    step = 50_000_000
+    time = np.delete(np.arange(3000), np.array(rows, dtype=int) + 1000 * window) * step
+    opens, starts, stops = cut(time, 1000 * step)
+    found = missing_time(time, starts, stops, opens, 1000 * step, step)
+    assert [values.tolist() for values in found] == [
+        np.insert([0, 0], window, value).tolist() for value in (is_gap, lost)
+    ]
+
+
+def faulty_windows():
+    """Seeded pairs of a sound window and one with a fault whose size may be anything from harmless to gross."""
+    rng = np.random.RandomState(0)
+    time = np.arange(1500)
+    for kind in range(1200):
+        waves = rng.uniform([[30], [10], [0]], [[100], [60], [12]]) * np.sin(
+            time / rng.uniform([[40], [6], [0.8]], [[150], [12], [2]])
+        )
+        level = rng.choice([0.01, 0.3, 2.0])
+        sound = np.round((waves.sum(axis=0) + rng.uniform(-1, 1, 1500) * rng.choice([0.1, 0.5, 2])) / level) * level
+        size = rng.choice([-1, 1]) * np.ptp(sound) * np.exp(rng.uniform(-4, 0.5))
+        at = rng.choice([sound.argmax(), sound.argmin(), rng.randint(1500)])
+        x = sound.copy()
+        if kind % 6 < 4:
+            x[at : at + (1, rng.randint(2, 5), rng.randint(5, 30), 1500)[kind % 6]] += size
+        elif kind % 6 == 4:
+            x[rng.randint(0, 1500, rng.randint(2, 25))] += size
+        elif kind % 12 == 5:
+            x = np.minimum(x, x.max() - abs(size) / 10)
+        else:
+            x[at : at + rng.randint(5, 40)] = x[at]
+        yield sound, x
+
+
+@pytest.fixture(scope="module")
+def judged():
+    return [(sound, x, check(x)) for sound, x in faulty_windows()]
+
+
+def test_a_gross_fault_is_refused_or_repaired_to_the_true_del(judged):
+    gross = [(sound, checked) for sound, x, checked in judged if np.abs(x - sound).max() > np.ptp(sound)]
+    passed = [(sound, checked.values) for sound, checked in gross if checked.quality[0] in quality.USABLE]
+    errors = [equivalent_load(x, 10, 1) / equivalent_load(sound, 10, 1) - 1 for sound, x in passed]
+    assert len(errors) > 10 and np.abs(errors).max() < 0.02
+
+
+def test_a_sound_window_passes(judged):
+    assert {check(sound).quality[0] for sound, _, _ in judged} == {"ok"}
+
+
+def test_no_verdict_changes_unnoticed(judged):
+    """The limits between harmless and faulty decide users' labels. Run this file to record a change that is meant."""
+    assert [f"{checked.quality[0]}:{checked.repairs[0]}" for *_, checked in judged] == VERDICTS.read_text(
+        "utf-8"
+    ).split()
+
+
+if __name__ == "__main__":
+    FOUND = (check(x) for _, x in faulty_windows())
+    VERDICTS.write_text(fill(" ".join(f"{one.quality[0]}:{one.repairs[0]}" for one in FOUND), 120) + "\n", "utf-8")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..fatigue.counting import equivalent_load
 from ..fatigue.jit import compiled, compiled_sum, frozen
-from .kinks import HARMLESS, KINK_SCALES, KINK_SHARE, PULSE_SAMPLES
+from .kinks import HARMLESS, KINK_SCALES, KINK_SHARE
 
 _ALONE = 2.0  # assumed: a fault is this many times any other surprise in its window
 _LEAST_SAMPLES = 128  # assumed to be the fewest that fit the autoregression
@@ -68,7 +68,7 @@ def lone_shift(x: np.ndarray, above: float) -> tuple[int, int, float]:
     if not _exceeding(surprises, abs(size) / _ALONE):
         return at, len(x), size
     back, rest = _take_largest(surprises, near, far)
-    if size * rest < 0 and abs(back - at) <= PULSE_SAMPLES and not _exceeding(surprises, abs(size - rest) / 2 / _ALONE):
+    if size * rest < 0 and not _exceeding(surprises, abs(size - rest) / 2 / _ALONE):
         return min(at, back), max(at, back), np.sign(back - at) * (size - rest) / 2
     return 0, 0, 0.0
 

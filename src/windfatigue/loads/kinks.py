@@ -10,7 +10,7 @@ CERTAIN_SCALES = 30.0  # the same; assumed to be far sharper than a stall or a g
 KINK_SHARE = 0.03  # assumed: a smaller share of the window's range cannot move its DEL much
 HARMLESS = 0.015  # a kink that changes the DEL by less is left alone; a gauge's assumed error is as large
 REPAIRED_SAMPLES = 3  # assumed: the widest spike that a straight line may replace
-PULSE_SAMPLES = 24  # assumed: the widest spike that is looked for
+PULSE_SAMPLES = 24  # assumed: the widest spike that is looked for here; `jumps` finds wider ones
 MOST_KINKS = 20  # assumed: a window that needs so many repairs is refused
 USUAL_KINKS = 9  # assumed: with more samples that bend nearly as much, a mild kink is the signal's nature
 _LEVEL_SAMPLES = 600  # assumed: on each side of a jump, to see whether the level stays changed
@@ -36,6 +36,7 @@ def mend_kinks(x: np.ndarray, resolution: float, m: float) -> tuple[str, int]:
     below = np.inf
     spread = float(np.ptp(x))
     load = 0.0
+    mildest = np.inf
     for _ in range(MOST_KINKS):  # a large spike hides a smaller fault, so look again after each one
         at, bend, scale = sharpest_kink(frozen(x), max(KINK_SHARE * spread, 4 * resolution), below)
         if at < 0:
@@ -57,7 +58,16 @@ def mend_kinks(x: np.ndarray, resolution: float, m: float) -> tuple[str, int]:
             return "spike", 0  # the true value is lost, and it may have been the window's extreme
         x[start:stop] = patch
         repaired = repaired + stop - start
-    return ("spike" if repaired >= MOST_KINKS else ""), repaired
+        mildest = min(mildest, bend)
+    has_more = repaired >= MOST_KINKS or (repaired > 0 and _rest_matters(x, mildest / 2, m))
+    return ("spike" if has_more else ""), repaired
+
+
+def _rest_matters(x: np.ndarray, least_bend: float, m: float) -> bool:
+    """Whether the kinks that are left raise the DEL together. Spikes in a cluster hide each other one by one."""
+    is_sharp = np.pad(np.abs(np.diff(x, 2)) > least_bend, 1)
+    without = np.interp(np.arange(len(x)), np.flatnonzero(~is_sharp), x[~is_sharp])
+    return 1 - equivalent_load(without, m, 1) / equivalent_load(x, m, 1) > HARMLESS
 
 
 @compiled
