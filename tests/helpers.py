@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -16,7 +17,9 @@ import psutil
 import yaml
 
 from windfatigue.fatigue.kernels import power_sum
+from windfatigue.tables.tasks import InMemory
 
+RUNNER = InMemory(ThreadPoolExecutor(1))
 ROOT = Path(__file__).parents[1]
 DEMO = ROOT / "src" / "windfatigue" / "demo"
 MODEL = ROOT / "models" / "format-1"

@@ -1,29 +1,17 @@
-"""North, wakes, turbulence, and the generic turbine's lives."""
+"""The generic turbine's lives."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import windfatigue as wf
+from tests.site.farms import ROW, layout_of, scada_of
 from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.weather import in_wind, weather
 from windfatigue.lifetime import generic
-from windfatigue.site import climate, long_term
-from windfatigue.site.layout import to_metres
 from windfatigue.turbine import StatedRatings
 
-ROW = {"A": (0, 0), "B": (400, 0), "C": (800, 0)}
-FOUR = {"A": (0, 0), "B": (450, 100), "C": (200, 520), "D": (-300, 380)}
 CLASS_SCALE_MS = 8.5 / np.sqrt(np.pi / 4)
 CLASS_TURBULENCE = 0.14 * (0.75 * 15 + 3.8) / 15
-
-
-def layout_of(places):
-    return Farm(weather(1), places).layout()
-
-
-def scada_of(places, days, **options):
-    return Farm(weather(days), places, **options).features("wind_direction_mean")
 
 
 def screened(features, places=None, turbulence=CLASS_TURBULENCE, design_class="IIB"):
@@ -89,73 +77,6 @@ def test_effective_turbulence_in_a_row_is_frandsens():
 def test_a_measured_turbulence_gets_no_wake_added():
     features = scada_of(ROW, 20).assign(wind_speed_std=lambda own: 0.15 * own.wind_speed_mean)
     assert tower_life(screened(features, ROW), "B") == tower_life(screened(features), "B")
-
-
-def test_a_stopped_neighbour_casts_no_wake():
-    features = scada_of(ROW, 20)
-    features.loc[features.turbine == "B", ["state", "power_mean"]] = ("idle", 0.0)
-    wakes = wf.add_wakes(features, layout_of(ROW), TURBINE).groupby("turbine").wake_distance
-    assert wakes.min().to_dict() == pytest.approx({"A": 8, "B": 4, "C": 8})
-
-
-def test_north_is_found_from_the_dips_and_a_step_from_the_others():
-    features = scada_of(FOUR, 120)
-    stepped = (features.turbine == "C") & (features.time >= "2025-03-01")
-    recorded = features.assign(wind_direction_mean=(features.wind_direction_mean - 30 + 50 * stepped) % 360)
-    north = screened(recorded, FOUR).north
-    assert north.turbine.tolist() == list("ABCCD") and north.offset_deg.tolist() == pytest.approx(
-        [30, 30, 30, -20, 30], abs=3
-    )
-    assert north.start[3] == pd.Timestamp("2025-03-01", tz="UTC")
-    sited = wf.add_wakes(recorded, layout_of(FOUR), TURBINE)
-    assert sited.wind_direction_mean.tolist() == recorded.wind_direction_mean.tolist()
-    assert ((sited.true_wind_deg - features.wind_direction_mean + 180) % 360 - 180).abs().median() < 4
-
-
-def test_with_no_dip_north_is_unknown(caplog):
-    north = screened(scada_of(FOUR, 60, has_wakes=False), FOUR).north
-    assert set(north.north) == {"unknown"} and set(north.offset_deg) == {0}
-
-
-def test_degrees_become_metres():
-    east, north = to_metres(np.array([48.0, 48.01, 48.0]), np.array([5.0, 5.0, 5.01]))
-    assert (north[1] - north[0], east[2] - east[0]) == pytest.approx((1111.9, 746.2), abs=0.5)
-
-
-@pytest.mark.parametrize(
-    ("places", "message"),
-    [
-        ({"A": (0, 0), "B": (400, 0)}, "C"),
-        (ROW | {"C": (400, 0)}, "one place"),
-        (ROW | {"C": (np.nan, 0)}, "no position"),
-        (ROW | {"C": (5e6, 0)}, "km from"),
-    ],
-)
-def test_a_layout_that_cannot_be_a_farm(places, message):
-    with pytest.raises(wf.InputError, match=message):
-        wf.add_wakes(scada_of(ROW, 1), layout_of(places), TURBINE)
-
-
-def test_a_wind_table_matches_the_weibull_that_it_came_from():
-    edges = np.arange(41)
-    table = climate.table_shares(edges[1:] - 0.5, -np.diff(np.exp(-((edges / 9) ** 2))))
-    assert table == pytest.approx(climate.weibull_shares(9, 2), abs=1e-6)
-
-
-def test_components_give_where_the_wind_comes_from():
-    assert long_term.direction_from(np.array([1.0, 0.0]), np.array([0.0, 1.0])) == pytest.approx([270, 180])
-
-
-def test_the_long_term_wind_follows_each_sector():
-    """The turbine sees 1.2 times the reference from the east, which is rarer in its own year than in the long term."""
-    rng = np.random.default_rng(0)
-    time = np.arange(10 * 8760) * 3600 * 10**9
-    speed = 8 * rng.weibull(2, len(time))
-    east = rng.random(len(time)) < np.where(np.arange(len(time)) < 8760, 0.2, 0.6)
-    own = speed * np.where(east, 1.2, 0.8)
-    reference = long_term.Reference(time + 1800 * 10**9, speed, np.where(east, 3, 9))
-    found = long_term.relate(time[:8760], own[:8760], 3600, reference)
-    assert found.climate.mean_ms == pytest.approx(own.mean(), rel=0.02)
 
 
 def test_a_turbine_with_another_rated_wind_is_the_generic_one_in_scaled_wind():
