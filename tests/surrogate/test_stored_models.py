@@ -57,6 +57,14 @@ def test_a_changed_or_newer_model_is_refused(tmp_path):
         load_model(copy)
 
 
+def test_a_saved_model_opens_as_it_was(tmp_path):
+    model = load_model(ROOT / "models" / f"format-{FORMAT_VERSION}")
+    model.save(tmp_path / "model")
+    pd.testing.assert_frame_equal(load_model(tmp_path / "model").predict(FEATURES), model.predict(FEATURES))
+    (tmp_path / "model" / "card.md").write_text("A user's own notes.")
+    assert load_model(tmp_path / "model").features == model.features
+
+
 if __name__ == "__main__":
     NEWEST = ROOT / "models" / f"format-{FORMAT_VERSION}"
     load_model(NEWEST).predict(FEATURES).to_csv(NEWEST.with_suffix(".csv"), float_format="%.9g")

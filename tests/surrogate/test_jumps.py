@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from windfatigue.surrogate.jumps import Jump, find_jumps
+
+EXPECTED = np.full(600, 1000.0)
+
+
+def jumps_of(*spells, scatter=0.0):
+    """Each spell is a start, a stop and a factor."""
+    measured = 0.9 * EXPECTED * np.random.default_rng(0).lognormal(0, scatter, 600)
+    for start, stop, factor in spells:
+        measured[start:stop] *= factor
+    return find_jumps(measured, EXPECTED)
+
+
+@pytest.mark.parametrize("factor", [1.33, 3, 0.75, 0.3])
+@pytest.mark.parametrize(
+    ("start", "stop", "has_ended"),
+    [(0, 40, True), (100, 118, True), (500, 594, True), (500, 595, False), (500, 600, False)],
+)
+def test_a_jump_is_found_to_the_window_with_its_factor(start, stop, has_ended, factor):
+    with_floor = (900 * factor + 10) / 910  # a hundredth of the usual DEL is added to each
+    assert jumps_of((start, stop, factor)) == [Jump(start, stop, pytest.approx(with_floor), has_ended)]
+
+
+@pytest.mark.parametrize(("stop", "factor", "scatter"), [(117, 3, 0), (200, 1.29, 0), (200, 1.4, 0.25)])
+def test_a_short_or_a_small_change_is_no_jump(stop, factor, scatter):
+    assert jumps_of((100, stop, factor), scatter=scatter) == []
+
+
+def test_jumps_come_in_time_order():
+    assert [(jump.start, jump.stop) for jump in jumps_of((300, 350, 3), (100, 150, 0.3), scatter=0.05)] == [
+        (100, 150),
+        (300, 350),
+    ]
+
+
+def test_a_storm_that_builds_up_and_dies_down_is_no_jump():
+    rising = [(start, 200, 1.02) for start in range(100, 160)]
+    falling = [(200, stop, 1.02) for stop in range(240, 300)]
+    assert jumps_of(*rising, *falling) == []
+    assert len(jumps_of(*rising)) == len(jumps_of(*falling)) == 1
+
+
+@pytest.mark.parametrize(("later", "has_ended"), [(1.5, False), (1.25, False), (1.2, True)])
+def test_some_ordinary_hours_do_not_end_a_jump(later, has_ended):
+    assert jumps_of((400, 450, 1.5), (470, 600, later))[0].has_ended == has_ended
+
+
+def test_edges_are_sharpened_to_the_first_and_last_window_that_is_half_off():
+    (jump,) = jumps_of((100, 200, 4), (98, 99, 2.2), (201, 202, 2.2), (203, 204, 1.8), (90, 91, 4))
+    assert (jump.start, jump.stop) == (98, 202)
+
+
+def test_a_short_record_and_a_prediction_under_zero():
+    measured = np.repeat([1.0, 3.0], [35, 19])
+    assert len(find_jumps(measured, np.ones(54))) == 1 and find_jumps(measured[1:], np.ones(53)) == []
+    assert find_jumps(np.repeat([1.0, 0.0], [35, 19]), np.repeat([1.0, -5.0], [35, 19])) == []
+
+
+@pytest.mark.parametrize(
+    ("factor", "has_ended", "is_fault"),
+    [(1.9, False, False), (0.6, False, False), (2.1, False, True), (0.4, False, True), (1.4, True, True)],
+)
+def test_a_jump_is_the_sensors_if_it_ends_or_is_beyond_belief(factor, has_ended, is_fault):
+    assert Jump(0, 1, factor, has_ended).is_sensor_fault == is_fault
