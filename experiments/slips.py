@@ -77,12 +77,13 @@ def _changes(node: ast.AST) -> Iterator[tuple[ast.AST, bool, str, str]]:
 
 
 def _nodes(node: ast.AST) -> Iterator[ast.AST]:
-    """All below `node`, but for annotations and the words of messages."""
+    """All below `node`, but for annotations, assertions and the words of messages."""
+    if isinstance(node, ast.JoinedStr | ast.Assert):
+        return
     yield node
     for field, value in ast.iter_fields(node):
         for child in value if isinstance(value, list) else [value]:
-            is_code = isinstance(child, ast.AST) and not isinstance(child, ast.JoinedStr | ast.Assert)
-            if is_code and field not in ("annotation", "returns", "decorator_list"):
+            if isinstance(child, ast.AST) and field not in ("annotation", "returns", "decorator_list"):
                 yield from _nodes(child)
 
 

@@ -6,6 +6,8 @@ import pytest
 
 import windfatigue as wf
 from tests.helpers import MODEL, demo_config, demo_scada, scoring_config, table
+from windfatigue.api.score_rows import score_rows
+from windfatigue.config.farm import Config
 
 CONFIG = demo_config()
 SCADA = {key: value for key, value in CONFIG["scada"].items() if key != "files"}
@@ -135,3 +137,19 @@ def test_wrong_labels(features, spoil, message):
 def test_wrong_sections(features, sections, message):
     with pytest.raises(wf.InputError, match=message):
         wf.assess_life(features, **{"model": wf.load_model(MODEL)} | sections)
+
+
+@pytest.mark.parametrize("wrong", [{"pitch_mean": 400.0}, {"wind_speed_std": -1.0}, {"power_mean": 9e4}])
+def test_files_tables_and_posted_rows_pass_the_same_checks(features, wrong):
+    config = Config.model_validate(CONFIG)
+    model = wf.load_model(MODEL)
+    ((feature, value),) = wrong.items()
+    rows = demo_scada("T01")
+    rows.loc[5, config.scada.columns[feature]] = value
+    given = features[features.turbine == "T01"].copy()
+    given.loc[5, feature] = value
+    from_file = model.predict(wf.scada_features(rows, **SCADA, turbine=CONFIG["turbine"]))
+    from_table = wf.assess_health(given, model).windows
+    posted = score_rows(rows[5:6].to_dict("records"), config, model)
+    assert from_file.outside[5] == posted.outside[0] and from_file.outside[5].startswith(f"missing {feature[:5]}")
+    assert np.flatnonzero(from_table.status == "NoData").tolist() == [5]

@@ -11,6 +11,7 @@ from windfatigue import equivalent_load
 
 
 def test_the_demo(demo):
+    """The model's DELs are within 4 % of the gauge's. Miner's sum goes with at least their cube, so it gets 12 %."""
     printed = demo.with_suffix(".txt").read_text(encoding="utf-8")
     assert "Simulated" in printed and printed.strip().endswith("report.html")
     assert "alike" in printed and "What if" in printed

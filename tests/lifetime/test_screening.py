@@ -1,6 +1,7 @@
 """The generic turbine's lives."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import windfatigue as wf
@@ -83,3 +84,17 @@ def test_a_turbine_with_another_rated_wind_is_the_generic_one_in_scaled_wind():
     own = generic.GenericTurbine("tower_fa", StatedRatings(rated_wind_ms=1.2 * 10.3).resolved())
     by_runs = generic.response("tower_fa", "production")(10.0, 1.5, 0.2) ** 4
     assert own.damage(np.array([12.0]), np.array([1.8]), 0.2, False) == pytest.approx(by_runs)
+
+
+def test_two_equal_turbines_differ_only_by_their_sensors_and_a_fifth_of_the_generic_turbines_error():
+    features = class_wind().assign(wind_speed_std=lambda rows: 0.12 * rows.wind_speed_mean)
+    rougher = features.assign(wind_speed_std=1.1 * features.wind_speed_std)
+    ranking = screened(pd.concat([features, features.assign(turbine="B")])).ranking
+    for part, own_error in (("tower_fa", 0.08), ("tower_ss", 0.19)):
+        lives = [screened(one).set_index("channel").life_years[part] for one in (features, rougher)]
+        elasticity = np.log(lives[0] / lives[1]) / 4 / np.log(1.1)
+        half_width = 4 * np.hypot(0.2 * own_error, 1.645 * elasticity * np.hypot(0.02, 0.015))
+        row = ranking[ranking.channel == part].iloc[0]
+        assert np.log([row.relative_damage_lo, row.relative_damage_hi]) == pytest.approx(
+            [-half_width, half_width], rel=0.03
+        )

@@ -124,10 +124,10 @@ def test_kills_and_two_runs_at_once_lose_nothing(run, tmp_path):
     scoring_config(tmp_path, fleet(2))
     run("out")
     line = [sys.executable, "-m", "windfatigue", "run", tmp_path / "farm.yaml", "--out", out, "--model", MODEL]
-    for attempt in range(8):
+    for attempt in range(20):
         scoring_config(tmp_path, fleet(2).assign(Power_std=lambda rows: rows.Power_std + attempt + 1))  # noqa: B023
         with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as victim:
-            for _ in range(attempt + 1):  # into each stage in turn
+            for _ in range(attempt % 8 + 1):  # into each stage in turn
                 victim.stderr.readline()
             time.sleep(rng.uniform(0, 0.1))
             victim.kill()
