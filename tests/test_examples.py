@@ -13,6 +13,8 @@ from tests.formats import writers
 from tests.helpers import MODEL, ROOT, blade_signal, table
 from windfatigue import equivalent_load
 
+pytestmark = pytest.mark.slow
+
 CONFIGS = ROOT / "configs"
 
 

@@ -134,6 +134,7 @@ def test_routes(tmp_path):
     assert found == as_sets(ROUTES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("farm", "tables"), [("demo", TABLES), ("no_gauges", SITE_TABLES)])
 def test_tables(request, farm, tables):
     out = request.getfixturevalue(farm)

@@ -12,7 +12,7 @@ YEAR_2025_S = 1_735_689_600
 
 
 def unchecked(block, starts, stops, step_s):
-    assert step_s < 100
+    assert len(block.time) < 2 or step_s == np.median(np.diff(np.unique(block.time))) / SECOND
     return {"flap": Checked(block.columns["x"], np.full(len(starts), "ok", dtype=object), np.ones(len(starts), int))}
 
 

@@ -55,7 +55,7 @@ def test_only_uneven_samples_are_interpolated():
 @pytest.mark.parametrize(
     ("stages", "expected"),
     [
-        (Filter(None, 1.0, None), sine(0.1) + 0.04 * sine(0.3)),
+        (Filter(None, 0.4, None), sine(0.1) + 0.04 * sine(0.3)),
         (Filter(None, None, 0.05), sine(0.1) + 0.3 * sine(1.5)),
         (Filter(2.0, None, None), (sine(0.1) + 0.04 * sine(0.3))[::5]),
     ],

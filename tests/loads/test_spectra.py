@@ -78,3 +78,8 @@ def test_a_resonance_stands_out_of_the_spectrum_within_30_percent(height, stands
     power = 0.1 * np.select([distance < 0.061, distance < 0.31], [height, 1.0], 0.01)
     power[(distance > 0.15) & (distance < 0.2)] = 0  # as where the rotor's line was taken out
     assert np.isfinite(spectra._peak_centre(FREQUENCY, power[None])[0]) == stands_out
+
+
+@pytest.mark.parametrize("hz", [0.3, 1.5])
+def test_the_band_is_a_share_of_its_own_frequency(hz):
+    assert centre_of({0.96 * hz: 2.0, hz: 2.0, 1.2 * hz: 1.0}, floor=1e-9) == pytest.approx(0.98 * hz, rel=2e-3)

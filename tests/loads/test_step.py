@@ -29,6 +29,7 @@ def conditioned(channel, columns, unit=""):
     [
         ({}, "-", X),
         ({}, "Nm", X / 1000),
+        (STEEL | {"unit": "MPa"}, "MNm", 2 * X),
         ({"input_unit": "MNm"}, "", X * 1000),
         (STEEL, "microstrain", X * 1e-6 * 200e6 * 0.5),
         (STEEL | {"unit": "MPa"}, "kNm", X / 500),

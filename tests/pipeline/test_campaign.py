@@ -8,6 +8,8 @@ import pytest
 
 from tests.helpers import table
 
+pytestmark = pytest.mark.slow
+
 CHANNELS = {"flap": 10, "edge": 10, "torsion": 10, "tower_fa": 4, "tower_ss": 4}
 
 

@@ -19,6 +19,8 @@ from tests.helpers import (
 )
 from windfatigue.surrogate import trees
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def small(tmp_path):

@@ -5,6 +5,8 @@ from playwright.sync_api import sync_playwright
 
 from tests.helpers import DEMO, MODEL, demo_config, demo_scada, scoring_config, wait_until, write_config
 
+pytestmark = pytest.mark.slow
+
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

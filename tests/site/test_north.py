@@ -50,8 +50,16 @@ def test_a_lead_is_revised_when_the_days_have_doubled_and_it_is_clearly_off(late
     assert segment.lead_deg == lead
 
 
+def test_a_lead_stands_between_the_doublings():
+    segment = north.Segment(0, 10.0, [0] * 8, [20.0] * 8)
+    for day in range(7):
+        segment.add(day, 20.0)
+    assert segment.lead_deg == 10
+
+
 def test_of_two_turbines_neither_is_blamed_for_a_step_and_only_the_first_week_sets_their_leads():
     assert segments((20, [-5, 5]), (20, [-5, 65])) == [[(0, -5)], [(0, 5)]]
+    assert segments((4, [-5, 5]), (18, [-12, 12])) == [[(0, -5)], [(0, 5)]]
     assert segments((1, [-5, 5]), (3, [-9, 9])) == [[(0, -9)], [(0, 9)]]
 
 

@@ -66,3 +66,8 @@ def test_with_no_wake_the_effective_turbulence_is_the_ambient_and_with_none_stat
     table = turbulence(7, NAN, [NAN]).table(None, 25)
     assert table.effective_turbulence.tolist() == table.ambient_turbulence.tolist() != []
     assert turbulence(7, NAN, [NAN], NAN).table(None, 25).empty and turbulence([NAN], NAN, NAN).table(None, 25).empty
+
+
+def test_a_turbine_that_is_always_waked_has_the_wakes_turbulence():
+    table = turbulence(7, NAN, [5] * 9).table(None, 25).set_index(["wind_ms", "m"])
+    assert table.effective_turbulence[10, 4] == pytest.approx(np.hypot(1.31, 10 / (1.5 + 4 / 0.7**0.5)) / 10)

@@ -45,3 +45,10 @@ def test_the_share_explained_is_the_adjusted_one_of_the_whole_rows():
     assert alignment._explained(x, y) == pytest.approx(1 - 0.1 * 40 / 38)
     assert alignment._explained(x[1:], y[1:]) is None and alignment._explained(x, 0 * y) is None
     assert alignment._explained(x, np.maximum(x[:, 1], 0) + 0 * y) == pytest.approx(1 - 0.5 * 40 / 38)
+
+
+def test_channels_count_alike_however_many_there_are():
+    wind = pd.Series(np.random.default_rng(0).normal(size=2000))
+    rows = pd.DataFrame({"turbine": "A", "time": pd.date_range("2025", periods=2000, freq="10min"), "power_mean": wind})
+    loads = dict.fromkeys("abcd", 0.75 * wind.shift(-6) + 0.66 * wind)
+    assert alignment.best_shift(rows.assign(**loads), list(loads), pd.Timedelta("10min")) == 0

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.surrogate.parts import SCALE, design_at, predictor
+from tests.surrogate.parts import SCALE, design_at, predictor, trained
 from windfatigue.surrogate.calibrating import Variants, calibrate, error_beyond
 from windfatigue.surrogate.fitting import Problem
 from windfatigue.surrogate.predictor import Raw
@@ -49,3 +49,7 @@ def test_the_error_beyond_the_envelope_is_the_bias_on_the_windiest_days(ratio, e
 def test_a_window_matters_if_either_its_true_or_its_predicted_del_is_high():
     true = np.repeat([100.0, 100.0], 1000)
     assert error_beyond(true, np.repeat([100.0, 70.0], 1000), 10) == pytest.approx(np.log(100 / 85))
+
+
+def test_with_no_miner_sum_its_factor_is_one():
+    assert trained().model.channels["flap"].calibration.miner_factor == 1

@@ -24,5 +24,10 @@ def test_a_fitted_mixture_follows_a_curve_within_its_span():
     assert (mixture.low.tolist(), mixture.high.tolist()) == ([-2, pytest.approx(0, abs=0.01)], [2, 2])
 
 
+def test_a_long_record_is_sampled_from_end_to_end():
+    mixture = fit_mixture(np.linspace(0, 2, 7000)[:, None], seed=0)
+    assert (len(mixture.weights), mixture.weights @ mixture.means) == (16, pytest.approx([1], abs=1e-3))
+
+
 def test_a_few_rows_give_one_component():
     assert len(fit_mixture(np.arange(40.0).reshape(20, 2), seed=0).weights) == 1

@@ -67,7 +67,7 @@ def test_few_days_widen_an_error_by_students_t(blocks, students):
         ([1, -1, 1], [1] * 3, 0),
         ([1] * 9, [1] * 9, 0.7),
         ([0, 0], [1, 1], 0),
-        ([1, 1], [81, 1], 0.3),
+        ([1, 2], [81, 1], 6 / 13),
     ],
 )
 def test_persistence_follows_the_correlation_from_day_to_day(means, importance, correlation):
@@ -106,6 +106,13 @@ def test_one_window_with_much_damage_leaves_the_sum_unsure():
     misses = damage / damage.sum() - 1 / 16
     found = fitted(np.log([2, *[1] * 31]), m=10)
     assert found.bias_sd == pytest.approx(FEW_DAYS * np.linalg.norm(misses) / 10, rel=1e-5)
+
+
+def test_a_day_whose_allowance_never_came_true_leaves_it_unsure_too():
+    expected = np.array([1.5**4, *[1] * 15])
+    misses = 1 / 16 - expected / expected.sum()
+    bias = np.hypot(FEW_DAYS * np.linalg.norm(misses) / 4, 0.2 * np.log(expected.mean()) / 4)
+    assert fitted(np.zeros(32), allowance=np.repeat([1.5, 1], [2, 30])).bias_sd == pytest.approx(bias, rel=1e-5)
 
 
 def test_an_error_counts_up_to_a_factor_of_three():

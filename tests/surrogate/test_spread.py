@@ -62,6 +62,12 @@ def test_windows_above_a_knee_count_by_the_root_of_their_damage(count, knee):
     assert importance(load, 4)[-1] == pytest.approx(weights[-1] / weights.sum())
 
 
+@pytest.mark.parametrize(("count", "by_damage"), [(320, True), (200, False)])
+def test_the_knee_falls_until_200_windows_count_in_effect(count, by_damage):
+    weights = importance(np.tile([1.0, 1.5], count // 2), 4)
+    assert (weights[1] / weights[0] == pytest.approx(1.5**4)) == by_damage
+
+
 @pytest.mark.parametrize(("log_ratio", "weight"), [(0.04, 2), (0.01, 0.5), (-0.01, 0), (0.09, 4), (0.075, 3.75)])
 def test_the_damage_weight_makes_held_out_damage_add_up(log_ratio, weight):
     predicted = np.linspace(100, 200, 50)

@@ -48,7 +48,9 @@ def test_runs_are_split_by_wind_speed_and_none_is_screened_out():
     rows.loc[5, "wind_speed_mean"] = 1
     found = fit(rows, consecutive=False, trials=0)
     assert len(found.rows) == 120 and found.rows.groupby("wind_speed_mean").block.nunique().max() == 1
-    assert list(found.metrics["flap"].leave_one_turbine_out) == ["B"]
+    assert {name: refit.training_windows for name, refit in found.metrics["flap"].leave_one_turbine_out.items()} == {
+        "B": 71
+    }
 
 
 @pytest.mark.parametrize(
@@ -63,3 +65,7 @@ def test_runs_are_split_by_wind_speed_and_none_is_screened_out():
 def test_too_little_to_learn_from(rows, message):
     with pytest.raises(InputError, match=message):
         fit(rows)
+
+
+def test_two_folds_are_enough():
+    assert fit(ROWS[:60], folds=2, trials=0).split.folds == 2

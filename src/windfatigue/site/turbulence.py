@@ -78,7 +78,7 @@ class Turbulence:
             sigmas, shares = found
             in_class = normal_sigma(design.reference_turbulence, speed) if design else np.nan
             for m in _SLOPES:
-                effective = power_mean(sigmas, m, shares) if shares[1:].any() else sigmas[0]
+                effective = power_mean(sigmas, m, shares) if shares[0] < 1 else sigmas[0]
                 by_kind = {"ambient": sigmas[0], "effective": effective, "class": in_class}
                 row = {f"{kind}_turbulence": sigma / speed for kind, sigma in by_kind.items()}
                 rows.append(row | {"wind_ms": speed, "m": m, "waked_share": 1 - shares[0], "windows": in_bin.sum()})

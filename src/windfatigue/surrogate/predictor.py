@@ -8,7 +8,7 @@ import numpy as np
 
 from ..plain import ATTACHED
 from .smooth import Smooth
-from .trees import Choice, lightgbm
+from .trees import Choice, lightgbm, predicted_by
 
 # What is predicted beside the DEL, where the labels have it. Sizes are positive; levels have a sign.
 SIZES = ("damage", "cycles", "amplitude_p50", "amplitude_p90", "amplitude_p99", "slope8", "slope10", "slope12")
@@ -80,12 +80,12 @@ class Predictor:
 
     def tuned(self, design: Design, base: np.ndarray) -> np.ndarray:
         """The first candidate's target."""
-        trees = self._boosters[0].predict(design.inputs[self.choice.inputs], num_threads=1)
+        trees = predicted_by(self._boosters[0], design.inputs[self.choice.inputs])
         return self.choice.base_share * base + trees
 
     def plain(self, design: Design) -> np.ndarray:
         """The second candidate's DEL."""
-        return self.scales["del"].largest * self._boosters[1].predict(design.inputs["measured"], num_threads=1)
+        return self.scales["del"].largest * predicted_by(self._boosters[1], design.inputs["measured"])
 
     def base(self, design: Design) -> np.ndarray:
         return self.sizes.predict(design.inputs["raw"])[:, 0]

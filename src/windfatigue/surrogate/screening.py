@@ -12,7 +12,7 @@ from ..turbine import StatedRatings
 from .folds import thinned
 from .inputs import AMBIENT, numeric_columns
 from .jumps import find_jumps
-from .trees import Choice, fit_trees
+from .trees import Choice, fit_trees, predicted_by
 
 # Assumed: quick trees for the median.
 _ROBUST = Choice(0.0, "raw", 50, {"objective": "l1", "num_leaves": 16, "learning_rate": 0.2})
@@ -72,5 +72,5 @@ def _from_other_days(x: np.ndarray, load: np.ndarray) -> np.ndarray:
     for held in range(_PARTS):
         fit = thinned(np.flatnonzero(part != held), _MOST_ROWS)
         trees = fit_trees(x[fit], np.log(load[fit] + floor), _ROBUST, seed=0)
-        expected[part == held] = np.exp(trees.predict(x[part == held], num_threads=1)) - floor
+        expected[part == held] = np.exp(predicted_by(trees, x[part == held])) - floor
     return expected

@@ -70,9 +70,14 @@ def fit_trees(x: np.ndarray, y: np.ndarray, choice: Choice, seed: int) -> Any:
     return lightgbm().train(_FIXED | choice.settings | {"seed": seed}, lightgbm().Dataset(x, y), choice.rounds)
 
 
+def predicted_by(trees: Any, x: np.ndarray, rounds: int | None = None) -> np.ndarray:
+    """On one thread, as the channels and the months already run side by side."""
+    return trees.predict(x, num_iteration=rounds, num_threads=1)
+
+
 def default_lightgbm(x: np.ndarray, true: np.ndarray, new_x: np.ndarray) -> np.ndarray:
     """The baseline: LightGBM with its default settings, on the measured columns as they are."""
-    return fit_trees(x, true, DEFAULT, seed=0).predict(new_x, num_threads=1)
+    return predicted_by(fit_trees(x, true, DEFAULT, seed=0), new_x)
 
 
 def search(
@@ -108,7 +113,7 @@ def search(
         rounds = max(int(np.median([booster.best_iteration for booster in boosters])), 1)
         trial.set_user_attr("rounds", rounds)
         predicted = [
-            base_share * fold.base[fold.held] + booster.predict(inputs[name][fold.held], 0, rounds, num_threads=1)
+            base_share * fold.base[fold.held] + predicted_by(booster, inputs[name][fold.held], rounds)
             for fold, booster in zip(folds, boosters, strict=True)
         ]
         return loss(judged, np.concatenate(predicted))
