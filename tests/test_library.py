@@ -8,6 +8,8 @@ import windfatigue as wf
 from tests.helpers import MODEL, demo_config, demo_scada, scoring_config, table
 from windfatigue.api.score_rows import score_rows
 from windfatigue.config.farm import Config
+from windfatigue.demo.farm import Farm, channels
+from windfatigue.demo.weather import in_wind
 
 CONFIG = demo_config()
 SCADA = {key: value for key, value in CONFIG["scada"].items() if key != "files"}
@@ -153,3 +155,12 @@ def test_files_tables_and_posted_rows_pass_the_same_checks(features, wrong):
     posted = score_rows(rows[5:6].to_dict("records"), config, model)
     assert from_file.outside[5] == posted.outside[0] and from_file.outside[5].startswith(f"missing {feature[:5]}")
     assert np.flatnonzero(from_table.status == "NoData").tolist() == [5]
+
+
+@pytest.mark.parametrize(("changes", "sections"), [({"time": np.arange(180)}, {}), ({}, {"simulated": True})])
+def test_runs_in_order_of_wind_speed_are_no_frozen_anemometer(changes, sections):
+    farm = Farm(in_wind(np.repeat(np.arange(5.0, 20), 12)))
+    features, labels = (rows.assign(**changes) for rows in (farm.features(), farm.labels()))
+    lives = wf.assess_life(features, labels=labels, channels=channels(), **sections)
+    assert lives.capture.query("channel == 'flap'").windows.sum() == 180
+    assert lives.set_index("channel").life_years["flap"] == pytest.approx(farm.true_life_years("flap"))

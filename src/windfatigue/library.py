@@ -289,7 +289,7 @@ def _farm(
         raise InputError("`labels` need a model or `channels`, which say what their DELs mean.")
     notes: list[Note] = []
     rows, numbered = keyed(features, "features", settings.window, notes)
-    scada = given_features(rows, settings)
+    scada = given_features(rows, settings, numbered)
     gauged = FleetWindows({}, [])
     if labels is not None:
         rows, labels_are_numbered = keyed(labels, "labels", settings.window, notes)

@@ -1,6 +1,7 @@
 """Lives against closed forms, and made-up turbines whose true life is 20 years."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import PER_DAY, WEIBULL, in_wind, weather, with_reference
 from windfatigue.lifetime import life
 from windfatigue.lifetime.exclusions import Faults
+from windfatigue.monitoring.findings import Subject
 
 YEAR_S = 365.25 * 86400
 CHANNELS = made_up.channels()
@@ -274,3 +276,41 @@ def test_gauges_that_saw_only_idling_give_no_life_and_capture_no_production():
     features = mishaps.stop(STEADY_FARM, When(), STEADY.index < 2000).features()
     found = wf.assess_life(features, labels=flat(features, 50.0)[:2000], channels=FLAT, turbine=TURBINE)
     assert found.life_years.isna().all() and "while it ran" in found.note.item() and found.capture.windows.sum() == 0
+
+
+@pytest.mark.parametrize(
+    ("rise_day", "faults"),
+    [
+        (365, [(200, 205, 1.8), (220, 365, 3.0)]),
+        (365, [(250, 255, 1.8), (260, 350, 1.8)]),
+        (300, [(260, 270, 1.8)]),
+        (300, [(320, 323, 2.5)]),
+        (300, [(363, 365, 0.1)]),
+    ],
+)
+def test_gauge_faults_before_and_within_a_rise_count_as_gaps(rise_day, faults):
+    farm = mishaps.higher_loads(FARM, When("A", rise_day), 1.6)
+    labels = without = farm.labels()
+    for start_day, end_day, gain in faults:
+        labels = mishaps.wrong_gain(labels, When("A", start_day, end_day), "del_", gain)
+        without = mishaps.gap(without, When("A", start_day, end_day))
+    row = lives(YEAR, labels).loc["flap"]
+    assert row.life_years == pytest.approx(lives(YEAR, without).life_years["flap"], rel=0.02)
+    assert ("counts as damage" in row.note) == (rise_day < 365)
+
+
+def test_the_monitors_event_on_a_gauge_does_not_erase_the_rise_before_its_failure():
+    time = STEADY.time.astype("int64").to_numpy()
+    measured = np.repeat([1000.0, 1500.0, 100.0], [3000, 500, 820])
+    event = SimpleNamespace(
+        subject=Subject("gauge", "flap"), cause="sensor", lead_s=0, spans=[(time[3000], time[-1] + 1)]
+    )
+    assert Faults(time, [event], []).gauge("flap", measured, np.full(len(time), 1000.0)).rows.sum() == 820
+
+
+@pytest.mark.parametrize(("turbine", "is_noted"), [({}, True), ({"cut_out_ms": 25}, False)])
+def test_an_assumed_cut_out_speed_is_noted_where_the_wind_passes_it(turbine, is_noted):
+    found = wf.assess_life(
+        MONTH, labels=LOADS[: len(MONTH)], channels=CHANNELS, turbine=turbine, lifetime={"long_term_wind": WEIBULL}
+    )
+    assert set(found.note.str.contains("cut-out speed of 25 m/s is assumed")) == {is_noted}

@@ -17,7 +17,15 @@ def jumps_of(*spells, scatter=0.0):
 @pytest.mark.parametrize("factor", [1.33, 3, 0.75, 0.3])
 @pytest.mark.parametrize(
     ("start", "stop", "has_ended"),
-    [(0, 40, True), (100, 118, True), (500, 594, True), (500, 595, False), (500, 600, False)],
+    [
+        (0, 40, True),
+        (100, 118, True),
+        (500, 550, True),
+        (500, 551, False),
+        (256, 456, True),
+        (257, 457, False),
+        (500, 600, False),
+    ],
 )
 def test_a_jump_is_found_to_the_window_with_its_factor(start, stop, has_ended, factor):
     with_floor = (900 * factor + 10) / 910  # a hundredth of the usual DEL is added to each
@@ -43,9 +51,32 @@ def test_a_storm_that_builds_up_and_dies_down_is_no_jump():
     assert len(jumps_of(*rising)) == len(jumps_of(*falling)) == 1
 
 
-@pytest.mark.parametrize(("later", "has_ended"), [(1.5, False), (1.25, False), (1.2, True)])
-def test_some_ordinary_hours_do_not_end_a_jump(later, has_ended):
-    assert jumps_of((400, 450, 1.5), (470, 600, later))[0].has_ended == has_ended
+def ended(*levels):
+    """After 3,000 usual windows, each level is a number of windows and a factor."""
+    counts, factors = zip((3000, 1.0), *levels, strict=True)
+    return [jump.has_ended for jump in find_jumps(np.repeat(factors, counts), np.ones(sum(counts)))]
+
+
+@pytest.mark.parametrize(
+    ("levels", "expected"),
+    [
+        ([(100, 1.5), (210, 1), (500, 1.5)], [False, False]),
+        ([(100, 1.5), (220, 1), (500, 1.5)], [True, False]),
+        ([(100, 1.5), (50, 1), (500, 1.5), (300, 1)], [True, True]),
+        ([(100, 1.5), (20, 1), (500, 1.25)], [False]),
+        ([(100, 1.5), (20, 1), (500, 1.2)], [True]),
+        ([(100, 1.5), (120, 1), (900, 3)], [True, False]),
+        ([(100, 1.5), (900, 0.1)], [False, False]),
+        ([(300, 1.5), (40, 4), (300, 1.5)], [False, True, False]),
+    ],
+)
+def test_a_jump_has_ended_once_the_gauge_is_back_for_most_of_three_days(levels, expected):
+    assert ended(*levels) == expected
+
+
+def test_a_jump_within_another_has_its_own_size():
+    found = jumps_of((400, 600, 1.5), (450, 480, 3))
+    assert [(jump.start, round(jump.factor, 1)) for jump in found] == [(400, 1.5), (450, 4.5), (480, 1.5)]
 
 
 def test_edges_are_sharpened_to_the_first_and_last_window_that_is_half_off():

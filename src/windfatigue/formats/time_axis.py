@@ -173,16 +173,20 @@ def _finite(column: pa.Array, decimal: str) -> np.ndarray:
 
 
 def _first_of(sheet: Sheet, columns: dict[int, np.ndarray]) -> tuple[int, str]:
-    """Of equally likely columns the first, unless it only numbers the rows; and a doubt if their durations differ."""
+    """Of equally likely columns the first, and a doubt if their durations differ.
+
+    A bare ``t``, and a column that may only number the rows, give way to one that is called ``Time``.
+    """
     spans_s = {at: np.ptp(values) * _unit_s(values, unit_of_time(sheet, at)) for at, values in columns.items()}
     chosen = next(iter(columns))
-    shortest = min(spans_s, key=spans_s.__getitem__)
-    if max(spans_s.values()) <= 1.01 * spans_s[shortest]:
+    if max(spans_s.values()) <= 1.01 * min(spans_s.values()):
         return chosen, ""
-    if (np.diff(columns[chosen]) == 1).all() and not unit_of_time(sheet, chosen):
-        chosen = shortest
-    every = " and ".join(f"{sheet.names[at]!r} ({span:.4g} s)" for at, span in spans_s.items())
-    return chosen, f"{every} can each be its time, and {sheet.names[chosen]!r} is taken. Choose with {_TIME_SETTING}"
+    stems = {at: letters(time_unit_in_name(sheet.names[at])[0]) for at in columns}
+    if stems[chosen] == "t" or ((np.diff(columns[chosen]) == 1).all() and not unit_of_time(sheet, chosen)):
+        chosen = next((at for at in columns if stems[at] == "time"), chosen)
+    steps = (f"{sheet.names[at]!r} ({span / max(len(columns[at]) - 1, 1):.4g} s a row)" for at, span in spans_s.items())
+    taken = sheet.names[chosen]
+    return chosen, f"{' and '.join(steps)} can each be its time, and {taken!r} is taken. Choose with {_TIME_SETTING}"
 
 
 def _unit_s(values: np.ndarray, unit: str) -> float:
@@ -267,6 +271,8 @@ def _seconds_or_days(known: np.ndarray, as_days: Count) -> Count:
     if not in_days and step > 0.005 and np.ptp(known) > 1 and np.ptp(usual) < 0.2 * step:
         return FORMATS["seconds"]  # evenly spaced at an odd rate, where no SCADA has so odd a step
     is_round = any(abs(x - round(x)) < 1e-5 * x for x in (step * 1e4, 2 ** np.ceil(-np.log2(step)) * step))
+    unevenness = 2 * np.ptp(steps) / np.ptp(known)  # how far rounding or jitter can move the mean of all steps
+    is_round |= _is_usual_step(float(steps.mean()), min(unevenness, 0.01))
     minutes = step * 1440
     is_excel = as_days == FORMATS["excel"] and (minutes < 1 or abs(minutes - round(minutes)) < 0.02 * minutes)
     likelier = as_days if (in_days or is_excel) and not is_round else FORMATS["seconds"]

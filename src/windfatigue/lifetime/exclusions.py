@@ -70,18 +70,19 @@ class Faults:
                 spells += [(rows, rows[-1] < both[-1])] if len(rows) else []
         structural = [event for event in self.events if event.cause == "structure"]
         is_structural = self._during(structural) | self._declared(None)
-        faulty = self._declared(channel)
+        faulty, is_damage = np.zeros((2, len(measured)), dtype=bool)
         lasting = ""
         for rows, has_ended in spells:
             factor = float(np.median(measured[rows] / expected[rows]))
             is_believable = 1 < factor < BEYOND_BELIEF
             if is_believable and not has_ended:
+                is_damage[rows] |= ~faulty[rows]
                 since = pd.Timestamp(self.time[rows[0]])
                 rise = f"{100 * (factor - 1):.0f} %"
                 lasting = lasting or f"loads are {rise} above expected since {since:%Y-%m-%d}, which counts as damage"
             else:
                 faulty[rows] |= ~is_structural[rows] if is_believable else True
-        return GaugeFaults(faulty & np.isfinite(measured), lasting)
+        return GaugeFaults((faulty & ~is_damage | self._declared(channel)) & np.isfinite(measured), lasting)
 
     def _has_ended(self, event: Event) -> bool:
         return event.end.value <= self.time[-1]

@@ -111,7 +111,7 @@ class Estimator:
         load = column(labels, f"del_{name}")
         if np.isnan(load).all():
             return None
-        expected = column(self.windows.scores, f"del_{name}") if by_model else self._usual(load)
+        expected = column(self.windows.scores, f"del_{name}") if by_model else self._expected(load)
         faults = self.faults.gauge(name, load, expected)
         sound = np.where(faults.rows, np.nan, load)
         damage = self._measure(name).of_windows(sound, np.where(faults.rows, np.nan, column(labels, f"damage_{name}")))
@@ -198,16 +198,21 @@ class Estimator:
         ran = found.known & timeline.has_wind & ~timeline.stopped & ~timeline.outage
         return fit_trend(timeline.wind_ms[ran], load[ran], reference, timeline.ratings.cut_out_ms)
 
+    def _expected(self, load: np.ndarray) -> np.ndarray:
+        """With no model, the usual DELs once each week's own level is taken out, so that a long jump bends no curve."""
+        by_week = pd.Series(load / self._usual(load)).groupby(self.timeline.days // 7).transform("median")
+        levels = by_week.where(by_week > 0)
+        return self._usual(load / levels.to_numpy()) * levels.median()
+
     def _usual(self, load: np.ndarray) -> np.ndarray:
-        """With no model, what the turbine's own record gives at each wind speed, running or idle."""
+        """What the turbine's own record gives at each wind speed, running or idle."""
         timeline = self.timeline
         usual = np.full(len(load), np.nan)
         for state in (timeline.idle, ~timeline.idle):
             rows = state & timeline.has_wind & np.isfinite(load)
             if rows.any():
-                usual[rows] = fit_trend(timeline.wind_ms[rows], load[rows], None, timeline.ratings.cut_out_ms)(
-                    timeline.wind_ms[rows]
-                )
+                wind_ms = timeline.wind_ms[rows]
+                usual[rows] = fit_trend(wind_ms, load[rows], None, timeline.ratings.cut_out_ms)(wind_ms)
         return usual
 
     def _limits(self, name: str, found: History) -> list[life.Limit]:

@@ -13,12 +13,13 @@ _LEAST_CORRELATION = 0.8  # of ranks
 _EXPONENTS = (1.8, 4.5)  # below rated, power goes with about the cube of the wind
 _PLATEAU = 0.96  # assumed: this share of the highest power counts as rated
 _KNEE_SHARE = 0.92  # assumed: a curve of 10-minute means is rounded, and has this share of rated power at rated wind
-_LEAST_PLATEAU_MS = 1.0  # assumed: over as much wind, a curve that still rises gains far more
+_MOST_WIND_MS = 40.0  # assumed: a higher mean is a code or a fault
+_LEAST_PLATEAU_MS = 0.5  # over as much wind, the cube law gains 13 % at 12 m/s
 _STARTING_SHARE = 0.008  # assumed: the share of rated power at cut-in
 
 
 def could_be_wind(values: pd.Series) -> bool:
-    return bool(values.quantile(0.01) >= 0 and values.quantile(0.99) < 40 and 2 < values.mean() < 16)
+    return bool(values.quantile(0.01) >= 0 and values.quantile(0.99) < _MOST_WIND_MS and 2 < values.mean() < 16)
 
 
 def power_curve_pair(table: pd.DataFrame, winds: Sequence[str], powers: Sequence[str]) -> tuple[str, str] | None:
@@ -71,7 +72,7 @@ def power_unit(power: pd.Series) -> str:
 
 def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> StatedRatings | None:
     """None unless the curve levels off, so that rated power shows. A record seldom shows the cut-out speed."""
-    running = (power_kw > 0) & wind_ms.notna()
+    running = (power_kw > 0) & wind_ms.between(0, _MOST_WIND_MS)
     speeds_ms, curve_kw = rising_medians(wind_ms[running].to_numpy(float), power_kw[running].to_numpy(float))
     plateau_kw = _PLATEAU * curve_kw.max(initial=0.0)
     on_plateau_ms = speeds_ms[curve_kw > plateau_kw]
@@ -79,6 +80,6 @@ def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> StatedRatings | None:
         return None
     rated_kw = float(f"{power_kw[power_kw > plateau_kw].quantile(0.9):.3g}")
     rated_wind_ms = np.interp(_KNEE_SHARE * rated_kw, curve_kw, speeds_ms)
-    shows_cut_in = curve_kw[0] < RUNNING_SHARE * rated_kw
-    cut_in_ms = np.interp(_STARTING_SHARE * rated_kw, curve_kw, speeds_ms) if shows_cut_in else USUAL.cut_in_ms
+    starting_ms = np.interp(_STARTING_SHARE * rated_kw, curve_kw, speeds_ms, left=wind_ms[running].quantile(0.01))
+    cut_in_ms = starting_ms if curve_kw[0] < RUNNING_SHARE * rated_kw else USUAL.cut_in_ms
     return StatedRatings(rated_kw, round(2 * cut_in_ms) / 2, round(2 * rated_wind_ms) / 2, USUAL.cut_out_ms)

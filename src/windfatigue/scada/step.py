@@ -78,8 +78,12 @@ def _month_features(
     return Output(Month(len(table), list(table), of_turbine(notes, turbine)), table)
 
 
-def given_features(table: pd.DataFrame, settings: Settings) -> FleetWindows:
-    """Features from a user's DataFrame, which is `keyed`, after the checks that a file's rows pass."""
+def given_features(table: pd.DataFrame, settings: Settings, numbered: bool) -> FleetWindows:
+    """Features from a user's DataFrame, which is `keyed`, after the checks that a file's rows pass.
+
+    Simulated rows, and rows with no time, may be in any order, so they are not compared with those before them.
+    """
+    consecutive = not (numbered or settings.is_simulated)
     if "wind_speed_mean" not in table:
         raise InputError(
             "`features` needs the column 'wind_speed_mean'. `scada_features` makes such a table from SCADA."
@@ -93,7 +97,7 @@ def given_features(table: pd.DataFrame, settings: Settings) -> FleetWindows:
         ratings = settings.turbine_named(turbine).ratings
         notes: list[Note] = []
         rows = Rows(nanoseconds(part.time), columns, None)
-        windows = checked_windows(rows, settings.window, ratings, None, not settings.simulations, notes)
+        windows = checked_windows(rows, settings.window, ratings, None, consecutive, notes)
         sound = {name: part[name].mask(np.isnan(values)) for name, values in windows.statistics.items()}
         checked = as_arrow(part.assign(**sound, state=pd.Index(STATES)[windows.states]))
         notes = of_turbine((note for note in notes if note.reason != NO_VALUE), turbine)  # NaN is usual in features

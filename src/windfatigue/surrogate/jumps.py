@@ -3,7 +3,9 @@
 One that ends by itself is the sensor's fault, as a changed structure stays changed until someone repairs it.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,8 @@ _LEAST_WINDOWS = 18  # assumed: a gust front passes sooner
 _SCATTERS = 6.0  # assumed: robust standard deviations of that running median
 _LEAST_JUMP = np.log(1.3)  # assumed: 30 % of the DEL
 _EDGE_WINDOWS = 6  # assumed: an abrupt change shows within so many
+_DAY_WINDOWS = 144  # of ten minutes
+_BACK_WINDOWS = 3 * _DAY_WINDOWS  # assumed: the weather alone can hide a rise for a day
 BEYOND_BELIEF = 2.0  # assumed: no structure that still runs doubles or halves a load unnoticed
 
 
@@ -24,7 +28,7 @@ class Jump:
     start: int  # the first row
     stop: int  # the row after the last
     factor: float  # measured over expected
-    has_ended: bool  # most of the later record is back at the usual level; a few ordinary hours end nothing
+    has_ended: bool  # the gauge has since been back at its usual level
 
     @property
     def is_sensor_fault(self) -> bool:
@@ -35,7 +39,8 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
     """The jumps in one turbine's DELs, which are in time order and have no NaN.
 
     A jump is a spell whose median ``log(measured / expected)`` is far from the record's, and that starts or ends
-    abruptly. The abruptness tells it from a storm beyond the model's training, whose error grows with the wind.
+    abruptly. The abruptness tells it from a storm beyond the model's training, whose error grows with the wind. A jump
+    within another splits it, so that each part is judged by its own size.
 
     Parameters
     ----------
@@ -47,9 +52,30 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
     floor = 0.01 * np.median(expected)
     error = np.log((measured + floor) / (np.maximum(expected, 0) + floor))
     error -= np.median(error)
+    sizes = {}
+    for start, stop in _spells(error):
+        inner_edges = {start + edge for spell in _spells(error[start:stop]) for edge in spell}
+        for part in pairwise(sorted({start, stop, *inner_edges})):
+            sizes[part] = float(np.median(error[slice(*part)]))
+
+    # A gauge that reads low or beyond belief does not show whether the loads are back to normal.
+    is_telling = np.ones(len(error), dtype=bool)
+    for (start, stop), size in sizes.items():
+        is_telling[start:stop] = 0 < size < np.log(BEYOND_BELIEF)
+    return [
+        Jump(start, stop, float(np.exp(size)), _comes_back(error[stop:][is_telling[stop:]] / size, stop - start))
+        for (start, stop), size in sorted(sizes.items())
+    ]
+
+
+def _spells(error: np.ndarray) -> Iterator[tuple[int, int]]:
+    """The start and the stop of each spell that is far from the median of `error`, and has an abrupt edge."""
+    error = error - np.median(error)
     level = pd.Series(error).rolling(_SMOOTHED_WINDOWS, center=True, min_periods=1).median().to_numpy()
-    threshold = max(_SCATTERS * robust_sd(level), _LEAST_JUMP)
-    jumps = []
+    # A long jump widens the level's own scatter, but not that of its change over a day.
+    changes = level[_DAY_WINDOWS:] - level[:-_DAY_WINDOWS]
+    by_changes = robust_sd(changes) / np.sqrt(2) if len(changes) > _BACK_WINDOWS else np.inf
+    threshold = max(_SCATTERS * min(robust_sd(level), by_changes), _LEAST_JUMP)
     for sign in (1, -1):
         for start, stop in runs(sign * level > threshold / 2):
             size = float(np.median(sign * error[start:stop]))
@@ -58,10 +84,17 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
             start, stop = _sharpened(sign * error > size / 2, start, stop)
             steps = [_step(sign * error, start), -_step(sign * error, stop)]
             if np.nanmax([*steps, 0.0]) > 0.7 * size:
-                afterwards = sign * error[stop:]
-                has_ended = len(afterwards) >= _EDGE_WINDOWS and bool(np.median(afterwards) < size / 2)
-                jumps.append(Jump(start, stop, float(np.exp(sign * size)), has_ended))
-    return sorted(jumps, key=lambda jump: jump.start)
+                yield start, stop
+
+
+def _comes_back(later: np.ndarray, jump_windows: int) -> bool:
+    """Whether the `later` errors, as shares of a jump's, are ever under a half for days on end.
+
+    Near the record's end, all that is left will do, if that is a day or as long as the jump.
+    """
+    if len(later) < min(jump_windows, _DAY_WINDOWS):
+        return False
+    return bool(pd.Series(later).rolling(min(len(later), _BACK_WINDOWS)).median().min() < 0.5)
 
 
 def _sharpened(is_off: np.ndarray, start: int, stop: int) -> tuple[int, int]:
