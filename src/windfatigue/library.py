@@ -24,8 +24,7 @@ from .loads.step import given_labels
 from .model import Model, fitted_settings
 from .monitoring.step import Health, watch_fleet
 from .scada.step import fleet_features, given_features, resolve_turbines, scada_spec
-from .site.farm import Farm
-from .site.step import site_fleet
+from .site.step import Farm, site_fleet
 from .surrogate.scoring import Tally, score_fleet
 from .surrogate.step import model_cautions, training_cautions, training_set
 from .tables import quality

@@ -53,3 +53,14 @@ def test_a_window_matters_if_either_its_true_or_its_predicted_del_is_high():
 
 def test_with_no_miner_sum_its_factor_is_one():
     assert trained().model.channels["flap"].calibration.miner_factor == 1
+
+
+def test_the_damage_weight_is_near_one_where_windows_scatter_unequally():
+    rng = np.random.default_rng(0)
+    load = rng.uniform(85, 95, 4000)
+    design = design_at(*load)._replace(states=rng.choice([0, 1], 4000, p=[0.8, 0.2]))
+    labels = {"del": load * rng.lognormal(0, np.where(design.states == 1, 0.2, 0.05))}
+    problem = Problem(design, labels, np.arange(4000) // 20, load, 4, np.ones(1), 0)
+    held_out = Raw(SCALE.forward(load), np.zeros(4000), {})
+    found = calibrate(problem, held_out, predictor(), Variants(design_for(100), [], {}), np.full(4000, np.nan), 0.1)
+    assert (found.most_scatter, found.damage_weight) == (pytest.approx(0.2, rel=0.1), pytest.approx(1, abs=0.3))

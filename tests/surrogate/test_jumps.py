@@ -96,3 +96,14 @@ def test_a_short_record_and_a_prediction_under_zero():
 )
 def test_a_jump_is_the_sensors_if_it_ends_or_is_beyond_belief(factor, has_ended, is_fault):
     assert Jump(0, 1, factor, has_ended).is_sensor_fault == is_fault
+
+
+@pytest.mark.parametrize(("factor", "is_found"), [(1.33, False), (1.65, True)])
+def test_a_jump_over_much_of_the_record_does_not_raise_the_threshold_for_another(factor, is_found):
+    """The running median scatters by 6 %, so the threshold is about 1.43 times the median, which is 1.07 here."""
+    measured = np.repeat(np.random.default_rng(0).lognormal(0, 0.06, 1500), 13)
+    measured[3000:3600] *= factor
+    measured[11_500:] *= 3
+    assert (
+        any(2990 < jump.start < 3600 and jump.stop > 3500 for jump in find_jumps(measured, np.ones(19_500))) == is_found
+    )

@@ -38,3 +38,12 @@ def test_each_third_is_predicted_from_the_other_two():
     x = np.tile([0.0, 1.0], 450)[:, None]
     load = np.tile([0.0, 50.0], 450) * np.repeat([1, 1, 4], 300)
     assert screening._from_other_days(x, load)[-2:] == pytest.approx([0, 50], abs=0.01)
+
+
+def test_a_faults_own_weather_does_not_explain_it():
+    """The gauge reads high in each of three cold spells, which a model with temperature would learn."""
+    is_cold = np.any([When("B", day, day + 4).rows(ROWS) for day in (10, 35, 60)], axis=0)
+    rows = ROWS.assign(
+        temperature_mean=np.where(is_cold, -5.0, 10.0), del_flap=ROWS.del_flap * np.where(is_cold, 1.8, 1)
+    )
+    assert len(screening.without_gauge_faults(rows, [*MEASURED, "temperature_mean"], ["flap"])[1]) == 3

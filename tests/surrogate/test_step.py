@@ -8,7 +8,7 @@ from windfatigue import InputError, load_model
 from windfatigue.config.farm import Settings
 from windfatigue.demo import farm as made_up
 from windfatigue.demo.weather import weather
-from windfatigue.site.farm import Farm
+from windfatigue.site.step import Farm
 from windfatigue.surrogate import step
 from windfatigue.tables.tasks import Output
 

@@ -39,10 +39,8 @@ def print_loads(
     if rows and as_json:
         print(json.dumps(rows, indent=1))
     elif rows:
-        print_table(
-            list(rows[0]),
-            ([f"{cell:.7g}" if isinstance(cell, float) else cell for cell in row.values()] for row in rows),
-        )
+        cells = ([f"{cell:.7g}" if isinstance(cell, float) else cell for cell in row.values()] for row in rows)
+        print_table(list(rows[0]), cells)
     return all_read
 
 
@@ -63,15 +61,9 @@ def _loads(
         raise InputError(f"{file}, channel {channel!r}: {error}") from error
     if doubt := _doubt(signal, max(slopes)):
         log.warning("%s, channel %r is counted as it is, but %s.", file, channel, doubt)
+    source = {"file": without_secrets(file), "channel": channel, "unit": signal.unit}
     for m, load in zip(slopes, loads.tolist(), strict=True):
-        yield {
-            "file": without_secrets(file),
-            "channel": channel,
-            "unit": signal.unit,
-            "m": m,
-            "n_eq": cycles,
-            "del": load,
-        }
+        yield source | {"m": m, "n_eq": cycles, "del": load}
 
 
 def _doubt_time_unit(file: str, signal: Signal, duration_s: float) -> None:

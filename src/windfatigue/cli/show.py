@@ -81,24 +81,16 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
 
 
 def features(flow: Flow) -> None:
-    _table(
-        flow,
-        ["Turbine", "Windows"],
-        [[name, _total(months, "windows")] for name, months in flow.features.fleet.items()],
-    )
+    rows = [[name, _total(months, "windows")] for name, months in flow.features.fleet.items()]
+    _table(flow, ["Turbine", "Windows"], rows)
     _path(flow, "features.parquet")
 
 
 def labels(flow: Flow) -> None:
-    channels = len(flow.opened.config.channels)
-    rows = [
-        [
-            name,
-            _total(months, "windows"),
-            f"{_total(months, 'usable') / channels / _total(months, 'windows') * 100:.1f} %",
-        ]
-        for name, months in flow.labels.fleet.items()
-    ]
+    rows = []
+    for name, months in flow.labels.fleet.items():
+        usable = _total(months, "usable") / len(flow.opened.config.channels) / _total(months, "windows")
+        rows.append([name, _total(months, "windows"), f"{100 * usable:.1f} %"])
     _table(flow, ["Turbine", "Windows", "Usable"], rows)
     _path(flow, "labels.parquet")
 
@@ -146,7 +138,7 @@ def lifetimes(flow: Flow) -> None:
 
 
 def fleet(flow: Flow) -> None:
-    content = flow.report.content
+    content = flow.report
     lives = content.lives
     rows = []
     for line in overview.overview(content):
@@ -159,7 +151,7 @@ def fleet(flow: Flow) -> None:
         _conclusions(lives, content.settings)
     else:
         print("\nFor a ranking and lives, add `lifetime.design_class` and `layout`; or `loads` and `channels`.")
-    _path(flow, flow.report.path.name)
+    _path(flow, "report.html")
 
 
 def study(flow: Flow, kind: str) -> None:

@@ -13,10 +13,9 @@ from ..formats.units import YEAR_S
 from ..monitoring.events import Event
 from ..monitoring.step import known_periods
 from ..site.climate import table_shares, weibull_shares
-from ..site.farm import Farm
 from ..site.long_term import Reference, fit_table, reference_cautions
 from ..site.placing import WIND_DIRECTIONS
-from ..site.step import read_reference
+from ..site.step import Farm, read_reference
 from ..tables.columns import of_fleet, stacked
 from ..tables.records import Month, signals_of
 from ..tables.rows import Wanted, in_unit

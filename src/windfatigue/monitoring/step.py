@@ -11,7 +11,7 @@ from ..config.farm import Settings
 from ..errors import InputError, log, nearest
 from ..formats.units import DAY_NS
 from ..scada.fleet import read_grid
-from ..site.farm import Farm
+from ..site.step import Farm
 from ..surrogate.scoring import Tally
 from ..tables.columns import of_fleet
 from ..tables.records import FarmMonth, farm_months, signals_of

@@ -16,7 +16,8 @@ from ..lifetime.step import FleetLives, assess_fleet, has_loads
 from ..model import fitted_settings
 from ..monitoring.step import FleetHealth, watch_fleet
 from ..plain import flatten, write_json
-from ..site.farm import Farm
+from ..report.content import Content
+from ..site.step import Farm
 from ..studies.step import Finding
 from ..surrogate.scoring import Scores, score_columns, score_fleet
 from ..surrogate.step import model_cautions
@@ -149,7 +150,7 @@ class Flow:
         return lives
 
     @cached_property
-    def report(self) -> report.Report:
+    def report(self) -> Content:
         """It needs every other stage that the config allows."""
         lives = self.lives if self.has_loads else None
         if self.run.config.scenarios and lives is None:

@@ -81,5 +81,5 @@ def ratings_of(wind_ms: pd.Series, power_kw: pd.Series) -> StatedRatings | None:
     rated_kw = float(f"{power_kw[power_kw > plateau_kw].quantile(0.9):.3g}")
     rated_wind_ms = np.interp(_KNEE_SHARE * rated_kw, curve_kw, speeds_ms)
     starting_ms = np.interp(_STARTING_SHARE * rated_kw, curve_kw, speeds_ms, left=wind_ms[running].quantile(0.01))
-    cut_in_ms = starting_ms if curve_kw[0] < RUNNING_SHARE * rated_kw else USUAL.cut_in_ms
-    return StatedRatings(rated_kw, round(2 * cut_in_ms) / 2, round(2 * rated_wind_ms) / 2, USUAL.cut_out_ms)
+    cut_in_ms = round(2 * starting_ms) / 2 if curve_kw[0] < RUNNING_SHARE * rated_kw else USUAL.cut_in_ms
+    return StatedRatings(rated_kw, cut_in_ms, round(2 * rated_wind_ms) / 2, USUAL.cut_out_ms)

@@ -34,9 +34,3 @@ class Content:
         if self.numbered:
             return f"row {round(time.timestamp() / self.settings.window_s)}"
         return f"{time:%Y-%m-%d %H:%M}"
-
-
-def rows_of(table: pd.DataFrame | None, turbine: str) -> pd.DataFrame:
-    if table is None or table.empty:
-        return pd.DataFrame()
-    return table[table.turbine == turbine]

@@ -9,7 +9,7 @@ import pandas as pd
 from ..formats.catalogue import STATES
 from ..monitoring.soderberg import Limits, stresses
 from ..surrogate.metrics import Metrics
-from .plots import Figure, bars, dots, figure, line, numbers, text
+from .plots import CATEGORIES, Figure, bars, dots, figure, line, numbers, text
 
 _MOST_DOTS = 600
 
@@ -23,11 +23,8 @@ def operation(sample: pd.DataFrame, explained: np.ndarray | None) -> Iterator[Fi
     if traces := by_state(sample, "wind_speed_mean", "power_mean"):
         yield figure("Power curve by state", traces, "Wind speed (m/s)", "Power (kW)")
     if explained is not None and (traces := by_state(sample, "pc1", "pc2")):
-        yield figure(
-            "Operating modes (PCA)",
-            traces,
-            *(f"Component {i + 1} ({100 * explained[i]:.0f} % of variance)" for i in (0, 1)),
-        )
+        x, y = (f"Component {i + 1} ({100 * explained[i]:.0f} % of variance)" for i in (0, 1))
+        yield figure("Operating modes (PCA)", traces, x, y)
 
 
 def accuracy(metrics: Metrics, test: pd.DataFrame) -> Iterator[Figure]:
@@ -42,48 +39,26 @@ def accuracy(metrics: Metrics, test: pd.DataFrame) -> Iterator[Figure]:
             line("equal", ends, ends, 6),
         ]
         yield figure(f"{name}: predicted against measured", traces, f"Measured DEL ({unit})", f"Predicted DEL ({unit})")
-        signals = list(channel.shap.items())[:8][::-1]
-        trace = bars(name, [signal for signal, _ in signals], [value for _, value in signals], horizontal=True)
-        yield figure(
-            f"{name}: what the model uses",
-            [trace],
-            f"Mean |SHAP| ({unit})",
-            "",
-            showlegend=False,
-            yaxis={"type": "category"},
-        )
+        shap = dict(list(channel.shap.items())[:8][::-1])
+        trace = bars("", shap, shap.values(), horizontal=True)
+        yield figure(f"{name}: what the model uses", [trace], f"Mean |SHAP| ({unit})", "", yaxis=CATEGORIES)
 
 
 def detectors(sample: pd.DataFrame, limits: Mapping[str, Limits], thresholds: tuple[float, float]) -> Iterator[Figure]:
     traces = []
     for style, (name, channel_limits) in enumerate(limits.items()):
         rows = sample.dropna(subset=f"del_{name}")[:: 1 + len(sample) // _MOST_DOTS]
-        amplitude, mean = stresses(
-            rows[f"del_{name}"].to_numpy(float), rows[f"mean_{name}"].fillna(0).to_numpy(float), channel_limits
-        )
+        means = rows[f"mean_{name}"].fillna(0).to_numpy(float)
+        amplitude, mean = stresses(rows[f"del_{name}"].to_numpy(float), means, channel_limits)
         traces.append(dots(name, mean / channel_limits.strength_mpa, amplitude / channel_limits.endurance_mpa, style))
     if traces:
-        traces += [
-            line(f"{name} ({at:g})", [0, at], [at, 0], style)
-            for name, at, style in zip(("Alert", "Alarm"), thresholds, (1, 6), strict=True)
-        ]
-        yield figure(
-            "Soderberg diagram", traces, "Mean stress over strength, σm / Sy", "Amplitude over endurance limit, σa / Se"
-        )
+        for name, at, style in zip(("Alert", "Alarm"), thresholds, (1, 6), strict=True):
+            traces.append(line(f"{name} ({at:g})", [0, at], [at, 0], style))
+        x = "Mean stress over strength, σm / Sy"
+        yield figure("Soderberg diagram", traces, x, "Amplitude over endurance limit, σa / Se")
     if len(scored := sample.dropna(subset="novelty_score")):
-        trace = {
-            "type": "box",
-            "x": [text(name) for name in scored.turbine],
-            "y": numbers(scored.novelty_score),
-            "marker": {"size": 4},
-        }
+        turbines = [text(name) for name in scored.turbine]
+        trace = {"type": "box", "x": turbines, "y": numbers(scored.novelty_score), "marker": {"size": 4}}
         zero = {"zeroline": True, "zerolinecolor": "#D55E00", "zerolinewidth": 2}
-        yield figure(
-            "One-class SVM scores",
-            [trace],
-            "Turbine",
-            "Novelty score (above 0 is novel)",
-            showlegend=False,
-            xaxis={"type": "category"},
-            yaxis=zero,
-        )
+        y = "Novelty score (above 0 is novel)"
+        yield figure("One-class SVM scores", [trace], "Turbine", y, xaxis=CATEGORIES, yaxis=zero)

@@ -1,29 +1,18 @@
 """The fleet report: the answers, the fleet, each turbine, and then the evidence."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from ..formats.catalogue import STATES
 from ..lifetime.capture import most_missed
 from ..monitoring.step import soderberg_limits
-from ..tables.columns import Row
 from . import evidence_plots, fleet_plots, overview, turbine_plots
-from .content import Content, rows_of
+from .content import Content
 from .overview import Line
 from .pages import render
 from .plots import Figure
-
-
-@dataclass(frozen=True)
-class _Turbine:
-    line: Line
-    monthly: list[Figure]
-    figures: list[Figure]
-    lifetime: list[Row]
-    stiffness: list[Row]
-    drift: list[Row]
 
 
 def fleet_page(content: Content) -> str:
@@ -85,11 +74,13 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
         yield "detectors", list(evidence_plots.detectors(sample, soderberg_limits(settings), thresholds))
 
 
-def _turbine(content: Content, line: Line) -> _Turbine:
-    tables = content.lives.by_name() if content.lives else {}
+def _turbine(content: Content, line: Line) -> dict[str, Any]:
+    """Its line, its plots, and its rows of each table."""
+    tables = (content.lives.by_name() if content.lives else {}) | {"drift": content.drift}
 
-    def part(table: str) -> pd.DataFrame:
-        return rows_of(tables.get(table), line.turbine)
+    def part(name: str) -> pd.DataFrame:
+        table = tables.get(name)
+        return pd.DataFrame() if table is None else table[table.turbine == line.turbine]
 
     figures = [
         turbine_plots.over_time(line.plot_data, content.settings, content.numbered),
@@ -97,5 +88,5 @@ def _turbine(content: Content, line: Line) -> _Turbine:
         *turbine_plots.around_the_tower(part("directions")),
         *turbine_plots.stiffness_loss(part("stiffness_curve"), part("stiffness_draws")),
     ]
-    rows = (part("lifetime"), part("stiffness"), rows_of(content.drift, line.turbine))
-    return _Turbine(line, list(turbine_plots.by_month(part("months"))), figures, *(t.to_dict("records") for t in rows))
+    rows = {name: part(name).to_dict("records") for name in ("lifetime", "stiffness", "drift")}
+    return rows | {"line": line, "monthly": list(turbine_plots.by_month(part("months"))), "figures": figures}

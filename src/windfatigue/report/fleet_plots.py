@@ -12,7 +12,7 @@ from ..tables.columns import Row
 from .content import Content
 from .overview import Line
 from .plot_data import SECTORS
-from .plots import COLOURS, POLAR, Figure, dots, figure, line, numbers, text
+from .plots import COLOURS, POLAR, Figure, dots, error_bars, figure, line, lines, numbers, text
 
 _LEAST_SPREAD = 0.25  # of the map's colours, so that turbines that are alike look alike
 _MOST_LABELS = 30
@@ -30,19 +30,10 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
     ranked = np.isfinite(relative)
     spread = np.abs(relative[ranked] - 1).max(initial=_LEAST_SPREAD)
     look = {"size": 18 if len(names) <= _MOST_LABELS else 11, "line": {"width": 1, "color": "#444444"}}
-    shading: dict[str, Any] = {
-        "color": numbers(relative[ranked]),
-        "colorscale": _DIVERGING,
-        "cmin": 1 - spread,
-        "cmax": 1 + spread,
-    }
-    markers: list[tuple[np.ndarray, dict]] = [
-        (ranked, shading | {"colorbar": {"thickness": 10}}),
-        (~ranked, {"color": "white"}),
-    ]
-    labels = np.array(
-        [f"{name}<br>{ratio:.2f}" if ratio > 0 else name for name, ratio in zip(names, relative, strict=True)]
-    )
+    colours = {"colorscale": _DIVERGING, "cmin": 1 - spread, "cmax": 1 + spread, "colorbar": {"thickness": 10}}
+    shading = {"color": numbers(relative[ranked]), **colours}
+    markers: list[tuple[np.ndarray, dict]] = [(ranked, shading), (~ranked, {"color": "white"})]
+    labels = np.where(relative > 0, np.char.add(names, np.char.mod("<br>%.2f", relative)), names)
     traces = [
         {
             "x": numbers(positions.east_m[rows]),
@@ -58,7 +49,7 @@ def farm_map(positions: Positions, standings: Mapping[str, Row], channel: str | 
         if rows.any()
     ]
     title = f"{channel} damage over the fleet's median" if channel else "The layout"
-    return figure(title, traces, "East (m)", "North (m)", showlegend=False, height=380, yaxis={"scaleanchor": "x"})
+    return figure(title, traces, "East (m)", "North (m)", height=380, yaxis={"scaleanchor": "x"})
 
 
 def wind_rose(content: Content) -> Iterator[Figure]:
@@ -66,12 +57,8 @@ def wind_rose(content: Content) -> Iterator[Figure]:
     if not windows.any():
         return
     is_true = content.sited is not None and (content.sited.north.north != "unknown").all()
-    trace = {
-        "type": "barpolar",
-        "r": numbers(100 * windows / windows.sum(), 3),
-        "theta": numbers(np.arange(SECTORS) * 360 / SECTORS),
-        "marker": {"color": COLOURS[5]},
-    }
+    shares = {"r": numbers(100 * windows / windows.sum(), 3), "theta": numbers(np.arange(SECTORS) * 360 / SECTORS)}
+    trace = shares | {"type": "barpolar", "marker": {"color": COLOURS[5]}}
     layout = POLAR | {"showlegend": False, "height": 380}
     yield Figure(f"Where the wind comes from ({'true north' if is_true else 'as recorded'})", [trace], layout)
 
@@ -80,26 +67,15 @@ def rankings(table: pd.DataFrame) -> Iterator[Figure]:
     for channel, rows in table.dropna(subset="relative_damage").groupby("channel", sort=False):
         traces = []
         for standing, alike in rows.groupby("standing"):
-            errors = {
-                "array": numbers(alike.relative_damage_hi - alike.relative_damage),
-                "arrayminus": numbers(alike.relative_damage - alike.relative_damage_lo),
-                "thickness": 1.2,
-                "width": 0,
-            }
+            errors = error_bars(alike, "relative_damage")
             trace = dots(standing, alike.relative_damage, [], _STANDINGS[standing], size=8)
             traces.append(trace | {"y": [text(name) for name in alike.turbine], "error_x": errors})
         median = {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 1}}
         is_wide = rows.relative_damage_hi.max() > 10 * rows.relative_damage_lo.min()
-        yield figure(
-            f"{channel} ({'screening' if rows.method.iloc[0] == 'generic' else rows.method.iloc[0]})",
-            traces,
-            "Damage over the fleet's median",
-            "",
-            xaxis={"type": "log" if is_wide else "linear"},
-            yaxis=_rows_axis(list(rows.turbine)),
-            shapes=[median],
-            height=130 + _ROW_PX * len(rows),
-        )
+        axes = {"xaxis": {"type": "log" if is_wide else "linear"}, "yaxis": _rows_axis(list(rows.turbine))}
+        layout: dict[str, Any] = axes | {"shapes": [median], "height": 130 + _ROW_PX * len(rows)}
+        title = f"{channel} ({'screening' if rows.method.iloc[0] == 'generic' else rows.method.iloc[0]})"
+        yield figure(title, traces, "Damage over the fleet's median", "", **layout)
 
 
 def _rows_axis(names: list[str]) -> dict[str, Any]:
@@ -108,13 +84,13 @@ def _rows_axis(names: list[str]) -> dict[str, Any]:
     return order | {"range": [len(names) - 0.5, -0.5]}
 
 
-def timeline(content: Content, lines: list[Line]) -> Figure:
+def timeline(content: Content, turbines: list[Line]) -> Figure:
     """Each turbine's record as a thin line, with its events on it, below the farm's weather."""
     assert content.watched is not None
     farm = "(the farm)"
     spans = [("Weather", farm, spell.start, spell.end, spell.reason) for spell in content.watched.weather.itertuples()]
-    for record in lines:
-        shown = record.events[: _MOST_EVENTS // len(lines)]
+    for record in turbines:
+        shown = record.events[: _MOST_EVENTS // len(turbines)]
         spans += [(event.status, record.turbine, event.start, event.end, event.reason) for event in shown]
 
     def trace(name: str, chosen: list[tuple]) -> dict[str, Any]:
@@ -126,24 +102,18 @@ def timeline(content: Content, lines: list[Line]) -> Figure:
         x, y, words = (list(values) for values in zip(*ends, strict=True))
         return {"name": name, "x": x, "y": y, "text": words, "hoverinfo": "x+text"}
 
-    records = trace("data", [("", line.turbine, line.start, line.end, "") for line in lines])
+    records = trace("data", [("", record.turbine, record.start, record.end, "") for record in turbines])
     traces = [records | {"mode": "lines", "line": {"color": "#b9c1ca", "width": 2}}]
     for kind, (colour, symbol) in _SPANS.items():
         if chosen := [span for span in spans if span[0] == kind]:
             look = {"line": {"color": colour, "width": 7}, "marker": {"color": colour, "symbol": symbol, "size": 8}}
             traces.append(trace(kind, chosen) | {"mode": "lines+markers"} | look)
-    rows = [line.turbine for line in lines]
+    rows = [record.turbine for record in turbines]
     if len(content.watched.weather):
         rows.insert(0, farm)
-    drawn = figure(
-        "Each turbine's record, with its events",
-        traces,
-        "Row" if content.numbered else "Time (UTC)",
-        "",
-        yaxis=_rows_axis(rows),
-        height=130 + (_ROW_PX + 4) * len(rows),
-    )
-    return drawn._replace(wide=True)
+    x = "Row" if content.numbered else "Time (UTC)"
+    layout = {"yaxis": _rows_axis(rows), "height": 130 + (_ROW_PX + 4) * len(rows)}
+    return figure("Each turbine's record, with its events", traces, x, "", wide=True, **layout)
 
 
 def _on_axis(content: Content, time: pd.Timestamp | None) -> str | int | None:
@@ -157,10 +127,8 @@ def site_against_class(site: pd.DataFrame) -> Iterator[Figure]:
     for m, rows in site.groupby("m"):
         fleet = rows.groupby("wind_ms")[["ambient_turbulence", "class_turbulence"]].median().dropna(axis=1, how="all")
         roughest = rows.groupby("turbine").effective_turbulence.mean().nlargest(_MOST_LINES - 2).index
-        traces = [
-            line(name, of_turbine.wind_ms, 100 * of_turbine.effective_turbulence, style)
-            for style, (name, of_turbine) in enumerate(rows[rows.turbine.isin(roughest)].groupby("turbine"))
-        ]
+        by_turbine = rows[rows.turbine.isin(roughest)].groupby("turbine")
+        traces = lines((name, bins.wind_ms, 100 * bins.effective_turbulence) for name, bins in by_turbine)
         for name, style in zip(fleet, (5, 6), strict=False):
             traces.append(line(name.removesuffix("_turbulence"), fleet.index, 100 * fleet[name], style))
         title = f"Effective turbulence at m = {m} ({'towers' if m < 8 else 'blades'})"
@@ -168,10 +136,7 @@ def site_against_class(site: pd.DataFrame) -> Iterator[Figure]:
 
 
 def gains_against_losses(rows: pd.DataFrame, channel: str) -> Iterator[Figure]:
-    gains = {
-        f"{channel} damage saved (%)": 100 * (1 - rows.damage_ratio),
-        "years gained": rows.years_gained,
-    }
+    gains = {f"{channel} damage saved (%)": 100 * (1 - rows.damage_ratio), "years gained": rows.years_gained}
     for label, gain in gains.items():
         if gain.notna().any():
             traces = [
@@ -205,4 +170,4 @@ def capture_matrices(table: pd.DataFrame) -> Iterator[Figure]:
             "colorbar": {"thickness": 10, "ticksuffix": " %"},
         }
         axis = {"visible": bool(has_turbulence), "showgrid": False}
-        yield figure(str(channel), [trace], "Wind speed (m/s)", "Turbulence (%)", yaxis=axis, showlegend=False)
+        yield figure(str(channel), [trace], "Wind speed (m/s)", "Turbulence (%)", yaxis=axis)

@@ -181,7 +181,4 @@ def further_inputs(content: Content) -> Iterator[tuple[str, str]]:
     if not settings.scenarios:
         yield "scenarios", "the damage saved and the energy lost by stopping at some wind speeds, sectors or months"
     if not content.model:
-        yield (
-            "loads",
-            "from gauges or design simulations: loads in real units, structural alerts, and lives on S–N curves",
-        )
+        yield "loads", "from gauges or simulations: loads in real units, structural alerts, and lives on S–N curves"

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 
 class Figure(NamedTuple):
@@ -15,6 +16,7 @@ class Figure(NamedTuple):
     wide: bool = False
 
 
+CATEGORIES = {"type": "category"}
 POLAR = {
     "polar": {
         "angularaxis": {"rotation": 90, "direction": "clockwise"},
@@ -69,7 +71,19 @@ def bars(
     return trace | {"type": "bar", "orientation": "h" if horizontal else "v"}
 
 
-def figure(title: str, traces: Iterable[dict[str, Any]], x: str, y: str, **layout: Any) -> Figure:
-    """`x` and `y` are the axes' titles; `xaxis` and `yaxis` in `layout` add to them."""
+def lines(curves: Iterable[tuple[str, Iterable[float], Iterable[float]]]) -> list[dict[str, Any]]:
+    """Each name, x and y as a line of its own style."""
+    return [line(*curve, style) for style, curve in enumerate(curves)]
+
+
+def error_bars(rows: pd.DataFrame, name: str) -> dict[str, Any]:
+    """The interval of the column `name`."""
+    above = numbers(rows[f"{name}_hi"] - rows[name], 3)
+    return {"array": above, "arrayminus": numbers(rows[name] - rows[f"{name}_lo"], 3), "thickness": 1.2, "width": 0}
+
+
+def figure(title: str, traces: Iterable[dict[str, Any]], x: str, y: str, wide: bool = False, **layout: Any) -> Figure:
+    """`x` and `y` are the axes' titles; `xaxis` and `yaxis` in `layout` add to them. Named traces get a legend."""
     axes = {key: {"title": {"text": text(label)}} | layout.pop(key, {}) for key, label in (("xaxis", x), ("yaxis", y))}
-    return Figure(title, list(traces), axes | layout)
+    data = list(traces)
+    return Figure(title, data, axes | layout | {"showlegend": any(trace.get("name") for trace in data)}, wide)

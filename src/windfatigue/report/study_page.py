@@ -9,7 +9,7 @@ from ..studies.filters import FIGURES, WIND_BIN_MS, FilterResult
 from ..studies.sampling import SamplingResult
 from ..studies.step import Finding, Result
 from .pages import render
-from .plots import Figure, bars, figure, line
+from .plots import Figure, bars, figure, line, lines
 
 _LOG = {"type": "log"}
 _TITLES = {
@@ -54,61 +54,39 @@ def _counting(result: CountingResult, unit: str) -> Iterator[Figure]:
             for style, (method, of_method) in enumerate(table.groupby("method", sort=False))
         )
         yield figure(title, methods, "Window length", "Share of continuous counting (%)", yaxis=axis)
-    spectra = list(enumerate(result.spectra.items()))
-    counts = (
-        line(name, spectrum["range"], spectrum.cycles[::-1].cumsum()[::-1], style)
-        for style, (name, spectrum) in spectra
-    )
+    spectra = result.spectra.items()
+    counts = lines((name, spectrum["range"], spectrum.cycles[::-1].cumsum()[::-1]) for name, spectrum in spectra)
     yield figure("Range–count spectrum", counts, f"Range ({unit})", "Cycles of this range or more", yaxis=_LOG)
-    damages = (line(name, spectrum["range"], 100 * spectrum.damage_share, style) for style, (name, spectrum) in spectra)
+    damages = lines((name, spectrum["range"], 100 * spectrum.damage_share) for name, spectrum in spectra)
     yield figure("Range–damage spectrum", damages, f"Range ({unit})", "Share of continuous damage (%)")
-    over_time = (line(name, result.time_ms, 100 * result.history[name], style) for style, (name, _) in spectra)
+    over_time = lines((name, result.time_ms, 100 * shares) for name, shares in result.history.items())
     yield figure("Cumulative damage", over_time, "Time (UTC)", "Share of continuous damage (%)", xaxis={"type": "date"})
-    estimates = result.spectral
-    yield figure(
-        "Spectral estimates",
-        [bars("", estimates.method, 100 * estimates.del_ratio)],
-        "",
-        "DEL over that of counted windows (%)",
-        showlegend=False,
-    )
+    estimates = bars("", result.spectral.method, 100 * result.spectral.del_ratio)
+    yield figure("Spectral estimates", [estimates], "", "DEL over that of counted windows (%)")
 
 
 def _sampling(result: SamplingResult) -> Iterator[Figure]:
     table = result.sampling
     parts = {"all": "damage_ratio", "closed in windows": "high_part", "spanning windows": "low_part"}
-    traces = [
-        line(name, table.rate_hz, 100 * table[column], style) | {"mode": "lines+markers"}
-        for style, (name, column) in enumerate(parts.items())
-    ]
+    kept = lines((name, table.rate_hz, 100 * table[column]) for name, column in parts.items())
+    traces = [trace | {"mode": "lines+markers"} for trace in kept]
     traces.append(line("wanted", table.rate_hz, [100 * result.keep] * len(table), 6))
-    yield figure(
-        "Damage kept at each rate", traces, "Sampling rate (Hz)", "Share of damage (%)", xaxis=_log_axis(table.rate_hz)
-    )
+    rates = _log_axis(table.rate_hz)
+    yield figure("Damage kept at each rate", traces, "Sampling rate (Hz)", "Share of damage (%)", xaxis=rates)
 
 
 def _filters(result: FilterResult) -> Iterator[Figure]:
     for kind, of_kind in result.filters.groupby("filter", sort=False):
         axis, factor = ("Cut-off (Hz)", 1) if kind == "cutoff_hz" else ("Amplitude threshold (% of the largest)", 100)
         worst = of_kind.groupby("setting")[list(FIGURES)].min()
-        traces = [line(name, factor * worst.index, 100 * worst[name], style) for style, name in enumerate(FIGURES)]
-        traces.append(line("wanted", factor * worst.index, [100 * result.keep] * len(worst), 6))
-        yield figure(
-            "Share kept in the worst wind bin",
-            traces,
-            axis,
-            "Filtered over original (%)",
-            xaxis=_log_axis(factor * worst.index),
-        )
+        tried = factor * worst.index
+        traces = lines((name, tried, 100 * worst[name]) for name in FIGURES)
+        traces.append(line("wanted", tried, [100 * result.keep] * len(worst), 6))
+        kept = "Filtered over original (%)"
+        yield figure("Share kept in the worst wind bin", traces, axis, kept, xaxis=_log_axis(tried))
         if of_kind.wind_from_ms.nunique() > 1:
-            by_setting = enumerate(of_kind.dropna(subset="wind_from_ms").groupby("setting"))
-            winds = (
-                line(f"{factor * setting:g}", rows.wind_from_ms + WIND_BIN_MS / 2, 100 * rows.del_m10, style)
-                for style, (setting, rows) in by_setting
+            winds = lines(
+                (f"{factor * setting:g}", rows.wind_from_ms + WIND_BIN_MS / 2, 100 * rows.del_m10)
+                for setting, rows in of_kind.dropna(subset="wind_from_ms").groupby("setting")
             )
-            yield figure(
-                f"DEL at m = 10, for each {axis[0].lower()}{axis[1:]}",
-                winds,
-                "Wind speed (m/s)",
-                "Filtered over original (%)",
-            )
+            yield figure(f"DEL at m = 10, for each {axis[0].lower()}{axis[1:]}", winds, "Wind speed (m/s)", kept)

@@ -10,7 +10,7 @@ from ..config.farm import Settings
 from ..formats.catalogue import STATES
 from ..site.climate import CENTRES_MS
 from .plot_data import LEVELS, PlotData
-from .plots import COLOURS, POLAR, Figure, bars, figure, line, numbers, text
+from .plots import COLOURS, POLAR, Figure, bars, error_bars, figure, line, numbers, text
 
 _ROW_PX = 125
 _MOST_MONTHS = 120
@@ -60,10 +60,9 @@ def by_month(months: pd.DataFrame) -> Iterator[Figure]:
     for channel, rows in months[~is_generic].groupby("channel", sort=False):
         traces = []
         for method, of_method in rows.groupby("method"):
-            errors = {"array": numbers(of_method.del_1hz_hi - of_method.del_1hz, 2), "thickness": 1, "width": 0}
-            errors["arrayminus"] = numbers(of_method.del_1hz - of_method.del_1hz_lo, 2)
             style = ("surrogate", "measured", "acceleration").index(method)
-            traces.append(_monthly(method, of_method.month, of_method.del_1hz, style) | {"error_y": errors})
+            trace = _monthly(method, of_method.month, of_method.del_1hz, style)
+            traces.append(trace | {"error_y": error_bars(of_method, "del_1hz")})
         panels.append(_Panel(_titled(channel, rows.unit.iloc[0]), traces))
     x_axis = {"type": "category", "categoryorder": "category ascending", "nticks": 13}
     if panels:
@@ -73,8 +72,8 @@ def by_month(months: pd.DataFrame) -> Iterator[Figure]:
             _monthly(channel, of_channel.month, of_channel.relative_load, style)
             for style, (channel, of_channel) in enumerate(months[is_generic].groupby("channel", sort=False))
         ]
-        drawn = figure("Load by month, over the class's (screening)", traces, "", "DEL over the class's", xaxis=x_axis)
-        yield drawn._replace(wide=True)
+        title = "Load by month, over the class's (screening)"
+        yield figure(title, traces, "", "DEL over the class's", wide=True, xaxis=x_axis)
 
 
 def _monthly(name: str, months: pd.Series, values: pd.Series, style: int) -> dict[str, Any]:
@@ -85,10 +84,8 @@ def over_time(plot_data: PlotData, settings: Settings, numbered: bool) -> Figure
     """A panel for each channel's DEL or, with none, for the wind; and one for the status."""
     when: dict[str, Any] = {"x0": plot_data.first, "dx": plot_data.stride}
     if not numbered:
-        when = {
-            "x0": pd.Timestamp(plot_data.first * settings.window).isoformat(),
-            "dx": plot_data.stride * settings.window_s * 1e3,
-        }
+        start = pd.Timestamp(plot_data.first * settings.window)
+        when = {"x0": start.isoformat(), "dx": plot_data.stride * settings.window_s * 1e3}
     panels = []
     for name, channel in plot_data.channels.items():
         traces = [when | _LOOKS[key] | {"y": numbers(channel.loads[key])} for key in _LOOKS if key in channel.loads]
@@ -158,4 +155,4 @@ def stiffness_loss(curves: pd.DataFrame, draws: pd.DataFrame) -> Iterator[Figure
             counts, edges = np.histogram(years, 20, (years.min(), np.quantile(years, 0.98)))
             trace = {"type": "bar", "x": numbers((edges[1:] + edges[:-1]) / 2), "y": numbers(100 * counts / len(drawn))}
             label = "Years left" if has_age else "Life (years)"
-            yield figure(f"{channel}: life by stiffness loss", [trace], label, "Draws (%)", showlegend=False)
+            yield figure(f"{channel}: life by stiffness loss", [trace], label, "Draws (%)")

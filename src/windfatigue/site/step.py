@@ -1,6 +1,7 @@
 """Reading the layout and the reference wind, and placing the fleet."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..config.farm import Settings
 from ..config.site import LayoutSource
 from ..errors import InputError, Note, log
 from ..formats.files import Found
-from ..tables.records import Month, signals_of
+from ..tables.records import Month, Record, signals_of
 from ..tables.rows import Wanted, in_unit, unit_factor
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Output, Runner, TaskResult
@@ -20,6 +21,23 @@ from .long_term import Reference, direction_from, sector_of
 from .placing import RECORDED_WINDS, Sited, place_fleet
 
 _MOST_MEAN_MS = 15.0  # assumed to be more than any site's mean wind, so that another unit shows
+
+
+@dataclass(frozen=True)
+class Farm:
+    """The features or the labels are empty if the farm lacks that input."""
+
+    features: Fleet[Month]
+    labels: Fleet[Month]
+    turbines: dict[str, Turbine]  # those with SCADA
+    sited: Sited | None  # where there is a layout
+    numbered: bool  # the input has no times, so results give row numbers
+
+    def records(self, scores: Fleet) -> dict[str, Record]:
+        """Whatever each turbine has."""
+        parts = (self.features, self.labels, scores)
+        names = sorted({*self.features, *self.labels})
+        return {name: Record(*(part.get(name, {}) for part in parts)) for name in names}
 
 
 def site_fleet(

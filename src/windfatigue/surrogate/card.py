@@ -57,14 +57,8 @@ def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
 
 
 def _figures(errors: ErrorsAndBaselines) -> list[Cell]:
-    return [
-        errors.n,
-        errors.r2,
-        errors.rmse,
-        *(other.rmse for other in errors.baselines.values()),
-        errors.coverage,
-        errors.damage_ratio,
-    ]
+    baselines = [other.rmse for other in errors.baselines.values()]
+    return [errors.n, errors.r2, errors.rmse, *baselines, errors.coverage, errors.damage_ratio]
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Iterator[str]:

@@ -11,8 +11,8 @@ from ..errors import InputError, log, nearest
 from ..formats.catalogue import STATISTICS, split_name
 from ..formats.units import same_unit
 from ..scada.derived import measured_columns
-from ..site.farm import Farm
 from ..site.placing import WAKE
+from ..site.step import Farm
 from ..tables.records import Month
 from ..tables.tasks import Fleet, digest, read_frame
 from . import metrics

@@ -1,6 +1,6 @@
 """Counting load files.
 
-Each file is counted alone, so a new file costs only its own work. FleetWindows that turn out to be in several files, or
+Each file is counted alone, so a new file costs only its own work. Windows that turn out to be in several files, or
 in several places of one, are then counted again from all their rows.
 """
 

@@ -41,15 +41,9 @@ def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream
         if spec.simulations:
             for block, duration in whole_run(list(blocks), spec.simulations, found.path):
                 block.turbine = turbine_of(block, found, spec.source)
-                yield simulation_window(
-                    block,
-                    duration,
-                    selection.run_number,
-                    found.path,
-                    spec.window,
-                    partial(spec.condition, found.path),
-                    notes,
-                )
+                condition = partial(spec.condition, found.path)
+                number = selection.run_number
+                yield simulation_window(block, duration, number, found.path, spec.window, condition, notes)
             continue
         for block in blocks:
             if block.time is None:

@@ -1,8 +1,6 @@
 """The report stage: ``report.html``."""
 
-from dataclasses import dataclass
 from importlib.metadata import version
-from pathlib import Path
 
 import yaml
 
@@ -13,7 +11,7 @@ from ...monitoring.step import FleetHealth
 from ...report.content import Content
 from ...report.fleet import fleet_page
 from ...report.plot_data import Detail, plot_data
-from ...site.farm import Farm
+from ...site.step import Farm
 from ...surrogate.scoring import Scores
 from ...tables.tasks import digest
 from ..context import Run
@@ -27,12 +25,6 @@ _SPANS = (24, 600)  # the least and the most for one turbine
 _LIBRARIES = ("numpy", "pandas", "numba", "lightgbm", "scikit-learn", "shap", "optuna", "mlflow")
 
 
-@dataclass(frozen=True)
-class Report:
-    path: Path
-    content: Content
-
-
 def report(
     run: Run,
     farm: Farm,
@@ -40,7 +32,7 @@ def report(
     watched: FleetHealth | None,
     lives: FleetLives | None,
     model: ModelCopy | None,
-) -> Report:
+) -> Content:
     """None stands for a stage that the config does not allow."""
     records = farm.records(scores.fleet if scores else {})
     config = run.config
@@ -76,7 +68,7 @@ def report(
     positions = farm.sited.positions if farm.sited else None
     key = digest(plotted, config, model, content.quality.to_json(), cautions, lifetimes, positions)
     run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(content).encode()))
-    return Report(run.folder.path / "report.html", content)
+    return content
 
 
 def _settings_text(config: Config) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...errors import InputError, log, one_line
 from ...model import Model, load_model, settings_to_keep
-from ...site.farm import Farm
+from ...site.step import Farm
 from ...surrogate import storage
 from ...surrogate.step import training_cautions, training_set
 from ...tables.tasks import digest
