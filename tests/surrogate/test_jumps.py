@@ -32,7 +32,7 @@ def test_a_jump_is_found_to_the_window_with_its_factor(start, stop, has_ended, f
     assert jumps_of((start, stop, factor)) == [Jump(start, stop, pytest.approx(with_floor), has_ended)]
 
 
-@pytest.mark.parametrize(("stop", "factor", "scatter"), [(117, 3, 0), (200, 1.29, 0), (200, 1.4, 0.25)])
+@pytest.mark.parametrize(("stop", "factor", "scatter"), [(117, 3, 0), (200, 1.29, 0), (200, 0.78, 0), (200, 1.4, 0.25)])
 def test_a_short_or_a_small_change_is_no_jump(stop, factor, scatter):
     assert jumps_of((100, stop, factor), scatter=scatter) == []
 
@@ -98,7 +98,7 @@ def test_a_jump_is_the_sensors_if_it_ends_or_is_beyond_belief(factor, has_ended,
     assert Jump(0, 1, factor, has_ended).is_sensor_fault == is_fault
 
 
-@pytest.mark.parametrize(("factor", "is_found"), [(1.33, False), (1.65, True)])
+@pytest.mark.parametrize(("factor", "is_found"), [(1.47, False), (1.65, True)])
 def test_a_jump_over_much_of_the_record_does_not_raise_the_threshold_for_another(factor, is_found):
     """The running median scatters by 6 %, so the threshold is about 1.43 times the median, which is 1.07 here."""
     measured = np.repeat(np.random.default_rng(0).lognormal(0, 0.06, 1500), 13)
@@ -107,3 +107,7 @@ def test_a_jump_over_much_of_the_record_does_not_raise_the_threshold_for_another
     assert (
         any(2990 < jump.start < 3600 and jump.stop > 3500 for jump in find_jumps(measured, np.ones(19_500))) == is_found
     )
+
+
+def test_a_load_where_none_is_expected_is_a_jump():
+    assert find_jumps(np.ones(54), np.repeat([1.0, 0.0], [35, 19])) == [Jump(35, 54, pytest.approx(101), False)]
