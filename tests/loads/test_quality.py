@@ -208,9 +208,9 @@ def faulty_windows():
         waves = rng.uniform([[30], [10], [0]], [[100], [60], [12]]) * np.sin(
             time / rng.uniform([[40], [6], [0.8]], [[150], [12], [2]])
         )
-        level = rng.choice([0.01, 0.3, 2.0])
+        level = rng.choice([1 / 128, 1 / 4, 2])  # exact in binary, so that a tie is one on any processor
         sound = np.round((waves.sum(axis=0) + rng.uniform(-1, 1, 1500) * rng.choice([0.1, 0.5, 2])) / level) * level
-        size = rng.choice([-1, 1]) * np.ptp(sound) * np.exp(rng.uniform(-4, 0.5))
+        size = rng.choice([-1, 1]) * np.round(np.ptp(sound) * np.exp(rng.uniform(-4, 0.5)) / level) * level
         at = rng.choice([sound.argmax(), sound.argmin(), rng.randint(1500)])
         x = sound.copy()
         if kind % 6 < 4:
@@ -218,7 +218,7 @@ def faulty_windows():
         elif kind % 6 == 4:
             x[rng.randint(0, 1500, rng.randint(2, 25))] += size
         elif kind % 12 == 5:
-            x = np.minimum(x, x.max() - abs(size) / 10)
+            x = np.minimum(x, x.max() - abs(size) / 8)
         else:
             x[at : at + rng.randint(5, 40)] = x[at]
         yield sound, x

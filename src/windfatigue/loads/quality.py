@@ -173,7 +173,10 @@ def _extremes(x: np.ndarray) -> tuple[float, float]:
 
 @compiled
 def _screen(values: np.ndarray, starts: np.ndarray, stops: np.ndarray, least: float, most: float) -> np.ndarray:
-    """For each window, 0 if it shows no sign of a fault. It passes nothing that `_examine` would refuse."""
+    """For each window, 0 if it shows no sign of a fault. It passes nothing that `_examine` would refuse.
+
+    Its compiled copy holds `sharpest_kink` and `lone_shift`, but Numba renews it only when this file changes.
+    """
     found = np.empty(len(starts), np.int64)
     for w in range(len(starts)):
         x = values[starts[w] : stops[w]]
