@@ -3,8 +3,9 @@ from textwrap import fill
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
-from tests.helpers import blade_signal
+from tests.helpers import blade_signal, uncompile
 from windfatigue import equivalent_load
 from windfatigue.loads import quality
 from windfatigue.loads.quality import check_windows, missing_time
@@ -198,6 +199,28 @@ def test_missing_rows_count_in_their_own_window(rows, is_gap, lost, window):
     assert [values.tolist() for values in found] == [
         np.insert([0, 0], window, value).tolist() for value in (is_gap, lost)
     ]
+
+
+def shows_a_sign(x):
+    """Three equal samples at an extreme, a bend of over the range, or what may be a run of eight equal ones."""
+    threes = sliding_window_view(x, 3)
+    is_piled = (threes == x.max()).all(axis=1) | (threes == x.min()).all(axis=1)
+    may_be_frozen = np.ptp(sliding_window_view(x, 8)[:, [0, 2, 3, 5, 7]], axis=1) == 0
+    return is_piled.any() or may_be_frozen.any() or np.abs(np.diff(x, 2)).max() > np.ptp(x)
+
+
+def test_the_screen_suspects_just_the_windows_that_show_a_sign(monkeypatch):
+    uncompile(monkeypatch, quality)
+    walks = 10.0 + np.cumsum(np.random.default_rng(0).choice([-2, -1, 0, 0, 0, 1, 2], (3000, 11)), axis=1)
+    starts = 11 * np.arange(3000)
+    found = quality._screen(walks.ravel(), starts, starts + 11, -np.inf, np.inf)
+    assert found.tolist() == [2 * shows_a_sign(x) for x in walks]
+
+
+def test_steps_of_up_to_two_and_a_half_are_no_hole():
+    time = np.cumsum([0, *[10] * 498, 24, 26, *[10] * 496]) * 10**6
+    found = missing_time(time, np.array([0]), np.array([len(time)]), np.array([0]), 10**10, 10**7)
+    assert [values.tolist() for values in found] == [[False], [2]]
 
 
 def faulty_windows():
