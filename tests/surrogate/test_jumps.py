@@ -111,3 +111,14 @@ def test_a_jump_over_much_of_the_record_does_not_raise_the_threshold_for_another
 
 def test_a_load_where_none_is_expected_is_a_jump():
     assert find_jumps(np.ones(54), np.repeat([1.0, 0.0], [35, 19])) == [Jump(35, 54, pytest.approx(101), False)]
+
+
+@pytest.mark.parametrize(("window_s", "has_ended"), [(600, False), (1800, True)])
+def test_the_days_back_at_the_usual_level_follow_the_windows_length(window_s, has_ended):
+    measured = np.repeat([1, 1.5, 1, 1.5], [3000, 100, 80, 500])
+    assert find_jumps(measured, np.ones(len(measured)), window_s)[0].has_ended == has_ended
+
+
+def test_a_part_at_the_usual_level_within_a_jump_is_no_jump():
+    measured = np.repeat([1.0, 2, 6, 1, 2, 1], [420, 80, 40, 6, 2, 200])
+    assert [(jump.start, jump.stop) for jump in find_jumps(measured, np.ones(748))] == [(420, 500), (500, 540)]

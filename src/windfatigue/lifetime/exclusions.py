@@ -1,7 +1,8 @@
 """What the events and the user's periods mean for a life. A sensor's fault is not damage; a structural change is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from ..formats.units import DAY_S
 from ..monitoring.events import Event
 from ..monitoring.findings import ANEMOMETER, POWER_CURVE, Subject
 from ..monitoring.labelled_periods import Period, within
-from ..surrogate.jumps import BEYOND_BELIEF, find_jumps
+from ..surrogate.jumps import find_jumps, is_believable_rise
 from ..tables.time_grid import in_spans
 
 SHORT_DAYS = 90
@@ -23,6 +24,14 @@ _MOSTLY = 0.75
 class GaugeFaults:
     rows: np.ndarray
     lasting: str  # a sentence on a rise that has not ended, and so counts as damage
+
+
+class _OffSpell(NamedTuple):
+    """Windows in which a gauge read `factor` times what was expected."""
+
+    rows: np.ndarray  # indices
+    factor: float
+    has_ended: bool
 
 
 @dataclass(frozen=True)
@@ -56,33 +65,43 @@ class Faults:
         about_it = [event for event in self.events if event.subject == Subject("sensor", f"{signal}_std")]
         return self._during([event for event in about_it if event.cause == "sensor" or self._has_ended(event)])
 
-    def gauge(self, channel: str, measured: np.ndarray, expected: np.ndarray) -> GaugeFaults:
+    def gauge(self, channel: str, measured: np.ndarray, expected: np.ndarray, window_s: float = 600.0) -> GaugeFaults:
         """Where the user, the monitor or a jump that ends by itself shows the gauge to be wrong.
 
         A rise that stays may be the structure's, and counts as damage unless it is beyond belief. So does a jump during
         a known fault of the turbine.
         """
+        is_structural = self._during([event for event in self.events if event.cause == "structure"])
+        is_structural |= self._declared(None)
+        faulty = np.zeros(len(measured), dtype=bool)
+        lasting = ""
+        for rows, factor, has_ended in self._off_spells(channel, measured, expected, window_s):
+            if not is_believable_rise(factor):
+                faulty[rows] = True
+            elif has_ended:
+                faulty[rows] = ~is_structural[rows]
+            elif not lasting:
+                since = pd.Timestamp(self.time[rows[0]])
+                lasting = f"loads are {100 * (factor - 1):.0f} % above expected since {since:%Y-%m-%d}"
+                lasting += ", which counts as damage"
+        return GaugeFaults((faulty | self._declared(channel)) & np.isfinite(measured), lasting)
+
+    def _off_spells(
+        self, channel: str, measured: np.ndarray, expected: np.ndarray, window_s: float
+    ) -> Iterator[_OffSpell]:
+        """The gauge's jumps, and then the monitor's events about it, less the windows that a jump holds."""
         both = np.flatnonzero(np.isfinite(measured) & (expected > 0))
-        spells = [(both[jump.start : jump.stop], jump.has_ended) for jump in find_jumps(measured[both], expected[both])]
+        in_jump = np.zeros(len(measured), dtype=bool)
+        for jump in find_jumps(measured[both], expected[both], window_s):
+            rows = both[jump.start : jump.stop]
+            in_jump[rows] = True
+            yield _OffSpell(rows, jump.factor, jump.has_ended)
         for event in self.events:
             if event.subject == Subject("gauge", channel) and event.cause == "sensor":
                 rows = both[self._during([event])[both]]
-                spells += [(rows, rows[-1] < both[-1])] if len(rows) else []
-        structural = [event for event in self.events if event.cause == "structure"]
-        is_structural = self._during(structural) | self._declared(None)
-        faulty, is_damage = np.zeros((2, len(measured)), dtype=bool)
-        lasting = ""
-        for rows, has_ended in spells:
-            factor = float(np.median(measured[rows] / expected[rows]))
-            is_believable = 1 < factor < BEYOND_BELIEF
-            if is_believable and not has_ended:
-                is_damage[rows] |= ~faulty[rows]
-                since = pd.Timestamp(self.time[rows[0]])
-                rise = f"{100 * (factor - 1):.0f} %"
-                lasting = lasting or f"loads are {rise} above expected since {since:%Y-%m-%d}, which counts as damage"
-            else:
-                faulty[rows] |= ~is_structural[rows] if is_believable else True
-        return GaugeFaults((faulty & ~is_damage | self._declared(channel)) & np.isfinite(measured), lasting)
+                if not in_jump[rows].all():
+                    factor = float(np.median(measured[rows] / expected[rows]))
+                    yield _OffSpell(rows[~in_jump[rows]], factor, rows[-1] < both[-1])
 
     def _has_ended(self, event: Event) -> bool:
         return event.end.value <= self.time[-1]

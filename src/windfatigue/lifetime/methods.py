@@ -112,7 +112,7 @@ class Estimator:
         if np.isnan(load).all():
             return None
         expected = column(self.windows.scores, f"del_{name}") if by_model else self._expected(load)
-        faults = self.faults.gauge(name, load, expected)
+        faults = self.faults.gauge(name, load, expected, self.timeline.window_s)
         sound = np.where(faults.rows, np.nan, load)
         damage = self._measure(name).of_windows(sound, np.where(faults.rows, np.nan, column(labels, f"damage_{name}")))
         found = self._with_long_cycles(history.best_source(damage, by_model.history if by_model else None), name)

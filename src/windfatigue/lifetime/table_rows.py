@@ -25,6 +25,7 @@ from .timeline import Timeline
 
 DESIGN_RUN_S = 600
 _WORTH_A_NOTE = 0.1
+_STORM_SHARE = 1e-4  # of the time, or an hour a year; assumed to be too little to move a life
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,12 @@ def _notes(assessed: ChannelLife, life: Life, seconds: float, turbine: TurbineRe
         yield "cycles longer than a window are left out"
     if turbine.timeline.outage.any():
         yield f"outages of {turbine.timeline.outage.sum() * window_s / DAY_S:.0f} days are taken not to recur"
+    ratings = turbine.timeline.ratings
+    if (
+        not ratings.stated.cut_out_ms
+        and assessed.future.climate.shares[turbine.timeline.storm_bins].sum() > _STORM_SHARE
+    ):
+        yield f"a cut-out speed of {ratings.cut_out_ms:g} m/s is assumed"
     if turbine.wind_note:
         yield turbine.wind_note
     if turbine.age_s is None:

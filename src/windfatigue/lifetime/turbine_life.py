@@ -27,7 +27,6 @@ from .timeline import Timeline
 
 _USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
 _PRIOR_WINDOWS = 10
-_STORM_SHARE = 1e-4  # of the time, or an hour a year; assumed to be too little to move a life
 _FAR_FROM_RECORD = 0.1  # a year's mean wind is seldom this far from the long-term one
 
 
@@ -50,8 +49,6 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
         measured = np.where(timeline.has_wind, column(windows.features, "wind_speed_mean"), np.nan)
         relation = relate(timeline.time, measured, timeline.window_s, basis.reference.summary)
     climate, wind_note = _climate(timeline, relation, basis)
-    if not timeline.ratings.stated.cut_out_ms and climate.shares[timeline.storm_bins].sum() > _STORM_SHARE:
-        wind_note = f"a cut-out speed of {timeline.ratings.cut_out_ms:g} m/s is assumed; {wind_note}".rstrip("; ")
     availability = basis.availability or timeline.availability
     turbine = TurbineRecord(windows, timeline, _age_s(timeline, basis), availability, wind_note)
     lives = [_assess(estimate, turbine, climate) for estimate in estimator.estimates()]

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from ..formats.units import DAY_S
 from ..scada.power_curve import robust_sd
 from ..tables.time_grid import runs
 
@@ -18,9 +19,8 @@ _LEAST_WINDOWS = 18  # assumed: a gust front passes sooner
 _SCATTERS = 6.0  # assumed: robust standard deviations of that running median
 _LEAST_JUMP = np.log(1.3)  # assumed: 30 % of the DEL
 _EDGE_WINDOWS = 6  # assumed: an abrupt change shows within so many
-_DAY_WINDOWS = 144  # of ten minutes
-_BACK_WINDOWS = 3 * _DAY_WINDOWS  # assumed: the weather alone can hide a rise for a day
-BEYOND_BELIEF = 2.0  # assumed: no structure that still runs doubles or halves a load unnoticed
+_BACK_DAYS = 3  # assumed: the weather alone can hide a rise for a day
+_BEYOND_BELIEF = 2.0  # assumed: no structure that still runs doubles or halves a load unnoticed
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,15 @@ class Jump:
 
     @property
     def is_sensor_fault(self) -> bool:
-        return self.has_ended or not 1 / BEYOND_BELIEF < self.factor < BEYOND_BELIEF
+        return self.has_ended or not 1 / _BEYOND_BELIEF < self.factor < _BEYOND_BELIEF
 
 
-def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
+def is_believable_rise(factor: float) -> bool:
+    """Whether a changed structure could make the DELs `factor` times what SCADA predicts."""
+    return 1 < factor < _BEYOND_BELIEF
+
+
+def find_jumps(measured: np.ndarray, expected: np.ndarray, window_s: float = 600.0) -> list[Jump]:
     """The jumps in one turbine's DELs, which are in time order and have no NaN.
 
     A jump is a spell whose median ``log(measured / expected)`` is far from the record's, and that starts or ends
@@ -46,35 +51,40 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray) -> list[Jump]:
     ----------
     measured, expected : array
         The gauge's DELs, and those that SCADA predicts, in one unit.
+    window_s : float
+        A window's length. [s]
     """
     if len(measured) < 3 * _LEAST_WINDOWS:
         return []
     floor = 0.01 * np.median(expected)
     error = np.log((measured + floor) / (np.maximum(expected, 0) + floor))
     error -= np.median(error)
+    day_windows = max(round(DAY_S / window_s), 1)
     sizes = {}
-    for start, stop in _spells(error):
-        inner_edges = {start + edge for spell in _spells(error[start:stop]) for edge in spell}
+    for start, stop in _spells(error, day_windows):
+        inner_edges = {start + edge for spell in _spells(error[start:stop], day_windows) for edge in spell}
         for part in pairwise(sorted({start, stop, *inner_edges})):
-            sizes[part] = float(np.median(error[slice(*part)]))
+            if size := float(np.median(error[slice(*part)])):  # a part at the usual level is no jump
+                sizes[part] = size
 
     # A gauge that reads low or beyond belief does not show whether the loads are back to normal.
     is_telling = np.ones(len(error), dtype=bool)
     for (start, stop), size in sizes.items():
-        is_telling[start:stop] = 0 < size < np.log(BEYOND_BELIEF)
-    return [
-        Jump(start, stop, float(np.exp(size)), _comes_back(error[stop:][is_telling[stop:]] / size, stop - start))
-        for (start, stop), size in sorted(sizes.items())
-    ]
+        is_telling[start:stop] = is_believable_rise(np.exp(size))
+    jumps = []
+    for (start, stop), size in sorted(sizes.items()):
+        later = error[stop:][is_telling[stop:]] / size
+        jumps.append(Jump(start, stop, float(np.exp(size)), _comes_back(later, stop - start, day_windows)))
+    return jumps
 
 
-def _spells(error: np.ndarray) -> Iterator[tuple[int, int]]:
+def _spells(error: np.ndarray, day_windows: int) -> Iterator[tuple[int, int]]:
     """The start and the stop of each spell that is far from the median of `error`, and has an abrupt edge."""
     error = error - np.median(error)
     level = pd.Series(error).rolling(_SMOOTHED_WINDOWS, center=True, min_periods=1).median().to_numpy()
     # A long jump widens the level's own scatter, but not that of its change over a day.
-    changes = level[_DAY_WINDOWS:] - level[:-_DAY_WINDOWS]
-    by_changes = robust_sd(changes) / np.sqrt(2) if len(changes) > _BACK_WINDOWS else np.inf
+    changes = level[day_windows:] - level[:-day_windows]
+    by_changes = robust_sd(changes) / np.sqrt(2) if len(changes) > _BACK_DAYS * day_windows else np.inf
     threshold = max(_SCATTERS * min(robust_sd(level), by_changes), _LEAST_JUMP)
     for sign in (1, -1):
         for start, stop in runs(sign * level > threshold / 2):
@@ -87,14 +97,14 @@ def _spells(error: np.ndarray) -> Iterator[tuple[int, int]]:
                 yield start, stop
 
 
-def _comes_back(later: np.ndarray, jump_windows: int) -> bool:
+def _comes_back(later: np.ndarray, jump_windows: int, day_windows: int) -> bool:
     """Whether the `later` errors, as shares of a jump's, are ever under a half for days on end.
 
     Near the record's end, all that is left will do, if that is a day or as long as the jump.
     """
-    if len(later) < min(jump_windows, _DAY_WINDOWS):
+    if len(later) < min(jump_windows, day_windows):
         return False
-    return bool(pd.Series(later).rolling(min(len(later), _BACK_WINDOWS)).median().min() < 0.5)
+    return bool(pd.Series(later).rolling(min(len(later), _BACK_DAYS * day_windows)).median().min() < 0.5)
 
 
 def _sharpened(is_off: np.ndarray, start: int, stop: int) -> tuple[int, int]:

@@ -36,7 +36,7 @@ def without_bad_anemometer(
 
 
 def without_gauge_faults(
-    rows: pd.DataFrame, needs: list[str], channels: Sequence[str]
+    rows: pd.DataFrame, needs: list[str], channels: Sequence[str], window_s: float = 600.0
 ) -> tuple[pd.DataFrame, list[str]]:
     """`rows` with no label where a gauge jumps and comes back, and a sentence on each such spell.
 
@@ -51,7 +51,7 @@ def without_gauge_faults(
             continue
         expected = _from_other_days(x[usable], load[usable])
         for turbine, of_turbine in rows.iloc[usable].groupby("turbine").indices.items():
-            for jump in find_jumps(load[usable[of_turbine]], expected[of_turbine]):
+            for jump in find_jumps(load[usable[of_turbine]], expected[of_turbine], window_s):
                 if jump.is_sensor_fault:
                     spell = usable[of_turbine[jump.start : jump.stop]]
                     load[spell] = np.nan

@@ -66,7 +66,7 @@ def train(
     left_out: list[str] = []
     if consecutive:
         rows, of_wind = without_bad_anemometer(rows, needs, ratings)
-        rows, of_gauges = without_gauge_faults(rows, needs, names)
+        rows, of_gauges = without_gauge_faults(rows, needs, names, window_s)
         left_out = of_wind + of_gauges
     rows = _with_folds(rows, settings, consecutive)
     for name in names:
