@@ -80,7 +80,8 @@ def test_a_shift_hidden_in_vibration_is_refused_if_it_moves_the_del(rows, size, 
 
 
 def test_limits():
-    assert check(CLEAN, limits=(0, CLEAN.max() - 1)).quality[0] == "implausible"
+    found = check(CLEAN, limits=(0, CLEAN.max() - 1))
+    assert (found.quality[0], found.repairs[0]) == ("implausible", 0)
 
 
 def test_a_stop_a_standstill_and_coarse_rounding_are_no_faults():

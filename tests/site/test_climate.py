@@ -58,3 +58,8 @@ def test_values_are_summed_up_by_wind_bin():
     binned = climate.by_wind_bin(wind_ms, values, np.median, 2)
     assert (binned.numbers.tolist(), binned.windows.tolist()) == ([2, 4], [3, 2])
     assert binned.wind_ms == pytest.approx([4.8, 8.6]) and binned.values.tolist() == [[4, 40], [2, 20]]
+
+
+def test_a_record_with_no_wind_counts_as_one_window():
+    found = climate.observed_climate(np.array([np.nan]), YEAR_S / 4)
+    assert found.speed_sd == pytest.approx(np.hypot(0.045, 0.2 * 0.75**2))
