@@ -23,6 +23,7 @@ LIBRARY = {
     "add_wakes": "features layout turbine sections",
     "assess_health": "features model labels sections",
     "assess_life": "features model labels sections",
+    "correct_sensors": "features sections",
     "fit": "features labels channels turbine scada sections",
     "run": "config out model jobs scheduler csv",
     "scada_features": "table signals time turbine_column turbine window_s scada",
@@ -61,7 +62,8 @@ PAGED = "turbine start end offset limit"
 ROUTES = dict.fromkeys(["get /health", "get /turbines", "get /report", "post /score"], "")
 ROUTES |= {"get /dels": f"{PAGED} source", "get /status": PAGED, "get /events": PAGED, "get /lifetime": "turbine"}
 ROUTES |= {
-    f"get /{name}": "turbine offset limit" for name in ("ranking", "months", "north", "site", "scenarios", "capture")
+    f"get /{name}": "turbine offset limit"
+    for name in ("ranking", "months", "north", "anemometers", "sensors", "site", "scenarios", "capture")
 }
 ROUTES |= {"get /weather": "start end offset limit"}
 KEYS = (
@@ -75,6 +77,8 @@ KEYS = (
 SITE_TABLES = {
     "features": "wake_turbulence wake_distance true_wind_deg true_heading_deg",
     "north": "turbine start offset_deg north",
+    "anemometers": "turbine start gain by_power by_neighbours basis",
+    "sensors": "turbine since mended cause reason",
     "site": "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence",
 }
 TABLES = {

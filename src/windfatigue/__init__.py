@@ -16,7 +16,7 @@ _NAMES = {
     "fatigue.sn_curves": ["SNCurve", "miner_damage", "sn_curve"],
     "fatigue.spectral": ["spectral_equivalent_load"],
     "formats.signal": ["read_signal"],
-    "library": ["add_wakes", "assess_health", "assess_life", "fit", "scada_features"],
+    "library": ["add_wakes", "assess_health", "assess_life", "correct_sensors", "fit", "scada_features"],
     "model": ["load_model"],
     "pipeline.results": ["run"],
 }
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from .library import add_wakes as add_wakes
     from .library import assess_health as assess_health
     from .library import assess_life as assess_life
+    from .library import correct_sensors as correct_sensors
     from .library import fit as fit
     from .library import scada_features as scada_features
     from .model import load_model as load_model

@@ -7,6 +7,7 @@ DataFrame.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,10 +24,10 @@ from .lifetime.step import assess_fleet, has_loads
 from .loads.step import given_labels
 from .model import Model, fitted_settings
 from .monitoring.step import Health, watch_fleet
-from .scada.step import fleet_features, given_features, resolve_turbines, scada_spec
-from .site.step import Farm, site_fleet
+from .scada.step import fleet_features, given_features, scada_spec
+from .site.step import Farm, assemble_farm
 from .surrogate.scoring import Tally, score_fleet
-from .surrogate.step import model_cautions, training_cautions, training_set
+from .surrogate.step import inputs_of, model_cautions, training_cautions, training_set
 from .tables import quality
 from .tables.export import Lives, for_user
 from .tables.progress import all_cores, one_algebra_thread, open_threads
@@ -159,16 +160,17 @@ def assess_health(
     Returns
     -------
     Health
-        ``windows`` is like ``monitor.parquet``, ``events`` like ``events.csv``, and ``weather`` like ``weather.csv``.
+        ``windows`` is like ``monitor.parquet``. ``events``, ``weather``, ``anemometers`` and ``sensors`` are like the
+        CSV files of those names.
     """
     settings, inputs = _settings("assess_health", sections, model)
     with _in_memory() as runner:
         farm = _farm(runner, features, labels if model else None, settings, inputs)
         watched = watch_fleet(runner, farm, *_scored(runner, farm, model), settings)
-    windows, events, weather = (
-        for_user(rows, settings, farm.numbered) for rows in (watched.fleet, watched.events, watched.weather)
-    )
-    return Health(windows, events, weather, watched.summary)
+    found = farm.sensor_tables()
+    tables = (watched.fleet, watched.events, watched.weather, found["anemometers"], found["sensors"])
+    windows, events, weather, anemometers, sensors = (for_user(rows, settings, farm.numbered) for rows in tables)
+    return Health(windows, events, weather, watched.summary, anemometers, sensors)
 
 
 def assess_life(
@@ -189,7 +191,7 @@ def assess_life(
     -------
     Lives
         A DataFrame like ``lifetime.csv``. The other tables are its attributes: ``ranking``, ``months``, ``site``,
-        ``north``, ``directions``, ``scenarios`` and so on.
+        ``north``, ``anemometers``, ``directions``, ``scenarios`` and so on.
     """
     settings, inputs = _settings("assess_life", sections, model)
     if not has_loads(settings, model is not None, labels is not None):
@@ -200,7 +202,7 @@ def assess_life(
         events = watch_fleet(runner, farm, scores, opener, settings).by_turbine
         lives = assess_fleet(runner, farm, scores, events, opener, settings, inputs)
     _warn(lives.cautions)
-    found = lives.tables.by_name() | {"north": farm.sited.north if farm.sited else pd.DataFrame()}
+    found = lives.tables.by_name() | {"north": pd.DataFrame()} | farm.sensor_tables()
     return Lives.of({name: for_user(table, settings, farm.numbered) for name, table in found.items()})
 
 
@@ -227,6 +229,24 @@ def add_wakes(
     settings, inputs = _settings("add_wakes", {"layout": layout, "turbine": turbine, **sections}, None)
     with _in_memory() as runner:
         farm = _farm(runner, features, None, settings, inputs)
+    return for_user(farm.recorded, settings, farm.numbered)
+
+
+def correct_sensors(features: pd.DataFrame, **sections: Any) -> pd.DataFrame:
+    """Divide each anemometer by its gain, and blank dead sensors: the record that `Model.predict` should be given.
+
+    `fit`, `assess_health` and `assess_life` do this themselves, so give those the features as they were recorded.
+
+    Parameters
+    ----------
+    features : DataFrame
+        From `scada_features`, for the whole farm.
+    **sections
+        Keys of the config, such as ``turbine``. With a ``layout``, the columns of `add_wakes` are added too.
+    """
+    settings, inputs = _settings("correct_sensors", sections, None)
+    with _in_memory() as runner:
+        farm = _farm(runner, features, None, settings, inputs)
     return for_user(farm.features, settings, farm.numbered)
 
 
@@ -234,7 +254,7 @@ def _scored(runner: InMemory, farm: Farm, model: Model | None) -> tuple[Fleet[Ta
     """The scores, and the model as tasks take it."""
     if model is None:
         return {}, None
-    scores = score_fleet(runner, farm.features, lambda: model)
+    scores = score_fleet(runner, inputs_of(model, farm), lambda: model)
     _warn(scores.cautions)
     return scores.fleet, lambda: model
 
@@ -296,10 +316,9 @@ def _farm(
             raise InputError("One of `features` and `labels` has times, and the other row numbers. Give both a `time`.")
         gauged = given_labels(rows, labels.attrs.get("channels", {}), settings)
     _warn_of("tables", notes + scada.notes + gauged.notes)
-    turbines = resolve_turbines(scada.fleet, settings)
-    sited = site_fleet(runner, scada.fleet, turbines, settings, inputs) if settings.layout else None
-    _warn(sited.cautions if sited else [])
-    return Farm(sited.features if sited else scada.fleet, gauged.fleet, turbines, sited, numbered)
+    farm = assemble_farm(runner, scada.fleet, settings, inputs, numbered)
+    _warn(farm.cautions)
+    return replace(farm, labels=gauged.fleet)
 
 
 def _warn_of(source: str, notes: list[Note]) -> pd.DataFrame:

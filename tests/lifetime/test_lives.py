@@ -17,7 +17,7 @@ from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import PER_DAY, WEIBULL, in_wind, weather, with_reference
 from windfatigue.lifetime import life
 from windfatigue.lifetime.exclusions import Faults
-from windfatigue.monitoring.findings import Subject
+from windfatigue.scada.sensors.findings import Subject
 
 YEAR_S = 365.25 * 86400
 CHANNELS = made_up.channels()

@@ -86,10 +86,10 @@ def test_a_turbine_with_another_rated_wind_is_the_generic_one_in_scaled_wind():
     assert own.damage(np.array([12.0]), np.array([1.8]), 0.2, False) == pytest.approx(by_runs)
 
 
-def test_two_equal_turbines_differ_only_by_their_sensors_and_a_fifth_of_the_generic_turbines_error():
+def test_equal_turbines_differ_only_by_their_sensors_and_a_fifth_of_the_generic_turbines_error():
     features = class_wind().assign(wind_speed_std=lambda rows: 0.12 * rows.wind_speed_mean)
     rougher = features.assign(wind_speed_std=1.1 * features.wind_speed_std)
-    ranking = screened(pd.concat([features, features.assign(turbine="B")])).ranking
+    ranking = screened(pd.concat([features.assign(turbine=name) for name in "ABC"])).ranking
     for part, own_error in (("tower_fa", 0.08), ("tower_ss", 0.19)):
         lives = [screened(one).set_index("channel").life_years[part] for one in (features, rougher)]
         elasticity = np.log(lives[0] / lives[1]) / 4 / np.log(1.1)

@@ -9,12 +9,13 @@ import pytest
 from sklearn.svm import OneClassSVM
 
 from windfatigue.monitoring import labelled_periods, rules, soderberg
+from windfatigue.monitoring.checks import GUSTS, WIND
 from windfatigue.monitoring.events import find_events
-from windfatigue.monitoring.findings import Finding, Subject
 from windfatigue.monitoring.novelty import fit_detector
 from windfatigue.monitoring.persistence import Hold, persist, track
 from windfatigue.monitoring.status import Raised
 from windfatigue.monitoring.thresholds import Peaks, Tail, false_share, fit_tail
+from windfatigue.scada.sensors.findings import Finding, Subject
 
 LIMITS = soderberg.Limits(endurance_mpa=10, strength_mpa=100, mpa_per_unit=2, m=10, n_eq_ratio=1)
 
@@ -49,15 +50,16 @@ def test_only_what_is_far_off_lasts_far():
     assert drawn(rules.residual_lasts_far(level("xxxXXX"), clock("xxxXXX"))) == ".....#"
 
 
-def test_an_anemometer_waits_for_the_daily_check_unless_it_is_grossly_off_and_is_excused_in_frost():
+def test_the_wind_is_left_to_the_sensor_step_and_turbulence_then_waits_for_a_gross_error():
     picture = "x" * 40
     never = np.zeros(40, dtype=bool)
 
-    def first(shift, cold, by_days):
-        return drawn(rules.anemometer_disagrees(level(picture, shift), cold, by_days, clock(picture))).find("#")
+    def first(shift, cold, by_days, check=GUSTS):
+        return drawn(rules.anemometer_disagrees(check, level(picture, shift), cold, by_days, clock(picture))).find("#")
 
     assert [first(0.1, never, never), first(0.1, never, ~never), first(0.4, never, ~never)] == [2, -1, 28]
     assert first(0.4, ~never, never) == -1
+    assert [first(0.1, never, never, WIND), first(0.4, never, ~never, WIND)] == [2, -1]
 
 
 def test_a_novel_window_is_a_storm_only_outside_the_trained_wind():

@@ -55,8 +55,10 @@ def test_one_fault_is_one_event(fault, size, within, cause, words):
     assert (event.turbine, event.cause) == ("B", cause) and words in event.reason
     assert START <= event.start <= START + pd.Timedelta(within)
     assert "rotor speed" not in event.reason and "pitch" not in event.reason.split(":")[0]
-    if fault != "direction":
+    if fault in ("frozen", "power"):
         assert abs(event.end - END) <= pd.Timedelta(within)
+    else:  # it is corrected
+        assert event.end - event.start == pd.Timedelta(days=2)
 
 
 @pytest.mark.parametrize(("fault", "size"), [("frozen", 1), ("gain", 0.15)])

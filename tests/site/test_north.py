@@ -9,63 +9,8 @@ AROUND = [[Neighbour("B", 40, 3), Neighbour("C", 150, 6)], [Neighbour("A", 220, 
 COMPASS = 2.0 * np.arange(180)
 
 
-def segments(*spells):
-    """The first day and the lead of each turbine's segments, from spells of days with the turbines' leads."""
-    leads = np.concatenate([np.tile(np.array(of_turbines, dtype=float), (days, 1)) for days, of_turbines in spells])
-    headings = leads + 77.0 * np.arange(len(leads))[:, None]
-    return [[(one.first_day, one.lead_deg) for one in turbine] for turbine in north.find_segments(headings)]
-
-
-def test_each_turbines_lead_is_over_the_farms_median():
-    assert segments((20, [10, 20, 55.2, NAN])) == [[(0, -10)], [(0, 0)], [(0, 35)], [(0, 0)]]
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(
-    ("step_deg", "days", "is_found"),
-    [(26, 3, True), (26, 2, False), (24, 6, False), (13, 7, True), (11, 9, False), (170, 3, True)],
-)
-def test_a_large_step_is_known_after_three_days_and_a_small_one_after_seven(step_deg, days, is_found, sign):
-    found = segments((20, [0, 0, 0, 5]), (days, [0, 0, 0, 5 + sign * step_deg]))
-    assert found == [[(0, 0)]] * 3 + [[(0, 5), *[(20, 5 + sign * step_deg)] * is_found]]
-
-
-@pytest.mark.parametrize(("days", "is_found"), [([40, 59, 40], True), ([40, 61, 40], False), ([26, 26, 14], True)])
-def test_the_days_of_a_step_agree_to_half_its_size(days, is_found):
-    found = segments((20, [0, 0, 0, 0]), *((1, [0, 0, 0, lead]) for lead in days))
-    assert len(found[3]) == 1 + is_found
-
-
-def test_a_step_takes_its_days_along():
-    before = north.Segment(0, 0.0, [0, 1, 2, 3, 4], [1.0, 2.0, 40.0, 41.0, 45.0])
-    assert before.after_step() == north.Segment(2, 41, [2, 3, 4], [40, 41, 45])
-    assert before == north.Segment(0, 0, [0, 1], [1, 2])
-
-
-@pytest.mark.parametrize(("later_deg", "days", "lead"), [(14.2, 6, 10), (14.2, 7, 14), (12.4, 7, 10), (6, 7, 6)])
-def test_a_lead_is_revised_when_the_days_have_doubled_and_it_is_clearly_off(later_deg, days, lead):
-    segment = north.Segment(0, 10.0, [0] * 9, [10.0] * 4 + [later_deg] * 5)
-    for day in range(days):
-        segment.add(day, later_deg)
-    assert segment.lead_deg == lead
-
-
-def test_a_lead_stands_between_the_doublings():
-    segment = north.Segment(0, 10.0, [0] * 8, [20.0] * 8)
-    for day in range(7):
-        segment.add(day, 20.0)
-    assert segment.lead_deg == 10
-
-
-def test_of_two_turbines_neither_is_blamed_for_a_step_and_only_the_first_week_sets_their_leads():
-    assert segments((20, [-5, 5]), (20, [-5, 65])) == [[(0, -5)], [(0, 5)]]
-    assert segments((4, [-5, 5]), (18, [-12, 12])) == [[(0, -5)], [(0, 5)]]
-    assert segments((1, [-5, 5]), (3, [-9, 9])) == [[(0, -9)], [(0, 9)]]
-
-
-def test_a_turbine_that_joins_is_placed_against_those_before_it():
-    spells = [(2, [90, NAN, NAN, NAN]), (9, [0, 20, NAN, NAN]), (9, [NAN, NAN, 70, 99]), (9, [NAN, 20, 50, NAN])]
-    assert segments(*spells) == [[(0, -10)], [(0, 10)], [(0, 40)], [(0, 0)]]
+def offset_of(months, layout=AROUND):
+    return north.find_north(months, layout, {}).offset_deg
 
 
 def test_power_is_set_against_the_geometric_mean_of_the_turbines_that_have_it():
@@ -97,21 +42,21 @@ def month(offset_deg, windows=40, noise=0.0, seed=0):
 def test_the_turn_that_puts_the_dips_behind_the_neighbours_is_found_beside_the_terrains_own_pattern(offset_deg):
     totals = month(offset_deg, noise=0.02)
     totals[0] += 40 * np.array([[0.5], [-0.3], [0]]) * (2 + np.sin(np.radians(COMPASS)))
-    assert north.common_offset([totals], AROUND) == offset_deg
+    assert offset_of([totals], AROUND) == offset_deg
 
 
 def test_a_later_month_replaces_the_offset_only_if_it_is_whole_and_clearly_differs():
     first = month(20)
-    assert north.common_offset([first, month(60, 400)], AROUND) == 20
-    assert north.common_offset([first, month(22, 4000), first], AROUND) == 20
-    assert north.common_offset([first, month(24, 4000), first], AROUND) == 24
-    assert north.common_offset([month(20, 0), first], AROUND) == 20
+    assert offset_of([first, month(60, 400)], AROUND) == 20
+    assert offset_of([first, month(22, 4000), first], AROUND) == 20
+    assert offset_of([first, month(24, 4000), first], AROUND) == 24
+    assert offset_of([month(20, 0), first], AROUND) == 20
 
 
 def test_too_few_windows_and_no_neighbours_give_no_north():
-    assert north.common_offset([month(20, 4)], AROUND) == 20
-    assert north.common_offset([month(20, 3)], AROUND) is None
-    assert north.common_offset([month(20)], [[], [], []]) is None
+    assert offset_of([month(20, 4)], AROUND) == 20
+    assert offset_of([month(20, 3)], AROUND) is None
+    assert offset_of([month(20)], [[], [], []]) is None
 
 
 def offset_by_plain_sums(totals):
@@ -136,6 +81,48 @@ def test_north_is_claimed_only_if_the_correlation_is_high_beyond_chance_and_ahea
         counts = rng.integers(0, 50, (3, 180)) * (np.roll(COMPASS, seed * 7) < rng.choice([70, 200, 360]))
         totals = month(30, counts, rng.uniform(0, 0.15), seed)
         totals[0] += rng.choice([0, rng.uniform(0.6, 1)]) * month(rng.choice([54, 130]), counts)[0]
-        found.append(north._best_offset(totals, EXPECTED))
+        found.append(offset_of([totals]))
         assert found[-1] == offset_by_plain_sums(totals)
     assert 20 < found.count(None) < 100
+
+
+def mirrored(layout):
+    return [[one._replace(bearing_deg=-one.bearing_deg % 360) for one in around] for around in layout]
+
+
+def totals_of(*shares_and_layouts):
+    means = sum(share * north._expected_dips(layout) for share, layout in shares_and_layouts)
+    return [np.array([40 * np.roll(means, -10, axis=1), np.full((3, 180), 40)])]
+
+
+UNEVEN = [
+    [Neighbour("B", 40, 3), Neighbour("C", 110, 3)],
+    [Neighbour("A", 220, 3), Neighbour("C", 165, 3.4)],
+    [Neighbour("A", 290, 3), Neighbour("B", 345, 3.4)],
+]
+
+
+@pytest.mark.parametrize(
+    ("given", "of_mirror", "expected"),
+    [
+        (1, 0, (20, None)),
+        (1, 0.4, (20, None)),
+        (1, 0.9, (None, None)),
+        (0.9, 1, (None, None)),
+        (0, 1, (None, "mirror")),
+    ],
+)
+def test_north_needs_the_layout_to_fit_clearly_better_than_its_mirror_image(given, of_mirror, expected):
+    months = totals_of((given, UNEVEN), (of_mirror, mirrored(UNEVEN)))
+    assert north.find_north(months, UNEVEN, {"mirror": mirrored(UNEVEN)}) == expected
+
+
+def test_a_straight_row_is_judged_by_its_fit_alone():
+    row = [[Neighbour("B", 40, 3)], [Neighbour("A", 220, 3), Neighbour("C", 40, 4)], [Neighbour("B", 220, 4)]]
+    assert north.find_north(totals_of((1, row)), row, {"mirror": mirrored(row)}) == (20, None)
+
+
+def test_dips_that_are_seen_in_one_sector_only_still_give_north():
+    totals = month(20)
+    totals[:, :, 45:] = totals[:, 1:] = 0
+    assert north._best_fit(totals, north._expected_dips([AROUND[0][:1], [], []])).offset_deg == 20

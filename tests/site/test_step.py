@@ -33,7 +33,7 @@ def test_a_layout_needs_a_direction():
 
 def positions(columns, names="ABC", **keys):
     source = LayoutSource.model_validate({"files": "table", "turbine_column": "name"} | keys)
-    return read_positions(Inputs("", {"table": pd.DataFrame(columns).assign(name=list(names))}), source, 100, ["A"])
+    return read_positions(Inputs("", {"table": pd.DataFrame(columns).assign(name=list(names))}), source, 100, ["A"])[0]
 
 
 def test_coordinates_come_in_any_length_or_in_degrees():

@@ -75,7 +75,7 @@ class Farm:
         Of all that differs between the turbines.
     has_wakes : bool
         Whether a running turbine slows and stirs the wind behind it.
-    stopped, load_factor, power_factor : array
+    stopped, load_factor, power_factor, wind_factor : array
         By turbine and window, what `mishaps` have changed.
     """
 
@@ -86,6 +86,7 @@ class Farm:
     stopped: np.ndarray | bool = False
     load_factor: np.ndarray | float = 1.0
     power_factor: np.ndarray | float = 1.0
+    wind_factor: np.ndarray | float = 1.0
 
     @cached_property
     def truth(self) -> pd.DataFrame:
@@ -94,7 +95,7 @@ class Farm:
         free_ms = self.weather.wind_ms.to_numpy()
         may_run = ~np.broadcast_to(self.stopped, shape)
         deficits = self._deficits(may_run & _in_range(free_ms))
-        factors = (np.broadcast_to(factor, shape) for factor in (self.load_factor, self.power_factor))
+        factors = (np.broadcast_to(factor, shape) for factor in (self.load_factor, self.power_factor, self.wind_factor))
         each = zip(self.places, deficits, may_run, *factors, strict=True)
         return pd.concat([self._turbine(number, *parts) for number, parts in enumerate(each)], ignore_index=True)
 
@@ -111,13 +112,20 @@ class Farm:
         return deficits
 
     def _turbine(
-        self, number: int, name: str, deficit: np.ndarray, may_run: np.ndarray, loads: np.ndarray, powers: np.ndarray
+        self,
+        number: int,
+        name: str,
+        deficit: np.ndarray,
+        may_run: np.ndarray,
+        loads: np.ndarray,
+        powers: np.ndarray,
+        winds: np.ndarray,
     ) -> pd.DataFrame:
         weather = self.weather
         count = len(weather)
         local, rotor, vane, unseen, days = (np.random.default_rng([self.seed, number, 5, k]) for k in range(5))
-        wind_ms = weather.wind_ms * (1 - deficit) * local.normal(1, _LOCAL_SD * (len(self.places) > 1), count)
-        sigma_ms = weather.sigma_ms * (1 + _WAKE_TURBULENCE * deficit)
+        wind_ms = weather.wind_ms * winds * (1 - deficit) * local.normal(1, _LOCAL_SD * (len(self.places) > 1), count)
+        sigma_ms = weather.sigma_ms * winds * (1 + _WAKE_TURBULENCE * deficit)
         running = may_run & _in_range(wind_ms)
         felt = wind_ms * rotor.normal(1, _POWER_SD, count) / TURBINE["rated_wind_ms"]
         columns = {

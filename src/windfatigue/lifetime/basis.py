@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..fatigue.damage import Measure
 from ..monitoring.labelled_periods import Period
+from ..scada.sensors.anemometers import Anemometer
 from ..site.long_term import Reference
 from ..surrogate.scoring import ScoringModel
 from ..tables.tasks import TaskResult
@@ -34,6 +35,7 @@ class LoadChannel:
 @dataclass(frozen=True)
 class Basis:
     turbine: Turbine
+    anemometer: Anemometer
     channels: dict[str, LoadChannel]
     model: Callable[[], LifetimeModel] | None
     periods: list[Period]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..formats.units import DAY_S
 from ..monitoring.events import Event
-from ..monitoring.findings import ANEMOMETER, POWER_CURVE, Subject
 from ..monitoring.labelled_periods import Period, within
+from ..scada.sensors.findings import POWER_CURVE, Subject
 from ..surrogate.jumps import find_jumps, is_believable_rise
 from ..tables.time_grid import in_spans
 
@@ -55,9 +55,11 @@ class Faults:
         return np.select([self.abnormal(), in_storm], [0.0, rarity], 1.0)
 
     def anemometer(self) -> np.ndarray:
-        """The windows whose wind speed is wrong. If that is most of them, they are all that there is to go by."""
-        subjects = (POWER_CURVE, ANEMOMETER)
-        events = [event for event in self.events if event.subject in subjects and event.cause == "sensor"]
+        """The windows whose wind the user or a model's checks call wrong, which the sensor step has not corrected.
+
+        If that is most of them, they are all that there is to go by.
+        """
+        events = [event for event in self.events if event.subject == POWER_CURVE and event.cause == "sensor"]
         rows = self._during(events) | self._declared("wind_speed")
         return rows if rows.mean() < _MOSTLY else np.zeros(len(rows), dtype=bool)
 

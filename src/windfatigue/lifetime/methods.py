@@ -10,7 +10,7 @@ from ..fatigue.damage import MINER, POWER, Measure, long_cycle_damage, max_min_d
 from ..formats.catalogue import GAIN_SD, HEADINGS
 from ..site.placing import TRUE_HEADING, TRUE_WIND, WAKE_DISTANCE
 from ..site.turbulence import CLASS_SHEAR, Turbulence, normal_sigma, reference_of
-from ..surrogate.model import WIND_USED
+from ..surrogate.model import ANEMOMETER, WIND_USED
 from ..surrogate.period import PeriodErrors
 from ..tables.records import Aligned, Record, column
 from . import generic, history, life
@@ -55,12 +55,19 @@ def read_record(record: Record, basis: Basis) -> Aligned:
     )
 
 
-def timeline_of(windows: Aligned, faults: Faults, basis: Basis) -> Timeline:
-    """The wind is the model's where it filled one in, and unknown where the anemometer was found to be wrong."""
-    used = column(windows.scores, WIND_USED)
+def wind_of(windows: Aligned) -> tuple[np.ndarray, np.ndarray]:
+    """Each window's corrected wind speed, or the one that a model filled in; and where it is the latter."""
     measured = column(windows.features, "wind_speed_mean")
-    is_wrong = faults.anemometer() & ~(np.isfinite(used) & (used != measured))
-    wind = np.where(is_wrong, np.nan, np.where(np.isnan(used), measured, used))
+    filled = column(windows.scores, WIND_USED)
+    is_filled = (np.isnan(measured) | _is(windows.scores, "outside", [ANEMOMETER])) & np.isfinite(filled)
+    return np.where(is_filled, filled, measured), is_filled
+
+
+def timeline_of(windows: Aligned, faults: Faults, basis: Basis) -> Timeline:
+    """The wind is unknown where the anemometer was found to be wrong."""
+    wind, is_filled = wind_of(windows)
+    is_wrong = faults.anemometer() & ~is_filled
+    wind = np.where(is_wrong, np.nan, wind)
     turbulence_is_new = _is(windows.scores, "outside", ["wind_speed_std", "wind_speed_min", "wind_speed_max"])
     recurs = np.where(is_wrong, 0.0, faults.recurrence(turbulence_is_new, basis.window_s))
     idle = _is(windows.features, "state", ["idle"])

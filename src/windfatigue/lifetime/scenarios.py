@@ -16,7 +16,7 @@ from ..tables.time_grid import nanoseconds
 from ..turbine import REFERENCE_TURBULENCES
 from . import generic, life
 from .basis import Basis
-from .methods import SCREENING, Estimator
+from .methods import SCREENING, Estimator, wind_of
 from .order import most_trusted
 from .stops import Replay, Rule, season_weight, stopped_by
 from .table_rows import ChannelLife
@@ -49,9 +49,9 @@ def plan_stops(
 
 def _stop_times(record: Record, scenarios: Sequence[list[Rule]]) -> Output[None]:
     """Where a signal is missing, the last decision stands: a gap in the data starts no turbine."""
-    windows = record.read(["state", "wind_speed_mean", *WIND_DIRECTIONS], [], [WIND_USED])
+    windows = record.read(["state", "wind_speed_mean", *WIND_DIRECTIONS], [], ["outside", WIND_USED])
     time = pd.to_datetime(windows.time, unit="ns", utc=True)
-    wind = pd.Series(column(windows.scores, WIND_USED)).fillna(pd.Series(column(windows.features, "wind_speed_mean")))
+    wind = pd.Series(wind_of(windows)[0])
     direction = pd.Series(column(windows.features, *WIND_DIRECTIONS))
     conditions = (wind.ffill().to_numpy(), direction.ffill().to_numpy(), time.month.to_numpy())
     idle = windows.features.state.isin(["idle"]).to_numpy(bool)
@@ -106,7 +106,8 @@ def _replay(estimator: Estimator, stops: Stops, scenario: str) -> Replay:
     if stops.around:
         standing = {row: _stands(result, scenario, timeline.time) for row, result in stops.neighbours.items()}
         from_deg = column(estimator.windows.features, TRUE_WIND)
-        sigma_after = turbulence.sigma_behind(stops.around.wake_distance(from_deg, standing))
+        upwind_deg = stops.around.upwind_deg(from_deg, timeline.time, round(timeline.window_s * 1e9))
+        sigma_after = turbulence.sigma_behind(stops.around.wake_distance(upwind_deg, standing))
     is_idle = _stands(stops.itself, scenario, timeline.time)
     shear = estimator.basis.turbine.shear
     return Replay(timeline.wind_ms, shear, timeline.idle, is_idle, turbulence.sigma(), sigma_after)

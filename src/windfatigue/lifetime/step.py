@@ -12,6 +12,7 @@ from ..errors import InputError, log, nearest
 from ..formats.units import YEAR_S
 from ..monitoring.events import Event
 from ..monitoring.step import known_periods
+from ..scada.sensors.anemometers import UNCHECKED
 from ..site.climate import table_shares, weibull_shares
 from ..site.long_term import Reference, fit_table, reference_cautions
 from ..site.placing import WIND_DIRECTIONS
@@ -147,6 +148,7 @@ def _basis(
     lifetime = settings.lifetime
     return Basis(
         turbine=turbine,
+        anemometer=sensors.anemometer if (sensors := farm.sensors.turbines.get(turbine.name)) else UNCHECKED,
         channels=channels,
         model=model,
         periods=known_periods(settings, turbine.name),

@@ -37,6 +37,7 @@ class ChannelLife:
     load_sd: float
     lives: list[Life]
     why_no_life: str
+    anemometer_notes: Sequence[str] = ()
 
     @property
     def shortest(self) -> Life | None:
@@ -111,6 +112,7 @@ def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) ->
 def _notes(assessed: ChannelLife, life: Life, seconds: float, turbine: TurbineRecord) -> Iterator[str]:
     window_s = turbine.timeline.window_s
     yield from assessed.estimate.notes
+    yield from assessed.anemometer_notes
     if seconds < SHORT_DAYS * DAY_S:
         yield f"only {seconds / DAY_S:.1f} days of data"
     if life.rate.uncovered > _WORTH_A_NOTE:

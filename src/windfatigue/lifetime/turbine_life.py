@@ -12,11 +12,12 @@ from ..formats.units import HOUR_NS
 from ..monitoring.events import Event
 from ..site.climate import ANEMOMETER_SD, Climate, observed_climate
 from ..site.long_term import Relation, relate
+from ..surrogate.spread import Z_90
 from ..tables.columns import Row, stacked, table_of
 from ..tables.records import Record, column
 from ..tables.tasks import Output
 from ..tables.time_grid import means_by
-from . import capture, life, ranking, table_rows
+from . import capture, life, ranking, table_rows, wind_doubt
 from .basis import Basis
 from .exclusions import Faults
 from .future import LEAST_WINDOWS, plan_future, recurring
@@ -51,7 +52,7 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
     climate, wind_note = _climate(timeline, relation, basis)
     availability = basis.availability or timeline.availability
     turbine = TurbineRecord(windows, timeline, _age_s(timeline, basis), availability, wind_note)
-    lives = [_assess(estimate, turbine, climate) for estimate in estimator.estimates()]
+    lives = [_assess(estimate, turbine, climate, estimator) for estimate in estimator.estimates()]
 
     hour_numbers, hour_of = np.unique(timeline.time // HOUR_NS, return_inverse=True)
     hours = ranking.Hours(hour_numbers, means_by(hour_of, timeline.wind_ms), climate.shares)
@@ -59,7 +60,7 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
     for assessed in lives:
         method = assessed.estimate.method
         if method != "measured" or basis.model is None:  # the fleet is compared by one method
-            standings.setdefault(assessed.estimate.channel, {})[method] = _standing(assessed, timeline, hour_of)
+            standings.setdefault(assessed.estimate.channel, {})[method] = _standing(assessed, timeline, hour_of, basis)
     is_stated = estimator.turbulence().is_measured or basis.turbine.ambient_turbulence
     is_assumed = bool(basis.turbine.design_class and not is_stated)
     return Output(TurbineLife(_tables(estimator, lives, turbine, stops), relation, is_assumed, hours, standings))
@@ -113,18 +114,24 @@ def _age_s(timeline: Timeline, basis: Basis) -> float | None:
     return (end - commissioned).total_seconds()
 
 
-def _assess(estimate: Estimate, turbine: TurbineRecord, climate: Climate) -> ChannelLife:
+def _assess(estimate: Estimate, turbine: TurbineRecord, climate: Climate, estimator: Estimator) -> ChannelLife:
     history = estimate.history
     timeline = turbine.timeline
-    if estimate.method == "generic":  # the class's wind is absolute, so here the anemometer's gain does not cancel
-        climate = replace(climate, speed_sd=float(np.hypot(climate.speed_sd, ANEMOMETER_SD)))
+    anemometer = estimator.basis.anemometer
+    is_uncorrected = bool(estimator.model and not estimator.model.frontend.inputs.is_corrected)
+    wind_notes = list(wind_doubt.notes_on(anemometer, estimate, is_uncorrected))
+    # The class's wind is absolute, so there the gain that the whole fleet shares does not cancel either.
+    shared_sd = ANEMOMETER_SD if estimate.method == "generic" else 0.0
+    errors = [climate.speed_sd, shared_sd, wind_doubt.gain_sd(anemometer, estimate)]
+    climate = replace(climate, speed_sd=float(np.linalg.norm(errors)))
     known = history.known
     future = plan_future(timeline, known, climate, turbine.availability, estimate.trend)
     load_sd = history.sd(np.flatnonzero(known), timeline.days, estimate.measure.m, estimate.is_trained_on)
     lack = _lack(known, timeline)
     limits = [] if lack else estimate.limits
     lives = [life.assess(history, limit, future, timeline, turbine.age_s, load_sd) for limit in limits]
-    return ChannelLife(estimate, future, load_sd, lives, lack or "no design DEL or S–N damage to compare with")
+    why_no_life = lack or "no design DEL or S–N damage to compare with"
+    return ChannelLife(estimate, future, load_sd, lives, why_no_life, wind_notes)
 
 
 def _lack(known: np.ndarray, timeline: Timeline) -> str:
@@ -135,13 +142,18 @@ def _lack(known: np.ndarray, timeline: Timeline) -> str:
     return "no load is known from while it ran" if ran.any() and not (known & ~timeline.idle).any() else ""
 
 
-def _standing(assessed: ChannelLife, timeline: Timeline, hour_of: np.ndarray) -> ranking.RankingInput:
+def _standing(assessed: ChannelLife, timeline: Timeline, hour_of: np.ndarray, basis: Basis) -> ranking.RankingInput:
     history = assessed.estimate.history
     damage = history.damage[:, POWER]
     typical = (recurring(timeline, history.known) > 0) & ~timeline.outage
     hourly = means_by(hour_of, np.where(typical, damage, np.nan))
     rate = life.long_term_rate(damage, assessed.estimate.measure.m, assessed.future, timeline)
     turbine_sd = assessed.load_sd if history.from_gauge.any() else history.turbine_sd
+    if assessed.estimate.method in ("surrogate", "generic"):  # their loads follow the anemometer
+        per_wind = (
+            np.ptp(rate.wind_errors) / (2 * Z_90 * assessed.future.climate.speed_sd) / assessed.estimate.measure.m
+        )
+        turbine_sd = float(np.hypot(turbine_sd, per_wind * wind_doubt.gain_sd(basis.anemometer, assessed.estimate)))
     ran = typical & timeline.has_wind & ~timeline.idle & (damage > 0)
     load = assessed.estimate.measure.load_of(damage[ran])
     about_trend = np.log(load / assessed.estimate.trend(timeline.wind_ms[ran]))

@@ -3,19 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from ..formats.units import DAY_S
+from ..scada.sensors.findings import Subject
 from ..tables.columns import TABLES
-from .findings import Subject
 from .status import Raised
 
 # For how long a subject must stay quiet before it is over. A structural check judges every window of production, so
 # it does not flicker. The others come and go with the wind.
 _QUIET_S = {"tower": 3600, "rotor": 3600, "loads": DAY_S}  # assumed
 _USUAL_QUIET_S = 7 * DAY_S  # assumed
+_RELAPSE_S = 30 * DAY_S  # assumed: by then, whoever was told takes it to be over
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,15 @@ class Event:
     lead_s: float  # the fault began, and ended, up to this much sooner
     spans: list[tuple[int, int]]  # in which it was raised without a break, in ns
 
+    def relapses(self) -> list[int]:
+        """When it was raised again after a long quiet, in ns."""
+        return [start for (_, end), (start, _) in pairwise(self.spans) if start - end > _RELAPSE_S * 1e9]
+
 
 def find_events(episodes: Sequence[Sequence[Raised]], time: np.ndarray, window_s: float) -> list[Event]:
     """Join the episodes of each subject. An episode is about whatever most of its windows were about."""
-    by_subject: dict[Subject, list[Sequence[Raised]]] = {}
-    for episode in sorted(episodes, key=lambda episode: episode[0].start):
+    by_subject: dict[Subject, list[list[Raised]]] = {}
+    for episode in sorted(map(_in_hindsight, episodes), key=lambda episode: episode[0].start):
         by_subject.setdefault(_typical(episode).finding.subject, []).append(episode)
     events = []
     for subject, about_it in by_subject.items():
@@ -45,9 +51,13 @@ def find_events(episodes: Sequence[Sequence[Raised]], time: np.ndarray, window_s
             if not groups or (episode[0].start > last_row + 1 and time[episode[0].start] - time[last_row] > quiet_ns):
                 groups.append([])
             groups[-1] += episode
-            last_row = max(last_row, episode[-1].stop - 1)
+            last_row = max(last_row, *(span.stop - 1 for span in episode))
         events += [_event(group, subject, time, window_s) for group in groups]
     return sorted(events, key=lambda event: (event.start, event.subject))
+
+
+def _in_hindsight(episode: Sequence[Raised]) -> list[Raised]:
+    return [span._replace(finding=span.in_hindsight or span.finding) for span in episode]
 
 
 def _typical(raised: Sequence[Raised]) -> Raised:

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..formats.units import DAY_NS
+from ..scada.sensors.findings import Fault
+from ..scada.sensors.hours import ICING_BELOW_C
 from ..surrogate.scoring import ScoringModel, Tally
 from ..tables.records import Month, column
 from ..tables.tasks import Months, Output, TaskResult, read_frame
-from ..tables.time_grid import in_spans, nanoseconds, runs
-from . import sensors, status
+from ..tables.time_grid import nanoseconds
+from . import status
 from .checks import Monitor, Windows
-from .daily_checks import ICING_BELOW_C, DailyVerdicts
 from .events import Event, find_events
-from .findings import ANEMOMETER, POWER_CURVE
 from .labelled_periods import Period, Score, score_turbine, within
 from .reasons import Vocabulary
 from .residuals import Gathered, gather, join_evidence
@@ -72,22 +72,19 @@ def gather_month(
 
 def judge_turbine(
     turbine: str,
-    rated_kw: float,
     features: Months[Month],
     gathered: Months[Gathered] | None,
-    daily: DailyVerdicts,
-    excused: list[tuple[int, int]],
+    faults: list[Fault],
+    watched_from: int,
     periods: list[Period],
     model: Callable[[], MonitoringModel] | None,
     setup: Setup,
 ) -> Output[TurbineHealth]:
-    """`excused` are the spans in which the farm's anemometers were out together."""
-    scada = read_frame(features.values(), ["time", "state", *sensors.WATCHED])
+    """The sensor step found the `faults`, and has judged the wind for the power since `watched_from`, in ns."""
+    scada = read_frame(features.values(), ["time", "state", "wind_speed_mean", "power_mean", "temperature_mean"])
     time = nanoseconds(scada.time)
     clock = Clock(np.diff(time, prepend=time[0]) / 1e9 / setup.window_s, setup.window_s)
-    episodes = _sensors_out(scada, time, excused, clock, rated_kw)
-    by_days = status.in_windows(daily.spells, time)
-    episodes += [episode for episode in by_days if not _is_explained(episode[0], episodes, clock)]
+    episodes = list(status.in_windows(faults, time))
 
     months = [piece.summary for piece in gathered.values()] if gathered else []
     if gathered and model:
@@ -99,7 +96,7 @@ def judge_turbine(
             indices=np.array([hybrid[f"soderberg_{name}"] for name in channels]),
             outside=outside,
             cold=column(scada, "temperature_mean") <= ICING_BELOW_C,
-            by_days=time >= daily.watched_from,
+            by_days=time >= watched_from,
             healthy=within(time, periods, faulty=False),
         )
         episodes = [*status.by_model(seen, watch, model().monitor, setup.policy, setup.words, clock), *episodes]
@@ -127,22 +124,6 @@ def judge_turbine(
         known=score_turbine(turbine, events, periods, time, is_judged, setup.window_s),
     )
     return Output(summary, pd.concat([scada[["time", "state"]], hybrid, verdicts], axis=1))
-
-
-def _sensors_out(
-    scada: pd.DataFrame, time: np.ndarray, excused: list[tuple[int, int]], clock: Clock, rated_kw: float
-) -> list[list[status.Raised]]:
-    signals = {name: scada[name].to_numpy(float) for name in sensors.WATCHED if name in scada}
-    found = sensors.sensors_out(signals, in_spans(time, excused), clock.steps, clock.window_s, rated_kw)
-    return [[status.Raised(start, stop, finding)] for finding, rows in found for start, stop in runs(rows)]
-
-
-def _is_explained(daily: status.Raised, out: list[list[status.Raised]], clock: Clock) -> bool:
-    """A power curve that is off from a time when the anemometer is frozen is that same fault."""
-    frozen = [raised for (raised,) in out if raised.finding.subject == ANEMOMETER]
-    lag = daily.finding.lead_s / clock.window_s
-    began_then = any(fault.start <= daily.start < fault.stop + lag for fault in frozen)
-    return daily.finding.subject == POWER_CURVE and began_then
 
 
 def _no_hybrid(count: int) -> pd.DataFrame:

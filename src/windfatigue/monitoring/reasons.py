@@ -5,8 +5,8 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+from ..scada.sensors.findings import POWER_CURVE, Finding, Subject, percent
 from .checks import GUSTS, IMBALANCE, TOWER_FREQUENCY, WIND, Check
-from .findings import POWER_CURVE, Finding, Subject
 from .rules import is_softer_tower
 
 _DIRECTIONS = {"acc_fa_std": "fore-aft", "acc_ss_std": "side-side"}
@@ -39,11 +39,6 @@ def explain(seen: Seen, words: Vocabulary) -> Finding:
     phrases += _gauges(seen, words, is_explained=bool(phrases))
     phrases += _high_loads(seen, is_explained=bool(phrases))
     return phrases[0]._replace(reason="; ".join(phrase.reason for phrase in phrases[:_MOST_PHRASES]))
-
-
-def percent(log_ratio: complex) -> str:
-    change = math.expm1(min(log_ratio.real, 20))
-    return f"{abs(change) * 100:.0f} % {'above' if change > 0 else 'below'}"
 
 
 def _rounded(value: float) -> float:

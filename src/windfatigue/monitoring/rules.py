@@ -14,7 +14,7 @@ from .thresholds import false_share
 
 FAR_MULTIPLE = 2.5  # assumed: of a check's threshold
 HOLD_S = 7 * DAY_S  # assumed: a residual check stays raised for so long with no window that it can judge
-_GROSS_WIND = np.log(1.25)  # assumed: 25 % of the wind speed,
+_GROSS_WIND = np.log(1.25)  # assumed: 25 % of the turbulence,
 _GROSS_S = 6 * 3600  # for six hours
 _ALARM_CLEAR_SHARE = 0.95  # assumed: of the alarm threshold
 
@@ -71,17 +71,20 @@ def residual_lasts_far(level: Level, clock: Clock) -> np.ndarray:
     return clock.lasting(level.multiple / FAR_MULTIPLE, level.judged)
 
 
-def anemometer_disagrees(level: Level, cold: np.ndarray, by_days: np.ndarray, clock: Clock) -> np.ndarray:
-    """The wind is not what the rotor implies, and ice cannot explain it.
+def anemometer_disagrees(check: Check, level: Level, cold: np.ndarray, by_days: np.ndarray, clock: Clock) -> np.ndarray:
+    """The wind, or its turbulence, is not what the rotor implies, and ice cannot explain it.
 
-    Real windows have long tails, so once the check over days watches a turbine (`by_days`), this one waits for a gross
-    error that lasts for hours.
+    This serves a record's first days. Once the sensor step watches a turbine (`by_days`), the mean wind is left to it.
+    Real windows have long tails, so the turbulence then waits for a gross error that lasts for hours.
     """
     judged = level.judged & ~cold
+    at_first = clock.lasting(level.multiple, judged) & ~by_days
+    if check == WIND:
+        return at_first
     windows = max(round(_GROSS_S / clock.window_s), OUT_OF)
     gross = np.where(np.abs(level.shift) > _GROSS_WIND, level.multiple, 0.0)
     for_hours = clock.lasting(gross, judged, Hold(round(0.8 * windows), windows, forget_after=windows))
-    return np.where(by_days, for_hours, clock.lasting(level.multiple, judged))
+    return at_first | for_hours & by_days
 
 
 def storm_is_far_beyond_training(level: Level, outside: np.ndarray, clock: Clock) -> np.ndarray:
@@ -105,7 +108,7 @@ def raised_checks(
     raised = {}
     for check, level in found.items():
         if check in (WIND, GUSTS):
-            raised[check] = anemometer_disagrees(level, cold, by_days, clock)
+            raised[check] = anemometer_disagrees(check, level, cold, by_days, clock)
         elif check.kind == "novelty":
             raised[check] = storm_is_far_beyond_training(level, wind_outside, clock)
         else:

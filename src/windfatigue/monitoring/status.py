@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..loads.quality import FAULTS
+from ..scada.sensors.findings import CAUSES, Fault, Finding
 from ..tables.time_grid import runs
 from . import rules
 from .checks import Monitor
-from .findings import CAUSES, Finding, Spell
 from .persistence import RAISE_AFTER
 from .reasons import Seen, Vocabulary, explain
 from .residuals import Evidence
@@ -27,6 +27,7 @@ class Raised(NamedTuple):
     stop: int
     finding: Finding
     is_alarm: bool = False
+    in_hindsight: Finding | None = None  # for its event, where later windows have told more
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,16 @@ def by_model(
         yield [Raised(first, last, finding_at(first), bool(alarm[first])) for first, last in spans]
 
 
-def in_windows(spells: Sequence[Spell], time: np.ndarray) -> Iterator[list[Raised]]:
-    for spell in spells:
-        start, stop = np.searchsorted(time, [spell.start, spell.end]).tolist()
-        if stop > start:
-            yield [Raised(start, stop, spell.finding)]
+def in_windows(faults: Sequence[Fault], time: np.ndarray) -> Iterator[list[Raised]]:
+    """The rows in which each of the sensor step's faults is an Alert."""
+    for fault in faults:
+        episode = []
+        for spell in fault.spells:
+            start, stop = np.searchsorted(time, [spell.start, spell.end]).tolist()
+            if stop > start:
+                episode.append(Raised(start, stop, spell.finding, in_hindsight=fault.finding))
+        if episode:
+            yield episode
 
 
 def statuses(episodes: Sequence[Sequence[Raised]], has_data: np.ndarray, remarks: np.ndarray) -> pd.DataFrame:

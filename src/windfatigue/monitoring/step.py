@@ -2,25 +2,25 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from ..config.farm import Settings
 from ..errors import InputError, log, nearest
-from ..formats.units import DAY_NS
 from ..scada.fleet import read_grid
+from ..scada.sensors.findings import Weather
 from ..site.step import Farm
 from ..surrogate.scoring import Tally
+from ..surrogate.step import inputs_of
 from ..tables.columns import of_fleet
-from ..tables.records import FarmMonth, farm_months, signals_of
+from ..tables.records import FarmMonth, farm_months
 from ..tables.tasks import Fleet, Output, Runner, TaskResult, as_fleet, by_key
 from ..turbine import Ratings
 from . import events, rules, weather
-from .daily_checks import SIGNALS, DailyVerdicts, Days, check_days, join_days, summarise_days
 from .judging import MonitoringModel, Setup, TurbineHealth, gather_month, judge_turbine
-from .labelled_periods import Period, Score, fleet_score, within
+from .labelled_periods import Period, Score, fleet_score
 from .reasons import Vocabulary
 from .soderberg import CLASSES, Limits
 from .status import Policy
@@ -64,12 +64,14 @@ class FleetHealth:
 
 @dataclass(frozen=True, repr=False)
 class Health:
-    """What `assess_health` gives: tables like ``monitor.parquet``, ``events.csv`` and ``weather.csv``."""
+    """What `assess_health` gives: tables like ``monitor.parquet``, and like the CSV files of the other names."""
 
     windows: pd.DataFrame
     events: pd.DataFrame
     weather: pd.DataFrame
     summary: Summary
+    anemometers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sensors: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         latest = Counter(status.latest for status in self.summary.turbines.values())
@@ -78,12 +80,6 @@ class Health:
             f"  latest: {', '.join(f'{count} {status}' for status, count in latest.items())}\n"
             f"  {len(self.events)} events, {len(self.weather)} spells of weather"
         )
-
-
-@dataclass(frozen=True)
-class _FarmMonth:
-    days: Days
-    weather: list[weather.Weather]
 
 
 def watch_fleet(
@@ -95,21 +91,20 @@ def watch_fleet(
         if period.turbine not in features:
             raise InputError(f"monitoring.periods names {period.turbine!r}. {nearest(period.turbine, features)}")
     setup = _setup(settings, model() if model else None)
-    verdicts, spells = _check_farm(runner, farm, settings)
-    excused = [(spell.start, spell.end) for spell in spells if spell.reason == weather.ANEMOMETERS_OUT]
 
     gathered: Fleet = {}
     if model:
         shared = (model, soderberg_limits(settings), setup.policy.soderberg)
         tasks = {
             (turbine, month): (piece, scores[turbine][month], farm.labels.get(turbine, {}).get(month), *shared)
-            for (turbine, month), piece in by_key(features).items()
+            for (turbine, month), piece in by_key(inputs_of(model(), farm)).items()
         }
         gathered = as_fleet(runner.each("Gathering evidence", gather_month, tasks))
     turbine_tasks = {}
     for name, months in features.items():
-        evidence = (months, gathered.get(name), verdicts[name], excused, known_periods(settings, name))
-        turbine_tasks[name] = (name, farm.turbines[name].ratings.rated_power_kw, *evidence, model, setup)
+        sensors = farm.sensors.turbines[name]
+        evidence = (months, gathered.get(name), sensors.faults, sensors.watched_from, known_periods(settings, name))
+        turbine_tasks[name] = (name, *evidence, model, setup)
     statuses = runner.each("Judging", judge_turbine, turbine_tasks)
 
     judged = {turbine: piece.summary for turbine, piece in statuses.items()}
@@ -117,7 +112,9 @@ def watch_fleet(
     table = of_fleet("events", {turbine: events.events_table(health) for turbine, health in found.items()})
     raised = {status for health in judged.values() for status in health.last_day}
     summary = _summary(judged, model, settings, farm.numbered)
-    return FleetHealth(statuses, found, table, weather.weather_table(spells), summary, raised)
+    spells = [*farm.sensors.weather, *_stops_and_storms(runner, farm, settings)]
+    record_end = max(health.end for health in judged.values()).value
+    return FleetHealth(statuses, found, table, weather.weather_table(spells, record_end), summary, raised)
 
 
 def _setup(settings: Settings, model: MonitoringModel | None) -> Setup:
@@ -130,28 +127,19 @@ def _setup(settings: Settings, model: MonitoringModel | None) -> Setup:
     return Setup(settings.window_s, not settings.simulations, policy, words, list(settings.channels))
 
 
-def _check_farm(
-    runner: Runner, farm: Farm, settings: Settings
-) -> tuple[dict[str, DailyVerdicts], list[weather.Weather]]:
-    """The checks over days, and the weather. Rows with no time have neither."""
-    features = farm.features
+def _stops_and_storms(runner: Runner, farm: Farm, settings: Settings) -> list[Weather]:
+    """Rows with no time have none."""
     if farm.numbered or settings.simulations:
-        return dict.fromkeys(features, DailyVerdicts([], np.iinfo(np.int64).max)), []
+        return []
     ratings = [turbine.ratings for turbine in farm.turbines.values()]
-    tasks = {("", month): (farm_month, ratings, settings.window) for month, farm_month in farm_months(features).items()}
-    months = [piece.summary for piece in runner.each("Comparing turbines", _farm_month, tasks).values()]
-    daily = join_days([month.days for month in months])
-    noon = daily.numbers * DAY_NS + DAY_NS // 2
-    healthy = np.column_stack([within(noon, known_periods(settings, name), faulty=False) for name in features])
-    verdicts, common = check_days(daily, healthy, signals_of(features))
-    spells = [spell for month in months for spell in month.weather]
-    spells += weather.off_curve_days(daily.numbers, common, daily.cold, list(features))
-    return dict(zip(features, verdicts, strict=True)), spells
+    tasks = {("", month): (parts, ratings, settings.window) for month, parts in farm_months(farm.features).items()}
+    return [
+        spell for month in runner.each("Comparing turbines", _farm_month, tasks).values() for spell in month.summary
+    ]
 
 
-def _farm_month(month: FarmMonth, ratings: list[Ratings], window: int) -> Output[_FarmMonth]:
-    grid = read_grid(month, ratings, SIGNALS)
-    return Output(_FarmMonth(summarise_days(grid), weather.find_weather(grid, window)))
+def _farm_month(month: FarmMonth, ratings: list[Ratings], window: int) -> Output[list[Weather]]:
+    return Output(weather.stops_and_storms(read_grid(month, ratings, ["wind_speed_mean"]), window))
 
 
 def _summary(

@@ -1,56 +1,33 @@
-"""Icing, and whatever the whole farm sees at once. It is listed once for each spell, and is no turbine's fault."""
+"""Whatever the whole farm sees at once. It is listed once for each spell, and is no turbine's fault."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..formats.catalogue import IDLE, PRODUCTION
-from ..formats.units import DAY_NS, DAY_S
+from ..formats.catalogue import IDLE
+from ..formats.units import DAY_NS
 from ..scada.fleet import Grid
-from ..scada.power_curve import fit_power_curve
+from ..scada.sensors.findings import Weather
+from ..scada.sensors.power import ICING
 from ..tables.columns import table_of
-from ..tables.time_grid import runs
-from .daily_checks import ICING_BELOW_C, LONE_THRESHOLD
-from .sensors import anemometer_is_out
+from ..tables.time_grid import runs, timestamps
 
-ICING = "icing: lost power or slowed anemometers near freezing"
-ANEMOMETERS_OUT = "several anemometers are out at once: ice, or the SCADA system"
 _STOP = "the whole farm stands in good wind: ice, the grid or an order"
 _STORM = "storm past the cut-out wind speed"
-_CURVES = "the whole farm's power is off its curve"
-_ICED_POWER = 0.6  # of the curve's
-_ICED_WIND = 0.85  # of what power implies
-_LEAST_ICED_WINDOWS = 6
-_LEAST_S = 2 * 3600
+_LEAST_S = 2 * 3600  # assumed: less is not worth an entry
 
 
-@dataclass(frozen=True)
-class Weather:
-    """From `start` up to `end`, which are in ns."""
-
-    start: int
-    end: int
-    reason: str
-    turbines: list[str]
-    seen_s: float  # the time in which it showed
-
-
-def find_weather(grid: Grid, window: int) -> list[Weather]:
-    """Each run of windows with some kind of weather. `window` is their length in ns."""
+def stops_and_storms(grid: Grid, window: int) -> list[Weather]:
+    """Each run of windows with either. `window` is their length in ns."""
     wind = grid.get("wind_speed_mean")
-    cold = grid.get("temperature_mean") <= ICING_BELOW_C
-    reporting = grid.present.sum(axis=0)
-    out = anemometer_is_out(wind, grid.get("power_mean"), grid.rated_kw) & grid.present
     each = list(zip(grid.ratings, grid.states == IDLE, wind, strict=True))
     standing = np.array([ratings.is_stopped(idle, ms) & ~ratings.is_stormy(ms) for ratings, idle, ms in each])
     stormy = wind > np.array([[ratings.cut_out_ms] for ratings in grid.ratings])
     kinds = {
-        ICING: _iced(grid, cold),
-        ANEMOMETERS_OUT: out & ((out.sum(axis=0) >= np.maximum(reporting * 0.6, 2)) | ((out & cold).sum(axis=0) >= 2)),
         _STOP: standing & (standing.sum(axis=0) >= 2) & ~grid.producing.any(axis=0),
-        _STORM: stormy & (stormy.sum(axis=0) >= reporting / 2),
+        _STORM: stormy & (stormy.sum(axis=0) >= grid.present.sum(axis=0) / 2),
     }
     found = []
     for reason, affected in kinds.items():
@@ -61,45 +38,24 @@ def find_weather(grid: Grid, window: int) -> list[Weather]:
     return found
 
 
-def _iced(grid: Grid, cold: np.ndarray) -> np.ndarray:
-    """The cold windows in which a turbine has been far off its power curve for an hour."""
-    iced = np.zeros(cold.shape, dtype=bool)
-    for row in np.flatnonzero(cold.any(axis=1)).tolist():
-        signals = {name: values[row] for name, values in grid.signals.items()}
-        curve = fit_power_curve(signals, grid.states[row], grid.ratings[row].rated_power_kw)
-        if curve is None:
-            continue
-        wind = signals["wind_speed_mean"]
-        expected_kw = curve.power_at(wind)
-        loses_power = (grid.states[row] == PRODUCTION) & (signals["power_mean"] < _ICED_POWER * expected_kw)
-        reads_low = wind < _ICED_WIND * curve.implied_wind(signals)
-        for start, stop in runs(cold[row] & (loses_power | reads_low)):
-            iced[row, start:stop] = stop - start >= _LEAST_ICED_WINDOWS
-    return iced
+def weather_table(found: Sequence[Weather], record_end: int) -> pd.DataFrame:
+    """``weather.csv``. Runs of one kind within a day of each other are one spell, and icing takes in what it causes.
 
-
-def off_curve_days(days: np.ndarray, common: np.ndarray, cold: np.ndarray, turbines: list[str]) -> Iterator[Weather]:
-    """The days on which every turbine's wind for its power was off by `common`, as a logarithm."""
-    for day in np.flatnonzero(np.abs(common) > LONE_THRESHOLD):
-        start = int(days[day]) * DAY_NS
-        yield Weather(start, start + DAY_NS, ICING if cold[day].any() else _CURVES, turbines, DAY_S)
-
-
-def weather_table(found: Sequence[Weather]) -> pd.DataFrame:
-    """``weather.csv``. Runs of one kind within a day of each other are one spell, and icing takes in what it causes."""
+    A spell that has not ended is listed up to `record_end`, which is in ns.
+    """
+    found = [replace(spell, end=min(spell.end, record_end)) for spell in found]
     icing = _merged([spell for spell in found if spell.reason == ICING])
 
     def is_iced(spell: Weather) -> bool:
         return any(spell.start < ice.end + DAY_NS and ice.start < spell.end + DAY_NS for ice in icing)
 
     found = [replace(spell, reason=ICING) if spell.reason != _STORM and is_iced(spell) else spell for spell in found]
-    reasons = {spell.reason for spell in found}
+    reasons = sorted({spell.reason for spell in found})
     spells = [spell for reason in reasons for spell in _merged([spell for spell in found if spell.reason == reason])]
     lasting = sorted(
         (spell for spell in spells if spell.seen_s >= _LEAST_S or spell.reason == _STORM), key=lambda spell: spell.start
     )
-    times = {end: np.array([getattr(spell, end) for spell in lasting], dtype=np.int64) for end in ("start", "end")}
-    columns = {end: pd.to_datetime(values, unit="ns", utc=True) for end, values in times.items()}
+    columns = {end: timestamps(getattr(spell, end) for spell in lasting) for end in ("start", "end")}
     words = {
         "reason": [spell.reason for spell in lasting],
         "turbines": [", ".join(spell.turbines) for spell in lasting],

@@ -1,8 +1,8 @@
 """How the stages fit together.
 
-    load signals ─ label ─────┐
-                              ├─ train ─ model ─ score ─┬─ monitor ─ lifetime ─ report
-    SCADA ─ features ─ site ──┴─ with no model ─────────┘
+    load signals ─ label ──────────────┐
+                                       ├─ train ─ model ─ score ─┬─ monitor ─ lifetime ─ report
+    SCADA ─ features ─ sensors ─ site ─┴─ with no model ─────────┘
 
 Each property runs its stage once, after those that it reads from. A stage redoes only the work whose input has
 changed, so asking for a late stage is cheap when the early ones are up to date.
@@ -20,7 +20,7 @@ from ..report.content import Content
 from ..site.step import Farm
 from ..studies.step import Finding
 from ..surrogate.scoring import Scores, score_columns, score_fleet
-from ..surrogate.step import model_cautions
+from ..surrogate.step import inputs_of, model_cautions
 from ..tables.records import check_pairing
 from ..tables.tasks import Fleet, digest
 from .context import Run
@@ -59,7 +59,7 @@ class Flow:
         scada = self.features if self.opened.config.scada else inputs.Input()
         labels = self.labels if self.opened.config.is_gauged else inputs.Input()
         check_pairing(scada.fleet, labels.fleet, scada.numbered_rows, labels.numbered_rows)
-        return Farm(scada.fleet, labels.fleet, scada.turbines, scada.sited, scada.numbered or labels.numbered)
+        return replace(scada.farm, labels=labels.fleet, numbered=scada.numbered or labels.numbered)
 
     @cached_property
     def trained(self) -> train.Trained:
@@ -104,7 +104,7 @@ class Flow:
     def scores(self) -> Scores:
         model = self.model
         run = self.run
-        scores = score_fleet(run.store, self.features.fleet, model)
+        scores = score_fleet(run.store, inputs_of(model(), self.features.farm), model)
         publish_fleet(run, "scores", scores.fleet, score_columns(model(), list(run.config.channels)))
         publish_frame(run, "drift", scores.drift)
         models.record_use(run.folder, model)
@@ -126,7 +126,7 @@ class Flow:
         summary = {key: value for key, value in flatten(health.summary).items() if value is not None}
         run.folder.publish("monitoring.json", digest(summary), lambda draft: write_json(draft, summary))
         if run.config.monitoring.webhook:
-            deliver(run, run.config.monitoring.webhook, health.events)
+            deliver(run, run.config.monitoring.webhook, health)
         return health
 
     @property

@@ -21,6 +21,7 @@ class Content:
     numbered: bool
     plot_data: Mapping[str, PlotData]
     sited: Sited | None
+    sensors: Mapping[str, pd.DataFrame]  # the tables of the sensor step, by name
     watched: FleetHealth | None
     lives: LifeTables | None
     model: Model | None

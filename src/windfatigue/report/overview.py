@@ -11,8 +11,8 @@ from ..lifetime import ranking
 from ..lifetime.order import governing, without_screening
 from ..lifetime.step import LifeTables
 from ..monitoring.events import Event
-from ..monitoring.findings import CAUSES
 from ..monitoring.step import TurbineStatus
+from ..scada.sensors.findings import CAUSES
 from ..tables.columns import ENDS, Row
 from .content import Content
 from .pages import years

@@ -29,10 +29,3 @@ def mean_direction(degrees: np.ndarray) -> np.ndarray:
     radians = np.radians(degrees)
     mean = np.degrees(np.arctan2(np.nansum(np.sin(radians), axis=0), np.nansum(np.cos(radians), axis=0)))
     return np.where(np.isfinite(degrees).any(axis=0), mean % 360, np.nan)
-
-
-def median_angle(degrees: np.ndarray) -> float:
-    """The median of some finite angles, taken around the one that is nearest to all the others."""
-    centre = degrees[np.abs(wrap(degrees[:, None] - degrees)).sum(axis=1).argmin()]
-    around = np.sort(wrap(degrees - centre))
-    return float(wrap(centre + (around[(len(around) - 1) // 2] + around[len(around) // 2]) / 2))

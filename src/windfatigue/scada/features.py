@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Note
-from ..formats.catalogue import ANGLES, PRODUCTION, STATES, UNKNOWN, split_name
+from ..formats.catalogue import ANGLES, CURTAILED, PRODUCTION, STATES, UNKNOWN, split_name
 from ..tables.time_grid import STATUS, Rows, cut, is_fast, merge_repeats, usual_step
 from ..turbine import Ratings
 from . import checks, states
@@ -21,6 +21,7 @@ class Windows(NamedTuple):
     opens: np.ndarray  # ns
     states: np.ndarray  # indices into `STATES`
     statistics: dict[str, np.ndarray]  # named ``<signal>_<statistic>``, with NaN for what cannot be right
+    capped: np.ndarray  # where only a flat cap on power shows the curtailment
 
 
 def checked_windows(
@@ -55,17 +56,24 @@ def checked_windows(
         shares = states.event_shares(*log, opens, window) if log else states.row_shares(np.asarray(status), starts)
         stated = checks.check_status(states.from_shares(shares), statistics, opens, ratings, notes)
         state = np.where(stated == UNKNOWN, state, stated)
+    capped = np.zeros(len(state), dtype=bool)
+    if consecutive and "power_mean" in statistics:
+        capped = states.at_flat_cap(statistics["wind_speed_mean"], statistics["power_mean"], ratings)
+        capped &= state == PRODUCTION
+    state = np.where(capped, CURTAILED, state)
     checks.check_wind_unit(statistics, state == PRODUCTION, ratings, notes)
-    return Windows(opens, state, statistics)
+    return Windows(opens, state, statistics, capped)
 
 
 def features_table(windows: Windows, ratings: Ratings, outlier_multiple: float) -> pd.DataFrame:
     """One row of ``features.parquet`` for each window."""
-    opens, state, statistics = windows
+    opens, state, statistics, capped = windows
     watched = np.column_stack([values for name, values in statistics.items() if split_name(name)[0] not in ANGLES])
     columns = {
         "time": pd.to_datetime(opens, unit="ns", utc=True),
         "state": pd.Index(STATES)[state],
         "outlier": flag_outliers(watched, statistics["wind_speed_mean"], state, outlier_multiple),
     }
-    return pd.DataFrame(columns | statistics | derive(statistics, ratings.stated.rated_wind_ms))
+    return pd.DataFrame(
+        columns | statistics | derive(statistics, ratings.stated.rated_wind_ms) | {states.CAPPED: capped}
+    )

@@ -12,10 +12,9 @@ from ..tables.records import FarmMonth
 from ..tables.tasks import read_frame
 from ..tables.time_grid import nanoseconds
 from ..turbine import Ratings
-from .angles import wrap
+from .angles import mean_direction, wrap
 from .states import state_indices
 
-_LEAST_DIRECTION_WINDOWS = 12  # in a day; assumed to be enough for a median
 _YAWING_SHARE = 0.03  # of rated power; assumed: in less wind, nacelles and vanes wander
 
 
@@ -91,34 +90,17 @@ def median_of_others(values: np.ndarray) -> np.ndarray:
     return np.where(others > 0, (middles[0] + middles[1]) / 2, np.nan)
 
 
-def daily_medians(values: np.ndarray, grid: Grid, bins: np.ndarray | int = 0, count: int = 1) -> np.ndarray:
-    """The median and the number of the finite `values`, by day, turbine and one of `count` bins. They are stacked."""
-    shape = (len(grid.days), len(grid.turbines), count)
-    known = np.isfinite(values)
-    turbine, window = np.nonzero(known)
-    cells = np.ravel_multi_index((grid.day_of[window], turbine, np.broadcast_to(bins, values.shape)[known]), shape)
-    ordered = np.append(values[known][np.lexsort((values[known], cells))], np.nan)
-    sizes = np.bincount(cells, minlength=np.prod(shape))
-    starts = np.cumsum(sizes) - sizes
-    medians = (ordered[starts + (sizes - 1).clip(0) // 2] + ordered[starts + sizes // 2]) / 2
-    return np.stack([np.where(sizes > 0, medians, np.nan), sizes]).reshape(2, *shape)
+def median_along(values: np.ndarray) -> np.ndarray:
+    """The median of the finite values along the first axis; NaN if there are none. It is quicker than NumPy's."""
+    ordered = np.sort(values, axis=0)
+    count = np.isfinite(values).sum(axis=0, keepdims=True)
+    low, high = (
+        np.take_along_axis(ordered, middle, axis=0)[0] for middle in (np.maximum(count - 1, 0) // 2, count // 2)
+    )
+    return (low + high) / 2
 
 
-def daily_angles(degrees: np.ndarray, grid: Grid) -> np.ndarray:
-    """The circular median of each day and turbine; NaN where there are too few windows."""
-    turned = np.where(np.isfinite(degrees), np.exp(1j * np.radians(np.nan_to_num(degrees))), 0)
-    day_starts = np.searchsorted(grid.day_of, np.arange(len(grid.days)))
-    means = np.degrees(np.angle(np.add.reduceat(turned, day_starts, axis=1)))
-    medians, sizes = daily_medians(wrap(degrees - means[:, grid.day_of]), grid)[..., 0]
-    return np.where(sizes >= _LEAST_DIRECTION_WINDOWS, wrap(means.T + medians), np.nan)
-
-
-def daily_headings(heading_deg: np.ndarray, grid: Grid) -> np.ndarray:
-    """By day and turbine, its direction less that of the turbine with the most windows on that day.
-
-    Only differences between the turbines of one day mean anything. They do not depend on which others were running.
-    """
-    day_starts = np.searchsorted(grid.day_of, np.arange(len(grid.days)))
-    anchors = np.add.reduceat(np.isfinite(heading_deg).astype(int), day_starts, axis=1).argmax(axis=0)
-    anchor_deg = heading_deg[anchors[grid.day_of], np.arange(len(grid.time))]
-    return daily_angles(heading_deg - anchor_deg, grid)
+def median_direction(degrees: np.ndarray) -> np.ndarray:
+    """The same for angles, taken around their mean direction. From −180° to 180°."""
+    centre = mean_direction(degrees)
+    return wrap(centre + median_along(wrap(degrees - centre)))

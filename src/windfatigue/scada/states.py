@@ -4,12 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..errors import InputError
 from ..formats.catalogue import CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN
 from ..turbine import Ratings
 
 _FEATHERING_DEG = 40  # assumed to be beyond any pitch at which a rotor makes power
+_FLAT_WINDOWS = 4  # assumed: free power does not keep within `_FLAT` for so long while the wind changes
+_FLAT = 0.015  # of the cap; assumed, as how closely a controller holds a set point
+_WIND_CHANGE = 0.05  # assumed: it would move free power by ten times `_FLAT`
+_HIGHEST_CAP = 0.9  # of full power; assumed: above it, the plateau is the turbine's own
+CAPPED = "capped"  # the column of windows that only a flat cap shows to be curtailed
 
 
 def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.ndarray:
@@ -50,6 +56,41 @@ def infer_states(features: Mapping[str, np.ndarray], ratings: Ratings) -> np.nda
     held_back = sheds & (peak < (0.95 if "power_max" in features else 0.8) * rated)
     conditions = [stands, runs & changes, runs & held_back, runs]
     return np.select(conditions, [IDLE, TRANSIENT, CURTAILED, PRODUCTION], UNKNOWN)
+
+
+def at_flat_cap(wind_ms: np.ndarray, power_kw: np.ndarray, ratings: Ratings) -> np.ndarray:
+    """The windows in which power is held at a cap below rated. Each rests only on those before it.
+
+    A cap shows as power that stays flat while the wind changes. It then holds until the power rises above it.
+
+    Parameters
+    ----------
+    wind_ms, power_kw : array
+        The means of consecutive windows. [m/s, kW]
+    ratings : Ratings
+        With no stated rated power, the highest so far stands in.
+    """
+    if len(power_kw) < _FLAT_WINDOWS:
+        return np.zeros(len(power_kw), dtype=bool)
+    full_kw = ratings.stated.rated_power_kw or np.fmax.accumulate(power_kw)
+    power_span, wind_span = (
+        np.pad(
+            np.ptp(sliding_window_view(values, _FLAT_WINDOWS), axis=1), (_FLAT_WINDOWS - 1, 0), constant_values=np.nan
+        )
+        for values in (power_kw, wind_ms)
+    )
+    is_flat = (power_span < _FLAT * power_kw) & (wind_span > _WIND_CHANGE * wind_ms)
+    is_flat &= ratings.makes_power(power_kw) & (power_kw < _HIGHEST_CAP * full_kw)
+    cap_kw = pd.Series(power_kw).where(is_flat).ffill().to_numpy()
+    is_lifted = pd.Series(power_kw > (1 + 2 * _FLAT) * cap_kw).groupby(np.cumsum(is_flat)).cummax().to_numpy(bool)
+    return (power_kw > (1 - 2 * _FLAT) * cap_kw) & ~is_lifted
+
+
+def without_caps(features: pd.DataFrame) -> pd.DataFrame:
+    """The table with the states that models of formats 1 and 2 know, in which a flat cap is production."""
+    if CAPPED not in features or "state" not in features:
+        return features
+    return features.drop(columns=CAPPED).assign(state=features.state.mask(features[CAPPED].eq(True), "production"))
 
 
 def state_indices(features: pd.DataFrame) -> np.ndarray:

@@ -1,7 +1,7 @@
 """SCADA rows to a table of features for each turbine and month."""
 
 from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +24,8 @@ from .derived import measured_columns
 from .features import checked_windows, features_table
 from .fleet import read_grid
 from .power_curve import rough_rated_power_kw
-from .states import state_indices
+from .sensors.checking import Sensors, check_fleet, unchecked
+from .states import CAPPED, state_indices
 
 Events = list[tuple[int, float]]  # when each state begins, in time order
 
@@ -99,6 +100,7 @@ def given_features(table: pd.DataFrame, settings: Settings, numbered: bool) -> F
         rows = Rows(nanoseconds(part.time), columns, None)
         windows = checked_windows(rows, settings.window, ratings, None, consecutive, notes)
         sound = {name: part[name].mask(np.isnan(values)) for name, values in windows.statistics.items()}
+        sound[CAPPED] = windows.capped | (part[CAPPED].eq(True) if CAPPED in part else False)
         checked = as_arrow(part.assign(**sound, state=pd.Index(STATES)[windows.states]))
         notes = of_turbine((note for note in notes if note.reason != NO_VALUE), turbine)  # NaN is usual in features
         results[turbine, month] = Output(Month(len(checked), checked.schema.names, notes), checked)
@@ -116,6 +118,18 @@ def resolve_turbines(features: Fleet[Month], settings: Settings) -> dict[str, Tu
         if seen_kw := rough_rated_power_kw(wind_ms, grid.get("power_mean").T, ratings.rated_wind_ms):
             break
     return {name: settings.turbine_named(name, seen_kw) for name in features}
+
+
+def judge_sensors(
+    runner: Runner, features: Fleet[Month], turbines: Mapping[str, Turbine], settings: Settings, numbered: bool
+) -> Sensors:
+    """Rows with no time, and simulations, have no days to compare."""
+    if numbered or settings.simulations:
+        return unchecked(features)
+    periods = [period for period in settings.monitoring.periods if period.condition == "healthy"]
+    spans = [(period.turbine, pd.Timestamp(period.start).value, pd.Timestamp(period.end).value) for period in periods]
+    healthy = [[(start, end) for turbine, start, end in spans if turbine == name] for name in features]
+    return check_fleet(runner, features, [turbines[name].ratings for name in features], healthy, settings.window)
 
 
 def _long_gaps(fleet: Fleet[Month]) -> Iterator[Note]:

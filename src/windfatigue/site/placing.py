@@ -1,22 +1,22 @@
 """The layout at work: true north, and each window's wake, as further columns of the features."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ..formats.catalogue import HEADINGS, IDLE
-from ..formats.units import DAY_NS
 from ..scada.angles import bearing, mean_direction, wrap
-from ..scada.fleet import Grid, daily_headings, read_grid
+from ..scada.fleet import median_direction, read_grid
 from ..scada.power_curve import at_partial_load
+from ..scada.sensors.checking import Sensors
+from ..scada.sensors.directions import Lead
 from ..tables.columns import table_of
-from ..tables.records import FarmMonth, Month, column, farm_months
+from ..tables.records import FarmMonth, Month, column, farm_months, first_time
 from ..tables.tasks import Fleet, Output, Runner, TaskResult, among, as_fleet, by_key, read_frame
-from ..tables.time_grid import nanoseconds
+from ..tables.time_grid import month_span, nanoseconds, timestamps
 from ..turbine import Ratings
 from . import north, wakes
 from .layout import Neighbour, Positions
@@ -28,13 +28,9 @@ TRUE_HEADING = "true_heading_deg"
 SITE_COLUMNS = [WAKE, WAKE_DISTANCE, TRUE_WIND, TRUE_HEADING]
 RECORDED_WINDS = HEADINGS[::-1]  # the columns that tell where the wind comes from, the best first
 WIND_DIRECTIONS = (TRUE_WIND, *RECORDED_WINDS)
-_SIGNALS = (*RECORDED_WINDS, "wind_speed_mean", "power_mean", "pitch_mean")
+_SIGNALS = ("wind_speed_mean", "power_mean", "pitch_mean")
 Idling = np.ndarray | dict[int, np.ndarray]  # by turbine, the windows in which it stands
-
-
-class Offset(NamedTuple):
-    start: int  # ns
-    degrees: float  # clockwise
+_GOLDEN_DEG = 180 * (3 - 5**0.5)  # turns by this angle fill the compass evenly, in any run of them
 
 
 @dataclass(frozen=True)
@@ -53,6 +49,11 @@ class Surroundings:
 
     neighbours: list[Neighbour]
     rows: list[int | None]  # indices
+    is_spread: bool = False  # the directions cannot be trusted, so the wakes are spread over all of them
+
+    def upwind_deg(self, from_deg: np.ndarray, time: np.ndarray, window: int) -> np.ndarray:
+        """The direction in which to look for wakes. `time` and `window` are in ns."""
+        return time // window * _GOLDEN_DEG % 360 if self.is_spread else from_deg
 
     def wake_turbulence(self, from_deg: np.ndarray, wind_ms: np.ndarray, standing: Idling) -> np.ndarray:
         return wakes.wake_turbulence(from_deg, wind_ms, self.neighbours, self._running(standing, len(from_deg)))
@@ -67,11 +68,18 @@ class Surroundings:
 
 @dataclass(frozen=True)
 class Sited:
-    features: Fleet[Month]  # with `SITE_COLUMNS`
+    columns: dict[tuple[str, str], TaskResult[None]]  # `SITE_COLUMNS`, by turbine and month
     north: pd.DataFrame
     positions: Positions
     surroundings: dict[str, Surroundings]
     cautions: list[str]
+
+    @property
+    def is_spread(self) -> bool:
+        return any(around.is_spread for around in self.surroundings.values())
+
+    def beside(self, features: Fleet[Month]) -> Fleet[Month]:
+        return as_fleet({key: WithSite(part, self.columns[key]) for key, part in by_key(features).items()})
 
 
 @dataclass(frozen=True)
@@ -98,128 +106,129 @@ class WithSite:
         return pa.unify_schemas([self.features.schema(), self.site.schema()])
 
 
-def place_fleet(runner: Runner, features: Fleet[Month], ratings: Sequence[Ratings], positions: Positions) -> Sited:
-    """`ratings` are in the order of the fleet's turbines."""
-    turbines = list(features)
-    surroundings = {name: _surroundings(positions, name, turbines) for name in turbines}
-    months = farm_months(features)
-
-    leads = _leads(runner, months, turbines, ratings)
+def place_fleet(
+    runner: Runner,
+    recorded: Fleet[Month],
+    corrected: Fleet[Month],
+    sensors: Sensors,
+    ratings: Sequence[Ratings],
+    positions: Positions,
+    rivals: Mapping[str, Positions],
+    window: int,
+) -> Sited:
+    """`ratings` are in the order of the fleet's turbines. `rivals` are what the layout may have been meant as."""
+    leads = {name: turbine.leads for name, turbine in sensors.turbines.items()}
     tasks = {
-        ("", month): (farm_month, [_within(leads[name], month) for name in turbines], ratings)
-        for month, farm_month in months.items()
+        ("", month): (farm_month, sensors.direction, [_within(steps, month) for steps in leads.values()], ratings)
+        for month, farm_month in farm_months(corrected).items()
     }
     farm = {month: result for (_, month), result in runner.each("Finding north", _farm_wind, tasks).items()}
-    dips = [result.summary.power_by_direction for result in farm.values()]
-    found = north.common_offset(dips, [around.neighbours for around in surroundings.values()])
-    offsets = {name: _offsets(steps, found) for name, steps in leads.items()}
-    farm_offset = found if found is not None else float(np.median([steps[0].degrees for steps in leads.values()]))
-
-    site_tasks = {
-        (name, month): (result, farm[month], farm_offset, _within(offsets[name], month), surroundings[name])
-        for (name, month), result in by_key(features).items()
-    }
-    results = runner.each("Placing wakes", _site_columns, site_tasks)
-    sited: Fleet[Month] = as_fleet({key: WithSite(part, results[key]) for key, part in by_key(features).items()})
-    cautions = []
-    if found is None:
-        cautions.append(
-            "North is unknown: no dip in power behind a neighbour was found, so the recorded directions are kept. "
-            "If they are off, so are the wakes."
-        )
-    return Sited(sited, _north_table(offsets, features, found is not None), positions, surroundings, cautions)
-
-
-def _surroundings(positions: Positions, name: str, turbines: list[str]) -> Surroundings:
-    neighbours = positions.neighbours(name)
-    return Surroundings(
-        neighbours, [turbines.index(neighbour.name) if neighbour.name in turbines else None for neighbour in neighbours]
+    found = north.find_north(
+        [result.summary.power_by_direction for result in farm.values()],
+        [positions.neighbours(name) for name in leads],
+        {words: [rival.neighbours(name) for name in leads] for words, rival in rivals.items()},
     )
+    zeros_deg = np.array([steps[0].degrees for steps in leads.values()])
+    usual_zero = float(median_direction(zeros_deg))
+    zeros_agree = np.mean(np.abs(wrap(zeros_deg - usual_zero)) <= wakes.HALF_WIDTH_DEG) > 0.5
+    is_spread = found.offset_deg is None and bool(found.better_layout or not (sensors.direction and zeros_agree))
 
-
-def _leads(
-    runner: Runner, months: dict[str, FarmMonth], turbines: list[str], ratings: Sequence[Ratings]
-) -> dict[str, list[Offset]]:
-    """By how much each turbine reads more than the farm, from each of its steps on."""
-    tasks = {("", month): (farm_month, ratings) for month, farm_month in months.items()}
-    daily = [result.summary for result in runner.each("Comparing directions", _daily_directions, tasks).values()]
-    days = np.concatenate([month[0] for month in daily])
-    segments = north.find_segments(np.concatenate([month[1] for month in daily]))
-    return {
-        name: [Offset(int(days[segment.first_day]) * DAY_NS, float(segment.lead_deg)) for segment in of_turbine]
-        for name, of_turbine in zip(turbines, segments, strict=True)
+    surroundings = {name: _surroundings(positions, name, list(leads), is_spread) for name in leads}
+    offsets = {name: _offsets(steps, found.offset_deg) for name, steps in leads.items()}
+    shared = (usual_zero if found.offset_deg is None else found.offset_deg, window)
+    site_tasks = {
+        (name, month): (result, farm[month], _within(offsets[name], month), surroundings[name], *shared)
+        for (name, month), result in by_key(recorded).items()
     }
+    columns = runner.each("Placing wakes", _site_columns, site_tasks)
+    table = _north_table(offsets, recorded, found.offset_deg is not None)
+    return Sited(columns, table, positions, surroundings, list(_cautions(found, is_spread, sensors.direction)))
 
 
-def _daily_directions(month: FarmMonth, ratings: Sequence[Ratings]) -> Output[list[np.ndarray]]:
-    grid = read_grid(month, ratings, _SIGNALS)
-    recorded = np.where(grid.faces_the_wind, grid.get(*RECORDED_WINDS), np.nan)
-    return Output([grid.days, daily_headings(recorded, grid)])
+def _cautions(found: north.North, is_spread: bool, direction: str | None) -> Iterator[str]:
+    spread = "Wakes are spread evenly over all directions, so the ranking misses who stands behind whom most often."
+    if found.better_layout:
+        yield f"North is unknown: the dips in power fit the layout only {found.better_layout}. {spread}"
+    elif not direction:
+        yield f"North is unknown, as no direction can be used. {spread}"
+    elif is_spread:
+        yield f"North is unknown: the dips in power do not settle it, and the turbines' zeros disagree. {spread}"
+    elif found.offset_deg is None:
+        yield (
+            "North is unknown: the dips in power behind neighbours do not settle it, so the recorded directions are "
+            "kept. If they are off, so are the wakes."
+        )
 
 
-def _within(offsets: list[Offset], month: str) -> list[Offset]:
+def _surroundings(positions: Positions, name: str, turbines: list[str], is_spread: bool) -> Surroundings:
+    neighbours = positions.neighbours(name)
+    rows = [turbines.index(neighbour.name) if neighbour.name in turbines else None for neighbour in neighbours]
+    return Surroundings(neighbours, rows, is_spread)
+
+
+def _within(steps: list[Lead], month: str) -> list[Lead]:
     """Those that bear on a month, so that a step elsewhere does not make it be done again."""
-    start = pd.Timestamp(month).value
-    end = (pd.Timestamp(month) + pd.DateOffset(months=1)).value
-    before = [step for step in offsets if step.start <= start] or offsets[:1]
-    return [Offset(start, before[-1].degrees), *(step for step in offsets[1:] if start < step.start < end)]
+    start, end = month_span(month)
+    before = [step for step in steps if step.start <= start] or steps[:1]
+    return [Lead(start, before[-1].degrees), *(step for step in steps[1:] if start < step.start < end)]
 
 
-def _at(offsets: list[Offset], time: np.ndarray) -> np.ndarray:
-    starts = np.array([step.start for step in offsets])
-    degrees = np.array([step.degrees for step in offsets])
+def _at(steps: list[Lead], time: np.ndarray) -> np.ndarray:
+    starts = np.array([step.start for step in steps])
+    degrees = np.array([step.degrees for step in steps])
     return degrees[(np.searchsorted(starts, time, side="right") - 1).clip(0)]
 
 
-def _farm_wind(month: FarmMonth, leads: list[list[Offset]], ratings: Sequence[Ratings]) -> Output[FarmWind]:
-    grid = read_grid(month, ratings, _SIGNALS)
-    direction = _farm_direction(grid, np.array([_at(steps, grid.time) for steps in leads]))
+def _farm_wind(
+    month: FarmMonth, signal: str | None, leads: list[list[Lead]], ratings: Sequence[Ratings]
+) -> Output[FarmWind]:
+    """Its direction is the mean over the turbines that face the wind or, if none does, over all."""
+    signals = [signal] if signal else []
+    grid = read_grid(month, ratings, [*signals, *_SIGNALS])
+    aligned = grid.get(*signals) - np.array([_at(steps, grid.time) for steps in leads])
+    of_running = mean_direction(np.where(grid.faces_the_wind, aligned, np.nan))
+    direction = np.where(np.isnan(of_running), mean_direction(aligned), of_running)
     power = grid.get("power_mean")
     partial = at_partial_load({"power_mean": power, **grid.signals}, grid.states, grid.rated_kw)
     dips = north.power_by_direction(np.where(partial, power, np.nan), direction)
     return Output(FarmWind(grid.time, np.round(direction, 2), grid.states == IDLE, dips))
 
 
-def _farm_direction(grid: Grid, leads_deg: np.ndarray) -> np.ndarray:
-    """The mean over the turbines that face the wind or, if none does, over all."""
-    aligned = grid.get(*RECORDED_WINDS) - leads_deg
-    of_running = mean_direction(np.where(grid.faces_the_wind, aligned, np.nan))
-    return np.where(np.isnan(of_running), mean_direction(aligned), of_running)
-
-
-def _offsets(leads: list[Offset], common_deg: float | None) -> list[Offset]:
-    """With north unknown, a turbine keeps the direction that it first recorded, and only its steps are undone."""
+def _offsets(leads: list[Lead], common_deg: float | None) -> list[Lead]:
+    """By how much the truth leads each piece. With north unknown, a turbine keeps its first zero."""
     frame = leads[0].degrees if common_deg is None else common_deg
-    return [Offset(lead.start, float(wrap(frame - lead.degrees))) for lead in leads]
+    return [Lead(lead.start, float(wrap(frame - lead.degrees))) for lead in leads]
 
 
 def _site_columns(
-    features: TaskResult[Month],
+    recorded: TaskResult[Month],
     farm: TaskResult[FarmWind],
-    farm_offset: float,
-    offsets: list[Offset],
+    offsets: list[Lead],
     around: Surroundings,
+    farm_offset: float,
+    window: int,
 ) -> Output[None]:
-    scada = read_frame([features], ["time", "wind_speed_mean", *HEADINGS])
+    """The wake, which models of every format take, hardly depends on the wind speed. So it has the recorded one."""
+    scada = read_frame([recorded], ["time", "wind_speed_mean", *HEADINGS])
     time = nanoseconds(scada.time)
     wind = farm.summary
     windows = np.searchsorted(wind.time, time)
     from_deg = bearing(wind.direction_deg[windows] + farm_offset)
+    upwind_deg = around.upwind_deg(from_deg, time, window)
     standing = wind.standing[:, windows]
     columns = {
-        WAKE: around.wake_turbulence(from_deg, column(scada, "wind_speed_mean"), standing),
-        WAKE_DISTANCE: around.wake_distance(from_deg, standing),
+        WAKE: around.wake_turbulence(upwind_deg, column(scada, "wind_speed_mean"), standing),
+        WAKE_DISTANCE: around.wake_distance(upwind_deg, standing),
         TRUE_WIND: from_deg,
         TRUE_HEADING: bearing(column(scada, *HEADINGS) + _at(offsets, time)),
     }
     return Output(None, pa.table(columns))
 
 
-def _north_table(offsets: dict[str, list[Offset]], features: Fleet[Month], is_known: bool) -> pd.DataFrame:
+def _north_table(offsets: dict[str, list[Lead]], features: Fleet[Month], is_known: bool) -> pd.DataFrame:
     rows = []
     for name, steps in offsets.items():
-        first = next(iter(features[name].values())).table(["time"])["time"][0].value
-        starts = [first, *(offset.start for offset in steps[1:])]
+        starts = [first_time(features[name]), *(step.start for step in steps[1:])]
         rows += [{"turbine": name, "start": at, "offset_deg": deg} for at, (_, deg) in zip(starts, steps, strict=True)]
     table = table_of("north", rows).assign(north="from wakes" if is_known else "unknown")
-    return table.assign(start=pd.to_datetime(table.start, unit="ns", utc=True))
+    return table.assign(start=timestamps(table.start))

@@ -1,15 +1,19 @@
-"""Reading the layout and the reference wind, and placing the fleet."""
+"""From features to a farm: its sensors judged and its turbines placed. And reading the reference wind."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from ..config.analysis import ReferenceWind
 from ..config.farm import Settings
 from ..config.site import LayoutSource
 from ..errors import InputError, Note, log
 from ..formats.files import Found
+from ..scada.sensors.checking import Sensors, corrected_fleet, unchecked
+from ..scada.sensors.tables import anemometers_table, findings_table
+from ..scada.step import judge_sensors, resolve_turbines
 from ..tables.records import Month, Record, signals_of
 from ..tables.rows import Wanted, in_unit, unit_factor
 from ..tables.sources import Inputs
@@ -21,17 +25,36 @@ from .long_term import Reference, direction_from, sector_of
 from .placing import RECORDED_WINDS, Sited, place_fleet
 
 _MOST_MEAN_MS = 15.0  # assumed to be more than any site's mean wind, so that another unit shows
+_MIRRORED = (
+    "as its mirror image. Either its coordinates are swapped, or one has the wrong sign, or the directions run "
+    "anticlockwise. Correct that"
+)
+_SWAPPED = (
+    "with latitude and longitude swapped. Swap them or, if they are right, check for directions that run anticlockwise"
+)
 
 
 @dataclass(frozen=True)
 class Farm:
     """The features or the labels are empty if the farm lacks that input."""
 
-    features: Fleet[Month]
-    labels: Fleet[Month]
-    turbines: dict[str, Turbine]  # those with SCADA
-    sited: Sited | None  # where there is a layout
-    numbered: bool  # the input has no times, so results give row numbers
+    features: Fleet[Month] = field(default_factory=dict)  # corrected
+    labels: Fleet[Month] = field(default_factory=dict)
+    turbines: dict[str, Turbine] = field(default_factory=dict)  # those with SCADA
+    sited: Sited | None = None  # where there is a layout
+    numbered: bool = False  # the input has no times, so results give row numbers
+    recorded: Fleet[Month] = field(default_factory=dict)  # the features as the sensors gave them
+    sensors: Sensors = field(default_factory=lambda: unchecked({}))
+
+    @property
+    def cautions(self) -> list[str]:
+        return [*self.sensors.cautions, *(self.sited.cautions if self.sited else [])]
+
+    def sensor_tables(self) -> dict[str, pd.DataFrame]:
+        """What the sensor step and the site's found, by each table's name."""
+        found = {"anemometers": anemometers_table, "sensors": findings_table}
+        tables = {name: table(self.sensors, self.recorded) for name, table in found.items()}
+        return tables | {"north": self.sited.north} if self.sited else tables
 
     def records(self, scores: Fleet) -> dict[str, Record]:
         """Whatever each turbine has."""
@@ -40,17 +63,26 @@ class Farm:
         return {name: Record(*(part.get(name, {}) for part in parts)) for name in names}
 
 
-def site_fleet(
-    runner: Runner, features: Fleet[Month], turbines: Mapping[str, Turbine], settings: Settings, inputs: Inputs
-) -> Sited:
-    assert settings.layout is not None and settings.turbine.rotor_diameter_m is not None
-    if not set(RECORDED_WINDS) & set(signals_of(features)):
+def assemble_farm(runner: Runner, recorded: Fleet[Month], settings: Settings, inputs: Inputs, numbered: bool) -> Farm:
+    """The sensor step and, with a layout, the site's. The farm has no labels yet."""
+    turbines = resolve_turbines(recorded, settings)
+    sensors = judge_sensors(runner, recorded, turbines, settings, numbered)
+    corrected = corrected_fleet(recorded, sensors, settings.turbine.rated_wind_ms)
+    if settings.layout is None:
+        return Farm(corrected, {}, turbines, None, numbered, recorded, sensors)
+    assert settings.turbine.rotor_diameter_m is not None
+    if not set(RECORDED_WINDS) & set(signals_of(recorded)):
         raise InputError("`layout` needs the signal wind_direction or nacelle_direction, to tell when a wake falls.")
-    positions = read_positions(inputs, settings.layout, settings.turbine.rotor_diameter_m, features)
-    return place_fleet(runner, features, [turbines[name].ratings for name in features], positions)
+    positions, rivals = read_positions(inputs, settings.layout, settings.turbine.rotor_diameter_m, recorded)
+    ratings = [turbine.ratings for turbine in turbines.values()]
+    sited = place_fleet(runner, recorded, corrected, sensors, ratings, positions, rivals, settings.window)
+    return Farm(sited.beside(corrected), {}, turbines, sited, numbered, sited.beside(recorded), sensors)
 
 
-def read_positions(inputs: Inputs, source: LayoutSource, rotor_diameter_m: float, needed: Iterable[str]) -> Positions:
+def read_positions(
+    inputs: Inputs, source: LayoutSource, rotor_diameter_m: float, needed: Iterable[str]
+) -> tuple[Positions, dict[str, Positions]]:
+    """The layout; and what it may have been meant as, under words that say so."""
     keys = [str(name) for name in ((source.x, source.y) if source.x else (source.latitude, source.longitude))]
     wanted = [Wanted(key, None, "m" if source.x else "deg") for key in keys]
     places: dict[str, tuple[float, ...]] = {}
@@ -70,9 +102,14 @@ def read_positions(inputs: Inputs, source: LayoutSource, rotor_diameter_m: float
         )
     try:
         east_m, north_m = (first, second) if source.x else to_metres(first, second)
-        return checked_positions(list(places), east_m, north_m, rotor_diameter_m, list(needed))
+        positions = checked_positions(list(places), east_m, north_m, rotor_diameter_m, list(needed))
     except InputError as error:
         raise InputError(f"The layout in {', '.join(source.files)}: {error}") from None
+    rivals = {_MIRRORED: replace(positions, east_m=-positions.east_m)}
+    if not source.x and (np.abs(second) <= 90).all():
+        east_m, north_m = to_metres(second, first)
+        rivals[_SWAPPED] = replace(positions, east_m=east_m, north_m=north_m)
+    return positions, rivals
 
 
 def read_reference(runner: Runner, inputs: Inputs, source: ReferenceWind) -> TaskResult[Reference]:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError, log
 from ..formats.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, UNKNOWN, split_name
 from ..scada.derived import DERIVED_FROM, derive
-from ..scada.states import given_or_inferred, state_indices
+from ..scada.states import given_or_inferred, state_indices, without_caps
 from ..site.placing import WAKE
 from ..turbine import StatedRatings
 
@@ -68,6 +68,7 @@ class Inputs:
     terms: list[Term]
     ratings: StatedRatings
     has_states: bool
+    is_corrected: bool = False  # it was trained on the corrected record; formats 1 and 2 were on the recorded one
 
     def columns(self, features: pd.DataFrame) -> dict[str, np.ndarray]:
         """The needed features as floats, and those derived from them."""
@@ -94,7 +95,9 @@ class Inputs:
         """Each row's index into `STATES`; inferred where the table does not give it."""
         if not self.has_states:
             return np.full(len(features), UNKNOWN)
-        return given_or_inferred(features, columns, self.ratings.resolved())
+        return given_or_inferred(
+            features if self.is_corrected else without_caps(features), columns, self.ratings.resolved()
+        )
 
     def matrix(self, columns: Columns, states: np.ndarray) -> np.ndarray:
         """The terms, then one column that marks each state but production."""
@@ -141,7 +144,7 @@ def fit_inputs(features: pd.DataFrame, needs: list[str], ratings: StatedRatings)
     ]
     if not terms:
         raise InputError("No SCADA signal changes over the training windows, so there is nothing to learn from.")
-    return Inputs(needs, terms, ratings, has_states=bool((state_indices(features) != UNKNOWN).any()))
+    return Inputs(needs, terms, ratings, has_states=bool((state_indices(features) != UNKNOWN).any()), is_corrected=True)
 
 
 def _fit_term(feature: str, values: np.ndarray) -> Term:

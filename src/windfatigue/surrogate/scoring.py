@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import log
+from ..scada.states import CAPPED
 from ..tables.columns import table_of
 from ..tables.records import Month
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, as_fleet, by_key, read_frame
@@ -91,7 +92,7 @@ def score_columns(model: ScoringModel, channels: list[str]) -> list[str]:
 def _score(month: TaskResult[Month], model: Callable[[], ScoringModel]) -> Output[Tally]:
     surrogate = model().surrogate
     inputs = surrogate.frontend.inputs
-    features = read_frame([month], ["time", "state", *inputs.needs])
+    features = read_frame([month], ["time", "state", CAPPED, *inputs.needs])
     scores = surrogate.predict(features)
     scored = scores[f"del_{next(iter(surrogate.channels))}"].notna().to_numpy()
     columns = inputs.columns(features)

@@ -19,7 +19,7 @@ from ..plain import Attachment, flatten, rebuild, write_json
 from .channel import Definition
 from .model import Surrogate
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 T = TypeVar("T")
 

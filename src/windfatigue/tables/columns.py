@@ -33,6 +33,16 @@ TABLES = {
     "drift": Table("`windfatigue score`", "turbine windows scored in_envelope_share most_shifted shift_sd"),
     "events": Table("`windfatigue monitor`", "turbine start end status cause reason windows"),
     "weather": Table("`windfatigue monitor`", "start end reason turbines"),
+    "anemometers": Table(
+        "`windfatigue features`",
+        "turbine start gain by_power by_neighbours basis",
+        "What to divide each turbine's recorded wind speed by.",
+    ),
+    "sensors": Table(
+        "`windfatigue features`",
+        "turbine since mended cause reason",
+        "What was or is wrong with each turbine's sensors and power. `mended` is empty while it stands.",
+    ),
     "north": Table(
         "`windfatigue features` with a `layout`",
         "turbine start offset_deg north",

@@ -45,6 +45,11 @@ def signals_of(features: Fleet[Month]) -> list[str]:
     return list(dict.fromkeys(name for result in firsts for name in result.summary.columns))
 
 
+def first_time(months: Months[Month]) -> int:
+    """The start of a turbine's first window, in ns."""
+    return int(next(iter(months.values())).table(["time"])["time"][0].value)
+
+
 def notes_of(fleet: Fleet[Month]) -> list[Note]:
     return [note for result in by_key(fleet).values() for note in result.summary.notes]
 

@@ -129,3 +129,14 @@ def means_by(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
     known = np.isfinite(values)
     counts = np.bincount(groups, known)
     return np.bincount(groups, np.where(known, values, 0.0)) / np.where(counts > 0, counts, np.nan)
+
+
+def month_span(month: str) -> tuple[int, int]:
+    """The start and the end of a month such as ``2025-03``, in ns."""
+    start = pd.Timestamp(month)
+    return start.value, (start + pd.DateOffset(months=1)).value
+
+
+def timestamps(time: Iterable[int]) -> pd.DatetimeIndex:
+    """From ns to UTC."""
+    return pd.to_datetime(np.fromiter(time, np.int64), unit="ns", utc=True)

@@ -6,9 +6,8 @@ import os
 import re
 from typing import Any
 
-import pandas as pd
-
 from ...formats import web
+from ...monitoring.step import FleetHealth
 from ...tables.tasks import digest
 from ..context import Run
 from ..store.folder import read_json
@@ -18,8 +17,9 @@ _MOST_FAILURES = 3  # in a row that are the server's own, after which the rest w
 Event = dict[str, Any]
 
 
-def deliver(run: Run, url: str, events: pd.DataFrame) -> None:
+def deliver(run: Run, url: str, health: FleetHealth) -> None:
     """An event is known by its turbine, start and status, so one that goes on into the next day is not new.
+    One that flares up after a quiet month is sent again.
 
     Alarms go first, and one event that is refused holds back no other. The next run tries it again. A kill just
     after a delivery repeats that one, with the same ``Idempotency-Key``.
@@ -30,10 +30,12 @@ def deliver(run: Run, url: str, events: pd.DataFrame) -> None:
             run.journal.undelivered.append(f"No event is sent: the environment has no http(s) URL in {variable[1]}.")
             return
     delivered = dict.fromkeys(read_json(run.folder.path / DELIVERED).get("delivered", []))
-    in_order = events.sort_values(["status", "start"], kind="stable")
+    in_order = health.events.sort_values(["status", "start"], kind="stable")
+    relapses = [event.relapses() for events in health.by_turbine.values() for event in events]
     failures = 0
-    for event in json.loads(in_order.to_json(orient="records", date_format="iso", date_unit="s")):
-        key = digest(event["turbine"], event["start"], event["status"])
+    bodies = json.loads(in_order.to_json(orient="records", date_format="iso", date_unit="s"))
+    for row, event in zip(in_order.index, bodies, strict=True):
+        key = digest(event["turbine"], event["start"], event["status"], *relapses[row])
         if key in delivered:
             continue
         words = _words(event, run.config.name)

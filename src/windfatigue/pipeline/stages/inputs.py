@@ -1,19 +1,18 @@
-"""Input files to ``features.parquet``, ``north.csv``, ``labels.parquet`` and ``quality.csv``."""
+"""Input files to ``features.parquet``, ``labels.parquet``, and the tables of what was found in them."""
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from ...errors import InputError, Note, log, without_secrets
 from ...loads.step import labels_spec, ready_labels
-from ...scada.step import fleet_features, resolve_turbines, scada_spec
-from ...site.placing import Sited
-from ...site.step import site_fleet
+from ...scada.step import fleet_features, scada_spec
+from ...site.step import Farm, assemble_farm
 from ...tables import quality
 from ...tables.columns import table_of
 from ...tables.records import Month
 from ...tables.tasks import Fleet, by_key
-from ...turbine import Turbine
 from ..context import Run
 from ..reading.load_files import counted_labels
 from ..reading.tables import read_table
@@ -21,6 +20,11 @@ from ..store.folder import read_json
 from ..store.tables import publish_fleet, publish_frame
 
 _STORED_QUALITY = ".work/quality.json"
+# The tables that later data may revise: each one's column, and how to say that it has changed.
+_CORRECTIONS = {
+    "north": ("offset_deg", "North has changed for %s: from %s its offset is now %+.0f deg, where it was %+.0f."),
+    "anemometers": ("gain", "The anemometer's gain has changed for %s: from %s it is now %.3f, where it was %.3f."),
+}
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,7 @@ class Input:
     fleet: Fleet[Month] = field(default_factory=dict)
     numbered: bool = False
     numbered_rows: dict[str, int] = field(default_factory=dict)
-    turbines: dict[str, Turbine] = field(default_factory=dict)  # for features
-    sited: Sited | None = None  # for features, where there is a layout
+    farm: Farm = field(default_factory=Farm)  # for features
 
 
 def features(run: Run) -> Input:
@@ -43,15 +46,14 @@ def features(run: Run) -> Input:
     _publish_quality(run, "scada", table.notes + built.notes)
     numbered = bool(table.numbered_rows or (run.config.simulations and run.config.loads))
     run = replace(run, numbered=numbered)
-    turbines = resolve_turbines(built.fleet, run.config)
-    sited = site_fleet(run.store, built.fleet, turbines, run.config, run.inputs) if run.config.layout else None
-    if sited:
-        _warn_of_changes(run, sited.north)
-        publish_frame(run, "north", sited.north, parquet=True)
-        run.journal.caution(sited.cautions)
-    fleet = sited.features if sited else built.fleet
-    publish_fleet(run, "features", fleet)
-    return Input(fleet, numbered, table.numbered_rows, turbines, sited)
+    farm = assemble_farm(run.store, built.fleet, run.config, run.inputs, numbered)
+    run.journal.caution(farm.cautions)
+    for name, frame in farm.sensor_tables().items():
+        if name in _CORRECTIONS:
+            _warn_of_changes(run, name, frame)
+        publish_frame(run, name, frame, parquet=True)
+    publish_fleet(run, "features", farm.recorded)
+    return Input(farm.features, numbered, table.numbered_rows, farm)
 
 
 def labels(run: Run) -> Input:
@@ -102,20 +104,21 @@ def _publish_quality(run: Run, source: str, notes: list[Note]) -> None:
     publish_frame(run, "quality", quality_table(run))
 
 
-def _warn_of_changes(run: Run, north: pd.DataFrame) -> None:
+def _warn_of_changes(run: Run, name: str, table: pd.DataFrame) -> None:
     """This is the one way that later data may change an earlier score or status, so it is never done in silence."""
-    path = run.folder.path / "north.parquet"
+    path = run.folder.path / f"{name}.parquet"
     if not path.exists() or run.numbered:
         return
+    column, words = _CORRECTIONS[name]
     before = pd.read_parquet(path)
-    for turbine, latest in north[north.turbine.isin(before.turbine)].groupby("turbine"):
+    for turbine, latest in table[table.turbine.isin(before.turbine)].groupby("turbine"):
         earlier = before[before.turbine == turbine]
         starts = pd.DatetimeIndex(sorted({*latest.start, *earlier.start}))
-        now, then = (rows.set_index("start").offset_deg.reindex(starts).ffill().bfill() for rows in (latest, earlier))
-        if (changed := starts[now != then]).size:
+        now, then = (
+            rows[column].to_numpy()[(rows.start.searchsorted(starts, "right") - 1).clip(0)]
+            for rows in (latest, earlier)
+        )
+        if (changed := np.flatnonzero(~np.isclose(now, then, equal_nan=True))).size:
             first = changed[0]
-            log.warning(
-                "North has changed for %s: from %s its offset is now %+.0f deg, where it was %+.0f. The wakes, scores "
-                "and statuses of the months concerned are redone.",
-                *(turbine, f"{first:%Y-%m-%d}", now[first], then[first]),
-            )
+            redone = " The scores, statuses and lives of the months concerned are redone."
+            log.warning(words + redone, turbine, f"{starts[first]:%Y-%m-%d}", now[first], then[first])

@@ -55,6 +55,7 @@ def report(
         numbered=run.numbered,
         plot_data={name: result.summary for name, result in plotted.items()},
         sited=farm.sited,
+        sensors=farm.sensor_tables(),
         watched=watched,
         lives=lives.tables if lives else None,
         model=model() if model else None,
@@ -66,7 +67,7 @@ def report(
     )
     lifetimes = content.lives.lifetime.to_json() if content.lives else None
     positions = farm.sited.positions if farm.sited else None
-    key = digest(plotted, config, model, content.quality.to_json(), cautions, lifetimes, positions)
+    key = digest(plotted, config, model, content.quality.to_json(), cautions, lifetimes, positions, farm.sensors)
     run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(content).encode()))
     return content
 

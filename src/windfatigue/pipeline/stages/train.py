@@ -30,11 +30,14 @@ def train(run: Run, farm: Farm) -> Trained:
     config = run.config
     folder = run.folder.path / "model"
     assert config.scada is not None
-    data = training_set(farm, config, config.scada.statistics)
+    model = _stored_model(folder)
+    is_corrected = model is None or model.frontend.inputs.is_corrected
+    data = training_set(farm, config, config.scada.statistics, is_corrected)
     run.journal.caution(training_cautions(data, config))
     key = training_key(data, config)
-    model = _stored_model(folder)
     if model is None or model.metrics.data.key != key:
+        data = data if is_corrected else training_set(farm, config, config.scada.statistics)
+        key = training_key(data, config)
         with ThreadPoolExecutor(run.jobs) as pool:
             _save(run, train_model(data, config, pool), folder)
     elif storage.read_manifest(folder).format_version < storage.FORMAT_VERSION:

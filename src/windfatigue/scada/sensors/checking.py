@@ -1,0 +1,162 @@
+"""The tasks of the sensor step, and what it hands on."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...formats.catalogue import BEARINGS, split_name
+from ...formats.units import DAY_NS, DAY_S
+from ...tables.records import FarmMonth, Month, farm_months, signals_of
+from ...tables.tasks import Fleet, Months, Output, Runner, TaskResult, read_frame
+from ...tables.time_grid import in_spans, nanoseconds
+from ...turbine import Ratings
+from ..fleet import read_grid
+from . import conventions, dead
+from .anemometers import UNCHECKED, Anemometer, compare_anemometers
+from .corrected import Correction, corrected
+from .directions import Lead, check_directions, with_vane_faults
+from .findings import FOREVER, Fault, Weather, joined, many_of
+from .hours import SIGNALS, Hours, hourly_means, join_hours
+from .levels import LEARNING_DAYS
+from .power import follow_power
+
+Spans = list[tuple[int, int]]  # ns
+
+
+@dataclass(frozen=True)
+class TurbineSensors:
+    anemometer: Anemometer
+    leads: list[Lead]
+    faults: list[Fault]
+    corrections: list[Correction]
+    watched_from: int  # ns; when its wind for the power was first judged
+
+
+@dataclass(frozen=True)
+class Sensors:
+    """All that the step found."""
+
+    turbines: dict[str, TurbineSensors]
+    direction: str | None  # the column that tells where the wind comes from, if any does
+    weather: list[Weather]
+    cautions: list[str]
+
+
+def unchecked(features: Fleet[Month]) -> Sensors:
+    """For rows that do not follow each other in time."""
+    sound = TurbineSensors(UNCHECKED, [Lead(0, 0.0)], [], [], FOREVER)
+    direction = next((f"{name}_mean" for name in BEARINGS if f"{name}_mean" in signals_of(features)), None)
+    return Sensors(dict.fromkeys(features, sound), direction, [], [])
+
+
+def check_fleet(
+    runner: Runner, features: Fleet[Month], ratings: Sequence[Ratings], healthy: Sequence[Spans], window: int
+) -> Sensors:
+    """`ratings` and the times that the user calls `healthy` are in the order of the fleet's turbines."""
+    month_tasks = {("", month): (farm_month, ratings) for month, farm_month in farm_months(features).items()}
+    months = runner.each("Taking hourly means", _hours, month_tasks)
+    turbine_tasks = {name: (features[name], rated, window) for name, rated in zip(features, ratings, strict=True)}
+    outages = runner.each("Looking for dead sensors", _outages, turbine_tasks)
+    task = (list(months.values()), outages, healthy, signals_of(features))
+    return runner.each("Comparing sensors", _compare, {"": task})[""].summary
+
+
+def _hours(month: FarmMonth, ratings: Sequence[Ratings]) -> Output[Hours]:
+    return Output(hourly_means(read_grid(month, ratings, SIGNALS)))
+
+
+def _outages(features: Months[Month], ratings: Ratings, window: int) -> Output[list[dead.Outage]]:
+    scada = read_frame(features.values(), ["time", *dead.WATCHED])
+    signals = {name: scada[name].to_numpy(float) for name in dead.WATCHED if name in scada}
+    return Output(dead.find_outages(nanoseconds(scada.time), signals, ratings, window))
+
+
+def _compare(
+    months: list[TaskResult[Hours]],
+    outages: Mapping[str, TaskResult[list[dead.Outage]]],
+    healthy: Sequence[Spans],
+    signals: list[str],
+) -> Output[Sensors]:
+    names = list(outages)
+    hours = join_hours([month.summary for month in months])
+    out = {name: result.summary for name, result in outages.items()}
+    vouched = np.column_stack([in_spans(hours.days * DAY_NS + DAY_NS // 2, spans) for spans in healthy])
+
+    recorded = dict(zip(BEARINGS, (hours.wind_direction_deg, hours.nacelle_direction_deg), strict=True))
+    misread = {signal: conventions.misread(degrees) for signal, degrees in recorded.items()}
+    usable = {
+        signal: np.where(np.array(misread[signal])[:, None] == "", recorded[signal], np.nan) for signal in BEARINGS
+    }
+    best = [signal for signal in BEARINGS if f"{signal}_mean" in signals and not all(misread[signal])]
+    signal = best[0] if best else BEARINGS[0]
+    directions = check_directions(usable[signal], signal.replace("_", " "), hours.days, vouched)
+    directions = with_vane_faults(
+        directions, usable["wind_direction"], usable["nacelle_direction"], hours.days, vouched
+    )
+
+    power = follow_power(hours, names)
+    rotor = "the vane's yaw alignment, the pitch setting and the blades" if "pitch_mean" in signals else "the rotor"
+    comparisons = compare_anemometers(hours, power, directions.sectors, rotor)
+    changes = [[*each.faults(vouched[:, row]), *directions.faults[row]] for row, each in enumerate(comparisons)]
+    own_changes, shared_changes = less_farm_wide(dict(zip(names, changes, strict=True)))
+    own_outages, shared_outages = dead.sort_outages(out)
+
+    turbines = {}
+    for row, name in enumerate(names):
+        anemometer = comparisons[row].anemometer()
+        corrections = [*_by_gains(anemometer), *_by_outages(out[name])]
+        corrections += [Correction(signal, -FOREVER, FOREVER, np.nan) for signal in BEARINGS if misread[signal][row]]
+        judged = hours.days[np.isfinite(power.followed.values[:, row])][LEARNING_DAYS:]
+        watched_from = int(judged[0] + 1) * DAY_NS if len(judged) else FOREVER
+        faults = joined([*own_outages[name], *own_changes[name]])
+        turbines[name] = TurbineSensors(anemometer, directions.leads[row], faults, corrections, watched_from)
+    cautions = [
+        caution
+        for signal, found in misread.items()
+        for caution in conventions.cautions_on(signal, dict(zip(names, found, strict=True)))
+    ]
+    weather = [*power.weather, *shared_changes, *shared_outages]
+    return Output(Sensors(turbines, f"{signal}_mean" if best else None, weather, cautions))
+
+
+def less_farm_wide(faults: Mapping[str, list[Fault]]) -> tuple[dict[str, list[Fault]], list[Weather]]:
+    """A change that many turbines show on one day is one spell of weather, and raises none of them."""
+    counts = Counter((fault.finding.subject, fault.spells[0].start) for own in faults.values() for fault in own)
+    many = max(many_of(len(faults)), 3)
+    kept: dict[str, list[Fault]] = {turbine: [] for turbine in faults}
+    weather = []
+    for turbine, own in faults.items():
+        for fault in own:
+            subject = fault.finding.subject
+            if counts[subject, fault.spells[0].start] < many:
+                kept[turbine].append(fault)
+                continue
+            words = dead.WATCHED[subject.name].words if subject.name else subject.kind
+            reason = f"the {words} of many turbines changes at once: a change of settings, or of the weather"
+            weather.append(Weather(fault.since, fault.spells[0].start, reason, [turbine], DAY_S))
+    return kept, weather
+
+
+def _by_gains(anemometer: Anemometer) -> Iterator[Correction]:
+    ends = [*(piece.start for piece in anemometer.gains[1:]), FOREVER]
+    for piece, end in zip(anemometer.gains, ends, strict=False):
+        yield Correction("wind_speed", piece.start, end, piece.gain)
+
+
+def _by_outages(outages: Sequence[dead.Outage]) -> Iterator[Correction]:
+    """Only from when each was confirmed, so that no score rests on a later window."""
+    for outage in outages:
+        if outage.confirmed < FOREVER:
+            yield Correction(split_name(outage.signal)[0], outage.confirmed, outage.end, np.nan)
+
+
+def corrected_fleet(features: Fleet[Month], sensors: Sensors, rated_wind_ms: float | None) -> Fleet[Month]:
+    return {
+        name: {
+            month: corrected(result, month, sensors.turbines[name].corrections, rated_wind_ms)
+            for month, result in months.items()
+        }
+        for name, months in features.items()
+    }

@@ -1,0 +1,132 @@
+"""Each turbine's direction against the fleet's, sector by sector; and each vane against its nacelle."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formats.units import DAY_NS
+from ..angles import wrap
+from ..fleet import median_direction
+from .findings import DIRECTION, Fault, Finding
+from .levels import LEAST_TURBINES, Check, Followed, Follower, follow, shared_by_others
+from .pieces import LEAD_S, REPORTED_SHARE, Change, Piece, Verdict, find_faults, pieces_of
+
+BAND_DEG = 2.5  # assumed: a smaller revision moves no wake by much
+SECTORS = 12  # as is usual in a wind rose
+_TERRAIN_DEG = 20.0  # by which two sound turbines in the hills of SDWPF disagree, depending on the sector
+# The threshold is two thirds of the smallest step that moves a wake into another sector. The rest is assumed.
+_DIRECTION = Check(threshold=13.0, days=3, bins=SECTORS, most_pattern=2 * _TERRAIN_DEG)
+
+
+class Lead(NamedTuple):
+    """From `start` on, a turbine reads so much more than the farm, whose own zero is off true north by a constant."""
+
+    start: int  # ns
+    degrees: float  # clockwise
+
+
+@dataclass(frozen=True)
+class Directions:
+    """Each list has an entry for each turbine."""
+
+    leads: list[list[Lead]]
+    faults: list[list[Fault]]
+    sectors: np.ndarray  # of the wind, by day, turbine and hour, as they were known on that day
+
+
+def follow_fleet(directions_deg: np.ndarray) -> Followed:
+    """Directions by day, turbine and hour. An hour counts if three turbines have it, or if it places a new one."""
+    follower = Follower(_DIRECTION, *directions_deg.shape[:2])
+    for day, degrees in enumerate(directions_deg):
+        is_placed = (follower.days_seen > 0)[:, None]
+        is_seen = np.isfinite(degrees)
+        witnesses = follower.witnesses(is_seen)
+        if not is_placed.any():  # on the first day, the turbine with the most hours is the farm
+            witnesses[is_seen.sum(axis=1).argmax()] = True
+        farm_deg = median_direction(np.where(witnesses, degrees - follower.level[:, None], np.nan))
+        sectors = np.broadcast_to(_sectors(farm_deg), degrees.shape)
+        off = follower.off(degrees, sectors)
+        counts = ~is_placed | ((is_seen & is_placed).sum(axis=0) >= LEAST_TURBINES)
+        misses = np.where(counts, wrap(off - shared_by_others(off, witnesses)), np.nan)
+        follower.update(day, misses, sectors, _DIRECTION.threshold)
+    return follower.followed
+
+
+def _sectors(degrees: np.ndarray) -> np.ndarray:
+    return (np.nan_to_num(degrees) % 360 * SECTORS / 360).astype(int) % SECTORS
+
+
+def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, vouched: np.ndarray) -> Directions:
+    """With two turbines, a step is reported on both and corrected on neither.
+
+    Parameters
+    ----------
+    directions_deg : array
+        By day, turbine and hour. [degrees]
+    signal : str
+        Its name, for the findings.
+    days, vouched : array
+        As for `find_faults`; `vouched` is by day and turbine.
+    """
+    turbines = range(directions_deg.shape[1])
+    have_it = np.flatnonzero(np.isfinite(directions_deg).any(axis=(0, 2)))
+    if len(have_it) < LEAST_TURBINES:
+        partners = np.full(directions_deg.shape, np.nan)
+        partners[:, have_it] = directions_deg[:, have_it[::-1]]
+        followed = follow(_DIRECTION, directions_deg - partners, _sectors(partners))
+        words = f"{signal} {{}} against the other turbine's: check both yaw encoders"
+        faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
+        firsts = [_leads(followed, turbine, days)[0] for turbine in turbines]
+        return Directions([[Lead(first.start, first.degrees / 2)] for first in firsts], faults, followed.bins)
+    followed = follow_fleet(directions_deg)
+    words = f"{signal} {{}} against the fleet: check the yaw encoder's north"
+    faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
+    return Directions([_leads(followed, turbine, days) for turbine in turbines], faults, followed.bins)
+
+
+def with_vane_faults(
+    found: Directions, wind_deg: np.ndarray, nacelle_deg: np.ndarray, days: np.ndarray, vouched: np.ndarray
+) -> Directions:
+    """Add the changes between each turbine's two directions, less those that the fleet has shown before them."""
+    followed = follow(_DIRECTION, wind_deg - nacelle_deg, _sectors(nacelle_deg))
+    words = "wind direction {} against the nacelle direction: check the vane and the yaw encoder"
+    faults = []
+    for turbine, known in enumerate(found.faults):
+        of_vane = _faults(followed, turbine, words, days, vouched)
+        faults.append([*known, *(_less_known(fault, known) for fault in of_vane)])
+    return replace(found, faults=faults)
+
+
+def _less_known(fault: Fault, known: list[Fault]) -> Fault:
+    same = [other.finding for other in known if abs(other.since - fault.since) <= LEAD_S * 1e9]
+    return replace(fault, finding=same[0]) if same else fault
+
+
+def _lead_deg(followed: Followed, turbine: int, piece: Piece) -> float:
+    """In whole degrees. Findings use it too, so a step has one size in every table."""
+    return float(np.nan_to_num(np.round(piece.level(followed.values[:, turbine], BAND_DEG))))
+
+
+def _leads(followed: Followed, turbine: int, days: np.ndarray) -> list[Lead]:
+    pieces = pieces_of(followed, turbine)
+    return [Lead(int(days[piece.days.start]) * DAY_NS, _lead_deg(followed, turbine, piece)) for piece in pieces]
+
+
+def _faults(followed: Followed, turbine: int, words: str, days: np.ndarray, vouched: np.ndarray) -> list[Fault]:
+    return find_faults(followed, turbine, days, vouched[:, turbine], partial(_judge, followed, turbine, words))
+
+
+def _judge(followed: Followed, turbine: int, words: str, change: Change) -> Verdict | None:
+    """`words` have a place for what happened. A step most of the way back to the fleet's zero is a repair."""
+    fleet = followed.fleet[change.day]
+    after = _lead_deg(followed, turbine, change.after)
+    before = _lead_deg(followed, turbine, change.before) if change.before else fleet
+    moved = wrap(after - before)
+    if not abs(moved) >= (change.least if change.before else np.maximum(change.least, _TERRAIN_DEG)):
+        return None
+    was_off = abs(wrap(before - fleet))
+    if was_off > REPORTED_SHARE * _DIRECTION.threshold and abs(wrap(after - fleet)) < min(was_off / 2, _TERRAIN_DEG):
+        return Verdict(None)
+    return Verdict(Finding(DIRECTION, "sensor", words.format(f"{change.verb} by {moved:+.0f} deg"), LEAD_S))

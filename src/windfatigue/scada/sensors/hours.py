@@ -1,0 +1,76 @@
+"""The fleet's record, reduced to the hourly means by which its turbines are compared."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ...formats.catalogue import HEADINGS
+from ...formats.units import DAY_NS, HOUR_NS
+from ..angles import wrap
+from ..fleet import Grid, median_along, median_of_others
+from ..power_curve import PARTIAL_LOAD, at_partial_load, relative_wind
+
+SIGNALS = ("wind_speed_mean", "power_mean", "pitch_mean", "temperature_mean", *HEADINGS)
+POWER_BINS = 8  # assumed: each is under 1 m/s wide
+ICING_BELOW_C = 3.0  # assumed, at the nacelle; blade tips are colder
+_STANDARD_K = 288.15  # 15 °C, at sea level in the ISO standard atmosphere
+
+
+@dataclass(frozen=True)
+class Hours:
+    """Arrays by day, turbine and hour of the day, with NaN where there is nothing to go by."""
+
+    days: np.ndarray  # counted from 1970
+    wind_for_power: np.ndarray  # log(wind / ∛(share of rated power)), at partial load and 15 °C
+    power_bin: np.ndarray  # of `POWER_BINS`
+    wind_over_others: np.ndarray  # log(wind / the other turbines' median wind)
+    wind_direction_deg: np.ndarray  # while it faces the wind
+    nacelle_direction_deg: np.ndarray  # likewise
+    cold: np.ndarray  # whether ice could form; by day and hour alone
+
+
+def hourly_means(grid: Grid) -> Hours:
+    wind_ms = grid.get("wind_speed_mean")
+    log_wind = np.log(np.where(wind_ms > 0, wind_ms, np.nan))
+    power_kw = grid.get("power_mean")
+    partial = at_partial_load({"power_mean": power_kw, **grid.signals}, grid.states, grid.rated_kw)
+    implied = relative_wind(np.where(partial, power_kw / grid.rated_kw, np.nan))
+    temperature_c = median_along(grid.get("temperature_mean"))  # the farm's, so that no one thermometer matters
+    relative_density = np.nan_to_num(_STANDARD_K / (temperature_c + 273.15), nan=1.0)
+
+    lowest, highest = relative_wind(np.array(PARTIAL_LOAD))
+    up_the_curve = np.nan_to_num(_means(implied, grid) - lowest) / (highest - lowest)
+    running_wind = _means(np.where(grid.faces_the_wind, log_wind, np.nan), grid).swapaxes(0, 1)
+    return Hours(
+        days=grid.days,
+        wind_for_power=_means(log_wind + np.log(np.cbrt(relative_density) / implied), grid),
+        power_bin=(up_the_curve * POWER_BINS).clip(0, POWER_BINS - 1).astype(np.int8),
+        wind_over_others=(running_wind - median_of_others(running_wind)).swapaxes(0, 1),
+        wind_direction_deg=_directions("wind_direction_mean", grid),
+        nacelle_direction_deg=_directions("nacelle_direction_mean", grid),
+        cold=_means(temperature_c[None], grid)[:, 0] <= ICING_BELOW_C,
+    )
+
+
+def _means(values: np.ndarray, grid: Grid) -> np.ndarray:
+    """From turbines and windows to days, turbines and hours."""
+    hour_of = 24 * grid.day_of + grid.time % DAY_NS // HOUR_NS
+    hours, starts = np.unique(hour_of, return_index=True)
+    counts = np.add.reduceat(np.isfinite(values).astype(int), starts, axis=1)
+    means = np.full((len(values), 24 * len(grid.days)), np.nan, dtype=np.float32)
+    means[:, hours] = np.add.reduceat(np.nan_to_num(values), starts, axis=1) / np.where(counts, counts, np.nan)
+    return means.reshape(len(values), -1, 24).swapaxes(0, 1)
+
+
+def _directions(signal: str, grid: Grid) -> np.ndarray:
+    """A nacelle may stand still for hours. A vane does not, so one that repeats itself is passed over."""
+    degrees = grid.get(signal)
+    is_frozen = (np.diff(degrees, prepend=np.nan) == 0) & (signal == "wind_direction_mean")
+    radians = np.radians(np.where(grid.faces_the_wind & ~is_frozen, degrees, np.nan))
+    return wrap(np.degrees(np.arctan2(_means(np.sin(radians), grid), _means(np.cos(radians), grid))))
+
+
+def join_hours(months: Sequence[Hours]) -> Hours:
+    """Months of the same turbines, one after the other."""
+    return Hours(*(np.concatenate([getattr(month, field.name) for month in months]) for field in fields(Hours)))

@@ -1,0 +1,202 @@
+"""Following one quantity of each turbine from day to day, and cutting its record where the level changes.
+
+    hourly value = what the fleet shares + the turbine's level + its pattern in that hour's bin + noise
+
+The pattern holds what differs between sound turbines: the terrain in each sector, or the shape of the power curve. The
+days are gone through in order, so nothing rests on a later one. The quantity is an angle in degrees or a logarithm.
+Both are wrapped to ±180, which leaves a logarithm as it is.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..angles import wrap
+from ..fleet import median_along, median_direction, median_of_others
+
+LEAST_TURBINES = 3  # of two that differ, nothing tells which one is wrong
+LEARNING_DAYS = 5  # assumed to be enough for a first level
+_LEAST_HOURS = 3  # assumed to be enough for a day's median
+_LEVEL_DAYS = 30  # assumed: the level's memory, short enough to follow a drift
+_PATTERN_DAYS = 365  # assumed: the memory of the pattern and of the scatter
+_LEARNED_DAYS = 1.5  # assumed: in a bin, before it is judged
+_SETTLED_DAYS = 10  # assumed: after so many, a level that moves is drifting
+_SCATTERS = 3.5  # assumed: standard deviations of a day's miss
+
+
+class Check(NamedTuple):
+    threshold: float  # the least step that is found within `days`; a rough record raises it
+    days: int  # in a row; a smaller step takes more, by its square, down to half the threshold
+    bins: int
+    most_pattern: float  # in a bin that is not yet learned, a larger miss still counts
+
+
+class Cut(NamedTuple):
+    """Where a piece of a turbine's record begins. Days are indices."""
+
+    first_day: int
+    known_day: int  # at whose end it was found
+    is_step: bool  # or else the level has drifted by half the threshold
+
+
+@dataclass(frozen=True)
+class Followed:
+    """Arrays by day and turbine."""
+
+    values: np.ndarray  # the day's level, clear of what the fleet shares and of the pattern; NaN if it was not seen
+    thresholds: np.ndarray
+    fleet: np.ndarray  # by day alone, the median of the turbines' levels; NaN with under `LEAST_TURBINES`
+    spread: np.ndarray  # by day alone, their robust standard deviation
+    bins: np.ndarray  # by day, turbine and hour
+    cuts: list[list[Cut]]  # by turbine; the first is at day 0
+
+
+class Follower:
+    """Each day, take `off`, remove what the fleet shares from it, and give the rest to `update`."""
+
+    def __init__(self, check: Check, days: int, turbines: int) -> None:
+        self.check = check
+        self.level = np.zeros(turbines)
+        self.days_seen = np.zeros(turbines)
+        self._level_days = np.zeros(turbines)  # since the last step
+        self._fixed = np.zeros(turbines)  # the level when the piece had settled, which no drift is learned into
+        self._variance = np.zeros(turbines)
+        self._pattern, self._pattern_days = np.zeros((2, turbines, check.bins))
+        self._runs: list[list[tuple[int, float]]] = [[] for _ in range(turbines)]  # days that are off, and their misses
+        values, thresholds = np.full((2, days, turbines), np.nan)
+        fleet, spread = np.full((2, days), np.nan)
+        bins = np.zeros((days, turbines, 24), dtype=np.int8)
+        self.followed = Followed(values, thresholds, fleet, spread, bins, [[Cut(0, 0, False)] for _ in range(turbines)])
+
+    @property
+    def trusted(self) -> np.ndarray:
+        """The turbines that have a level, and show no sign of leaving it."""
+        return (self.days_seen > 0) & np.array([not run for run in self._runs])
+
+    def witnesses(self, is_seen: np.ndarray) -> np.ndarray:
+        """Of those seen, along the first axis, the turbines that show what the fleet shares.
+
+        They are the trusted ones if those are enough to outvote a fault among them, and else all that have a level.
+        """
+        trusted, placed = ((is_seen.T & rows).T for rows in (self.trusted, self.days_seen > 0))
+        return np.where(trusted.sum(axis=0) >= LEAST_TURBINES, trusted, placed)
+
+    def off(self, values: np.ndarray, bins: np.ndarray) -> np.ndarray:
+        """A day's values, by turbine and hour, less each turbine's level and pattern."""
+        return wrap(values - self.level[:, None] - np.take_along_axis(self._pattern, bins, axis=1))
+
+    def is_learned(self, bins: np.ndarray) -> np.ndarray:
+        return np.take_along_axis(self._pattern_days, bins, axis=1) >= _LEARNED_DAYS
+
+    def update(self, day: int, misses: np.ndarray, bins: np.ndarray, least: np.ndarray | float) -> None:
+        """Judge a day's `misses`, by turbine and hour, and learn from them. `least` is the lowest threshold."""
+        is_new = self.days_seen == 0
+        counted = self.is_learned(bins) | (np.abs(misses) > self.check.most_pattern) | is_new[:, None]
+        miss = daily_median(np.where(counted, misses, np.nan))
+        if (placed := is_new & np.isfinite(miss)).any():
+            self.level[placed] = miss[placed]
+            misses = np.where(placed[:, None], wrap(misses - miss[:, None]), misses)
+            miss[placed] = 0.0
+        threshold = np.maximum(least, _SCATTERS * np.sqrt(self._variance))
+        self._record(day, miss, threshold)
+        self.followed.bins[day] = bins
+
+        is_judged = np.isfinite(miss) & (self.days_seen >= LEARNING_DAYS)
+        was_trusted = self.trusted
+        for turbine in np.flatnonzero(is_judged & ((np.abs(miss) >= threshold / 2) | ~was_trusted)).tolist():
+            if self._has_stepped(turbine, day, miss[turbine], threshold[turbine]):
+                miss[turbine] = misses[turbine] = np.nan
+        self.days_seen += np.isfinite(miss)
+        scatter_weight = np.where(np.isfinite(miss) & was_trusted, 1 / self.days_seen.clip(1, _PATTERN_DAYS), 0.0)
+        self._variance += scatter_weight * (np.fmin(miss**2, np.square(least)) - self._variance)
+        self._learn(np.where(self.trusted, miss, np.nan), np.where(self.trusted[:, None], misses, np.nan), bins)
+        self._cut_drifts(day)
+
+    def _record(self, day: int, miss: np.ndarray, threshold: np.ndarray) -> None:
+        """A turbine is set against the fleet bin by bin, so it matters little which bins it is usually in."""
+        pattern = np.where(self._pattern_days > 0, self._pattern, np.nan)
+        own_pattern = np.nan_to_num(pattern - median_along(pattern))
+        levels = self.level + self._mean_over_bins(own_pattern)
+        self.followed.values[day] = wrap(levels + miss)
+        self.followed.thresholds[day] = threshold
+        if len(placed := levels[self.days_seen > 0]) >= LEAST_TURBINES:
+            self.followed.fleet[day] = fleet = median_direction(placed)
+            self.followed.spread[day] = 1.4826 * median_along(np.abs(wrap(placed - fleet)))
+
+    def _has_stepped(self, turbine: int, day: int, miss: float, threshold: float) -> bool:
+        """Add the day to the turbine's run of days that are off to one side. If that makes a step, take it."""
+        run = self._runs[turbine]
+        is_off = abs(miss) >= threshold / 2
+        if run and not (is_off and abs(wrap(miss - run[-1][1])) < max(abs(miss), abs(run[-1][1]))):
+            run.clear()
+        if is_off:
+            run.append((day, miss))
+        days, misses = np.reshape(run, (-1, 2))[::-1].T  # the latest first
+        counts = np.arange(1, len(run) + 1)
+        is_enough = np.minimum.accumulate(np.abs(misses)) >= threshold * np.sqrt(self.check.days / counts)
+        if not is_enough[self.check.days - 1 :].any():
+            return False
+        step = median_direction(misses[: counts[is_enough].max()])
+        first = int(np.flatnonzero(np.abs(misses) >= abs(step) / 2).max())
+        self.followed.cuts[turbine].append(Cut(int(days[first]), day, True))
+        self.level[turbine] = wrap(self.level[turbine] + step)
+        self._level_days[turbine] = first + 1
+        run.clear()
+        return True
+
+    def _learn(self, miss: np.ndarray, misses: np.ndarray, bins: np.ndarray) -> None:
+        """Running means. Whatever all learned bins gain alike goes to the level, so that it holds the whole drift."""
+        self._level_days += np.isfinite(miss)
+        self.level += np.nan_to_num(miss) / self._level_days.clip(1, _LEVEL_DAYS)
+
+        usable = np.abs(misses) <= self.check.most_pattern
+        cells = (np.arange(len(miss))[:, None] * self.check.bins + bins)[usable]
+        hours, sums = (
+            np.bincount(cells, of, self._pattern.size).reshape(self._pattern.shape) for of in (None, misses[usable])
+        )
+        weights = np.minimum(hours / _LEAST_HOURS, 1.0)
+        change = weights * sums / np.maximum(hours, 1) / np.maximum(self._pattern_days + weights, 1e-9)
+        shared = self._mean_over_bins(change)
+        self.level += shared
+        self._pattern += change - np.where(self._pattern_days + weights > 0, shared[:, None], 0.0)
+        self._pattern_days = np.minimum(self._pattern_days + weights, _PATTERN_DAYS)
+
+    def _mean_over_bins(self, values: np.ndarray) -> np.ndarray:
+        return (values * self._pattern_days).sum(axis=1) / np.maximum(self._pattern_days.sum(axis=1), 1e-9)
+
+    def _cut_drifts(self, day: int) -> None:
+        """The fleet's median does not drift, or one turbine would pull the others along."""
+        settled = self._level_days > _SETTLED_DAYS
+        if settled.sum() >= LEAST_TURBINES:
+            self.level -= median_along(wrap(self.level - self._fixed)[settled])
+        has_drifted = settled & (np.abs(wrap(self.level - self._fixed)) > self.check.threshold / 2)
+        for turbine in np.flatnonzero(has_drifted).tolist():
+            cuts = self.followed.cuts[turbine]
+            cuts.append(Cut(max(day - _LEVEL_DAYS // 2, (cuts[-1].known_day + day + 1) // 2), day, False))
+        self._fixed = np.where(settled & ~has_drifted, self._fixed, self.level)
+
+
+def follow(check: Check, values: np.ndarray, bins: np.ndarray) -> Followed:
+    """A quantity that holds nothing that the fleet shares. Both arrays are by day, turbine and hour."""
+    follower = Follower(check, *values.shape[:2])
+    for day in np.flatnonzero(np.isfinite(values).any(axis=(1, 2))).tolist():
+        follower.update(day, follower.off(values[day], bins[day]), bins[day], check.threshold)
+    return follower.followed
+
+
+def daily_median(values: np.ndarray) -> np.ndarray:
+    """Over the last axis, which is the hours. NaN where there are too few."""
+    enough = np.isfinite(values).sum(axis=-1) >= _LEAST_HOURS
+    return np.where(enough, median_direction(np.moveaxis(values, -1, 0)), np.nan)
+
+
+def shared_by_others(off: np.ndarray, witnesses: np.ndarray) -> np.ndarray:
+    """For each turbine, along the first axis, the median of the other `witnesses`.
+
+    The median of two others would hold half of one's fault, so three turbines share theirs.
+    """
+    known = np.where(witnesses, off, np.nan)
+    middle = median_direction(known)
+    around = wrap(known - middle)
+    return middle + np.where(np.isfinite(known).sum(axis=0) <= LEAST_TURBINES, 0.0, median_of_others(around))

@@ -1,0 +1,74 @@
+"""The wind for the power: the one comparison of each anemometer with its rotor, and the weather that it shows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...formats.units import DAY_NS, DAY_S, HOUR_NS
+from ..fleet import median_along
+from .findings import Weather
+from .hours import POWER_BINS, Hours
+from .levels import LEARNING_DAYS, LEAST_TURBINES, Check, Followed, Follower, daily_median, shared_by_others
+
+ICING = "icing: lost power or slowed anemometers near freezing"
+_OFF_CURVE = "the whole farm's power is off its curve"
+# At La Haute Borne, a day's wind for its power scatters by 1 % against the fleet, and by 2 % against the turbine's own
+# past. "4 % off the fleet for two days" happened once in eight turbine-years. The rest is assumed.
+WIND_FOR_POWER = Check(threshold=0.04, days=2, bins=POWER_BINS, most_pattern=0.5)
+_LONE_THRESHOLD = 0.055
+_ICED_DAY = 0.035  # assumed: of the wind for the power
+_ICED_HOUR = np.log(1 / 0.6) / 3  # assumed: as from 60 % of the power
+_ICED_SHARE = 0.25  # assumed: of the turbines
+_SEASON_DAYS = 30  # assumed: the memory of what the whole farm shares, which follows the air's density
+
+
+@dataclass(frozen=True)
+class WindForPower:
+    followed: Followed
+    scatter: np.ndarray  # by day and turbine, the robust standard deviation of its hours
+    weather: list[Weather]
+
+
+def follow_power(hours: Hours, turbines: list[str]) -> WindForPower:
+    """Against the other turbines on the same day or, with too few of them, against the recent weeks."""
+    follower = Follower(WIND_FOR_POWER, len(hours.days), len(turbines))
+    scatter = np.full((len(hours.days), len(turbines)), np.nan)
+    weather: list[Weather] = []
+    season = 0.0
+    for day, (values, bins, cold) in enumerate(zip(hours.wind_for_power, hours.power_bin, hours.cold, strict=True)):
+        off = follower.off(values, bins) - season
+        known = np.where(follower.is_learned(bins), off, np.nan)
+        daily = daily_median(known)
+        scatter[day] = 1.4826 * daily_median(np.abs(known - daily[:, None]))
+        trusted = follower.trusted
+        weather += _weather(int(hours.days[day]) * DAY_NS, known, np.where(trusted, daily, np.nan), cold, turbines)
+
+        is_icy = cold.any() & _is_icy(daily, trusted) & (follower.days_seen >= LEARNING_DAYS)
+        shared = shared_by_others(daily, follower.witnesses(np.isfinite(daily) & ~is_icy))
+        has_fleet = np.isfinite(shared) & (np.isfinite(daily).sum() >= LEAST_TURBINES)
+        misses = np.where(is_icy[:, None], np.nan, off - np.where(has_fleet, shared, 0.0)[:, None])
+        follower.update(day, misses, bins, np.where(has_fleet, WIND_FOR_POWER.threshold, _LONE_THRESHOLD))
+        if np.isfinite(daily[trusted]).sum() >= LEAST_TURBINES:
+            season += float(median_along(daily[trusted]).clip(-_ICED_DAY, _ICED_DAY)) / _SEASON_DAYS
+    return WindForPower(follower.followed, scatter, weather)
+
+
+def _is_icy(daily: np.ndarray, trusted: np.ndarray) -> np.ndarray:
+    """On a cold day, the turbines whose miss may be from ice: it may if many are off, or if none is sound."""
+    is_off = np.abs(daily) > _ICED_DAY
+    many = max(2, _ICED_SHARE * np.isfinite(daily).sum())
+    return is_off & ((is_off & trusted).sum() >= many or not (np.abs(daily) <= _ICED_DAY).any())
+
+
+def _weather(
+    start: int, hourly: np.ndarray, daily: np.ndarray, cold: np.ndarray, turbines: list[str]
+) -> Iterator[Weather]:
+    """One day's cold hours in which a turbine is far off its curve; and the whole day, if all turbines are off."""
+    iced = cold & (np.abs(hourly) > _ICED_HOUR)
+    for hour in np.flatnonzero(iced.any(axis=0)).tolist():
+        names = [turbines[row] for row in np.flatnonzero(iced[:, hour])]
+        yield Weather(start + hour * HOUR_NS, start + (hour + 1) * HOUR_NS, ICING, names, 3600.0)
+    seen = daily[np.isfinite(daily)]
+    if len(seen) > 1 and abs(np.sign(seen[np.abs(seen) > _LONE_THRESHOLD]).sum()) > (1 - _ICED_SHARE) * len(seen):
+        yield Weather(start, start + DAY_NS, ICING if cold.any() else _OFF_CURVE, turbines, DAY_S)

@@ -1,0 +1,38 @@
+"""``anemometers.csv`` and ``sensors.csv``."""
+
+import pandas as pd
+
+from ...tables.columns import table_of
+from ...tables.records import Month, first_time
+from ...tables.tasks import Fleet
+from ...tables.time_grid import timestamps
+from .checking import Sensors
+from .findings import FOREVER
+
+
+def anemometers_table(sensors: Sensors, features: Fleet[Month]) -> pd.DataFrame:
+    rows = []
+    for name, turbine in sensors.turbines.items():
+        first = first_time(features[name])
+        for piece in turbine.anemometer.gains:
+            basis = "power and neighbours" if turbine.anemometer.is_checked else "too few turbines or days"
+            basis = "does not follow the wind" if pd.isna(piece.gain) else basis
+            rows.append(piece._asdict() | {"turbine": name, "start": max(piece.start, first), "basis": basis})
+    table = table_of("anemometers", rows)
+    return table.assign(start=timestamps(table.start))
+
+
+def findings_table(sensors: Sensors, features: Fleet[Month]) -> pd.DataFrame:
+    rows = [
+        {
+            "turbine": name,
+            "since": max(fault.since, first_time(features[name])),
+            "mended": fault.mended,
+            "cause": fault.finding.cause,
+            "reason": fault.finding.reason,
+        }
+        for name, turbine in sensors.turbines.items()
+        for fault in turbine.faults
+    ]
+    table = table_of("sensors", rows)
+    return table.assign(since=timestamps(table.since), mended=timestamps(table.mended).where(table.mended < FOREVER))
