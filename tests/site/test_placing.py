@@ -65,3 +65,36 @@ def test_a_neighbour_with_no_scada_always_casts_its_wake():
     behind = apart_deg(sited.true_wind_deg, 90) <= 10.8
     assert behind.any() and sited.wake_distance.eq(4).tolist() == behind.tolist()
     assert sited.wake_turbulence[behind].min() > 0.05
+
+
+def waked_shares(features, layout):
+    """Of A's windows, in a wind that keeps to one half of the compass."""
+    sited = wf.add_wakes(features, layout, TURBINE).query("turbine == 'A'")
+    is_waked = sited.wake_distance.notna()
+    return is_waked[sited.true_wind_deg < 180].mean(), is_waked[sited.true_wind_deg >= 180].mean()
+
+
+def test_with_north_unknown_and_zeros_that_disagree_the_wakes_are_spread(caplog):
+    features = scada_of(ROW, 20, has_wakes=False).assign(state="production")
+    assert min(waked_shares(features, layout_of(ROW))) == 0
+    zeros = features.turbine.map({"A": 0, "B": 70, "C": 200})
+    recorded = features.assign(wind_direction_mean=(features.wind_direction_mean + zeros) % 360)
+    assert waked_shares(recorded, layout_of(ROW)) == pytest.approx((0.06, 0.06), abs=0.008)
+    assert "zeros disagree" in caplog.text
+
+
+@pytest.mark.parametrize("mistake", ["anticlockwise", "x and y", "latitude and longitude"])
+def test_a_mirrored_farm_is_named_and_has_no_north(mistake, caplog):
+    features = scada_of(FOUR, 60)
+    layout = layout_of(FOUR)
+    if mistake == "anticlockwise":
+        features["wind_direction_mean"] = 360 - features.wind_direction_mean
+    elif mistake == "x and y":
+        layout = layout.rename(columns={"x": "y", "y": "x"})
+    else:
+        layout = pd.DataFrame(
+            {"turbine": layout.turbine, "longitude": 50 + layout.y / 111_200, "latitude": 5 + layout.x / 71_700}
+        )
+    lives = wf.assess_life(features, turbine=TURBINE, layout=layout, lifetime={"design_class": "IIB"})
+    assert set(lives.north.north) == {"unknown"} and "Wakes are spread" in caplog.text
+    assert ("with latitude and longitude swapped" if "lat" in mistake else "as its mirror image") in caplog.text

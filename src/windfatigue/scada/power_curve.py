@@ -40,10 +40,6 @@ class PowerCurve:
             wind = np.where(power > PARTIAL_LOAD[1] * self.rated_kw, np.fmax(wind, by_pitch), wind)
         return np.where(power >= self.power_kw[0], wind, np.nan)
 
-    def power_at(self, wind_ms: np.ndarray) -> np.ndarray:
-        """The usual power at partial load, in kW. NaN below the curve; above it, that of its last point."""
-        return np.interp(wind_ms, self.wind_at_power, self.power_kw, left=np.nan)
-
     def doubts_anemometer(self, features: Mapping[str, np.ndarray], states: np.ndarray) -> np.ndarray:
         """The windows whose wind speed cannot be right for their power."""
         excess = np.log(np.maximum(features["wind_speed_mean"], 0.01) / self.implied_wind(features))

@@ -13,7 +13,7 @@ from .findings import FOREVER, Fault, Finding, Spell, Subject, Weather, many_of
 from .hours import ICING_BELOW_C
 from .pieces import CORRECTING_DAYS
 
-ANEMOMETERS_OUT = "several anemometers are out at once: ice, or the SCADA system"
+SENSORS_OUT = "anemometers or other sensors are out on several turbines at once: ice, or the SCADA system"
 _WIND = "wind_speed_mean"
 _CALM_MS = 1.0  # assumed: an anemometer that shows less does not prove that it turns
 _FAIR_MS = 5.0  # assumed: every turbine can run in more
@@ -101,10 +101,8 @@ def sort_outages(outages: Mapping[str, Sequence[Outage]]) -> tuple[dict[str, lis
         many = 2 if outage.signal == _WIND and outage.is_cold else many_of(len(outages))
         alert_from = outage.confirmed
         if len(ends) >= many:
-            reason = f"{watched.words} is frozen or missing on many turbines at once: check the SCADA system"
-            reason = ANEMOMETERS_OUT if outage.signal == _WIND else reason
             end = min(outage.end, ends[-many])
-            weather.append(Weather(outage.start, end, reason, [turbine], (end - outage.start) / 1e9))
+            weather.append(Weather(outage.start, end, SENSORS_OUT, [turbine], (end - outage.start) / 1e9))
             alert_from = ends[-many] + round(watched.hours * HOUR_NS)
         if alert_from < outage.end:
             faults[turbine].append(_fault(outage, alert_from, watched.is_shared and len(outages) > 1))

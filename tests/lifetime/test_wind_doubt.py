@@ -1,0 +1,85 @@
+"""Lives on a made-up farm whose anemometers are off."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import windfatigue as wf
+from tests.scada.test_checking import FIVE
+from windfatigue.demo import mishaps
+from windfatigue.demo.farm import TURBINE, Farm, channels
+from windfatigue.demo.mishaps import When
+from windfatigue.demo.weather import weather
+
+FARM = Farm(weather(90, 1), FIVE, 1)
+
+
+def scada(farm=FARM):
+    return farm.features("wind_speed_std", "pitch_mean")
+
+
+def screened(features, **more):
+    return wf.assess_life(features, turbine=TURBINE, lifetime={"design_class": "IIB"} | more)
+
+
+def of_b(table):
+    return table[table.turbine == "B"].set_index("channel")
+
+
+@cache
+def sound():
+    return screened(scada())
+
+
+def width(row, figure="life_years"):
+    return np.log(row[f"{figure}_hi"] / row[f"{figure}_lo"])
+
+
+@pytest.mark.parametrize(("when", "gain"), [(When("B", 30), 1.08), (When("B", 0, 50), 0.85), (When("B"), 0.92)])
+def test_a_gain_moves_no_life_and_loses_no_hour(when, gain):
+    found = screened(mishaps.wrong_gain(scada(), when, "wind_speed", gain))
+    assert found.life_years.to_numpy() == pytest.approx(sound().life_years.to_numpy(), rel=0.06)
+    assert found.hours.equals(sound().hours)
+    words = f"read up to {100 * abs(gain - 1):.0f} % {'above' if gain > 1 else 'below'} the fleet's, and is corrected"
+    assert found.note.str.contains(words).equals(found.turbine == "B")
+
+
+def test_more_real_wind_shortens_a_life():
+    found = of_b(screened(scada(mishaps.windier(FARM, When("B"), 1.08))))
+    assert (found.life_years < 0.95 * of_b(sound()).life_years).all() and "anemometer" not in found.note["flap"]
+
+
+def test_a_weak_rotor_lengthens_no_life_and_widens_its_interval():
+    found, before = of_b(screened(scada(mishaps.weak_rotor(FARM, When("B"), 0.8)))), of_b(sound())
+    assert found.life_years.to_numpy() == pytest.approx(before.life_years.to_numpy(), rel=0.01)
+    assert (width(found) > width(before)).all() and "disagree on its wind" in found.note["flap"]
+
+
+def test_with_two_turbines_the_intervals_own_an_unchecked_gain():
+    found = screened(scada().query("turbine <= 'B'"))
+    assert (width(of_b(found)) > width(of_b(sound()))).all() and found.note.str.contains("too few turbines").all()
+    winds = ({"weibull_scale_ms": scale_ms, "weibull_shape": 2} for scale_ms in (9, 9 * 1.04))
+    calm, windy = (of_b(screened(scada(), long_term_wind=wind)).life_years["tower_fa"] for wind in winds)
+    per_sd = np.log(calm / windy)
+    added = width(of_b(found.ranking), "relative_damage") ** 2 - width(of_b(sound().ranking), "relative_damage") ** 2
+    assert np.sqrt(added["tower_fa"]) == pytest.approx(2 * 1.645 * per_sd, rel=0.15)
+
+
+@pytest.mark.slow
+def test_a_model_gets_the_kind_of_record_that_it_was_trained_on():
+    labels = FARM.labels().query("turbine == 'A'")[:1500][["turbine", "time", "del_tower_fa"]]
+    recorded = mishaps.wrong_gain(FARM.features(), When("A"), "wind_speed", 1.12)
+    recorded = mishaps.wrong_gain(recorded, When("B"), "wind_speed", 0.9)
+    model = wf.fit(recorded, labels, {"tower_fa": channels()["tower_fa"]}, TURBINE, training={"trials": 0})
+    true_load = np.mean(FARM.truth.query("turbine == 'C'").del_tower_fa ** 4) ** 0.25
+    lives = wf.assess_life(recorded, model).set_index("turbine")
+    assert lives.del_1hz.to_numpy() == pytest.approx(true_load, rel=0.05) and "train it again" not in lives.note["B"]
+
+    frontend = replace(model.frontend, inputs=replace(model.frontend.inputs, is_corrected=False))
+    earlier = replace(model, surrogate=replace(model.surrogate, frontend=frontend))
+    lives = wf.assess_life(recorded, earlier).set_index("turbine")
+    as_recorded = np.mean(earlier.predict(recorded.query("turbine == 'B'")).damage_del_tower_fa ** 4) ** 0.25
+    assert lives.del_1hz["B"] == pytest.approx(as_recorded, rel=0.02) and lives.del_1hz["B"] < 0.96 * true_load
+    assert "train it again" in lives.note["B"]
