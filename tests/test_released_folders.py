@@ -4,7 +4,6 @@ import json
 import tarfile
 
 import mlflow
-import numpy as np
 import pandas as pd
 import pytest
 from fastapi.testclient import TestClient
@@ -14,7 +13,6 @@ from windfatigue import assess_health, assess_life, load_model
 from windfatigue.api.app import create_app
 from windfatigue.config.loading import load_config
 from windfatigue.pipeline.store.folder import Folder
-from windfatigue.scada import derived
 
 LOADS = ["del_flap", "del_flap_lo", "del_flap_hi", "damage_del_flap"]
 
@@ -49,20 +47,7 @@ def test_it_serves(farm):
     assert [row["del_flap"] for row in posted] == pytest.approx(scores.del_flap.tolist(), rel=1e-9)
 
 
-@pytest.fixture
-def on_the_releases_processor(monkeypatch):
-    """A model is kept while its rows are equal to the last bit. With AVX-512, NumPy rounds a cube differently."""
-
-    def derive(features, rated_wind_ms):
-        found = derived.derive(features, rated_wind_ms)
-        cubed = np.float_power(np.maximum(features["wind_speed_mean"], 1), 3)
-        assert found["power_over_wind_cubed"] == pytest.approx(features["power_mean"] / cubed, rel=1e-15, nan_ok=True)
-        return found | {"power_over_wind_cubed": features["power_mean"] / cubed}
-
-    monkeypatch.setattr("windfatigue.scada.features.derive", derive)
-
-
-def test_it_runs_on_with_its_own_model(farm, cli, on_the_releases_processor):
+def test_it_runs_on_with_its_own_model(farm, cli):
     out = farm / "out"
     released = table(out, "scores")
     manifest = (out / "model" / "manifest.json").read_bytes()
@@ -72,6 +57,18 @@ def test_it_runs_on_with_its_own_model(farm, cli, on_the_releases_processor):
     assert not {name: lost for name, had in columns.items() if (lost := had - set(table(out, name)))}
     assert (out / "model" / "manifest.json").read_bytes() == manifest
     assert json.loads((out / "run.json").read_bytes())["mlflow"]["model_uri"] == "models:/windfatigue/1"
+
+
+@pytest.mark.parametrize("has_run_since", [False, True])
+def test_its_model_is_trained_again_for_other_rows(farm, cli, has_run_since):
+    """At the upgrade itself only another period shows. After it, any change does."""
+    line = ("train", farm / "farm.yaml", "--out", farm / "out")
+    rows = pd.read_csv(farm / "scada.csv")
+    if has_run_since:
+        assert all("Training" not in cli(*line).err for _ in range(2))
+        rows.loc[50, "WindSpeed_avg"] += 0.01
+    rows[0 if has_run_since else 40 :].to_csv(farm / "scada.csv", index=False)
+    assert "Training" in cli(*line).err
 
 
 def test_its_registry_gives_the_model_beside_a_new_one(farm, cli):

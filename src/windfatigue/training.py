@@ -26,7 +26,7 @@ _KeyedRatings = make_dataclass("Turbine", StatedRatings._fields)
 
 
 def training_key(data: TrainingSet, settings: Settings) -> str:
-    """Stands for all that decides a model. It is the same in every release, so an upgrade retrains nothing."""
+    """Stands for all that decides a model. It is the same in every release, for the same rows."""
     return digest(
         data.fingerprint,
         search_settings(settings),

@@ -81,5 +81,5 @@ def test_a_model_gets_the_kind_of_record_that_it_was_trained_on():
     earlier = replace(model, surrogate=replace(model.surrogate, frontend=frontend))
     lives = wf.assess_life(recorded, earlier).set_index("turbine")
     as_recorded = np.mean(earlier.predict(recorded.query("turbine == 'B'")).damage_del_tower_fa ** 4) ** 0.25
-    assert lives.del_1hz["B"] == pytest.approx(as_recorded, rel=0.02) and lives.del_1hz["B"] < 0.96 * true_load
+    assert lives.del_1hz["B"] == pytest.approx(as_recorded, rel=0.02) and lives.del_1hz["B"] < 0.98 * lives.del_1hz["C"]
     assert "train it again" in lives.note["B"]

@@ -195,3 +195,10 @@ def test_a_check_is_learned_from_thirty_steady_windows_in_two_folds(monkeypatch,
     if is_learned:
         assert (monitor.checks[WIND].centre, monitor.checks[WIND].factor) == ([0, 0], 1)
         assert monitor.checks[Check("load", "flap")].centre[0] == pytest.approx(np.log(1.0967), abs=1e-3)
+
+
+def test_the_detector_is_the_one_that_rejects_most_disturbed_windows(monkeypatch):
+    """Windows on a ring leave a hole, which only a narrow kernel sees."""
+    monkeypatch.setattr(novelty, "_GAMMAS", (0.01, 8.0))
+    turns = np.random.default_rng(0).uniform(0, 2 * np.pi, 300)
+    assert novelty.fit_detector({"a": np.sin(turns), "b": np.cos(turns)}, np.arange(300) % 2, 0)[0].gamma == 4

@@ -11,7 +11,7 @@ from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import weather
 
-SOUND = Farm(weather(90), FIVE).features()
+SOUND = Farm(weather(90, 3), FIVE).features()
 RECORDED = mishaps.wrong_gain(
     mishaps.wrong_gain(SOUND, When("B", 40), "wind_speed", 1.1), When("B", 85), "wind_speed", 1.1
 )

@@ -13,11 +13,12 @@ def by_day(days, turbines, *changes):
     return values
 
 
-def hours_of(wind_for_power, wind_over_others=None, cold_days=()):
+def hours_of(wind_for_power, log_wind=None, cold_days=()):
     """The power curve has a shape, and each day sees four bins of it."""
     days = np.arange(len(wind_for_power))
     bins = np.broadcast_to(np.arange(24) % 4, wind_for_power.shape)
     none = np.full(wind_for_power.shape, np.nan)
     cold = np.repeat(np.isin(days, cold_days)[:, None], 24, axis=1)
-    over_others = none if wind_over_others is None else wind_over_others
-    return Hours(days, 2.4 + 0.02 * bins + wind_for_power, bins, over_others, none, none, cold)
+    return Hours(
+        days, 2.4 + 0.02 * bins + wind_for_power, bins, none if log_wind is None else log_wind, none, none, cold
+    )

@@ -3,50 +3,11 @@ import pytest
 
 from tests.scada.made_up import by_day, hours_of
 from windfatigue.formats.units import DAY_NS
-from windfatigue.scada.sensors.anemometers import agreed, compare_anemometers, gains_of
+from windfatigue.scada.sensors.anemometers import compare_anemometers
 from windfatigue.scada.sensors.findings import FOREVER
 from windfatigue.scada.sensors.power import follow_power
 
 NAN = np.nan
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(
-    ("power", "neighbours", "gain"),
-    [
-        (10, 12, 10),
-        (10, 7.1, 10),
-        (10, 6.9, 6.9),
-        (10, 3.1, 3.1),
-        (10, 2.9, 0),
-        (10, -9, 0),
-        (0, 8, 0),
-        (1.6, 9, 1.6),
-        (1.4, 9, 0),
-        (2.4, 2, 2),
-        (2.6, 2, 0),
-        (9, NAN, 0),
-    ],
-)
-def test_a_gain_is_what_power_and_neighbours_agree_on(power, neighbours, gain, sign):
-    assert 100 * agreed(np.array(sign * power / 100), np.array(sign * neighbours / 100)) == pytest.approx(sign * gain)
-
-
-@pytest.mark.parametrize(
-    ("power", "neighbours", "days", "gains"),
-    [
-        ([0, -10], [8, -2], [50, 50], [0, -10]),  # in a windier place
-        ([5, -9], [0, -14], [50, 50], [0, -14]),  # with a rotor that was always weak
-        ([0, 5], [8, 8], [50, 50], [0, 0]),  # a rotor that weakens in a windier place
-        ([10, 1], [10, 1], [50, 50], [9, 0]),
-        ([10, 1], [10, 1], [50, 9], [10, 0]),
-        ([10, 1], [10, 1], [50, 10], [9, 0]),
-        ([10, 1, NAN], [10, 1, NAN], [5, 5, 5], [9, 0, 0]),
-    ],
-)
-def test_each_piece_is_set_against_the_one_that_is_most_like_the_fleet(power, neighbours, days, gains):
-    power, neighbours = np.array([power, neighbours]) / 100
-    assert 100 * gains_of(power, neighbours, neighbours + 0.3, np.array(days)) == pytest.approx(gains)
 
 
 def compared(*pieces, turbines=5, days=100):
@@ -54,7 +15,7 @@ def compared(*pieces, turbines=5, days=100):
     power, wind = by_day(days, turbines), by_day(days, turbines)
     for day, by_power, by_neighbours in pieces:
         power[day:, 0], wind[day:, 0] = np.log(by_power), np.log(by_neighbours)
-    hours = hours_of(power, wind if turbines > 1 else None)
+    hours = hours_of(power, wind)
     return compare_anemometers(
         hours, follow_power(hours, list("ABCDE")[:turbines]), np.zeros(power.shape, dtype=int), "the rotor"
     )[0]
@@ -70,7 +31,7 @@ def test_a_step_is_corrected_from_its_day_on():
     anemometer = comparison.anemometer()
     assert anemometer.gains == [(0, 1, 1, 1.05), (40 * DAY_NS, 1.1, 1.1, 1.155)]
     assert (anemometer.is_checked, anemometer.mean_doubt, anemometer.varying_doubt) == (True, 0, 0)
-    words = "wind speed has stepped by +10 % against power and the other turbines, and it is now 10 % above the fleet's"
+    words = "wind speed has stepped by +10 % against power and the other turbines, and is now 10 % above the fleet's"
     assert findings(comparison) == [("sensor", f"{words}: check the anemometer", False)]
 
 
@@ -102,8 +63,23 @@ def test_a_weak_rotor_is_not_corrected_and_is_doubted():
 
 
 def test_less_wind_for_the_power_and_a_return_to_the_usual_level_are_no_weak_rotor():
-    found = findings(compared((0, 1.035, 1), (40, 0.95, 1), (50, 1.035, 1)))
-    assert [one[::2] for one in found] == [("sensor", False)] * 2 and "by -8 % against power, and" in found[0][1]
+    ((cause, reason, stands),) = findings(compared((0, 1.035, 1), (40, 0.95, 1), (50, 1.035, 1)))
+    assert (cause, stands) == ("sensor", False) and "by -8 % against the power alone, and is not corrected" in reason
+
+
+@pytest.mark.parametrize("pieces", [[(30, 0.92, 0.92), (60, 0.99, 0.92)], [(30, 1.076, 1), (60, 0.99, 0.92)]])
+def test_a_gain_and_a_weak_rotor_do_not_hide_each_other(pieces):
+    comparison = compared(*pieces)
+    assert comparison.anemometer().gains[-1].gain == 0.92
+    standing = {
+        one.finding.reason[:30] for one in comparison.faults(np.zeros(100, dtype=bool)) if one.mended == FOREVER
+    }
+    assert standing == {"wind speed has stepped by -8 %", "power has stepped by -20 % in "}
+
+
+@pytest.mark.parametrize(("days", "cause"), [(43, "unclear"), (44, "operation")])
+def test_lost_power_is_put_down_to_the_rotor_after_four_days(days, cause):
+    assert findings(compared((40, 1.1, 1), days=days))[0][0] == cause
 
 
 @pytest.mark.parametrize(
@@ -124,9 +100,34 @@ def test_a_gain_takes_five_judged_days(days, is_checked):
     assert compared((0, 1.1, 1.1), days=days + 1).anemometer().is_checked == is_checked
 
 
-@pytest.mark.parametrize(("swing", "is_used"), [(0.066, True), (0.069, False)])
-def test_an_anemometer_that_does_not_follow_the_wind_is_not_used(swing, is_used):
-    readings = 0.7 * np.exp(swing * np.resize([1, 0, -1], 24))
-    comparison = compared((40, readings, readings))
-    assert comparison.anemometer().gains[1].gain == pytest.approx(0.7 if is_used else NAN, nan_ok=True, abs=0.002)
-    assert findings(comparison)[0][2] != is_used and comparison.anemometer().mean_doubt == 0
+SWINGS = np.resize([1, 0, -1], 24)
+
+
+@pytest.mark.parametrize(
+    ("by_power", "by_neighbours", "is_used"), [(0.069, 0.069, False), (0.066, 0.2, True), (0.2, 0.066, True)]
+)
+def test_an_anemometer_that_follows_neither_power_nor_neighbours_is_not_used(by_power, by_neighbours, is_used):
+    comparison = compared((40, np.exp(by_power * SWINGS), np.exp(by_neighbours * SWINGS)))
+    assert [piece.gain for piece in comparison.anemometer().gains] == pytest.approx(
+        [1] if is_used else [1, NAN], nan_ok=True
+    )
+    assert [one[2] for one in findings(comparison)] == ([] if is_used else [True])
+
+
+def test_three_days_condemn_an_anemometer_and_three_clear_it():
+    wild = 0.7 * np.exp(0.2 * SWINGS)
+    comparison = compared(
+        *((day, level, level) for day, level in ((20, wild), (22, 1), (40, wild), (43, 1), (45, wild), (50, 1)))
+    )
+    (fault,) = comparison.faults(np.zeros(100, dtype=bool))
+    assert np.divide([fault.since, fault.spells[0].start, fault.mended, fault.spells[0].end], DAY_NS).tolist() == [
+        40,
+        43,
+        50,
+        53,
+    ]
+    assert [(piece.start // DAY_NS, piece.gain == 1) for piece in comparison.anemometer().gains] == [
+        (0, True),
+        (40, False),
+        (50, True),
+    ]

@@ -81,7 +81,8 @@ def test_a_change_that_many_show_on_one_day_is_weather_and_is_still_corrected(tu
     found = health(recorded)
     spells = found.weather[found.weather.reason.str.startswith("the wind speed of many")]
     assert len(found.events) == events and (found.anemometers.gain > 1.14).sum() == len(turbines)
-    assert spells[["start", "end", "turbines"]].to_numpy().tolist() == [[day(20), day(22), "A, B, C"]] * (not events)
+    assert spells[["start", "end", "turbines"]].to_numpy().tolist() == [[day(20), day(24), "A, B, C"]] * (not events)
+    assert found.sensors.turbine.tolist() == list(turbines)
 
 
 def test_a_direction_that_is_no_bearing_is_named_and_the_other_one_is_used(caplog):
@@ -125,3 +126,27 @@ def test_rows_with_no_time_are_not_judged():
     recorded = mishaps.wrong_gain(SOUND, When("B"), "wind_speed", 1.2).assign(time=np.arange(len(SOUND)) % 6480)
     assert wf.correct_sensors(recorded, turbine=TURBINE).wind_speed_mean.equals(recorded.wind_speed_mean)
     assert set(health(SOUND[SOUND.turbine < "C"]).anemometers.basis) == {"too few turbines or days"}
+
+
+def test_two_of_five_that_step_on_one_day_are_the_ones_blamed():
+    recorded = SOUND
+    for name in "AB":
+        recorded = mishaps.turned(mishaps.wrong_gain(recorded, When(name, 20), "wind_speed", 1.1), When(name, 20), 40)
+    events = health(recorded).events
+    assert events.turbine.tolist() == list("AABB")
+    assert events.reason.str.extract(r"by (\S+)")[0].astype(float).tolist() == pytest.approx([10, 40] * 2, abs=1)
+
+
+def test_steps_that_reach_a_majority_in_turn_are_each_corrected():
+    recorded = SOUND
+    for name, start in zip("ABC", (15, 23, 31), strict=True):
+        recorded = mishaps.wrong_gain(recorded, When(name, start), "wind_speed", 1.1)
+    gains = health(recorded).anemometers.groupby("turbine").gain.last()
+    assert gains.tolist() == pytest.approx([1.1, 1.1, 1.1, 1, 1], abs=0.006)
+
+
+def test_a_cap_that_is_not_flat_condemns_no_anemometer():
+    recorded = FARM.features()
+    cap_kw = np.where(When("B", 15).rows(recorded), np.random.default_rng(0).normal(400, 12, len(recorded)), np.inf)
+    found = health(recorded.assign(power_mean=np.minimum(recorded.power_mean, cap_kw)))
+    assert set(found.anemometers.gain) == {1} and "sensor" not in set(found.events.cause)

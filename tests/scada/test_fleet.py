@@ -35,6 +35,7 @@ def test_medians_equal_numpys():
     rng = np.random.default_rng(0)
     values = np.where(rng.random((6, 300)) < 0.5, NAN, rng.integers(0, 9, (6, 300)))
     assert fleet.median_along(values) == pytest.approx(np.nanmedian(values, axis=0), nan_ok=True)
+    assert fleet.median_of_others(np.array([1.0, 2])).tolist() == [2, 1]
     others = [np.nanmedian(np.delete(values, row, axis=0), axis=0) for row in range(6)]
     assert fleet.median_of_others(values) == pytest.approx(np.array(others), nan_ok=True)
 

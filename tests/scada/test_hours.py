@@ -21,9 +21,9 @@ def test_the_wind_for_the_power_is_an_hours_mean_at_partial_load_and_standard_de
     assert join_hours([hours, hours]).wind_for_power.shape == (4, 2, 24)
 
 
-def test_the_wind_over_the_others_is_of_those_that_run():
+def test_the_wind_is_that_of_the_turbines_that_run():
     grid = grid_of(A=turbine(wind_speed_mean=0.5), B=turbine(wind_speed_mean=2), C=turbine(), D=turbine(power_mean=0))
-    assert np.exp(hourly_means(grid).wind_over_others[0, :, 1]) == pytest.approx([1 / 8, 1, 8, NAN], nan_ok=True)
+    assert np.exp(hourly_means(grid).log_wind[0, :, 1]) == pytest.approx([0.5, 2, 8, NAN], nan_ok=True)
 
 
 def test_a_vane_that_repeats_itself_is_passed_over_and_a_nacelle_is_not():

@@ -112,9 +112,41 @@ def test_a_turbine_that_may_be_stepping_is_no_witness_while_enough_others_are():
 
 def test_what_the_fleet_shares_is_the_median_of_the_others_or_of_all_three():
     off = np.array([170.0, 176, -178, -160])
-    assert shared_by_others(off, np.ones(4, dtype=bool)) % 360 == pytest.approx([182, 182, 176, 176])
-    assert shared_by_others(off, np.arange(4) < 3) == pytest.approx([176] * 4)
+    assert shared_by_others(off, np.ones(4, dtype=bool), 30) % 360 == pytest.approx([182, 182, 176, 176])
+    assert shared_by_others(off, np.arange(4) < 3, 30) == pytest.approx([176] * 4)
+    assert shared_by_others(np.array([0.0, 1, 5, 40, 41]), np.ones(5, dtype=bool), 13) == pytest.approx([1] * 5)
 
 
 def test_a_days_median_takes_three_hours():
     assert daily_median(np.array([[1, 2, 9], [1, 2, NAN]])) == pytest.approx([2, NAN], nan_ok=True)
+
+
+def test_the_fleets_level_stays_when_most_turbines_leave_it_in_turn():
+    found = followed(*([0] * day + [30] * (90 - day) for day in (20, 40, 60)), [1] * 90, [3] * 90)
+    assert found.fleet[[15, 89]] == pytest.approx([0, 2], abs=0.01) and found.spread[-1] == pytest.approx(
+        1.4826, abs=0.01
+    )
+    assert followed(*([level] * 30 + [level + 25 * (level == -20)] * 9 for level in (-20, -12, 0, 12, 20))).fleet[
+        -1
+    ] == pytest.approx(5)
+
+
+@pytest.mark.parametrize(("excused", "known"), [(range(20, 99), 33), (range(20, 25), 26), ([], 21)])
+def test_excused_days_make_a_step_only_after_two_weeks(excused, known):
+    follower = Follower(CHECK, 60, 1)
+    bins = np.zeros((1, 24), dtype=int)
+    for day in range(60):
+        follower.update(
+            day, follower.off(np.full((1, 24), 30.0 * (day >= 20)), bins), bins, 10.0, np.array([day in excused])
+        )
+    assert follower.followed.cuts[0][1:] == [Cut(20, known, True)]
+
+
+@pytest.mark.parametrize(("hours", "learned_on"), [(1, 4), (2, 2), (3, 1)])
+def test_a_bin_is_learned_from_a_day_and_a_half_of_three_hours(hours, learned_on):
+    follower = Follower(CHECK, 9, 1)
+    bins = (np.arange(24)[None] < hours).astype(int)
+    for day in range(learned_on + 1):
+        assert not follower.is_learned(bins)[0, 0]
+        follower.update(day, np.zeros((1, 24)), bins, 10.0)
+    assert follower.is_learned(bins)[0, 0]

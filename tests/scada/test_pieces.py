@@ -1,8 +1,20 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from windfatigue.formats.units import DAY_NS
-from windfatigue.scada.sensors.findings import FOREVER, Fault, Finding, Spell, Subject, joined, many_of, percent
+from windfatigue.scada.sensors.findings import (
+    FOREVER,
+    Fault,
+    Finding,
+    Spell,
+    Subject,
+    joined,
+    many_of,
+    percent,
+    with_hindsight,
+)
 from windfatigue.scada.sensors.levels import Cut, Followed
 from windfatigue.scada.sensors.pieces import Piece, Verdict, find_faults, pieces_of
 
@@ -22,7 +34,8 @@ def faults(followed, is_corrected=True, vouched=()):
     values = followed.values[:, 0]
 
     def judge(change):
-        if abs(moved := change.of(values, 0)) < change.least:
+        moved = change.after.level(values) - (change.before.level(values) if change.before else 0)
+        if abs(moved) < change.least:
             return None
         finding = Finding(Subject("x"), "sensor", f"{change.verb} {moved:+.0f}")
         return Verdict(finding, is_corrected) if abs(change.after.level(values)) > 0.1 else Verdict(None)
@@ -115,7 +128,7 @@ def fault(day, name="x", reason="off"):
 
 def test_a_sensor_that_fails_again_within_a_year_has_one_fault():
     first, other, second = joined([fault(367), fault(0), fault(9, "y"), fault(700, reason="last"), fault(1068)])
-    assert (first.since, first.mended, len(first.spells)) == (0, FOREVER - 700, 3)
+    assert (first.since, first.mended, len(first.spells)) == (0, FOREVER, 3)
     assert first.finding.reason == "last (the latest of 3 such findings)" and (other, second) == (
         fault(9, "y"),
         fault(1068),
@@ -125,3 +138,11 @@ def test_a_sensor_that_fails_again_within_a_year_has_one_fault():
 def test_many_is_a_quarter_and_at_least_three_or_both_of_two():
     assert [many_of(turbines) for turbines in (1, 2, 3, 12, 13, 68)] == [2, 2, 3, 3, 4, 17]
     assert [percent(np.log(ratio)) for ratio in (1.08, 0.5)] == ["8 % above", "50 % below"]
+
+
+def test_a_first_finding_that_is_not_borne_out_joins_the_one_that_is():
+    first = replace(fault(5, "y", "early"), is_borne_out=False)
+    (found,) = joined(with_hindsight([fault(5), first]))
+    assert (found.finding, len(found.spells)) == (fault(5).finding, 2) and with_hindsight([first, fault(6)])[0] == first
+    assert joined([fault(1, "y"), first])[0].finding.reason.startswith("off")
+    assert len(joined([replace(fault(1), spells=[]), fault(2)])) == 2

@@ -50,7 +50,7 @@ def test_on_a_cold_day_many_turbines_that_are_off_are_iced(turbines, off, expect
     assert stepped(follow(turbines, (slice(off), LATER, 0.1), cold_days=range(63))) == expected
 
 
-def test_iced_hours_are_weather_and_sound_turbines_are_still_seen():
+def test_iced_hours_are_weather():
     values = by_day(63, 5, (slice(2), 60, 0.1))
     values[60, 0, 5] = values[60, 2, [5, 9]] = values[61, 3, 9] = 0.171
     values[60, 4, 12] = -0.169
@@ -60,7 +60,18 @@ def test_iced_hours_are_weather_and_sound_turbines_are_still_seen():
         for spell in found.weather
     ]
     assert spells == [((1445, 1446), ICING, ["A", "C"], 3600), ((1449, 1450), ICING, ["C"], 3600)]
-    assert np.isnan(found.followed.values[60]).tolist() == [True, True, False, False, False]
+
+
+def test_one_cold_hour_excuses_a_day_but_not_for_over_two_weeks():
+    hours = hours_of(by_day(80, 5, (slice(2), LATER, 0.1)))
+    hours.cold[:, 3] = True
+    assert [cuts[1:] for cuts in follow_power(hours, list("ABCDE")).followed.cuts] == [[(60, 73, True)]] * 2 + [[]] * 3
+
+
+def test_a_day_whose_hours_scatter_has_no_level_nor_has_one_after_many_such():
+    values = by_day(40, 3, (0, [10, *range(20, 25)], np.resize([0.2, 0, -0.2], 24)))
+    levels = follow_power(hours_of(values), list("ABC")).followed.values[5:, 0]
+    assert (5 + np.flatnonzero(np.isnan(levels))).tolist() == [10, *range(20, 28)]
 
 
 def test_a_days_scatter_is_robust():

@@ -107,8 +107,8 @@ UNEVEN = [
     [
         (1, 0, (20, None)),
         (1, 0.4, (20, None)),
-        (1, 0.9, (None, None)),
-        (0.9, 1, (None, None)),
+        (1, 0.97, (None, None)),
+        (0.97, 1, (None, None)),
         (0, 1, (None, "mirror")),
     ],
 )

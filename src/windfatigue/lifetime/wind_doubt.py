@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..scada.sensors.anemometers import NOTABLE, Anemometer
+from ..scada.sensors.anemometers import Anemometer
 from ..scada.sensors.findings import percent
+from ..scada.sensors.gains import NOTABLE
 from ..surrogate.spread import Z_90
 from .methods import Estimate
 

@@ -21,6 +21,7 @@ _LEAST_SIGNIFICANCE = 7.0  # assumed: the correlation times the root of the bins
 _RIVAL_DEG = 20  # about a wake's width: a turn further from the best is another answer
 _LEAST_LEAD = 1.25  # assumed: of the best correlation over any rival's
 _OWN_MIRROR = 0.9  # assumed: a layout whose dips correlate so well with a rival's cannot be told from it
+_CLEARLY_LESS = 0.9  # assumed: of what a rival leaves unexplained
 Layout = Sequence[Sequence[Neighbour]]  # each turbine's neighbours
 
 
@@ -33,6 +34,10 @@ class _Fit(NamedTuple):
     offset_deg: float
     correlation: float
     is_clear: bool
+
+    def is_better_than(self, other: "_Fit") -> bool:
+        """By the share of the dips' variance that each leaves unexplained, ``1 − r²``."""
+        return 1 - self.correlation**2 < _CLEARLY_LESS * (1 - other.correlation**2)
 
 
 def power_by_direction(power_kw: np.ndarray, farm_deg: np.ndarray) -> np.ndarray:
@@ -74,15 +79,12 @@ def find_north(months: Sequence[np.ndarray], layout: Layout, rivals: Mapping[str
 
     better = {}
     for name, rival_dips in ((name, _expected_dips(rival)) for name, rival in rivals.items()):
-        likeness = _correlations(expected, rival_dips, np.ones(expected.shape)).max()
-        if likeness > _OWN_MIRROR:
+        if _correlations(expected, rival_dips, np.ones(expected.shape)).max() > _OWN_MIRROR:
             continue
-        # The wrong one of the two would reach `likeness` times the right one's correlation. Half-way to a tie is clear.
-        clear_share = (1 + likeness) / 2
         fit = _best_fit(totals, rival_dips)
-        if fit.correlation > clear_share * given.correlation:
+        if not given.is_better_than(fit):
             offset = None
-        if fit.is_clear and given.correlation < clear_share * fit.correlation:
+        if fit.is_clear and fit.is_better_than(given):
             better[name] = fit.correlation
     return North(offset, max(better, key=better.__getitem__, default=None))
 

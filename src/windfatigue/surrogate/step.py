@@ -11,7 +11,7 @@ from ..errors import InputError, log, nearest
 from ..formats.catalogue import STATISTICS, split_name
 from ..formats.units import same_unit
 from ..scada.derived import measured_columns
-from ..scada.states import CAPPED, without_caps
+from ..scada.states import CAPPED
 from ..site.placing import WAKE
 from ..site.step import Farm
 from ..tables.records import Month
@@ -41,15 +41,10 @@ def inputs_of(model: ScoringModel, farm: Farm) -> Fleet[Month]:
     return farm.features if model.frontend.inputs.is_corrected else farm.recorded
 
 
-def training_set(
-    farm: Farm, settings: Settings, statistics: Sequence[str] | None, corrected: bool = True
-) -> TrainingSet:
-    """The windows in time order, less those that `settings` leaves out. `statistics` may be used beside the mean.
-
-    If it is not `corrected`, it is what a model of format 1 or 2 would have been trained on.
-    """
-    table, scada_columns = _joined(farm.features if corrected else farm.recorded, farm.labels, settings)
-    table = table.drop(columns=CAPPED, errors="ignore") if corrected else without_caps(table)
+def training_set(farm: Farm, settings: Settings, statistics: Sequence[str] | None) -> TrainingSet:
+    """The windows in time order, less those that `settings` leaves out. `statistics` may be used beside the mean."""
+    table, scada_columns = _joined(farm.features, farm.labels, settings)
+    table = table.drop(columns=CAPPED, errors="ignore")
     allowed = ("mean", *(statistics or STATISTICS))
     measured = [name for name in measured_columns(table.filter(scada_columns)) if split_name(name)[1] in allowed]
     if WAKE in scada_columns and not (farm.sited and farm.sited.is_spread):

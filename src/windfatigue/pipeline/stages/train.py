@@ -5,11 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import pandas as pd
+
 from ...errors import InputError, log, one_line
 from ...model import Model, load_model, settings_to_keep
 from ...site.step import Farm
 from ...surrogate import storage
-from ...surrogate.step import training_cautions, training_set
+from ...surrogate.step import TrainingSet, training_cautions, training_set
 from ...tables.tasks import digest
 from ...training import train_model, training_key
 from ..context import Run
@@ -17,6 +19,10 @@ from ..services import registry
 from ..store.atomic import staged
 from ..store.folder import read_json
 from ..store.models import ModelCopy, adopt
+
+_SAME_PERIOD = pd.Timedelta(
+    hours=6
+)  # assumed: training drops incomplete windows, so its period may be a little shorter
 
 
 @dataclass(frozen=True)
@@ -30,14 +36,13 @@ def train(run: Run, farm: Farm) -> Trained:
     config = run.config
     folder = run.folder.path / "model"
     assert config.scada is not None
-    model = _stored_model(folder)
-    is_corrected = model is None or model.frontend.inputs.is_corrected
-    data = training_set(farm, config, config.scada.statistics, is_corrected)
+    data = training_set(farm, config, config.scada.statistics)
     run.journal.caution(training_cautions(data, config))
     key = training_key(data, config)
+    model = _stored_model(folder)
+    if model and _is_kept_from_earlier_release(run, model, data, key):
+        key = model.metrics.data.key
     if model is None or model.metrics.data.key != key:
-        data = data if is_corrected else training_set(farm, config, config.scada.statistics)
-        key = training_key(data, config)
         with ThreadPoolExecutor(run.jobs) as pool:
             _save(run, train_model(data, config, pool), folder)
     elif storage.read_manifest(folder).format_version < storage.FORMAT_VERSION:
@@ -47,6 +52,26 @@ def train(run: Run, farm: Farm) -> Trained:
     run.folder.publish("metrics.json", key, lambda draft: shutil.copyfile(folder / "metrics.json", draft))
     copy = adopt(run.folder, folder, None)
     return Trained(copy, _track(run, copy, key))
+
+
+def _is_kept_from_earlier_release(run: Run, model: Model, data: TrainingSet, key: str) -> bool:
+    """Such a model saw the record before this release's corrections, so its rows cannot be compared with today's.
+
+    The first run after the upgrade keeps it if its settings, turbines and period are the same, and notes today's `key`.
+    From then on, any change trains a new one.
+    """
+    facts = model.metrics.data
+    if model.frontend.inputs.is_corrected or data.numbered:
+        return False
+    noted = run.folder.record().get("kept_model", {})
+    if facts.key in noted:
+        return bool(noted[facts.key] == key)
+    has_its_settings = training_key(replace(data, fingerprint=facts.fingerprint), run.config) == facts.key
+    has_its_turbines = sorted(set(data.table.turbine)) == facts.turbines
+    shifts = (data.table.time.min() - pd.Timestamp(facts.start), data.table.time.max() - pd.Timestamp(facts.end))
+    if is_kept := has_its_settings and has_its_turbines and all(abs(shift) < _SAME_PERIOD for shift in shifts):
+        run.folder.note(kept_model={facts.key: key})
+    return is_kept
 
 
 def _stored_model(folder: Path) -> Model | None:

@@ -1,30 +1,25 @@
-"""Each anemometer's gain, as far as its power and its neighbours agree on it.
-
-    wind for the power    = gain + a weak rotor
-    wind over the others' = gain + a windier place
-
-All are logarithms, and relative to the fleet's median, whose own gain cannot be seen.
-"""
+"""One turbine against its power and its neighbours: its anemometer's gains, and the faults of it and of its rotor."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...formats.units import DAY_NS
-from ..fleet import median_along
-from .directions import SECTORS
-from .findings import ANEMOMETER, POWER_CURVE, Fault, Finding, percent
+from ...tables.time_grid import runs
+from ..fleet import median_of_others
+from .findings import ANEMOMETER, FOREVER, POWER_CURVE, Fault, Finding, Spell, percent, with_hindsight
+from .gains import NOTABLE, Levels, blamed, gains_of
 from .hours import Hours
-from .levels import LEARNING_DAYS, daily_median, follow
+from .levels import LEARNING_DAYS, SECTORS, daily_median, follow_fleet
 from .pieces import LEAD_S, Change, Piece, Verdict, find_faults, pieces_of
-from .power import WIND_FOR_POWER, WindForPower
+from .power import ERRATIC, WIND_FOR_POWER, WindForPower, daily_scatter
 
-NOTABLE = 0.03  # assumed: a smaller error in the wind is neither named nor doubted
-_ALIKE = 0.015  # assumed: sound anemometers differ by so much, and are left as they are
 _BAND = 0.003  # assumed: a smaller revision is not worth redoing the months for
-_ERRATIC = 0.1  # of the hours about the day's median; assumed, as three times a sound anemometer's scatter
-_USUAL_DAYS = 10  # assumed: a shorter piece is too unsure to set the others against
+_SURE_DAYS = 4  # assumed: over fewer, the neighbours scatter too much to clear the anemometer
+_HOURLY_REACH = 0.2  # assumed: by which sound neighbours may differ in an hour
+_ERRATIC_DAYS = 3  # assumed: in a row, to condemn an anemometer and to trust it again
 
 
 class Gain(NamedTuple):
@@ -50,109 +45,138 @@ class Anemometer:
 UNCHECKED = Anemometer(False, [], 0.0, 0.0)
 
 
-def agreed(by_power: np.ndarray, by_neighbours: np.ndarray) -> np.ndarray:
-    """The gain that both show: the smaller of the two where they have the same sign, and 0 elsewhere.
-
-    Wakes and terrain alone move the neighbours' figure by up to about `NOTABLE`. So within that the two agree, and the
-    power's figure is taken as the sharper one. For the same reason, a smaller gain counts only if both show it alike.
-    """
-    smaller = np.where(by_power * by_neighbours > 0, np.minimum(np.abs(by_power), np.abs(by_neighbours)), 0.0)
-    unshared = np.abs(by_power) - smaller
-    conditions = [(smaller > NOTABLE) & (unshared < NOTABLE), smaller > np.minimum(_ALIKE + unshared, NOTABLE)]
-    return np.select(conditions, [by_power, np.sign(by_power) * smaller], 0.0)
-
-
-def gains_of(by_power: np.ndarray, by_neighbours: np.ndarray, in_sectors: np.ndarray, days: np.ndarray) -> np.ndarray:
-    """The logarithm of the gain in each piece of a record.
-
-    The piece whose power is most like the fleet's gets the gain that both agree on. The others differ from it as far
-    as both agree, so a windier place, or a rotor that was always weak, takes nothing from a step.
-
-    Parameters
-    ----------
-    by_power, by_neighbours, in_sectors : array
-        Each piece's level of what `Comparison` holds under those names.
-    days : array
-        The days that were seen of each.
-    """
-    is_sure = (days >= min(_USUAL_DAYS, days.max())) & np.isfinite(by_power)
-    usual = np.where(is_sure, np.abs(by_power), np.inf).argmin()
-    of_usual = agreed(by_power[usual], by_neighbours[usual])
-    changes = agreed(by_power - by_power[usual], in_sectors - in_sectors[usual])
-    gains = of_usual + changes
-    return np.where(np.abs(gains) > _ALIKE, gains, 0.0)
-
-
 @dataclass(frozen=True)
 class Comparison:
-    """One turbine against its power and its neighbours. The last three arrays have a logarithm for each day."""
+    """The last four arrays have a value for each day. `Levels` says what the first three of them are."""
 
     power: WindForPower
     days: np.ndarray  # counted from 1970
     rotor: str  # what to check when power is lost
     turbine: int
-    by_power: np.ndarray  # its wind for the power, over the fleet's
-    by_neighbours: np.ndarray  # its wind over the others': a median, which passes over the hours in a wake
-    in_sectors: np.ndarray  # the same less its usual value in each sector, which shows a change more sharply
+    by_power: np.ndarray
+    by_neighbours: np.ndarray
+    in_sectors: np.ndarray
+    scatter: np.ndarray  # of its hours: the smaller of that against its power, and that against its neighbours
 
     def anemometer(self) -> Anemometer:
-        followed = self.power.followed
-        pieces = pieces_of(followed, self.turbine)
-        by_power, by_neighbours, in_sectors = (
-            np.array([piece.level(values, _BAND) for piece in pieces])
-            for values in (self.by_power, self.by_neighbours, self.in_sectors)
-        )
-        seen = np.isfinite(self.by_power)
-        days = np.array([seen[piece.days].sum() for piece in pieces])
-        is_checked = bool(np.isfinite(followed.fleet + self.by_neighbours)[seen].sum() >= LEARNING_DAYS)
-        if is_checked:
-            gains = gains_of(by_power, by_neighbours, in_sectors, days)
-        else:
-            by_power -= by_power[days.argmax()]
-            gains = np.zeros(len(pieces))
-        is_erratic = np.array([self._is_erratic(piece) for piece in pieces]) & (np.abs(by_power) > NOTABLE)
-        ratios = np.exp([np.where(is_erratic, np.nan, gains), by_power, by_neighbours]).round(3).T.tolist()
-        rows = [
-            Gain(int(self.days[piece.days.start]) * DAY_NS, *row) for piece, row in zip(pieces, ratios, strict=True)
-        ]
+        by_power, by_neighbours, _, days = np.transpose(self._levels)
+        with_fleet = self.power.followed.fleet + self.by_power + self.by_neighbours
+        is_checked = bool(np.isfinite(with_fleet).sum() >= LEARNING_DAYS)
+        gains = gains_of(self._levels) if is_checked else np.zeros(len(days))
+        by_power -= 0.0 if is_checked else by_power[days.argmax()]
 
-        doubts = np.where((np.abs(by_power - gains) > NOTABLE) & ~is_erratic, by_power - gains, 0.0)
+        ratios = np.exp([gains, by_power, by_neighbours]).round(3).T.tolist()
+        firsts = [piece.days.start for piece in self._pieces]
+        edges = {day for first, _, stop, _ in self._erratic_spells for day in (first, stop) if day < len(self.days)}
+        rows = []
+        for day in sorted({*firsts, *edges}):
+            row = Gain(int(self.days[day]) * DAY_NS, *ratios[np.searchsorted(firsts, day, side="right") - 1])
+            is_erratic = any(first <= day < stop for first, _, stop, _ in self._erratic_spells)
+            rows.append(row._replace(gain=np.nan) if is_erratic else row)
+
+        doubts = np.where(np.abs(by_power - gains) > NOTABLE, by_power - gains, 0.0)
         shares = days / max(days.sum(), 1)
         mean_doubt = float(shares @ doubts)
         return Anemometer(is_checked, rows, mean_doubt, float(np.sqrt(shares @ (doubts - mean_doubt) ** 2)))
 
     def faults(self, vouched: np.ndarray) -> list[Fault]:
-        return find_faults(self.power.followed, self.turbine, self.days, vouched, self._judge)
+        """The anemometer and the rotor are judged apart, so that neither's fault hides the other's."""
+        judges = (self._judge_anemometer, self._judge_rotor)
+        found = [
+            one for judge in judges for one in find_faults(self.power.followed, self.turbine, self.days, vouched, judge)
+        ]
+        starts = [*(self.days * DAY_NS).tolist(), FOREVER]
+        ends = [*((self.days + 1) * DAY_NS).tolist(), FOREVER]
+        reason = "wind speed follows neither the power nor the other turbines, and is not used: check the anemometer"
+        finding = Finding(ANEMOMETER, "sensor", reason, LEAD_S)
+        for first, known, stop, cleared in self._erratic_spells:
+            found.append(Fault(starts[first], starts[stop], finding, [Spell(ends[known], ends[cleared], finding)]))
+        return with_hindsight(found)
 
-    def _is_erratic(self, piece: Piece) -> bool:
-        return piece.level(self.power.scatter[:, self.turbine]) > _ERRATIC
+    @cached_property
+    def _pieces(self) -> list[Piece]:
+        return pieces_of(self.power.followed, self.turbine)
 
-    def _judge(self, change: Change) -> Verdict | None:
-        """If the neighbours see over half of the change, it is the anemometer's. If not, it is the rotor's."""
-        level = change.after.level(self.by_power, _BAND)
-        moved = change.of(self.by_power, _BAND)
-        if not abs(moved) >= change.least:
+    @cached_property
+    def _levels(self) -> list[Levels]:
+        return [self._levels_of(piece) for piece in self._pieces]
+
+    def _levels_of(self, piece: Piece) -> Levels:
+        daily = (self.by_power, self.by_neighbours, self.in_sectors)
+        by_power, by_neighbours, in_sectors = (piece.level(values, _BAND) for values in daily)
+        return Levels(by_power, by_neighbours, in_sectors, int(np.isfinite(self.by_power[piece.days]).sum()))
+
+    @cached_property
+    def _erratic_spells(self) -> list[tuple[int, int, int, int]]:
+        """Of each, the day on which it began and that on which that was known; and the same for its end."""
+        judged = np.flatnonzero(np.isfinite(self.scatter))
+        is_erratic = self.scatter[judged] > ERRATIC
+        begun, ended = (
+            [
+                judged[[start, start + _ERRATIC_DAYS - 1]].tolist()
+                for start, stop in runs(rows)
+                if stop - start >= _ERRATIC_DAYS
+            ]
+            for rows in (is_erratic, ~is_erratic)
+        )
+        spells: list[tuple[int, int, int, int]] = []
+        for first, known in begun:
+            if not spells or first > spells[-1][2]:
+                stop, cleared = next((days for days in ended if days[0] > first), [len(self.days)] * 2)
+                spells.append((first, known, stop, cleared))
+        return spells
+
+    def _parts(self, change: Change) -> tuple[list[Levels], np.ndarray, np.ndarray, int]:
+        """As known then: the levels so far, the anemometer's and the rotor's part in each, and the index of `before`.
+
+        The parts have a last entry of 0, for the fleet.
+        """
+        firsts = [piece.days.start for piece in self._pieces]
+        levels = [*self._levels[: firsts.index(change.after.days.start)], self._levels_of(change.after)]
+        gains = gains_of(levels, blamed)
+        losses = np.array([one.by_power for one in levels]) - gains
+        before = firsts.index(change.before.days.start) if change.before else len(levels)
+        return levels, np.append(gains, 0.0), np.append(losses, 0.0), before
+
+    def _has_fleet(self, change: Change) -> bool:
+        return bool(np.isfinite(self.power.followed.fleet[change.day]))
+
+    def _judge_anemometer(self, change: Change) -> Verdict | None:
+        _, gains, _, before = self._parts(change)
+        gain = gains[-2]
+        if not abs(moved := gain - gains[before]) >= change.least:
             return None
-        has_fleet = bool(np.isfinite(self.power.followed.fleet[change.day]))
-        if has_fleet and abs(level) < NOTABLE < abs(level - moved):
+        has_fleet = self._has_fleet(change)
+        if has_fleet and abs(gain) < NOTABLE < abs(gains[before]):
             return Verdict(None)
-        if self._is_erratic(change.after):
-            reason = "wind speed does not follow the power, and is not used: check the anemometer"
-            return Verdict(Finding(ANEMOMETER, "sensor", reason, LEAD_S), is_corrected=False)
-        agreement = change.of(self.in_sectors if change.before else self.by_neighbours, _BAND) / moved
-        usual = median_along(self.by_power[: change.before.days.stop]) if change.before else 0.0
-        # Nothing makes a rotor see more wind than there is, and one that is back at its usual level is not weak.
-        if agreement > 0.5 or moved < 0 or level - usual < moved / 2:
-            now = f"it is now {percent(level)} the fleet's" if has_fleet else "it is not corrected"
-            witnesses = "power and the other turbines" if agreement > 0.5 else "power"
-            reason = f"wind speed {change.verb} by {100 * np.expm1(moved):+.0f} % against {witnesses}"
-            reason = f"{reason}, and {now}" if change.before else reason
-            return Verdict(Finding(ANEMOMETER, "sensor", f"{reason}: check the anemometer", LEAD_S), has_fleet)
-        lost = f"power {change.verb} by {100 * np.expm1(-3 * moved):+.0f} %"  # it goes with the cube of the wind
-        if np.isnan(agreement):
-            reason = f"{lost} against the wind speed: check the anemometer, then {self.rotor}"
-            return Verdict(Finding(POWER_CURVE, "unclear", reason, LEAD_S), is_corrected=False)
-        reason = f"{lost} in wind that agrees with the other turbines': check {self.rotor}"
+        reason = f"wind speed {change.verb} by {100 * np.expm1(moved):+.0f} % against power and the other turbines"
+        if change.before:
+            reason += f", and is now {percent(gain)} the fleet's" if has_fleet else ", and is not corrected"
+        return Verdict(Finding(ANEMOMETER, "sensor", f"{reason}: check the anemometer", LEAD_S), has_fleet)
+
+    def _judge_rotor(self, change: Change) -> Verdict | None:
+        """A loss is more wind for the power. Below rated, power goes with the cube of the wind."""
+        levels, _, losses, before = self._parts(change)
+        loss = losses[-2]
+        if not abs(moved := loss - losses[before]) >= change.least:
+            return None
+        has_fleet = self._has_fleet(change)
+        longest = int(np.argmax([one.days for one in levels[: before + 1]])) if change.before else before
+        is_as_usual = abs(loss - losses[longest]) < abs(moved) / 2
+        if has_fleet and (is_as_usual or abs(loss) < NOTABLE < abs(losses[before])):
+            return Verdict(None)
+        if moved < 0:  # nothing makes a rotor see more wind than there is
+            reason = f"wind speed {change.verb} by {100 * np.expm1(moved):+.0f} % against the power alone"
+            reason += ", and is not corrected: check the anemometer and the power meter"
+            return Verdict(Finding(ANEMOMETER, "sensor", reason, LEAD_S), has_fleet)
+        power = f"power {change.verb} by {100 * np.expm1(-3 * moved):+.0f} %"
+        is_young = levels[-1].days < _SURE_DAYS
+        if is_young or np.isnan(levels[-1].by_neighbours):
+            reason = f"{power} against the wind speed: check the anemometer, then {self.rotor}"
+            return Verdict(
+                Finding(ANEMOMETER if is_young else POWER_CURVE, "unclear", reason, LEAD_S), is_corrected=False
+            )
+        reason = f"{power} in wind that agrees with the other turbines': check {self.rotor}"
         return Verdict(Finding(POWER_CURVE, "operation", reason, LEAD_S), is_corrected=False)
 
 
@@ -161,7 +185,9 @@ def compare_anemometers(hours: Hours, power: WindForPower, sectors: np.ndarray, 
     fleet = power.followed.fleet
     first = next(iter(fleet[np.isfinite(fleet)]), 0.0)
     by_power = power.followed.values - np.nan_to_num(fleet, nan=first)[:, None]
-    by_neighbours = daily_median(hours.wind_over_others)
-    in_sectors = follow(WIND_FOR_POWER._replace(bins=SECTORS), hours.wind_over_others, sectors).values
-    each = enumerate(zip(by_power.T, by_neighbours.T, in_sectors.T, strict=True))
+    over_others = hours.log_wind - median_of_others(hours.log_wind.swapaxes(0, 1)).swapaxes(0, 1)
+    followed = follow_fleet(WIND_FOR_POWER._replace(bins=SECTORS), hours.log_wind, _HOURLY_REACH, sectors)
+    in_sectors = followed.values - followed.fleet[:, None]
+    scatter = np.minimum(power.scatter, daily_scatter(over_others))
+    each = enumerate(zip(by_power.T, daily_median(over_others).T, in_sectors.T, scatter.T, strict=True))
     return [Comparison(power, hours.days, rotor, turbine, *daily) for turbine, daily in each]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from .corrected import Correction, corrected
 from .directions import Lead, check_directions, with_vane_faults
 from .findings import FOREVER, Fault, Weather, joined, many_of
 from .hours import SIGNALS, Hours, hourly_means, join_hours
-from .levels import LEARNING_DAYS
+from .levels import LEARNING_DAYS, LEAST_TURBINES
 from .power import follow_power
 
 Spans = list[tuple[int, int]]  # ns
@@ -100,7 +100,7 @@ def _compare(
     rotor = "the vane's yaw alignment, the pitch setting and the blades" if "pitch_mean" in signals else "the rotor"
     comparisons = compare_anemometers(hours, power, directions.sectors, rotor)
     changes = [[*each.faults(vouched[:, row]), *directions.faults[row]] for row, each in enumerate(comparisons)]
-    own_changes, shared_changes = less_farm_wide(dict(zip(names, changes, strict=True)))
+    own_changes, shared_changes = _without_alerts_of_many(dict(zip(names, changes, strict=True)))
     own_outages, shared_outages = dead.sort_outages(out)
 
     turbines = {}
@@ -121,21 +121,21 @@ def _compare(
     return Output(Sensors(turbines, f"{signal}_mean" if best else None, weather, cautions))
 
 
-def less_farm_wide(faults: Mapping[str, list[Fault]]) -> tuple[dict[str, list[Fault]], list[Weather]]:
-    """A change that many turbines show on one day is one spell of weather, and raises none of them."""
+def _without_alerts_of_many(faults: Mapping[str, list[Fault]]) -> tuple[dict[str, list[Fault]], list[Weather]]:
+    """A change that many turbines show on one day stays a finding of each. Its Alerts become one spell of weather."""
     counts = Counter((fault.finding.subject, fault.spells[0].start) for own in faults.values() for fault in own)
-    many = max(many_of(len(faults)), 3)
+    many = max(many_of(len(faults)), LEAST_TURBINES)
     kept: dict[str, list[Fault]] = {turbine: [] for turbine in faults}
     weather = []
     for turbine, own in faults.items():
         for fault in own:
             subject = fault.finding.subject
-            if counts[subject, fault.spells[0].start] < many:
-                kept[turbine].append(fault)
-                continue
-            words = dead.WATCHED[subject.name].words if subject.name else subject.kind
-            reason = f"the {words} of many turbines changes at once: a change of settings, or of the weather"
-            weather.append(Weather(fault.since, fault.spells[0].start, reason, [turbine], DAY_S))
+            is_shared = counts[subject, fault.spells[0].start] >= many
+            kept[turbine].append(replace(fault, spells=[]) if is_shared else fault)
+            if is_shared:
+                words = dead.WATCHED[subject.name].words if subject.name else subject.kind
+                reason = f"the {words} of many turbines has changed at once: see sensors.csv"
+                weather.append(Weather(fault.since, fault.spells[-1].end, reason, [turbine], DAY_S))
     return kept, weather
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...formats.units import DAY_NS, HOUR_NS
 from ...turbine import Ratings
-from ..power_curve import relative_wind
+from ..power_curve import PARTIAL_LOAD, relative_wind
 from .findings import FOREVER, Fault, Finding, Spell, Subject, Weather, many_of
 from .hours import ICING_BELOW_C
 from .pieces import CORRECTING_DAYS
@@ -87,7 +87,8 @@ def _signs(name: str, signals: Mapping[str, np.ndarray], ratings: Ratings) -> tu
     works = np.isfinite(values) & ~repeats
     if name == "power_mean":  # a cap holds it still too, but only in wind enough
         needs_ms = ratings.rated_wind_ms * relative_wind(power_kw / ratings.rated_power_kw)
-        return is_missing & (wind_ms > _FAIR_MS) | repeats & runs & (wind_ms < _TOO_WEAK * needs_ms), works
+        is_too_weak = (wind_ms < _TOO_WEAK * needs_ms) & (power_kw < PARTIAL_LOAD[1] * ratings.rated_power_kw)
+        return is_missing & (wind_ms > _FAIR_MS) | repeats & runs & is_too_weak, works
     return (is_missing | repeats) & runs, works
 
 

@@ -8,13 +8,11 @@ import numpy as np
 
 from ...formats.units import DAY_NS
 from ..angles import wrap
-from ..fleet import median_direction
 from .findings import DIRECTION, Fault, Finding
-from .levels import LEAST_TURBINES, Check, Followed, Follower, follow, shared_by_others
+from .levels import LEAST_TURBINES, SECTORS, Check, Followed, follow, follow_fleet, sectors_of
 from .pieces import LEAD_S, REPORTED_SHARE, Change, Piece, Verdict, find_faults, pieces_of
 
 BAND_DEG = 2.5  # assumed: a smaller revision moves no wake by much
-SECTORS = 12  # as is usual in a wind rose
 _TERRAIN_DEG = 20.0  # by which two sound turbines in the hills of SDWPF disagree, depending on the sector
 # The threshold is two thirds of the smallest step that moves a wake into another sector. The rest is assumed.
 _DIRECTION = Check(threshold=13.0, days=3, bins=SECTORS, most_pattern=2 * _TERRAIN_DEG)
@@ -36,28 +34,6 @@ class Directions:
     sectors: np.ndarray  # of the wind, by day, turbine and hour, as they were known on that day
 
 
-def follow_fleet(directions_deg: np.ndarray) -> Followed:
-    """Directions by day, turbine and hour. An hour counts if three turbines have it, or if it places a new one."""
-    follower = Follower(_DIRECTION, *directions_deg.shape[:2])
-    for day, degrees in enumerate(directions_deg):
-        is_placed = (follower.days_seen > 0)[:, None]
-        is_seen = np.isfinite(degrees)
-        witnesses = follower.witnesses(is_seen)
-        if not is_placed.any():  # on the first day, the turbine with the most hours is the farm
-            witnesses[is_seen.sum(axis=1).argmax()] = True
-        farm_deg = median_direction(np.where(witnesses, degrees - follower.level[:, None], np.nan))
-        sectors = np.broadcast_to(_sectors(farm_deg), degrees.shape)
-        off = follower.off(degrees, sectors)
-        counts = ~is_placed | ((is_seen & is_placed).sum(axis=0) >= LEAST_TURBINES)
-        misses = np.where(counts, wrap(off - shared_by_others(off, witnesses)), np.nan)
-        follower.update(day, misses, sectors, _DIRECTION.threshold)
-    return follower.followed
-
-
-def _sectors(degrees: np.ndarray) -> np.ndarray:
-    return (np.nan_to_num(degrees) % 360 * SECTORS / 360).astype(int) % SECTORS
-
-
 def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, vouched: np.ndarray) -> Directions:
     """With two turbines, a step is reported on both and corrected on neither.
 
@@ -75,12 +51,12 @@ def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, 
     if len(have_it) < LEAST_TURBINES:
         partners = np.full(directions_deg.shape, np.nan)
         partners[:, have_it] = directions_deg[:, have_it[::-1]]
-        followed = follow(_DIRECTION, directions_deg - partners, _sectors(partners))
+        followed = follow(_DIRECTION, directions_deg - partners, sectors_of(partners))
         words = f"{signal} {{}} against the other turbine's: check both yaw encoders"
         faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
         firsts = [_leads(followed, turbine, days)[0] for turbine in turbines]
         return Directions([[Lead(first.start, first.degrees / 2)] for first in firsts], faults, followed.bins)
-    followed = follow_fleet(directions_deg)
+    followed = follow_fleet(_DIRECTION, directions_deg, _DIRECTION.threshold)
     words = f"{signal} {{}} against the fleet: check the yaw encoder's north"
     faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
     return Directions([_leads(followed, turbine, days) for turbine in turbines], faults, followed.bins)
@@ -90,7 +66,7 @@ def with_vane_faults(
     found: Directions, wind_deg: np.ndarray, nacelle_deg: np.ndarray, days: np.ndarray, vouched: np.ndarray
 ) -> Directions:
     """Add the changes between each turbine's two directions, less those that the fleet has shown before them."""
-    followed = follow(_DIRECTION, wind_deg - nacelle_deg, _sectors(nacelle_deg))
+    followed = follow(_DIRECTION, wind_deg - nacelle_deg, sectors_of(nacelle_deg))
     words = "wind direction {} against the nacelle direction: check the vane and the yaw encoder"
     faults = []
     for turbine, known in enumerate(found.faults):

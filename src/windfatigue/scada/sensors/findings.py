@@ -1,6 +1,6 @@
 """What a check says of a turbine, or of the whole farm."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -49,7 +49,8 @@ class Fault:
     since: int  # ns
     mended: int  # ns; `FOREVER` while it stands
     finding: Finding  # by all that is known now
-    spells: list[Spell]
+    spells: list[Spell]  # none if it is weather
+    is_borne_out: bool = True  # by the days after its first Alert
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,11 @@ class Weather:
     seen_s: float  # the time in which it showed
 
 
-def joined(faults: Iterable[Fault]) -> list[Fault]:
+def joined(faults: Sequence[Fault]) -> list[Fault]:
     """One turbine's faults, with those of a sensor that keeps failing as one. It has the finding of the latest."""
-    groups: list[list[Fault]] = []
+    groups = [[fault] for fault in faults if not fault.spells]
     latest: dict[Subject, list[Fault]] = {}
-    for fault in sorted(faults, key=lambda fault: fault.spells[0].start):
+    for fault in sorted((fault for fault in faults if fault.spells), key=lambda fault: fault.spells[0].start):
         group = latest.get(fault.finding.subject)
         if group is None or fault.spells[0].start - group[-1].spells[-1].end > _SAME_TROUBLE_DAYS * DAY_NS:
             group = latest[fault.finding.subject] = []
@@ -77,12 +78,19 @@ def joined(faults: Iterable[Fault]) -> list[Fault]:
 
 
 def _as_one(group: list[Fault]) -> Fault:
-    last = group[-1]
-    if len(group) == 1:
-        return last
-    finding = last.finding._replace(reason=f"{last.finding.reason} (the latest of {len(group)} such findings)")
+    last = next((fault for fault in reversed(group) if fault.is_borne_out), group[-1])
+    starts = {fault.since for fault in group}
+    finding = last.finding
+    if len(starts) > 1:
+        finding = finding._replace(reason=f"{finding.reason} (the latest of {len(starts)} such findings)")
     spells = [spell for fault in group for spell in fault.spells]
-    return replace(last, since=min(fault.since for fault in group), finding=finding, spells=spells)
+    return Fault(min(starts), max(fault.mended for fault in group), finding, spells)
+
+
+def with_hindsight(faults: Sequence[Fault]) -> list[Fault]:
+    """A first finding that was not borne out is part of the one on the same change that was."""
+    borne_out = {fault.since: fault.finding for fault in faults if fault.is_borne_out}
+    return [one if one.is_borne_out else replace(one, finding=borne_out.get(one.since, one.finding)) for one in faults]
 
 
 def many_of(turbines: int) -> int:

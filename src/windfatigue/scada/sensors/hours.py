@@ -8,7 +8,7 @@ import numpy as np
 from ...formats.catalogue import HEADINGS
 from ...formats.units import DAY_NS, HOUR_NS
 from ..angles import wrap
-from ..fleet import Grid, median_along, median_of_others
+from ..fleet import Grid, median_along
 from ..power_curve import PARTIAL_LOAD, at_partial_load, relative_wind
 
 SIGNALS = ("wind_speed_mean", "power_mean", "pitch_mean", "temperature_mean", *HEADINGS)
@@ -24,7 +24,7 @@ class Hours:
     days: np.ndarray  # counted from 1970
     wind_for_power: np.ndarray  # log(wind / ∛(share of rated power)), at partial load and 15 °C
     power_bin: np.ndarray  # of `POWER_BINS`
-    wind_over_others: np.ndarray  # log(wind / the other turbines' median wind)
+    log_wind: np.ndarray  # of the wind speed in m/s, while it faces the wind
     wind_direction_deg: np.ndarray  # while it faces the wind
     nacelle_direction_deg: np.ndarray  # likewise
     cold: np.ndarray  # whether ice could form; by day and hour alone
@@ -41,12 +41,11 @@ def hourly_means(grid: Grid) -> Hours:
 
     lowest, highest = relative_wind(np.array(PARTIAL_LOAD))
     up_the_curve = np.nan_to_num(_means(implied, grid) - lowest) / (highest - lowest)
-    running_wind = _means(np.where(grid.faces_the_wind, log_wind, np.nan), grid).swapaxes(0, 1)
     return Hours(
         days=grid.days,
         wind_for_power=_means(log_wind + np.log(np.cbrt(relative_density) / implied), grid),
         power_bin=(up_the_curve * POWER_BINS).clip(0, POWER_BINS - 1).astype(np.int8),
-        wind_over_others=(running_wind - median_of_others(running_wind)).swapaxes(0, 1),
+        log_wind=_means(np.where(grid.faces_the_wind, log_wind, np.nan), grid),
         wind_direction_deg=_directions("wind_direction_mean", grid),
         nacelle_direction_deg=_directions("nacelle_direction_mean", grid),
         cold=_means(temperature_c[None], grid)[:, 0] <= ICING_BELOW_C,

@@ -16,12 +16,15 @@ from ..angles import wrap
 from ..fleet import median_along, median_direction, median_of_others
 
 LEAST_TURBINES = 3  # of two that differ, nothing tells which one is wrong
+SECTORS = 12  # as is usual in a wind rose
+OUTLYING = 3.0  # assumed: robust standard deviations of the fleet's levels
 LEARNING_DAYS = 5  # assumed to be enough for a first level
 _LEAST_HOURS = 3  # assumed to be enough for a day's median
 _LEVEL_DAYS = 30  # assumed: the level's memory, short enough to follow a drift
 _PATTERN_DAYS = 365  # assumed: the memory of the pattern and of the scatter
 _LEARNED_DAYS = 1.5  # assumed: in a bin, before it is judged
 _SETTLED_DAYS = 10  # assumed: after so many, a level that moves is drifting
+_EXCUSED_DAYS = 14  # assumed: ice does not hold a turbine off its curve for longer
 _SCATTERS = 3.5  # assumed: standard deviations of a day's miss
 
 
@@ -40,14 +43,20 @@ class Cut(NamedTuple):
     is_step: bool  # or else the level has drifted by half the threshold
 
 
+class _OffDay(NamedTuple):
+    day: int
+    miss: float
+    is_excused: bool
+
+
 @dataclass(frozen=True)
 class Followed:
     """Arrays by day and turbine."""
 
     values: np.ndarray  # the day's level, clear of what the fleet shares and of the pattern; NaN if it was not seen
     thresholds: np.ndarray
-    fleet: np.ndarray  # by day alone, the median of the turbines' levels; NaN with under `LEAST_TURBINES`
-    spread: np.ndarray  # by day alone, their robust standard deviation
+    fleet: np.ndarray  # by day alone, the level that sound turbines have; NaN with under `LEAST_TURBINES`
+    spread: np.ndarray  # by day alone, the robust standard deviation of their levels
     bins: np.ndarray  # by day, turbine and hour
     cuts: list[list[Cut]]  # by turbine; the first is at day 0
 
@@ -63,7 +72,8 @@ class Follower:
         self._fixed = np.zeros(turbines)  # the level when the piece had settled, which no drift is learned into
         self._variance = np.zeros(turbines)
         self._pattern, self._pattern_days = np.zeros((2, turbines, check.bins))
-        self._runs: list[list[tuple[int, float]]] = [[] for _ in range(turbines)]  # days that are off, and their misses
+        self._runs: list[list[_OffDay]] = [[] for _ in range(turbines)]  # the latest days, if they are off to one side
+        self._fleet = self._spread = np.nan
         values, thresholds = np.full((2, days, turbines), np.nan)
         fleet, spread = np.full((2, days), np.nan)
         bins = np.zeros((days, turbines, 24), dtype=np.int8)
@@ -89,8 +99,18 @@ class Follower:
     def is_learned(self, bins: np.ndarray) -> np.ndarray:
         return np.take_along_axis(self._pattern_days, bins, axis=1) >= _LEARNED_DAYS
 
-    def update(self, day: int, misses: np.ndarray, bins: np.ndarray, least: np.ndarray | float) -> None:
-        """Judge a day's `misses`, by turbine and hour, and learn from them. `least` is the lowest threshold."""
+    def update(
+        self,
+        day: int,
+        misses: np.ndarray,
+        bins: np.ndarray,
+        least: np.ndarray | float,
+        excused: np.ndarray | None = None,
+    ) -> None:
+        """Judge a day's `misses`, by turbine and hour, and learn from them.
+
+        `least` is the lowest threshold. Days on which a turbine is `excused` make a step only if they go on for long.
+        """
         is_new = self.days_seen == 0
         counted = self.is_learned(bins) | (np.abs(misses) > self.check.most_pattern) | is_new[:, None]
         miss = daily_median(np.where(counted, misses, np.nan))
@@ -105,7 +125,8 @@ class Follower:
         is_judged = np.isfinite(miss) & (self.days_seen >= LEARNING_DAYS)
         was_trusted = self.trusted
         for turbine in np.flatnonzero(is_judged & ((np.abs(miss) >= threshold / 2) | ~was_trusted)).tolist():
-            if self._has_stepped(turbine, day, miss[turbine], threshold[turbine]):
+            today = _OffDay(day, miss[turbine], excused is not None and bool(excused[turbine]))
+            if self._has_stepped(turbine, today, threshold[turbine]):
                 miss[turbine] = misses[turbine] = np.nan
         self.days_seen += np.isfinite(miss)
         scatter_weight = np.where(np.isfinite(miss) & was_trusted, 1 / self.days_seen.clip(1, _PATTERN_DAYS), 0.0)
@@ -120,27 +141,37 @@ class Follower:
         levels = self.level + self._mean_over_bins(own_pattern)
         self.followed.values[day] = wrap(levels + miss)
         self.followed.thresholds[day] = threshold
-        if len(placed := levels[self.days_seen > 0]) >= LEAST_TURBINES:
-            self.followed.fleet[day] = fleet = median_direction(placed)
-            self.followed.spread[day] = 1.4826 * median_along(np.abs(wrap(placed - fleet)))
+        if len(placed := levels[self.days_seen > 0]) < LEAST_TURBINES:
+            return
+        # Once it is settled, the fleet's level is that of the turbines which keep to it, even if most leave it in turn.
+        is_settled = np.median(self.days_seen[self.days_seen > 0]) > _SETTLED_DAYS and np.isfinite(self._fleet)
+        reach = max(self.check.threshold, OUTLYING * self._spread)
+        keeping = placed[np.abs(wrap(placed - self._fleet)) < reach] if is_settled else placed
+        if len(keeping) > 1:
+            self._fleet = float(median_direction(keeping))
+            self._spread = float(1.4826 * median_along(np.abs(wrap(keeping - self._fleet))))
+        self.followed.fleet[day] = self._fleet
+        self.followed.spread[day] = self._spread
 
-    def _has_stepped(self, turbine: int, day: int, miss: float, threshold: float) -> bool:
+    def _has_stepped(self, turbine: int, today: _OffDay, threshold: float) -> bool:
         """Add the day to the turbine's run of days that are off to one side. If that makes a step, take it."""
         run = self._runs[turbine]
-        is_off = abs(miss) >= threshold / 2
-        if run and not (is_off and abs(wrap(miss - run[-1][1])) < max(abs(miss), abs(run[-1][1]))):
+        is_off = abs(today.miss) >= threshold / 2
+        if run and not (is_off and abs(wrap(today.miss - run[-1].miss)) < max(abs(today.miss), abs(run[-1].miss))):
             run.clear()
         if is_off:
-            run.append((day, miss))
-        days, misses = np.reshape(run, (-1, 2))[::-1].T  # the latest first
+            run.append(today)
+        days, misses, excused = np.reshape(run, (-1, 3))[::-1].T  # the latest first
+        if len(run) - excused.sum() < self.check.days and len(run) < _EXCUSED_DAYS:
+            return False
         counts = np.arange(1, len(run) + 1)
         is_enough = np.minimum.accumulate(np.abs(misses)) >= threshold * np.sqrt(self.check.days / counts)
         if not is_enough[self.check.days - 1 :].any():
             return False
         step = median_direction(misses[: counts[is_enough].max()])
         first = int(np.flatnonzero(np.abs(misses) >= abs(step) / 2).max())
-        self.followed.cuts[turbine].append(Cut(int(days[first]), day, True))
-        self.level[turbine] = wrap(self.level[turbine] + step)
+        self.followed.cuts[turbine].append(Cut(int(days[first]), today.day, True))
+        self.level[turbine] = self._fixed[turbine] = wrap(self.level[turbine] + step)
         self._level_days[turbine] = first + 1
         run.clear()
         return True
@@ -191,12 +222,43 @@ def daily_median(values: np.ndarray) -> np.ndarray:
     return np.where(enough, median_direction(np.moveaxis(values, -1, 0)), np.nan)
 
 
-def shared_by_others(off: np.ndarray, witnesses: np.ndarray) -> np.ndarray:
-    """For each turbine, along the first axis, the median of the other `witnesses`.
+def follow_fleet(check: Check, values: np.ndarray, reach: float, bins: np.ndarray | None = None) -> Followed:
+    """A quantity that the whole fleet shares from hour to hour. Both arrays are by day, turbine and hour.
+
+    With no `bins` it is a direction, whose bins are the sectors of the farm's own. An hour counts if three turbines
+    have it, or if it places a new one. `reach` is as for `shared_by_others`.
+    """
+    follower = Follower(check, *values.shape[:2])
+    for day, today in enumerate(values):
+        is_placed = (follower.days_seen > 0)[:, None]
+        is_seen = np.isfinite(today)
+        witnesses = follower.witnesses(is_seen)
+        if not is_placed.any():  # on the first day, the turbine with the most hours is the farm
+            witnesses[is_seen.sum(axis=1).argmax()] = True
+        if bins is None:
+            farm_deg = median_direction(np.where(witnesses, today - follower.level[:, None], np.nan))
+            its_bins = np.broadcast_to(sectors_of(farm_deg), today.shape)
+        else:
+            its_bins = bins[day]
+        off = follower.off(today, its_bins)
+        counts = ~is_placed | ((is_seen & is_placed).sum(axis=0) >= LEAST_TURBINES)
+        misses = np.where(counts, wrap(off - shared_by_others(off, witnesses, reach)), np.nan)
+        follower.update(day, misses, its_bins, check.threshold)
+    return follower.followed
+
+
+def sectors_of(degrees: np.ndarray) -> np.ndarray:
+    return (np.nan_to_num(degrees) % 360 * SECTORS / 360).astype(int) % SECTORS
+
+
+def shared_by_others(off: np.ndarray, witnesses: np.ndarray, reach: float) -> np.ndarray:
+    """For each turbine, along the first axis, the median of the other `witnesses` that are within `reach` of most.
 
     The median of two others would hold half of one's fault, so three turbines share theirs.
     """
     known = np.where(witnesses, off, np.nan)
     middle = median_direction(known)
     around = wrap(known - middle)
-    return middle + np.where(np.isfinite(known).sum(axis=0) <= LEAST_TURBINES, 0.0, median_of_others(around))
+    around = np.where(np.abs(around) < reach, around, np.nan)
+    is_few = np.isfinite(around).sum(axis=0) <= LEAST_TURBINES
+    return middle + np.where(is_few, np.nan_to_num(median_along(around)), median_of_others(around))

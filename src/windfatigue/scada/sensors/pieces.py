@@ -10,12 +10,11 @@ from ...formats.units import DAY_NS, DAY_S
 from ..angles import wrap
 from ..fleet import median_direction
 from .findings import FOREVER, Fault, Finding, Spell
-from .levels import Followed
+from .levels import OUTLYING, Followed
 
 LEAD_S = 5 * DAY_S  # assumed: how long a check over days may need to see a change
 REPORTED_SHARE = 0.75  # of a day's threshold; assumed, as the level of a piece is surer than a day's
 _FIRST_LOOK = 3  # assumed: the first piece is held against the fleet from its fourth look, at eight days
-_OUTLYING = 3.0  # assumed: robust standard deviations of the fleet's levels
 CORRECTING_DAYS = 2  # assumed: a corrected sensor stays in Alert for so long, while its new level is confirmed
 
 
@@ -63,10 +62,6 @@ class Change(NamedTuple):
             return "has been off from the first day"
         return "has stepped" if self.after.is_step else "has drifted"
 
-    def of(self, values: np.ndarray, band: float) -> float:
-        """How far the level of daily `values` has moved. They are 0 for the fleet."""
-        return self.after.level(values, band) - (self.before.level(values, band) if self.before else 0.0)
-
 
 Judge = Callable[[Change], Verdict | None]  # it gives None for a change that is too small
 
@@ -107,11 +102,12 @@ def find_faults(followed: Followed, turbine: int, days: np.ndarray, vouched: np.
         looks = piece.looks if piece.days.start else piece.looks[_FIRST_LOOK:]
         verdicts = {day: _look(followed, turbine, piece.as_of(day), befores, judge) for day in looks}
         latest = verdicts[looks[-1]] if looks else None
-        if faults and faults[-1].mended == FOREVER and (latest or not previous):
-            faults[-1] = replace(faults[-1], mended=since)
+        if latest or not previous:  # a new level, or the end of one that was not corrected
+            faults = [replace(fault, mended=min(fault.mended, since)) for fault in faults]
         if spells := list(_spells(piece, verdicts, days, vouched)):
             finding = latest.finding if latest else None
-            faults.append(Fault(since, FOREVER if finding else spells[-1].end, finding or spells[-1].finding, spells))
+            mended = FOREVER if finding else spells[-1].end
+            faults.append(Fault(since, mended, finding or spells[-1].finding, spells, is_borne_out=bool(finding)))
         is_vouched = bool(vouched[piece.days.start : piece.until].any())
         previous = piece if is_vouched or not latest or latest.is_corrected else None
         if previous and (is_vouched or latest or not accepted):
@@ -124,7 +120,7 @@ def _look(followed: Followed, turbine: int, piece: Piece, befores: list[Piece | 
     day = piece.looks[-1]
     threshold = followed.thresholds[day, turbine]
     for before in befores:
-        least = REPORTED_SHARE * threshold if before else np.maximum(threshold, _OUTLYING * followed.spread[day])
+        least = REPORTED_SHARE * threshold if before else np.maximum(threshold, OUTLYING * followed.spread[day])
         if verdict := judge(Change(before, piece, float(least))):
             return verdict
     return None

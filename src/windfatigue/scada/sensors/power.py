@@ -9,7 +9,7 @@ from ...formats.units import DAY_NS, DAY_S, HOUR_NS
 from ..fleet import median_along
 from .findings import Weather
 from .hours import POWER_BINS, Hours
-from .levels import LEARNING_DAYS, LEAST_TURBINES, Check, Followed, Follower, daily_median, shared_by_others
+from .levels import LEAST_TURBINES, Check, Followed, Follower, daily_median, shared_by_others
 
 ICING = "icing: lost power or slowed anemometers near freezing"
 _OFF_CURVE = "the whole farm's power is off its curve"
@@ -17,6 +17,8 @@ _OFF_CURVE = "the whole farm's power is off its curve"
 # past. "4 % off the fleet for two days" happened once in eight turbine-years. The rest is assumed.
 WIND_FOR_POWER = Check(threshold=0.04, days=2, bins=POWER_BINS, most_pattern=0.5)
 _LONE_THRESHOLD = 0.055
+ERRATIC = 0.1  # assumed, as three times the usual: a day whose hours scatter by more has no level
+_LATELY_DAYS = 6  # assumed: nor has one after so many that mostly did
 _ICED_DAY = 0.035  # assumed: of the wind for the power
 _ICED_HOUR = np.log(1 / 0.6) / 3  # assumed: as from 60 % of the power
 _ICED_SHARE = 0.25  # assumed: of the turbines
@@ -26,7 +28,7 @@ _SEASON_DAYS = 30  # assumed: the memory of what the whole farm shares, which fo
 @dataclass(frozen=True)
 class WindForPower:
     followed: Followed
-    scatter: np.ndarray  # by day and turbine, the robust standard deviation of its hours
+    scatter: np.ndarray  # by day and turbine, as `daily_scatter` gives it
     weather: list[Weather]
 
 
@@ -40,25 +42,33 @@ def follow_power(hours: Hours, turbines: list[str]) -> WindForPower:
         off = follower.off(values, bins) - season
         known = np.where(follower.is_learned(bins), off, np.nan)
         daily = daily_median(known)
-        scatter[day] = 1.4826 * daily_median(np.abs(known - daily[:, None]))
+        scatter[day] = daily_scatter(known)
         trusted = follower.trusted
         weather += _weather(int(hours.days[day]) * DAY_NS, known, np.where(trusted, daily, np.nan), cold, turbines)
 
-        is_icy = cold.any() & _is_icy(daily, trusted) & (follower.days_seen >= LEARNING_DAYS)
-        shared = shared_by_others(daily, follower.witnesses(np.isfinite(daily) & ~is_icy))
+        is_icy = cold.any() & _is_icy(daily)
+        lately = median_along(scatter[max(day - _LATELY_DAYS, 0) : day + 1])
+        is_erratic = np.fmax(scatter[day], lately) > ERRATIC
+        witnesses = follower.witnesses(np.isfinite(daily) & ~is_icy & ~is_erratic)
+        shared = shared_by_others(daily, witnesses, WIND_FOR_POWER.threshold)
         has_fleet = np.isfinite(shared) & (np.isfinite(daily).sum() >= LEAST_TURBINES)
-        misses = np.where(is_icy[:, None], np.nan, off - np.where(has_fleet, shared, 0.0)[:, None])
-        follower.update(day, misses, bins, np.where(has_fleet, WIND_FOR_POWER.threshold, _LONE_THRESHOLD))
+        misses = np.where(is_erratic[:, None], np.nan, off - np.where(has_fleet, shared, 0.0)[:, None])
+        follower.update(day, misses, bins, np.where(has_fleet, WIND_FOR_POWER.threshold, _LONE_THRESHOLD), is_icy)
         if np.isfinite(daily[trusted]).sum() >= LEAST_TURBINES:
             season += float(median_along(daily[trusted]).clip(-_ICED_DAY, _ICED_DAY)) / _SEASON_DAYS
     return WindForPower(follower.followed, scatter, weather)
 
 
-def _is_icy(daily: np.ndarray, trusted: np.ndarray) -> np.ndarray:
+def daily_scatter(values: np.ndarray) -> np.ndarray:
+    """The robust standard deviation of a day's hours, which are the last axis."""
+    return 1.4826 * daily_median(np.abs(values - daily_median(values)[..., None]))
+
+
+def _is_icy(daily: np.ndarray) -> np.ndarray:
     """On a cold day, the turbines whose miss may be from ice: it may if many are off, or if none is sound."""
     is_off = np.abs(daily) > _ICED_DAY
     many = max(2, _ICED_SHARE * np.isfinite(daily).sum())
-    return is_off & ((is_off & trusted).sum() >= many or not (np.abs(daily) <= _ICED_DAY).any())
+    return is_off & (is_off.sum() >= many or not (np.abs(daily) <= _ICED_DAY).any())
 
 
 def _weather(

@@ -1,0 +1,74 @@
+"""An anemometer's gain in each piece of its record, as far as its power and its neighbours agree on it.
+
+    wind for the power    = gain + a weak rotor
+    wind over the others' = gain + a windier place
+
+All are logarithms, and relative to the fleet, whose own gain cannot be seen.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+NOTABLE = 0.03  # assumed: a smaller error in the wind is neither named nor doubted
+_ALIKE = 0.015  # assumed: sound anemometers differ by so much, and are left as they are
+_USUAL_DAYS = 10  # assumed: a shorter piece is too unsure to set the others against
+
+
+class Levels(NamedTuple):
+    """Of one piece."""
+
+    by_power: float  # its wind for the power, over the fleet's
+    by_neighbours: float  # its wind over the others': a median, which passes over the hours in a wake
+    in_sectors: float  # the same less its usual value in each sector, which is sharper; NaN with under three turbines
+    days: int  # that were seen
+
+
+def agreed(by_power: float, by_neighbours: float) -> float:
+    """The gain that both show: the smaller of the two where they have the same sign, and 0 elsewhere.
+
+    Wakes and terrain alone move the neighbours' figure by up to about `NOTABLE`. So within that the two agree, and the
+    power's figure is taken as the sharper one. For the same reason, a smaller gain counts only if both show it alike.
+    """
+    smaller = min(abs(by_power), abs(by_neighbours)) if by_power * by_neighbours > 0 else 0.0
+    unshared = abs(by_power) - smaller
+    if smaller > NOTABLE > unshared:
+        return by_power
+    return float(np.copysign(smaller, by_power)) if smaller > min(_ALIKE + unshared, NOTABLE) else 0.0
+
+
+def blamed(by_power: float, by_neighbours: float) -> float:
+    """What a finding puts down to the anemometer: all of a change if the neighbours see over half, and else none."""
+    return by_power if by_power * by_neighbours > by_power**2 / 2 else 0.0
+
+
+def gains_of(pieces: Sequence[Levels], gain_in: Callable[[float, float], float] = agreed) -> np.ndarray:
+    """The piece that is most like the fleet is judged by its levels, and the others by their changes from it.
+
+    So a windier place, or a rotor that was always weak, takes nothing from a step. A place does not change. Where that
+    would leave a change in the neighbours' figure unexplained, the rotor and the anemometer have both changed, and the
+    piece is judged from the one next to it, unless that would make its rotor stronger than usual.
+    """
+    by_power, by_neighbours, in_sectors, days = np.transpose(pieces)
+    is_sure = (days >= min(_USUAL_DAYS, days.max())) & np.isfinite(by_power)
+    unlike_fleet = np.abs(by_power) + np.nan_to_num(np.abs(by_neighbours)) / 2  # places differ more than rotors do
+    usual = int(np.where(is_sure, unlike_fleet, np.inf).argmin())
+    gains = np.zeros(len(pieces))
+    gains[usual] = gain_in(by_power[usual], by_neighbours[usual])
+
+    def seen_from(other: int, piece: int) -> tuple[float, bool]:
+        """The piece's gain, and whether that explains the change in the neighbours' figure."""
+        moved = in_sectors[piece] - in_sectors[other]
+        moved = moved if np.isfinite(moved) else by_neighbours[piece] - by_neighbours[other]
+        change = gain_in(by_power[piece] - by_power[other], moved)
+        return gains[other] + change, abs(moved - change) < NOTABLE
+
+    for piece in [*range(usual + 1, len(pieces)), *range(usual - 1, -1, -1)]:
+        gains[piece], is_explained = seen_from(usual, piece)
+        next_to_it = piece - 1 if piece > usual else piece + 1
+        gain, explains = seen_from(next_to_it, piece)
+        is_no_stronger = by_power[piece] - gain > by_power[usual] - gains[usual] - NOTABLE
+        if not is_explained and explains and is_sure[next_to_it] and is_no_stronger:
+            gains[piece] = gain
+    return np.where(np.abs(gains) > _ALIKE, gains, 0.0)
