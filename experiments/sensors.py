@@ -35,7 +35,7 @@ def large_farm(data: Path) -> None:
     figures = [tower.relative_damage.corr(tower.gain), len(results.events) / turbine_years, 100 * raised]
     print_table(["Damage against gain", "Events for each turbine-year", "Windows raised, %"], [figures])
     print(tower[["relative_damage", "standing", "gain", "power_kw"]].head())
-    print(results.events.reason.str.extract("^(.*?) (?:has|is|does)")[0].value_counts())
+    print(results.events.reason.str.extract("^(.*?) (?:has|is|follows)")[0].value_counts())
 
 
 def _lives(features: pd.DataFrame, farm: Farm, turbine: str) -> pd.DataFrame:

@@ -31,7 +31,7 @@ def test_a_step_is_corrected_from_its_day_on():
     anemometer = comparison.anemometer()
     assert anemometer.gains == [(0, 1, 1, 1.05), (40 * DAY_NS, 1.1, 1.1, 1.155)]
     assert (anemometer.is_checked, anemometer.mean_doubt, anemometer.varying_doubt) == (True, 0, 0)
-    words = "wind speed has stepped by +10 % against power and the other turbines, and is now 10 % above the fleet's"
+    words = "wind speed has stepped by +10 % against power and the other turbines, to 10 % above the fleet's"
     assert findings(comparison) == [("sensor", f"{words}: check the anemometer", False)]
 
 

@@ -78,7 +78,8 @@ def test_while_only_two_run_neither_is_blamed_and_one_that_joins_is_placed():
 
 def test_sectors_follow_the_farms_wind():
     assert (
-        checked(3, (0, ALWAYS, 7), (1, ALWAYS, -7)).sectors[30, 1].tolist() == ((WIND[30, 0] + 7) % 360 // 30).tolist()
+        checked(3, (0, ALWAYS, 7), (1, ALWAYS, -7)).sectors[30, 1].tolist()
+        == ((WIND[30, 0] + 7 + 15) % 360 // 30).tolist()
     )
 
 

@@ -46,3 +46,4 @@ def test_angles_are_averaged_across_north():
     assert angles.circular_mean(np.array([350, 20, NAN, 200]), np.array([0, 3])) == pytest.approx([5, -160])
     assert angles.bearing(np.array([-1e-12, -1, 361])).tolist() == [0, 359, 1]
     assert angles.wrap(np.array([180, 179, -181])).tolist() == [-180, 179, 179]
+    assert angles.sector_of(np.array([-14.9, 15.1, 344.9, 345.01, 360, NAN])).tolist() == [0, 1, 11, 0, 0, 0]

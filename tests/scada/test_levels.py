@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from windfatigue.scada.sensors.levels import Check, Cut, Follower, daily_median, follow, shared_by_others
+from windfatigue.scada.sensors.following import follow, shared_by_others
+from windfatigue.scada.sensors.hours import daily_median
+from windfatigue.scada.sensors.levels import Check, Cut, Follower
 
 NAN = np.nan
 CHECK = Check(threshold=10.0, days=2, bins=3, most_pattern=40.0)

@@ -32,10 +32,6 @@ def test_the_long_term_wind_follows_each_sector():
     assert found.climate.mean_ms == pytest.approx(own.mean(), rel=0.02)
 
 
-def test_sectors_are_centred_on_north():
-    assert long_term.sector_of(np.array([14.9, 15.1, 344.9, 345.01, 360])).tolist() == [0, 1, 11, 0, 0]
-
-
 def test_a_turbine_that_sees_a_share_of_the_reference_has_that_share_in_the_long_term():
     wind_ms = 0.8 * SPEED[:2424]
     wind_ms[:24] = np.nan

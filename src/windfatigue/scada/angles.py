@@ -5,6 +5,7 @@ from typing import TypeVar
 import numpy as np
 
 Angles = TypeVar("Angles", float, np.ndarray)
+SECTORS = 12  # as is usual in a wind rose
 
 
 def wrap(degrees: Angles) -> Angles:
@@ -29,3 +30,8 @@ def mean_direction(degrees: np.ndarray) -> np.ndarray:
     radians = np.radians(degrees)
     mean = np.degrees(np.arctan2(np.nansum(np.sin(radians), axis=0), np.nansum(np.cos(radians), axis=0)))
     return np.where(np.isfinite(degrees).any(axis=0), mean % 360, np.nan)
+
+
+def sector_of(degrees: np.ndarray) -> np.ndarray:
+    """The index of each direction's sector. The first is centred on north, and also takes NaN."""
+    return np.round(np.nan_to_num(degrees) * SECTORS / 360).astype(int) % SECTORS

@@ -9,6 +9,7 @@ from ..formats.catalogue import PRODUCTION
 
 PARTIAL_LOAD = (0.05, 0.85)  # assumed: shares of rated power between which power tells the wind speed
 FINE_PITCH_DEG = 3.0  # assumed: up to this, the blades shed no power
+SD_PER_MAD = 1.4826  # 1 / Φ⁻¹(0.75): normal values' standard deviation over their median absolute deviation
 _LEAST_ROWS = 30  # assumed to be enough for a curve
 _ROWS_IN_BIN = 10  # assumed to be enough for a median
 _MOST_BINS = 24  # assumed: about 3 % of rated power each
@@ -143,4 +144,4 @@ def robust_sd(values: np.ndarray) -> float:
 
     NaN is passed over.
     """
-    return float(1.4826 * np.nanmedian(np.abs(values - np.nanmedian(values))))
+    return float(SD_PER_MAD * np.nanmedian(np.abs(values - np.nanmedian(values))))

@@ -11,11 +11,11 @@ import pandas as pd
 
 from ..errors import InputError, listed
 from ..formats.units import DAY_S, YEAR_S
+from ..scada.angles import SECTORS
 from ..tables.columns import table_of
 from ..tables.time_grid import usual_step
 from .climate import Climate, shares_of
 
-SECTORS = 12  # of 30°, as is usual in wind resource assessment; assumed
 LEAST_DAYS = 14  # assumed: with less overlap the reference is not used
 LEAST_CORRELATION = 0.5  # assumed: nor with less correlation
 GOOD_DAYS = 180  # assumed: half of the seasons; with less, a note says so
@@ -53,11 +53,6 @@ class Relation:
         if not self.correlation >= GOOD_CORRELATION:
             return f"its correlation with the reference wind is only {self.correlation:.2f}"
         return ""
-
-
-def sector_of(direction_deg: np.ndarray) -> np.ndarray:
-    """The first sector is centred on north."""
-    return np.round(direction_deg * SECTORS / 360).astype(int) % SECTORS
 
 
 def direction_from(u: np.ndarray, v: np.ndarray) -> np.ndarray:

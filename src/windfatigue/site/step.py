@@ -11,6 +11,7 @@ from ..config.farm import Settings
 from ..config.site import LayoutSource
 from ..errors import InputError, Note, log
 from ..formats.files import Found
+from ..scada.angles import sector_of
 from ..scada.sensors.checking import Sensors, corrected_fleet, unchecked
 from ..scada.sensors.tables import anemometers_table, findings_table
 from ..scada.step import judge_sensors, resolve_turbines
@@ -21,7 +22,7 @@ from ..tables.tasks import Fleet, Output, Runner, TaskResult
 from ..tables.time_grid import merge_repeats
 from ..turbine import Turbine
 from .layout import Positions, checked_positions, to_metres
-from .long_term import Reference, direction_from, sector_of
+from .long_term import Reference, direction_from
 from .placing import RECORDED_WINDS, Sited, place_fleet
 
 _MOST_MEAN_MS = 15.0  # assumed to be more than any site's mean wind, so that another unit shows

@@ -8,13 +8,15 @@ import numpy as np
 
 from ...formats.units import DAY_NS
 from ...tables.time_grid import runs
+from ..angles import SECTORS
 from ..fleet import median_of_others
 from .findings import ANEMOMETER, FOREVER, POWER_CURVE, Fault, Finding, Spell, percent, with_hindsight
+from .following import follow_fleet
 from .gains import NOTABLE, Levels, blamed, gains_of
-from .hours import Hours
-from .levels import LEARNING_DAYS, SECTORS, daily_median, follow_fleet
+from .hours import Hours, daily_median, daily_scatter
+from .levels import LEARNING_DAYS
 from .pieces import LEAD_S, Change, Piece, Verdict, find_faults, pieces_of
-from .power import ERRATIC, WIND_FOR_POWER, WindForPower, daily_scatter
+from .power import ERRATIC, WIND_FOR_POWER, WindForPower
 
 _BAND = 0.003  # assumed: a smaller revision is not worth redoing the months for
 _SURE_DAYS = 4  # assumed: over fewer, the neighbours scatter too much to clear the anemometer
@@ -40,6 +42,15 @@ class Anemometer:
     # By power, the corrected wind is still off. Over the record, as logarithms:
     mean_doubt: float
     varying_doubt: float  # a standard deviation
+
+
+class _ErraticSpell(NamedTuple):
+    """Indices of days. One past the last is for what has not come."""
+
+    first: int
+    known: int  # at whose end that was known
+    stop: int  # the first that is sound again
+    cleared: int  # at whose end that was known
 
 
 UNCHECKED = Anemometer(False, [], 0.0, 0.0)
@@ -107,8 +118,7 @@ class Comparison:
         return Levels(by_power, by_neighbours, in_sectors, int(np.isfinite(self.by_power[piece.days]).sum()))
 
     @cached_property
-    def _erratic_spells(self) -> list[tuple[int, int, int, int]]:
-        """Of each, the day on which it began and that on which that was known; and the same for its end."""
+    def _erratic_spells(self) -> list[_ErraticSpell]:
         judged = np.flatnonzero(np.isfinite(self.scatter))
         is_erratic = self.scatter[judged] > ERRATIC
         begun, ended = (
@@ -119,11 +129,11 @@ class Comparison:
             ]
             for rows in (is_erratic, ~is_erratic)
         )
-        spells: list[tuple[int, int, int, int]] = []
+        spells: list[_ErraticSpell] = []
         for first, known in begun:
-            if not spells or first > spells[-1][2]:
+            if not spells or first > spells[-1].stop:
                 stop, cleared = next((days for days in ended if days[0] > first), [len(self.days)] * 2)
-                spells.append((first, known, stop, cleared))
+                spells.append(_ErraticSpell(first, known, stop, cleared))
         return spells
 
     def _parts(self, change: Change) -> tuple[list[Levels], np.ndarray, np.ndarray, int]:
@@ -151,7 +161,7 @@ class Comparison:
             return Verdict(None)
         reason = f"wind speed {change.verb} by {100 * np.expm1(moved):+.0f} % against power and the other turbines"
         if change.before:
-            reason += f", and is now {percent(gain)} the fleet's" if has_fleet else ", and is not corrected"
+            reason += f", to {percent(gain)} the fleet's" if has_fleet else ", and is not corrected"
         return Verdict(Finding(ANEMOMETER, "sensor", f"{reason}: check the anemometer", LEAD_S), has_fleet)
 
     def _judge_rotor(self, change: Change) -> Verdict | None:

@@ -16,7 +16,7 @@ from ..fleet import read_grid
 from . import conventions, dead
 from .anemometers import UNCHECKED, Anemometer, compare_anemometers
 from .corrected import Correction, corrected
-from .directions import Lead, check_directions, with_vane_faults
+from .directions import Directions, Lead, check_directions, with_vane_faults
 from .findings import FOREVER, Fault, Weather, joined, many_of
 from .hours import SIGNALS, Hours, hourly_means, join_hours
 from .levels import LEARNING_DAYS, LEAST_TURBINES
@@ -84,18 +84,9 @@ def _compare(
     out = {name: result.summary for name, result in outages.items()}
     vouched = np.column_stack([in_spans(hours.days * DAY_NS + DAY_NS // 2, spans) for spans in healthy])
 
-    recorded = dict(zip(BEARINGS, (hours.wind_direction_deg, hours.nacelle_direction_deg), strict=True))
-    misread = {signal: conventions.misread(degrees) for signal, degrees in recorded.items()}
-    usable = {
-        signal: np.where(np.array(misread[signal])[:, None] == "", recorded[signal], np.nan) for signal in BEARINGS
-    }
-    best = [signal for signal in BEARINGS if f"{signal}_mean" in signals and not all(misread[signal])]
-    signal = best[0] if best else BEARINGS[0]
-    directions = check_directions(usable[signal], signal.replace("_", " "), hours.days, vouched)
-    directions = with_vane_faults(
-        directions, usable["wind_direction"], usable["nacelle_direction"], hours.days, vouched
-    )
-
+    misread = {signal: conventions.misread(degrees) for signal, degrees in hours.directions_deg.items()}
+    best = next((signal for signal in BEARINGS if f"{signal}_mean" in signals and not all(misread[signal])), None)
+    directions = _compare_directions(hours, misread, best or BEARINGS[0], vouched)
     power = follow_power(hours, names)
     rotor = "the vane's yaw alignment, the pitch setting and the blades" if "pitch_mean" in signals else "the rotor"
     comparisons = compare_anemometers(hours, power, directions.sectors, rotor)
@@ -118,7 +109,17 @@ def _compare(
         for caution in conventions.cautions_on(signal, dict(zip(names, found, strict=True)))
     ]
     weather = [*power.weather, *shared_changes, *shared_outages]
-    return Output(Sensors(turbines, f"{signal}_mean" if best else None, weather, cautions))
+    return Output(Sensors(turbines, best and f"{best}_mean", weather, cautions))
+
+
+def _compare_directions(hours: Hours, misread: Mapping[str, list[str]], best: str, vouched: np.ndarray) -> Directions:
+    """The `best` signal against the fleet's, and the two against each other."""
+    usable = {
+        signal: np.where(np.array(misread[signal])[:, None] == "", degrees, np.nan)
+        for signal, degrees in hours.directions_deg.items()
+    }
+    found = check_directions(usable[best], best.replace("_", " "), hours.days, vouched)
+    return with_vane_faults(found, usable["wind_direction"], usable["nacelle_direction"], hours.days, vouched)
 
 
 def _without_alerts_of_many(faults: Mapping[str, list[Fault]]) -> tuple[dict[str, list[Fault]], list[Weather]]:

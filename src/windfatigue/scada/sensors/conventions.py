@@ -7,7 +7,8 @@ import numpy as np
 from ...errors import listed
 from ..angles import wrap
 from ..fleet import median_direction
-from .levels import LEAST_TURBINES, daily_median
+from .hours import daily_median
+from .levels import LEAST_TURBINES
 
 RADIANS = "seems to be in radians. Give its unit, as in `{signal}: {{mean: …, unit: rad}}`"
 RELATIVE = (

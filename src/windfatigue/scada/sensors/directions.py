@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...formats.units import DAY_NS
-from ..angles import wrap
+from ..angles import SECTORS, sector_of, wrap
 from .findings import DIRECTION, Fault, Finding
-from .levels import LEAST_TURBINES, SECTORS, Check, Followed, follow, follow_fleet, sectors_of
+from .following import follow, follow_fleet
+from .levels import LEAST_TURBINES, Check, Followed
 from .pieces import LEAD_S, REPORTED_SHARE, Change, Piece, Verdict, find_faults, pieces_of
 
 BAND_DEG = 2.5  # assumed: a smaller revision moves no wake by much
@@ -51,7 +52,7 @@ def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, 
     if len(have_it) < LEAST_TURBINES:
         partners = np.full(directions_deg.shape, np.nan)
         partners[:, have_it] = directions_deg[:, have_it[::-1]]
-        followed = follow(_DIRECTION, directions_deg - partners, sectors_of(partners))
+        followed = follow(_DIRECTION, directions_deg - partners, sector_of(partners))
         words = f"{signal} {{}} against the other turbine's: check both yaw encoders"
         faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
         firsts = [_leads(followed, turbine, days)[0] for turbine in turbines]
@@ -66,7 +67,7 @@ def with_vane_faults(
     found: Directions, wind_deg: np.ndarray, nacelle_deg: np.ndarray, days: np.ndarray, vouched: np.ndarray
 ) -> Directions:
     """Add the changes between each turbine's two directions, less those that the fleet has shown before them."""
-    followed = follow(_DIRECTION, wind_deg - nacelle_deg, sectors_of(nacelle_deg))
+    followed = follow(_DIRECTION, wind_deg - nacelle_deg, sector_of(nacelle_deg))
     words = "wind direction {} against the nacelle direction: check the vane and the yaw encoder"
     faults = []
     for turbine, known in enumerate(found.faults):

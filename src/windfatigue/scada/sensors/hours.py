@@ -8,11 +8,12 @@ import numpy as np
 from ...formats.catalogue import HEADINGS
 from ...formats.units import DAY_NS, HOUR_NS
 from ..angles import wrap
-from ..fleet import Grid, median_along
-from ..power_curve import PARTIAL_LOAD, at_partial_load, relative_wind
+from ..fleet import Grid, median_along, median_direction
+from ..power_curve import PARTIAL_LOAD, SD_PER_MAD, at_partial_load, relative_wind
 
 SIGNALS = ("wind_speed_mean", "power_mean", "pitch_mean", "temperature_mean", *HEADINGS)
 POWER_BINS = 8  # assumed: each is under 1 m/s wide
+LEAST_HOURS = 3  # assumed to be enough for a day's median
 ICING_BELOW_C = 3.0  # assumed, at the nacelle; blade tips are colder
 _STANDARD_K = 288.15  # 15 °C, at sea level in the ISO standard atmosphere
 
@@ -28,6 +29,10 @@ class Hours:
     wind_direction_deg: np.ndarray  # while it faces the wind
     nacelle_direction_deg: np.ndarray  # likewise
     cold: np.ndarray  # whether ice could form; by day and hour alone
+
+    @property
+    def directions_deg(self) -> dict[str, np.ndarray]:
+        return {"wind_direction": self.wind_direction_deg, "nacelle_direction": self.nacelle_direction_deg}
 
 
 def hourly_means(grid: Grid) -> Hours:
@@ -73,3 +78,14 @@ def _directions(signal: str, grid: Grid) -> np.ndarray:
 def join_hours(months: Sequence[Hours]) -> Hours:
     """Months of the same turbines, one after the other."""
     return Hours(*(np.concatenate([getattr(month, field.name) for month in months]) for field in fields(Hours)))
+
+
+def daily_median(values: np.ndarray) -> np.ndarray:
+    """Over the last axis, which is the hours. NaN where there are too few."""
+    enough = np.isfinite(values).sum(axis=-1) >= LEAST_HOURS
+    return np.where(enough, median_direction(np.moveaxis(values, -1, 0)), np.nan)
+
+
+def daily_scatter(values: np.ndarray) -> np.ndarray:
+    """The robust standard deviation of a day's hours, which are the last axis."""
+    return SD_PER_MAD * daily_median(np.abs(values - daily_median(values)[..., None]))

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import wrap
-from ..fleet import median_along, median_direction, median_of_others
+from ..fleet import median_along, median_direction
+from ..power_curve import SD_PER_MAD
+from .hours import LEAST_HOURS, daily_median
 
 LEAST_TURBINES = 3  # of two that differ, nothing tells which one is wrong
-SECTORS = 12  # as is usual in a wind rose
 OUTLYING = 3.0  # assumed: robust standard deviations of the fleet's levels
 LEARNING_DAYS = 5  # assumed to be enough for a first level
-_LEAST_HOURS = 3  # assumed to be enough for a day's median
 _LEVEL_DAYS = 30  # assumed: the level's memory, short enough to follow a drift
 _PATTERN_DAYS = 365  # assumed: the memory of the pattern and of the scatter
 _LEARNED_DAYS = 1.5  # assumed: in a bin, before it is judged
@@ -149,7 +149,7 @@ class Follower:
         keeping = placed[np.abs(wrap(placed - self._fleet)) < reach] if is_settled else placed
         if len(keeping) > 1:
             self._fleet = float(median_direction(keeping))
-            self._spread = float(1.4826 * median_along(np.abs(wrap(keeping - self._fleet))))
+            self._spread = float(SD_PER_MAD * median_along(np.abs(wrap(keeping - self._fleet))))
         self.followed.fleet[day] = self._fleet
         self.followed.spread[day] = self._spread
 
@@ -186,7 +186,7 @@ class Follower:
         hours, sums = (
             np.bincount(cells, of, self._pattern.size).reshape(self._pattern.shape) for of in (None, misses[usable])
         )
-        weights = np.minimum(hours / _LEAST_HOURS, 1.0)
+        weights = np.minimum(hours / LEAST_HOURS, 1.0)
         change = weights * sums / np.maximum(hours, 1) / np.maximum(self._pattern_days + weights, 1e-9)
         shared = self._mean_over_bins(change)
         self.level += shared
@@ -206,59 +206,3 @@ class Follower:
             cuts = self.followed.cuts[turbine]
             cuts.append(Cut(max(day - _LEVEL_DAYS // 2, (cuts[-1].known_day + day + 1) // 2), day, False))
         self._fixed = np.where(settled & ~has_drifted, self._fixed, self.level)
-
-
-def follow(check: Check, values: np.ndarray, bins: np.ndarray) -> Followed:
-    """A quantity that holds nothing that the fleet shares. Both arrays are by day, turbine and hour."""
-    follower = Follower(check, *values.shape[:2])
-    for day in np.flatnonzero(np.isfinite(values).any(axis=(1, 2))).tolist():
-        follower.update(day, follower.off(values[day], bins[day]), bins[day], check.threshold)
-    return follower.followed
-
-
-def daily_median(values: np.ndarray) -> np.ndarray:
-    """Over the last axis, which is the hours. NaN where there are too few."""
-    enough = np.isfinite(values).sum(axis=-1) >= _LEAST_HOURS
-    return np.where(enough, median_direction(np.moveaxis(values, -1, 0)), np.nan)
-
-
-def follow_fleet(check: Check, values: np.ndarray, reach: float, bins: np.ndarray | None = None) -> Followed:
-    """A quantity that the whole fleet shares from hour to hour. Both arrays are by day, turbine and hour.
-
-    With no `bins` it is a direction, whose bins are the sectors of the farm's own. An hour counts if three turbines
-    have it, or if it places a new one. `reach` is as for `shared_by_others`.
-    """
-    follower = Follower(check, *values.shape[:2])
-    for day, today in enumerate(values):
-        is_placed = (follower.days_seen > 0)[:, None]
-        is_seen = np.isfinite(today)
-        witnesses = follower.witnesses(is_seen)
-        if not is_placed.any():  # on the first day, the turbine with the most hours is the farm
-            witnesses[is_seen.sum(axis=1).argmax()] = True
-        if bins is None:
-            farm_deg = median_direction(np.where(witnesses, today - follower.level[:, None], np.nan))
-            its_bins = np.broadcast_to(sectors_of(farm_deg), today.shape)
-        else:
-            its_bins = bins[day]
-        off = follower.off(today, its_bins)
-        counts = ~is_placed | ((is_seen & is_placed).sum(axis=0) >= LEAST_TURBINES)
-        misses = np.where(counts, wrap(off - shared_by_others(off, witnesses, reach)), np.nan)
-        follower.update(day, misses, its_bins, check.threshold)
-    return follower.followed
-
-
-def sectors_of(degrees: np.ndarray) -> np.ndarray:
-    return (np.nan_to_num(degrees) % 360 * SECTORS / 360).astype(int) % SECTORS
-
-
-def shared_by_others(off: np.ndarray, witnesses: np.ndarray, reach: float) -> np.ndarray:
-    """For each turbine, along the first axis, the median of the other `witnesses` that are within `reach` of most.
-
-    The median of two others would hold half of one's fault, so three turbines share theirs.
-    """
-    known = np.where(witnesses, off, np.nan)
-    middle = median_direction(known)
-    around = wrap(known - middle)
-    around = np.where(np.abs(around) < reach, around, np.nan)
-    is_few = np.isfinite(around).sum(axis=0) <= LEAST_TURBINES
-    return middle + np.where(is_few, np.nan_to_num(median_along(around)), median_of_others(around))

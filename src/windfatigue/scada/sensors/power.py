@@ -8,8 +8,9 @@ import numpy as np
 from ...formats.units import DAY_NS, DAY_S, HOUR_NS
 from ..fleet import median_along
 from .findings import Weather
-from .hours import POWER_BINS, Hours
-from .levels import LEAST_TURBINES, Check, Followed, Follower, daily_median, shared_by_others
+from .following import shared_by_others
+from .hours import POWER_BINS, Hours, daily_median, daily_scatter
+from .levels import LEAST_TURBINES, Check, Followed, Follower
 
 ICING = "icing: lost power or slowed anemometers near freezing"
 _OFF_CURVE = "the whole farm's power is off its curve"
@@ -57,11 +58,6 @@ def follow_power(hours: Hours, turbines: list[str]) -> WindForPower:
         if np.isfinite(daily[trusted]).sum() >= LEAST_TURBINES:
             season += float(median_along(daily[trusted]).clip(-_ICED_DAY, _ICED_DAY)) / _SEASON_DAYS
     return WindForPower(follower.followed, scatter, weather)
-
-
-def daily_scatter(values: np.ndarray) -> np.ndarray:
-    """The robust standard deviation of a day's hours, which are the last axis."""
-    return 1.4826 * daily_median(np.abs(values - daily_median(values)[..., None]))
 
 
 def _is_icy(daily: np.ndarray) -> np.ndarray:
