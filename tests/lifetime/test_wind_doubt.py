@@ -57,6 +57,11 @@ def test_a_weak_rotor_lengthens_no_life_and_widens_its_interval():
     assert (width(found) > width(before)).all() and "disagree on its wind" in found.note["flap"]
 
 
+def test_a_rotor_that_was_weak_for_a_time_keeps_those_months():
+    found = of_b(screened(scada(mishaps.weak_rotor(FARM, When("B", 20, 60), 0.8))))
+    assert found.life_years.to_numpy() == pytest.approx(of_b(sound()).life_years.to_numpy(), rel=0.005)
+
+
 def test_with_two_turbines_the_intervals_own_an_unchecked_gain():
     found = screened(scada().query("turbine <= 'B'"))
     assert (width(of_b(found)) > width(of_b(sound()))).all() and found.note.str.contains("too few turbines").all()

@@ -132,7 +132,7 @@ def test_two_of_five_that_step_on_one_day_are_the_ones_blamed():
     recorded = SOUND
     for name in "AB":
         recorded = mishaps.turned(mishaps.wrong_gain(recorded, When(name, 20), "wind_speed", 1.1), When(name, 20), 40)
-    events = health(recorded).events
+    events = health(recorded).events.sort_values(["turbine", "reason"], ascending=[True, False])
     assert events.turbine.tolist() == list("AABB")
     assert events.reason.str.extract(r"by (\S+)")[0].astype(float).tolist() == pytest.approx([10, 40] * 2, abs=1)
 

@@ -30,7 +30,7 @@ def reasons(found):
 
 
 @pytest.mark.parametrize("turbines", [3, 5])
-@pytest.mark.parametrize(("size", "days"), [(14, 3), (-170, 3), (11, 5)])
+@pytest.mark.parametrize(("size", "days"), [(14, 3), (-170, 2), (11, 5)])
 def test_a_step_has_one_size_in_the_leads_and_in_its_finding(turbines, size, days):
     found = checked(turbines, (0, ALWAYS, 4), (0, LATER, size))
     assert leads(found) == [[(0, 4), (50, 4 + size)]] + [[(0, 0)]] * (turbines - 1)
@@ -39,8 +39,8 @@ def test_a_step_has_one_size_in_the_leads_and_in_its_finding(turbines, size, day
 
 
 def test_a_small_step_is_undone_without_a_finding():
-    found = checked(4, (0, LATER, 9))
-    assert leads(found)[0] == [(0, 0), (50, 9)] and not reasons(found)
+    found = checked(4, (0, LATER, 8))
+    assert leads(found)[0] == [(0, 0), (50, 8)] and not reasons(found)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_a_zero_is_a_finding_only_among_zeros_that_agree(zeros, expected):
 
 @pytest.mark.parametrize(
     ("before", "after", "is_repair"),
-    [(90, 19, True), (90, 21, False), (-18, -2, True), (18, -10, False), (9, -4, False), (10, -4, True)],
+    [(90, 19, True), (90, 21, False), (-18, -2, True), (18, -10, False), (8, -3, False), (9, -4, True)],
 )
 def test_a_step_most_of_the_way_back_to_the_fleet_is_a_repair(before, after, is_repair):
     faults = checked(

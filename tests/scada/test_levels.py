@@ -26,6 +26,7 @@ def cuts(*later, usual_days=200, level=30):
     ("later", "first", "known"),
     [
         ([10.1] * 2, 0, 1),
+        ([7.6, 13], 0, 1),
         ([9.9] * 3, 0, 2),
         ([7.1] * 4, 0, 3),
         ([7] * 5, 0, 4),
@@ -42,7 +43,7 @@ def test_a_smaller_step_takes_longer_and_is_dated_from_its_first_day(later, firs
     assert cuts(*(sign * np.array(later))) == [Cut(200 + first, 200 + known, True)]
 
 
-@pytest.mark.parametrize("later", [[99], [9.9] * 2, [5.1] * 7, [4.9] * 12, [30, -30] * 5])
+@pytest.mark.parametrize("later", [[99], [7.4, 99], [9.9] * 2, [5.1] * 7, [4.9] * 12, [30, -30] * 5])
 def test_less_is_no_step(later):
     assert cuts(*later) == []
 

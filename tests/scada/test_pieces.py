@@ -72,9 +72,9 @@ def test_a_level_is_revised_only_by_more_than_the_band(band, level):
 
 
 def test_a_corrected_step_is_an_alert_for_two_days_and_stands_until_it_is_repaired():
-    assert faults(record((20, 0), (30, 6.1))) == [(20, None, "has stepped +6", [(22, 24)])]
+    assert faults(record((20, 0), (30, 5.4))) == [(20, None, "has stepped +5", [(22, 24)])]
     assert faults(record((20, 0), (30, 9), (9, 0))) == [(20, 50, "has stepped +9", [(22, 24)])]
-    assert faults(record((20, 0), (30, 5.9))) == []
+    assert faults(record((20, 0), (30, 5.3))) == []
 
 
 def test_what_is_not_corrected_is_an_alert_until_the_level_is_back():
@@ -112,7 +112,7 @@ def test_the_first_piece_is_held_against_the_fleet_after_eight_days(days, level,
 def test_a_finding_that_later_days_do_not_bear_out_ends_with_its_alert():
     followed = record((20, 1), (20, 2))
     followed.values[20:22] = 9
-    assert faults(followed) == [(20, 24, "has stepped +8", [(22, 24)])]
+    assert faults(followed) == [(20, 24, "has stepped +1", [(22, 24)])]
 
 
 def test_a_healthy_period_clears_an_alert_and_its_level_is_accepted():

@@ -10,7 +10,7 @@ import pandas as pd
 from ..formats.units import DAY_S
 from ..monitoring.events import Event
 from ..monitoring.labelled_periods import Period, within
-from ..scada.sensors.findings import POWER_CURVE, Subject
+from ..scada.sensors.findings import LOST_POWER, POWER_CURVE, Subject
 from ..surrogate.jumps import find_jumps, is_believable_rise
 from ..tables.time_grid import in_spans
 
@@ -43,9 +43,14 @@ class Faults:
     periods: Sequence[Period]
 
     def abnormal(self) -> np.ndarray:
-        """The windows that belong to the past only. A change that is over a week old and still there is not one."""
+        """The windows that belong to the past only. A change that is over a week old and still there is not one.
+
+        Nor is lost power, which is no sign of other loads. Leaving out its months would only change the weather.
+        """
         passing = [event for event in self.events if self._has_ended(event) or event.end - event.start < _LASTING]
-        return self._during([event for event in passing if event.cause in _ABNORMAL]) | self._declared(None)
+        return self._during(
+            [event for event in passing if event.cause in _ABNORMAL and event.subject != LOST_POWER]
+        ) | self._declared(None)
 
     def recurrence(self, turbulence_is_new: np.ndarray, window_s: float) -> np.ndarray:
         """Each window's weight in the future. Storms come again. But a short record cannot show how often, so one with

@@ -10,7 +10,7 @@ from ...formats.units import DAY_NS
 from ...tables.time_grid import runs
 from ..angles import SECTORS
 from ..fleet import median_of_others
-from .findings import ANEMOMETER, FOREVER, POWER_CURVE, Fault, Finding, Spell, percent, with_hindsight
+from .findings import ANEMOMETER, FOREVER, LOST_POWER, Fault, Finding, Spell, percent, with_hindsight
 from .following import follow_fleet
 from .gains import NOTABLE, Levels, blamed, gains_of
 from .hours import Hours, daily_median, daily_scatter
@@ -184,10 +184,10 @@ class Comparison:
         if is_young or np.isnan(levels[-1].by_neighbours):
             reason = f"{power} against the wind speed: check the anemometer, then {self.rotor}"
             return Verdict(
-                Finding(ANEMOMETER if is_young else POWER_CURVE, "unclear", reason, LEAD_S), is_corrected=False
+                Finding(ANEMOMETER if is_young else LOST_POWER, "unclear", reason, LEAD_S), is_corrected=False
             )
         reason = f"{power} in wind that agrees with the other turbines': check {self.rotor}"
-        return Verdict(Finding(POWER_CURVE, "operation", reason, LEAD_S), is_corrected=False)
+        return Verdict(Finding(LOST_POWER, "operation", reason, LEAD_S), is_corrected=False)
 
 
 def compare_anemometers(hours: Hours, power: WindForPower, sectors: np.ndarray, rotor: str) -> list[Comparison]:

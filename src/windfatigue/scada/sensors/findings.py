@@ -17,11 +17,12 @@ _SAME_TROUBLE_DAYS = 365  # assumed: a sensor that fails again before its yearly
 class Subject(NamedTuple):
     """What is at fault. Findings about one subject that are close in time are one event."""
 
-    kind: str  # tower, rotor, power curve, direction, sensor, gauge or loads
+    kind: str  # tower, rotor, power curve, power, direction, sensor, gauge or loads
     name: str = ""  # of the signal or the channel
 
 
 POWER_CURVE = Subject("power curve")
+LOST_POWER = Subject("power")
 ANEMOMETER = Subject("sensor", "wind_speed_mean")
 DIRECTION = Subject("direction")
 

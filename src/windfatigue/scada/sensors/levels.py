@@ -24,13 +24,15 @@ _LEVEL_DAYS = 30  # assumed: the level's memory, short enough to follow a drift
 _PATTERN_DAYS = 365  # assumed: the memory of the pattern and of the scatter
 _LEARNED_DAYS = 1.5  # assumed: in a bin, before it is judged
 _SETTLED_DAYS = 10  # assumed: after so many, a level that moves is drifting
+_LEAST_DAYS = 2  # one odd day is no step
+_MOST_COUNTED = 1.25  # assumed: thresholds, of one day's miss; less than √2, so that it takes `_LEAST_DAYS`
 _EXCUSED_DAYS = 14  # assumed: ice does not hold a turbine off its curve for longer
 _SCATTERS = 3.5  # assumed: standard deviations of a day's miss
 
 
 class Check(NamedTuple):
     threshold: float  # the least step that is found within `days`; a rough record raises it
-    days: int  # in a row; a smaller step takes more, by its square, down to half the threshold
+    days: int  # the mean of n days in a row, each past half the threshold, must reach threshold·√(days / n)
     bins: int
     most_pattern: float  # in a bin that is not yet learned, a larger miss still counts
 
@@ -162,11 +164,12 @@ class Follower:
         if is_off:
             run.append(today)
         days, misses, excused = np.reshape(run, (-1, 3))[::-1].T  # the latest first
-        if len(run) - excused.sum() < self.check.days and len(run) < _EXCUSED_DAYS:
+        if len(run) - excused.sum() < _LEAST_DAYS and len(run) < _EXCUSED_DAYS:
             return False
         counts = np.arange(1, len(run) + 1)
-        is_enough = np.minimum.accumulate(np.abs(misses)) >= threshold * np.sqrt(self.check.days / counts)
-        if not is_enough[self.check.days - 1 :].any():
+        means = np.cumsum(np.minimum(np.abs(misses), _MOST_COUNTED * threshold)) / counts
+        is_enough = means >= threshold * np.sqrt(self.check.days / counts)
+        if not is_enough.any():
             return False
         step = median_direction(misses[: counts[is_enough].max()])
         first = int(np.flatnonzero(np.abs(misses) >= abs(step) / 2).max())

@@ -13,8 +13,9 @@ from .findings import FOREVER, Fault, Finding, Spell
 from .levels import OUTLYING, Followed
 
 LEAD_S = 5 * DAY_S  # assumed: how long a check over days may need to see a change
-REPORTED_SHARE = 0.75  # of a day's threshold; assumed, as the level of a piece is surer than a day's
+REPORTED_SHARE = 2 / 3  # of a day's threshold; assumed, as the level of a piece is surer than a day's
 _FIRST_LOOK = 3  # assumed: the first piece is held against the fleet from its fourth look, at eight days
+_ANY_CHANGE = 1e-9
 CORRECTING_DAYS = 2  # assumed: a corrected sensor stays in Alert for so long, while its new level is confirmed
 
 
@@ -105,9 +106,11 @@ def find_faults(followed: Followed, turbine: int, days: np.ndarray, vouched: np.
         if latest or not previous:  # a new level, or the end of one that was not corrected
             faults = [replace(fault, mended=min(fault.mended, since)) for fault in faults]
         if spells := list(_spells(piece, verdicts, days, vouched)):
-            finding = latest.finding if latest else None
-            mended = FOREVER if finding else spells[-1].end
-            faults.append(Fault(since, mended, finding or spells[-1].finding, spells, is_borne_out=bool(finding)))
+            is_borne_out = bool(latest and latest.finding)
+            # Where later days have made the change too small, it still gets their cause and their size.
+            final = latest or judge(Change(befores[0], piece, _ANY_CHANGE))
+            finding = (final and final.finding) or spells[-1].finding
+            faults.append(Fault(since, FOREVER if is_borne_out else spells[-1].end, finding, spells, is_borne_out))
         is_vouched = bool(vouched[piece.days.start : piece.until].any())
         previous = piece if is_vouched or not latest or latest.is_corrected else None
         if previous and (is_vouched or latest or not accepted):
