@@ -40,6 +40,7 @@ def test_a_gain_is_what_power_and_neighbours_agree_on(power, neighbours, gain, s
         ([-1, -8, 0], [-8, -8, 0], [50, 50, 50], [-8, -8, 0]),
         ([0, -8, -1], [0, -8, -8], [50, 9, 50], [0, -8, 0]),  # the piece between is too short to go by
         ([0, -8, -1], [0, -8, -12], [50, 50, 50], [0, -8, 0]),  # nor does that explain the neighbours
+        ([0, -7, 0], [0, -7, -4.5], [50, 50, 50], [0, -7, 0]),  # nor is that clearly better than a repair
         ([0, 10, 2], [0, 10, 10], [50, 50, 50], [0, 10, 2]),  # no rotor gets so much stronger
         ([0, -8], [8, 0], [50, 50], [0, -8]),
         ([10, 1], [10, 1], [50, 50], [9, 0]),

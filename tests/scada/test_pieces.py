@@ -6,6 +6,7 @@ import pytest
 from windfatigue.formats.units import DAY_NS
 from windfatigue.scada.sensors.findings import (
     FOREVER,
+    LOST_POWER,
     Fault,
     Finding,
     Spell,
@@ -146,3 +147,13 @@ def test_a_first_finding_that_is_not_borne_out_joins_the_one_that_is():
     assert (found.finding, len(found.spells)) == (fault(5).finding, 2) and with_hindsight([first, fault(6)])[0] == first
     assert joined([fault(1, "y"), first])[0].finding.reason.startswith("off")
     assert len(joined([replace(fault(1), spells=[]), fault(2)])) == 2
+
+
+@pytest.mark.parametrize(
+    ("since", "mended", "subject", "is_part"),
+    [(0, 5, LOST_POWER, True), (9, 12, LOST_POWER, True), (0, 4, LOST_POWER, False), (0, 5, Subject("x"), False)],
+)
+def test_a_short_unclear_loss_is_part_of_the_lost_power_beside_it(since, mended, subject, is_part):
+    loss = Fault(5, 9, Finding(subject, "operation", ""), [])
+    unclear = Fault(since, mended, Finding(Subject("x"), "unclear", ""), [])
+    assert with_hindsight([unclear, loss]) == [replace(unclear, finding=loss.finding) if is_part else unclear, loss]

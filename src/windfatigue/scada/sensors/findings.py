@@ -89,9 +89,16 @@ def _as_one(group: list[Fault]) -> Fault:
 
 
 def with_hindsight(faults: Sequence[Fault]) -> list[Fault]:
-    """A first finding that was not borne out is part of the one on the same change that was."""
-    borne_out = {fault.since: fault.finding for fault in faults if fault.is_borne_out}
-    return [one if one.is_borne_out else replace(one, finding=borne_out.get(one.since, one.finding)) for one in faults]
+    """An unsure finding is part of a sure one on the same change. So is an unclear one of lost power beside it."""
+    sure = [fault for fault in faults if fault.is_borne_out and fault.finding.cause != "unclear"]
+    losses = [fault for fault in sure if fault.finding.subject == LOST_POWER]
+    found = []
+    for fault in faults:
+        alike = [other for other in sure if other.since == fault.since]
+        if fault.finding.cause == "unclear":
+            alike += [other for other in losses if fault.since == other.mended or fault.mended == other.since]
+        found.append(replace(fault, finding=alike[0].finding) if alike and fault not in sure else fault)
+    return found
 
 
 def many_of(turbines: int) -> int:

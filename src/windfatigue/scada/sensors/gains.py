@@ -57,18 +57,19 @@ def gains_of(pieces: Sequence[Levels], gain_in: Callable[[float, float], float] 
     gains = np.zeros(len(pieces))
     gains[usual] = gain_in(by_power[usual], by_neighbours[usual])
 
-    def seen_from(other: int, piece: int) -> tuple[float, bool]:
-        """The piece's gain, and whether that explains the change in the neighbours' figure."""
+    def seen_from(other: int, piece: int) -> tuple[float, float]:
+        """The piece's gain, and what that leaves unexplained of the change in the neighbours' figure."""
         moved = in_sectors[piece] - in_sectors[other]
         moved = moved if np.isfinite(moved) else by_neighbours[piece] - by_neighbours[other]
         change = gain_in(by_power[piece] - by_power[other], moved)
-        return gains[other] + change, abs(moved - change) < NOTABLE
+        return gains[other] + change, abs(moved - change)
 
     for piece in [*range(usual + 1, len(pieces)), *range(usual - 1, -1, -1)]:
-        gains[piece], is_explained = seen_from(usual, piece)
+        gains[piece], unexplained = seen_from(usual, piece)
         next_to_it = piece - 1 if piece > usual else piece + 1
-        gain, explains = seen_from(next_to_it, piece)
+        gain, left = seen_from(next_to_it, piece)
         is_no_stronger = by_power[piece] - gain > by_power[usual] - gains[usual] - NOTABLE
-        if not is_explained and explains and is_sure[next_to_it] and is_no_stronger:
+        explains_more = left < min(NOTABLE, unexplained - NOTABLE)
+        if explains_more and is_sure[next_to_it] and is_no_stronger:
             gains[piece] = gain
     return np.where(np.abs(gains) > _ALIKE, gains, 0.0)
