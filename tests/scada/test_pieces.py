@@ -113,7 +113,7 @@ def test_the_first_piece_is_held_against_the_fleet_after_eight_days(days, level,
 def test_a_finding_that_later_days_do_not_bear_out_ends_with_its_alert():
     followed = record((20, 1), (20, 2))
     followed.values[20:22] = 9
-    assert faults(followed) == [(20, 24, "has stepped +1", [(22, 24)])]
+    assert faults(followed) == [(20, 24, "has stepped +1 (later days did not bear the first ones out)", [(22, 24)])]
 
 
 def test_a_healthy_period_clears_an_alert_and_its_level_is_accepted():

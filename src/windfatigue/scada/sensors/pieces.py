@@ -110,6 +110,8 @@ def find_faults(followed: Followed, turbine: int, days: np.ndarray, vouched: np.
             # Where later days have made the change too small, it still gets their cause and their size.
             final = latest or judge(Change(befores[0], piece, _ANY_CHANGE))
             finding = (final and final.finding) or spells[-1].finding
+            if not is_borne_out:
+                finding = finding._replace(reason=f"{finding.reason} (later days did not bear the first ones out)")
             faults.append(Fault(since, FOREVER if is_borne_out else spells[-1].end, finding, spells, is_borne_out))
         is_vouched = bool(vouched[piece.days.start : piece.until].any())
         previous = piece if is_vouched or not latest or latest.is_corrected else None
