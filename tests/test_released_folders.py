@@ -47,6 +47,7 @@ def test_it_serves(farm):
     assert [row["del_flap"] for row in posted] == pytest.approx(scores.del_flap.tolist(), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_it_runs_on_with_its_own_model(farm, cli):
     out = farm / "out"
     released = table(out, "scores")
@@ -60,6 +61,7 @@ def test_it_runs_on_with_its_own_model(farm, cli):
 
 
 @pytest.mark.parametrize("has_run_since", [False, True])
+@pytest.mark.slow
 def test_its_model_is_trained_again_for_other_rows(farm, cli, has_run_since):
     """At the upgrade itself only another period shows. After it, any change does."""
     line = ("train", farm / "farm.yaml", "--out", farm / "out")
@@ -71,6 +73,7 @@ def test_its_model_is_trained_again_for_other_rows(farm, cli, has_run_since):
     assert "Training" in cli(*line).err
 
 
+@pytest.mark.slow
 def test_its_registry_gives_the_model_beside_a_new_one(farm, cli):
     out = farm / "out"
     released = table(out, "scores")

@@ -3,6 +3,7 @@
 import json
 
 import pandas as pd
+import pytest
 
 from tests.helpers import assert_same_results, table, web_server, write_config
 from tests.scada.test_checking import FIVE, day
@@ -10,6 +11,8 @@ from windfatigue.demo import mishaps
 from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import weather
+
+pytestmark = pytest.mark.slow
 
 SOUND = Farm(weather(90, 3), FIVE).features()
 RECORDED = mishaps.wrong_gain(
