@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..formats.catalogue import STATES
 from ..monitoring.judging import TurbineHealth
+from ..scada.angles import sector_of
 from ..site.climate import bin_of
 from ..site.placing import WIND_DIRECTIONS
 from ..tables.records import Aligned, Record, column
@@ -83,7 +84,7 @@ def plot_data(
     sampled = np.unique(np.linspace(0, len(numbers) - 1, detail.samples).astype(int))
 
     from_deg = column(windows.features, *WIND_DIRECTIONS)
-    sectors = np.round(from_deg[np.isfinite(from_deg)] * SECTORS / 360).astype(int) % SECTORS
+    sectors = sector_of(from_deg[np.isfinite(from_deg)], SECTORS)
     gauged = [np.isfinite(column(windows.labels, f"del_{name}")) for name in slopes]
     found = PlotData(
         first=int(numbers[0]),

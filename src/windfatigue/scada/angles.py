@@ -32,6 +32,6 @@ def mean_direction(degrees: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(degrees).any(axis=0), mean % 360, np.nan)
 
 
-def sector_of(degrees: np.ndarray) -> np.ndarray:
+def sector_of(degrees: np.ndarray, sectors: int = SECTORS) -> np.ndarray:
     """The index of each direction's sector. The first is centred on north, and also takes NaN."""
-    return np.round(np.nan_to_num(degrees) * SECTORS / 360).astype(int) % SECTORS
+    return np.round(np.nan_to_num(degrees) * sectors / 360).astype(int) % sectors

@@ -20,9 +20,8 @@ from ..store.atomic import staged
 from ..store.folder import read_json
 from ..store.models import ModelCopy, adopt
 
-_SAME_PERIOD = pd.Timedelta(
-    hours=6
-)  # assumed: training drops incomplete windows, so its period may be a little shorter
+# Assumed: training drops incomplete windows, so its period may be a little shorter.
+_SAME_PERIOD = pd.Timedelta(hours=6)
 
 
 @dataclass(frozen=True)
