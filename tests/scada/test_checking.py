@@ -150,3 +150,13 @@ def test_a_cap_that_is_not_flat_condemns_no_anemometer():
     cap_kw = np.where(When("B", 15).rows(recorded), np.random.default_rng(0).normal(400, 12, len(recorded)), np.inf)
     found = health(recorded.assign(power_mean=np.minimum(recorded.power_mean, cap_kw)))
     assert set(found.anemometers.gain) == {1} and "sensor" not in set(found.events.cause)
+
+
+@pytest.mark.xfail(strict=True, reason="Wakes hide the step from the neighbours: see Limits in docs/sensors.md")
+def test_a_step_five_days_before_the_end_is_put_down_to_the_anemometer():
+    recorded = Farm(weather(90), FIVE).features()
+    for start in (40, 85):
+        recorded = mishaps.wrong_gain(recorded, When("B", start), "wind_speed", 1.1)
+    found = health(recorded[["turbine", "time", "wind_speed_mean", "power_mean"]])
+    assert set(found.events.cause) == {"sensor"}
+    assert found.anemometers.query("turbine == 'B'").gain.tolist() == pytest.approx([1, 1.1, 1.21], abs=0.02)
