@@ -78,8 +78,10 @@ def test_a_gain_and_a_weak_rotor_do_not_hide_each_other(pieces):
 
 
 @pytest.mark.parametrize(("days", "cause"), [(43, "unclear"), (44, "operation")])
-def test_lost_power_is_put_down_to_the_rotor_after_four_days(days, cause):
-    assert findings(compared((40, 1.1, 1), days=days))[0][0] == cause
+def test_lost_power_is_put_down_to_the_rotor_once_the_neighbours_are_sure_enough(days, cause):
+    """Their daily scatter is 1.48 × 3.5 %. The leeway is 11.3 % after two days and 8.2 % after four, against 9.5 %."""
+    each_day = [(day, 1.1 if day >= 40 else 1, np.exp(0.035 * (day % 3 - 1))) for day in range(days)]
+    assert findings(compared(*each_day, days=days))[0][0] == cause
 
 
 @pytest.mark.parametrize(

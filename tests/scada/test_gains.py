@@ -4,8 +4,15 @@ import numpy as np
 import pytest
 
 from windfatigue.scada.sensors.gains import Levels, agreed, blamed, gains_of
+from windfatigue.scada.sensors.neighbours import Ratios, Seen
 
 NAN = np.nan
+
+
+def levels(by_power, by_neighbours, in_sector, days, daily_sd=0.0):
+    """With one neighbour, in one sector."""
+    ratios = Ratios(np.array([[in_sector]]), np.ones((1, 1)), np.zeros(1), daily_sd, days)
+    return Levels(by_power, by_neighbours, days, ratios)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -27,7 +34,12 @@ NAN = np.nan
     ],
 )
 def test_a_gain_is_what_power_and_neighbours_agree_on(power, neighbours, gain, sign):
-    assert 100 * agreed(sign * power / 100, sign * neighbours / 100) == pytest.approx(sign * gain)
+    assert 100 * agreed(sign * power / 100, Seen(sign * neighbours / 100)) == pytest.approx(sign * gain)
+
+
+@pytest.mark.parametrize(("neighbours", "leeway", "gain"), [(6, 4.1, 10), (6, 3.9, 6), (4.5, 4.4, 4.5), (4.5, 9, 0)])
+def test_unsure_neighbours_confirm_all_of_a_change_or_none(neighbours, leeway, gain):
+    assert 100 * agreed(0.1, Seen(neighbours / 100, leeway / 100)) == pytest.approx(gain)
 
 
 @pytest.mark.parametrize(
@@ -52,15 +64,15 @@ def test_a_gain_is_what_power_and_neighbours_agree_on(power, neighbours, gain, s
 def test_each_piece_is_set_against_the_one_that_is_most_like_the_fleet(power, neighbours, days, gains):
     for sharper in (0.3, NAN):
         pieces = [
-            Levels(one / 100, other / 100, other / 100 + sharper, seen)
+            levels(one / 100, other / 100, other / 100 + sharper, seen)
             for one, other, seen in zip(power, neighbours, days, strict=True)
         ]
         assert 100 * gains_of(pieces) == pytest.approx(gains)
 
 
 def test_a_change_is_measured_within_sectors():
-    assert gains_of([Levels(0, 0, 0, 50), Levels(0.1, 0, 0.05, 50)]).tolist() == [0, 0.05]
+    assert gains_of([levels(0, 0, 0, 50), levels(0.1, 0, 0.05, 50)]).tolist() == [0, 0.05]
 
 
 def test_a_finding_blames_the_anemometer_for_all_of_a_change_or_for_none():
-    assert [blamed(-0.1, neighbours) for neighbours in (-0.051, -0.049, 0.1, NAN)] == [-0.1, 0, 0, 0]
+    assert [blamed(-0.1, Seen(neighbours)) for neighbours in (-0.051, -0.049, 0.1, NAN)] == [-0.1, 0, 0, 0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..scada.sensors.anemometers import Anemometer
 from ..scada.sensors.findings import percent
-from ..scada.sensors.gains import NOTABLE
+from ..scada.sensors.neighbours import NOTABLE
 from ..surrogate.spread import Z_90
 from .methods import Estimate
 

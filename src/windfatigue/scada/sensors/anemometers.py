@@ -8,19 +8,17 @@ import numpy as np
 
 from ...formats.units import DAY_NS
 from ...tables.time_grid import runs
-from ..angles import SECTORS
-from ..fleet import median_of_others
+from ..fleet import median_along, median_of_others
+from ..power_curve import SD_PER_MAD
 from .findings import ANEMOMETER, FOREVER, LOST_POWER, Fault, Finding, Spell, percent, with_hindsight
-from .following import follow_fleet
-from .gains import NOTABLE, Levels, blamed, gains_of
+from .gains import Levels, blamed, change_seen, gains_of
 from .hours import Hours, daily_median, daily_scatter
 from .levels import LEARNING_DAYS
+from .neighbours import NOTABLE, Ratios, in_sectors, neighbours_of
 from .pieces import LEAD_S, Change, Piece, Verdict, find_faults, pieces_of
-from .power import ERRATIC, WIND_FOR_POWER, WindForPower
+from .power import ERRATIC, WindForPower
 
 _BAND = 0.003  # assumed: a smaller revision is not worth redoing the months for
-_SURE_DAYS = 4  # assumed: over fewer, the neighbours scatter too much to clear the anemometer
-_HOURLY_REACH = 0.2  # assumed: by which sound neighbours may differ in an hour
 _ERRATIC_DAYS = 3  # assumed: in a row, to condemn an anemometer and to trust it again
 
 
@@ -58,19 +56,27 @@ UNCHECKED = Anemometer(False, [], 0.0, 0.0)
 
 @dataclass(frozen=True)
 class Comparison:
-    """The last four arrays have a value for each day. `Levels` says what the first three of them are."""
+    """Of one turbine with its fleet. `Levels` says what `by_power` and `by_neighbours` are."""
 
+    hours: Hours
     power: WindForPower
-    days: np.ndarray  # counted from 1970
     rotor: str  # what to check when power is lost
+    fleet_by_power: np.ndarray  # by day and turbine
     turbine: int
-    by_power: np.ndarray
-    by_neighbours: np.ndarray
-    in_sectors: np.ndarray
-    scatter: np.ndarray  # of its hours: the smaller of that against its power, and that against its neighbours
+    sectors: np.ndarray  # of its wind, by day and hour
+    by_neighbours: np.ndarray  # by day
+    scatter: np.ndarray  # by day, of its hours: the smaller of that against its power, and that against its neighbours
+
+    @property
+    def days(self) -> np.ndarray:
+        return self.hours.days
+
+    @property
+    def by_power(self) -> np.ndarray:
+        return self.fleet_by_power[:, self.turbine]
 
     def anemometer(self) -> Anemometer:
-        by_power, by_neighbours, _, days = np.transpose(self._levels)
+        by_power, by_neighbours, days = np.transpose([levels[:3] for levels in self._levels])
         with_fleet = self.power.followed.fleet + self.by_power + self.by_neighbours
         is_checked = bool(np.isfinite(with_fleet).sum() >= LEARNING_DAYS)
         gains = gains_of(self._levels) if is_checked else np.zeros(len(days))
@@ -113,9 +119,22 @@ class Comparison:
         return [self._levels_of(piece) for piece in self._pieces]
 
     def _levels_of(self, piece: Piece) -> Levels:
-        daily = (self.by_power, self.by_neighbours, self.in_sectors)
-        by_power, by_neighbours, in_sectors = (piece.level(values, _BAND) for values in daily)
-        return Levels(by_power, by_neighbours, in_sectors, int(np.isfinite(self.by_power[piece.days]).sum()))
+        by_power, by_neighbours = (piece.level(daily, _BAND) for daily in (self.by_power, self.by_neighbours))
+        return Levels(by_power, by_neighbours, int(np.isfinite(self.by_power[piece.days]).sum()), self._ratios(piece))
+
+    def _ratios(self, piece: Piece) -> Ratios:
+        """As at the piece's last look, so that a new day seldom changes them."""
+        days = slice(piece.days.start, max(piece.looks, default=piece.days.start) + 1)
+        neighbours = neighbours_of(self.turbine, self.fleet_by_power.shape[1])
+        log_wind = self.hours.log_wind[days]
+        by_hour = np.concatenate(log_wind[:, [self.turbine]] - log_wind[:, neighbours], axis=1).T
+        daily = self.by_neighbours[days]
+        return Ratios(
+            *in_sectors(by_hour, self.sectors[days].ravel()),
+            by_power=median_along(self.fleet_by_power[days, neighbours]),
+            daily_sd=float(SD_PER_MAD * median_along(np.abs(daily - median_along(daily)))),
+            days=max(int(np.isfinite(daily).sum()), 1),
+        )
 
     @cached_property
     def _erratic_spells(self) -> list[_ErraticSpell]:
@@ -180,7 +199,8 @@ class Comparison:
             reason += ", and is not corrected: check the anemometer and the power meter"
             return Verdict(Finding(ANEMOMETER, "sensor", reason, LEAD_S), has_fleet)
         power = f"power {change.verb} by {100 * np.expm1(-3 * moved):+.0f} %"
-        is_young = levels[-1].days < _SURE_DAYS
+        seen = change_seen(levels[before if change.before else -1], levels[-1])
+        is_young = seen.leeway > max(NOTABLE, moved)  # so the neighbours cannot yet clear the anemometer
         if is_young or np.isnan(levels[-1].by_neighbours):
             reason = f"{power} against the wind speed: check the anemometer, then {self.rotor}"
             return Verdict(
@@ -196,8 +216,6 @@ def compare_anemometers(hours: Hours, power: WindForPower, sectors: np.ndarray, 
     first = next(iter(fleet[np.isfinite(fleet)]), 0.0)
     by_power = power.followed.values - np.nan_to_num(fleet, nan=first)[:, None]
     over_others = hours.log_wind - median_of_others(hours.log_wind.swapaxes(0, 1)).swapaxes(0, 1)
-    followed = follow_fleet(WIND_FOR_POWER._replace(bins=SECTORS), hours.log_wind, _HOURLY_REACH, sectors)
-    in_sectors = followed.values - followed.fleet[:, None]
     scatter = np.minimum(power.scatter, daily_scatter(over_others))
-    each = enumerate(zip(by_power.T, daily_median(over_others).T, in_sectors.T, scatter.T, strict=True))
-    return [Comparison(power, hours.days, rotor, turbine, *daily) for turbine, daily in each]
+    each = enumerate(zip(sectors.swapaxes(0, 1), daily_median(over_others).T, scatter.T, strict=True))
+    return [Comparison(hours, power, rotor, by_power, turbine, *its_own) for turbine, its_own in each]

@@ -57,7 +57,7 @@ def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, 
         faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
         firsts = [_leads(followed, turbine, days)[0] for turbine in turbines]
         return Directions([[Lead(first.start, first.degrees / 2)] for first in firsts], faults, followed.bins)
-    followed = follow_fleet(_DIRECTION, directions_deg, _DIRECTION.threshold)
+    followed = follow_fleet(_DIRECTION, directions_deg)
     words = f"{signal} {{}} against the fleet: check the yaw encoder's north"
     faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
     return Directions([_leads(followed, turbine, days) for turbine in turbines], faults, followed.bins)

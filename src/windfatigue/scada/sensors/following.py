@@ -15,28 +15,24 @@ def follow(check: Check, values: np.ndarray, bins: np.ndarray) -> Followed:
     return follower.followed
 
 
-def follow_fleet(check: Check, values: np.ndarray, reach: float, bins: np.ndarray | None = None) -> Followed:
-    """A quantity that the whole fleet shares from hour to hour. Both arrays are by day, turbine and hour.
+def follow_fleet(check: Check, directions_deg: np.ndarray) -> Followed:
+    """A direction, by day, turbine and hour, which the whole fleet shares. Its bins are the sectors of the farm's own.
 
-    With no `bins` it is a direction, whose bins are the sectors of the farm's own. An hour counts if three turbines
-    have it, or if it places a new one. `reach` is as for `shared_by_others`.
+    An hour counts if three turbines have it, or if it places a new one.
     """
-    follower = Follower(check, *values.shape[:2])
-    for day, today in enumerate(values):
+    follower = Follower(check, *directions_deg.shape[:2])
+    for day, today in enumerate(directions_deg):
         is_placed = (follower.days_seen > 0)[:, None]
         is_seen = np.isfinite(today)
         witnesses = follower.witnesses(is_seen)
         if not is_placed.any():  # on the first day, the turbine with the most hours is the farm
             witnesses[is_seen.sum(axis=1).argmax()] = True
-        if bins is None:
-            farm_deg = median_direction(np.where(witnesses, today - follower.level[:, None], np.nan))
-            its_bins = np.broadcast_to(sector_of(farm_deg), today.shape)
-        else:
-            its_bins = bins[day]
-        off = follower.off(today, its_bins)
+        farm_deg = median_direction(np.where(witnesses, today - follower.level[:, None], np.nan))
+        sectors = np.broadcast_to(sector_of(farm_deg), today.shape)
+        off = follower.off(today, sectors)
         counts = ~is_placed | ((is_seen & is_placed).sum(axis=0) >= LEAST_TURBINES)
-        misses = np.where(counts, wrap(off - shared_by_others(off, witnesses, reach)), np.nan)
-        follower.update(day, misses, its_bins, check.threshold)
+        misses = np.where(counts, wrap(off - shared_by_others(off, witnesses, check.threshold)), np.nan)
+        follower.update(day, misses, sectors, check.threshold)
     return follower.followed
 
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-NOTABLE = 0.03  # assumed: a smaller error in the wind is neither named nor doubted
+from .neighbours import NOTABLE, Ratios, Seen, seen_between
+
 _ALIKE = 0.015  # assumed: sound anemometers differ by so much, and are left as they are
 _USUAL_DAYS = 10  # assumed: a shorter piece is too unsure to set the others against
 
@@ -21,55 +22,60 @@ class Levels(NamedTuple):
 
     by_power: float  # its wind for the power, over the fleet's
     by_neighbours: float  # its wind over the others': a median, which passes over the hours in a wake
-    in_sectors: float  # the same less its usual value in each sector, which is sharper; NaN with under three turbines
     days: int  # that were seen
+    ratios: Ratios  # the same by neighbour and sector, which shows a change more sharply
 
 
-def agreed(by_power: float, by_neighbours: float) -> float:
+def change_seen(before: Levels, after: Levels) -> Seen:
+    """By the neighbours. Pieces that share no sector are compared over all directions."""
+    seen = seen_between(before.ratios, after.ratios)
+    return seen if np.isfinite(seen.size) else seen._replace(size=after.by_neighbours - before.by_neighbours)
+
+
+def agreed(by_power: float, seen: Seen) -> float:
     """The gain that both show: the smaller of the two where they have the same sign, and 0 elsewhere.
 
-    Wakes and terrain alone move the neighbours' figure by up to about `NOTABLE`. So within that the two agree, and the
-    power's figure is taken as the sharper one. For the same reason, a smaller gain counts only if both show it alike.
+    Within the neighbours' leeway the two agree, and the power's figure is taken as the sharper one. For the same
+    reason, a gain that is smaller than the leeway counts only if both show it alike.
     """
-    smaller = min(abs(by_power), abs(by_neighbours)) if by_power * by_neighbours > 0 else 0.0
+    smaller = min(abs(by_power), abs(seen.size)) if by_power * seen.size > 0 else 0.0
     unshared = abs(by_power) - smaller
-    if smaller > NOTABLE > unshared:
+    if smaller > max(NOTABLE, unshared) and unshared < seen.leeway:
         return by_power
-    return float(np.copysign(smaller, by_power)) if smaller > min(_ALIKE + unshared, NOTABLE) else 0.0
+    return float(np.copysign(smaller, by_power)) if smaller > min(_ALIKE + unshared, seen.leeway) else 0.0
 
 
-def blamed(by_power: float, by_neighbours: float) -> float:
+def blamed(by_power: float, seen: Seen) -> float:
     """What a finding puts down to the anemometer: all of a change if the neighbours see over half, and else none."""
-    return by_power if by_power * by_neighbours > by_power**2 / 2 else 0.0
+    return by_power if by_power * seen.size > by_power**2 / 2 else 0.0
 
 
-def gains_of(pieces: Sequence[Levels], gain_in: Callable[[float, float], float] = agreed) -> np.ndarray:
+def gains_of(pieces: Sequence[Levels], gain_in: Callable[[float, Seen], float] = agreed) -> np.ndarray:
     """The piece that is most like the fleet is judged by its levels, and the others by their changes from it.
 
     So a windier place, or a rotor that was always weak, takes nothing from a step. A place does not change. Where that
     would leave a change in the neighbours' figure unexplained, the rotor and the anemometer have both changed, and the
     piece is judged from the one next to it, unless that would make its rotor stronger than usual.
     """
-    by_power, by_neighbours, in_sectors, days = np.transpose(pieces)
+    by_power, by_neighbours, days = np.transpose([piece[:3] for piece in pieces])
     is_sure = (days >= min(_USUAL_DAYS, days.max())) & np.isfinite(by_power)
     unlike_fleet = np.abs(by_power) + np.nan_to_num(np.abs(by_neighbours)) / 2  # places differ more than rotors do
     usual = int(np.where(is_sure, unlike_fleet, np.inf).argmin())
     gains = np.zeros(len(pieces))
-    gains[usual] = gain_in(by_power[usual], by_neighbours[usual])
+    gains[usual] = gain_in(by_power[usual], Seen(by_neighbours[usual]))
 
-    def seen_from(other: int, piece: int) -> tuple[float, float]:
-        """The piece's gain, and what that leaves unexplained of the change in the neighbours' figure."""
-        moved = in_sectors[piece] - in_sectors[other]
-        moved = moved if np.isfinite(moved) else by_neighbours[piece] - by_neighbours[other]
-        change = gain_in(by_power[piece] - by_power[other], moved)
-        return gains[other] + change, abs(moved - change)
+    def seen_from(other: int, piece: int) -> tuple[float, Seen]:
+        """The piece's gain, and what that leaves unexplained of the change that the neighbours see."""
+        seen = change_seen(pieces[other], pieces[piece])
+        change = gain_in(by_power[piece] - by_power[other], seen)
+        return gains[other] + change, seen._replace(size=abs(seen.size - change))
 
     for piece in [*range(usual + 1, len(pieces)), *range(usual - 1, -1, -1)]:
         gains[piece], unexplained = seen_from(usual, piece)
         next_to_it = piece - 1 if piece > usual else piece + 1
         gain, left = seen_from(next_to_it, piece)
         is_no_stronger = by_power[piece] - gain > by_power[usual] - gains[usual] - NOTABLE
-        explains_more = left < min(NOTABLE, unexplained - NOTABLE)
+        explains_more = left.size < min(left.leeway, unexplained.size - unexplained.leeway)
         if explains_more and is_sure[next_to_it] and is_no_stronger:
             gains[piece] = gain
     return np.where(np.abs(gains) > _ALIKE, gains, 0.0)
