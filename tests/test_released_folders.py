@@ -12,6 +12,7 @@ from tests.helpers import ROOT, table
 from windfatigue import assess_health, assess_life, load_model
 from windfatigue.api.app import create_app
 from windfatigue.config.loading import load_config
+from windfatigue.pipeline.stages.train import _has_its_rows
 from windfatigue.pipeline.store.folder import Folder
 
 LOADS = ["del_flap", "del_flap_lo", "del_flap_hi", "damage_del_flap"]
@@ -63,7 +64,7 @@ def test_it_runs_on_with_its_own_model(farm, cli):
 @pytest.mark.parametrize("has_run_since", [False, True])
 @pytest.mark.slow
 def test_its_model_is_trained_again_for_other_rows(farm, cli, has_run_since):
-    """At the upgrade itself only another period shows. After it, any change does."""
+    """At the upgrade itself only another period or other labels show. After it, any change does."""
     line = ("train", farm / "farm.yaml", "--out", farm / "out")
     rows = pd.read_csv(farm / "scada.csv")
     if has_run_since:
@@ -71,6 +72,15 @@ def test_its_model_is_trained_again_for_other_rows(farm, cli, has_run_since):
         rows.loc[50, "WindSpeed_avg"] += 0.01
     rows[0 if has_run_since else 40 :].to_csv(farm / "scada.csv", index=False)
     assert "Training" in cli(*line).err
+
+
+@pytest.mark.parametrize("factor", [1, 1.5])
+def test_a_model_knows_its_rows_by_their_labels_and_their_period(farm, factor):
+    out = farm / "out"
+    rows = table(out, "features").merge(table(out, "labels"), on=["turbine", "time"])
+    incomplete = rows[:1].assign(time=rows.time.min() - pd.Timedelta(days=1), wind_speed_mean=float("nan"))
+    rows = pd.concat([incomplete, rows.assign(del_flap=factor * rows.del_flap)])
+    assert _has_its_rows(load_model(out / "model"), rows) == (factor == 1)
 
 
 @pytest.mark.slow

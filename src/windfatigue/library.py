@@ -24,6 +24,7 @@ from .lifetime.step import assess_fleet, has_loads
 from .loads.step import given_labels
 from .model import Model, fitted_settings
 from .monitoring.step import Health, watch_fleet
+from .scada.sensors.corrected import GAIN, gains_at
 from .scada.step import fleet_features, given_features, scada_spec
 from .site.step import Farm, assemble_farm
 from .surrogate.scoring import Tally, score_fleet
@@ -35,7 +36,7 @@ from .tables.records import FleetWindows
 from .tables.rows import Splitter
 from .tables.sources import Inputs
 from .tables.tasks import Fleet, InMemory
-from .tables.time_grid import join_rows
+from .tables.time_grid import join_rows, nanoseconds
 from .tables.user_frames import keyed
 from .training import train_model
 
@@ -243,11 +244,23 @@ def correct_sensors(features: pd.DataFrame, **sections: Any) -> pd.DataFrame:
         From `scada_features`, for the whole farm.
     **sections
         Keys of the config, such as ``turbine``. With a ``layout``, the columns of `add_wakes` are added too.
+
+    Returns
+    -------
+    DataFrame
+        With the column ``anemometer_gain``, by which a model of an earlier release gets the recorded wind back.
     """
     settings, inputs = _settings("correct_sensors", sections, None)
     with _in_memory() as runner:
         farm = _farm(runner, features, None, settings, inputs)
-    return for_user(farm.features, settings, farm.numbered)
+    table = for_user(farm.features, settings, farm.numbered)
+    table[GAIN] = 1.0
+    for name, turbine in farm.sensors.turbines.items():
+        if pieces := turbine.anemometer.gains:
+            rows = table.turbine == name
+            starts, gains = ([piece.start for piece in pieces], [piece.gain for piece in pieces])
+            table.loc[rows, GAIN] = gains_at(nanoseconds(table.time[rows]), starts, gains)
+    return table
 
 
 def _scored(runner: InMemory, farm: Farm, model: Model | None) -> tuple[Fleet[Tally], Callable[[], Model] | None]:

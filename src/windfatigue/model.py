@@ -24,6 +24,7 @@ from .surrogate.metrics import Metrics
 from .surrogate.model import Surrogate
 from .surrogate.step import contradictions
 from .surrogate.trees import Trial
+from .surrogate.wind_scale import as_in_training
 
 SETTINGS = "settings.json"
 S = TypeVar("S", bound=Settings)
@@ -47,7 +48,8 @@ class Model(MonitoringModel, LifetimeModel):
         ----------
         features : DataFrame
             Shaped like ``features.parquet``: columns ``<signal>_<statistic>`` in any order, in m/s, kW, degrees
-            and rpm, and optionally ``state``.
+            and rpm, and optionally ``state``. With `correct_sensors` first, every anemometer is corrected. Without,
+            only those of the training turbines are, in rows whose ``turbine`` names them.
 
         Returns
         -------
@@ -58,7 +60,8 @@ class Model(MonitoringModel, LifetimeModel):
         """
         if not isinstance(features, pd.DataFrame):
             raise InputError(f"`features` must be a pandas DataFrame, not {type(features).__name__}.")
-        return self.surrogate.predict(features)
+        inputs = self.frontend.inputs
+        return self.surrogate.predict(as_in_training(features, inputs.is_corrected, self.metrics.data.gains))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model as the folder `path`, which `load_model` and ``--model`` open.

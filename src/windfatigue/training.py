@@ -73,6 +73,7 @@ def train_model(data: TrainingSet, settings: Settings, executor: Executor) -> Mo
         fingerprint=data.fingerprint,
         key=training_key(data, settings),
         left_out=trained.left_out,
+        gains=data.gains,
     )
     return Model(
         surrogate=trained.model,

@@ -32,7 +32,11 @@ def test_the_corrected_record_is_the_sound_one_and_the_recorded_one_stays():
     assert corrected.power_over_wind_cubed[corrected.power_mean.between(100, 1500)].mean() == pytest.approx(
         2000 / 12**3, rel=0.01
     )
-    assert corrected.power_mean.equals(recorded.power_mean) and list(corrected) == [*recorded, "outlier", "capped"]
+    assert corrected.power_mean.equals(recorded.power_mean)
+    assert list(corrected) == [*recorded, "outlier", "capped", "anemometer_gain"]
+    assert (corrected.wind_speed_mean * corrected.anemometer_gain).tolist() == pytest.approx(
+        recorded.wind_speed_mean.tolist()
+    )
     assert wf.add_wakes(recorded, FARM.layout(), TURBINE).wind_speed_mean.equals(recorded.wind_speed_mean)
 
 
@@ -152,9 +156,9 @@ def test_a_cap_that_is_not_flat_condemns_no_anemometer():
     assert set(found.anemometers.gain) == {1} and "sensor" not in set(found.events.cause)
 
 
-@pytest.mark.parametrize("days", [90, 105])
+@pytest.mark.parametrize("days", [90, 120])
 def test_a_step_in_a_standing_wake_is_put_down_to_the_anemometer_and_corrected_once_the_wind_has_turned(days):
-    """There is no direction, and B stands in a wake for three of the four days from the second step."""
+    """There is no direction, and B stands in wakes on most of the twenty days from the second step."""
     recorded = Farm(weather(days), FIVE).features()
     for start in (40, 85):
         recorded = mishaps.wrong_gain(recorded, When("B", start), "wind_speed", 1.1)

@@ -117,6 +117,17 @@ def test_north_needs_the_layout_to_fit_clearly_better_than_its_mirror_image(give
     assert north.find_north(months, UNEVEN, {"mirror": mirrored(UNEVEN)}) == expected
 
 
+@pytest.mark.parametrize(("of_other", "offset_deg"), [(0.97, 20), (1.03, None)])
+def test_another_rival_need_only_fit_worse(of_other, offset_deg):
+    months = totals_of((1, UNEVEN), (of_other, mirrored(UNEVEN)))
+    assert north.find_north(months, UNEVEN, {"itself": UNEVEN, "other": mirrored(UNEVEN)}) == (offset_deg, None)
+
+
+def test_a_month_that_is_still_growing_can_settle_a_tie_with_the_mirror_image():
+    months = [*totals_of((1, UNEVEN), (0.97, mirrored(UNEVEN))), *totals_of((1, UNEVEN))]
+    assert north.find_north(months, UNEVEN, {"mirror": mirrored(UNEVEN)}) == (20, None)
+
+
 def test_a_straight_row_is_judged_by_its_fit_alone():
     row = [[Neighbour("B", 40, 3)], [Neighbour("A", 220, 3), Neighbour("C", 40, 4)], [Neighbour("B", 220, 4)]]
     assert north.find_north(totals_of((1, row)), row, {"mirror": mirrored(row)}) == (20, None)

@@ -10,7 +10,6 @@ from .sheet import MOST_COLUMNS, Layout, Sheet, numeric_sheet
 from .text import decode
 
 _WITH_TIME = 1
-_WITHOUT_TIME = 2
 _UNCOMPRESSED = 3
 _WITH_NAME_LENGTH = 4
 

@@ -133,13 +133,14 @@ def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, shee
     if rank == 2:
         return 5 if rises else 4
     if not rises:
-        return 0
+        return int(rank > 0 and name.strip() == "t" and len(np.unique(values)) == len(values))  # rows in any order
     if (np.abs(steps[steps > 0] / np.median(steps[steps > 0]) - 1) < 0.2).mean() < 0.7:  # uneven steps
         return int(rank > 0 and (steps > 0).all())
     if not rank:
         return int(_is_scada_time(values))
     if _may_be_temperature(name, unit, values):
-        return int((steps > 0).mean() > 0.9)  # a thermometer's reading repeats
+        repeats = np.unique(values, return_counts=True)[1]  # a thermometer's readings repeat, some more than others
+        return int((repeats == np.median(repeats)).mean() > 0.9 and np.median(repeats) <= 2)
     if letters(time_unit_in_name(name)[0]) == "t" and (steps > 0).all():
         return 5
     return 3 if unit else 2

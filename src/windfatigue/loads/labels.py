@@ -24,16 +24,15 @@ def check_ready(chunks: Sequence[Callable[[], Rows]], turbine: str, channels: li
     notes: list[Note] = []
     time, columns = merge_repeats(rows.time, rows.columns, notes)
     for name in channels:
-        verdict = verdicts_on(columns[f"del_{name}"])
-        columns[f"del_{name}"] = np.where(verdict == "ok", columns[f"del_{name}"], np.nan)
-        columns[f"quality_{name}"] = verdict
+        columns[f"del_{name}"], columns[f"quality_{name}"] = judged(columns[f"del_{name}"])
     table = pa.table({"time": pa.array(pd.to_datetime(time, unit="ns", utc=True))} | columns)
     return month_of_labels(table, turbine, channels, notes)
 
 
-def verdicts_on(load: np.ndarray) -> np.ndarray:
-    """The quality of ready DELs."""
-    return np.select([~np.isfinite(load), load < 0], ["missing", "implausible"], "ok")
+def judged(load: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ready DELs with NaN for those that cannot be right, and the quality of each."""
+    verdicts = np.select([~np.isfinite(load), load < 0], ["missing", "implausible"], "ok")
+    return np.where(verdicts == "ok", load, np.nan), verdicts
 
 
 def month_of_labels(table: pa.Table, turbine: str, channels: list[str], notes: list[Note]) -> Output[Month]:

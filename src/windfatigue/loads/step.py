@@ -21,7 +21,7 @@ from ..tables.user_frames import by_month, numbers_in
 from .counting import Counting
 from .filters import Filter
 from .gauges import bridge_strain, tower_bending
-from .labels import check_ready, month_of_labels, verdicts_on
+from .labels import check_ready, judged, month_of_labels
 from .quality import USABLE, Checked, check_windows
 
 _NO_UNIT = ("", "-", "1")
@@ -182,7 +182,6 @@ def _checked_labels(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         if f"del_{name}" not in kept:
             column = channel.column or f"del_{name}"
             raise InputError(f"`labels` has no column {column!r} for channel {name}. {nearest(column, table)}")
-        verdicts = verdicts_on(kept[f"del_{name}"])
-        kept[f"del_{name}"] = np.where(verdicts == "ok", kept[f"del_{name}"], np.nan)
+        kept[f"del_{name}"], verdicts = judged(kept[f"del_{name}"])
         kept.setdefault(f"quality_{name}", verdicts)
     return pd.DataFrame(kept)

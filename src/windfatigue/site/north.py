@@ -62,27 +62,29 @@ def power_by_direction(power_kw: np.ndarray, farm_deg: np.ndarray) -> np.ndarray
 
 
 def find_north(months: Sequence[np.ndarray], layout: Layout, rivals: Mapping[str, Layout]) -> North:
-    """North is claimed only if the layout fits the dips clearly, and better than `rivals` such as its mirror image.
+    """North is claimed only if the layout fits the dips clearly, and better than each of its `rivals`.
 
-    `months` come from `power_by_direction`. The last one, which may still be growing, counts only as a last resort.
+    The first rival is the mirror image, over which the lead must be clear. `months` come from `power_by_direction`. The
+    last one, which may still be growing, sets the offset only as a last resort.
     """
     expected = _expected_dips(layout)
-    *whole, with_last = np.cumsum(months, axis=0)
+    *whole, totals = np.cumsum(months, axis=0)
     offset = None
-    for fit in (_best_fit(totals, expected) for totals in whole):
+    for fit in (_best_fit(so_far, expected) for so_far in whole):
         if fit.is_clear and (offset is None or abs(wrap(fit.offset_deg - offset)) > BAND_DEG):
             offset = fit.offset_deg
-    totals = with_last if offset is None else whole[-1]
     given = _best_fit(totals, expected)
     if offset is None and given.is_clear:
         offset = given.offset_deg
 
     better = {}
-    for name, rival_dips in ((name, _expected_dips(rival)) for name, rival in rivals.items()):
+    for number, (name, rival) in enumerate(rivals.items()):
+        rival_dips = _expected_dips(rival)
         if _correlations(expected, rival_dips, np.ones(expected.shape)).max() > _OWN_MIRROR:
             continue
         fit = _best_fit(totals, rival_dips)
-        if not given.is_better_than(fit):
+        is_beaten = given.is_better_than(fit) if number == 0 else given.correlation > fit.correlation
+        if not is_beaten:
             offset = None
         if fit.is_clear and fit.is_better_than(given):
             better[name] = fit.correlation

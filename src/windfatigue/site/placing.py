@@ -146,7 +146,10 @@ def place_fleet(
 
 
 def _cautions(found: north.North, is_spread: bool, direction: str | None) -> Iterator[str]:
-    spread = "Wakes are spread evenly over all directions, so the ranking misses who stands behind whom most often."
+    spread = (
+        "Wakes are spread evenly over all directions, so the ranking misses who stands behind whom most often, and a "
+        "model that takes wakes is right only over many windows."
+    )
     if found.better_layout:
         yield f"North is unknown: the dips in power fit the layout only {found.better_layout}. {spread}"
     elif not direction:

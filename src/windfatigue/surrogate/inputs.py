@@ -171,9 +171,11 @@ def _unscaled_term(feature: str, values: np.ndarray) -> Term:
 
 def numeric_columns(features: pd.DataFrame, needs: Sequence[str], ratings: StatedRatings) -> dict[str, np.ndarray]:
     """The `needs` as floats, with NaN for whatever is no number, and the features that follow from them."""
-    columns = {}
-    for name in needs:
-        values = pd.to_numeric(features[name], errors="coerce").to_numpy(float, na_value=np.nan)
-        is_number = (np.abs(values) < 1e30) & ~np.isin(values, MISSING_CODES)
-        columns[name] = np.where(is_number, values, np.nan)
+    columns = {name: as_numbers(features[name]) for name in needs}
     return columns | derive(columns, ratings.rated_wind_ms)
+
+
+def as_numbers(column: pd.Series) -> np.ndarray:
+    values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    is_number = (np.abs(values) < 1e30) & ~np.isin(values, MISSING_CODES)
+    return np.where(is_number, values, np.nan)

@@ -84,6 +84,8 @@ class Data:
     fingerprint: str
     key: str
     left_out: list[str] = field(default_factory=list)  # a sentence on each kind of window that was not learned from
+    # For each turbine whose wind speed was corrected, the gains that it was divided by, each from an ISO time on.
+    gains: dict[str, list[tuple[str, float]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,7 @@ class TrainingSet:
     definitions: dict[str, Definition]
     fingerprint: str  # of the table
     numbered: bool
+    gains: dict[str, list[tuple[str, float]]]  # as `metrics.Data` has them
 
 
 def inputs_of(model: ScoringModel, farm: Farm) -> Fleet[Month]:
@@ -53,7 +54,19 @@ def training_set(farm: Farm, settings: Settings, statistics: Sequence[str] | Non
         name: definition if f"damage_{name}" in table else replace(definition, sn_curve="")
         for name, definition in definitions(settings).items()
     }
-    return TrainingSet(table, measured, learned, _fingerprint(table, settings), farm.numbered)
+    return TrainingSet(table, measured, learned, _fingerprint(table, settings), farm.numbered, _gains(table, farm))
+
+
+def _gains(table: pd.DataFrame, farm: Farm) -> dict[str, list[tuple[str, float]]]:
+    """Of the turbines whose wind was corrected, up to each one's last training window."""
+    ends = table.groupby("turbine").time.max()
+    found = {}
+    for turbine in ends.index.intersection(list(farm.sensors.turbines)):
+        pieces = farm.sensors.turbines[turbine].anemometer.gains
+        known = [piece for piece in pieces if piece.start <= ends[turbine].value and pd.notna(piece.gain)]
+        if any(piece.gain != 1 for piece in known):
+            found[turbine] = [(pd.Timestamp(piece.start, tz="UTC").isoformat(), piece.gain) for piece in known]
+    return found
 
 
 def _joined(features: Fleet[Month], labels: Fleet[Month], settings: Settings) -> tuple[pd.DataFrame, list[str]]:

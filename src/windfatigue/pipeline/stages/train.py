@@ -20,8 +20,8 @@ from ..store.atomic import staged
 from ..store.folder import read_json
 from ..store.models import ModelCopy, adopt
 
-# Assumed: training drops incomplete windows, so its period may be a little shorter.
-_SAME_PERIOD = pd.Timedelta(hours=6)
+_SAME_PERIOD = pd.Timedelta(hours=6)  # assumed: training drops faulty windows, so its period may be a little shorter
+_SAME_LABELS = 0.9  # assumed: the share that must be found again, as today's checks refuse a few more windows
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ def train(run: Run, farm: Farm) -> Trained:
     if model and _is_kept_from_earlier_release(run, model, data, key):
         key = model.metrics.data.key
     if model is None or model.metrics.data.key != key:
+        if model and not model.frontend.inputs.is_corrected:
+            log.warning("The rows or settings have changed, so an earlier release's model is replaced by a new one.")
         with ThreadPoolExecutor(run.jobs) as pool:
             _save(run, train_model(data, config, pool), folder)
     elif storage.read_manifest(folder).format_version < storage.FORMAT_VERSION:
@@ -54,10 +56,10 @@ def train(run: Run, farm: Farm) -> Trained:
 
 
 def _is_kept_from_earlier_release(run: Run, model: Model, data: TrainingSet, key: str) -> bool:
-    """Such a model saw the record before this release's corrections, so its rows cannot be compared with today's.
+    """Such a model saw the record before this release's corrections, so its key cannot be compared with today's.
 
-    The first run after the upgrade keeps it if its settings, turbines and period are the same, and notes today's `key`.
-    From then on, any change trains a new one.
+    The first run after the upgrade keeps it if it fits the settings and the rows, and notes today's `key`. From then
+    on, any change trains a new one.
     """
     facts = model.metrics.data
     if model.frontend.inputs.is_corrected or data.numbered:
@@ -65,12 +67,24 @@ def _is_kept_from_earlier_release(run: Run, model: Model, data: TrainingSet, key
     noted = run.folder.record().get("kept_model", {})
     if facts.key in noted:
         return bool(noted[facts.key] == key)
-    has_its_settings = training_key(replace(data, fingerprint=facts.fingerprint), run.config) == facts.key
-    has_its_turbines = sorted(set(data.table.turbine)) == facts.turbines
-    shifts = (data.table.time.min() - pd.Timestamp(facts.start), data.table.time.max() - pd.Timestamp(facts.end))
-    if is_kept := has_its_settings and has_its_turbines and all(abs(shift) < _SAME_PERIOD for shift in shifts):
+    measured = list(dict.fromkeys([*data.measured, *facts.features]))  # a wake that is now spread is no other setting
+    as_then = replace(data, fingerprint=facts.fingerprint, measured=measured)
+    if is_kept := training_key(as_then, run.config) == facts.key and _has_its_rows(model, data.table):
         run.folder.note(kept_model={facts.key: key})
     return is_kept
+
+
+def _has_its_rows(model: Model, table: pd.DataFrame) -> bool:
+    """As far as a model shows them: its turbines, its period, and the measured DELs of its test block."""
+    facts = model.metrics.data
+    whole = table.dropna(subset=table.columns.intersection(facts.features))
+    shifts = (whole.time.min() - pd.Timestamp(facts.start), whole.time.max() - pd.Timestamp(facts.end))
+    has_its_labels = all(
+        rows.measured.astype("float32").isin(table[f"del_{channel}"].astype("float32")).mean() > _SAME_LABELS
+        for channel, rows in model.test.groupby("channel")
+    )
+    has_its_turbines = sorted(set(table.turbine)) == facts.turbines
+    return has_its_turbines and has_its_labels and all(abs(shift) < _SAME_PERIOD for shift in shifts)
 
 
 def _stored_model(folder: Path) -> Model | None:

@@ -13,6 +13,8 @@ from ...tables.tasks import TaskResult, among
 from ...tables.time_grid import month_span
 from ..derived import DERIVED_FROM, derive
 
+GAIN = "anemometer_gain"  # the column that marks a user's table as corrected: what its wind speeds were divided by
+
 
 class Correction(NamedTuple):
     """From `start` up to `end`, every statistic of the signal is divided by `gain`. NaN blanks it."""
@@ -54,6 +56,11 @@ class Corrected:
         return pa.table(
             {name: pa.array(values[name], from_pandas=True) if name in values else table[name] for name in shown}
         )
+
+
+def gains_at(time: np.ndarray, starts: Sequence[int], gains: Sequence[float]) -> np.ndarray:
+    """Each gain holds from its start, and the first also before it. Times are in ns."""
+    return np.asarray(gains)[(np.searchsorted(starts, time, side="right") - 1).clip(0)]
 
 
 def corrected(
