@@ -1,7 +1,9 @@
 """Lives on a made-up farm whose anemometers are off."""
 
+import re
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +14,8 @@ from windfatigue.demo import mishaps
 from windfatigue.demo.farm import TURBINE, Farm, channels
 from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import weather
+from windfatigue.lifetime import wind_doubt
+from windfatigue.scada.sensors.anemometers import Anemometer
 
 FARM = Farm(weather(90, 1), FIVE, 1)
 
@@ -70,6 +74,37 @@ def test_with_two_turbines_the_intervals_own_an_unchecked_gain():
     per_sd = np.log(calm / windy)
     added = width(of_b(found.ranking), "relative_damage") ** 2 - width(of_b(sound().ranking), "relative_damage") ** 2
     assert np.sqrt(added["tower_fa"]) == pytest.approx(2 * 1.645 * per_sd, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("doubts", "method", "is_trained_on", "own_sd", "shared_sd", "words"),
+    [
+        ({}, "generic", False, 0, 0, ""),
+        ({"place_doubt": 0.06}, "generic", False, 0.06 / 1.645, 0, "a windier place"),
+        ({"place_doubt": 0.06}, "surrogate", True, 0, 0, ""),
+        ({"unseen_share": 0.5}, "surrogate", True, 0.02, 0, "on 50 % of its days"),
+        ({"fleet_doubt": -0.1}, "generic", False, 0, 0.1 / 1.645, "two levels"),
+        ({"fleet_doubt": -0.1}, "surrogate", False, 0, 0, ""),
+        ({"mean_doubt": 0.04 * 1.645, "varying_doubt": 0.03}, "surrogate", False, 0.05, 0, "disagree"),
+    ],
+)
+def test_each_doubt_widens_only_the_lives_that_it_bears_on(doubts, method, is_trained_on, own_sd, shared_sd, words):
+    anemometer = Anemometer(True, [], **doubts)
+    estimate = SimpleNamespace(method=method, is_trained_on=is_trained_on)
+    sds = (wind_doubt.gain_sd(anemometer, estimate), wind_doubt.fleet_sd(anemometer, estimate))
+    assert sds == pytest.approx((own_sd, shared_sd), rel=1e-3)
+    note = "".join(wind_doubt.notes_on(anemometer, estimate, False))
+    assert words in note and bool(note) == bool(words)
+
+
+def test_a_round_of_new_anemometers_is_named_and_the_interval_holds_the_life_at_either_level(caplog):
+    recorded = scada()
+    for number, name in enumerate(FIVE):
+        recorded = mishaps.wrong_gain(recorded, When(name, 20 + 4 * number), "wind_speed", 0.9)
+    found, before = of_b(screened(recorded)), of_b(sound())
+    assert (found.life_years_lo < before.life_years).all() and found.note.str.contains("two levels").all()
+    assert width(found)["tower_fa"] > width(before)["tower_fa"]
+    assert re.search("most anemometers read 1[012] % above their usual level", caplog.text)
 
 
 @pytest.mark.slow

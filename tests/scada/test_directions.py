@@ -5,6 +5,7 @@ from tests.scada.made_up import by_day
 from windfatigue.formats.units import DAY_NS
 from windfatigue.scada.sensors import conventions
 from windfatigue.scada.sensors.directions import check_directions, with_vane_faults
+from windfatigue.scada.sensors.findings import FOREVER
 
 NAN = np.nan
 DAYS = np.arange(80)
@@ -65,15 +66,22 @@ def test_of_two_turbines_a_step_is_reported_on_both_and_corrected_on_neither():
     found = checked(3, (0, ALWAYS, 10), (0, LATER, 60), (1, ALWAYS, NAN))
     assert [[lead.degrees for lead in own] for own in found.leads] == [[5], [0], [-5]]
     assert reasons(found) == {
-        0: ["it has stepped by +60 deg against the other turbine's"],
-        2: ["it has stepped by -60 deg against the other turbine's"],
+        0: ["it has stepped by +60 deg against the other turbine's, and is not corrected"],
+        2: ["it has stepped by -60 deg against the other turbine's, and is not corrected"],
     }
     assert not reasons(checked(1, (0, LATER, 60)))
 
 
-def test_while_only_two_run_neither_is_blamed_and_one_that_joins_is_placed():
+def test_while_only_two_run_neither_is_corrected_and_one_that_joins_is_placed():
     found = checked(3, (0, slice(30, 40), 60), (1, slice(25, 45), NAN), (0, slice(10), NAN), (0, ALWAYS, 15))
-    assert leads(found) == [[(0, 15)], [(0, 0)], [(0, 0)]] and not reasons(found)
+    assert leads(found) == [[(0, 15)], [(0, 0)], [(0, 0)]] and list(reasons(found)) == [0, 2]
+
+
+@pytest.mark.parametrize(("back", "mended"), [(70, 70 * DAY_NS), (80, FOREVER)])
+def test_while_a_third_stands_a_step_is_reported_on_the_two_that_run(back, mended):
+    found = checked(3, (0, LATER, 60), (1, slice(25, back), NAN))
+    assert [(fault.since, fault.mended) for fault in found.faults[2]] == [(50 * DAY_NS, mended)]
+    assert [words.endswith("the fleet") for words in reasons(found)[0]] == [False, True][: 1 + (back < 80)]
 
 
 def test_sectors_follow_the_farms_wind():
@@ -105,6 +113,11 @@ def test_radians_and_directions_relative_to_the_nacelle_are_named():
     assert misread(19 + wobble, 21 + wobble, 1.2 * wobble, wobble, days=7) == "n..n"
     assert misread(wobble, days=6) == "." and misread(np.radians(WIND), days=1) == "r"
     assert misread(np.where(np.arange(24) > 0, np.radians(WIND), NAN), days=1) == "."
+
+
+def test_a_vane_that_reads_half_a_turn_for_straight_ahead_is_named_after_sixty_days():
+    wobble = np.resize([-9.0, 9, 0, 0, 0], 80)[:, None, None]
+    assert misread(161 + wobble, 199 + wobble, 159 + wobble, days=60) == "nn." and misread(180 + wobble, days=59) == "."
 
 
 def test_one_turbine_that_runs_anticlockwise_is_named_among_three():

@@ -9,9 +9,10 @@ from windfatigue.scada.sensors.neighbours import Ratios, Seen
 NAN = np.nan
 
 
-def levels(by_power, by_neighbours, in_sector, days, daily_sd=0.0):
+def levels(by_power, by_neighbours, in_sector, days):
     """With one neighbour, in one sector."""
-    ratios = Ratios(np.array([[in_sector]]), np.ones((1, 1)), np.zeros(1), daily_sd, days)
+    cells = int(np.isfinite(in_sector))
+    ratios = Ratios(np.zeros(cells, dtype=int), np.full(cells, in_sector), np.ones(cells), 0.0)
     return Levels(by_power, by_neighbours, days, ratios)
 
 

@@ -124,14 +124,21 @@ def test_a_days_median_takes_three_hours():
     assert daily_median(np.array([[1, 2, 9], [1, 2, NAN]])) == pytest.approx([2, NAN], nan_ok=True)
 
 
-def test_the_fleets_level_stays_when_most_turbines_leave_it_in_turn():
-    found = followed(*([0] * day + [30] * (90 - day) for day in (20, 40, 60)), [1] * 90, [3] * 90)
-    assert found.fleet[[15, 89]] == pytest.approx([0, 2], abs=0.01) and found.spread[-1] == pytest.approx(
-        1.4826, abs=0.01
-    )
-    assert followed(*([level] * 30 + [level + 25 * (level == -20)] * 9 for level in (-20, -12, 0, 12, 20))).fleet[
-        -1
-    ] == pytest.approx(5)
+@pytest.mark.parametrize(("days", "level"), [((20, 40, 60), 1), ((7, 9, 11), 30)])
+def test_the_fleets_level_is_that_of_most_turbines_for_most_of_the_time(days, level):
+    found = followed(*([0] * day + [30] * (90 - day) for day in days), [1] * 90, [3] * 90)
+    assert found.fleet[[5, 89]] == pytest.approx([0, level], abs=0.01)
+
+
+def test_an_outlying_turbine_moves_neither_the_fleets_level_nor_its_spread():
+    found = followed(*([level] * 9 for level in (1, 3, 9, 50)))
+    assert (found.fleet[-1], found.spread[-1]) == pytest.approx((3, 2 * 1.4826))
+    assert followed(*([level] * 9 for level in (0, 0, 1, 9, 12))).fleet[-1] == 0.5
+
+
+@pytest.mark.parametrize(("later", "is_revised"), [(0.45, False), (0.6, True)])
+def test_the_fleets_level_is_revised_only_by_more_than_a_twentieth_of_the_threshold(later, is_revised):
+    assert (followed(*[[0] * 3 + [later] * 300] * 2, [-9] * 303).fleet[-1] != 0) == is_revised
 
 
 @pytest.mark.parametrize(("excused", "known"), [(range(20, 99), 33), (range(20, 25), 26), ([], 21)])

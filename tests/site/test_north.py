@@ -53,6 +53,12 @@ def test_a_later_month_replaces_the_offset_only_if_it_is_whole_and_clearly_diffe
     assert offset_of([month(20, 0), first], AROUND) == 20
 
 
+@pytest.mark.parametrize(("later", "odd"), [([60, 60], (1, 2)), ([60, 20], ()), ([40, 0], ()), ([42, -2], (1, 2))])
+def test_two_months_whose_own_dips_give_another_north_are_named(later, odd):
+    found = north.find_north([month(20, 4000), *(month(offset_deg) for offset_deg in later)], AROUND, {})
+    assert (found.offset_deg, found.odd_months) == (20, odd)
+
+
 def test_too_few_windows_and_no_neighbours_give_no_north():
     assert offset_of([month(20, 4)], AROUND) == 20
     assert offset_of([month(20, 3)], AROUND) is None
@@ -114,23 +120,23 @@ UNEVEN = [
 )
 def test_north_needs_the_layout_to_fit_clearly_better_than_its_mirror_image(given, of_mirror, expected):
     months = totals_of((given, UNEVEN), (of_mirror, mirrored(UNEVEN)))
-    assert north.find_north(months, UNEVEN, {"mirror": mirrored(UNEVEN)}) == expected
+    assert north.find_north(months, UNEVEN, {"mirror": mirrored(UNEVEN)})[:2] == expected
 
 
 @pytest.mark.parametrize(("of_other", "offset_deg"), [(0.97, 20), (1.03, None)])
 def test_another_rival_need_only_fit_worse(of_other, offset_deg):
     months = totals_of((1, UNEVEN), (of_other, mirrored(UNEVEN)))
-    assert north.find_north(months, UNEVEN, {"itself": UNEVEN, "other": mirrored(UNEVEN)}) == (offset_deg, None)
+    assert north.find_north(months, UNEVEN, {"itself": UNEVEN, "other": mirrored(UNEVEN)})[:2] == (offset_deg, None)
 
 
 def test_a_month_that_is_still_growing_can_settle_a_tie_with_the_mirror_image():
     months = [*totals_of((1, UNEVEN), (0.97, mirrored(UNEVEN))), *totals_of((1, UNEVEN))]
-    assert north.find_north(months, UNEVEN, {"mirror": mirrored(UNEVEN)}) == (20, None)
+    assert north.find_north(months, UNEVEN, {"mirror": mirrored(UNEVEN)})[:2] == (20, None)
 
 
 def test_a_straight_row_is_judged_by_its_fit_alone():
     row = [[Neighbour("B", 40, 3)], [Neighbour("A", 220, 3), Neighbour("C", 40, 4)], [Neighbour("B", 220, 4)]]
-    assert north.find_north(totals_of((1, row)), row, {"mirror": mirrored(row)}) == (20, None)
+    assert north.find_north(totals_of((1, row)), row, {"mirror": mirrored(row)})[:2] == (20, None)
 
 
 def test_dips_that_are_seen_in_one_sector_only_still_give_north():

@@ -122,7 +122,12 @@ def _assess(estimate: Estimate, turbine: TurbineRecord, climate: Climate, estima
     wind_notes = list(wind_doubt.notes_on(anemometer, estimate, is_uncorrected))
     # The class's wind is absolute, so there the gain that the whole fleet shares does not cancel either.
     shared_sd = ANEMOMETER_SD if estimate.method == "generic" else 0.0
-    errors = [climate.speed_sd, shared_sd, wind_doubt.gain_sd(anemometer, estimate)]
+    errors = [
+        climate.speed_sd,
+        shared_sd,
+        wind_doubt.gain_sd(anemometer, estimate),
+        wind_doubt.fleet_sd(anemometer, estimate),
+    ]
     climate = replace(climate, speed_sd=float(np.linalg.norm(errors)))
     known = history.known
     future = plan_future(timeline, known, climate, turbine.availability, estimate.trend)

@@ -17,12 +17,20 @@ def gain_sd(anemometer: Anemometer, estimate: Estimate) -> float:
     """The relative error that is left in this turbine's wind speeds, and that the others do not share.
 
     A constant gain cancels where the loads were measured against this same anemometer. Elsewhere the interval reaches
-    to the wind that the power alone implies.
+    to the wind that the power alone implies, and towards the recorded one where no step bears a gain out.
     """
-    if not _reads_absolute_wind(estimate):
-        return anemometer.varying_doubt
-    unchecked = 0.0 if anemometer.is_checked else _UNCHECKED_SD
-    return float(np.linalg.norm([anemometer.varying_doubt, anemometer.mean_doubt / Z_90, unchecked]))
+    varying = [anemometer.varying_doubt, _UNCHECKED_SD * anemometer.unseen_share]
+    constant = [
+        anemometer.mean_doubt / Z_90,
+        anemometer.place_doubt / Z_90,
+        _UNCHECKED_SD * (not anemometer.is_checked),
+    ]
+    return float(np.linalg.norm(varying + constant if _reads_absolute_wind(estimate) else varying))
+
+
+def fleet_sd(anemometer: Anemometer, estimate: Estimate) -> float:
+    """The relative error that all turbines share, where the fleet has had two levels. A model learns either alike."""
+    return abs(anemometer.fleet_doubt) / Z_90 if estimate.method == "generic" else 0.0
 
 
 def _reads_absolute_wind(estimate: Estimate) -> bool:
@@ -39,7 +47,19 @@ def notes_on(anemometer: Anemometer, estimate: Estimate, model_is_uncorrected: b
             yield "but the model is an earlier release's, and takes the wind as recorded: train it again"
     if np.isnan(gains).any():
         yield "its anemometer did not follow the wind for a time, which is filled in"
-    if not anemometer.is_checked and (_reads_absolute_wind(estimate) or anemometer.varying_doubt):
-        yield "too few turbines or days to check its anemometer, which widens the interval"
-    elif gain_sd(anemometer, estimate) > NOTABLE / Z_90:
-        yield "its power and its neighbours disagree on its wind, which widens the interval"
+    if doubts := list(_doubts(anemometer, estimate)):
+        yield f"{', and '.join(doubts)}, which widens the interval"
+
+
+def _doubts(anemometer: Anemometer, estimate: Estimate) -> Iterator[str]:
+    is_absolute = _reads_absolute_wind(estimate)
+    if not anemometer.is_checked and (is_absolute or anemometer.varying_doubt):
+        yield "too few turbines or days to check its anemometer"
+    elif np.hypot(anemometer.varying_doubt * Z_90, anemometer.mean_doubt * is_absolute) > NOTABLE:
+        yield "its power and its neighbours disagree on its wind"
+    if anemometer.place_doubt and is_absolute:
+        yield "a weak rotor in a windier place would look like its gain"
+    if anemometer.unseen_share:
+        yield f"its power could not check its anemometer on {100 * anemometer.unseen_share:.0f} % of its days"
+    if fleet_sd(anemometer, estimate):
+        yield "the whole fleet's anemometers have had two levels"

@@ -28,6 +28,7 @@ Layout = Sequence[Sequence[Neighbour]]  # each turbine's neighbours
 class North(NamedTuple):
     offset_deg: float | None  # what to add to the farm's direction to get the true one; None if it is not known
     better_layout: str | None = None  # the name of a rival that clearly fits better than the given one
+    odd_months: tuple[int, ...] = ()  # the indices of those whose own dips clearly give another offset
 
 
 class _Fit(NamedTuple):
@@ -88,7 +89,15 @@ def find_north(months: Sequence[np.ndarray], layout: Layout, rivals: Mapping[str
             offset = None
         if fit.is_clear and fit.is_better_than(given):
             better[name] = fit.correlation
-    return North(offset, max(better, key=better.__getitem__, default=None))
+    odd_months = () if offset is None else _odd_months(months, expected, offset)
+    return North(offset, max(better, key=better.__getitem__, default=None), odd_months)
+
+
+def _odd_months(months: Sequence[np.ndarray], expected: np.ndarray, offset_deg: float) -> tuple[int, ...]:
+    """A turn of all directions at once shows only in the dips. One odd month may be chance, so it takes two."""
+    fits = enumerate(_best_fit(totals, expected) for totals in months)
+    odd = tuple(month for month, fit in fits if fit.is_clear and abs(wrap(fit.offset_deg - offset_deg)) > _RIVAL_DEG)
+    return odd if len(odd) > 1 else ()
 
 
 def _expected_dips(neighbours: Layout) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..errors import listed
 from ..formats.catalogue import HEADINGS, IDLE
 from ..scada.angles import bearing, mean_direction, wrap
 from ..scada.fleet import median_direction, read_grid
@@ -142,10 +143,12 @@ def place_fleet(
     }
     columns = runner.each("Placing wakes", _site_columns, site_tasks)
     table = _north_table(offsets, recorded, found.offset_deg is not None)
-    return Sited(columns, table, positions, surroundings, list(_cautions(found, is_spread, sensors.direction)))
+    return Sited(
+        columns, table, positions, surroundings, list(_cautions(found, is_spread, sensors.direction, list(farm)))
+    )
 
 
-def _cautions(found: north.North, is_spread: bool, direction: str | None) -> Iterator[str]:
+def _cautions(found: north.North, is_spread: bool, direction: str | None, months: list[str]) -> Iterator[str]:
     spread = (
         "Wakes are spread evenly over all directions, so the ranking misses who stands behind whom most often, and a "
         "model that takes wakes is right only over many windows."
@@ -160,6 +163,11 @@ def _cautions(found: north.North, is_spread: bool, direction: str | None) -> Ite
         yield (
             "North is unknown: the dips in power behind neighbours do not settle it, so the recorded directions are "
             "kept. If they are off, so are the wakes."
+        )
+    elif found.odd_months:
+        yield (
+            f"The dips in power give another north in {listed([months[month] for month in found.odd_months])}, so the "
+            "wakes of that time are misplaced. If all yaw encoders were reset at once, export them with one zero."
         )
 
 

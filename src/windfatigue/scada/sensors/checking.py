@@ -14,13 +14,15 @@ from ...tables.time_grid import in_spans, nanoseconds
 from ...turbine import Ratings
 from ..fleet import read_grid
 from . import conventions, dead
-from .anemometers import UNCHECKED, Anemometer, compare_anemometers
+from .anemometers import UNCHECKED, Anemometer, anemometer_of, fleet_shift
+from .comparison import compare_anemometers
 from .corrected import Correction, corrected
 from .directions import Directions, Lead, check_directions, with_vane_faults
-from .findings import FOREVER, Fault, Weather, joined, many_of
+from .findings import FOREVER, Fault, Weather, joined, many_of, percent
 from .hours import SIGNALS, Hours, hourly_means, join_hours
 from .levels import LEARNING_DAYS, LEAST_TURBINES
 from .power import follow_power
+from .wind_faults import wind_faults
 
 Spans = list[tuple[int, int]]  # ns
 
@@ -89,14 +91,16 @@ def _compare(
     directions = _compare_directions(hours, misread, best or BEARINGS[0], vouched)
     power = follow_power(hours, names)
     rotor = "the vane's yaw alignment, the pitch setting and the blades" if "pitch_mean" in signals else "the rotor"
-    comparisons = compare_anemometers(hours, power, directions.sectors, rotor)
-    changes = [[*each.faults(vouched[:, row]), *directions.faults[row]] for row, each in enumerate(comparisons)]
+    comparisons = compare_anemometers(hours, power, directions.sectors)
+    changes = [
+        [*wind_faults(each, rotor, vouched[:, row]), *directions.faults[row]] for row, each in enumerate(comparisons)
+    ]
     own_changes, shared_changes = _without_alerts_of_many(dict(zip(names, changes, strict=True)))
     own_outages, shared_outages = dead.sort_outages(out)
 
     turbines = {}
     for row, name in enumerate(names):
-        anemometer = comparisons[row].anemometer()
+        anemometer = anemometer_of(comparisons[row])
         corrections = [*_by_gains(anemometer), *_by_outages(out[name])]
         corrections += [Correction(signal, -FOREVER, FOREVER, np.nan) for signal in BEARINGS if misread[signal][row]]
         judged = hours.days[np.isfinite(power.followed.values[:, row])][LEARNING_DAYS:]
@@ -108,6 +112,11 @@ def _compare(
         for signal, found in misread.items()
         for caution in conventions.cautions_on(signal, dict(zip(names, found, strict=True)))
     ]
+    if shift := fleet_shift(power.followed):
+        cautions.append(
+            f"For a part of the record, most anemometers read {percent(shift)} their usual level for the same power. "
+            "They are corrected to the usual one, but nothing tells which is true: check one against a mast or a lidar."
+        )
     weather = [*power.weather, *shared_changes, *shared_outages]
     return Output(Sensors(turbines, best and f"{best}_mean", weather, cautions))
 

@@ -12,12 +12,13 @@ from .levels import LEAST_TURBINES
 
 RADIANS = "seems to be in radians. Give its unit, as in `{signal}: {{mean: …, unit: rad}}`"
 RELATIVE = (
-    "stays near 0°, so it seems to be relative to the nacelle: map it as `yaw_misalignment`. "
+    "stays near 0° or 180°, so it seems to be relative to the nacelle: map it as `yaw_misalignment`. "
     "If it is in radians, give it `unit: rad`"
 )
 ANTICLOCKWISE = "turns against the other turbines', so it seems to run anticlockwise. Export it as 360° less its value"
 _LEAST_HOURS = 24  # assumed: no wind keeps within 2π degrees of north for so long
 _LEAST_DAYS = 7  # assumed: in so many, any site's wind turns
+_SEASON_DAYS = 60  # assumed: a vane that reads 180° for straight ahead is rarer, so it takes more to name one
 _STEADY_DEG = 10.0  # assumed: nine days in ten, a vane's own reading keeps within this of its usual one
 _NEAR_ZERO_DEG = 20.0  # assumed: the largest offset of a vane on its nacelle
 _CLEAR_LEAD = 0.2  # assumed: of one mean resultant length over another
@@ -36,7 +37,11 @@ def _not_a_bearing(hourly: np.ndarray, daily: np.ndarray) -> str:
     daily = daily[np.isfinite(daily)]
     if len(hourly) >= _LEAST_HOURS and np.ptp(hourly) > 0 and np.abs(hourly).max() <= 2 * np.pi + 0.01:
         return RADIANS if hourly.min() >= 0 else RELATIVE
-    if len(daily) < _LEAST_DAYS or abs(usual := median_direction(daily)) > _NEAR_ZERO_DEG:
+    if len(daily) < _LEAST_DAYS:
+        return ""
+    usual = median_direction(daily)
+    has_zero_behind = len(daily) >= _SEASON_DAYS and abs(usual) >= 180 - _NEAR_ZERO_DEG
+    if abs(usual) > _NEAR_ZERO_DEG and not has_zero_behind:
         return ""
     return RELATIVE if np.quantile(np.abs(wrap(daily - usual)), 0.9) < _STEADY_DEG else ""
 

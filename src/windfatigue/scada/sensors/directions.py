@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...formats.units import DAY_NS
+from ...tables.time_grid import runs
 from ..angles import SECTORS, sector_of, wrap
-from .findings import DIRECTION, Fault, Finding
+from .findings import DIRECTION, FOREVER, Fault, Finding
 from .following import follow, follow_fleet
+from .hours import daily_median
 from .levels import LEAST_TURBINES, Check, Followed
 from .pieces import LEAD_S, REPORTED_SHARE, Change, Piece, Verdict, find_faults, pieces_of
 
@@ -36,7 +38,7 @@ class Directions:
 
 
 def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, vouched: np.ndarray) -> Directions:
-    """With two turbines, a step is reported on both and corrected on neither.
+    """While only two turbines run, a step is reported on both and corrected on neither.
 
     Parameters
     ----------
@@ -48,19 +50,40 @@ def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, 
         As for `find_faults`; `vouched` is by day and turbine.
     """
     turbines = range(directions_deg.shape[1])
+    faults = _faults_of_pairs(directions_deg, signal, days, vouched)
     have_it = np.flatnonzero(np.isfinite(directions_deg).any(axis=(0, 2)))
     if len(have_it) < LEAST_TURBINES:
-        partners = np.full(directions_deg.shape, np.nan)
-        partners[:, have_it] = directions_deg[:, have_it[::-1]]
-        followed = follow(_DIRECTION, directions_deg - partners, sector_of(partners))
-        words = f"{signal} {{}} against the other turbine's: check both yaw encoders"
-        faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
+        followed = _follow_pair(directions_deg, have_it)
         firsts = [_leads(followed, turbine, days)[0] for turbine in turbines]
         return Directions([[Lead(first.start, first.degrees / 2)] for first in firsts], faults, followed.bins)
     followed = follow_fleet(_DIRECTION, directions_deg)
     words = f"{signal} {{}} against the fleet: check the yaw encoder's north"
-    faults = [_faults(followed, turbine, words, days, vouched) for turbine in turbines]
+    for turbine in turbines:
+        faults[turbine] += _faults(followed, turbine, words, days, vouched)
     return Directions([_leads(followed, turbine, days) for turbine in turbines], faults, followed.bins)
+
+
+def _follow_pair(directions_deg: np.ndarray, pair: np.ndarray) -> Followed:
+    partners = np.full(directions_deg.shape, np.nan)
+    partners[:, pair] = directions_deg[:, pair[::-1]]
+    return follow(_DIRECTION, directions_deg - partners, sector_of(partners))
+
+
+def _faults_of_pairs(
+    directions_deg: np.ndarray, signal: str, days: np.ndarray, vouched: np.ndarray
+) -> list[list[Fault]]:
+    """In each stretch of days on which only two turbines run. Once a third runs, the fleet tells which one it was."""
+    words = f"{signal} {{}} against the other turbine's, and is not corrected: check both yaw encoders"
+    is_seen = np.isfinite(daily_median(directions_deg))
+    faults: list[list[Fault]] = [[] for _ in is_seen.T]
+    for start, stop in runs(is_seen.sum(axis=1) < LEAST_TURBINES):
+        pair = np.argsort(-is_seen[start:stop].sum(axis=0), kind="stable")[:2]
+        followed = _follow_pair(directions_deg[start:stop], pair)
+        end = int(days[stop]) * DAY_NS if stop < len(days) else FOREVER
+        for turbine in pair.tolist():
+            found = _faults(followed, turbine, words, days[start:stop], vouched[start:stop])
+            faults[turbine] += [replace(fault, mended=min(fault.mended, end)) for fault in found]
+    return faults
 
 
 def with_vane_faults(

@@ -21,15 +21,30 @@ class Levels(NamedTuple):
     """Of one piece."""
 
     by_power: float  # its wind for the power, over the fleet's
-    by_neighbours: float  # its wind over the others': a median, which passes over the hours in a wake
+    by_neighbours: float  # its wind over what the others' power implies: a median, which passes over hours in a wake
     days: int  # that were seen
-    ratios: Ratios  # the same by neighbour and sector, which shows a change more sharply
+    ratios: Ratios  # its wind over each neighbour's, which shows a change more sharply
+
+    def over(self, fleet: float) -> "Levels":
+        return self._replace(by_power=self.by_power - fleet, by_neighbours=self.by_neighbours - fleet)
 
 
 def change_seen(before: Levels, after: Levels) -> Seen:
-    """By the neighbours. Pieces that share no sector are compared over all directions."""
-    seen = seen_between(before.ratios, after.ratios)
-    return seen if np.isfinite(seen.size) else seen._replace(size=after.by_neighbours - before.by_neighbours)
+    """By the neighbours. Pieces that share no cell are compared by their levels."""
+    return seen_between(before.ratios, after.ratios) or Seen(after.by_neighbours - before.by_neighbours)
+
+
+def usual_piece(pieces: Sequence[Levels]) -> int:
+    """The index of the one that is most like the fleet, if it is long enough; of several alike, the longest."""
+    by_power, by_neighbours, days = np.transpose([piece[:3] for piece in pieces])
+    unlike_fleet = np.abs(by_power) + np.nan_to_num(np.abs(by_neighbours)) / 2  # places differ more than rotors do
+    unlike_fleet = np.where(_are_sure(pieces), unlike_fleet, np.inf)
+    return int(np.where(unlike_fleet <= unlike_fleet.min() + _ALIKE, days, -1).argmax())
+
+
+def _are_sure(pieces: Sequence[Levels]) -> list[bool]:
+    least_days = min(_USUAL_DAYS, max(piece.days for piece in pieces))
+    return [piece.days >= least_days and bool(np.isfinite(piece.by_power)) for piece in pieces]
 
 
 def agreed(by_power: float, seen: Seen) -> float:
@@ -57,12 +72,11 @@ def gains_of(pieces: Sequence[Levels], gain_in: Callable[[float, Seen], float] =
     would leave a change in the neighbours' figure unexplained, the rotor and the anemometer have both changed, and the
     piece is judged from the one next to it, unless that would make its rotor stronger than usual.
     """
-    by_power, by_neighbours, days = np.transpose([piece[:3] for piece in pieces])
-    is_sure = (days >= min(_USUAL_DAYS, days.max())) & np.isfinite(by_power)
-    unlike_fleet = np.abs(by_power) + np.nan_to_num(np.abs(by_neighbours)) / 2  # places differ more than rotors do
-    usual = int(np.where(is_sure, unlike_fleet, np.inf).argmin())
+    by_power = np.array([piece.by_power for piece in pieces])
+    is_sure = _are_sure(pieces)
+    usual = usual_piece(pieces)
     gains = np.zeros(len(pieces))
-    gains[usual] = gain_in(by_power[usual], Seen(by_neighbours[usual]))
+    gains[usual] = gain_in(by_power[usual], Seen(pieces[usual].by_neighbours))
 
     def seen_from(other: int, piece: int) -> tuple[float, Seen]:
         """The piece's gain, and what that leaves unexplained of the change that the neighbours see."""

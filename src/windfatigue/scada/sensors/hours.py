@@ -25,7 +25,7 @@ class Hours:
     days: np.ndarray  # counted from 1970
     wind_for_power: np.ndarray  # log(wind / ∛(share of rated power)), at partial load and 15 °C
     power_bin: np.ndarray  # of `POWER_BINS`
-    log_wind: np.ndarray  # of the wind speed in m/s, while it faces the wind
+    log_wind: np.ndarray  # of the wind speed in m/s, while it faces the wind or has no power signal
     wind_direction_deg: np.ndarray  # while it faces the wind
     nacelle_direction_deg: np.ndarray  # likewise
     cold: np.ndarray  # whether ice could form; by day and hour alone
@@ -50,7 +50,7 @@ def hourly_means(grid: Grid) -> Hours:
         days=grid.days,
         wind_for_power=_means(log_wind + np.log(np.cbrt(relative_density) / implied), grid),
         power_bin=(up_the_curve * POWER_BINS).clip(0, POWER_BINS - 1).astype(np.int8),
-        log_wind=_means(np.where(grid.faces_the_wind, log_wind, np.nan), grid),
+        log_wind=_means(np.where(grid.faces_the_wind | np.isnan(power_kw), log_wind, np.nan), grid),
         wind_direction_deg=_directions("wind_direction_mean", grid),
         nacelle_direction_deg=_directions("nacelle_direction_mean", grid),
         cold=_means(temperature_c[None], grid)[:, 0] <= ICING_BELOW_C,

@@ -27,6 +27,8 @@ _SETTLED_DAYS = 10  # assumed: after so many, a level that moves is drifting
 _LEAST_DAYS = 2  # one odd day is no step
 _MOST_COUNTED = 1.25  # assumed: thresholds, of one day's miss; less than √2, so that it takes `_LEAST_DAYS`
 _EXCUSED_DAYS = 14  # assumed: ice does not hold a turbine off its curve for longer
+_FLEET_GROWTH = 1.1  # assumed: the fleet's level is worked out again when its days have grown so
+_FLEET_BAND = 0.05  # assumed: of the threshold; a smaller revision is not worth redoing the months for
 _SCATTERS = 3.5  # assumed: standard deviations of a day's miss
 
 
@@ -57,10 +59,15 @@ class Followed:
 
     values: np.ndarray  # the day's level, clear of what the fleet shares and of the pattern; NaN if it was not seen
     thresholds: np.ndarray
-    fleet: np.ndarray  # by day alone, the level that sound turbines have; NaN with under `LEAST_TURBINES`
-    spread: np.ndarray  # by day alone, the robust standard deviation of their levels
+    fleet: np.ndarray  # by day alone, the median level of all turbines and days so far; NaN with under `LEAST_TURBINES`
+    spread: np.ndarray  # by day alone, the robust standard deviation of those levels
     bins: np.ndarray  # by day, turbine and hour
     cuts: list[list[Cut]]  # by turbine; the first is at day 0
+
+
+def _median_and_spread(levels: np.ndarray) -> tuple[float, float]:
+    median = float(median_direction(levels))
+    return median, float(SD_PER_MAD * median_along(np.abs(wrap(levels - median))))
 
 
 class Follower:
@@ -76,6 +83,8 @@ class Follower:
         self._pattern, self._pattern_days = np.zeros((2, turbines, check.bins))
         self._runs: list[list[_OffDay]] = [[] for _ in range(turbines)]  # the latest days, if they are off to one side
         self._fleet = self._spread = np.nan
+        self._levels: list[float] = []  # of each turbine on each day so far
+        self._counted = 0  # of those, when the fleet's level was last worked out
         values, thresholds = np.full((2, days, turbines), np.nan)
         fleet, spread = np.full((2, days), np.nan)
         bins = np.zeros((days, turbines, 24), dtype=np.int8)
@@ -143,17 +152,23 @@ class Follower:
         levels = self.level + self._mean_over_bins(own_pattern)
         self.followed.values[day] = wrap(levels + miss)
         self.followed.thresholds[day] = threshold
-        if len(placed := levels[self.days_seen > 0]) < LEAST_TURBINES:
-            return
-        # Once it is settled, the fleet's level is that of the turbines which keep to it, even if most leave it in turn.
-        is_settled = np.median(self.days_seen[self.days_seen > 0]) > _SETTLED_DAYS and np.isfinite(self._fleet)
-        reach = max(self.check.threshold, OUTLYING * self._spread)
-        keeping = placed[np.abs(wrap(placed - self._fleet)) < reach] if is_settled else placed
-        if len(keeping) > 1:
-            self._fleet = float(median_direction(keeping))
-            self._spread = float(SD_PER_MAD * median_along(np.abs(wrap(keeping - self._fleet))))
+        if (self.days_seen > 0).sum() >= LEAST_TURBINES:
+            self._add_to_fleet(levels[self.days_seen > 0], levels[np.isfinite(miss)])
         self.followed.fleet[day] = self._fleet
         self.followed.spread[day] = self._spread
+
+    def _add_to_fleet(self, placed: np.ndarray, seen: np.ndarray) -> None:
+        """The level that most turbines have had for most of the time, once the outlying ones are set aside."""
+        self._levels += (seen if self._levels else placed).tolist()
+        if len(self._levels) < _FLEET_GROWTH * self._counted:
+            return
+        self._counted = len(self._levels)
+        levels = np.array(self._levels)
+        median, spread = _median_and_spread(levels)
+        reach = max(self.check.threshold, OUTLYING * spread)
+        median, self._spread = _median_and_spread(levels[np.abs(wrap(levels - median)) <= reach])
+        if not abs(wrap(median - self._fleet)) <= _FLEET_BAND * self.check.threshold:
+            self._fleet = median
 
     def _has_stepped(self, turbine: int, today: _OffDay, threshold: float) -> bool:
         """Add the day to the turbine's run of days that are off to one side. If that makes a step, take it."""

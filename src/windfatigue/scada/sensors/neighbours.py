@@ -1,7 +1,8 @@
 """How far a turbine's wind has changed against its neighbours', from one piece of its record to another.
 
-Wakes and terrain make the ratio of two turbines' winds depend on the direction. So each pair is compared with itself,
-sector by sector. All ratios are logarithms.
+The ratio of two turbines' winds also depends on the direction, through wakes and terrain, and on the neighbour's own
+anemometer. So like is compared with like: the same neighbour, in the same sector, on days when that neighbour's wind
+for the power is the same. Such a set of hours is a cell. All ratios are logarithms.
 """
 
 from typing import NamedTuple
@@ -9,21 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import SECTORS
-from ..fleet import median_along
+from .power import WIND_FOR_POWER
 
 NOTABLE = 0.03  # assumed: a smaller error in the wind is neither named nor doubted
 _MOST_NEIGHBOURS = 12  # assumed: more make a median no surer
-_STANDARD_ERRORS = 3.0  # at La Haute Borne, 96 % or more of the misses over 2 to 64 days are within that leeway
+_STANDARD_ERRORS = 3.0  # at La Haute Borne, 98 % or more of the misses over 2 to 64 days are within that leeway
 
 
 class Ratios(NamedTuple):
-    """One turbine's wind over each neighbour's, in one piece."""
+    """One turbine's wind over its neighbours', in one piece. The arrays have an entry for each cell that was seen."""
 
-    medians: np.ndarray  # by neighbour and sector; NaN where there is no hour
-    hours: np.ndarray  # behind each median
-    by_power: np.ndarray  # by neighbour, its own wind for the power
-    daily_sd: float  # robust, of the turbine's wind over the others' from day to day
-    days: int
+    cells: np.ndarray  # their numbers, in order; the remainder by `_MOST_NEIGHBOURS` is the neighbour
+    medians: np.ndarray
+    hours: np.ndarray
+    daily_sd: float  # of the turbine's wind over the others' from day to day
 
 
 class Seen(NamedTuple):
@@ -38,30 +38,41 @@ def neighbours_of(turbine: int, turbines: int) -> np.ndarray:
     return np.argsort(np.abs(np.arange(turbines) - turbine), kind="stable")[1 : _MOST_NEIGHBOURS + 1]
 
 
-def in_sectors(ratios: np.ndarray, sectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`Ratios.medians` and `Ratios.hours`, from `ratios` by hour and neighbour, and each hour's sector."""
-    medians = np.full((ratios.shape[1], SECTORS), np.nan)
-    hours = np.zeros(medians.shape)
-    for sector in np.unique(sectors):
-        its_ratios = ratios[sectors == sector]
-        medians[:, sector] = median_along(its_ratios)
-        hours[:, sector] = np.isfinite(its_ratios).sum(axis=0)
-    return medians, hours
+def in_cells(ratios: np.ndarray, sectors: np.ndarray, by_power: np.ndarray, daily_sd: float) -> Ratios:
+    """The median in each cell.
+
+    Parameters
+    ----------
+    ratios : array
+        By day, neighbour and hour.
+    sectors : array of int
+        By day and hour.
+    by_power : array
+        Each neighbour's wind for the power, by day and neighbour.
+    """
+    bins = np.round(by_power / WIND_FOR_POWER.threshold)[:, :, None]
+    numbers = (bins * SECTORS + sectors[:, None]) * _MOST_NEIGHBOURS + np.arange(ratios.shape[1])[:, None]
+    is_known = np.isfinite(numbers + ratios)
+    ordered = ratios[is_known][np.lexsort((ratios[is_known], numbers[is_known]))]
+    cells, hours = np.unique(numbers[is_known].astype(int), return_counts=True)
+    firsts = np.cumsum(hours) - hours
+    medians = (ordered[firsts + (hours - 1) // 2] + ordered[firsts + hours // 2]) / 2
+    return Ratios(cells, medians, hours, daily_sd)
 
 
-def seen_between(before: Ratios, after: Ratios) -> Seen:
-    """The median change over neighbours and sectors; NaN if the two pieces share none.
+def seen_between(before: Ratios, after: Ratios) -> Seen | None:
+    """The weighted median of the change in each cell; None if the two pieces share none.
 
         weight = 1 / (1/hours₁ + 1/hours₂)
-        leeway = 3·daily_sd·√(1/days₁ + 1/days₂), with the larger `daily_sd`, and at least `NOTABLE`
+        leeway = 3·daily_sd·√(24 h / Σ weight), and at least `NOTABLE`
 
-    A neighbour whose own wind for the power has changed may have another gain too. It counts only if all have changed.
+    The sum is that of the neighbour that has most, as all see the same weather. `daily_sd` is the larger of the two.
     """
-    changes = after.medians - before.medians
-    is_shared = np.isfinite(changes)
-    is_witness = is_shared & (np.abs(after.by_power - before.by_power) < NOTABLE)[:, None]
-    counted = is_witness if is_witness.any() else is_shared
-    weights = 1 / (1 / before.hours[counted] + 1 / after.hours[counted])
-    size = np.quantile(changes[counted], 0.5, weights=weights, method="inverted_cdf") if counted.any() else np.nan
-    standard_error = np.fmax(before.daily_sd, after.daily_sd) * np.sqrt(1 / before.days + 1 / after.days)
+    cells, in_before, in_after = np.intersect1d(before.cells, after.cells, assume_unique=True, return_indices=True)
+    if not len(cells):
+        return None
+    weights = 1 / (1 / before.hours[in_before] + 1 / after.hours[in_after])
+    size = np.quantile(after.medians[in_after] - before.medians[in_before], 0.5, weights=weights, method="inverted_cdf")
+    days = np.bincount(cells % _MOST_NEIGHBOURS, weights).max() / 24
+    standard_error = np.fmax(before.daily_sd, after.daily_sd) / np.sqrt(days)
     return Seen(float(size), float(np.fmax(_STANDARD_ERRORS * standard_error, NOTABLE)))

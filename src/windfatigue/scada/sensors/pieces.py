@@ -101,7 +101,9 @@ def find_faults(followed: Followed, turbine: int, days: np.ndarray, vouched: np.
         since = int(days[piece.days.start]) * DAY_NS
         befores = [previous, accepted] if piece.is_step and previous else [accepted]
         looks = piece.looks if piece.days.start else piece.looks[_FIRST_LOOK:]
-        verdicts = {day: _look(followed, turbine, piece.as_of(day), befores, judge) for day in looks}
+        verdicts: dict[int, Verdict | None] = {}
+        for day in looks:
+            verdicts[day] = _look(followed, turbine, piece.as_of(day), befores, judge, any(verdicts.values()))
         latest = verdicts[looks[-1]] if looks else None
         if latest or not previous:  # a new level, or the end of one that was not corrected
             faults = [replace(fault, mended=min(fault.mended, since)) for fault in faults]
@@ -111,7 +113,8 @@ def find_faults(followed: Followed, turbine: int, days: np.ndarray, vouched: np.
             final = latest or judge(Change(befores[0], piece, _ANY_CHANGE))
             finding = (final and final.finding) or spells[-1].finding
             if not is_borne_out:
-                finding = finding._replace(reason=f"{finding.reason} (later days did not bear the first ones out)")
+                later = "showed that to be the usual level" if latest else "did not bear the first ones out"
+                finding = finding._replace(reason=f"{finding.reason} (later days {later})")
             faults.append(Fault(since, FOREVER if is_borne_out else spells[-1].end, finding, spells, is_borne_out))
         is_vouched = bool(vouched[piece.days.start : piece.until].any())
         previous = piece if is_vouched or not latest or latest.is_corrected else None
@@ -120,12 +123,18 @@ def find_faults(followed: Followed, turbine: int, days: np.ndarray, vouched: np.
     return faults
 
 
-def _look(followed: Followed, turbine: int, piece: Piece, befores: list[Piece | None], judge: Judge) -> Verdict | None:
-    """Sound turbines differ more from each other than each does from itself, so the fleet's spread counts too."""
+def _look(
+    followed: Followed, turbine: int, piece: Piece, befores: list[Piece | None], judge: Judge, was_found: bool
+) -> Verdict | None:
+    """Sound turbines differ more from each other than each does from itself. So to find one off the fleet takes more,
+    and the fleet's spread counts too. Once it `was_found`, it stands as any other finding does."""
     day = piece.looks[-1]
     threshold = followed.thresholds[day, turbine]
     for before in befores:
-        least = REPORTED_SHARE * threshold if before else np.maximum(threshold, OUTLYING * followed.spread[day])
+        is_new_to_fleet = not (before or was_found)
+        least = (
+            np.maximum(threshold, OUTLYING * followed.spread[day]) if is_new_to_fleet else REPORTED_SHARE * threshold
+        )
         if verdict := judge(Change(before, piece, float(least))):
             return verdict
     return None
