@@ -83,8 +83,8 @@ def test_a_gain_and_a_weak_rotor_do_not_hide_each_other(pieces):
 
 @pytest.mark.parametrize(("days", "cause"), [(43, "unclear"), (44, "operation")])
 def test_lost_power_is_put_down_to_the_rotor_once_the_neighbours_are_sure_enough(days, cause):
-    """Their daily scatter is 5 %. The leeway is about 11 % after two days and 8 % after four, against 9.5 %."""
-    each_day = [(day, 1.1 if day >= 40 else 1, np.exp(0.06 * (day % 3 - 1))) for day in range(days)]
+    """Their daily scatter is 7.5 %. Two standard errors are 11 % after two days and 8 % after four, against 9.5 %."""
+    each_day = [(day, 1.1 if day >= 40 else 1, np.exp(0.09 * (day % 3 - 1))) for day in range(days)]
     assert findings(compared(*each_day, days=days))[0][0] == cause
 
 

@@ -14,6 +14,8 @@ from .gains import Levels, blamed, change_seen, gains_of
 from .neighbours import NOTABLE
 from .pieces import LEAD_S, Change, Verdict, find_faults
 
+_CLEARING_SHARE = 2 / 3  # of the leeway; assumed: the neighbours clear an anemometer by two standard errors
+
 
 class _Parts(NamedTuple):
     """Each piece's wind for the power, split between the anemometer and the rotor. A last entry of 0 is the fleet."""
@@ -82,9 +84,7 @@ def _judge_rotor(comparison: Comparison, rotor: str, change: Change) -> Verdict 
         reason = f"wind speed {change.verb} by {100 * np.expm1(moved):+.0f} % against the power alone"
         reason += ", and is not corrected: check the anemometer and the power meter"
         return Verdict(Finding(ANEMOMETER, "sensor", reason, LEAD_S), has_fleet)
-    is_young = change_seen(levels[before], levels[-1]).leeway > max(
-        NOTABLE, moved
-    )  # too unsure to clear the anemometer
+    is_young = moved < _CLEARING_SHARE * change_seen(levels[before], levels[-1]).leeway
     if is_young or np.isnan(levels[-1].by_neighbours):
         reason = f"{_lost(change.verb, moved)} against the wind speed: check the anemometer, then {rotor}"
         return Verdict(Finding(ANEMOMETER if is_young else LOST_POWER, "unclear", reason, LEAD_S), is_corrected=False)
