@@ -50,10 +50,11 @@ def test_the_released_reading_of_time_is_kept_and_the_other_is_named(cli, tmp_pa
     ("time", "rows"),
     [({"T": 100 + ROW / 20}, ROW.repeat(2)), ({"t": ROW / 20}, np.random.default_rng(0).permutation(ROW))],
 )
-def test_a_bare_t_is_time_in_rows_that_are_written_twice_or_in_any_order(tmp_path, time, rows):
+def test_a_bare_t_is_time_in_rows_that_are_written_twice_or_in_any_order(tmp_path, time, rows, caplog):
     pd.DataFrame(time | {"Flap": FLAP}).iloc[rows].to_csv(tmp_path / "x.csv", index=False)
     signal = read_signal(tmp_path / "x.csv", "Flap")
     assert signal.duration_s == pytest.approx(10) and signal.values.tolist() == FLAP.tolist()
+    assert "can be a temperature" in caplog.text
 
 
 def test_a_thermometer_that_warms_up_is_no_time(tmp_path):

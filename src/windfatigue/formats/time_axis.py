@@ -128,12 +128,12 @@ def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, shee
     values = _finite(column, sheet.decimal)
     if not len(values) or quantity(unit) not in (None, "time"):
         return 0
-    steps = np.diff(values) * (1 if values[0] <= values[-1] else -1)
-    rises = len(steps) > 0 and (steps >= 0).mean() > 0.9 and (steps > 0).any()
+    steps = _steps(values)
+    rises = _rises(values)
     if rank == 2:
         return 5 if rises else 4
     if not rises:
-        return int(rank > 0 and name.strip() == "t" and len(np.unique(values)) == len(values))  # rows in any order
+        return int(name.strip() == "t" and len(np.unique(values)) == len(values) > 1)  # rows in any order
     if (np.abs(steps[steps > 0] / np.median(steps[steps > 0]) - 1) < 0.2).mean() < 0.7:  # uneven steps
         return int(rank > 0 and (steps > 0).all())
     if not rank:
@@ -146,8 +146,20 @@ def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, shee
     return 3 if unit else 2
 
 
+def _steps(values: np.ndarray) -> np.ndarray:
+    """From row to row; or backwards, if the newest row is first."""
+    return np.diff(values) * (1 if values[0] <= values[-1] else -1)
+
+
+def _rises(values: np.ndarray) -> bool:
+    steps = _steps(values)
+    return bool(len(steps) > 0 and (steps >= 0).mean() > 0.9 and (steps > 0).any())
+
+
 def _may_be_temperature(name: str, unit: str, values: np.ndarray) -> bool:
-    """A bare ``T`` can be a thermometer, unless it counts from 0 or from an epoch."""
+    """A bare ``T`` can be a thermometer, unless it counts from 0 or from an epoch. So can a ``t`` in no order."""
+    if not unit and name.strip() == "t":
+        return not _rises(values)
     if unit or name.strip() not in ("T", "Ts"):
         return False
     return not (0 <= values[0] <= 1.5 * np.abs(np.diff(values)).max() or _is_scada_time(values))
