@@ -17,14 +17,15 @@ import pandas as pd
 from .config.farm import Settings
 from .config.loading import checked
 from .config.sources import Scada, UsableStatistics
-from .errors import InputError, Note, log, without_secrets
+from .errors import InputError, Note, listed, log, without_secrets
 from .formats.frame import with_index_columns
 from .formats.names import turbine_column as turbine_column_of
 from .lifetime.step import assess_fleet, has_loads
 from .loads.step import given_labels
 from .model import Model, fitted_settings
 from .monitoring.step import Health, watch_fleet
-from .scada.sensors.corrected import GAIN, gains_at
+from .scada.sensors.corrected import GAIN
+from .scada.sensors.tables import gain_of_rows
 from .scada.step import fleet_features, given_features, scada_spec
 from .site.step import Farm, assemble_farm
 from .surrogate.scoring import Tally, score_fleet
@@ -36,7 +37,7 @@ from .tables.records import FleetWindows
 from .tables.rows import Splitter
 from .tables.sources import Inputs
 from .tables.tasks import Fleet, InMemory
-from .tables.time_grid import join_rows, nanoseconds
+from .tables.time_grid import join_rows
 from .tables.user_frames import keyed
 from .training import train_model
 
@@ -248,18 +249,15 @@ def correct_sensors(features: pd.DataFrame, **sections: Any) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        With the column ``anemometer_gain``, by which a model of an earlier release gets the recorded wind back.
+        With the column ``anemometer_gain``, which is empty where the anemometer could not be checked.
     """
     settings, inputs = _settings("correct_sensors", sections, None)
     with _in_memory() as runner:
         farm = _farm(runner, features, None, settings, inputs)
     table = for_user(farm.features, settings, farm.numbered)
-    table[GAIN] = 1.0
-    for name, turbine in farm.sensors.turbines.items():
-        if pieces := turbine.anemometer.gains:
-            rows = table.turbine == name
-            starts, gains = ([piece.start for piece in pieces], [piece.gain for piece in pieces])
-            table.loc[rows, GAIN] = gains_at(nanoseconds(table.time[rows]), starts, gains)
+    if unchecked := [name for name, turbine in farm.sensors.turbines.items() if not turbine.anemometer.is_checked]:
+        _warn([f"There are too few turbines or days to check the anemometers of {listed(unchecked)}."])
+    table[GAIN] = gain_of_rows(farm.sensors, table)
     return table
 
 

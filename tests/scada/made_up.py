@@ -19,6 +19,5 @@ def hours_of(wind_for_power, log_wind=None, cold_days=()):
     bins = np.broadcast_to(np.arange(24) % 4, wind_for_power.shape)
     none = np.full(wind_for_power.shape, np.nan)
     cold = np.repeat(np.isin(days, cold_days)[:, None], 24, axis=1)
-    return Hours(
-        days, 2.4 + 0.02 * bins + wind_for_power, bins, none if log_wind is None else log_wind, none, none, cold
-    )
+    wind = none if log_wind is None else log_wind
+    return Hours(days, 2.4 + 0.02 * bins + wind_for_power, bins, wind, wind, none, none, cold)

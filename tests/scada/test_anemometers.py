@@ -144,7 +144,7 @@ def test_three_days_condemn_an_anemometer_and_three_clear_it():
     [
         ([(0, 1.04, 1.04)], np.log(1.04)),
         ([(0, 1.15, 1.15)], 0.06),
-        ([(0, 1.02, 1.02)], 0),
+        ([(0, 1.02, 1.02)], np.log(1.02)),
         ([(0, 0.9, 0.9)], 0),
         ([(0, 1.1, 1.1), (60, 1, 1)], 0),
     ],
@@ -160,7 +160,7 @@ def test_a_finding_from_the_first_day_names_both_causes_only_for_a_high_reading(
 
 def test_power_that_comes_back_in_the_same_wind_shows_that_the_first_gain_was_none():
     comparison = compared((0, 1.08, 1.08), (60, 1, 1.08))
-    (fault,) = (fault for fault in faults_of(comparison) if fault.is_borne_out)
+    (fault,) = faults_of(comparison)
     assert (fault.finding.cause, fault.since, fault.mended) == ("operation", 0, 60 * DAY_NS)
     assert fault.finding.reason.startswith("power was off from the first day by -21 %")
     assert [piece.gain for piece in anemometer_of(comparison).gains] == [1, 1]
@@ -170,6 +170,18 @@ def test_power_that_comes_back_in_the_same_wind_shows_that_the_first_gain_was_no
 def test_over_thirty_running_days_with_no_level_are_unseen(last_day, share):
     unseen_share = anemometer_of(compared((0, 1, 1), (last_day, NAN, 1))).unseen_share
     assert unseen_share == pytest.approx(share, abs=0.005)
+
+
+@pytest.mark.parametrize("day", [31, 40, 59, 60])
+def test_a_sensor_that_is_changed_in_a_stop_is_dated_by_its_neighbours(day):
+    comparison = compared((0, 1.15, 1.15), (30, NAN, 1.15), (day, NAN, 1), (60, 1, 1))
+    assert [piece[:2] for piece in anemometer_of(comparison).gains] == [(0, 1.15), (day * DAY_NS, 1)]
+
+
+@pytest.mark.parametrize(("last", "standing"), [(1.012, 0), (1.016, 1)])
+def test_a_step_most_of_the_way_to_the_fleet_is_no_lost_power(last, standing):
+    faults = faults_of(compared((0, 1.07, 1), (35, 0.972, 1), (46, last, 1), days=80))
+    assert sum(fault.mended == FOREVER for fault in faults) == standing
 
 
 def fleet_of(*changes, days=100):

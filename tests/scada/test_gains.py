@@ -12,7 +12,7 @@ NAN = np.nan
 def levels(by_power, by_neighbours, in_sector, days):
     """With one neighbour, in one sector."""
     cells = int(np.isfinite(in_sector))
-    ratios = Ratios(np.zeros(cells, dtype=int), np.full(cells, in_sector), np.ones(cells), 0.0)
+    ratios = Ratios(np.zeros(cells, dtype=int), np.full(cells, in_sector), np.ones(cells), by_neighbours, 0.0)
     return Levels(by_power, by_neighbours, days, ratios)
 
 
@@ -69,6 +69,11 @@ def test_each_piece_is_set_against_the_one_that_is_most_like_the_fleet(power, ne
             for one, other, seen in zip(power, neighbours, days, strict=True)
         ]
         assert 100 * gains_of(pieces) == pytest.approx(gains)
+
+
+@pytest.mark.parametrize(("power", "neighbours", "gain"), [(6, 4.1, 6), (6, 3.9, 3.9), (6, 2.5, 0), (12, 8.9, 8.9)])
+def test_with_no_step_the_place_may_hide_a_third_of_a_gain_and_three_percent(power, neighbours, gain):
+    assert 100 * gains_of([levels(power / 100, neighbours / 100, 0, 50)]) == pytest.approx([gain])
 
 
 def test_a_change_is_measured_within_sectors():

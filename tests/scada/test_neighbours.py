@@ -8,7 +8,7 @@ NAN = np.nan
 
 def ratios(medians, hours=1, cells=None, daily_sd=0.0):
     cells = np.arange(len(medians)) if cells is None else np.array(cells)
-    return Ratios(cells, np.array(medians, dtype=float), np.resize(hours, len(medians)), daily_sd)
+    return Ratios(cells, np.array(medians, dtype=float), np.resize(hours, len(medians)), np.median(medians), daily_sd)
 
 
 def test_the_neighbours_are_the_twelve_that_are_nearest_in_number():
@@ -27,6 +27,7 @@ def test_each_cell_has_the_median_and_the_hours_that_a_plain_grouping_gives():
             groups.setdefault((bins[day, neighbour], sectors[day, hour], neighbour), []).append(value)
     found = in_cells(values, sectors, 0.04 * bins + rng.uniform(-0.019, 0.019, bins.shape), 0.0)
     assert found.medians.tolist() == pytest.approx([np.median(groups[key]) for key in sorted(groups)])
+    assert found.overall == np.nanmedian(values)
     assert found.hours.tolist() == [len(groups[key]) for key in sorted(groups)]
     assert (found.cells % 12).tolist() == [key[2] for key in sorted(groups)]
 
@@ -41,9 +42,9 @@ def test_a_cell_counts_as_far_as_both_pieces_have_it(hours, size):
     assert seen_between(ratios([0, 0], [3, hours]), ratios([1, 2], [15, hours])).size == size
 
 
-def test_only_shared_cells_are_compared():
+def test_only_shared_cells_are_compared_if_there_are_any():
     assert seen_between(ratios([5, 1], cells=[0, 7]), ratios([3, 9], cells=[7, 8])).size == 2
-    assert seen_between(ratios([0], cells=[0]), ratios([1], cells=[1])) is None
+    assert seen_between(ratios([2], cells=[0]), ratios([7], cells=[1])) == (5, 0.03)
 
 
 @pytest.mark.parametrize(("daily_sd", "leeway"), [((0.04, 0.01), 0.06), ((NAN, 0.04), 0.06), ((0.01, 0.01), 0.03)])

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -35,6 +36,13 @@ def test_north_is_found_from_the_dips_and_a_step_from_the_others():
     assert apart_deg(sited.true_wind_deg, features.wind_direction_mean).median() < 4
     assert apart_deg(sited.true_heading_deg, features.wind_direction_mean).max() < 4
     assert set(north.north) == {"from wakes"} and north.start[0] == features.time[0]
+
+
+@pytest.mark.parametrize(("standing", "north"), [("B", "from wakes"), ("ABCD", "unknown")])
+def test_a_turbine_that_never_runs_neither_casts_nor_shows_a_dip(standing, north, caplog):
+    stopped = np.array([[name in standing] for name in FOUR])
+    found = north_of(scada_of(FOUR, 60, stopped=stopped))
+    assert set(found.north) == {north} and found.offset_deg.abs().max() < 4 and "mirror" not in caplog.text
 
 
 def test_with_no_dip_north_is_unknown(caplog):

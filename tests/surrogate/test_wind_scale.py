@@ -35,6 +35,14 @@ def test_corrected_rows_are_left_alone_or_turned_back_for_an_earlier_model(is_co
     assert found.wind_speed_mean.tolist() == [wind] * 4 and not caplog.text
 
 
+def test_rows_that_could_not_be_checked_count_as_recorded(caplog):
+    rows = ROWS.assign(anemometer_gain=[1.1, np.nan, np.nan, np.nan])
+    assert as_in_training(rows, True, KNOWN).wind_speed_mean.tolist() == [10, 8, 12.5, 10]
+    assert as_in_training(rows, False, {}).wind_speed_mean.tolist() == [11, 10, 10, 10]
+    alone = wf.correct_sensors(farm.Farm(weather(9)).features(), turbine=farm.TURBINE)
+    assert alone.anemometer_gain.isna().all() and "to check the anemometers of A" in caplog.text
+
+
 def test_a_model_that_corrected_nothing_changes_nothing(caplog):
     assert as_in_training(ROWS, True, {}) is ROWS and not caplog.text
 

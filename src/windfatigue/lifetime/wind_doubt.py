@@ -58,7 +58,7 @@ def _doubts(anemometer: Anemometer, estimate: Estimate) -> Iterator[str]:
     elif np.hypot(anemometer.varying_doubt * Z_90, anemometer.mean_doubt * is_absolute) > NOTABLE:
         yield "its power and its neighbours disagree on its wind"
     if anemometer.place_doubt and is_absolute:
-        yield "a weak rotor in a windier place would look like its gain"
+        yield "a weak rotor in a windier place would look like its anemometer's gain"
     if anemometer.unseen_share:
         yield f"its power could not check its anemometer on {100 * anemometer.unseen_share:.0f} % of its days"
     if fleet_sd(anemometer, estimate):

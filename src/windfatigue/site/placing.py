@@ -31,6 +31,7 @@ RECORDED_WINDS = HEADINGS[::-1]  # the columns that tell where the wind comes fr
 WIND_DIRECTIONS = (TRUE_WIND, *RECORDED_WINDS)
 _SIGNALS = ("wind_speed_mean", "power_mean", "pitch_mean")
 Idling = np.ndarray | dict[int, np.ndarray]  # by turbine, the windows in which it stands
+_NEARLY_ALWAYS = 0.8  # assumed: of the windows; calms stop a turbine in under half
 _GOLDEN_DEG = 180 * (3 - 5**0.5)  # turns by this angle fill the compass evenly, in any run of them
 
 
@@ -124,11 +125,7 @@ def place_fleet(
         for month, farm_month in farm_months(corrected).items()
     }
     farm = {month: result for (_, month), result in runner.each("Finding north", _farm_wind, tasks).items()}
-    found = north.find_north(
-        [result.summary.power_by_direction for result in farm.values()],
-        [positions.neighbours(name) for name in leads],
-        {words: [rival.neighbours(name) for name in leads] for words, rival in rivals.items()},
-    )
+    found = _north([result.summary for result in farm.values()], list(leads), positions, rivals)
     zeros_deg = np.array([steps[0].degrees for steps in leads.values()])
     usual_zero = float(median_direction(zeros_deg))
     zeros_agree = np.mean(np.abs(wrap(zeros_deg - usual_zero)) <= wakes.HALF_WIDTH_DEG) > 0.5
@@ -146,6 +143,23 @@ def place_fleet(
     return Sited(
         columns, table, positions, surroundings, list(_cautions(found, is_spread, sensors.direction, list(farm)))
     )
+
+
+def _north(
+    months: Sequence[FarmWind], turbines: list[str], positions: Positions, rivals: Mapping[str, Positions]
+) -> north.North:
+    """A turbine that nearly always stands neither shows a dip nor casts one."""
+    stands = np.concatenate([month.standing for month in months], axis=1).mean(axis=1) > _NEARLY_ALWAYS
+    if stands.all():
+        return north.North(None)
+    running = [name for name, is_standing in zip(turbines, stands, strict=True) if not is_standing]
+    standing = set(turbines) - set(running)
+
+    def layout_of(places: Positions) -> north.Layout:
+        return [[one for one in places.neighbours(name) if one.name not in standing] for name in running]
+
+    dips = [month.power_by_direction[:, ~stands] for month in months]
+    return north.find_north(dips, layout_of(positions), {words: layout_of(rival) for words, rival in rivals.items()})
 
 
 def _cautions(found: north.North, is_spread: bool, direction: str | None, months: list[str]) -> Iterator[str]:

@@ -15,7 +15,7 @@ KnownGains = Mapping[str, Sequence[tuple[str, float]]]  # by turbine, each gain 
 
 
 def as_in_training(features: pd.DataFrame, is_corrected: bool, known: KnownGains) -> pd.DataFrame:
-    """A table with the column `GAIN` is corrected, and any other is as recorded.
+    """A row with a value in the column `GAIN` is corrected, and any other is as recorded.
 
     Parameters
     ----------
@@ -24,18 +24,20 @@ def as_in_training(features: pd.DataFrame, is_corrected: bool, known: KnownGains
     known : mapping
         The gains of its training turbines, which are all that a model can correct by itself.
     """
-    if GAIN in features:
-        return features if is_corrected else _with_wind_times(features, as_numbers(features[GAIN]))
-    if not known:
+    applied = as_numbers(features[GAIN]) if GAIN in features else np.full(len(features), np.nan)
+    is_recorded = np.isnan(applied)
+    if not is_corrected:
+        return features if is_recorded.all() else _with_wind_times(features, np.where(is_recorded, 1.0, applied))
+    if not known or not (is_recorded & pd.notna(features.get("wind_speed_mean"))).any():
         return features
     log.warning(
-        "The model was trained on corrected wind speeds of %s. Rows whose `turbine` names one get that correction "
-        "too, and all others none. To correct every anemometer up to date, use `correct_sensors` first.",
+        "The model was trained on corrected wind speeds of %s. Rows whose `turbine` names one get that correction, and "
+        "others none. To correct every anemometer up to date, give `correct_sensors` the whole farm's record first.",
         listed(list(known)),
     )
     gains = np.ones(len(features))
     for turbine, pieces in known.items() if "turbine" in features else ():
-        rows = (features.turbine.astype(str) == turbine).to_numpy()
+        rows = (features.turbine.astype(str) == turbine).to_numpy() & is_recorded
         starts, sizes = zip(*pieces, strict=True)
         gains[rows] = gains_at(_times(features[rows]), [pd.Timestamp(start).value for start in starts], sizes)
     return _with_wind_times(features, 1 / gains)

@@ -66,7 +66,7 @@ def anemometer_of(comparison: Comparison) -> Anemometer:
         list(_rows(comparison, levels, gains)),
         mean_doubt,
         varying_doubt=float(np.sqrt(shares @ (doubts - mean_doubt) ** 2)),
-        place_doubt=min(lasting_gain, _WINDIEST_PLACE) if lasting_gain > NOTABLE else 0.0,
+        place_doubt=float(np.clip(lasting_gain, 0, _WINDIEST_PLACE)),
         fleet_doubt=fleet_shift(followed),
         unseen_share=_unseen_share(comparison) if is_checked else 0.0,
     )
@@ -88,7 +88,7 @@ def fleet_shift(followed: Followed) -> float:
 def _rows(comparison: Comparison, levels: Sequence[Levels], gains: np.ndarray) -> Iterator[Gain]:
     """One for each piece, and one for each start and end of an erratic spell."""
     days = comparison.hours.days
-    firsts = [piece.days.start for piece in comparison.pieces]
+    firsts = [0, *map(comparison.first_day, range(1, len(levels)))]
     spells = comparison.erratic_spells
     edges = {day for spell in spells for day in (spell.first, spell.stop) if day < len(days)}
     for day in sorted({*firsts, *edges}):

@@ -37,6 +37,7 @@ class Comparison:
     turbine: int
     sectors: np.ndarray  # of its wind, by day and hour
     by_neighbours: np.ndarray  # by day
+    in_any_state: np.ndarray  # the same, also while it stands
     scatter: np.ndarray  # by day, of its hours: the smaller of that against its power, and that against its neighbours
 
     @property
@@ -54,6 +55,17 @@ class Comparison:
     def levels_of(self, piece: Piece) -> Levels:
         by_power, by_neighbours = (piece.level(daily, _BAND) for daily in (self.by_power, self.by_neighbours))
         return Levels(by_power, by_neighbours, int(np.isfinite(self.by_power[piece.days]).sum()), self._ratios(piece))
+
+    def first_day(self, piece: int) -> int:
+        """Of a later piece. A sensor is often changed in a stop, when only the neighbours can tell on which day."""
+        start = self.pieces[piece].days.start
+        unseen_from = (
+            np.flatnonzero(np.isfinite(self.by_power[:start])).max(initial=self.pieces[piece - 1].days.start) + 1
+        )
+        winds = self.in_any_state[unseen_from:start][::-1]  # the latest first
+        before, after = (levels.by_neighbours for levels in self.levels[piece - 1 : piece + 1])
+        nearer_to_after = np.nan_to_num(np.abs(winds - before) - np.abs(winds - after))
+        return start - int(np.cumsum([0, *nearer_to_after]).argmax())
 
     def _ratios(self, piece: Piece) -> Ratios:
         """As at the piece's last look, so that a new day seldom changes them."""
@@ -88,7 +100,9 @@ def compare_anemometers(hours: Hours, power: WindForPower, sectors: np.ndarray) 
     """For each turbine. The others' winds are taken less their latest wind for the power, so without their gains."""
     latest = pd.DataFrame(power.followed.values).ffill().to_numpy()
     implied = hours.log_wind - latest[:, :, None]
-    over_others = hours.log_wind - median_of_others(implied.swapaxes(0, 1)).swapaxes(0, 1)
+    of_others = median_of_others(implied.swapaxes(0, 1)).swapaxes(0, 1)
+    over_others = hours.log_wind - of_others
     scatter = np.minimum(power.scatter, daily_scatter(over_others))
-    each = enumerate(zip(sectors.swapaxes(0, 1), daily_median(over_others).T, scatter.T, strict=True))
+    daily = (daily_median(over_others), daily_median(hours.any_log_wind - of_others), scatter)
+    each = enumerate(zip(sectors.swapaxes(0, 1), *(values.T for values in daily), strict=True))
     return [Comparison(hours, power, turbine, *its_own) for turbine, its_own in each]

@@ -14,6 +14,7 @@ import numpy as np
 from .neighbours import NOTABLE, Ratios, Seen, seen_between
 
 _ALIKE = 0.015  # assumed: sound anemometers differ by so much, and are left as they are
+_PLACE_SHARE = 1 / 3  # assumed: with no step to go by, the place may hide no more of a gain
 _USUAL_DAYS = 10  # assumed: a shorter piece is too unsure to set the others against
 
 
@@ -27,11 +28,6 @@ class Levels(NamedTuple):
 
     def over(self, fleet: float) -> "Levels":
         return self._replace(by_power=self.by_power - fleet, by_neighbours=self.by_neighbours - fleet)
-
-
-def change_seen(before: Levels, after: Levels) -> Seen:
-    """By the neighbours. Pieces that share no cell are compared by their levels."""
-    return seen_between(before.ratios, after.ratios) or Seen(after.by_neighbours - before.by_neighbours)
 
 
 def usual_piece(pieces: Sequence[Levels]) -> int:
@@ -57,7 +53,8 @@ def agreed(by_power: float, seen: Seen) -> float:
     unshared = abs(by_power) - smaller
     if smaller > max(NOTABLE, unshared) and unshared < seen.leeway:
         return by_power
-    return float(np.copysign(smaller, by_power)) if smaller > min(_ALIKE + unshared, seen.leeway) else 0.0
+    least = min(_ALIKE + unshared, max(seen.leeway, NOTABLE))
+    return float(np.copysign(smaller, by_power)) if smaller > least else 0.0
 
 
 def blamed(by_power: float, seen: Seen) -> float:
@@ -76,11 +73,12 @@ def gains_of(pieces: Sequence[Levels], gain_in: Callable[[float, Seen], float] =
     is_sure = _are_sure(pieces)
     usual = usual_piece(pieces)
     gains = np.zeros(len(pieces))
-    gains[usual] = gain_in(by_power[usual], Seen(pieces[usual].by_neighbours))
+    leeway = min(NOTABLE, _PLACE_SHARE * abs(by_power[usual]))
+    gains[usual] = gain_in(by_power[usual], Seen(pieces[usual].by_neighbours, leeway))
 
     def seen_from(other: int, piece: int) -> tuple[float, Seen]:
         """The piece's gain, and what that leaves unexplained of the change that the neighbours see."""
-        seen = change_seen(pieces[other], pieces[piece])
+        seen = seen_between(pieces[other].ratios, pieces[piece].ratios)
         change = gain_in(by_power[piece] - by_power[other], seen)
         return gains[other] + change, seen._replace(size=abs(seen.size - change))
 

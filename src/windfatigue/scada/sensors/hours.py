@@ -26,6 +26,7 @@ class Hours:
     wind_for_power: np.ndarray  # log(wind / ∛(share of rated power)), at partial load and 15 °C
     power_bin: np.ndarray  # of `POWER_BINS`
     log_wind: np.ndarray  # of the wind speed in m/s, while it faces the wind or has no power signal
+    any_log_wind: np.ndarray  # the same, also while it stands
     wind_direction_deg: np.ndarray  # while it faces the wind
     nacelle_direction_deg: np.ndarray  # likewise
     cold: np.ndarray  # whether ice could form; by day and hour alone
@@ -51,6 +52,7 @@ def hourly_means(grid: Grid) -> Hours:
         wind_for_power=_means(log_wind + np.log(np.cbrt(relative_density) / implied), grid),
         power_bin=(up_the_curve * POWER_BINS).clip(0, POWER_BINS - 1).astype(np.int8),
         log_wind=_means(np.where(grid.faces_the_wind | np.isnan(power_kw), log_wind, np.nan), grid),
+        any_log_wind=_means(log_wind, grid),
         wind_direction_deg=_directions("wind_direction_mean", grid),
         nacelle_direction_deg=_directions("nacelle_direction_mean", grid),
         cold=_means(temperature_c[None], grid)[:, 0] <= ICING_BELOW_C,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import SECTORS
+from ..fleet import median_along
 from .power import WIND_FOR_POWER
 
 NOTABLE = 0.03  # assumed: a smaller error in the wind is neither named nor doubted
@@ -23,6 +24,7 @@ class Ratios(NamedTuple):
     cells: np.ndarray  # their numbers, in order; the remainder by `_MOST_NEIGHBOURS` is the neighbour
     medians: np.ndarray
     hours: np.ndarray
+    overall: float  # the median over all hours and neighbours
     daily_sd: float  # of the turbine's wind over the others' from day to day
 
 
@@ -57,11 +59,11 @@ def in_cells(ratios: np.ndarray, sectors: np.ndarray, by_power: np.ndarray, dail
     cells, hours = np.unique(numbers[is_known].astype(int), return_counts=True)
     firsts = np.cumsum(hours) - hours
     medians = (ordered[firsts + (hours - 1) // 2] + ordered[firsts + hours // 2]) / 2
-    return Ratios(cells, medians, hours, daily_sd)
+    return Ratios(cells, medians, hours, float(median_along(np.append(ratios, np.nan))), daily_sd)
 
 
-def seen_between(before: Ratios, after: Ratios) -> Seen | None:
-    """The weighted median of the change in each cell; None if the two pieces share none.
+def seen_between(before: Ratios, after: Ratios) -> Seen:
+    """The weighted median of the change in each cell. Pieces that share none are compared over all their hours.
 
         weight = 1 / (1/hours₁ + 1/hours₂)
         leeway = 3·daily_sd·√(24 h / Σ weight), and at least `NOTABLE`
@@ -70,7 +72,7 @@ def seen_between(before: Ratios, after: Ratios) -> Seen | None:
     """
     cells, in_before, in_after = np.intersect1d(before.cells, after.cells, assume_unique=True, return_indices=True)
     if not len(cells):
-        return None
+        return Seen(after.overall - before.overall)
     weights = 1 / (1 / before.hours[in_before] + 1 / after.hours[in_after])
     size = np.quantile(after.medians[in_after] - before.medians[in_before], 0.5, weights=weights, method="inverted_cdf")
     days = np.bincount(cells % _MOST_NEIGHBOURS, weights).max() / 24

@@ -1,12 +1,14 @@
 """``anemometers.csv`` and ``sensors.csv``."""
 
+import numpy as np
 import pandas as pd
 
 from ...tables.columns import table_of
 from ...tables.records import Month, first_time
 from ...tables.tasks import Fleet
-from ...tables.time_grid import timestamps
+from ...tables.time_grid import nanoseconds, timestamps
 from .checking import Sensors
+from .corrected import gains_at
 from .findings import FOREVER
 
 
@@ -20,6 +22,17 @@ def anemometers_table(sensors: Sensors, features: Fleet[Month]) -> pd.DataFrame:
             rows.append(piece._asdict() | {"turbine": name, "start": max(piece.start, first), "basis": basis})
     table = table_of("anemometers", rows)
     return table.assign(start=timestamps(table.start))
+
+
+def gain_of_rows(sensors: Sensors, table: pd.DataFrame) -> np.ndarray:
+    """By each row's ``turbine`` and ``time``; NaN where the anemometer could not be checked."""
+    gains = np.full(len(table), np.nan)
+    for name, turbine in sensors.turbines.items():
+        if turbine.anemometer.is_checked:
+            rows = (table.turbine == name).to_numpy()
+            starts, sizes, *_ = zip(*turbine.anemometer.gains, strict=True)
+            gains[rows] = gains_at(nanoseconds(table.time[rows]), starts, sizes)
+    return gains
 
 
 def findings_table(sensors: Sensors, features: Fleet[Month]) -> pd.DataFrame:

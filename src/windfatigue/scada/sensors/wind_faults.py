@@ -10,8 +10,8 @@ import numpy as np
 from ...formats.units import DAY_NS
 from .comparison import Comparison
 from .findings import ANEMOMETER, FOREVER, LOST_POWER, Fault, Finding, Spell, percent, with_hindsight
-from .gains import Levels, blamed, change_seen, gains_of
-from .neighbours import NOTABLE
+from .gains import Levels, blamed, gains_of
+from .neighbours import NOTABLE, seen_between
 from .pieces import LEAD_S, Change, Verdict, find_faults
 
 _CLEARING_SHARE = 2 / 3  # of the leeway; assumed: the neighbours clear an anemometer by two standard errors
@@ -53,13 +53,18 @@ def _has_fleet(comparison: Comparison, change: Change) -> bool:
     return bool(np.isfinite(comparison.power.followed.fleet[change.day]))
 
 
+def _is_back(now: float, before: float) -> bool:
+    """At the fleet's level: from off it, or from twice as far."""
+    return abs(now) < NOTABLE and abs(before) > min(NOTABLE, 2 * abs(now))
+
+
 def _judge_anemometer(comparison: Comparison, change: Change) -> Verdict | None:
     (_, gains, _), before = _as_known_then(comparison, change)
     gain = gains[-2]
     if not abs(moved := gain - gains[before]) >= change.least:
         return None
     has_fleet = _has_fleet(comparison, change)
-    if has_fleet and abs(gain) < NOTABLE < abs(gains[before]):
+    if has_fleet and _is_back(gain, gains[before]):
         return Verdict(None)
     reason = f"wind speed {change.verb} by {100 * np.expm1(moved):+.0f} % against power and the other turbines"
     if change.before:
@@ -78,13 +83,14 @@ def _judge_rotor(comparison: Comparison, rotor: str, change: Change) -> Verdict 
     has_fleet = _has_fleet(comparison, change)
     longest = int(np.argmax([one.days for one in levels[: before + 1]])) if change.before else before
     is_as_usual = abs(loss - losses[longest]) < abs(moved) / 2
-    if has_fleet and (is_as_usual or abs(loss) < NOTABLE < abs(losses[before])):
+    has_recovered = moved < 0 and before >= 0 and _is_back(levels[-1].by_power, levels[before].by_power)
+    if has_fleet and (is_as_usual or has_recovered or _is_back(loss, losses[before])):
         return Verdict(None)
     if moved < 0:  # nothing makes a rotor see more wind than there is
         reason = f"wind speed {change.verb} by {100 * np.expm1(moved):+.0f} % against the power alone"
         reason += ", and is not corrected: check the anemometer and the power meter"
         return Verdict(Finding(ANEMOMETER, "sensor", reason, LEAD_S), has_fleet)
-    is_young = moved < _CLEARING_SHARE * change_seen(levels[before], levels[-1]).leeway
+    is_young = moved < _CLEARING_SHARE * seen_between(levels[before].ratios, levels[-1].ratios).leeway
     if is_young or np.isnan(levels[-1].by_neighbours):
         reason = f"{_lost(change.verb, moved)} against the wind speed: check the anemometer, then {rotor}"
         return Verdict(Finding(ANEMOMETER if is_young else LOST_POWER, "unclear", reason, LEAD_S), is_corrected=False)
