@@ -120,6 +120,7 @@ def test_a_gauge_that_reads_high_for_two_days_is_no_damage():
 
 @pytest.mark.parametrize("factor", [1.25, 1.3, 1.35, 1.4, 1.5, 1.6, 1.8])
 @pytest.mark.parametrize("day", [200, 300, 350])
+@pytest.mark.slow
 def test_a_rise_that_stays_is_damage(factor, day):
     farm = mishaps.higher_loads(FARM, When("A", day), factor)
     found = lives(YEAR, farm.labels()).life_years
@@ -167,6 +168,7 @@ def test_the_future_runs_at_the_given_availability():
 
 
 @pytest.mark.parametrize("calm", [0.0, 0.3])
+@pytest.mark.slow
 def test_a_reference_wind_cancels_the_anemometers_gain_and_a_calm_year(calm):
     """One year's life scatters by a fifth at m = 10, so the level is judged on the median of three."""
     found = []
@@ -227,6 +229,7 @@ def test_abnormal_windows_do_not_dilute_the_long_cycles():
 
 @settings(max_examples=12)
 @given(st.integers(0, len(MONTH) - 5), st.floats(1.0, 1.5))
+@pytest.mark.slow
 def test_real_damage_never_lengthens_a_life(row, factor):
     labels = LOADS[: len(MONTH)].copy()
     before = lives(MONTH, labels).life_years
@@ -236,6 +239,7 @@ def test_real_damage_never_lengthens_a_life(row, factor):
 
 @settings(max_examples=12)
 @given(st.floats(0.5, 24.5))
+@pytest.mark.slow
 def test_one_more_ordinary_window_moves_a_life_by_little(speed):
     farm = Farm(in_wind(np.append(MONTH.wind_speed_mean, speed)))
     longer = farm.features()
@@ -288,6 +292,7 @@ def test_gauges_that_saw_only_idling_give_no_life_and_capture_no_production():
         (300, [(363, 365, 0.1)]),
     ],
 )
+@pytest.mark.slow
 def test_gauge_faults_before_and_within_a_rise_count_as_gaps(rise_day, faults):
     farm = mishaps.higher_loads(FARM, When("A", rise_day), 1.6)
     labels = without = farm.labels()

@@ -41,6 +41,7 @@ def test_a_site_that_is_its_class_lasts_the_design_life(measured):
     assert lives.note.str.contains("screening").all() and lives.del_1hz.isna().all()
 
 
+@pytest.mark.slow
 def test_more_wind_more_turbulence_and_a_closer_neighbour_each_shorten_the_towers_life():
     usual = tower_life(screened(class_wind()))
     assert tower_life(screened(class_wind(1.1))) < 0.9 * usual
@@ -86,6 +87,7 @@ def test_a_turbine_with_another_rated_wind_is_the_generic_one_in_scaled_wind():
     assert own.damage(np.array([12.0]), np.array([1.8]), 0.2, False) == pytest.approx(by_runs)
 
 
+@pytest.mark.slow
 def test_equal_turbines_differ_only_by_their_sensors_and_a_fifth_of_the_generic_turbines_error():
     features = class_wind().assign(wind_speed_std=lambda rows: 0.12 * rows.wind_speed_mean)
     rougher = features.assign(wind_speed_std=1.1 * features.wind_speed_std)

@@ -42,6 +42,7 @@ def width(row, figure="life_years"):
 
 
 @pytest.mark.parametrize(("when", "gain"), [(When("B", 30), 1.08), (When("B", 0, 50), 0.85), (When("B"), 0.92)])
+@pytest.mark.slow
 def test_a_gain_moves_no_life_and_loses_no_hour(when, gain):
     found = screened(mishaps.wrong_gain(scada(), when, "wind_speed", gain))
     assert found.life_years.to_numpy() == pytest.approx(sound().life_years.to_numpy(), rel=0.06)
@@ -66,6 +67,7 @@ def test_a_rotor_that_was_weak_for_a_time_keeps_those_months():
     assert found.life_years.to_numpy() == pytest.approx(of_b(sound()).life_years.to_numpy(), rel=0.005)
 
 
+@pytest.mark.slow
 def test_with_two_turbines_the_intervals_own_an_unchecked_gain():
     found = screened(scada().query("turbine <= 'B'"))
     assert (width(of_b(found)) > width(of_b(sound()))).all() and found.note.str.contains("too few turbines").all()

@@ -24,6 +24,8 @@ from tests.helpers import (
 )
 from windfatigue.pipeline.store import atomic, tables
 
+pytestmark = pytest.mark.slow
+
 ROWS = demo_scada("T03").assign(
     Timestamp=pd.date_range("2025-01-31 14:00", periods=120, freq="10min")
 )  # a storm at midnight
@@ -119,7 +121,6 @@ def test_a_folder_swap_that_was_killed_is_undone(tmp_path):
     assert (tmp_path / "model" / "manifest.json").exists()
 
 
-@pytest.mark.slow
 def test_kills_and_two_runs_at_once_lose_nothing(run, tmp_path):
     out, rng = tmp_path / "out", random.Random(0)
     scoring_config(tmp_path, fleet(2))
@@ -140,7 +141,6 @@ def test_kills_and_two_runs_at_once_lose_nothing(run, tmp_path):
     assert_same_results(out, tmp_path / "fresh")
 
 
-@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_tables(run, tmp_path):
     from distributed import Client
 

@@ -32,6 +32,8 @@ from tests.helpers import (
 from windfatigue.formats import web
 from windfatigue.pipeline.store import part_file
 
+pytestmark = pytest.mark.slow
+
 ROWS = demo_scada("T03")
 
 
@@ -83,7 +85,6 @@ def test_a_passing_failure_is_tried_again_and_a_lasting_one_is_named(cli, tmp_pa
         assert f"{name}.csv cannot be read: {cause}" in error
 
 
-@pytest.mark.slow
 def test_an_object_that_s3_refuses_is_named(tmp_path):
     content = ROWS.to_csv().encode()
 
@@ -170,7 +171,6 @@ def test_teams_gets_a_card(cli, tmp_path):
     assert "secret-path" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.slow
 def test_a_worker_with_other_data_files_is_refused_and_a_lost_scheduler_is_named(cli, tmp_path):
     other = shutil.copytree(ROOT / "src" / "windfatigue", tmp_path / "other" / "windfatigue")
     with (other / "lifetime" / "generic_runs.csv").open("a") as file:
@@ -202,7 +202,6 @@ def test_a_full_disk_is_named_with_its_path(cli, tmp_path, monkeypatch):
     assert "No space left" in error and str(tmp_path / "out") in error
 
 
-@pytest.mark.slow
 def test_a_damaged_compiler_cache_costs_only_time(tmp_path):
     line = [sys.executable, "-c", "import windfatigue as wf; print(wf.equivalent_load([0, 2, 0], 4, 1))"]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
