@@ -184,6 +184,11 @@ def test_a_step_most_of_the_way_to_the_fleet_is_no_lost_power(last, standing):
     assert sum(fault.mended == FOREVER for fault in faults) == standing
 
 
+@pytest.mark.parametrize(("at_first", "standing"), [(1.045, [True]), (1.035, [])])
+def test_lost_power_from_the_first_day_stands_once_found_though_it_is_then_under_the_threshold(at_first, standing):
+    assert [fault.mended == FOREVER for fault in faults_of(compared((0, at_first, 1), (20, 1.035, 1)))] == standing
+
+
 def fleet_of(*changes, days=100):
     """Five turbines, whose anemometers have these changes."""
     gains = by_day(days, 5, *changes)
