@@ -17,7 +17,7 @@ from ..scada.sensors.directions import Lead
 from ..tables.columns import table_of
 from ..tables.records import FarmMonth, Month, column, farm_months, first_time
 from ..tables.tasks import Fleet, Output, Runner, TaskResult, among, as_fleet, by_key, read_frame
-from ..tables.time_grid import month_span, nanoseconds, timestamps
+from ..tables.time_grid import held_at, month_span, nanoseconds, timestamps
 from ..turbine import Ratings
 from . import north, wakes
 from .layout import Neighbour, Positions
@@ -199,9 +199,7 @@ def _within(steps: list[Lead], month: str) -> list[Lead]:
 
 
 def _at(steps: list[Lead], time: np.ndarray) -> np.ndarray:
-    starts = np.array([step.start for step in steps])
-    degrees = np.array([step.degrees for step in steps])
-    return degrees[(np.searchsorted(starts, time, side="right") - 1).clip(0)]
+    return held_at(time, [step.start for step in steps], [step.degrees for step in steps])
 
 
 def _farm_wind(

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..errors import listed, log
 from ..formats.catalogue import STATISTICS
-from ..scada.sensors.corrected import GAIN, gains_at
-from ..tables.time_grid import nanoseconds
+from ..scada.sensors.corrected import GAIN
+from ..tables.time_grid import held_at, nanoseconds
 from .inputs import as_numbers
 
 KnownGains = Mapping[str, Sequence[tuple[str, float]]]  # by turbine, each gain and the ISO time from which it held
@@ -39,7 +39,7 @@ def as_in_training(features: pd.DataFrame, is_corrected: bool, known: KnownGains
     for turbine, pieces in known.items() if "turbine" in features else ():
         rows = (features.turbine.astype(str) == turbine).to_numpy() & is_recorded
         starts, sizes = zip(*pieces, strict=True)
-        gains[rows] = gains_at(_times(features[rows]), [pd.Timestamp(start).value for start in starts], sizes)
+        gains[rows] = held_at(_times(features[rows]), [pd.Timestamp(start).value for start in starts], sizes)
     return _with_wind_times(features, 1 / gains)
 
 

@@ -110,6 +110,11 @@ def nanoseconds(time: pd.Series) -> np.ndarray:
     return time.to_numpy("datetime64[ns]").view(np.int64)
 
 
+def held_at(time: np.ndarray, starts: Sequence[int], values: Sequence[float]) -> np.ndarray:
+    """The value at each time, where each holds from its start, and the first also before it. Times are in ns."""
+    return np.asarray(values)[(np.searchsorted(starts, time, side="right") - 1).clip(0)]
+
+
 def runs(mask: np.ndarray) -> list[tuple[int, int]]:
     """The start and the stop of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()

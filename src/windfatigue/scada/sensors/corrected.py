@@ -58,11 +58,6 @@ class Corrected:
         )
 
 
-def gains_at(time: np.ndarray, starts: Sequence[int], gains: Sequence[float]) -> np.ndarray:
-    """Each gain holds from its start, and the first also before it. Times are in ns."""
-    return np.asarray(gains)[(np.searchsorted(starts, time, side="right") - 1).clip(0)]
-
-
 def corrected(
     recorded: TaskResult[Month], month: str, corrections: Sequence[Correction], rated_wind_ms: float | None
 ) -> TaskResult[Month]:

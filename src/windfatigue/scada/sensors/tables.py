@@ -6,9 +6,8 @@ import pandas as pd
 from ...tables.columns import table_of
 from ...tables.records import Month, first_time
 from ...tables.tasks import Fleet
-from ...tables.time_grid import nanoseconds, timestamps
+from ...tables.time_grid import held_at, nanoseconds, timestamps
 from .checking import Sensors
-from .corrected import gains_at
 from .findings import FOREVER
 
 
@@ -31,7 +30,7 @@ def gain_of_rows(sensors: Sensors, table: pd.DataFrame) -> np.ndarray:
         if turbine.anemometer.is_checked:
             rows = (table.turbine == name).to_numpy()
             starts, sizes, *_ = zip(*turbine.anemometer.gains, strict=True)
-            gains[rows] = gains_at(nanoseconds(table.time[rows]), starts, sizes)
+            gains[rows] = held_at(nanoseconds(table.time[rows]), starts, sizes)
     return gains
 
 
