@@ -15,7 +15,7 @@ scada:
     wind_direction: WindDirection  # or nacelle_direction. It may be off true north
     power: Power
 
-# A row for each turbine. Add those of neighbouring farms: with no SCADA, they only cast wakes.
+# A row for each turbine. For a neighbouring farm's turbines, or a mast, see real_assets.yaml.
 layout: {files: layout.csv, turbine_column: Turbine, x: East, y: North}  # in metres; or latitude and longitude
 
 site:

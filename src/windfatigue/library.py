@@ -29,7 +29,14 @@ from .scada.sensors.tables import gain_of_rows
 from .scada.step import fleet_features, given_features, scada_spec
 from .site.step import Farm, assemble_farm
 from .surrogate.scoring import Tally, score_fleet
-from .surrogate.step import inputs_of, model_cautions, training_cautions, training_set
+from .surrogate.step import (
+    inputs_of,
+    model_cautions,
+    scored_turbines,
+    training_cautions,
+    training_set,
+    unscored_cautions,
+)
 from .tables import quality
 from .tables.export import Lives, for_user
 from .tables.progress import all_cores, one_algebra_thread, open_threads
@@ -51,6 +58,7 @@ def scada_features(
     turbine_column: str | None = None,
     *,
     turbine: Section | None = None,
+    turbines: Section | None = None,
     window_s: float = 600.0,
     **scada: Any,
 ) -> pd.DataFrame:
@@ -70,6 +78,8 @@ def scada_features(
         The column that names each row's turbine.
     turbine : dict, optional
         ``rated_power_kw``, ``cut_in_ms``, ``rated_wind_ms`` and ``cut_out_ms``.
+    turbines : dict, optional
+        What differs from that, by turbine: ``{"T3": {"rated_power_kw": 3400}}``. Give the later functions the same.
     window_s : float
         The windows' length. [s]
     **scada
@@ -80,7 +90,9 @@ def scada_features(
     DataFrame
         Like ``features.parquet``. ``attrs["quality"]`` lists what was repaired or left out.
     """
-    settings = checked(Settings, {"turbine": turbine or {}, "window_s": window_s}, "scada_features")
+    ratings = {name: _only_ratings(entry) for name, entry in (turbines or {}).items()}
+    sections = {"turbine": turbine or {}, "turbines": ratings, "window_s": window_s}
+    settings = checked(Settings, sections, "scada_features")
     if time is None and isinstance(getattr(table, "index", None), pd.DatetimeIndex):
         time = table.index.name or "time"
     frames: dict[str, Any] = {"`table`": table}
@@ -169,7 +181,7 @@ def assess_health(
     with _in_memory() as runner:
         farm = _farm(runner, features, labels if model else None, settings, inputs)
         watched = watch_fleet(runner, farm, *_scored(runner, farm, model), settings)
-    found = farm.sensor_tables()
+    found = farm.tables
     tables = (watched.fleet, watched.events, watched.weather, found["anemometers"], found["sensors"])
     windows, events, weather, anemometers, sensors = (for_user(rows, settings, farm.numbered) for rows in tables)
     return Health(windows, events, weather, watched.summary, anemometers, sensors)
@@ -186,14 +198,14 @@ def assess_life(
         As for `assess_health`, whose events tell a sensor's fault from damage. With neither a model nor labels,
         ``lifetime["design_class"]`` gives screening lives from the generic turbine.
     **sections
-        Keys of the config, such as ``lifetime``, ``layout``, ``site`` and ``scenarios``. ``channels`` and ``turbine``
-        are the model's by default.
+        Keys of the config, such as ``lifetime``, ``turbines``, ``layout`` and ``scenarios``. ``channels`` and
+        ``turbine`` are the model's by default.
 
     Returns
     -------
     Lives
         A DataFrame like ``lifetime.csv``. The other tables are its attributes: ``ranking``, ``months``, ``site``,
-        ``north``, ``anemometers``, ``directions``, ``scenarios`` and so on.
+        ``north``, ``anemometers``, ``operation``, ``directions``, ``scenarios`` and so on.
     """
     settings, inputs = _settings("assess_life", sections, model)
     if not has_loads(settings, model is not None, labels is not None):
@@ -204,7 +216,7 @@ def assess_life(
         events = watch_fleet(runner, farm, scores, opener, settings).by_turbine
         lives = assess_fleet(runner, farm, scores, events, opener, settings, inputs)
     _warn(lives.cautions)
-    found = lives.tables.by_name() | {"north": pd.DataFrame()} | farm.sensor_tables()
+    found = lives.tables.by_name() | {"north": pd.DataFrame()} | farm.tables
     return Lives.of({name: for_user(table, settings, farm.numbered) for name, table in found.items()})
 
 
@@ -261,9 +273,17 @@ def correct_sensors(features: pd.DataFrame, **sections: Any) -> pd.DataFrame:
     return table
 
 
+def _only_ratings(entry: Section) -> Section:
+    """An entry of ``turbines`` without the keys that only lives need, and that need other sections beside them."""
+    return {key: value for key, value in entry.items() if key not in ("replaced", "design_class")}
+
+
 def _scored(runner: InMemory, farm: Farm, model: Model | None) -> tuple[Fleet[Tally], Callable[[], Model] | None]:
     """The scores, and the model as tasks take it."""
     if model is None:
+        return {}, None
+    _warn(unscored_cautions(model, farm))
+    if not scored_turbines(model, farm):
         return {}, None
     scores = score_fleet(runner, inputs_of(model, farm), lambda: model)
     _warn(scores.cautions)

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from .config.channels import Channel
-from .config.farm import Settings, TurbineSection
+from .config.farm import Settings
+from .config.turbines import TurbineSection
 from .errors import InputError
 from .lifetime.basis import LifetimeModel
 from .lifetime.gauged_curves import References
@@ -25,6 +26,7 @@ from .surrogate.model import Surrogate
 from .surrogate.step import contradictions
 from .surrogate.trees import Trial
 from .surrogate.wind_scale import as_in_training
+from .turbine import TurbineType
 
 SETTINGS = "settings.json"
 S = TypeVar("S", bound=Settings)
@@ -40,6 +42,10 @@ class Model(MonitoringModel, LifetimeModel):
     settings: Settings  # the turbine and the channels that it was trained with
     trials: dict[str, list[Trial]]
     test: pd.DataFrame  # predicted against measured on the test block
+
+    @property
+    def turbine_type(self) -> TurbineType:
+        return self.settings.turbine.type
 
     def predict(self, features: pd.DataFrame) -> pd.DataFrame:
         """Score each window.
@@ -147,14 +153,14 @@ def _implied_settings(surrogate: Surrogate) -> Settings:
     return Settings(window_s=surrogate.window_s, turbine=turbine, channels=channels)
 
 
-def settings_to_keep(settings: Settings) -> Settings:
-    """The part of `settings` that travels with a model."""
+def settings_to_keep(settings: Settings, turbine: TurbineSection) -> Settings:
+    """The part of `settings` that travels with a model of this `turbine`."""
     channels = {
         name: channel.model_dump(by_alias=True, exclude_unset=True, exclude=_READING_KEYS)
         | {"role": channel.role_as(name)}
         for name, channel in settings.channels.items()
     }
-    return Settings.model_validate({"window_s": settings.window_s, "turbine": settings.turbine, "channels": channels})
+    return Settings.model_validate({"window_s": settings.window_s, "turbine": turbine, "channels": channels})
 
 
 def fitted_settings(settings: S, model: Model) -> S:

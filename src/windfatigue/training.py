@@ -34,7 +34,7 @@ def training_key(data: TrainingSet, settings: Settings) -> str:
         soderberg_limits(settings),
         settings.roles,
         _accelerations(settings),
-        _KeyedRatings(*settings.turbine.stated),
+        _KeyedRatings(*data.turbine.stated),
         settings.is_simulated,
         data.measured,
     )
@@ -54,7 +54,7 @@ def train_model(data: TrainingSet, settings: Settings, executor: Executor) -> Mo
     search = search_settings(settings)
     consecutive = not settings.simulations
     channels = list(data.definitions.values())
-    stated = settings.turbine.stated
+    stated = data.turbine.stated
     trained = training.train(
         data.table, data.measured, channels, stated, settings.window_s, search, each("Training channels"), consecutive
     )
@@ -79,7 +79,7 @@ def train_model(data: TrainingSet, settings: Settings, executor: Executor) -> Mo
         surrogate=trained.model,
         monitor=fit_monitor(windows, trained.model, limits, side_side, search.seed, each("Learning normal behaviour")),
         references=fit_references(rows, trained.held_out, settings.measures, _accelerations(settings), consecutive),
-        settings=settings_to_keep(settings),
+        settings=settings_to_keep(settings, data.turbine),
         metrics=metrics.Metrics(facts, search, trained.split, trained.metrics),
         trials=trained.trials,
         test=trained.test,

@@ -1,17 +1,23 @@
 """A turbine as a value: its ratings, class, dates and site, with each default filled in once."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 # The classes of IEC 61400-1: the annual mean wind speed at hub height, and the reference turbulence intensity.
 MEAN_WINDS_MS = {"I": 10.0, "II": 8.5, "III": 7.5}
 REFERENCE_TURBULENCES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+CLASS_DENSITY = 1.225  # kg/m³, in IEC 61400-1 and at sea level in the ISO standard atmosphere
+Component = Literal["blades", "blade_bolts", "hub", "main_shaft", "main_frame", "tower_top", "tower_base"]
 RUNNING_SHARE = 0.05  # of rated power; assumed, as more than any rotor makes in a calm
 _START_MARGIN_MS = 1.0  # assumed: just above cut-in, a turbine that stands is often only waiting
 _STORM_MARGIN_MS = 2.0  # assumed: this close to cut-out, a gust may have stopped it
+# Assumed, as the ways in which one type is stated: 2000 or 2050 kW, and 92 or 92.5 m.
+_SAME_POWER = 0.05
+_SAME_ROTOR = 0.02
 
 
 class StatedRatings(NamedTuple):
@@ -59,6 +65,10 @@ class Ratings:
         """Where the wind alone may explain a stop."""
         return wind_ms > self.cut_out_ms - _STORM_MARGIN_MS
 
+    def should_run(self, wind_ms: np.ndarray) -> np.ndarray:
+        """Where neither a calm nor a storm explains a stop."""
+        return self.has_wind_to_run(wind_ms) & ~self.is_stormy(wind_ms)
+
 
 class DesignClass(NamedTuple):
     """The wind that a turbine was designed for (IEC 61400-1)."""
@@ -67,14 +77,48 @@ class DesignClass(NamedTuple):
     reference_turbulence: float  # Iref, an intensity
 
 
+class TurbineType(NamedTuple):
+    """What tells one type from another, as stated."""
+
+    rated_power_kw: float | None = None
+    rotor_diameter_m: float | None = None
+
+    def may_be(self, other: "TurbineType") -> bool:
+        """Whether they agree in all that both state."""
+        figures = zip(self, other, (_SAME_POWER, _SAME_ROTOR), strict=True)
+        return all(abs(np.log(one / two)) <= leeway for one, two, leeway in figures if one and two)
+
+    def is_same(self, other: "TurbineType") -> bool:
+        return self.may_be(other) and list(map(bool, self)) == list(map(bool, other))
+
+    def __str__(self) -> str:
+        return ", ".join(f"{figure:g} {unit}" for figure, unit in zip(self, ("kW", "m"), strict=True) if figure)
+
+
 @dataclass(frozen=True)
 class Turbine:
     """All that is known of one turbine beside its data. None is for what has no default."""
 
     name: str
     ratings: Ratings
+    rotor_diameter_m: float | None
     design_class: DesignClass | None
     design_life_years: float
     commissioned: datetime | None
+    replaced: Mapping[Component, datetime]  # when each of these was last put in new
     ambient_turbulence: float | None  # the mean intensity at 15 m/s, without wakes
     shear: float  # the exponent of the wind's profile
+    air_density: float  # kg/m³
+
+    @property
+    def type(self) -> TurbineType:
+        return TurbineType(self.ratings.stated.rated_power_kw, self.rotor_diameter_m)
+
+
+def by_type(turbines: Iterable[Turbine]) -> dict[TurbineType, list[str]]:
+    """The names of each type's turbines, the commonest type first."""
+    found: dict[TurbineType, list[str]] = {}
+    for turbine in turbines:
+        its_type = next(filter(turbine.type.is_same, found), turbine.type)
+        found.setdefault(its_type, []).append(turbine.name)
+    return dict(sorted(found.items(), key=lambda entry: -len(entry[1])))

@@ -3,12 +3,13 @@ import pandas as pd
 import pytest
 
 from tests.scada.test_fleet import grid_of
+from windfatigue.formats.dates import FOREVER
 from windfatigue.formats.units import HOUR_NS
 from windfatigue.monitoring import labelled_periods, weather
 from windfatigue.monitoring.events import events_table, find_events
 from windfatigue.monitoring.labelled_periods import Period
 from windfatigue.monitoring.status import Raised
-from windfatigue.scada.sensors.findings import FOREVER, Finding, Subject, Weather
+from windfatigue.scada.sensors.findings import Finding, Subject, Weather
 from windfatigue.scada.sensors.power import ICING
 
 TIME = np.arange(2000) * HOUR_NS

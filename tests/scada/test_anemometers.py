@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from tests.scada.made_up import by_day, hours_of
+from windfatigue.formats.dates import FOREVER
 from windfatigue.formats.units import DAY_NS
 from windfatigue.scada.sensors.anemometers import anemometer_of, fleet_shift
 from windfatigue.scada.sensors.comparison import compare_anemometers
-from windfatigue.scada.sensors.findings import FOREVER
 from windfatigue.scada.sensors.power import follow_power
 from windfatigue.scada.sensors.wind_faults import wind_faults
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tests.scada.test_checks import NAN, RATINGS, arrays
+from windfatigue.formats.dates import FOREVER
 from windfatigue.formats.units import HOUR_NS
 from windfatigue.scada.sensors.dead import SENSORS_OUT, Outage, find_outages, sort_outages
-from windfatigue.scada.sensors.findings import FOREVER
 
 
 def hours(*times):

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from tests.scada.made_up import by_day
+from windfatigue.formats.dates import FOREVER
 from windfatigue.formats.units import DAY_NS
 from windfatigue.scada.sensors import conventions
 from windfatigue.scada.sensors.directions import check_directions, with_vane_faults
-from windfatigue.scada.sensors.findings import FOREVER
 
 NAN = np.nan
 DAYS = np.arange(80)

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from windfatigue.formats.dates import FOREVER
 from windfatigue.formats.units import DAY_NS
 from windfatigue.scada.sensors.findings import (
-    FOREVER,
     LOST_POWER,
     Fault,
     Finding,

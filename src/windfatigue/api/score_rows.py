@@ -28,7 +28,8 @@ def score_rows(rows: list[PostedRow], config: Config, model: Model) -> pd.DataFr
     elif status and status.column in table:
         words = np.array(["" if pd.isna(word) else str(word) for word in table[status.column]], dtype=object)
         columns[STATUS] = state_codes(words, status, [])
-    ratings = (config if config.turbine.model_fields_set else model.settings).turbine.stated.resolved()
+    has_one_type = config.turbine.model_fields_set and not config.turbines
+    ratings = (config if has_one_type else model.settings).turbine.stated.resolved()
     numbered = Rows(np.arange(len(rows)) * config.window, columns, None)
     windows = checked_windows(numbered, config.window, ratings, None, consecutive=False, notes=[])
     scores = model.predict(pd.DataFrame(windows.statistics).assign(state=pd.Index(STATES)[windows.states]))

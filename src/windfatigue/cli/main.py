@@ -120,7 +120,7 @@ def init(
     files: Annotated[list[str], Argument(metavar="FILE...")],
     out: Annotated[Path, Option(metavar="CONFIG", help="The config to write.")] = Path("farm.yaml"),
 ) -> None:
-    """Propose a config from your files, in any order: SCADA, and any loads, layout and long-term wind."""
+    """Propose a config from your files, in any order: SCADA, loads, alarm logs, asset table and reference wind."""
     from ..proposal.text import propose
 
     if out.exists():

@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 from ..fatigue import sn_curves
 from ..fatigue.damage import Measure
 from ..fatigue.mean_stress import Method
-from ..formats.names import load_role
+from ..formats.names import component_in, load_role
 from ..formats.units import conversion, quantity
+from ..turbine import Component
 from .section import Name, Positive, Section, Share
 
 Bridge = Literal["quarter", "half", "half_poisson", "full", "full_poisson", "full_poisson_axial"]
@@ -117,6 +118,7 @@ class Channel(Section):
     mean_column: Name | None = None
     input_unit: str | None = None
     role: Role | None = None
+    component: Component | None = None
     gauge: Gauge = Gauge()
     calibration: Calibration = Calibration()
     ring: Ring | None = None
@@ -169,6 +171,10 @@ class Channel(Section):
         by_key = {"acc_fa": "tower_fa", "acc_ss": "tower_ss", "fore_aft": "tower_fa", "side_side": "tower_ss"}
         key = self.ring.direction if self.ring else self.acceleration
         return self.role or by_key.get(key or "") or load_role(name) or load_role(self.column or "")
+
+    def component_as(self, name: str) -> str | None:
+        """The component that was given, or else the one that the name or the role suggests."""
+        return self.component or component_in(name) or component_in(self.role_as(name) or "")
 
     @model_validator(mode="after")
     def _consistent(self) -> "Channel":

@@ -7,26 +7,15 @@ from pydantic import Field, field_validator, model_validator
 
 from ..errors import nearest
 from ..fatigue.damage import Measure
-from ..turbine import StatedRatings, Turbine
+from ..turbine import Turbine
 from .analysis import Lifetime, Monitoring, Scenario, Studies, Training
 from .channels import Channel
-from .section import Name, Positive, Section
+from .section import Name, Section
 from .site import LayoutSource, Site
 from .sources import Scada, Simulations, Source, WindowSource
+from .turbines import OneTurbine, TurbineSection
 
 FORMAT_VERSION = 1
-
-
-class TurbineSection(Section):
-    rated_power_kw: Annotated[float, Field(gt=0, le=50_000)] | None = None
-    cut_in_ms: Positive | None = None
-    rated_wind_ms: Positive | None = None
-    cut_out_ms: Positive | None = None
-    rotor_diameter_m: Annotated[float, Field(ge=1, le=400)] | None = None
-
-    @property
-    def stated(self) -> StatedRatings:
-        return StatedRatings(self.rated_power_kw, self.cut_in_ms, self.rated_wind_ms, self.cut_out_ms)
 
 
 class Settings(Section):
@@ -36,6 +25,7 @@ class Settings(Section):
     simulated: bool = False
     window_s: Annotated[float, Field(ge=1, le=86_400)] = 600.0
     turbine: TurbineSection = TurbineSection()
+    turbines: dict[Name, OneTurbine] = {}
     layout: LayoutSource | None = None
     site: Site = Site()
     simulations: Simulations | None = None
@@ -63,17 +53,34 @@ class Settings(Section):
     def measures(self) -> dict[str, Measure]:
         return {name: channel.measure(self.window_s) for name, channel in self.channels.items()}
 
+    @property
+    def has_class(self) -> bool:
+        """Whether any turbine gets screening lives."""
+        return bool(self.lifetime.design_class) or any(entry.design_class for entry in self.turbines.values())
+
+    def section_of(self, name: str) -> TurbineSection:
+        """`turbine`, with what differs for this one."""
+        entry = self.turbines.get(name, OneTurbine())
+        differing = entry.model_dump(include=set(TurbineSection.model_fields), exclude_none=True)
+        return self.turbine.model_copy(update=differing)
+
     def turbine_named(self, name: str, seen_power_kw: float | None = None) -> Turbine:
         """The one place where a turbine gets its values. `seen_power_kw` is the rated power that its SCADA suggests."""
+        entry = self.turbines.get(name, OneTurbine())
+        section = self.section_of(name)
         lifetime = self.lifetime
+        design_class = entry.design_class or lifetime.design_class
         return Turbine(
             name=name,
-            ratings=self.turbine.stated.resolved(seen_power_kw),
-            design_class=lifetime.design_class.design if lifetime.design_class else None,
-            design_life_years=lifetime.design_life_years,
-            commissioned=lifetime.commissioned_by_turbine.get(name, lifetime.commissioned),
-            ambient_turbulence=self.site.ambient_turbulence,
-            shear=self.site.shear,
+            ratings=section.stated.resolved(seen_power_kw),
+            rotor_diameter_m=section.rotor_diameter_m,
+            design_class=design_class.design if design_class else None,
+            design_life_years=entry.design_life_years or lifetime.design_life_years,
+            commissioned=entry.commissioned or lifetime.commissioned_by_turbine.get(name, lifetime.commissioned),
+            replaced=entry.replaced,
+            ambient_turbulence=entry.ambient_turbulence or self.site.ambient_turbulence,
+            shear=self.site.shear if entry.shear is None else entry.shear,
+            air_density=entry.air_density or self.site.air_density,
         )
 
     def channel_with(self, role: str) -> str | None:
@@ -86,10 +93,12 @@ class Settings(Section):
         return self
 
     def _faults(self) -> Iterator[str]:
-        if self.layout and not self.turbine.rotor_diameter_m:
+        if self.layout and not any(entry.rotor_diameter_m for entry in (self.turbine, *self.turbines.values())):
             yield "`layout` needs turbine.rotor_diameter_m"
-        if self.lifetime.design_class and not self.turbine.rated_wind_ms:
+        if self.has_class and not any(entry.rated_wind_ms for entry in (self.turbine, *self.turbines.values())):
             yield "lifetime.design_class needs turbine.rated_wind_ms, which maps the generic turbine to yours"
+        for name in self.turbines:
+            yield from self._date_faults(name)
         for name in self.channels:
             if name.endswith(("_lo", "_hi")) and name[:-3] in self.channels:
                 yield f"channels.{name}: the name clashes with the interval of another channel"
@@ -103,6 +112,16 @@ class Settings(Section):
         for name in table.channels if table else ():
             if name not in self.channels or not self.channels[name].acceleration:
                 yield f"lifetime.acceleration_table: {name!r} must be a channel with `acceleration`"
+
+    def _date_faults(self, name: str) -> Iterator[str]:
+        turbine = self.turbine_named(name)
+        if self.lifetime.commissioned_by_turbine.get(name, turbine.commissioned) != turbine.commissioned:
+            yield f"turbines.{name}.commissioned differs from lifetime.commissioned_by_turbine. Keep one"
+        for component, date in turbine.replaced.items():
+            if turbine.commissioned is None:
+                yield f"turbines.{name}.replaced.{component} needs `commissioned`, for the age of the other parts"
+            elif date < turbine.commissioned:
+                yield f"turbines.{name}.replaced.{component} is before the turbine was commissioned"
 
 
 class Config(Settings):
@@ -127,7 +146,7 @@ class Config(Settings):
     def _faults(self) -> Iterator[str]:
         if not (self.scada or self.is_gauged):
             yield "give `scada`, `loads` or both"
-        on_scada = (self.layout, self.lifetime.design_class, self.lifetime.reference_wind, self.scenarios)
+        on_scada = (self.layout, self.has_class, self.lifetime.reference_wind, self.scenarios)
         if not self.scada and any(on_scada):
             yield "`layout`, `design_class`, `reference_wind` and `scenarios` need `scada`"
         if self.loads and self.labels:

@@ -5,11 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from ..turbine import MEAN_WINDS_MS, REFERENCE_TURBULENCES, DesignClass
-from .section import Name, Section
+from ..turbine import CLASS_DENSITY, MEAN_WINDS_MS, REFERENCE_TURBULENCES, DesignClass
+from .section import Name, Names, Section
 from .sources import Source
 
 Intensity = Annotated[float, Field(ge=0.01, le=0.5)]
+Shear = Annotated[float, Field(ge=0, le=0.6)]  # the exponent of the wind's profile
+Density = Annotated[float, Field(ge=0.6, le=1.7)]  # kg/m³
 
 
 class LayoutSource(Source):
@@ -19,6 +21,7 @@ class LayoutSource(Source):
     longitude: Name | None = None
     x: Name | None = None
     y: Name | None = None
+    exclude: Names = []  # rows that are no turbine, such as a mast
 
     @model_validator(mode="after")
     def _complete(self) -> "LayoutSource":
@@ -32,7 +35,8 @@ class LayoutSource(Source):
 
 class Site(Section):
     ambient_turbulence: Intensity | None = None  # the mean intensity at 15 m/s, without wakes
-    shear: Annotated[float, Field(ge=0, le=0.6)] = 0.2  # the exponent of the wind's profile; by default the class's
+    shear: Shear = 0.2  # by default the class's
+    air_density: Density = CLASS_DENSITY
 
 
 class ClassSection(Section):

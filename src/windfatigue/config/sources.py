@@ -1,6 +1,7 @@
 """Where the input is, and how to read it."""
 
 import codecs
+import re
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
@@ -8,7 +9,7 @@ import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import nearest
-from ..formats.catalogue import KNOWN, STATES, STATISTICS
+from ..formats.catalogue import IDLE, KNOWN, STATES, STATISTICS
 from ..formats.files import TURBINE
 from ..formats.sheet import Layout
 from ..formats.text import letters
@@ -84,11 +85,23 @@ class WindowSource(Source):
     stamp: Literal["start", "end"] = "start"
 
 
+class EmergencyStop(Section):
+    values: Annotated[Names, Field(min_length=1)]  # ``*`` stands for any text
+    column: Name | None = None  # by default the status's
+
+    def has(self, value: str) -> bool:
+        patterns = (".*".join(map(re.escape, listed.split("*"))) for listed in self.values if "*" in listed)
+        fits = any(re.fullmatch(pattern, value, re.IGNORECASE) for pattern in patterns)
+        return fits or _key(value) in map(_key, self.values)
+
+
 class Status(Reading):
     """A status column of the SCADA table or, with `files`, of an event log."""
 
     column: Name
     files: Names = []
+    end: Name | None = None
+    emergency_stop: EmergencyStop | None = None
     production: Names = []
     curtailed: Names = []
     transient: Names = []
@@ -96,11 +109,27 @@ class Status(Reading):
     ignore: Names = []
     other: Literal["production", "curtailed", "transient", "idle", "unknown"] | None = None
 
+    @property
+    def emergency_column(self) -> str | None:
+        return (self.emergency_stop.column or self.column) if self.emergency_stop else None
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that hold words."""
+        return list(dict.fromkeys([self.column, self.emergency_column or self.column]))
+
+    @property
+    def states(self) -> list[int]:
+        """Those that it can tell, as indices into `STATES`."""
+        return [index for index, state in enumerate(STATES[:-1]) if getattr(self, state) or self.other == state]
+
     def state_of(self, value: str) -> float | None:
         """An index into `STATES`; NaN for a value to pass over; None for one that is not listed."""
         for state in (*STATES[:-1], "ignore"):
             if _key(value) in map(_key, getattr(self, state)):
                 return STATES.index(state) if state in STATES else float("nan")
+        if self.emergency_stop and self.emergency_column == self.column and self.emergency_stop.has(value):
+            return IDLE
         if not value:
             return float("nan")
         return STATES.index(self.other) if self.other else None
@@ -110,9 +139,11 @@ class Status(Reading):
         listed = [key for state in (*STATES[:-1], "ignore") for key in set(map(_key, getattr(self, state)))]
         if len(set(listed)) < len(listed):
             raise ValueError("a status value is listed under two states")
+        if self.end and self.end == self.time:
+            raise ValueError("`time` is the column in which entries start, and `end` another one")
         if self.files and not self.time:
             raise ValueError("an event log needs `time`, the name of its time column")
-        if not self.files and (stray := self.model_fields_set & set(Reading.model_fields)):
+        if not self.files and (stray := self.model_fields_set & {"end", *Reading.model_fields}):
             raise ValueError(f"{', '.join(sorted(stray))} only applies to an event log: add `files`, or remove it")
         return self
 

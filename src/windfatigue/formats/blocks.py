@@ -31,10 +31,14 @@ class Block:
     columns: dict[str, np.ndarray]
     units: dict[str, str] = field(default_factory=dict)
     time_axis: str = ""  # in words: its column, and what that counts
+    end: np.ndarray | None = None  # as `time`, with `NO_TIME` for a row that has none
+    header: Sequence[str] = ()  # the names of all the columns of its sheet
 
     def take(self, rows: np.ndarray | slice) -> "Block":
         time = None if self.time is None else self.time[rows]
-        return replace(self, time=time, columns={name: values[rows] for name, values in self.columns.items()})
+        end = None if self.end is None else self.end[rows]
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return replace(self, time=time, end=end, columns=columns)
 
     @staticmethod
     def join(blocks: Sequence["Block"]) -> "Block":
@@ -65,7 +69,7 @@ def read_blocks(
     A file must have at least one of the columns; each that it lacks gets an `ABSENT` note. ``{turbine}`` in
     a name stands for each turbine of a table with one column per turbine.
     """
-    keys = [name for name in (layout.time, layout.turbine_column) if name]
+    keys = [name for name in (layout.time, layout.end, layout.turbine_column) if name]
     with naming(path):
         sheets = open_sheets(path, layout, [*numbers, *texts, *keys], notes)
     yield from sheet_blocks(path, sheets, layout, numbers, texts, notes)
@@ -114,10 +118,11 @@ def _read_sheet(
         if doubt:
             notes.append(Note("time", TWO_READINGS, "the likelier is taken", 1, f"{path}: {doubt}", doubt=True))
     turbine_at = _key_column(sheet, layout.turbine_column)
+    end_at = _key_column(sheet, layout.end)
     stamp_at = [at for at in (date_at, time_at) if at is not None]
     # Rows with no time pair up by their place, so only a row that is empty in every column may be dropped.
     others = [at for place in places.values() for at in place.values()] if stamp_at else range(len(sheet.names))
-    positions = [at for at in dict.fromkeys([*stamp_at, turbine_at, *others]) if at is not None]
+    positions = [at for at in dict.fromkeys([*stamp_at, end_at, turbine_at, *others]) if at is not None]
     clock = None
     if time_at is not None:
         clock = Clock(layout, unit_of_time(sheet, time_at), sheet.decimal, lambda: map(_stamps, sheet.read(stamp_at)))
@@ -135,10 +140,15 @@ def _read_sheet(
             time_axis = f"column {sheet.names[time_at] or time_at + 1!r}: {clock.words}"
         kept = chunk.keep_only(time is None or time != NO_TIME, "no time")
         kept_too = chunk.keep_only(turbines is None or turbines[kept] != "", "no turbine")
+        time = None if time is None else time[kept][kept_too]
+        end = None
+        if clock and end_at is not None and time is not None:
+            with chunk.at(end_at):
+                end = clock.read_ends(chunk.arrays[end_at], time)
         for turbine, place in places.items():
             columns = {name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()}
             units = {name: unit_of(sheet, at) for name, at in place.items()}
-            block = Block(turbine, None if time is None else time[kept][kept_too], columns, units, time_axis)
+            block = Block(turbine, time, columns, units, time_axis, end, sheet.names)
             if place and len(chunk.rows):
                 yield from [block] if turbines is None else _by_turbine(block, turbines[kept][kept_too])
     notes.extend(note._replace(example=note.example or path) for note in (clock.notes() if clock else []))

@@ -17,6 +17,8 @@ from .time_axis import COMPACT, FORMATS, TWO_READINGS, Count, choose_count
 from .units import DAY_NS
 
 NO_UNIT = "no stated unit, taken as seconds"
+# What exports write for an entry that has not ended: no digit, only zeros, or a database's first or last day.
+_NO_END = re.compile(r"[^1-9]*|(\d\d?[-/.]\d\d?[-/.])?(0001|1753|1899|1900|2999|9999)([-/ T].*)?")
 
 
 class Clock:
@@ -34,11 +36,35 @@ class Clock:
 
     def read(self, column: pa.Array, turbines: np.ndarray | None) -> np.ndarray:
         """UTC in ns since 1970; `NO_TIME` where a row has none. A time with no date counts from 1970."""
+        times, zoned = self._as_written(column, turbines)
+        if self._layout.timezone == "UTC" or np.all(zoned):
+            return times
+        return np.where(zoned, times, self._to_utc(np.where(zoned, NO_TIME, times), turbines))
+
+    def read_ends(self, column: pa.Array, starts: np.ndarray) -> np.ndarray:
+        """The ends of the spans whose `starts` were just read. In a repeated hour, the first after its start."""
+        codes, words, _ = to_text(column)
+        is_given = np.array([not _NO_END.fullmatch(word) for word in words], dtype=bool)[codes]
+        ends = np.full(len(column), NO_TIME)
+        if not is_given.any():
+            return ends
+        if holds_dates(given := column.filter(is_given)) == "clock" or pa.types.is_duration(column.type):
+            raise BadCell(int(is_given.argmax()), "an end needs its date, and this is a time of day or a duration")
+        try:
+            times, zoned = self._as_written(given, None)
+            early, late = self._readings(np.where(zoned, NO_TIME, times))
+        except BadCell as bad:
+            raise BadCell(int(np.flatnonzero(is_given)[bad.row]), str(bad)) from bad
+        ends[is_given] = np.where(zoned, times, np.where(early >= starts[is_given], early, late))
+        return ends
+
+    def _as_written(self, column: pa.Array, turbines: np.ndarray | None) -> tuple[np.ndarray, np.ndarray | bool]:
+        """The times, and whether each is in UTC already."""
         if pa.types.is_dictionary(column.type):
             column = column.dictionary_decode()
         if pa.types.is_duration(column.type):
             self.words = "a duration"
-            return pc.fill_null(pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()), NO_TIME).to_numpy()
+            return pc.fill_null(pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()), NO_TIME).to_numpy(), True
         zoned: np.ndarray | bool
         if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
             zone = getattr(column.type, "tz", None)
@@ -53,9 +79,7 @@ class Clock:
             zoned = False
         else:
             times, zoned = parse_dates(column, self._layout.time_format, self._day_first)
-        if self._layout.timezone == "UTC" or np.all(zoned):
-            return times
-        return np.where(zoned, times, self._to_utc(np.where(zoned, NO_TIME, times), turbines))
+        return times, zoned
 
     def notes(self) -> list[Note]:
         """What had to be assumed: a count, an epoch, or which pass of a repeated hour the file holds."""
@@ -118,7 +142,8 @@ class Clock:
                 self._latest[turbine] = int(times[rows[-1]])
         return times
 
-    def _to_utc(self, local: np.ndarray, turbines: np.ndarray | None) -> np.ndarray:
+    def _readings(self, local: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """In UTC, the earlier and the later. They differ in the hour that the clock repeats."""
         index = pd.DatetimeIndex(local.view("datetime64[ns]"))
         early, late = (
             index.tz_localize(self._layout.timezone, ambiguous=np.full(len(index), summer), nonexistent="NaT").asi8
@@ -130,13 +155,15 @@ class Clock:
                 f"{index[row]} does not exist in {self._layout.timezone}: the clock skips that hour. "
                 'If the logger keeps winter time all year, set `timezone` to a fixed offset such as "+01:00"',
             )
-        utc = np.minimum(early, late)
+        return np.minimum(early, late), np.maximum(early, late)
+
+    def _to_utc(self, local: np.ndarray, turbines: np.ndarray | None) -> np.ndarray:
+        early, late = self._readings(local)
+        utc = early.copy()
         twice = np.flatnonzero(early != late)
         if len(twice):
             newest_first = np.mean(np.diff(local) < 0) > 2 * np.mean(np.diff(local) > 0)
-            utc[twice] = np.where(
-                self._second_pass(local, twice, turbines, newest_first), np.maximum(early, late)[twice], utc[twice]
-            )
+            utc[twice] = np.where(self._second_pass(local, twice, turbines, newest_first), late[twice], utc[twice])
         return utc
 
     def _second_pass(

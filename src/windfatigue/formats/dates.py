@@ -13,6 +13,7 @@ from .numbers import BadCell, is_text, to_text
 from .units import DAY_NS
 
 NO_TIME = np.iinfo(np.int64).min
+FOREVER = int(np.iinfo(np.int64).max)  # as the end of what has not ended
 SECOND = 10**9
 NUMBER = re.compile(r"[-+]?(\d[\d,]*(\.\d*)?|[\d.]*,\d+|\.\d+)([eEdD][-+]?\d+)?")
 _EXCEL_1970 = 25569

@@ -8,6 +8,10 @@ from .units import without_unit
 
 _TURBINE = re.compile(r"(wind)?(turbine|turb|wtg|wt|wec|station|asset|unit|device)(name|id|number|no|nr)?|anlage")
 _STATUS = re.compile(r"(turbine|operating|main|wtur)?(status|state|turst)(code)?")
+_TIME = "(date|time|timestamp|datetime|zeit|at)?"
+_OF_AN_ENTRY = "(alarm|event|status|fault)?" + _TIME + "({})" + _TIME + "(utc|local)?"
+_START = re.compile(_OF_AN_ENTRY.format("start(ed)?|begin|beginn|from|on|raised|detected|activated|von|gekommen"))
+_END = re.compile(_OF_AN_ENTRY.format("end(ed|e)?|stop|to|until|off|reset|clear(ed)?|finish(ed)?|bis|gegangen"))
 _STATISTICS = {
     "mean": "mean|avg|ave|average",
     "std": "standard deviation|std dev|st dev|stddev|stdev|std|sdv|sd",
@@ -42,6 +46,15 @@ _ROLES = {
     "blade_edge": r"edge(?!n)|edg\d|rootmx[bc]|blade1mxroot",
     "blade_torsion": r"^torsion|(root|blade).*torsion|rootmz[bc]",
 }
+_COMPONENTS = {
+    "blade_bolts": r"blade.*bolt|root.*bolt",
+    "hub": r"^hub",
+    "main_shaft": r"shaft|^lss",
+    "main_frame": r"frame|bedplate",
+    "tower_top": r"t(owe|w)rtop|^yawbr",
+    "tower_base": r"t(owe|w)r",
+    "blades": r"blade",
+}
 
 
 def _first(pattern: re.Pattern[str], names: Iterable[str]) -> str | None:
@@ -54,6 +67,16 @@ def turbine_column(names: Iterable[str]) -> str | None:
 
 def status_column(names: Iterable[str]) -> str | None:
     return _first(_STATUS, names)
+
+
+def start_column(names: Iterable[str]) -> str | None:
+    """Of an alarm log."""
+    return next((name for name in names if _START.fullmatch(letters(without_unit(name)))), None)
+
+
+def end_column(names: Iterable[str]) -> str | None:
+    """Of an alarm log."""
+    return next((name for name in names if _END.fullmatch(letters(without_unit(name)))), None)
 
 
 def statistic_in(name: str) -> tuple[str, str]:
@@ -71,6 +94,11 @@ def scada_signal(name: str) -> tuple[str, str] | None:
     """The signal and the statistic that a column's name suggests."""
     stem, statistic = statistic_in(name)
     return next(((signal, statistic) for signal, stems in _SIGNALS.items() if re.fullmatch(stems, stem)), None)
+
+
+def component_in(name: str) -> str | None:
+    """The component that a load channel's name suggests."""
+    return next((component for component, words in _COMPONENTS.items() if re.search(words, letters(name))), None)
 
 
 def load_role(name: str) -> str | None:

@@ -17,6 +17,7 @@ class Layout:
 
     time: str | None = None
     date: str | None = None  # where the day has a column of its own
+    end: str | None = None  # where each row is a span, as in an alarm log
     turbine_column: str | None = None
     timezone: str = "UTC"
     time_format: str | None = None

@@ -7,6 +7,7 @@ from ..fatigue.damage import Measure
 from ..monitoring.labelled_periods import Period
 from ..scada.sensors.anemometers import Anemometer
 from ..site.long_term import Reference
+from ..site.placing import Surroundings
 from ..surrogate.scoring import ScoringModel
 from ..tables.tasks import TaskResult
 from ..turbine import Turbine
@@ -26,6 +27,7 @@ class LoadChannel:
     unit: str
     measure: Measure
     role: str | None
+    component: str | None
     design_del_1hz: float | None  # in `unit`
     acceleration: str | None  # the SCADA signal behind the acceleration method
     table_curves: AccelerationCurves | None  # that method's curves, where design simulations give them
@@ -37,13 +39,14 @@ class Basis:
     turbine: Turbine
     anemometer: Anemometer
     channels: dict[str, LoadChannel]
+    fits_channels: bool  # it is of the type whose design loads and sections they state
     model: Callable[[], LifetimeModel] | None
     periods: list[Period]
     scenarios: dict[str, list[Rule]]
     window_s: float
     consecutive: bool  # aeroelastic runs are not, so no cycle spans two of them
     numbered: bool  # the windows have numbers in place of times
-    has_layout: bool
+    around: Surroundings | None  # with a layout and SCADA
     reference: TaskResult[Reference] | None
     long_term_shares: list[float] | None  # of the time in each wind bin, where the config states them
     availability: float | None  # the share of windy time in which it will run, where the config states it

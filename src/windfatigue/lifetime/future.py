@@ -61,6 +61,10 @@ class Future:
         damages[self.moved] *= self._moves(doubt) ** exponent
         return damages
 
+    def mean(self, damage: np.ndarray, exponent: float) -> float:
+        """The damage of an average window."""
+        return float(self.time_shares() @ self.damages(damage, exponent))
+
     def by_bin(self, damages: np.ndarray) -> np.ndarray:
         """The mean of the entries' `damages` in each bin."""
         return np.bincount(self.bins, self.weights * damages, BINS + 1)

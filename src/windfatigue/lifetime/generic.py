@@ -15,7 +15,7 @@ from scipy.optimize import nnls
 
 from ..site.turbulence import CLASS_SHEAR, normal_sigma
 from ..surrogate.spread import Z_90
-from ..turbine import DesignClass, Ratings
+from ..turbine import Component, DesignClass, Ratings
 
 _RATED_WIND_MS = 10.3
 _SMOOTHING_MS = 0.8
@@ -27,18 +27,25 @@ class Part(NamedTuple):
     m: float
     role: str
     error: float  # a relative standard deviation of the DEL ratio
+    component: Component
+    density_exponent: float  # the DEL goes with the air's density to this power, in runs at 1.05 and 1.225 kg/m³
 
 
 # Over six made-up sites, the DEL ratios of this turbine and of a 5 MW one differed by at most 3 % (flap), 1 % (edge),
 # 8 % (tower fore-aft) and 19 % (side-side). Those are taken as 90 % bounds, and the last two parts as the tower.
 PARTS = {
-    "flap": Part(10, "blade_flap", 0.03 / Z_90),
-    "edge": Part(10, "blade_edge", 0.01 / Z_90),
-    "tower_fa": Part(4, "tower_fa", 0.08 / Z_90),
-    "tower_ss": Part(4, "tower_ss", 0.19 / Z_90),
-    "tower_top_tilt": Part(4, "other", 0.08 / Z_90),
-    "shaft_bending": Part(4, "other", 0.08 / Z_90),
+    "flap": Part(10, "blade_flap", 0.03 / Z_90, "blades", 0.88),
+    "edge": Part(10, "blade_edge", 0.01 / Z_90, "blades", 0.02),
+    "tower_fa": Part(4, "tower_fa", 0.08 / Z_90, "tower_base", 0.76),
+    "tower_ss": Part(4, "tower_ss", 0.19 / Z_90, "tower_base", 0.55),
+    "tower_top_tilt": Part(4, "other", 0.08 / Z_90, "tower_top", 0.64),
+    "shaft_bending": Part(4, "other", 0.08 / Z_90, "main_shaft", 0.76),
 }
+
+
+def part_with(role: str | None) -> str:
+    """The part that is most like a channel. One of no known role is taken to follow the thrust, as the tower does."""
+    return next((name for name, part in PARTS.items() if part.role == role != "other"), "tower_fa")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """From the damage that was seen, and the future's, to a life with an interval."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..fatigue.damage import MINER, POWER, Measure
 from ..formats.units import YEAR_S
 from ..surrogate.period import few_blocks_factor
 from ..surrogate.spread import Z_90
+from .eras import Era
 from .future import Future, recurring
 from .history import History
 from .timeline import Timeline
@@ -36,6 +38,24 @@ class Rate:
     sampling_sd: float  # of its logarithm, from having few days
     trend_errors: tuple[float, float]  # of its logarithm at the ends of the trend's 90 % interval, down and up
     wind_errors: tuple[float, float]  # the same for the long-term wind
+
+
+@dataclass(frozen=True)
+class Service:
+    """The time for which one part has been on its turbine."""
+
+    age_s: float | None  # at the end of the data, if it is known
+    windows: np.ndarray  # those of the record that it has been through
+    eras: Sequence[Era]
+    note: str = ""
+
+    @property
+    def age_years(self) -> float:
+        return np.nan if self.age_s is None else self.age_s / YEAR_S
+
+    def seconds(self, timeline: Timeline, known: np.ndarray) -> float:
+        """Its age. If that is not known, it is counted from the first window."""
+        return float(max(self.age_s or timeline.span_s, (known & self.windows).sum() * timeline.window_s))
 
 
 @dataclass(frozen=True)
@@ -95,19 +115,13 @@ def _sampling_sd(misses: np.ndarray, rows: np.ndarray, timeline: Timeline) -> fl
 
 
 def assess(
-    history: History, limit: Limit, future: Future, timeline: Timeline, age_s: float | None, load_sd: float
+    history: History, limit: Limit, future: Future, timeline: Timeline, service: Service, load_sd: float
 ) -> Life:
     """The age at which damage reaches `limit`.
 
     The past is what was seen, outages and faults included. The rest of the age, and the future, run at the long-term
-    rate. An S–N curve also takes the cycles that span windows.
-
-    Parameters
-    ----------
-    age_s : float or None
-        The turbine's age at the end of the data. If it is not known, the life is counted from the first window.
-    load_sd : float
-        The relative error of the observed DEL.
+    rate, with the neighbours that stand at the time. An S–N curve also takes the cycles that span windows. `load_sd` is
+    the relative error of the observed DEL.
     """
     known = history.known
     damage = history.damage[:, limit.column] / limit.allowed
@@ -115,18 +129,25 @@ def assess(
     weights = recurring(timeline, known)
     in_windows = damage[known].sum()
     left_out = float((1 - weights[known]) @ damage[known] / in_windows) if in_windows else 0.0
-    seen = in_windows
-    per_window = rate.mean
+    served = known & service.windows
+    seen = damage[served].sum()
+    long_rate = 0.0
     if limit.column == MINER and np.isfinite(history.long_cycles[MINER]):
-        seen += max(history.long_cycles[MINER], 0.0)
-        per_window += _long_cycle_rate(history, weights, limit, future, timeline)
+        seen += max(history.long_cycles[MINER], 0.0) * served.sum() / known.sum()
+        long_rate = _long_cycle_rate(history, weights, limit, future, timeline)
+    in_eras = [future.mean(damage * era.load_ratio**limit.exponent, limit.exponent) for era in service.eras]
+    per_second = (np.array(in_eras) + long_rate) / timeline.window_s
+
+    age_s = service.seconds(timeline, known)
+    starts = [era.start for era in service.eras]
+    from_now_s = (np.array(starts, dtype=float) - timeline.time[-1]) / 1e9 - timeline.window_s
+    lived_s = np.diff(from_now_s.clip(-age_s, 0), append=0)
+    era_of_window = np.searchsorted(starts, timeline.time[served], side="right") - 1
+    unseen_s = lived_s - np.bincount(era_of_window, minlength=len(starts)) * timeline.window_s
+    used = seen + unseen_s @ per_second
+    years = _age_at_end(used, age_s, from_now_s.clip(0), per_second) / YEAR_S
 
     seen_s = known.sum() * timeline.window_s
-    age_s = max(age_s or timeline.span_s, seen_s)
-    per_second = per_window / timeline.window_s
-    used = seen + (age_s - seen_s) * per_second
-    years = _age_at_end(used, age_s, per_second) / YEAR_S
-
     unseen_seasons = _SEASON_SD * max(1 - seen_s / YEAR_S, 0)
     even_error = Z_90 * np.hypot(limit.exponent * np.hypot(load_sd, unseen_seasons), rate.sampling_sd)
     down, up = np.sqrt(even_error**2 + np.square(rate.trend_errors) + np.square(rate.wind_errors))
@@ -145,14 +166,17 @@ def _long_cycle_rate(history: History, weights: np.ndarray, limit: Limit, future
         return float(per_window)
     trend = np.nan_to_num(future.trend(np.nan_to_num(timeline.wind_ms)) / future.trend.load.max()) ** limit.exponent
     trend = np.where(timeline.stopped | timeline.outage, 0.0, trend)
-    in_future = future.time_shares() @ future.damages(trend, limit.exponent)
+    in_future = future.mean(trend, limit.exponent)
     as_seen = np.average(trend, weights=weights)
     return float(per_window * in_future / as_seen) if as_seen > 0 else float(per_window)
 
 
-def _age_at_end(used: float, age_s: float, per_second: float) -> float:
+def _age_at_end(used: float, age_s: float, starts_s: np.ndarray, per_second: np.ndarray) -> float:
+    """Each era of the future has its start, from the end of the data, and its rate."""
     if used >= 1:
         return float(age_s / used)
-    if per_second <= 0:
+    used_at_starts = used + np.append(0, np.cumsum(np.diff(starts_s) * per_second[:-1]))
+    last = np.flatnonzero(used_at_starts < 1)[-1]
+    if per_second[last] <= 0:
         return np.inf
-    return float(age_s + (1 - used) / per_second)
+    return float(age_s + starts_s[last] + (1 - used_at_starts[last]) / per_second[last])

@@ -1,21 +1,25 @@
 """One turbine's damage by each method that it has the data for: measured, surrogate, acceleration and generic."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..fatigue.damage import MINER, POWER, Measure, long_cycle_damage, max_min_damage
 from ..formats.catalogue import GAIN_SD, HEADINGS
-from ..site.placing import TRUE_HEADING, TRUE_WIND, WAKE_DISTANCE
+from ..site.placing import TRUE_HEADING, TRUE_WIND, WAKE_DISTANCE, Surroundings
 from ..site.turbulence import CLASS_SHEAR, Turbulence, normal_sigma, reference_of
 from ..surrogate.model import ANEMOMETER, WIND_USED
 from ..surrogate.period import PeriodErrors
 from ..tables.records import Aligned, Record, column
+from ..turbine import CLASS_DENSITY, REFERENCE_TURBULENCES
 from . import generic, history, life
 from .basis import Basis, LifetimeModel
+from .eras import ONE_ERA, Era, wakes_by_era
 from .exclusions import Faults
+from .generic import GenericTurbine
 from .history import UNKNOWN_DAMAGE, History
 from .timeline import Timeline
 from .trend import Points, Trend, fit_trend
@@ -136,7 +140,7 @@ class Estimator:
         curves = self.basis.channels[name].table_curves
         if curves is None and self.model:
             curves = self.model.references.channels[name].acceleration
-        if not (curves and signal):
+        if not (curves and signal and self.basis.fits_channels):
             return None
         features = self.windows.features
         acceleration = np.where(self.faults.accelerometer(signal), np.nan, column(features, f"{signal}_std"))
@@ -154,6 +158,55 @@ class Estimator:
         sigma = column(features, "wind_speed_std")
         return Turbulence(self.timeline.wind_ms, sigma, wakes, reference_of(stated) if stated else reference)
 
+    def turbulence_for_ratios(self) -> Turbulence:
+        """With no class either, it is assumed to be class B's."""
+        turbulence = self.turbulence()
+        if np.isnan(turbulence.reference_turbulence):
+            return replace(turbulence, reference_turbulence=REFERENCE_TURBULENCES["B"])
+        return turbulence
+
+    def upwind_deg(self, around: Surroundings) -> np.ndarray:
+        from_deg = column(self.windows.features, TRUE_WIND)
+        return around.upwind_deg(from_deg, self.timeline.time, round(self.timeline.window_s * 1e9))
+
+    def most_like(self, estimate: Estimate) -> GenericTurbine:
+        """The part of the generic turbine that gives this channel's ratios."""
+        name = estimate.channel
+        part = name if estimate.method == "generic" else generic.part_with(self.basis.channels[name].role)
+        return GenericTurbine(part, self.timeline.ratings)
+
+    def component_of(self, estimate: Estimate) -> str | None:
+        parts = generic.PARTS if estimate.method == "generic" else self.basis.channels
+        return parts[estimate.channel].component
+
+    @cached_property
+    def _sigma_by_era(self) -> dict[int, np.ndarray]:
+        around = self.basis.around
+        if around is None:
+            return {}
+        time = self.timeline.time
+        commissioned = self.basis.turbine.commissioned
+        since = min(pd.Timestamp(commissioned).value, time[0]) if commissioned else time[0]
+        turbulence = self.turbulence_for_ratios()
+        wakes = wakes_by_era(around, self.upwind_deg(around), time, turbulence.wake_diameters, int(since))
+        return {start: turbulence.sigma_behind(diameters) for start, diameters in wakes}
+
+    def eras(self, estimate: Estimate) -> Sequence[Era]:
+        """The generic turbine tells how much a wake more or less changes each window's load."""
+        if not self._sigma_by_era:
+            return ONE_ERA
+        like = self.most_like(estimate)
+
+        def damage(sigma: np.ndarray) -> np.ndarray:
+            return like.damage(self.timeline.wind_ms, sigma, self.basis.turbine.shear, self.timeline.idle)
+
+        seen = damage(self.turbulence_for_ratios().sigma())
+        eras = []
+        for start, sigma in self._sigma_by_era.items():
+            ratio = np.divide(damage(sigma), seen, out=np.ones(len(seen)), where=seen > 0)
+            eras.append(Era(start, ratio ** (1 / like.m)))
+        return eras
+
     def generic(self, part: str) -> Estimate | None:
         """Loads are in units of the class's DEL, so the design's is 1."""
         assert self.basis.turbine.design_class is not None
@@ -161,7 +214,7 @@ class Estimator:
         timeline = self.timeline
         if not timeline.has_wind.any():
             return None
-        turbine = generic.GenericTurbine(part, timeline.ratings)
+        turbine = GenericTurbine(part, timeline.ratings)
         wind = timeline.wind_ms
         sigma = self.turbulence().sigma()
         shear = self.basis.turbine.shear
@@ -169,7 +222,8 @@ class Estimator:
         steady = turbine.damage(wind, sigma, shear, timeline.idle)
         stops = np.where(turbine.counted_stops(wind, timeline.idle), turbine.stop_damage(wind), 0.0)
         how = Measure(turbine.m, timeline.window_s)
-        load = ((steady + stops) / in_class) ** (1 / turbine.m)
+        in_its_air = (self.basis.turbine.air_density / CLASS_DENSITY) ** generic.PARTS[part].density_exponent
+        load = ((steady + stops) / in_class) ** (1 / turbine.m) * in_its_air
 
         rougher = turbine.damage(wind, sigma * (1 + _TURBULENCE_SD), shear, timeline.idle)
         from_turbulence = np.log(np.nansum(rougher) / np.nansum(steady)) / turbine.m
@@ -225,7 +279,9 @@ class Estimator:
     def _limits(self, name: str, found: History) -> list[life.Limit]:
         channel = self.basis.channels[name]
         years = self.basis.turbine.design_life_years
-        limits = []
+        limits: list[life.Limit] = []
+        if not self.basis.fits_channels:
+            return limits
         if channel.design_del_1hz:
             limits.append(life.design_limit("design_del", channel.design_del_1hz, channel.measure.m, years))
         if np.isfinite(found.damage[found.known, MINER]).all():

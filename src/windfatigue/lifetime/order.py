@@ -20,18 +20,24 @@ def without_screening(table: pd.DataFrame) -> pd.DataFrame:
     return table[~(is_generic & has_other)]
 
 
+def years_left(table: pd.DataFrame) -> pd.Series:
+    """Of each row of a lifetime table: the whole life, where the age is unknown."""
+    return table.remaining_years.fillna(table.life_years)
+
+
 def governing(table: pd.DataFrame) -> pd.DataFrame:
-    """From a lifetime table, each turbine's row with the shortest life. A channel has its most trusted method's."""
+    """From a lifetime table, each turbine's row whose life ends first. A channel has its most trusted method's."""
     known = without_screening(table).dropna(subset="life_years")
     trusted = [
         rows.index[rows.method == most_trusted(dict(zip(rows.method, rows.hours, strict=True)))][0]
         for _, rows in known.groupby(["turbine", "channel"], sort=False)
     ]
-    return known.loc[trusted].sort_values("life_years", kind="stable").drop_duplicates("turbine")
+    rows = known.loc[trusted]
+    return rows.loc[years_left(rows).sort_values(kind="stable").index].drop_duplicates("turbine")
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
-    """The table in order of each turbine's years left (of its life, where the age is unknown), with its ``rank``."""
+    """The table in order of each turbine's years left, with its ``rank``."""
     shortest = governing(table).set_index("turbine")
-    order = shortest.remaining_years.fillna(shortest.life_years).rank(method="min")
+    order = years_left(shortest).rank(method="min")
     return table.assign(rank=table.turbine.map(order).astype("Int64")).sort_values(["rank", "turbine"], kind="stable")

@@ -75,6 +75,12 @@ def rank(standings: Mapping[str, RankingInput], hours: Mapping[str, Hours], m: f
     return pd.DataFrame(damages | {"turbine": names, "standing": standing, "basis": basis})
 
 
+def with_peers(ranking: pd.DataFrame) -> pd.DataFrame:
+    """``ranking.csv`` without each turbine that is alone of its type in a mixed farm, whose 1.0 says nothing."""
+    is_alone = ranking.groupby("type").turbine.transform("nunique") == 1
+    return ranking[~is_alone] if ranking.type.nunique() > 1 else ranking
+
+
 def clearly_worst(ranking: pd.DataFrame) -> str | None:
     """From one channel's rows, the turbine that can be told from the next; None if the first two are alike."""
     if len(ranking) < 2:

@@ -1,20 +1,20 @@
 """Scenarios: the farm's own history, replayed with turbines stopped. Damage saved, energy lost and years gained."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..fatigue.damage import POWER
-from ..site.placing import TRUE_WIND, WIND_DIRECTIONS, Surroundings
+from ..site.placing import WIND_DIRECTIONS
+from ..site.wakes import wake_distance
 from ..surrogate.model import WIND_USED
 from ..tables.columns import Row
 from ..tables.records import Record, column
 from ..tables.tasks import Output, Runner, TaskResult, read_frame
 from ..tables.time_grid import nanoseconds
-from ..turbine import REFERENCE_TURBULENCES
-from . import generic, life
+from . import life
 from .basis import Basis
 from .methods import SCREENING, Estimator, wind_of
 from .order import most_trusted
@@ -27,13 +27,10 @@ class Stops:
     """When one turbine and its neighbours would stand. Each result has ``time``, and each scenario's number."""
 
     itself: TaskResult[None]
-    around: Surroundings | None
-    neighbours: dict[int, TaskResult[None]]  # by their rows in `around`
+    neighbours: dict[int, TaskResult[None]]  # by their rows in its `Surroundings`
 
 
-def plan_stops(
-    runner: Runner, fleet: Mapping[str, Record], bases: Mapping[str, Basis], surroundings: Mapping[str, Surroundings]
-) -> dict[str, Stops]:
+def plan_stops(runner: Runner, fleet: Mapping[str, Record], bases: Mapping[str, Basis]) -> dict[str, Stops]:
     """For each turbine with SCADA; for none if there is no scenario."""
     rules = {name: list(basis.scenarios.values()) for name, basis in bases.items()}
     tasks = {name: (record, rules[name]) for name, record in fleet.items() if record.features and rules[name]}
@@ -41,9 +38,9 @@ def plan_stops(
     in_order = list(results.values())
     planned = {}
     for name, result in results.items():
-        around = surroundings.get(name)
+        around = bases[name].around
         rows = [row for row in around.rows if row is not None] if around else []
-        planned[name] = Stops(result, around, {row: in_order[row] for row in rows})
+        planned[name] = Stops(result, {row: in_order[row] for row in rows})
     return planned
 
 
@@ -59,9 +56,7 @@ def _stop_times(record: Record, scenarios: Sequence[list[Rule]]) -> Output[None]
     return Output(None, pd.DataFrame({"time": time, **stands}))
 
 
-def scenario_rows(
-    estimator: Estimator, assessed: Sequence[ChannelLife], stops: Stops, age_years: float
-) -> Iterator[Row]:
+def scenario_rows(estimator: Estimator, assessed: Sequence[ChannelLife], stops: Stops) -> Iterator[Row]:
     """One turbine's rows of ``scenarios.csv``."""
     timeline = estimator.timeline
     if not timeline.has_wind.any():
@@ -81,7 +76,7 @@ def scenario_rows(
         }
         season = season_weight(rules, timeline.months.astype(int) % 12 + 1)
         for assessment in _most_trusted(assessed):
-            yield cost | assessment.key | _gain(assessment, replay, estimator, season, age_years)
+            yield cost | assessment.key | _gain(assessment, replay, estimator, season)
 
 
 def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
@@ -99,15 +94,12 @@ def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
 
 def _replay(estimator: Estimator, stops: Stops, scenario: str) -> Replay:
     timeline = estimator.timeline
-    turbulence = estimator.turbulence()
-    if np.isnan(turbulence.reference_turbulence):  # it only enters ratios
-        turbulence = replace(turbulence, reference_turbulence=REFERENCE_TURBULENCES["B"])
+    turbulence = estimator.turbulence_for_ratios()
     sigma_after = turbulence.sigma()
-    if stops.around:
+    if around := estimator.basis.around:
         standing = {row: _stands(result, scenario, timeline.time) for row, result in stops.neighbours.items()}
-        from_deg = column(estimator.windows.features, TRUE_WIND)
-        upwind_deg = stops.around.upwind_deg(from_deg, timeline.time, round(timeline.window_s * 1e9))
-        sigma_after = turbulence.sigma_behind(stops.around.wake_distance(upwind_deg, standing))
+        running = around.running(standing, timeline.time)
+        sigma_after = turbulence.sigma_behind(wake_distance(estimator.upwind_deg(around), around.neighbours, running))
     is_idle = _stands(stops.itself, scenario, timeline.time)
     shear = estimator.basis.turbine.shear
     return Replay(timeline.wind_ms, shear, timeline.idle, is_idle, turbulence.sigma(), sigma_after)
@@ -118,7 +110,7 @@ def _stands(result: TaskResult[None], scenario: str, time: np.ndarray) -> np.nda
     return np.isin(time, nanoseconds(table.time)[table[scenario].to_numpy(bool)])
 
 
-def _gain(assessed: ChannelLife, replay: Replay, estimator: Estimator, season: float, age_years: float) -> Row:
+def _gain(assessed: ChannelLife, replay: Replay, estimator: Estimator, season: float) -> Row:
     """The years are those gained if the rules hold from now on, or for the whole life where the age is unknown."""
     estimate = assessed.estimate
     timeline = estimator.timeline
@@ -127,7 +119,7 @@ def _gain(assessed: ChannelLife, replay: Replay, estimator: Estimator, season: f
     before = estimate.history.damage[:, POWER]
     usual_load = estimate.trend(np.nan_to_num(timeline.wind_ms, nan=np.nanmean(timeline.wind_ms)))
     running = np.where(known & ~timeline.idle, before, estimate.measure.n_eq * usual_load**m)
-    like = generic.GenericTurbine(_generic_part(assessed, estimator.basis), timeline.ratings)
+    like = estimator.most_like(estimate)
     after = replay.damage(before, running, m, like)
     row: Row = {
         "damage_ratio": after[known].sum() / before[known].sum() if before[known].any() else np.nan,
@@ -143,15 +135,7 @@ def _gain(assessed: ChannelLife, replay: Replay, estimator: Estimator, season: f
         for own_damage in (damage, damage * load_ratio**limit.exponent)
     ]
     saved = season * (1 - rates[1] / rates[0]) if rates[0] else 0.0
-    years_left = shortest.years - np.nan_to_num(age_years)
+    years_left = shortest.years - np.nan_to_num(assessed.service.age_years)
     if years_left <= 0:
         return row | {"years_gained": 0.0, "note": "; ".join(filter(None, [str(row["note"]), "its life is used up"]))}
     return row | {"years_gained": years_left * saved / (1 - saved) if saved < 1 else np.nan}
-
-
-def _generic_part(assessed: ChannelLife, basis: Basis) -> str:
-    """A channel of no known role is taken to follow the thrust, as the tower does."""
-    if assessed.estimate.method == "generic":
-        return assessed.estimate.channel
-    role = basis.channels[assessed.estimate.channel].role
-    return next((name for name, part in generic.PARTS.items() if part.role == role != "other"), "tower_fa")

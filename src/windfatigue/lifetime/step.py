@@ -1,14 +1,14 @@
 """The fleet's lives, and its ranking."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..config.analysis import LongTermWind, Scenario
 from ..config.farm import Settings
-from ..errors import InputError, log, nearest
+from ..errors import InputError, listed, log, nearest
 from ..formats.units import YEAR_S
 from ..monitoring.events import Event
 from ..monitoring.step import known_periods
@@ -17,12 +17,13 @@ from ..site.climate import table_shares, weibull_shares
 from ..site.long_term import Reference, fit_table, reference_cautions
 from ..site.placing import WIND_DIRECTIONS
 from ..site.step import Farm, read_reference
+from ..surrogate.step import scored_turbines
 from ..tables.columns import of_fleet, stacked
 from ..tables.records import Month, signals_of
 from ..tables.rows import Wanted, in_unit
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Runner, TaskResult
-from ..turbine import Turbine
+from ..turbine import Turbine, by_type
 from . import generic, ranking
 from .acceleration import AccelerationCurves, fit_curves
 from .basis import Basis, LifetimeModel, LoadChannel
@@ -68,7 +69,7 @@ class FleetLives:
 
 def has_loads(settings: Settings, has_model: bool, has_gauges: bool) -> bool:
     """Whether anything gives loads."""
-    return bool(has_model or has_gauges or settings.lifetime.acceleration_table or settings.lifetime.design_class)
+    return bool(has_model or has_gauges or settings.lifetime.acceleration_table or settings.has_class)
 
 
 def assess_fleet(
@@ -90,8 +91,10 @@ def assess_fleet(
     reference = read_reference(runner, inputs, lifetime.reference_wind) if lifetime.reference_wind else None
     curves = table_curves(inputs, settings)
     every = {name: farm.turbines.get(name) or settings.turbine_named(name) for name in fleet}
-    bases = {name: _basis(turbine, settings, model, curves, reference, farm) for name, turbine in every.items()}
-    stops = plan_stops(runner, fleet, bases, farm.sited.surroundings if farm.sited else {})
+    described = _described_turbines(every, model, farm, settings)
+    bases = {name: _basis(turbine, settings, curves, reference, farm) for name, turbine in every.items()}
+    bases |= {name: replace(bases[name], fits_channels=True, model=model) for name in described}
+    stops = plan_stops(runner, fleet, bases)
     tasks = {name: (record, events.get(name, []), stops.get(name), bases[name]) for name, record in fleet.items()}
     lives = {name: result.summary for name, result in runner.each("Adding up damage", assess_turbine, tasks).items()}
 
@@ -106,13 +109,13 @@ def assess_fleet(
         "scenario", key=lambda titles: titles.map(list(settings.scenarios).index), kind="stable", ignore_index=True
     )
     relations = {name: life.relation for name, life in lives.items() if life.relation}
-    tables = LifeTables(**joined, ranking=_ranking(lives, settings), reference_wind=fit_table(relations))
+    tables = LifeTables(**joined, ranking=_ranking(lives, every, settings), reference_wind=fit_table(relations))
 
     shortest_days = governing(tables.lifetime).hours.min() / 24
     if shortest_days < SHORT_DAYS:
         advice = "Read their intervals and notes, not the figure alone."
         log.warning("Lifetimes rest on as little as %.1f days of data. %s", shortest_days, advice)
-    cautions = list(_cautions(tables.lifetime, settings))
+    cautions = [*_cautions(tables.lifetime, settings), *_unassessed(lives, bases, farm)]
     if reference:
         cautions += reference_cautions(relations, reference.summary)
     if any(life.turbulence_is_assumed for life in lives.values()):
@@ -126,21 +129,54 @@ def assess_fleet(
     return FleetLives(tables, cautions)
 
 
+def _described_turbines(
+    turbines: Mapping[str, Turbine], model: Callable[[], LifetimeModel] | None, farm: Farm, settings: Settings
+) -> list[str]:
+    """Those of the one type that `channels` describe: the model's, or else the gauged one, or else the commonest."""
+    examples = scored_turbines(model(), farm) if model else []
+    examples = examples or settings.training.turbines or list(farm.labels)
+    types = list(by_type(turbines.values()).values())
+    return next((names for names in types if set(names) & set(examples)), types[0])
+
+
+def _unassessed(lives: Mapping[str, TurbineLife], bases: Mapping[str, Basis], farm: Farm) -> Iterator[str]:
+    if others := [name for name in farm.labels if not bases[name].fits_channels]:
+        yield (
+            f"`channels` describe one turbine type, so the gauges on {listed(others)} give DELs but no life. Assess "
+            "that type with a config of its own."
+        )
+    if without := [name for name, life in lives.items() if life.tables["lifetime"].empty]:
+        yield f"There is no life for {listed(without, 10)}. With wind speeds and a `design_class`, each gets one."
+    for name, life in lives.items():
+        if unused := [part for part in bases[name].turbine.replaced if part not in life.components]:
+            yield (
+                f"turbines.{name}.replaced: no life is worked out for {listed(unused)}, so that date changes nothing. "
+                "If a channel is on that part, give it `component`."
+            )
+
+
 def _basis(
     turbine: Turbine,
     settings: Settings,
-    model: Callable[[], LifetimeModel] | None,
     curves: Mapping[str, AccelerationCurves],
     reference: TaskResult[Reference] | None,
     farm: Farm,
 ) -> Basis:
+    """As for a turbine of another type than the channels'."""
     channels = {}
     for name, channel in settings.channels.items():
         design = channel.design_load_1hz(turbine.design_life_years * YEAR_S)
         law = Law(**channel.stiffness_loss.model_dump()) if channel.stiffness_loss else None
-        measure = channel.measure(settings.window_s)
-        role = channel.role_as(name)
-        channels[name] = LoadChannel(channel.unit, measure, role, design, channel.acceleration, curves.get(name), law)
+        channels[name] = LoadChannel(
+            unit=channel.unit,
+            measure=channel.measure(settings.window_s),
+            role=channel.role_as(name),
+            component=channel.component_as(name),
+            design_del_1hz=design,
+            acceleration=channel.acceleration,
+            table_curves=curves.get(name),
+            stiffness_law=law,
+        )
     scenarios = {
         title: [Rule(rule.wind_ms, rule.from_deg, rule.months) for rule in scenario.rules_for(turbine.name)]
         for title, scenario in settings.scenarios.items()
@@ -150,13 +186,14 @@ def _basis(
         turbine=turbine,
         anemometer=sensors.anemometer if (sensors := farm.sensors.turbines.get(turbine.name)) else UNCHECKED,
         channels=channels,
-        model=model,
+        fits_channels=False,
+        model=None,
         periods=known_periods(settings, turbine.name),
         scenarios=scenarios,
         window_s=settings.window_s,
         consecutive=not settings.simulations,
         numbered=farm.numbered,
-        has_layout=farm.sited is not None,
+        around=farm.sited.surroundings.get(turbine.name) if farm.sited else None,
         reference=reference,
         long_term_shares=_bin_shares(lifetime.long_term_wind).tolist() if lifetime.long_term_wind else None,
         availability=lifetime.availability,
@@ -185,21 +222,28 @@ def _check_scenarios(scenarios: Mapping[str, Scenario], turbines: Fleet[Month], 
                 raise InputError(f"scenarios.{title}: months needs SCADA with a `time`.")
 
 
-def _ranking(lives: Mapping[str, TurbineLife], settings: Settings) -> pd.DataFrame:
-    """``ranking.csv``. A channel's turbines are all compared by one method, whose errors they then share."""
+def _ranking(lives: Mapping[str, TurbineLife], turbines: Mapping[str, Turbine], settings: Settings) -> pd.DataFrame:
+    """``ranking.csv``. Turbines are compared within their type."""
+    tables = []
+    for its_type, names in by_type(turbines.values()).items():
+        of_type = {name: lives[name] for name in names}
+        tables += [table.assign(type=str(its_type)) for table in _ranking_by_channel(of_type, settings)]
+    return stacked("ranking", tables)
+
+
+def _ranking_by_channel(lives: Mapping[str, TurbineLife], settings: Settings) -> Iterator[pd.DataFrame]:
+    """A channel's turbines are all compared by one method, whose errors they then share."""
     inputs: dict[str, dict[str, dict[str, ranking.RankingInput]]] = {}  # by channel, method and turbine
     for name, turbine in lives.items():
         for channel, by_method in turbine.standings.items():
             for method, standing in by_method.items():
                 inputs.setdefault(channel, {}).setdefault(method, {})[name] = standing
-    tables = []
     for channel, methods in inputs.items():
         method = most_trusted({method: len(turbines) for method, turbines in methods.items()}, least_share=1.0)
         m = generic.PARTS[channel].m if method == "generic" else settings.channels[channel].m
         table = ranking.rank(methods[method], {name: turbine.hours for name, turbine in lives.items()}, m)
         table = table.sort_values("relative_damage", ascending=False, kind="stable")
-        tables.append(table.assign(channel=channel, method=method, note=SCREENING if method == "generic" else ""))
-    return stacked("ranking", tables)
+        yield table.assign(channel=channel, method=method, note=SCREENING if method == "generic" else "")
 
 
 def _cautions(table: pd.DataFrame, settings: Settings) -> Iterator[str]:

@@ -19,7 +19,7 @@ from . import direction, stiffness
 from .basis import Basis
 from .exclusions import SHORT_DAYS
 from .future import Future
-from .life import Life
+from .life import Life, Service
 from .methods import Estimate
 from .timeline import Timeline
 
@@ -33,6 +33,7 @@ class ChannelLife:
     """An estimate with its future, and a life for each of its limits."""
 
     estimate: Estimate
+    service: Service
     future: Future
     load_sd: float
     lives: list[Life]
@@ -51,13 +52,8 @@ class ChannelLife:
 class TurbineRecord(NamedTuple):
     windows: Aligned
     timeline: Timeline
-    age_s: float | None
     availability: float
     wind_note: str
-
-    @property
-    def age_years(self) -> float:
-        return np.nan if self.age_s is None else self.age_s / YEAR_S
 
 
 def _loads(estimate: Estimate, damage: float, seconds: float, sd: float, basis: Basis) -> Row:
@@ -75,6 +71,8 @@ def _loads(estimate: Estimate, damage: float, seconds: float, sd: float, basis: 
 def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) -> Row:
     history = assessed.estimate.history
     timeline = turbine.timeline
+    service = assessed.service
+    served_s = (history.known & service.windows).sum() * timeline.window_s
     count = int(history.known.sum())
     seconds = count * timeline.window_s
     total = history.damage[history.known].sum(axis=0)
@@ -85,7 +83,8 @@ def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) ->
         "del_1hz_continuous": (continuous[POWER] / seconds) ** (1 / assessed.estimate.measure.m),
         "damage": total[MINER],
         "damage_continuous": continuous[MINER],
-        "filled_share": 1 - seconds / max(turbine.age_s or timeline.span_s, seconds),
+        "filled_share": 1 - served_s / service.seconds(timeline, history.known),
+        "age_years": service.age_years,
         "availability": turbine.availability,
         "windows_gauge": int(history.from_gauge.sum()),
         "windows_model": count - int(history.from_gauge.sum()),
@@ -100,10 +99,10 @@ def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) ->
         if other.limit.basis != "design_class"
     }
     years = np.array([life.years, life.years_lo, life.years_hi])
-    row |= with_interval("life_years", years) | with_interval("remaining_years", years - turbine.age_years)
+    row |= with_interval("life_years", years) | with_interval("remaining_years", years - service.age_years)
     return row | {
         "life_basis": life.limit.basis,
-        "life_used": np.nan if turbine.age_s is None else life.used,
+        "life_used": np.nan if service.age_s is None else life.used,
         "uncovered_share": life.rate.uncovered,
         "note": "; ".join(_notes(assessed, life, seconds, turbine)),
     }
@@ -133,8 +132,8 @@ def _notes(assessed: ChannelLife, life: Life, seconds: float, turbine: TurbineRe
         yield f"a cut-out speed of {ratings.cut_out_ms:g} m/s is assumed"
     if turbine.wind_note:
         yield turbine.wind_note
-    if turbine.age_s is None:
-        yield "age unknown"
+    if assessed.service.note:
+        yield assessed.service.note
 
 
 def month_rows(estimate: Estimate, timeline: Timeline, basis: Basis) -> Iterator[Row]:
@@ -223,26 +222,28 @@ def stiffness_tables(assessed: ChannelLife, life: Life, turbine: TurbineRecord, 
         windows.amplitude[future.rows] * future.load_factors(),
         windows.cycles_per_year[future.rows] * future.time_shares() * per_year,
     )
-    age_years = max(turbine.age_s or timeline.span_s, known.sum() * timeline.window_s) / YEAR_S
-    unseen_share = 1 - known.sum() / per_year / age_years
+    service = assessed.service
+    served = known & service.windows
+    age_years = service.seconds(timeline, known) / YEAR_S
+    unseen_share = 1 - served.sum() / per_year / age_years
     past = stiffness.Spectrum(
-        np.concatenate([windows.mean[known], ahead.mean]),
-        np.concatenate([windows.amplitude[known], ahead.amplitude]),
-        np.concatenate([windows.cycles_per_year[known] / age_years, ahead.cycles_per_year * unseen_share]),
+        np.concatenate([windows.mean[served], ahead.mean]),
+        np.concatenate([windows.amplitude[served], ahead.amplitude]),
+        np.concatenate([windows.cycles_per_year[served] / age_years, ahead.cycles_per_year * unseen_share]),
     )
     factors = np.random.default_rng(basis.seed).lognormal(0, life.load_sd, basis.draws)
     loss = stiffness.stiffness_loss(channel.stiffness_law, past, ahead, age_years, factors)
 
     quantiles = [0.5, 0.05, 0.95]
     lives = np.quantile(loss.life_years, quantiles)
-    years_left = np.append(lives, loss.life_years.mean()) - turbine.age_years
+    years_left = np.append(lives, loss.life_years.mean()) - service.age_years
     left = dict(zip(("median", "lo", "hi", "mean"), years_left, strict=True))
     by_miner = next((other.years for other in assessed.lives if other.limit.basis == "sn_curve"), np.nan)
     row = assessed.key | {f"remaining_years_{figure}": years for figure, years in left.items()}
     row |= with_interval("life_years", lives)
     row |= {
-        "damage_now": np.nan if turbine.age_s is None else float(np.median(loss.damage_now)),
-        "miner_remaining_years": by_miner - turbine.age_years,
+        "damage_now": np.nan if service.age_s is None else float(np.median(loss.damage_now)),
+        "miner_remaining_years": by_miner - service.age_years,
         "uncovered_share": life.rate.uncovered,
         "note": "; ".join(["for ranking scenarios", *_notes(assessed, life, known.sum() * timeline.window_s, turbine)]),
     }
@@ -251,7 +252,7 @@ def stiffness_tables(assessed: ChannelLife, life: Life, turbine: TurbineRecord, 
     return StiffnessTables(
         row,
         pd.DataFrame({**assessed.key, "damage": loss.curve_damage, **ages}),
-        pd.DataFrame({**assessed.key, **draws, "remaining_years": loss.life_years - turbine.age_years}),
+        pd.DataFrame({**assessed.key, **draws, "remaining_years": loss.life_years - service.age_years}),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,7 @@ from .timeline import Timeline
 _USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
 _PRIOR_WINDOWS = 10
 _FAR_FROM_RECORD = 0.1  # a year's mean wind is seldom this far from the long-term one
+_OTHER_TYPE = "`channels` state the design loads and sections of another turbine type"
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class TurbineLife:
     tables: dict[str, pd.DataFrame]  # its part of each, by name
     relation: Relation | None
     turbulence_is_assumed: bool
+    components: list[str | None]  # those that it has a life for
     hours: ranking.Hours
     standings: dict[str, dict[str, ranking.RankingInput]]  # by channel and method
 
@@ -51,7 +54,7 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
         relation = relate(timeline.time, measured, timeline.window_s, basis.reference.summary)
     climate, wind_note = _climate(timeline, relation, basis)
     availability = basis.availability or timeline.availability
-    turbine = TurbineRecord(windows, timeline, _age_s(timeline, basis), availability, wind_note)
+    turbine = TurbineRecord(windows, timeline, availability, wind_note)
     lives = [_assess(estimate, turbine, climate, estimator) for estimate in estimator.estimates()]
 
     hour_numbers, hour_of = np.unique(timeline.time // HOUR_NS, return_inverse=True)
@@ -63,7 +66,9 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
             standings.setdefault(assessed.estimate.channel, {})[method] = _standing(assessed, timeline, hour_of, basis)
     is_stated = estimator.turbulence().is_measured or basis.turbine.ambient_turbulence
     is_assumed = bool(basis.turbine.design_class and not is_stated)
-    return Output(TurbineLife(_tables(estimator, lives, turbine, stops), relation, is_assumed, hours, standings))
+    components = [estimator.component_of(assessed.estimate) for assessed in lives if assessed.lives]
+    tables = _tables(estimator, lives, turbine, stops)
+    return Output(TurbineLife(tables, relation, is_assumed, components, hours, standings))
 
 
 def _tables(
@@ -71,7 +76,7 @@ def _tables(
 ) -> dict[str, pd.DataFrame]:
     basis = estimator.basis
     design = basis.turbine.design_class
-    has_site = design or basis.has_layout or basis.turbine.ambient_turbulence
+    has_site = design or basis.around or basis.turbine.ambient_turbulence
     stiffness = [found for assessed in lives if (found := _stiffness(assessed, turbine, basis))]
     dated = [] if basis.numbered else lives
     parts: dict[str, Iterable[Row] | pd.DataFrame] = {
@@ -82,7 +87,7 @@ def _tables(
         "stiffness": [found.row for found in stiffness],
         "stiffness_curve": stacked("stiffness_curve", [found.curve for found in stiffness]),
         "stiffness_draws": stacked("stiffness_draws", [found.draws for found in stiffness]),
-        "scenarios": scenario_rows(estimator, lives, stops, turbine.age_years) if stops else [],
+        "scenarios": scenario_rows(estimator, lives, stops) if stops else [],
         "capture": _capture(estimator, lives),
     }
     return {name: table_of(name, rows) for name, rows in parts.items()}
@@ -104,14 +109,29 @@ def _climate(timeline: Timeline, relation: Relation | None, basis: Basis) -> tup
     return stated, ""
 
 
-def _age_s(timeline: Timeline, basis: Basis) -> float | None:
-    commissioned = basis.turbine.commissioned
-    if commissioned is None or basis.numbered:
-        return None
+def _service(estimate: Estimate, estimator: Estimator) -> life.Service:
+    """A replaced part starts from zero. The windows before it still show what its future will be like."""
+    timeline = estimator.timeline
+    turbine = estimator.basis.turbine
+    every_window = np.ones(len(timeline.time), dtype=bool)
+    eras = estimator.eras(estimate)
+    if turbine.commissioned is None or estimator.basis.numbered:
+        return life.Service(None, every_window, eras, "age unknown")
+    age_s = _seconds_since(turbine.commissioned, "commissioned", timeline)
+    for component, date in turbine.replaced.items():
+        part_age_s = _seconds_since(date, f"replaced.{component}", timeline)
+        if component == estimator.component_of(estimate):
+            windows = timeline.time >= pd.Timestamp(date).value
+            return life.Service(part_age_s, windows, eras, f"counted from the new {component} of {date:%Y-%m-%d}")
+    return life.Service(age_s, every_window, eras)
+
+
+def _seconds_since(date: datetime, key: str, timeline: Timeline) -> float:
+    """Up to the end of the data."""
     end = pd.Timestamp(timeline.time[-1], tz="UTC") + pd.Timedelta(seconds=timeline.window_s)
-    if commissioned >= end:
-        raise InputError(f"its data ends on {end:%Y-%m-%d}, before `lifetime.commissioned`. Correct that date.")
-    return (end - commissioned).total_seconds()
+    if date >= end:
+        raise InputError(f"its data ends on {end:%Y-%m-%d}, before its date under `{key}`. Correct that date.")
+    return (end - date).total_seconds()
 
 
 def _assess(estimate: Estimate, turbine: TurbineRecord, climate: Climate, estimator: Estimator) -> ChannelLife:
@@ -134,9 +154,11 @@ def _assess(estimate: Estimate, turbine: TurbineRecord, climate: Climate, estima
     load_sd = history.sd(np.flatnonzero(known), timeline.days, estimate.measure.m, estimate.is_trained_on)
     lack = _lack(known, timeline)
     limits = [] if lack else estimate.limits
-    lives = [life.assess(history, limit, future, timeline, turbine.age_s, load_sd) for limit in limits]
-    why_no_life = lack or "no design DEL or S–N damage to compare with"
-    return ChannelLife(estimate, future, load_sd, lives, why_no_life, wind_notes)
+    service = _service(estimate, estimator)
+    lives = [life.assess(history, limit, future, timeline, service, load_sd) for limit in limits]
+    no_limit = "no design DEL or S–N damage to compare with" if estimator.basis.fits_channels else _OTHER_TYPE
+    why_no_life = lack or no_limit
+    return ChannelLife(estimate, service, future, load_sd, lives, why_no_life, wind_notes)
 
 
 def _lack(known: np.ndarray, timeline: Timeline) -> str:
@@ -172,8 +194,12 @@ def _stiffness(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) -> S
     estimate = assessed.estimate
     if estimate.method not in ("measured", "surrogate") or not basis.channels[estimate.channel].stiffness_law:
         return None
+    if not basis.fits_channels:
+        return None
     any_limit = life.Limit("stiffness_loss", POWER, 1.0, estimate.measure.m)
-    doubt = life.assess(estimate.history, any_limit, assessed.future, turbine.timeline, turbine.age_s, assessed.load_sd)
+    doubt = life.assess(
+        estimate.history, any_limit, assessed.future, turbine.timeline, assessed.service, assessed.load_sd
+    )
     return table_rows.stiffness_tables(assessed, doubt, turbine, basis)
 
 

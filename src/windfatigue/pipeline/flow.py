@@ -20,7 +20,7 @@ from ..report.content import Content
 from ..site.step import Farm
 from ..studies.step import Finding
 from ..surrogate.scoring import Scores, score_columns, score_fleet
-from ..surrogate.step import inputs_of, model_cautions
+from ..surrogate.step import inputs_of, model_cautions, scored_turbines, unscored_cautions
 from ..tables.records import check_pairing
 from ..tables.tasks import Fleet, digest
 from .context import Run
@@ -71,6 +71,14 @@ class Flow:
 
     @cached_property
     def model_if_any(self) -> ModelCopy | None:
+        """None too for a model of a type that the farm lacks."""
+        model = self._offered_model()
+        if model is None or not self.opened.config.scada:
+            return model
+        self.opened.journal.caution(unscored_cautions(model(), self.features.farm))
+        return model if scored_turbines(model(), self.features.farm) else None
+
+    def _offered_model(self) -> ModelCopy | None:
         folder = self.opened.folder
         if self.given_model:
             return self._checked(models.given_model(folder, self.given_model))
@@ -87,7 +95,8 @@ class Flow:
     def model(self) -> ModelCopy:
         if self.model_if_any is None:
             raise InputError(
-                "There is no model. Pass --model, or give the config both `scada` and `loads` to train one."
+                "There is no model for these turbines. Pass --model, or give the config both `scada` and `loads` to "
+                "train one."
             )
         return self.model_if_any
 

@@ -1,10 +1,14 @@
-"""What each file is: SCADA, loads, a layout, or a long series of wind."""
+"""What each file is: SCADA, loads, an alarm log, an asset table, or a long series of wind."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from ..formats import names
+from .assets import states_assets
 from .signals import by_names, find_signals
+from .states import word_column
 from .survey import Survey
 
 _FAST_S = 2.0  # no cycle can be counted from slower rows
@@ -20,6 +24,8 @@ class Kinds:
     scada: list[Survey] = field(default_factory=list)
     loads: list[Survey] = field(default_factory=list)
     layout: list[Survey] = field(default_factory=list)
+    assets: list[Survey] = field(default_factory=list)  # with no positions
+    log: list[Survey] = field(default_factory=list)
     reference: list[Survey] = field(default_factory=list)
     unknown: list[Survey] = field(default_factory=list)
 
@@ -65,8 +71,13 @@ def sort_files(files: Sequence[Survey]) -> Kinds:
     for file in files:
         signals = by_names([file])
         is_slow = (file.timing[0] or 0) >= _REFERENCE_S
-        if position_keys(file) and file.turbine_column and not signals.mean("wind_speed") and _is_list(file):
+        is_list = file.turbine_column and not signals.mean("wind_speed") and _is_list(file)
+        if is_list and position_keys(file):
             kinds.layout.append(file)
+        elif is_list and states_assets(file) and not file.span_columns:
+            kinds.assets.append(file)
+        elif _is_log(file):
+            kinds.log.append(file)
         elif len(files) > 1 and is_slow and wind_keys(file) and not find_signals([file]).mean("power"):
             kinds.reference.append(file)
         elif load_roles(file) and (is_fast(file) or not signals.columns):
@@ -78,6 +89,20 @@ def sort_files(files: Sequence[Survey]) -> Kinds:
     if not kinds.scada:  # simulations, and loggers that record both
         kinds.scada = [file for file in kinds.loads if by_names([file]).mean("wind_speed")]
     return kinds
+
+
+def _is_log(file: Survey) -> bool:
+    """Whether it has times and words, and is no table of loads or of a power curve's signals."""
+    if not (file.time or file.span_columns) or not word_column(file) or load_roles(file):
+        return False
+    if file.span_columns and by_names([file]).columns:  # an entry may note the wind and the power at its start
+        return not _has_windows(file, *file.span_columns)
+    return not by_names([file]).columns and not find_signals([file]).mean("power")
+
+
+def _has_windows(file: Survey, start: str, end: str) -> bool:
+    """Whether most rows end where another starts."""
+    return bool(pd.Series(file.texts(end)).isin(file.texts(start)).mean() > 0.9)
 
 
 def _is_list(file: Survey) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from ..formats import names
@@ -26,6 +27,7 @@ class Signals:
     by_values: set[str] = field(default_factory=set)
     units: dict[str, str] = field(default_factory=dict)  # that the files do not state
     ratings: StatedRatings | None = None
+    factors: tuple[float, float] | None = None  # from the wind's column to m/s, and from the power's to kW
 
     def mean(self, signal: str) -> str | None:
         return next(iter(self.columns.get(signal, {}).get("mean", [])), None)
@@ -81,8 +83,8 @@ def find_signals(files: Sequence[Survey]) -> Signals:
         if not units.get(str(power)) and unit != "kW":
             signals.units["power"] = unit
         if quantity(unit) == "power" and quantity(wind_unit := units.get(str(wind)) or "m/s") == "speed":
-            wind_ms = table[wind] * conversion(wind_unit, "m/s")
-            signals.ratings = curves.ratings_of(wind_ms, table[power] * conversion(unit, "kW"))
+            signals.factors = (conversion(wind_unit, "m/s"), conversion(unit, "kW"))
+            signals.ratings = _ratings(signals, table)
         if not signals.mean("pitch") and (
             pitch := curves.pitch_among(table[_free(signals, table)], table[wind], table[power])
         ):
@@ -91,18 +93,38 @@ def find_signals(files: Sequence[Survey]) -> Signals:
     return signals
 
 
-def _joined(files: Sequence[Survey], is_wide: bool) -> pd.DataFrame:
-    """The files' numbers side by side, on turbine and time. Of a wide table, the first turbine's."""
+def ratings_of_turbines(files: Sequence[Survey], signals: Signals, turbines: Sequence[str]) -> StatedRatings | None:
+    """By these turbines' power curve alone."""
+    if not signals.is_wide:
+        files = [file for file in files if file.turbine_column or any(name in file.path for name in turbines)]
+    return _ratings(signals, _joined(files, signals.is_wide, turbines)) if files else None
+
+
+def _ratings(signals: Signals, table: pd.DataFrame) -> StatedRatings | None:
+    wind, power = (signals.mean(name) for name in ("wind_speed", "power"))
+    if not (signals.factors and wind in table and power in table):
+        return None
+    return curves.ratings_of(table[wind] * signals.factors[0], table[power] * signals.factors[1])
+
+
+def _joined(files: Sequence[Survey], is_wide: bool, turbines: Sequence[str] = ()) -> pd.DataFrame:
+    """The files' numbers side by side, on turbine and time. Of a wide table, the first turbine's.
+
+    With `turbines`, the others' are left out.
+    """
     tables = []
     for file in files:
         keys = [file.texts(column) for column in (file.turbine_column, file.date, file.time) if column]
         table = file.numbers
         if is_wide:
             parts = {column: _OF_A_TURBINE.fullmatch(column) for column in table}
-            table = table.rename(columns={column: TURBINE + part[2] for column, part in parts.items() if part})
+            wanted = {column: part for column, part in parts.items() if part and (not turbines or part[1] in turbines)}
+            table = table.rename(columns={column: TURBINE + part[2] for column, part in wanted.items()})
             table = table.loc[:, ~table.columns.duplicated()]
         if keys and len(files) > 1 and len(table):
             table = table.set_axis([" ".join(row) for row in zip(*keys, strict=True)])
+        if turbines and file.turbine_column and len(table):
+            table = table[np.isin(keys[0], turbines)]
         tables.append(table)
     return tables[0] if len(tables) == 1 else pd.concat(tables).groupby(level=0, sort=False).first()
 

@@ -63,7 +63,23 @@ class Survey:
 
     def named(self, pattern: str) -> str | None:
         """The first column whose letters match."""
-        return next((column for column in self.cells if re.fullmatch(pattern, letters(without_unit(column)))), None)
+        return next(iter(self.matching(pattern)), None)
+
+    def matching(self, pattern: str) -> list[str]:
+        return [column for column in self.cells if re.fullmatch(pattern, letters(without_unit(column)))]
+
+    def values(self, column: str) -> list[str]:
+        """The different ones in the whole file."""
+        blocks = read_blocks(self.path, Layout(), [], [column], [])
+        return list(dict.fromkeys(value for block in blocks for value in pd.unique(block.columns[column]) if value))
+
+    @cached_property
+    def span_columns(self) -> tuple[str, str] | None:
+        """Those in which each row starts and ends, if it has both."""
+        dated = [column for column, cells in self.cells.items() if holds_dates(cells) == "moment"]
+        end = names.end_column(dated)
+        start = names.start_column(dated) or next((column for column in dated if column != end), None)
+        return (start, end) if start and end else None
 
     def texts(self, column: str) -> np.ndarray:
         codes, words, _ = to_text(self.cells[column])
@@ -87,7 +103,9 @@ class Survey:
         """By its name; else one that tells apart the rows which share a time, or the rows of a table with no time."""
         if named := names.turbine_column(self.cells):
             return named
-        stamps = [self.texts(column) for column in (self.date, self.time) if column]
+        # Any dates in a list of turbines are not its rows' times.
+        is_listing = self.named("lat.*|x|east.*|rated.*|rotordia.*") and not any(map(names.scada_signal, self.cells))
+        stamps = [self.texts(column) for column in (self.date, self.time) if column and not is_listing]
         if self.sheet.time is not None or (stamps and pd.MultiIndex.from_arrays(stamps).duplicated().mean() < 0.3):
             return None
         for column in (column for column in self.cells if column not in (self.time, self.date)):
@@ -100,7 +118,7 @@ class Survey:
                 and not holds_dates(self.cells[column])
                 and pd.MultiIndex.from_arrays([*stamps, texts]).duplicated().mean() < 0.01
             ):
-                return column if stamps or self.named("lat.*|x|east.*") else None
+                return column if stamps or is_listing else None
         return None
 
     @cached_property

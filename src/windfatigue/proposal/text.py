@@ -1,33 +1,21 @@
 """The proposed config's text. Lines with ``TODO`` are for the user to decide."""
 
-import json
-import math
-import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-
-import pandas as pd
 
 from ..config.farm import FORMAT_VERSION
 from ..errors import InputError, log
 from ..formats import names
-from ..formats.blocks import read_blocks
-from ..formats.files import is_url, suffix
-from ..formats.sheet import Layout
-from ..turbine import USUAL
+from ..formats.files import suffix
+from .assets import NO_ASSETS, read_assets
 from .kinds import Kinds, is_fast, load_roles, position_keys, sort_files, wind_keys
 from .signals import Signals, find_signals
+from .states import emergency_key, state_keys, word_column
 from .survey import Survey
+from .turbines import turbine_keys, turbines_keys
+from .yaml_text import flow, flow_list, indented, listed, quote, relative
 
-_STATE_WORDS = {
-    "production": r"run(ning)?|prod.*|ok|normal|operati.*|generating|online",
-    "curtailed": r".*(derat|curtail|limit|reduc).*",
-    "transient": r"stopping|start.*|shut ?down",
-    "idle": r"idl.*|stop(ped)?|park.*|stand.*|fault.*|maint.*|paus.*|service",
-}
-_USUAL_W_PER_M2 = 350  # rated power over rotor area
-_MOST_LISTED = 12
 _LOGGED = (".tdms", ".lvm", ".raw")  # formats with a time in seconds that no simulator writes
 
 
@@ -35,13 +23,15 @@ def propose(paths: Sequence[str], folder: Path) -> str:
     """The text of a config that will be saved in `folder`."""
     kinds = sort_files([Survey.of(path) for path in dict.fromkeys(paths)])
     signals = find_signals(kinds.scada) if kinds.scada else Signals({})
-    if not signals.mean("wind_speed") and not (kinds.loads and not kinds.scada):
-        file = next(iter([*kinds.scada, *kinds.unknown, *kinds.reference, *kinds.layout]))
+    if not signals.mean("wind_speed") and (kinds.scada or not (kinds.loads or kinds.log)):
+        file = next(iter([*kinds.scada, *kinds.unknown, *kinds.reference, *kinds.layout, *kinds.assets]))
         raise InputError(
             f"{file.path}: no column's name, unit or values show the wind speed of a SCADA export, so copy "
-            f"configs/farm.yaml and name the columns yourself. It has: {_listed(list(file.cells))}."
+            f"configs/farm.yaml and name the columns yourself. It has: {listed(list(file.cells))}."
         )
-    unused = [*kinds.unknown, *kinds.layout[1:], *kinds.reference[1:]]
+    asset_table = next(iter([*kinds.assets, *kinds.layout]), None)
+    assets = read_assets(asset_table) if asset_table else NO_ASSETS
+    unused = [*kinds.unknown, *kinds.layout[1:], *kinds.assets[1:], *kinds.reference[1:]]
     for kind, files in vars(kinds).items():
         for file in files:
             log.info("%s: %s", file.path, "not used" if any(file is column for column in unused) else kind)
@@ -50,71 +40,79 @@ def propose(paths: Sequence[str], folder: Path) -> str:
             "# Proposed by `windfatigue init`. Check each line, and settle those marked TODO.",
             f"format_version: {FORMAT_VERSION}",
         ],
-        [f"# TODO: {_quote(Path(file.path).name)} is not used. It has: {_listed(list(file.cells))}" for file in unused],
-        _turbine(signals, kinds),
-        _scada(kinds.scada, signals, folder) if kinds.scada else [],
+        [f"# TODO: {quote(Path(file.path).name)} is not used. It has: {listed(list(file.cells))}" for file in unused],
+        turbine_keys(kinds.scada, signals, assets, needs_rotor=bool(kinds.layout)),
+        turbines_keys(kinds.scada, signals, assets),
+        _scada(kinds, signals, folder) if kinds.scada else [],
+        _log_alone(kinds.log, folder) if kinds.log and not kinds.scada else [],
         _layout(kinds.layout[0], signals, folder) if kinds.layout else [],
         _loads(kinds, signals, folder) if kinds.loads else [],
-        _lifetime(kinds, signals, folder) if kinds.scada else [],
+        _lifetime(kinds, signals, bool(assets.commissioned), folder) if kinds.scada else [],
     ]
     return "\n\n".join(text for section in sections if (text := "\n".join(section))) + "\n"
 
 
-def _turbine(signals: Signals, kinds: Kinds) -> Iterator[str]:
-    if not (signals.ratings or kinds.layout):
-        yield "# TODO: with these, derating is recognised and the unit of power is checked."
-        yield "# turbine: {rated_power_kw: 2000, cut_in_ms: 3, rated_wind_ms: 12, cut_out_ms: 25}"
-        return
-    yield "turbine:  # TODO: check against the data sheet"
-    for key, value in signals.ratings._asdict().items() if signals.ratings else ():
-        yield f"  {key}: {value:g}  # {'the usual one' if key == 'cut_out_ms' else 'from the power curve'}"
-    for file in kinds.layout[:1]:
-        column = file.named(r"(rotor)?diameter(m)?")
-        rated_w = 1000 * (signals.ratings or USUAL).resolved().rated_power_kw
-        if column in file.numbers:
-            yield f"  rotor_diameter_m: {file.numbers[column].max():g}  # from the layout"
-        else:
-            guess_m = 2 * math.sqrt(rated_w / _USUAL_W_PER_M2 / math.pi)
-            yield f"  rotor_diameter_m: {guess_m:.0f}  # TODO: a guess; wakes depend on it"
-
-
-def _scada(files: Sequence[Survey], signals: Signals, folder: Path) -> Iterator[str]:
+def _scada(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
+    files = kinds.scada
     yield "scada:"
-    yield from _source(files, folder, None if signals.is_wide else "WTG1")
+    yield from _source(files, folder, None if signals.is_wide else _lone_turbine(kinds))
     if files[0].sheet.time is None:
         yield "  # stamp: end  # TODO: if a row's time marks the end of its window"
-    status = next(((file, column) for file in files if (column := names.status_column(file.cells))), None)
-    if status:
-        yield from _status(*status)
+    status = next((column for file in files if (column := names.status_column(file.cells))), None)
+    if kinds.log:
+        is_lone = not (signals.is_wide or _overlap(files)) and len(_named_turbines(files)) <= 1
+        yield from indented(["status:  # an alarm log", *indented(_log(kinds.log, is_lone, folder))])
+        status = None
+    elif status:
+        yield from indented(["status:", *indented(state_keys(files, status, has_ends=False))])
     yield "  signals:"
     for signal, statistics in signals.columns.items():
         entry = {statistic: rivals[0] for statistic, rivals in statistics.items()}
         entry |= {"unit": signals.units[signal]} if signal in signals.units else {}
         others = [column for rivals in statistics.values() for column in rivals[1:]]
-        remark = f"  # TODO: or {_listed(others)}?" if others else ""
+        remark = f"  # TODO: or {listed(others)}?" if others else ""
         if signal in signals.by_values | set(signals.units):
             remark = "  # TODO: told by its values"
-        yield f"    {signal}: {_flow(entry)}{remark}"
+        yield f"    {signal}: {flow(entry)}{remark}"
     used = {column for statistics in signals.columns.values() for rivals in statistics.values() for column in rivals}
-    used |= {str(key) for file in files for key in (file.time, file.date, file.turbine_column, status and status[1])}
+    used |= {str(key) for file in files for key in (file.time, file.date, file.turbine_column, status)}
     rest = list(dict.fromkeys(column for file in files for column in file.cells if column not in used))
     if rest and not signals.is_wide:
-        yield f"    # TODO: not recognised, and unused until you name them: {_listed(rest)}"
+        yield f"    # TODO: not recognised, and unused until you name them: {listed(rest)}"
+
+
+def _log_alone(files: Sequence[Survey], folder: Path) -> Iterator[str]:
+    yield "scada:  # TODO: a log needs SCADA data beside it. Name its file and columns, or run `init` on both"
+    yield from indented(["files: scada.csv", "time: time", "signals: {wind_speed: wind_speed, power: power}"])
+    yield from indented(["status:  # an alarm log", *indented(_log(files, False, folder))])
+
+
+def _named_turbines(files: Sequence[Survey]) -> list[str]:
+    return list(
+        dict.fromkeys(name for file in files if file.turbine_column for name in file.values(file.turbine_column))
+    )
+
+
+def _lone_turbine(kinds: Kinds) -> str:
+    """The value of `turbine_name`, for SCADA that names no turbine."""
+    logged = _named_turbines(kinds.log)
+    if len(logged) > 1:
+        return f"WTG1  # TODO: its name in the log, which has {listed(logged)}"
+    return quote(logged[0]) if logged else "WTG1"
 
 
 def _source(files: Sequence[Survey], folder: Path, turbine: str | None) -> Iterator[str]:
     """`turbine` is the name for files that have no column of names."""
     first = files[0]
-    paths = [_relative(file.path, folder) for file in files]
+    paths = [relative(file.path, folder) for file in files]
     by_path = _turbine_pattern(paths) if turbine and not first.turbine_column and _overlap(files) else None
-    quoted = [_quote(path) for path in ([by_path] if by_path else paths)]
-    listed = f"[{', '.join(quoted)}]" if quoted[1:] else quoted[0]
-    yield f"  files: {listed}  # globs and {{turbine}} work too"
+    paths = [by_path] if by_path else paths
+    yield f"  files: {flow_list(paths) if paths[1:] else quote(paths[0])}  # globs and {{turbine}} work too"
     if first.time:
-        yield f"  time: {_quote(first.time)}"
+        yield f"  time: {quote(first.time)}"
         yield "  # timezone: Europe/Berlin  # TODO: if times with no offset are not in UTC"
     if first.date:
-        yield f"  date: {_quote(first.date)}"
+        yield f"  date: {quote(first.date)}"
     if not first.has_time:
         yield "  # time: …  # TODO: no time column was recognised, so rows count as windows in file order"
     if trouble := first.timing[1]:
@@ -122,7 +120,7 @@ def _source(files: Sequence[Survey], folder: Path, turbine: str | None) -> Itera
     if any((file.time, file.turbine_column) != (first.time, first.turbine_column) for file in files):
         yield "  # TODO: the files name their time or turbine columns differently. Give them the same names."
     if turbine and first.turbine_column:
-        yield f"  turbine_column: {_quote(first.turbine_column)}"
+        yield f"  turbine_column: {quote(first.turbine_column)}"
     elif turbine and not by_path:
         yield f"  turbine_name: {turbine}"
 
@@ -148,65 +146,76 @@ def _turbine_pattern(paths: Sequence[str]) -> str | None:
     return "".join("{turbine}" if place == places[0] else word for place, word in enumerate(words[0]))
 
 
-def _status(file: Survey, column: str) -> Iterator[str]:
-    found: dict[str, list[str]] = {}
-    for value in _values(file.path, column):
-        state = next((key for key, words in _STATE_WORDS.items() if re.fullmatch(words, value, re.IGNORECASE)), "")
-        found.setdefault(state, []).append(value)
-    yield "  status:"
-    yield f"    column: {_quote(column)}"
-    yield from (f"    {state}: [{', '.join(map(_quote, found[state]))}]" for state in _STATE_WORDS if state in found)
-    if "" in found:
-        yield f"    # TODO: list each under production, curtailed, transient or idle: {_listed(found[''])}"
-
-
-def _values(path: str, column: str) -> list[str]:
-    blocks = read_blocks(path, Layout(), [], [column], [])
-    return list(dict.fromkeys(value for block in blocks for value in pd.unique(block.columns[column]) if value))
+def _log(files: Sequence[Survey], is_lone: bool, folder: Path) -> Iterator[str]:
+    """`is_lone` is for SCADA data of one turbine."""
+    first = files[0]
+    start, end = first.span_columns or (str(first.time), None)
+    paths = [relative(file.path, folder) for file in files]
+    by_path = None if is_lone or first.turbine_column else _turbine_pattern(paths)
+    yield f"files: {quote(by_path) if by_path else flow_list(paths)}"
+    yield f"time: {quote(start)}"
+    if end:
+        yield f"end: {quote(end)}"
+    elif first.date:
+        yield f"date: {quote(first.date)}"
+    if first.turbine_column:
+        yield f"turbine_column: {quote(first.turbine_column)}"
+    elif not (is_lone or by_path):
+        yield "# turbine_name: …  # TODO: whose log this is, if the SCADA data has several turbines"
+    column = str(word_column(first))
+    yield from state_keys(files, column, has_ends=end is not None)
+    yield emergency_key(files, column)
 
 
 def _layout(file: Survey, signals: Signals, folder: Path) -> Iterator[str]:
-    keys = {"files": _relative(file.path, folder), "turbine_column": str(file.turbine_column), **position_keys(file)}
+    keys = {"files": relative(file.path, folder), "turbine_column": str(file.turbine_column), **position_keys(file)}
+    lines = ["layout:", *indented(f"{key}: {quote(value)}" for key, value in keys.items())]
+    if others := read_assets(file).others:
+        lines.append(f"  exclude: {flow_list(others)}  # rows that are no turbine")
     if signals.mean("wind_direction") or signals.mean("nacelle_direction"):
-        yield f"layout: {_flow(keys)}"
+        yield from lines
     else:
         yield "# TODO: wakes need the signal wind_direction or nacelle_direction. Name one, and uncomment this."
-        yield f"# layout: {_flow(keys)}"
+        yield from (f"# {line}" for line in lines)
     if "std" not in signals.columns.get("wind_speed", {}):
         yield "site: {ambient_turbulence: 0.12}  # TODO: an assumption. Give the site's mean intensity at 15 m/s"
 
 
-def _lifetime(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
+def _lifetime(kinds: Kinds, signals: Signals, has_dates: bool, folder: Path) -> Iterator[str]:
     keys = []
     if kinds.layout and signals.ratings:
         keys.append("  design_class: IIA  # TODO: an assumption. Give the class on the type certificate")
     for file in kinds.reference[:1]:
-        source = {"files": _relative(file.path, folder), "time": str(file.time)} | (
+        source = {"files": relative(file.path, folder), "time": str(file.time)} | (
             {"date": file.date} if file.date else {}
         )
-        keys.append(f"  reference_wind: {_flow(source | wind_keys(file))}")
+        keys.append(f"  reference_wind: {flow(source | wind_keys(file))}")
     if keys:
-        yield from ("lifetime:", *keys, "  # commissioned: 2015-01-01  # TODO: for the years that are left")
+        yield from ("lifetime:", *keys)
+        if not has_dates:
+            yield "  # commissioned: 2015-01-01  # TODO: for the years that are left"
     if not kinds.loads and not (kinds.layout and signals.ratings):
         yield "# TODO: for lives, add `layout` and `lifetime.design_class`; or `loads` and `channels`; or use --model."
 
 
 def _gauged_turbine(kinds: Kinds, signals: Signals) -> str:
     """The value of the loads' `turbine_name`: the one turbine of the SCADA data that their path names, if any."""
-    known = [name for file in kinds.scada if file.turbine_column for name in _values(file.path, file.turbine_column)]
+    known = _named_turbines(kinds.scada)
     path = Path(kinds.loads[0].path)
     named = {path.parent.name, path.stem, *path.stem.split("_")} & set(known)
     if len(named) == 1:
-        return f"{_quote(named.pop())}  # drop this line if `files` gets a {{turbine}}"
-    return "WTG1  # TODO: the name of this turbine in the SCADA data" if known or signals.is_wide else "WTG1"
+        return f"{quote(named.pop())}  # drop this line if `files` gets a {{turbine}}"
+    return (
+        "WTG1  # TODO: the name of this turbine in the SCADA data" if known or signals.is_wide else _lone_turbine(kinds)
+    )
 
 
 def _loads(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
     file = kinds.loads[0]
     roles = load_roles(file)
     if not roles:
-        name = _quote(Path(file.path).name)
-        yield f"# TODO: no load channel was recognised in {name}. It has: {_listed(list(file.cells))}"
+        name = quote(Path(file.path).name)
+        yield f"# TODO: no load channel was recognised in {name}. It has: {listed(list(file.cells))}"
         return
     is_simulation = file.sheet.time is not None and file.sheet.units[0] == "s" and suffix(file.path) not in _LOGGED
     is_run = is_simulation and (not kinds.scada or kinds.scada[0] is file)
@@ -223,27 +232,5 @@ def _loads(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
     yield "channels:  # m is the usual S–N slope: 10 for glass fibre, 4 for welded steel"
     for role, column in roles.items():
         unit = file.unit(column)
-        entry = (
-            f"{{column: {_quote(column)}, unit: {_quote(unit or 'kNm')}, m: {4 if role.startswith('tower') else 10}}}"
-        )
+        entry = f"{{column: {quote(column)}, unit: {quote(unit or 'kNm')}, m: {4 if role.startswith('tower') else 10}}}"
         yield f"  {role.removeprefix('blade_')}: {entry}{'' if unit else '  # TODO: the file states no unit'}"
-
-
-def _relative(path: str, folder: Path) -> str:
-    try:
-        return path if is_url(path) else Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
-    except ValueError:  # another drive, on Windows
-        return Path(path).resolve().as_posix()
-
-
-def _quote(text: str) -> str:
-    return text if re.fullmatch(r"[A-Za-z_][\w./-]*", text) and text != "null" else json.dumps(text, ensure_ascii=False)
-
-
-def _flow(keys: Mapping[str, str]) -> str:
-    return "{" + ", ".join(f"{key}: {_quote(value)}" for key, value in keys.items()) + "}"
-
-
-def _listed(texts: list[str]) -> str:
-    more = f" and {len(texts) - _MOST_LISTED} more" if len(texts) > _MOST_LISTED else ""
-    return ", ".join(map(_quote, texts[:_MOST_LISTED])) + more

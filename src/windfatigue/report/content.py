@@ -21,7 +21,7 @@ class Content:
     numbered: bool
     plot_data: Mapping[str, PlotData]
     sited: Sited | None
-    sensors: Mapping[str, pd.DataFrame]  # the tables of the sensor step, by name
+    farm_tables: Mapping[str, pd.DataFrame]  # of the sensors and the operation, by name
     watched: FleetHealth | None
     lives: LifeTables | None
     model: Model | None

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..formats.catalogue import STATES
 from ..lifetime.capture import most_missed
+from ..lifetime.ranking import with_peers
 from ..monitoring.step import soderberg_limits
 from . import evidence_plots, fleet_plots, overview, turbine_plots
 from .content import Content
@@ -27,6 +28,8 @@ def fleet_page(content: Content) -> str:
         lines=lines,
         turbines=[_turbine(content, line) for line in lines],
         channel=channel,
+        peers=overview.compared_with(lives.ranking) if lives else "",
+        operation=_operation(content),
         answers=list(filter(None, answers(content, lines))),
         years_left=overview.years_left,
         figures=dict(_figures(content, lines, channel)),
@@ -46,6 +49,12 @@ def answers(content: Content, lines: list[Line]) -> Iterator[str]:
         yield overview.shortest_life(content.lives)
 
 
+def _operation(content: Content) -> list[dict[str, Any]]:
+    """The rows of the turbines whose starts and stops could be counted, with None for a count that is missing."""
+    table = content.farm_tables.get("operation")
+    return [] if table is None else table.dropna(subset="stops").to_dict("records")
+
+
 def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterator[tuple[str, list[Figure]]]:
     """The plots of each section that this farm has."""
     lives = content.lives
@@ -56,8 +65,8 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
     if content.watched:
         yield "timeline", [fleet_plots.timeline(content, lines)]
     if lives and channel:
-        if lives.ranking.turbine.nunique() > 1:
-            yield "ranking", list(fleet_plots.rankings(lives.ranking))
+        if (ranking := with_peers(lives.ranking)).turbine.nunique() > 1:
+            yield "ranking", list(fleet_plots.rankings(ranking))
         if len(lives.site):
             yield "site", list(fleet_plots.site_against_class(lives.site))
         if len(lives.scenarios):

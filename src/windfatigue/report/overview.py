@@ -72,7 +72,8 @@ def overview(content: Content) -> list[Line]:
 
 
 def leading_ranking(lives: LifeTables, settings: Settings) -> dict[str, Row]:
-    return _by_turbine(lives.ranking[lives.ranking.channel == leading_channel(lives, settings)])
+    table = ranking.with_peers(lives.ranking)
+    return _by_turbine(table[table.channel == leading_channel(lives, settings)])
 
 
 def _by_turbine(table: pd.DataFrame) -> dict[str, Row]:
@@ -96,25 +97,26 @@ def attention(lines: list[Line]) -> str:
     return answer
 
 
+def compared_with(table: pd.DataFrame) -> str:
+    return "its type's" if table.type.nunique() > 1 else "the fleet's"
+
+
 def hardest_loaded(lives: LifeTables, settings: Settings) -> str:
-    """It names a worst turbine only where the ranking can tell. Empty for a lone turbine."""
-    table = lives.ranking
+    """It names a worst turbine only where the ranking can tell. Empty if no turbine has another of its type."""
+    table = ranking.with_peers(lives.ranking)
     if table.turbine.nunique() < 2:
         return ""
     leading = leading_channel(lives, settings)
+    peers = compared_with(lives.ranking)
     for channel in dict.fromkeys([leading, *table.channel]):
         rows = table[table.channel == channel]
         if rows.relative_damage.max() >= _NOTABLE and (worst := ranking.clearly_worst(rows)):
             top = rows[rows.turbine == worst].iloc[0]
             interval = f"{top.relative_damage_lo:.2f} to {top.relative_damage_hi:.2f}"
-            return (
-                f"{worst} is loaded hardest: {top.relative_damage:.2f} ({interval}) times the fleet's {channel} damage."
-            )
+            return f"{worst} is loaded hardest: {top.relative_damage:.2f} ({interval}) times {peers} {channel} damage."
     above = table[(table.standing == ranking.ABOVE) & (table.relative_damage >= _NOTABLE)]
     if above.empty:
-        return (
-            f"The most loaded turbines are alike: on no channel is one clearly {_NOTABLE:g} times the fleet's damage."
-        )
+        return f"The most loaded turbines are alike: on no channel is one clearly {_NOTABLE:g} times {peers} damage."
     channel = leading if leading in set(above.channel) else above.channel.iloc[0]
     turbines = listed(list(above.turbine[above.channel == channel]))
     return f"Above the fleet in {channel} damage: {turbines}. The ranking cannot tell the first from the next."
@@ -147,7 +149,11 @@ def shortest_life(lives: LifeTables) -> str:
 def turbine_gains(lives: LifeTables, settings: Settings) -> pd.DataFrame:
     """Each scenario's rows of the leading channel, with the years that the turbine's shortest life gains."""
     keys = ["turbine", "channel", "method"]
-    rows = lives.scenarios.merge(lives.lifetime[[*keys, "life_years"]], on=keys)
+    lifetime = lives.lifetime
+    # Parts may differ in age, so each life is counted from when the turbine's oldest part was new.
+    head_start = lifetime.groupby("turbine").age_years.transform("max") - lifetime.age_years
+    ends = lifetime[keys].assign(life_years=lifetime.life_years + head_start.fillna(0))
+    rows = lives.scenarios.merge(ends, on=keys)
     counted = without_screening(rows).assign(gained_life=rows.life_years + rows.years_gained)
     shortest = counted.groupby(["scenario", "turbine"])[["life_years", "gained_life"]].min().clip(upper=_LONGEST_YEARS)
     gained = (shortest.gained_life - shortest.life_years).rename("years_gained")
@@ -172,11 +178,11 @@ def further_inputs(content: Content) -> Iterator[tuple[str, str]]:
         return
     if not settings.layout:
         yield "layout", "true north, wakes, effective turbulence, and a map"
-    if not lifetime.design_class:
+    if not settings.has_class:
         yield "lifetime.design_class", "screening lives against the IEC class, and a ranking, with no gauges"
     if not (lifetime.reference_wind or lifetime.long_term_wind):
         yield "lifetime.reference_wind", "the long-term wind from a series such as ERA5, in place of this record's"
-    if not (lifetime.commissioned or lifetime.commissioned_by_turbine):
+    if not any(settings.turbine_named(name).commissioned for name in content.plot_data):
         yield "lifetime.commissioned", "the years that are left, beside the whole life"
     if not settings.scenarios:
         yield "scenarios", "the damage saved and the energy lost by stopping at some wind speeds, sectors or months"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Note
-from ..formats.catalogue import BEARINGS, IDLE, KNOWN, MISSING_CODES, UNKNOWN, Known, split_name
+from ..formats.catalogue import BEARINGS, CURTAILED, IDLE, KNOWN, MISSING_CODES, PRODUCTION, Known, split_name
 from ..tables.time_grid import STATUS
 from ..turbine import Ratings
 from .angles import wrap
@@ -20,6 +20,7 @@ _HIGHEST_GUST = (2.0, 15.0)  # times the mean, plus m/s; real gust factors stay 
 _NEAR_NORTH_DEG = 30
 _FAR_DEG = 60
 _LATELY = 12  # windows
+_MANY_CONTRADICTIONS = 6  # windows in a month; assumed: fewer come from the edges of stops
 
 
 def _blank(
@@ -136,14 +137,26 @@ def check_directions(statistics: dict[str, np.ndarray], time: np.ndarray, consec
 
 
 def check_status(
-    states: np.ndarray, statistics: Mapping[str, np.ndarray], time: np.ndarray, ratings: Ratings, notes: list[Note]
+    stated: np.ndarray, belied: Mapping[int, np.ndarray], has_wind: np.ndarray, time: np.ndarray, notes: list[Note]
 ) -> np.ndarray:
-    """The `states` that a status gives, with `UNKNOWN` where power belies it, as after a log that ends in a stop."""
-    belied = (states == IDLE) & ratings.makes_power(statistics.get("power_mean", np.zeros(len(time))))
-    if belied.any():
-        first = str(pd.Timestamp(time[belied][0]))
-        notes.append(Note(STATUS, "idle, but with power", "state taken from the signals", int(belied.sum()), first))
-    return np.where(belied, UNKNOWN, states)
+    """The windows in which the signals overrule the `stated` states: power is no stop, and no power is no production.
+
+    `belied` comes from `belied_states`. A turbine that is ready in a calm is no contradiction, and gets no note.
+    """
+    runs = np.isin(stated, (PRODUCTION, CURTAILED))
+    false_stop = (stated == IDLE) & belied[IDLE]
+    false_run = runs & belied[PRODUCTION]
+    contradictions = [
+        (false_stop, "idle, but with power", "state taken from the signals"),
+        (false_run & has_wind, "running, but with no power in good wind", "state taken from the signals"),
+        ((stated == CURTAILED) & belied[CURTAILED], "curtailed, but at rated power", "kept"),
+    ]
+    for rows, reason, action in contradictions:
+        if count := int(rows.sum()):
+            action += "; check its values, its ends and its time zone"
+            first = str(pd.Timestamp(time[rows][0]))
+            notes.append(Note(STATUS, reason, action, count, first, doubt=count >= _MANY_CONTRADICTIONS))
+    return false_stop | false_run
 
 
 def _blank_signal(

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ..formats.catalogue import STATISTICS, split_name
+from ..turbine import CLASS_DENSITY
 from .angles import wrap
 
-_STANDARD_DENSITY = 1.225  # kg/m³, at sea level in the ISO standard atmosphere
 _DRY_AIR = 287.05  # J/(kg·K), the specific gas constant
 
 # The signal that each derived feature is credited to, where a model is explained.
@@ -50,7 +50,7 @@ def derive(features: Mapping[str, np.ndarray], rated_wind_ms: float | None) -> d
     if density is None and {"temperature_mean", "pressure_mean"} <= set(features):
         density = 100 * features["pressure_mean"] / (_DRY_AIR * (features["temperature_mean"] + 273.15))
     if density is not None:
-        found["wind_speed_normalised"] = wind * (density / _STANDARD_DENSITY) ** (1 / 3)
+        found["wind_speed_normalised"] = wind * (density / CLASS_DENSITY) ** (1 / 3)
     return found
 
 

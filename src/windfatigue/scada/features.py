@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Note
-from ..formats.catalogue import ANGLES, CURTAILED, PRODUCTION, STATES, UNKNOWN, split_name
-from ..tables.time_grid import STATUS, Rows, cut, is_fast, merge_repeats, usual_step
+from ..formats.catalogue import ANGLES, CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN, split_name
+from ..tables.time_grid import EMERGENCY, STATUS, Rows, cut, is_fast, merge_repeats, runs, usual_step
 from ..turbine import Ratings
 from . import checks, states
 from .derived import derive
+from .log import EMERGENCY_STOPS, Log, as_cells, logged_columns, logged_shares
 from .outliers import flag_outliers
 from .statistics import window_statistics
-
-StateLog = tuple[np.ndarray, np.ndarray]  # when each state begins, in ns, and its index into `STATES`
 
 
 class Windows(NamedTuple):
@@ -22,10 +21,11 @@ class Windows(NamedTuple):
     states: np.ndarray  # indices into `STATES`
     statistics: dict[str, np.ndarray]  # named ``<signal>_<statistic>``, with NaN for what cannot be right
     capped: np.ndarray  # where only a flat cap on power shows the curtailment
+    logged: dict[str, np.ndarray]  # those of `LOGGED` that a log or a status gives
 
 
 def checked_windows(
-    rows: Rows, window: int, ratings: Ratings, log: StateLog | None, consecutive: bool, notes: list[Note]
+    rows: Rows, window: int, ratings: Ratings, log: Log | None, consecutive: bool, notes: list[Note]
 ) -> Windows:
     """Every check on SCADA, in order. Files, a user's DataFrame and rows posted to the server all pass here.
 
@@ -35,6 +35,7 @@ def checked_windows(
     time, columns = merge_repeats(rows.time, dict(rows.columns), notes)
     opens, starts, _ = cut(time, window)
     status = columns.pop(STATUS, None)
+    emergency = columns.pop(EMERGENCY, None)
     expected: dict[str, float] = {}
     present = checks.check_missing(columns, time, notes)
     for column, values in present.items():
@@ -52,22 +53,55 @@ def checked_windows(
     checks.check_power_unit(statistics, ratings.stated.rated_power_kw)
 
     state = states.infer_states(statistics, ratings)
+    logged = logged_columns(log, opens, window) if log else {}
     if log or status is not None:
-        shares = states.event_shares(*log, opens, window) if log else states.row_shares(np.asarray(status), starts)
-        stated = checks.check_status(states.from_shares(shares), statistics, opens, ratings, notes)
-        state = np.where(stated == UNKNOWN, state, stated)
+        belied = states.belied_states(state, statistics, ratings)
+        if log:
+            shares = logged_shares(log.entries, opens, window, belied)
+        else:
+            shares = states.row_shares(np.asarray(status), starts)
+        has_wind = ratings.should_run(statistics["wind_speed_mean"])
+        state = _with_status(state, shares, belied, log, has_wind, opens, notes)
+    if emergency is not None:
+        logged[EMERGENCY_STOPS] = _flagged_spans(emergency, time, rows.step or window, opens, starts)
     capped = np.zeros(len(state), dtype=bool)
     if consecutive and "power_mean" in statistics:
         capped = states.at_flat_cap(statistics["wind_speed_mean"], statistics["power_mean"], ratings)
         capped &= state == PRODUCTION
     state = np.where(capped, CURTAILED, state)
     checks.check_wind_unit(statistics, state == PRODUCTION, ratings, notes)
-    return Windows(opens, state, statistics, capped)
+    return Windows(opens, state, statistics, capped, logged)
+
+
+def _with_status(
+    signals: np.ndarray,
+    shares: np.ndarray,
+    belied: dict[int, np.ndarray],
+    log: Log | None,
+    has_wind: np.ndarray,
+    opens: np.ndarray,
+    notes: list[Note],
+) -> np.ndarray:
+    """The states that the `signals` show, with what a status or a log adds to them."""
+    stated = states.from_shares(shares, signals)
+    is_overruled = checks.check_status(stated, belied, has_wind, opens, notes)
+    is_overruled |= belied[PRODUCTION] & (shares[:, TRANSIENT] == 0)  # a stop in a calm changes nothing
+    if log:  # its "running" rules out only the states that it has words for
+        is_overruled |= (stated == PRODUCTION) & ~np.isin(signals, [*log.states, IDLE, UNKNOWN])
+    return np.where(is_overruled, signals, stated)
+
+
+def _flagged_spans(
+    flags: np.ndarray, time: np.ndarray, step: float, opens: np.ndarray, starts: np.ndarray
+) -> np.ndarray:
+    """Each run of rows whose flag is 1, as the cells of a column of `LOGGED`."""
+    spans = [(int(time[first]), int(time[stop - 1]) + round(step)) for first, stop in runs(flags == 1)]
+    return as_cells(spans, opens, np.logical_or.reduceat(np.isfinite(flags), starts))
 
 
 def features_table(windows: Windows, ratings: Ratings, outlier_multiple: float) -> pd.DataFrame:
     """One row of ``features.parquet`` for each window."""
-    opens, state, statistics, capped = windows
+    opens, state, statistics, capped, logged = windows
     watched = np.column_stack([values for name, values in statistics.items() if split_name(name)[0] not in ANGLES])
     columns = {
         "time": pd.to_datetime(opens, unit="ns", utc=True),
@@ -75,5 +109,5 @@ def features_table(windows: Windows, ratings: Ratings, outlier_multiple: float) 
         "outlier": flag_outliers(watched, statistics["wind_speed_mean"], state, outlier_multiple),
     }
     return pd.DataFrame(
-        columns | statistics | derive(statistics, ratings.stated.rated_wind_ms) | {states.CAPPED: capped}
+        columns | statistics | derive(statistics, ratings.stated.rated_wind_ms) | {states.CAPPED: capped} | logged
     )

@@ -109,28 +109,35 @@ def given_or_inferred(features: pd.DataFrame, columns: Mapping[str, np.ndarray],
     return np.where(given == UNKNOWN, infer_states(columns, ratings), given)
 
 
-def from_shares(shares: np.ndarray) -> np.ndarray:
-    """States from the time that each window spent in each state, one column for each of `STATES`."""
+def belied_states(signals: np.ndarray, features: Mapping[str, np.ndarray], ratings: Ratings) -> dict[int, np.ndarray]:
+    """For each state that a status may give, the windows that cannot have been in it throughout.
+
+    `signals` are the states from `infer_states`.
+    """
+    power_kw = features.get("power_mean", np.full(len(signals), np.nan))
+    has_no_power = (signals == IDLE) & ~ratings.makes_power(features.get("power_max", power_kw))
+    return {
+        IDLE: ratings.makes_power(power_kw),
+        TRANSIENT: np.isin(signals, (PRODUCTION, CURTAILED)),
+        CURTAILED: power_kw > (1 - _FLAT) * (ratings.stated.rated_power_kw or np.inf),
+        PRODUCTION: has_no_power,
+    }
+
+
+def from_shares(shares: np.ndarray, signals: np.ndarray) -> np.ndarray:
+    """States from the time that each window spent in each of `STATES`. In unknown time, it is as the `signals` show."""
+    shares = shares.copy()
+    unknown = shares[:, UNKNOWN].copy()
+    shares[:, UNKNOWN] = 0
+    is_told = shares.any(axis=1)
+    shares[np.arange(len(shares)), signals] += unknown
     running = shares[:, PRODUCTION] + shares[:, CURTAILED]
     mostly_unknown = shares[:, UNKNOWN] >= shares.sum(axis=1) / 2
     changes = (shares[:, TRANSIENT] > 0) | ((running > 0) & (shares[:, IDLE] > 0))
-    conditions = [mostly_unknown, changes, running == 0, shares[:, CURTAILED] > shares[:, PRODUCTION]]
-    return np.select(conditions, [UNKNOWN, TRANSIENT, IDLE, CURTAILED], PRODUCTION)
+    conditions = [~is_told, mostly_unknown, changes, running == 0, shares[:, CURTAILED] > shares[:, PRODUCTION]]
+    return np.select(conditions, [signals, UNKNOWN, TRANSIENT, IDLE, CURTAILED], PRODUCTION)
 
 
 def row_shares(states: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """The rows that each window has in each state. NaN counts for none."""
     return np.column_stack([np.add.reduceat((states == s).astype(np.int64), starts) for s in range(len(STATES))])
-
-
-def event_shares(times: np.ndarray, states: np.ndarray, opens: np.ndarray, window: int) -> np.ndarray:
-    """The time that each window spent in each state, where an event's state holds until the next event."""
-    times = np.concatenate([[min(opens[0], times.min(initial=opens[0]))], times])
-    held = np.eye(len(STATES), dtype=np.int64)[np.concatenate([[UNKNOWN], states]).astype(int)]
-    totals = np.vstack([0 * held[:1], np.cumsum(held[:-1] * np.diff(times)[:, None], axis=0)])
-
-    def until(moment: np.ndarray) -> np.ndarray:
-        last = np.searchsorted(times, moment, side="right") - 1
-        return totals[last] + held[last] * (moment - times[last])[:, None]
-
-    return until(opens + window) - until(opens)

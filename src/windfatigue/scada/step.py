@@ -1,6 +1,5 @@
 """SCADA rows to a table of features for each turbine and month."""
 
-from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
@@ -9,25 +8,30 @@ import pandas as pd
 
 from ..config.farm import Settings
 from ..config.sources import Reading, Scada, Status
-from ..errors import InputError, Note, log
-from ..formats.catalogue import KNOWN, STATES, split_name
+from ..errors import InputError, Note
+from ..formats.catalogue import KNOWN, PRODUCTION, STATES, split_name
+from ..formats.dates import FOREVER
+from ..formats.units import DAY_NS
+from ..tables.columns import of_fleet, table_of
+from ..tables.event_log import SUBJECT, read_log
 from ..tables.quality import UNREADABLE, of_turbine
 from ..tables.records import Chunks, FleetWindows, Month, farm_months, notes_of
-from ..tables.rows import TableSpec, Wanted, state_codes
+from ..tables.rows import TableSpec, Wanted
 from ..tables.sources import Inputs
-from ..tables.tasks import Fleet, Output, Runner, TaskResult, as_arrow, as_fleet
-from ..tables.time_grid import STATUS, Rows, join_rows, nanoseconds
+from ..tables.tasks import Fleet, Output, Runner, TaskResult, as_arrow, as_fleet, read_frame
+from ..tables.time_grid import STATUS, Rows, join_rows, month_span, nanoseconds
 from ..tables.user_frames import by_month, numbers_in
-from ..turbine import Ratings, Turbine
+from ..turbine import Ratings, Turbine, by_type
 from .checks import NO_VALUE
 from .derived import measured_columns
 from .features import checked_windows, features_table
 from .fleet import read_grid
+from .log import LOGGED, Log, entries_within, with_ends
+from .operation import operation_of
 from .power_curve import rough_rated_power_kw
 from .sensors.checking import Sensors, check_fleet, unchecked
 from .states import CAPPED, state_indices
-
-Events = list[tuple[int, float]]  # when each state begins, in time order
+from .unlike_types import cautions_on_type, full_power
 
 
 def scada_spec(scada: Scada, window: int) -> TableSpec:
@@ -43,14 +47,12 @@ def scada_spec(scada: Scada, window: int) -> TableSpec:
 def fleet_features(runner: Runner, chunks: Chunks, inputs: Inputs, scada: Scada, settings: Settings) -> FleetWindows:
     """A month that cannot be used is left out with a note, unless most are like that."""
     notes: list[Note] = []
-    events = {}
-    if status := scada.event_log:
-        events = _logged_states(inputs, status, {turbine for turbine, _ in chunks}, notes)
+    logs = _logs_by_month(inputs, scada.event_log, chunks, notes) if scada.event_log else {}
     shared = (settings.window, scada.outlier_multiple, not settings.simulations)
     tasks = {}
     for (turbine, month), parts in sorted(chunks.items()):
         ratings = settings.turbine_named(turbine).ratings
-        tasks[turbine, month] = (parts, turbine, ratings, _around(events.get(turbine), month), *shared)
+        tasks[turbine, month] = (parts, turbine, ratings, logs.get((turbine, month)), *shared)
 
     def skip(key: tuple[str, str], error: InputError) -> None:
         notes.append(Note("month", UNREADABLE, "left out", 1, str(error), key[0]))
@@ -63,18 +65,14 @@ def _month_features(
     chunks: Sequence[Callable[[], Rows]],
     turbine: str,
     ratings: Ratings,
-    events: Events | None,
+    log: Log | None,
     window: int,
     outlier_multiple: float,
     consecutive: bool,
 ) -> Output[Month]:
     rows = join_rows([read() for read in chunks])
-    logged = None
-    if events is not None:
-        times = np.array([time for time, _ in events], dtype=np.int64)
-        logged = (times, np.array([state for _, state in events]))
     notes: list[Note] = []
-    windows = checked_windows(rows, window, ratings, logged, consecutive, notes)
+    windows = checked_windows(rows, window, ratings, log, consecutive, notes)
     table = features_table(windows, ratings, outlier_multiple)
     return Output(Month(len(table), list(table), of_turbine(notes, turbine)), table)
 
@@ -91,7 +89,8 @@ def given_features(table: pd.DataFrame, settings: Settings, numbered: bool) -> F
         )
     measured = {name: numbers_in(table[name], "features") for name in measured_columns(table)}
     table = table.assign(**measured, state=state_indices(table), outlier=table.get("outlier", False))
-    table = table[[name for name in table if name in ("turbine", "time") or table[name].dtype.kind in "biuf"]]
+    table = table.astype({name: "string" for name in LOGGED if name in table})
+    table = table[[name for name in table if name in ("turbine", "time", *LOGGED) or table[name].dtype.kind in "biuf"]]
     results: dict[tuple[str, str], TaskResult[Month]] = {}
     for (turbine, month), part in by_month(table, settings.window).items():
         columns = {name: part[name].to_numpy() for name in measured} | {STATUS: part.state.to_numpy(float)}
@@ -110,14 +109,25 @@ def given_features(table: pd.DataFrame, settings: Settings, numbered: bool) -> F
 
 def resolve_turbines(features: Fleet[Month], settings: Settings) -> dict[str, Turbine]:
     """Each turbine that has SCADA. A rated power that is not stated is estimated, for checks that need its size."""
-    ratings = settings.turbine.stated.resolved()
-    seen_kw = None
-    for month in () if ratings.stated.rated_power_kw else farm_months(features).values():
+    stated = {name: settings.turbine_named(name) for name in features}
+    for turbine in stated.values():
+        if turbine.design_class and not turbine.ratings.stated.rated_wind_ms:
+            raise InputError(f"{turbine.name} has a design class, and so needs rated_wind_ms. Give it under `turbine`.")
+    seen_kw: dict[str, float | None] = {}
+    for its_type, names in by_type(stated.values()).items():
+        if not its_type.rated_power_kw:
+            of_type = {name: features[name] for name in names}
+            seen_kw |= dict.fromkeys(names, _seen_power_kw(of_type, stated[names[0]].ratings))
+    return {name: settings.turbine_named(name, seen_kw.get(name)) for name in features}
+
+
+def _seen_power_kw(features: Fleet[Month], ratings: Ratings) -> float | None:
+    for month in farm_months(features).values():
         grid = read_grid(month, [ratings] * len(month), ["power_mean", "wind_speed_mean"])
         wind_ms = grid.get("wind_speed_mean").T
         if seen_kw := rough_rated_power_kw(wind_ms, grid.get("power_mean").T, ratings.rated_wind_ms):
-            break
-    return {name: settings.turbine_named(name, seen_kw) for name in features}
+            return seen_kw
+    return None
 
 
 def judge_sensors(
@@ -129,7 +139,17 @@ def judge_sensors(
     periods = [period for period in settings.monitoring.periods if period.condition == "healthy"]
     spans = [(period.turbine, pd.Timestamp(period.start).value, pd.Timestamp(period.end).value) for period in periods]
     healthy = [[(start, end) for turbine, start, end in spans if turbine == name] for name in features]
-    return check_fleet(runner, features, [turbines[name].ratings for name in features], healthy, settings.window)
+    return check_fleet(runner, features, [turbines[name] for name in features], healthy, settings.window)
+
+
+def type_cautions(
+    runner: Runner, features: Fleet[Month], turbines: Mapping[str, Turbine], sensors: Sensors
+) -> Iterator[str]:
+    tasks = {name: (months, turbines[name].ratings) for name, months in features.items()}
+    powers = {name: result.summary for name, result in runner.each("Comparing types", full_power, tasks).items()}
+    wind_doubts = {name: turbine.anemometer.mean_doubt for name, turbine in sensors.turbines.items()}
+    for its_type, names in by_type(turbines.values()).items():
+        yield from cautions_on_type(names, its_type.rated_power_kw, powers, wind_doubts)
 
 
 def _long_gaps(fleet: Fleet[Month]) -> Iterator[Note]:
@@ -141,29 +161,36 @@ def _long_gaps(fleet: Fleet[Month]) -> Iterator[Note]:
                 yield Note("time", "over a year with no data", "kept; check the dates", 1, span, turbine, doubt=True)
 
 
-def _logged_states(inputs: Inputs, status: Status, turbines: set[str], notes: list[Note]) -> dict[str, Events]:
-    """Each turbine's changes of state, from an event log."""
-    events: dict[str, Events] = {}
-    for found, block in inputs.blocks(status, [], [status.column], notes):
-        turbine = found.turbine or block.turbine or status.turbine_name
-        if turbine is None and len(turbines) > 1:
-            raise InputError(f"{found.path}: say whose events these are, with `turbine_column` or `turbine_name`.")
-        assert block.time is not None
-        states = state_codes(block.columns[status.column], status, notes)
-        stated = ~np.isnan(states)
-        changes = events.setdefault(turbine or min(turbines), [])
-        changes.extend(zip(block.time[stated].tolist(), states[stated].tolist(), strict=True))
-    if without := sorted(turbines - set(events)):
-        log.warning("The event log has no entry for %s, so states are taken from the signals.", ", ".join(without))
-    return {turbine: sorted(changes, key=lambda event: event[0]) for turbine, changes in events.items()}
+def _logs_by_month(inputs: Inputs, status: Status, chunks: Chunks, notes: list[Note]) -> dict[tuple[str, str], Log]:
+    """Each month of SCADA gets the log up to the turbine's next such month, so that a gap loses no stop."""
+    logs = {}
+    for turbine, whole in read_log(inputs, status, {turbine for turbine, _ in chunks}, notes).items():
+        entries = with_ends(whole.entries, has_ends=status.end is not None)
+        if len(unended := entries.start[entries.is_open & (entries.state != PRODUCTION)]):
+            action = "held until the next entry, or until the signals show otherwise"
+            notes.append(Note(SUBJECT, "no end", action, len(unended), str(pd.Timestamp(unended.iloc[0])), turbine))
+        months = sorted(month for name, month in chunks if name == turbine)
+        edges = [*(month_span(month)[0] for month in months), month_span(months[-1])[1]]
+        for month, (start, end) in zip(months, pairwise(edges), strict=True):
+            # A window that opens in the month may close after it.
+            within = entries_within(entries, start, end + DAY_NS)
+            lists = (-FOREVER if start == edges[0] else start, end)
+            reach = (max(whole.reach[0], start), min(whole.reach[1], end))
+            logs[turbine, month] = Log(within, lists, reach, status.states, status.emergency_stop is not None)
+    return logs
 
 
-def _around(events: Events | None, month: str) -> Events | None:
-    """The events that bear on a month: the last before it, and those up to a day past its end."""
-    if events is None:
-        return None
-    start = pd.Timestamp(month)
-    end = start + pd.DateOffset(months=1, days=1)
-    first = bisect(events, (start.value, np.inf))
-    last = bisect(events, (end.value, np.inf))
-    return events[max(first - 1, 0) : last]
+def operation_tables(
+    runner: Runner, features: Fleet[Month], turbines: Mapping[str, Turbine], settings: Settings
+) -> dict[str, pd.DataFrame]:
+    """``operation.csv`` and ``starts_stops.csv``, by their names."""
+    shared = (settings.window, not settings.simulations)
+    tasks = {name: (months, turbines[name].ratings, *shared) for name, months in features.items()}
+    results = runner.each("Counting starts and stops", operation_of, tasks)
+    totals = table_of("operation", ({"turbine": name} | result.summary for name, result in results.items()))
+    counts = ["starts", "stops", "emergency_stops", "unlogged_stops", "stops_in_wind"]
+    events = {name: read_frame([result]).astype({"running": "boolean"}) for name, result in results.items()}
+    return {
+        "operation": totals.astype(dict.fromkeys(counts, "Int64")),
+        "starts_stops": of_fleet("starts_stops", events),
+    }

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ..errors import InputError, nearest
+from ..errors import InputError, listed, nearest
+from ..turbine import Turbine
 
 WAKE_REACH = 10.0  # rotor diameters; IEC 61400-1 ignores neighbours beyond it
+ALWAYS = int(np.iinfo(np.int64).min)  # as the time from which a turbine stands, where no date is given
 _EQUATOR_M = 6_378_137.0  # the radius, in WGS 84
 _ECCENTRICITY_SQUARED = 0.00669438  # WGS 84
 _FARTHEST_M = 100_000.0  # assumed: from the middle of one farm
@@ -17,7 +20,8 @@ _FARTHEST_M = 100_000.0  # assumed: from the middle of one farm
 class Neighbour(NamedTuple):
     name: str
     bearing_deg: float  # the wind direction in which it is upwind
-    diameters: float  # its distance, in rotor diameters
+    diameters: float  # its distance, in its own rotor's diameters
+    built: int = ALWAYS  # ns; it casts no wake before
 
 
 @dataclass(frozen=True)
@@ -27,18 +31,22 @@ class Positions:
     names: list[str]
     east_m: np.ndarray
     north_m: np.ndarray
-    rotor_diameter_m: float
+    rotor_diameters_m: np.ndarray
+    built: list[int]  # ns
 
     def neighbours(self, name: str) -> list[Neighbour]:
         """Those within reach, the nearest first."""
         index = self.names.index(name)
         east = self.east_m - self.east_m[index]
         north = self.north_m - self.north_m[index]
-        diameters = np.hypot(east, north) / self.rotor_diameter_m
+        diameters = np.hypot(east, north) / self.rotor_diameters_m
         bearings = np.degrees(np.arctan2(east, north)) % 360
         diameters[index] = np.inf
         near = [other for other in np.argsort(diameters, kind="stable") if diameters[other] <= WAKE_REACH + 1e-6]
-        return [Neighbour(self.names[other], float(bearings[other]), float(diameters[other])) for other in near]
+        return [
+            Neighbour(self.names[other], float(bearings[other]), float(diameters[other]), self.built[other])
+            for other in near
+        ]
 
 
 def to_metres(latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -63,9 +71,14 @@ def to_metres(latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> tuple[np.n
 
 
 def checked_positions(
-    names: Sequence[str], east_m: np.ndarray, north_m: np.ndarray, rotor_diameter_m: float, needed: Collection[str]
+    turbines: Sequence[Turbine], east_m: np.ndarray, north_m: np.ndarray, needed: Collection[str]
 ) -> Positions:
     """The layout, if it can be a farm that has the `needed` turbines. Each name comes once."""
+    names = [turbine.name for turbine in turbines]
+    if without := [turbine.name for turbine in turbines if not turbine.rotor_diameter_m]:
+        raise InputError(f"no rotor_diameter_m is given for {listed(without)}. Give it under `turbine`.")
+    rotors_m = np.array([turbine.rotor_diameter_m for turbine in turbines])
+    built = [pd.Timestamp(turbine.commissioned).value if turbine.commissioned else ALWAYS for turbine in turbines]
     for name in needed:
         if name not in names:
             raise InputError(f"it has no position for turbine {name!r}. {nearest(name, names)}")
@@ -77,10 +90,11 @@ def checked_positions(
             f"{names[from_middle.argmax()]} is {from_middle.max() / 1000:.0f} km from the farm's middle. Check its "
             "coordinates, and that they are in metres or in decimal degrees as the keys say."
         )
-    positions = Positions(list(names), east_m, north_m, rotor_diameter_m)
+    positions = Positions(names, east_m, north_m, rotors_m, built)
     for name in names:
         if (near := positions.neighbours(name)) and near[0].diameters < 1:
-            advice = "Correct one, or remove it."
+            rotor_diameter_m = rotors_m[names.index(near[0].name)]
+            advice = "Correct one. If it is no turbine, list it in `layout.exclude`."
             if 0 < from_middle.max() < rotor_diameter_m:
                 advice = "`x` and `y` must be in metres; for degrees, use `latitude` and `longitude`."
             raise InputError(

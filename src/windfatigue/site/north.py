@@ -41,19 +41,19 @@ class _Fit(NamedTuple):
         return 1 - self.correlation**2 < _CLEARLY_LESS * (1 - other.correlation**2)
 
 
-def power_by_direction(power_kw: np.ndarray, farm_deg: np.ndarray) -> np.ndarray:
+def power_by_direction(power_share: np.ndarray, farm_deg: np.ndarray) -> np.ndarray:
     """The sum and the count of ``log(power / the farm's)``, by turbine and direction bin. They are stacked.
 
     The farm's power is the geometric mean of the turbines, in windows that two or more have.
 
     Parameters
     ----------
-    power_kw : array
-        By turbine and window, with NaN wherever it is not at partial load. [kW]
+    power_share : array
+        Of rated power, by turbine and window, with NaN wherever it is not at partial load.
     farm_deg : array
         Each window's wind direction, in the farm's own frame. [degrees]
     """
-    logs = np.log(power_kw)
+    logs = np.log(power_share)
     known = np.isfinite(logs) & np.isfinite(farm_deg)
     known &= known.sum(axis=0) > 1
     logs = np.where(known, logs, 0.0)

@@ -41,7 +41,7 @@ class FarmWind:
 
     time: np.ndarray  # ns
     direction_deg: np.ndarray  # in the farm's own frame, which is off true north by one constant
-    standing: np.ndarray  # by turbine and window; one that does not report is taken to run
+    standing: np.ndarray  # by turbine and window
     power_by_direction: np.ndarray  # as the function of that name gives it
 
 
@@ -57,15 +57,11 @@ class Surroundings:
         """The direction in which to look for wakes. `time` and `window` are in ns."""
         return time // window * _GOLDEN_DEG % 360 if self.is_spread else from_deg
 
-    def wake_turbulence(self, from_deg: np.ndarray, wind_ms: np.ndarray, standing: Idling) -> np.ndarray:
-        return wakes.wake_turbulence(from_deg, wind_ms, self.neighbours, self._running(standing, len(from_deg)))
-
-    def wake_distance(self, from_deg: np.ndarray, standing: Idling) -> np.ndarray:
-        return wakes.wake_distance(from_deg, self.neighbours, self._running(standing, len(from_deg)))
-
-    def _running(self, standing: Idling, windows: int) -> np.ndarray:
-        always = np.ones(windows, dtype=bool)
-        return np.array([always if row is None else ~standing[row] for row in self.rows])
+    def running(self, standing: Idling, time: np.ndarray) -> np.ndarray:
+        """By neighbour and window. Once it is built, one that does not report is taken to run."""
+        built = (time >= neighbour.built for neighbour in self.neighbours)
+        each = zip(built, self.rows, strict=True)
+        return np.array([is_built if row is None else is_built & ~standing[row] for is_built, row in each])
 
 
 @dataclass(frozen=True)
@@ -148,12 +144,14 @@ def place_fleet(
 def _north(
     months: Sequence[FarmWind], turbines: list[str], positions: Positions, rivals: Mapping[str, Positions]
 ) -> north.North:
-    """A turbine that nearly always stands neither shows a dip nor casts one."""
+    """A turbine that nearly always stands neither shows a dip nor casts one. Nor does one that is built so late."""
     stands = np.concatenate([month.standing for month in months], axis=1).mean(axis=1) > _NEARLY_ALWAYS
     if stands.all():
         return north.North(None)
     running = [name for name, is_standing in zip(turbines, stands, strict=True) if not is_standing]
     standing = set(turbines) - set(running)
+    late = np.quantile(np.concatenate([month.time for month in months]), _NEARLY_ALWAYS)
+    standing |= {name for name, built in zip(positions.names, positions.built, strict=True) if built > late}
 
     def layout_of(places: Positions) -> north.Layout:
         return [[one for one in places.neighbours(name) if one.name not in standing] for name in running]
@@ -213,7 +211,7 @@ def _farm_wind(
     direction = np.where(np.isnan(of_running), mean_direction(aligned), of_running)
     power = grid.get("power_mean")
     partial = at_partial_load({"power_mean": power, **grid.signals}, grid.states, grid.rated_kw)
-    dips = north.power_by_direction(np.where(partial, power, np.nan), direction)
+    dips = north.power_by_direction(np.where(partial, power / grid.rated_kw, np.nan), direction)
     return Output(FarmWind(grid.time, np.round(direction, 2), grid.states == IDLE, dips))
 
 
@@ -238,10 +236,10 @@ def _site_columns(
     windows = np.searchsorted(wind.time, time)
     from_deg = bearing(wind.direction_deg[windows] + farm_offset)
     upwind_deg = around.upwind_deg(from_deg, time, window)
-    standing = wind.standing[:, windows]
+    running = around.running(wind.standing[:, windows], time)
     columns = {
-        WAKE: around.wake_turbulence(upwind_deg, column(scada, "wind_speed_mean"), standing),
-        WAKE_DISTANCE: around.wake_distance(upwind_deg, standing),
+        WAKE: wakes.wake_turbulence(upwind_deg, column(scada, "wind_speed_mean"), around.neighbours, running),
+        WAKE_DISTANCE: wakes.wake_distance(upwind_deg, around.neighbours, running),
         TRUE_WIND: from_deg,
         TRUE_HEADING: bearing(column(scada, *HEADINGS) + _at(offsets, time)),
     }

@@ -1,7 +1,8 @@
 """From features to a farm: its sensors judged and its turbines placed. And reading the reference wind."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,19 +10,19 @@ import pandas as pd
 from ..config.analysis import ReferenceWind
 from ..config.farm import Settings
 from ..config.site import LayoutSource
-from ..errors import InputError, Note, log
+from ..errors import InputError, Note, listed, log, nearest
 from ..formats.files import Found
 from ..scada.angles import sector_of
 from ..scada.sensors.checking import Sensors, corrected_fleet, unchecked
 from ..scada.sensors.tables import anemometers_table, findings_table
-from ..scada.step import judge_sensors, resolve_turbines
+from ..scada.step import judge_sensors, operation_tables, resolve_turbines, type_cautions
 from ..tables.records import Month, Record, signals_of
 from ..tables.rows import Wanted, in_unit, unit_factor
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Output, Runner, TaskResult
 from ..tables.time_grid import merge_repeats
 from ..turbine import Turbine
-from .layout import Positions, checked_positions, to_metres
+from .layout import ALWAYS, Positions, checked_positions, to_metres
 from .long_term import Reference, direction_from
 from .placing import RECORDED_WINDS, Sited, place_fleet
 
@@ -46,15 +47,14 @@ class Farm:
     numbered: bool = False  # the input has no times, so results give row numbers
     recorded: Fleet[Month] = field(default_factory=dict)  # the features as the sensors gave them
     sensors: Sensors = field(default_factory=lambda: unchecked({}))
+    cautions: list[str] = field(default_factory=list)
+    operation: dict[str, pd.DataFrame] = field(default_factory=dict)  # from `operation_tables`
 
-    @property
-    def cautions(self) -> list[str]:
-        return [*self.sensors.cautions, *(self.sited.cautions if self.sited else [])]
-
-    def sensor_tables(self) -> dict[str, pd.DataFrame]:
-        """What the sensor step and the site's found, by each table's name."""
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """What the sensor step and the site's found, and the turbines' operation, by each table's name."""
         found = {"anemometers": anemometers_table, "sensors": findings_table}
-        tables = {name: table(self.sensors, self.recorded) for name, table in found.items()}
+        tables = {name: table(self.sensors, self.recorded) for name, table in found.items()} | self.operation
         return tables | {"north": self.sited.north} if self.sited else tables
 
     def records(self, scores: Fleet) -> dict[str, Record]:
@@ -68,34 +68,76 @@ def assemble_farm(runner: Runner, recorded: Fleet[Month], settings: Settings, in
     """The sensor step and, with a layout, the site's. The farm has no labels yet."""
     turbines = resolve_turbines(recorded, settings)
     sensors = judge_sensors(runner, recorded, turbines, settings, numbered)
-    corrected = corrected_fleet(recorded, sensors, settings.turbine.rated_wind_ms)
+    corrected = corrected_fleet(recorded, sensors, turbines)
+    cautions = [*type_cautions(runner, corrected, turbines, sensors), *sensors.cautions]
+    farm = Farm(corrected, {}, turbines, None, numbered, recorded, sensors)
+    farm = replace(farm, operation=operation_tables(runner, corrected, turbines, settings))
     if settings.layout is None:
-        return Farm(corrected, {}, turbines, None, numbered, recorded, sensors)
-    assert settings.turbine.rotor_diameter_m is not None
+        if strangers := [name for name in settings.turbines if name not in recorded]:
+            unknown = f"`turbines` names {listed(strangers)} with no SCADA, and with no `layout` to cast a wake in."
+            cautions.append(f"{unknown} {nearest(strangers[0], recorded)}")
+        return replace(farm, cautions=cautions)
     if not set(RECORDED_WINDS) & set(signals_of(recorded)):
         raise InputError("`layout` needs the signal wind_direction or nacelle_direction, to tell when a wake falls.")
-    positions, rivals = read_positions(inputs, settings.layout, settings.turbine.rotor_diameter_m, recorded)
+    positions, rivals = read_positions(inputs, settings, recorded)
+    if numbered:  # such windows have no date at which a neighbour could be missing
+        positions = replace(positions, built=[ALWAYS] * len(positions.names))
     ratings = [turbine.ratings for turbine in turbines.values()]
     sited = place_fleet(runner, recorded, corrected, sensors, ratings, positions, rivals, settings.window)
-    return Farm(sited.beside(corrected), {}, turbines, sited, numbered, sited.beside(recorded), sensors)
+    cautions += [*_unowned_rows(positions, {*recorded, *settings.turbines}), *sited.cautions]
+    return replace(
+        farm, features=sited.beside(corrected), recorded=sited.beside(recorded), sited=sited, cautions=cautions
+    )
+
+
+def _unowned_rows(positions: Positions, owned: Collection[str]) -> Iterator[str]:
+    if unowned := [name for name in positions.names if name not in owned]:
+        yield (
+            f"The layout has rows with no SCADA, which are taken for turbines that cast a wake: {listed(unowned, 10)}. "
+            "List a mast in `layout.exclude`, and name a neighbour under `turbines`."
+        )
+
+
+def _places(inputs: Inputs, source: LayoutSource, needed: Collection[str]) -> dict[str, tuple[float, ...]]:
+    """The two coordinates of each row that is not excluded."""
+    keys = [str(name) for name in ((source.x, source.y) if source.x else (source.latitude, source.longitude))]
+    wanted = [Wanted(key, None, "m" if source.x else "deg") for key in keys]
+    blocks = list(inputs.blocks(source, keys, [], []))
+    rows = [str(block.turbine) for _, block in blocks]
+    for name in source.exclude:
+        if name in needed:
+            raise InputError(f"layout.exclude names {name!r}, which has SCADA and so needs its position.")
+        if name not in rows:
+            raise InputError(f"layout.exclude names {name!r}, which the layout lacks. {nearest(name, rows)}")
+    places: dict[str, tuple[float, ...]] = {}
+    for name, (found, block) in zip(rows, blocks, strict=True):
+        if name in source.exclude:
+            continue
+        factors = [unit_factor(axis, block.units[axis.column], found.path) for axis in wanted]
+        values = [block.columns[key] * factor for key, factor in zip(keys, factors, strict=True)]
+        for place in zip(*(coordinates.tolist() for coordinates in values), strict=True):
+            if not np.isfinite(place).all():
+                raise InputError(
+                    f"{found.path}: turbine {name!r} has no position. Give both {keys[0]} and {keys[1]}, or list it "
+                    "in `layout.exclude`."
+                )
+            if places.setdefault(name, place) != place:
+                raise InputError(f"{found.path}: turbine {name!r} has two positions. Keep one.")
+    if not places:
+        raise InputError("layout.exclude leaves no row of the layout.")
+    return places
 
 
 def read_positions(
-    inputs: Inputs, source: LayoutSource, rotor_diameter_m: float, needed: Iterable[str]
+    inputs: Inputs, settings: Settings, needed: Collection[str]
 ) -> tuple[Positions, dict[str, Positions]]:
     """The layout; and what it may have been meant as, under words that say so."""
-    keys = [str(name) for name in ((source.x, source.y) if source.x else (source.latitude, source.longitude))]
-    wanted = [Wanted(key, None, "m" if source.x else "deg") for key in keys]
-    places: dict[str, tuple[float, ...]] = {}
-    for found, block in inputs.blocks(source, keys, [], []):
-        factors = [unit_factor(axis, block.units[axis.column], found.path) for axis in wanted]
-        values = [block.columns[key] * factor for key, factor in zip(keys, factors, strict=True)]
-        name = str(block.turbine)
-        for place in zip(*(coordinates.tolist() for coordinates in values), strict=True):
-            if not np.isfinite(place).all():
-                raise InputError(f"{found.path}: turbine {name!r} has no position. Give both {keys[0]} and {keys[1]}.")
-            if places.setdefault(name, place) != place:
-                raise InputError(f"{found.path}: turbine {name!r} has two positions. Keep one.")
+    source = settings.layout
+    assert source is not None
+    places = _places(inputs, source, needed)
+    for name in settings.turbines:
+        if name not in places and name not in needed:
+            raise InputError(f"`turbines` names {name!r}, which has no SCADA and no position. {nearest(name, places)}")
     first, second = np.array(list(places.values())).T
     if not source.x and 0 < (strays := np.abs(first) > 90).sum() < len(first) / 2:
         raise InputError(
@@ -103,7 +145,7 @@ def read_positions(
         )
     try:
         east_m, north_m = (first, second) if source.x else to_metres(first, second)
-        positions = checked_positions(list(places), east_m, north_m, rotor_diameter_m, list(needed))
+        positions = checked_positions([settings.turbine_named(name) for name in places], east_m, north_m, needed)
     except InputError as error:
         raise InputError(f"The layout in {', '.join(source.files)}: {error}") from None
     rivals = {_MIRRORED: replace(positions, east_m=-positions.east_m)}

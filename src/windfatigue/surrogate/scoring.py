@@ -11,6 +11,7 @@ from ..scada.states import CAPPED
 from ..tables.columns import table_of
 from ..tables.records import Month
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, as_fleet, by_key, read_frame
+from ..turbine import TurbineType
 from .channel import ChannelModel
 from .metrics import Metrics
 from .model import Frontend, Surrogate
@@ -44,6 +45,11 @@ class ScoringModel:
     def peak_power_kw(self) -> float | None:
         """The rated power that it was trained with, or else the highest that it saw."""
         return self.surrogate.peak_power_kw
+
+    @property
+    def turbine_type(self) -> TurbineType:
+        """The one type that it scores."""
+        return TurbineType(self.frontend.inputs.ratings.rated_power_kw)
 
     @property
     def frontend(self) -> Frontend:

@@ -7,15 +7,18 @@ from dataclasses import dataclass, fields, replace
 import pandas as pd
 
 from ..config.farm import Settings
-from ..errors import InputError, log, nearest
+from ..config.turbines import TurbineSection
+from ..errors import InputError, listed, log, nearest
 from ..formats.catalogue import STATISTICS, split_name
 from ..formats.units import same_unit
 from ..scada.derived import measured_columns
+from ..scada.log import LOGGED
 from ..scada.states import CAPPED
 from ..site.placing import WAKE
 from ..site.step import Farm
 from ..tables.records import Month
 from ..tables.tasks import Fleet, digest, read_frame
+from ..turbine import TurbineType, by_type
 from . import metrics
 from .alignment import best_shift
 from .channel import Definition
@@ -35,17 +38,43 @@ class TrainingSet:
     fingerprint: str  # of the table
     numbered: bool
     gains: dict[str, list[tuple[str, float]]]  # as `metrics.Data` has them
+    turbine: TurbineSection  # of the type that the windows are from
+
+
+def scored_turbines(model: ScoringModel, farm: Farm) -> list[str]:
+    """Those of the model's type. Where the stated figures leave a choice, it is the type that it was trained on."""
+    types = by_type(farm.turbines.values())
+
+    def likeness(its_type: TurbineType) -> tuple[int, bool]:
+        shared_figures = sum(bool(one and two) for one, two in zip(its_type, model.turbine_type, strict=True))
+        return shared_figures, bool(set(types[its_type]) & set(model.metrics.data.turbines))
+
+    fitting = [its_type for its_type in types if its_type.may_be(model.turbine_type)]
+    return types[max(fitting, key=likeness)] if fitting else []
+
+
+def unscored_cautions(model: ScoringModel, farm: Farm) -> Iterator[str]:
+    scored = scored_turbines(model, farm)
+    if others := [turbine for name, turbine in farm.turbines.items() if name not in scored]:
+        names = listed([turbine.name for turbine in others], 10)
+        lives = "Their lives are screening figures"
+        if not all(turbine.design_class for turbine in others):
+            lives = "With a `design_class` they get screening lives"
+        its_type = f" ({model.turbine_type})" if any(model.turbine_type) else ""
+        yield f"The model scores only its own turbine type{its_type}, and so not {names}. {lives}."
 
 
 def inputs_of(model: ScoringModel, farm: Farm) -> Fleet[Month]:
-    """The kind of record that the model was trained on."""
-    return farm.features if model.frontend.inputs.is_corrected else farm.recorded
+    """The turbines that the model scores, in the kind of record that it was trained on."""
+    record = farm.features if model.frontend.inputs.is_corrected else farm.recorded
+    return {name: record[name] for name in scored_turbines(model, farm)}
 
 
 def training_set(farm: Farm, settings: Settings, statistics: Sequence[str] | None) -> TrainingSet:
     """The windows in time order, less those that `settings` leaves out. `statistics` may be used beside the mean."""
-    table, scada_columns = _joined(farm.features, farm.labels, settings)
-    table = table.drop(columns=CAPPED, errors="ignore")
+    turbines = _training_turbines(farm, settings)
+    table, scada_columns = _joined(farm.features, farm.labels, turbines, settings)
+    table = table.drop(columns=[CAPPED, *LOGGED], errors="ignore")
     allowed = ("mean", *(statistics or STATISTICS))
     measured = [name for name in measured_columns(table.filter(scada_columns)) if split_name(name)[1] in allowed]
     if WAKE in scada_columns and not (farm.sited and farm.sited.is_spread):
@@ -54,7 +83,22 @@ def training_set(farm: Farm, settings: Settings, statistics: Sequence[str] | Non
         name: definition if f"damage_{name}" in table else replace(definition, sn_curve="")
         for name, definition in definitions(settings).items()
     }
-    return TrainingSet(table, measured, learned, _fingerprint(table, settings), farm.numbered, _gains(table, farm))
+    fingerprint = _fingerprint(table, settings)
+    section = settings.section_of(turbines[0])
+    return TrainingSet(table, measured, learned, fingerprint, farm.numbered, _gains(table, farm), section)
+
+
+def _training_turbines(farm: Farm, settings: Settings) -> list[str]:
+    """Those that the config names, or else the gauged ones of the farm's commonest gauged type."""
+    named = settings.training.turbines
+    for name in named or ():
+        if name not in farm.labels:
+            raise InputError(f"training.turbines names {name!r}, which has no loads. {nearest(name, farm.labels)}")
+    types = by_type(map(settings.turbine_named, dict.fromkeys([*farm.features, *farm.labels]))).values()
+    gauged = [found for names in types if (found := [name for name in named or farm.labels if name in names])]
+    if named and gauged[1:]:
+        raise InputError(f"training.turbines: {gauged[0][0]} and {gauged[1][0]} are two types, and a model has one.")
+    return gauged[0]
 
 
 def _gains(table: pd.DataFrame, farm: Farm) -> dict[str, list[tuple[str, float]]]:
@@ -69,13 +113,13 @@ def _gains(table: pd.DataFrame, farm: Farm) -> dict[str, list[tuple[str, float]]
     return found
 
 
-def _joined(features: Fleet[Month], labels: Fleet[Month], settings: Settings) -> tuple[pd.DataFrame, list[str]]:
+def _joined(
+    features: Fleet[Month], labels: Fleet[Month], turbines: Sequence[str], settings: Settings
+) -> tuple[pd.DataFrame, list[str]]:
     """The training rows, and which of their columns come from SCADA."""
     tables = []
     scada_columns: dict[str, None] = {}
-    for turbine in settings.training.turbines or labels:
-        if turbine not in labels:
-            raise InputError(f"training.turbines names {turbine!r}, which has no loads. {nearest(turbine, labels)}")
+    for turbine in turbines:
         scada = read_frame(result for month, result in features.get(turbine, {}).items() if month in labels[turbine])
         table = scada.merge(read_frame(labels[turbine].values()), on="time").assign(turbine=turbine)
         if table.empty:

@@ -43,6 +43,18 @@ TABLES = {
         "turbine since mended cause reason",
         "What was or is wrong with each turbine's sensors and power. `mended` is empty while it stands.",
     ),
+    "operation": Table(
+        "`windfatigue features`",
+        "turbine hours production_hours curtailed_hours transient_hours idle_hours unknown_hours starts stops "
+        "emergency_stops unlogged_stops stops_in_wind class_starts class_stops class_emergency_stops "
+        "class_stops_in_wind logged_hours note",
+        "Each turbine's hours in each state, and its starts and stops beside the class's.",
+    ),
+    "starts_stops": Table(
+        "`windfatigue features`",
+        "turbine time event wind_ms running source",
+        "Each start, stop and emergency stop, with its wind speed.",
+    ),
     "north": Table(
         "`windfatigue features` with a `layout`",
         "turbine start offset_deg north",
@@ -52,11 +64,11 @@ TABLES = {
         _LIFETIME,
         "turbine channel method rank hours coverage del_1hz± del_1hz_continuous unit m life_years± remaining_years± "
         "life_basis life_years_design_del life_years_sn_curve life_used damage damage_continuous filled_share "
-        "uncovered_share relative_load availability windows_gauge windows_model windows_filled note",
+        "uncovered_share relative_load availability windows_gauge windows_model windows_filled age_years note",
     ),
     "ranking": Table(
         _LIFETIME,
-        "turbine channel relative_damage± standing basis method note",
+        "turbine channel relative_damage± standing basis method type note",
         "Each turbine's damage over the fleet's median. Its `standing` says whether it can be told apart.",
     ),
     "months": Table(

@@ -15,7 +15,7 @@ from ..formats.catalogue import MISSING_CODES, UNKNOWN
 from ..formats.files import Found
 from ..formats.units import conversion, quantity
 from .quality import of_turbine
-from .time_grid import STATUS, Rows, months, row_starts, usual_step
+from .time_grid import EMERGENCY, STATUS, Rows, months, row_starts, usual_step
 
 DEFAULT_TURBINE = "WTG1"
 
@@ -44,12 +44,14 @@ class TableSpec:
 
     @property
     def text_columns(self) -> list[str]:
-        return [self.status.column] if self.status else []
+        return self.status.columns if self.status else []
 
     @property
     def names(self) -> list[str]:
         """The columns of the rows that come out."""
-        return [*self.wanted, STATUS] if self.status else list(self.wanted)
+        if self.status is None:
+            return list(self.wanted)
+        return [*self.wanted, STATUS, EMERGENCY] if self.status.emergency_stop else [*self.wanted, STATUS]
 
 
 @dataclass
@@ -87,6 +89,8 @@ class Splitter:
         if status := self.spec.status:
             words = block.columns.get(status.column, np.full(count, "", dtype=object))
             columns[STATUS] = state_codes(words, status, notes)
+            if status.emergency_stop:
+                columns[EMERGENCY] = emergencies(block, status, count)
         return columns
 
 
@@ -154,3 +158,11 @@ def state_codes(values: np.ndarray, status: Status, notes: list[Note]) -> np.nda
             count = int(np.sum(codes == index))
             notes.append(Note(status.column, "status value not listed", action, count, repr(word)))
     return states[codes]
+
+
+def emergencies(block: Block, status: Status, count: int) -> np.ndarray:
+    """For each of the block's rows, 1 if it names an emergency stop and else 0; NaN if it lacks that column."""
+    if status.emergency_stop is None or status.emergency_column not in block.columns:
+        return np.full(count, np.nan)
+    codes, words = pd.factorize(block.columns[status.emergency_column])
+    return np.array([status.emergency_stop.has(word) for word in words], dtype=float)[codes]

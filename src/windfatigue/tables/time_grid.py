@@ -9,6 +9,7 @@ import pandas as pd
 from ..errors import Note
 
 STATUS = "status"  # the column of rows that holds an index into STATES
+EMERGENCY = "emergency"  # and the one that holds 1 where the status names an emergency stop
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def features(run: Run) -> Input:
     run = replace(run, numbered=numbered)
     farm = assemble_farm(run.store, built.fleet, run.config, run.inputs, numbered)
     run.journal.caution(farm.cautions)
-    for name, frame in farm.sensor_tables().items():
+    for name, frame in farm.tables.items():
         if name in _CORRECTIONS:
             _warn_of_changes(run, name, frame)
         publish_frame(run, name, frame, parquet=True)

@@ -55,7 +55,7 @@ def report(
         numbered=run.numbered,
         plot_data={name: result.summary for name, result in plotted.items()},
         sited=farm.sited,
-        sensors=farm.sensor_tables(),
+        farm_tables=farm.tables,
         watched=watched,
         lives=lives.tables if lives else None,
         model=model() if model else None,
@@ -67,7 +67,8 @@ def report(
     )
     lifetimes = content.lives.lifetime.to_json() if content.lives else None
     positions = farm.sited.positions if farm.sited else None
-    key = digest(plotted, config, model, content.quality.to_json(), cautions, lifetimes, positions, farm.sensors)
+    tables = [table.to_json() for table in (content.quality, *farm.operation.values())]
+    key = digest(plotted, config, model, tables, cautions, lifetimes, positions, farm.sensors)
     run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(content).encode()))
     return content
 

@@ -48,8 +48,8 @@ def train(run: Run, farm: Farm) -> Trained:
             _save(run, train_model(data, config, pool), folder)
     elif storage.read_manifest(folder).format_version < storage.FORMAT_VERSION:
         log.warning("The model is kept as an earlier release trained it. Delete %s to train today's.", folder)
-    elif model.settings != settings_to_keep(config):
-        _save(run, replace(model, settings=settings_to_keep(config)), folder)
+    elif model.settings != (kept := settings_to_keep(config, data.turbine)):
+        _save(run, replace(model, settings=kept), folder)
     run.folder.publish("metrics.json", key, lambda draft: shutil.copyfile(folder / "metrics.json", draft))
     copy = adopt(run.folder, folder, None)
     return Trained(copy, _track(run, copy, key))

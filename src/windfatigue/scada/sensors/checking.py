@@ -7,21 +7,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...formats.catalogue import BEARINGS, split_name
+from ...formats.dates import FOREVER
 from ...formats.units import DAY_NS, DAY_S
 from ...tables.records import FarmMonth, Month, farm_months, signals_of
 from ...tables.tasks import Fleet, Months, Output, Runner, TaskResult, read_frame
 from ...tables.time_grid import in_spans, nanoseconds
-from ...turbine import Ratings
+from ...turbine import Ratings, Turbine, by_type
 from ..fleet import read_grid
 from . import conventions, dead
 from .anemometers import UNCHECKED, Anemometer, anemometer_of, fleet_shift
-from .comparison import compare_anemometers
+from .comparison import Comparison, compare_anemometers
 from .corrected import Correction, corrected
 from .directions import Directions, Lead, check_directions, with_vane_faults
-from .findings import FOREVER, Fault, Weather, joined, many_of, percent
+from .findings import Fault, Weather, joined, many_of, percent
 from .hours import SIGNALS, Hours, hourly_means, join_hours
 from .levels import LEARNING_DAYS, LEAST_TURBINES
-from .power import follow_power
+from .power import WindForPower, follow_power
 from .wind_faults import wind_faults
 
 Spans = list[tuple[int, int]]  # ns
@@ -54,14 +55,15 @@ def unchecked(features: Fleet[Month]) -> Sensors:
 
 
 def check_fleet(
-    runner: Runner, features: Fleet[Month], ratings: Sequence[Ratings], healthy: Sequence[Spans], window: int
+    runner: Runner, features: Fleet[Month], turbines: Sequence[Turbine], healthy: Sequence[Spans], window: int
 ) -> Sensors:
-    """`ratings` and the times that the user calls `healthy` are in the order of the fleet's turbines."""
+    """`turbines` and the times that the user calls `healthy` are in the order of `features`."""
+    ratings = [turbine.ratings for turbine in turbines]
     month_tasks = {("", month): (farm_month, ratings) for month, farm_month in farm_months(features).items()}
     months = runner.each("Taking hourly means", _hours, month_tasks)
     turbine_tasks = {name: (features[name], rated, window) for name, rated in zip(features, ratings, strict=True)}
     outages = runner.each("Looking for dead sensors", _outages, turbine_tasks)
-    task = (list(months.values()), outages, healthy, signals_of(features))
+    task = (list(months.values()), outages, list(by_type(turbines).values()), healthy, signals_of(features))
     return runner.each("Comparing sensors", _compare, {"": task})[""].summary
 
 
@@ -78,9 +80,11 @@ def _outages(features: Months[Month], ratings: Ratings, window: int) -> Output[l
 def _compare(
     months: list[TaskResult[Hours]],
     outages: Mapping[str, TaskResult[list[dead.Outage]]],
+    types: Sequence[list[str]],
     healthy: Sequence[Spans],
     signals: list[str],
 ) -> Output[Sensors]:
+    """Directions are compared over the whole farm, and anemometers within each of the `types`."""
     names = list(outages)
     hours = join_hours([month.summary for month in months])
     out = {name: result.summary for name, result in outages.items()}
@@ -89,9 +93,8 @@ def _compare(
     misread = {signal: conventions.misread(degrees) for signal, degrees in hours.directions_deg.items()}
     best = next((signal for signal in BEARINGS if f"{signal}_mean" in signals and not all(misread[signal])), None)
     directions = _compare_directions(hours, misread, best or BEARINGS[0], vouched)
-    power = follow_power(hours, names)
     rotor = "the vane's yaw alignment, the pitch setting and the blades" if "pitch_mean" in signals else "the rotor"
-    comparisons = compare_anemometers(hours, power, directions.sectors)
+    comparisons, powers = _compare_winds(hours, directions.sectors, names, types)
     changes = [
         [*wind_faults(each, rotor, vouched[:, row]), *directions.faults[row]] for row, each in enumerate(comparisons)
     ]
@@ -103,7 +106,7 @@ def _compare(
         anemometer = anemometer_of(comparisons[row])
         corrections = [*_by_gains(anemometer), *_by_outages(out[name])]
         corrections += [Correction(signal, -FOREVER, FOREVER, np.nan) for signal in BEARINGS if misread[signal][row]]
-        judged = hours.days[np.isfinite(power.followed.values[:, row])][LEARNING_DAYS:]
+        judged = hours.days[np.isfinite(comparisons[row].by_power)][LEARNING_DAYS:]
         watched_from = int(judged[0] + 1) * DAY_NS if len(judged) else FOREVER
         faults = joined([*own_outages[name], *own_changes[name]])
         turbines[name] = TurbineSensors(anemometer, directions.leads[row], faults, corrections, watched_from)
@@ -112,13 +115,27 @@ def _compare(
         for signal, found in misread.items()
         for caution in conventions.cautions_on(signal, dict(zip(names, found, strict=True)))
     ]
-    if shift := fleet_shift(power.followed):
+    if shift := max((fleet_shift(power.followed) for power in powers), key=abs):
         cautions.append(
             f"For a part of the record, most anemometers read {percent(shift)} their usual level for the same power. "
             "They are corrected to the usual one, but nothing tells which is true: check one against a mast or a lidar."
         )
-    weather = [*power.weather, *shared_changes, *shared_outages]
+    weather = [*(spell for power in powers for spell in power.weather), *shared_changes, *shared_outages]
     return Output(Sensors(turbines, best and f"{best}_mean", weather, cautions))
+
+
+def _compare_winds(
+    hours: Hours, sectors: np.ndarray, names: list[str], types: Sequence[list[str]]
+) -> tuple[list[Comparison], list[WindForPower]]:
+    """For each turbine, and for each type."""
+    comparisons: dict[str, Comparison] = {}
+    powers = []
+    for of_type in types:
+        rows = [names.index(name) for name in of_type]
+        its_hours = hours.of_turbines(rows) if len(types) > 1 else hours
+        powers.append(follow_power(its_hours, of_type))
+        comparisons |= zip(of_type, compare_anemometers(its_hours, powers[-1], sectors[:, rows]), strict=True)
+    return [comparisons[name] for name in names], powers
 
 
 def _compare_directions(hours: Hours, misread: Mapping[str, list[str]], best: str, vouched: np.ndarray) -> Directions:
@@ -162,10 +179,12 @@ def _by_outages(outages: Sequence[dead.Outage]) -> Iterator[Correction]:
             yield Correction(split_name(outage.signal)[0], outage.confirmed, outage.end, np.nan)
 
 
-def corrected_fleet(features: Fleet[Month], sensors: Sensors, rated_wind_ms: float | None) -> Fleet[Month]:
+def corrected_fleet(features: Fleet[Month], sensors: Sensors, turbines: Mapping[str, Turbine]) -> Fleet[Month]:
     return {
         name: {
-            month: corrected(result, month, sensors.turbines[name].corrections, rated_wind_ms)
+            month: corrected(
+                result, month, sensors.turbines[name].corrections, turbines[name].ratings.stated.rated_wind_ms
+            )
             for month, result in months.items()
         }
         for name, months in features.items()

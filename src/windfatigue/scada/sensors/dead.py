@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...formats.dates import FOREVER
 from ...formats.units import DAY_NS, HOUR_NS
 from ...turbine import Ratings
 from ..power_curve import PARTIAL_LOAD, relative_wind
-from .findings import FOREVER, Fault, Finding, Spell, Subject, Weather, many_of
+from .findings import Fault, Finding, Spell, Subject, Weather, many_of
 from .hours import ICING_BELOW_C
 from .pieces import CORRECTING_DAYS
 

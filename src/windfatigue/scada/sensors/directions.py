@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...formats.dates import FOREVER
 from ...formats.units import DAY_NS
 from ...tables.time_grid import runs
 from ..angles import SECTORS, sector_of, wrap
-from .findings import DIRECTION, FOREVER, Fault, Finding
+from .findings import DIRECTION, Fault, Finding
 from .following import follow, follow_fleet
 from .hours import daily_median
 from .levels import LEAST_TURBINES, Check, Followed

@@ -10,7 +10,6 @@ from ...formats.units import DAY_NS
 
 # From the one that matters most.
 CAUSES = ("structure", "operation", "unclear", "sensor", "weather")
-FOREVER = int(np.iinfo(np.int64).max)  # ns
 _SAME_TROUBLE_DAYS = 365  # assumed: a sensor that fails again before its yearly service was never mended
 
 

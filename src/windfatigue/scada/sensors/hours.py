@@ -35,6 +35,9 @@ class Hours:
     def directions_deg(self) -> dict[str, np.ndarray]:
         return {"wind_direction": self.wind_direction_deg, "nacelle_direction": self.nacelle_direction_deg}
 
+    def of_turbines(self, rows: Sequence[int]) -> "Hours":
+        return Hours(*(values[:, rows] if values.ndim == 3 else values for values in vars(self).values()))
+
 
 def hourly_means(grid: Grid) -> Hours:
     wind_ms = grid.get("wind_speed_mean")

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...formats.dates import FOREVER
 from ...formats.units import DAY_NS, DAY_S
 from ..angles import wrap
 from ..fleet import median_direction
-from .findings import FOREVER, Fault, Finding, Spell
+from .findings import Fault, Finding, Spell
 from .levels import OUTLYING, Followed
 
 LEAD_S = 5 * DAY_S  # assumed: how long a check over days may need to see a change

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ...formats.dates import FOREVER
 from ...tables.columns import table_of
 from ...tables.records import Month, first_time
 from ...tables.tasks import Fleet
 from ...tables.time_grid import held_at, nanoseconds, timestamps
 from .checking import Sensors
-from .findings import FOREVER
 
 
 def anemometers_table(sensors: Sensors, features: Fleet[Month]) -> pd.DataFrame:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...formats.dates import FOREVER
 from ...formats.units import DAY_NS
 from .comparison import Comparison
-from .findings import ANEMOMETER, FOREVER, LOST_POWER, Fault, Finding, Spell, percent, with_hindsight
+from .findings import ANEMOMETER, LOST_POWER, Fault, Finding, Spell, percent, with_hindsight
 from .gains import Levels, blamed, gains_of
 from .neighbours import NOTABLE, seen_between
 from .pieces import LEAD_S, Change, Verdict, find_faults

@@ -1,0 +1,61 @@
+"""Turbines whose SCADA shows another type than the config gives them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import listed
+from ..tables.records import Month, column
+from ..tables.tasks import Months, Output, read_frame
+from ..turbine import Ratings
+
+_LEAST_WINDOWS = 12  # assumed: so many are neither spikes nor a gust
+_WELL_ABOVE_RATED_MS = 2.0  # assumed: so far above rated wind, a window's mean power is rated
+_OTHER_POWER = 1.12  # assumed: power upgrades and de-ratings of one type stay within this factor
+# At the same wind, a rotor of 90 m makes 27 % more than one of 80 m. On SDWPF, sound turbines of one type stay under
+# this figure once their anemometers are corrected.
+_OTHER_ROTOR = 1.25
+
+
+class FullPower(NamedTuple):
+    kw: float  # the highest that several windows reach; NaN with too few
+    is_reached: bool  # it has run in wind enough for that to be its limit
+
+
+def full_power(features: Months[Month], ratings: Ratings) -> Output[FullPower]:
+    scada = read_frame(features.values(), ["wind_speed_mean", "power_mean"])
+    power_kw = column(scada, "power_mean")
+    running = ratings.makes_power(power_kw)
+    if running.sum() < _LEAST_WINDOWS:
+        return Output(FullPower(np.nan, False))
+    strong = running & (column(scada, "wind_speed_mean") > ratings.rated_wind_ms + _WELL_ABOVE_RATED_MS)
+    return Output(FullPower(float(np.sort(power_kw[running])[-_LEAST_WINDOWS]), bool(strong.sum() >= _LEAST_WINDOWS)))
+
+
+def cautions_on_type(
+    names: Sequence[str], stated_kw: float | None, powers: Mapping[str, FullPower], wind_doubts: Mapping[str, float]
+) -> Iterator[str]:
+    """For turbines that the config gives one type.
+
+    Parameters
+    ----------
+    stated_kw : float or None
+        That type's rated power. Without it, the turbines are set against each other. [kW]
+    wind_doubts : mapping
+        The logarithm of each turbine's corrected wind speed for its power, over the others'.
+    """
+    cure = "give `turbines` their ratings and rotor, or they spoil each other's checks and lives"
+    limits_kw = sorted(powers[name].kw for name in names if powers[name].is_reached)
+    usual_kw = stated_kw or (limits_kw[(len(limits_kw) - 1) // 2] if limits_kw else np.nan)
+    larger = [name for name in names if powers[name].kw > _OTHER_POWER * usual_kw]
+    smaller = [name for name in names if powers[name].is_reached and powers[name].kw < usual_kw / _OTHER_POWER]
+    for unlike, side in ((larger, "well over"), (smaller, "well under")):
+        if unlike:
+            found = listed([f"{name} ({powers[name].kw:.0f} kW)" for name in unlike], 10)
+            against = f"the {usual_kw:.0f} kW that is stated" if stated_kw else f"the others' {usual_kw:.0f} kW"
+            yield f"The highest power of {found} is {side} {against}. If that is another type, {cure}."
+    excess = {name: np.exp(-3 * wind_doubts[name]) for name in names if name not in (*larger, *smaller)}
+    if rotors := [name for name, ratio in excess.items() if max(ratio, 1 / ratio) > _OTHER_ROTOR]:
+        found = listed([f"{name} ({100 * (excess[name] - 1):+.0f} %)" for name in rotors], 10)
+        yield f"In the same wind, the power of {found} is far from the others'. If that is another rotor, {cure}."
