@@ -12,6 +12,9 @@ import pytest
 from tests.formats import writers
 from tests.helpers import MODEL, ROOT, blade_signal, table
 from windfatigue import equivalent_load
+from windfatigue.demo import mishaps
+from windfatigue.demo.farm import Farm
+from windfatigue.demo.weather import weather
 
 pytestmark = pytest.mark.slow
 
@@ -42,6 +45,24 @@ def test_no_gauges(no_gauges):
     assert "screening" in no_gauges.with_suffix(".txt").read_text(encoding="utf-8")
     lost = table(no_gauges, "scenarios").query("scenario == 'sector management' and energy_ratio < 1")
     assert set(lost.turbine) == {"B"}
+
+
+def test_real_assets(cli, tmp_path):
+    places = {"A": (0, 0), "B": (400, 0), "C": (200, 700)}
+    farm = Farm(weather(20), places)
+    rows = mishaps.larger_type(farm.features("wind_direction_mean"), "C", 1.7).drop(columns="state")
+    rows.set_axis(["Turbine", "Time", "WindSpeed", "Power", "WindDirection"], axis=1).to_csv(tmp_path / "scada.csv")
+    layout = Farm(weather(1), places | {"N1": (-500, 0), "Mast": (100, -250)}).layout()
+    layout.set_axis(["Turbine", "East", "North"], axis=1).to_csv(tmp_path / "layout.csv")
+    alarms = "{0},2025-01-02 10:02,2025-01-02 10:06,Stop,Safety chain\n{0},2025-01-19 12:00,-,Warning,Oil\n"
+    (tmp_path / "alarms.csv").write_text("Turbine,Start,End,Status,Category\n" + "".join(map(alarms.format, places)))
+    printed = cli("run", shutil.copy(CONFIGS / "real_assets.yaml", tmp_path), "--out", tmp_path / "out")
+    ages = table(tmp_path / "out", "lifetime").pivot(index="turbine", columns="channel", values="age_years")
+    assert ages[["flap", "tower_fa"]].round(1).to_numpy().tolist() == [[16.6, 16.6], [6.6, 16.6], [8.4, 8.4]]
+    assert table(tmp_path / "out", "operation").emergency_stops.tolist() == [1, 1, 1]
+    assert not [words for words in ("no SCADA", "another type", "event log") if words in printed.err]
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "Operation against class" in page and "undercount" in page and "its own type" in page
 
 
 def test_each_config_has_a_test_here():

@@ -26,7 +26,7 @@ LIBRARY = {
     "correct_sensors": "features sections",
     "fit": "features labels channels turbine scada sections",
     "run": "config out model jobs scheduler csv",
-    "scada_features": "table signals time turbine_column turbine window_s scada",
+    "scada_features": "table signals time turbine_column turbine turbines window_s scada",
     "correct_mean_stress": "cycles method strength",
     "count_cycles": "x residue",
     "equivalent_load": "x m n_eq residue",
@@ -44,7 +44,7 @@ MODEL_NAMES = (
 HEALTH_NAMES = "windows events weather summary"
 LIVES_NAMES = (
     "lifetime ranking months directions site north reference_wind stiffness stiffness_curve stiffness_draws scenarios "
-    "capture tables life_years"
+    "capture operation starts_stops tables life_years"
 )
 RESULTS_NAMES = "folder model report tables features labels residues scores monitor events lifetime quality drift"
 STAGE = "config --out --jobs --scheduler --csv"
@@ -65,6 +65,7 @@ ROUTES |= {
     f"get /{name}": "turbine offset limit"
     for name in ("ranking", "months", "north", "anemometers", "sensors", "site", "scenarios", "capture")
 }
+ROUTES |= dict.fromkeys(["get /operation", "get /starts_stops"], "turbine offset limit")
 ROUTES |= {"get /weather": "start end offset limit"}
 KEYS = (
     "turbine.rotor_diameter_m layout.files layout.turbine_column layout.latitude layout.longitude layout.x layout.y "
@@ -72,13 +73,18 @@ KEYS = (
     "lifetime.availability lifetime.reference_wind.wind_speed lifetime.reference_wind.wind_direction "
     "lifetime.reference_wind.u lifetime.reference_wind.v channels.design_del channels.design_n_ref "
     "scenarios.stop.wind_ms scenarios.stop.from_deg scenarios.stop.months scenarios.stop.turbines "
-    "monitoring.webhook_format monitoring.periods.sensors"
+    "monitoring.webhook_format monitoring.periods.sensors turbines.rated_power_kw turbines.rotor_diameter_m "
+    "turbines.design_class turbines.design_life_years turbines.commissioned turbines.ambient_turbulence turbines.shear "
+    "turbines.air_density turbines.replaced layout.exclude site.air_density scada.status.end channels.component "
+    "scada.status.emergency_stop.values scada.status.emergency_stop.column lifetime.commissioned_by_turbine"
 )
 SITE_TABLES = {
     "features": "wake_turbulence wake_distance true_wind_deg true_heading_deg",
     "north": "turbine start offset_deg north",
     "anemometers": "turbine start gain by_power by_neighbours basis",
     "sensors": "turbine since mended cause reason",
+    "operation": "turbine hours production_hours idle_hours starts stops emergency_stops class_stops stops_in_wind",
+    "starts_stops": "turbine time event wind_ms running source",
     "site": "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence",
 }
 TABLES = {

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from windfatigue import InputError
-from windfatigue.formats.catalogue import IDLE, PRODUCTION, UNKNOWN
+from windfatigue.formats.catalogue import CURTAILED, IDLE, PRODUCTION
 from windfatigue.scada import checks
+from windfatigue.scada.states import belied_states, infer_states
 from windfatigue.turbine import StatedRatings
 
 NAN = np.nan
@@ -188,11 +189,18 @@ def test_directions_that_have_long_disagreed_have_an_offset():
     assert found == {"wind_direction_mean": list(range(1, 12))}
 
 
-def test_power_belies_an_idle_status():
+def test_the_signals_overrule_a_status_and_a_calm_is_no_contradiction():
     notes = []
-    states = np.array([PRODUCTION, IDLE, IDLE])
-    found = checks.check_status(states, arrays(power_mean=[51, 51, 50]), TIME[:3], RATINGS, notes)
-    assert found.tolist() == [PRODUCTION, UNKNOWN, IDLE] and notes[0].example == "1970-01-01 00:10:00"
+    stated = np.array([PRODUCTION, IDLE, IDLE, PRODUCTION, CURTAILED, CURTAILED])
+    signals = arrays(wind_speed_mean=[8, 8, 8, 2, 8, 14], power_mean=[51, 51, 50, 0, 0, 1000])
+    belied = belied_states(infer_states(signals, RATINGS), signals, RATINGS)
+    overruled = checks.check_status(stated, belied, signals["wind_speed_mean"] > 5, TIME[:6], notes)
+    assert overruled.tolist() == [False, True, False, True, True, False]
+    assert [(note.reason[:7], note.example[11:16]) for note in notes] == [
+        ("idle, b", "00:10"),
+        ("running", "00:40"),
+        ("curtail", "00:50"),
+    ]
 
 
 @pytest.mark.parametrize(

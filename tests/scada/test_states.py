@@ -4,7 +4,7 @@ import pytest
 
 from tests.scada.test_checks import NAN, RATINGS, arrays
 from windfatigue import InputError
-from windfatigue.formats.catalogue import STATES
+from windfatigue.formats.catalogue import IDLE, PRODUCTION, STATES, UNKNOWN
 from windfatigue.scada import states
 from windfatigue.turbine import StatedRatings
 
@@ -94,14 +94,16 @@ def test_states_from_the_time_in_each():
         [1, 2, 0, 0, 0],
         [1, 1, 0, 0, 0],
     ]
-    assert letters(states.from_shares(np.array(shares))) == "uptticp"
+    assert letters(states.from_shares(np.array(shares), np.full(7, UNKNOWN))) == "uptticp"
 
 
-def test_the_time_in_each_state_from_rows_and_from_a_log():
+def test_time_that_no_status_covers_is_as_the_signals_show():
+    shares = np.array([[0, 0, 0, 4, 6], [0, 0, 0, 4, 6], [0, 0, 0, 0, 10], [0, 6, 0, 0, 4]])
+    assert letters(states.from_shares(shares, np.array([PRODUCTION, IDLE, IDLE, PRODUCTION]))) == "tiic"
+
+
+def test_the_time_in_each_state_from_rows():
     assert states.row_shares(np.array([0, 3, NAN, 1.0]), np.array([0, 3])).tolist() == [
         [1, 0, 0, 1, 0],
         [0, 1, 0, 0, 0],
     ]
-    found = states.event_shares(np.array([103, 112, 117]), np.array([0, 3, 1]), np.array([100, 110, 130]), 10)
-    assert found.tolist() == [[7, 0, 0, 0, 3], [2, 3, 0, 5, 0], [0, 10, 0, 0, 0]]
-    assert states.event_shares(np.array([50]), np.array([3]), np.array([100]), 10).tolist() == [[0, 0, 0, 10, 0]]

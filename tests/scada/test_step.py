@@ -5,7 +5,7 @@ import pytest
 import windfatigue as wf
 from tests.helpers import RUNNER
 from windfatigue.config.farm import Settings
-from windfatigue.scada.step import _around, given_features, judge_sensors, resolve_turbines
+from windfatigue.scada.step import given_features, judge_sensors, resolve_turbines
 
 
 def rows_at(*times, **columns):
@@ -28,12 +28,6 @@ def test_a_rated_power_that_is_not_stated_comes_from_the_first_month_with_fair_w
 def test_over_a_year_with_no_data_is_doubted(later, is_doubted):
     features = wf.scada_features(rows_at("2025-01-01", later), {"wind_speed": "wind_speed_mean"}, "time")
     assert [note["reason"] for note in features.attrs["quality"]] == ["over a year with no data"] * is_doubted
-
-
-def test_a_month_gets_the_last_event_before_it_and_those_up_to_a_day_after():
-    days = ["2025-01-10", "2025-01-20", "2025-02-10", "2025-03-02", "2025-03-02 00:01"]
-    events = [(pd.Timestamp(day).value, 0.0) for day in days]
-    assert _around(events, "2025-02") == events[1:4] and _around(events, "2025-01") == events[:2]
 
 
 def test_given_features_are_checked_and_keep_their_caps_and_other_numbers():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from windfatigue import InputError
+from windfatigue.config.farm import Settings
 from windfatigue.site.layout import Positions, checked_positions, to_metres
 
 
@@ -23,19 +24,21 @@ def test_what_is_not_in_degrees_is_refused(latitude, longitude):
         to_metres(np.array([48, latitude]), np.array([5, longitude]))
 
 
-def test_neighbours_within_ten_diameters_come_nearest_first():
-    positions = Positions(
-        list("ABCDE"), np.array([100, 100, -200, 100, 100.0]), np.array([50, 850, 450, -110, -751.0]), 80
-    )
+def test_neighbours_within_ten_of_their_own_diameters_come_nearest_first():
+    east_m = np.array([100, 100, -200, 100, 100, 1600.0])
+    north_m = np.array([50, 850, 450, -110, -751, 50.0])
+    positions = Positions(list("ABCDEF"), east_m, north_m, np.array([40, 80, 80, 80, 80, 200]), list(range(6)))
     assert positions.neighbours("A") == [
-        ("D", 180, 2),
-        ("C", pytest.approx(323.130102), 6.25),
-        ("B", 0, 10),
+        ("D", 180, 2, 3),
+        ("C", pytest.approx(323.130102), 6.25, 2),
+        ("F", 90, 7.5, 5),
+        ("B", 0, 10, 1),
     ]
 
 
 def checked(east_m):
-    return checked_positions(list("ABC"), 5e5 + np.array(east_m, dtype=float), np.full(3, 6e6), 100, ["A"])
+    turbines = list(map(Settings(turbine={"rotor_diameter_m": 100}).turbine_named, "ABC"))
+    return checked_positions(turbines, 5e5 + np.array(east_m, dtype=float), np.full(3, 6e6), ["A"])
 
 
 def test_positions_are_kept_from_the_farms_middle():

@@ -83,7 +83,8 @@ def waked_shares(features, layout):
 
 
 def test_with_north_unknown_and_zeros_that_disagree_the_wakes_are_spread(caplog):
-    features = scada_of(ROW, 20, has_wakes=False).assign(state="production")
+    features = scada_of(ROW, 20, has_wakes=False)
+    features = features.assign(state="production", power_mean=features.power_mean.clip(lower=10))  # never idle
     assert min(waked_shares(features, layout_of(ROW))) == 0
     zeros = features.turbine.map({"A": 0, "B": 70, "C": 200})
     recorded = features.assign(wind_direction_mean=(features.wind_direction_mean + zeros) % 360)

@@ -6,7 +6,7 @@ import windfatigue as wf
 from tests.helpers import RUNNER
 from tests.site.farms import ROW, layout_of, scada_of
 from windfatigue.config.analysis import ReferenceWind
-from windfatigue.config.site import LayoutSource
+from windfatigue.config.farm import Settings
 from windfatigue.demo.farm import TURBINE
 from windfatigue.site.step import read_positions, read_reference
 from windfatigue.tables.sources import Inputs
@@ -26,14 +26,44 @@ def test_a_layout_that_cannot_be_a_farm(places, message):
         wf.add_wakes(scada_of(ROW, 1), layout_of(places), TURBINE)
 
 
+@pytest.mark.parametrize(
+    ("keys", "turbines", "is_named", "casts_a_wake"),
+    [({}, {}, True, True), ({}, {"C": {}}, False, True), ({"exclude": "C"}, {}, False, False)],
+)
+def test_a_row_with_no_scada_is_named_until_the_config_owns_it(keys, turbines, is_named, casts_a_wake, caplog):
+    layout = {"files": layout_of(ROW), "turbine_column": "turbine", "x": "x", "y": "y"} | keys
+    waked = wf.add_wakes(scada_of(ROW, 20).query("turbine != 'C'"), layout, TURBINE, turbines=turbines)
+    from_the_east = waked[(waked.turbine == "B") & waked.true_wind_deg.between(85, 95)]
+    assert ("cast a wake: C." in caplog.text) == is_named
+    assert set(from_the_east.wake_distance.fillna(0)) == {4 if casts_a_wake else 0}
+
+
+@pytest.mark.parametrize(
+    ("exclude", "turbines", "message"),
+    [("A", {}, "has SCADA"), ("MM", {}, "layout lacks"), ([], {"c": {}}, "no SCADA and no position.*'C'")],
+)
+def test_names_that_fit_no_row_are_refused(exclude, turbines, message):
+    layout = {"files": layout_of(ROW), "turbine_column": "turbine", "x": "x", "y": "y", "exclude": exclude}
+    with pytest.raises(wf.InputError, match=message):
+        wf.add_wakes(scada_of(ROW, 1), layout, TURBINE, turbines=turbines)
+
+
+def test_a_wake_has_the_upwind_rotor_and_falls_from_the_day_it_is_built():
+    turbines = {"C": {"rotor_diameter_m": 160, "commissioned": "2025-01-21"}}
+    waked = wf.add_wakes(scada_of(ROW, 40).query("turbine != 'C'"), layout_of(ROW), TURBINE, turbines=turbines)
+    from_the_east = waked[(waked.turbine == "B") & waked.true_wind_deg.between(85, 95)]
+    by_time = from_the_east.wake_distance.fillna(0).groupby(from_the_east.time >= "2025-01-21").agg(set)
+    assert by_time.tolist() == [{0}, {400 / 160}]
+
+
 def test_a_layout_needs_a_direction():
     with pytest.raises(wf.InputError, match="needs the signal wind_direction"):
         wf.add_wakes(scada_of(ROW, 1).drop(columns="wind_direction_mean"), layout_of(ROW), TURBINE)
 
 
 def positions(columns, names="ABC", **keys):
-    source = LayoutSource.model_validate({"files": "table", "turbine_column": "name"} | keys)
-    return read_positions(Inputs("", {"table": pd.DataFrame(columns).assign(name=list(names))}), source, 100, ["A"])[0]
+    settings = Settings(turbine=TURBINE, layout={"files": "table", "turbine_column": "name"} | keys)
+    return read_positions(Inputs("", {"table": pd.DataFrame(columns).assign(name=list(names))}), settings, ["A"])[0]
 
 
 def test_coordinates_come_in_any_length_or_in_degrees():

@@ -61,6 +61,11 @@ def wrong_gain(table: pd.DataFrame, when: When, sensor: str, gain: float) -> pd.
     return table.assign(**{name: table[name] * factors for name in table if name.startswith(sensor)})
 
 
+def larger_type(table: pd.DataFrame, turbine: str, factor: float) -> pd.DataFrame:
+    """A turbine whose rotor's area and rated power are both `factor` times the others'."""
+    return wrong_gain(table, When(turbine), "power", factor)
+
+
 def frozen(table: pd.DataFrame, when: When, column: str) -> pd.DataFrame:
     """The sensor repeats its first reading."""
     rows = when.rows(table)

@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ..errors import InputError
 from ..formats.dates import NO_TIME, holds_dates, parse_dates, settle_day_first
-from ..formats.numbers import BadCell
+from ..formats.numbers import BadCell, to_numbers
 from ..formats.units import conversion, quantity
 from ..turbine import TurbineType
 from . import curves
@@ -71,8 +73,11 @@ def _positive(value: float) -> float | None:
 
 
 def _numbers(file: Survey, column: str | None) -> np.ndarray:
-    rows = len(file.texts(str(file.turbine_column)))
-    return file.numbers[column].to_numpy() if column in file.numbers else np.full(rows, np.nan)
+    """NaN for a column that it lacks, or that holds other text."""
+    with suppress(BadCell, pa.ArrowException):
+        if column:
+            return to_numbers(file.cells[column], file.sheet.decimal)
+    return np.full(len(file.texts(str(file.turbine_column))), np.nan)
 
 
 def _power_kw(file: Survey) -> np.ndarray:
