@@ -12,10 +12,11 @@ from ..turbine import Ratings
 
 _LEAST_WINDOWS = 12  # assumed: so many are neither spikes nor a gust
 _WELL_ABOVE_RATED_MS = 2.0  # assumed: so far above rated wind, a window's mean power is rated
-_OTHER_POWER = 1.12  # assumed: power upgrades and de-ratings of one type stay within this factor
-# At the same wind, a rotor of 90 m makes 27 % more than one of 80 m. On SDWPF, sound turbines of one type stay under
-# this figure once their anemometers are corrected.
-_OTHER_ROTOR = 1.25
+# The ranges within one type. A lasting cap or a worn rotor lowers the power, and little raises it. At SDWPF, whose 68
+# turbines are one type, the highest power is 0.83 to 1.03 of rated, and the power in the same wind 0.77 to 1.12 of the
+# others'. The margins are assumed.
+_FULL_POWER_RANGE = (0.8, 1.12)
+_PARTIAL_POWER_RANGE = (0.72, 1.2)
 
 
 class FullPower(NamedTuple):
@@ -48,14 +49,16 @@ def cautions_on_type(
     cure = "give `turbines` their ratings and rotor, or they spoil each other's checks and lives"
     limits_kw = sorted(powers[name].kw for name in names if powers[name].is_reached)
     usual_kw = stated_kw or (limits_kw[(len(limits_kw) - 1) // 2] if limits_kw else np.nan)
-    larger = [name for name in names if powers[name].kw > _OTHER_POWER * usual_kw]
-    smaller = [name for name in names if powers[name].is_reached and powers[name].kw < usual_kw / _OTHER_POWER]
+    low, high = _FULL_POWER_RANGE
+    larger = [name for name in names if powers[name].kw > high * usual_kw]
+    smaller = [name for name in names if powers[name].is_reached and powers[name].kw < low * usual_kw]
     for unlike, side in ((larger, "well over"), (smaller, "well under")):
         if unlike:
             found = listed([f"{name} ({powers[name].kw:.0f} kW)" for name in unlike], 10)
             against = f"the {usual_kw:.0f} kW that is stated" if stated_kw else f"the others' {usual_kw:.0f} kW"
             yield f"The highest power of {found} is {side} {against}. If that is another type, {cure}."
     excess = {name: np.exp(-3 * wind_doubts[name]) for name in names if name not in (*larger, *smaller)}
-    if rotors := [name for name, ratio in excess.items() if max(ratio, 1 / ratio) > _OTHER_ROTOR]:
+    low, high = _PARTIAL_POWER_RANGE
+    if rotors := [name for name, ratio in excess.items() if ratio < low or ratio > high]:
         found = listed([f"{name} ({100 * (excess[name] - 1):+.0f} %)" for name in rotors], 10)
         yield f"In the same wind, the power of {found} is far from the others'. If that is another rotor, {cure}."
