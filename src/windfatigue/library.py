@@ -213,6 +213,12 @@ def assess_life(
     with _in_memory() as runner:
         farm = _farm(runner, features, labels, settings, inputs)
         scores, opener = _scored(runner, farm, model)
+        if model and not opener and not sections.get("channels"):
+            if labels is not None:
+                raise InputError("The model is of another turbine type, so `labels` need their own `channels`.")
+            settings = settings.model_copy(update={"channels": {}})
+        if not has_loads(settings, opener is not None, labels is not None):
+            raise InputError("The model is of another turbine type. Give a design class, for screening lives.")
         events = watch_fleet(runner, farm, scores, opener, settings).by_turbine
         lives = assess_fleet(runner, farm, scores, events, opener, settings, inputs)
     _warn(lives.cautions)

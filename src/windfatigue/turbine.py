@@ -13,6 +13,7 @@ REFERENCE_TURBULENCES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 CLASS_DENSITY = 1.225  # kg/m³, in IEC 61400-1 and at sea level in the ISO standard atmosphere
 Component = Literal["blades", "blade_bolts", "hub", "main_shaft", "main_frame", "tower_top", "tower_base"]
 RUNNING_SHARE = 0.05  # of rated power; assumed, as more than any rotor makes in a calm
+STOPPING_S = 60  # assumed: a rotor stands so long after a stop begins; feathering at 3°/s takes half of it
 _START_MARGIN_MS = 1.0  # assumed: just above cut-in, a turbine that stands is often only waiting
 _STORM_MARGIN_MS = 2.0  # assumed: this close to cut-out, a gust may have stopped it
 # Assumed, as the ways in which one type is stated: 2000 or 2050 kW, and 92 or 92.5 m.

@@ -1,5 +1,8 @@
 """Mixed types, replaced parts and later neighbours, against what each must leave unchanged and sums by hand."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +10,9 @@ import pytest
 import windfatigue as wf
 from tests.helpers import MODEL, demo_config, demo_scada
 from tests.lifetime.test_lives import FLAT, STEADY, YEAR_S, commissioned, flat
+from windfatigue.api.score_rows import score_rows
+from windfatigue.config.farm import Config, Settings
+from windfatigue.config.turbines import TurbineSection
 from windfatigue.demo import mishaps
 from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.weather import weather
@@ -14,6 +20,7 @@ from windfatigue.lifetime.eras import wakes_by_era
 from windfatigue.lifetime.order import governing
 from windfatigue.site.layout import ALWAYS, Neighbour
 from windfatigue.site.placing import Surroundings
+from windfatigue.surrogate.step import scored_turbines
 
 FIVE = Farm(weather(60), {"A": (0, 0), "B": (450, 100), "C": (200, 520), "D": (-300, 380), "E": (900, 700)})
 SCADA = FIVE.features("wind_direction_mean", "pitch_mean")
@@ -73,6 +80,31 @@ def test_a_model_scores_its_own_type_and_another_gets_a_screening_life(caplog):
         == set(features.turbine) - set(lives.turbine[lives.method == "surrogate"])
     )
     assert "and so not T03. Their lives are screening figures" in caplog.text
+
+
+def test_a_model_with_no_stated_ratings_scores_the_type_that_has_its_power():
+    model = wf.load_model(MODEL)
+    model = replace(model, settings=model.settings.model_copy(update={"turbine": TurbineSection()}))
+    turbines = {"C": {"rated_power_kw": 5000}}
+    farm = SimpleNamespace(
+        turbines={name: Settings(turbine=TURBINE, turbines=turbines).turbine_named(name) for name in "ABC"}
+    )
+    assert scored_turbines(model, farm) == ["C"]
+
+
+def test_the_channels_of_another_types_model_are_not_applied_to_gauges():
+    model = wf.load_model(MODEL)
+    labels = STEADY[["turbine", "time"]].assign(**{f"del_{name}": 1000.0 for name in model.channels})
+    with pytest.raises(wf.InputError, match="need their own `channels`"):
+        wf.assess_life(STEADY, model, labels, turbine=TURBINE)
+
+
+def test_the_server_scores_no_row_of_another_type():
+    config = Config.model_validate(demo_config("loads", "training") | {"turbines": {"T03": {"rated_power_kw": 3400}}})
+    rows = demo_scada().groupby("Turbine").head(1).to_dict("records")
+    assert len(score_rows(rows[:2], config, wf.load_model(MODEL))) == 2
+    with pytest.raises(wf.InputError, match=r"own turbine type .* not T03"):
+        score_rows(rows, config, wf.load_model(MODEL))
 
 
 def test_the_design_loads_of_one_type_give_no_life_for_another(caplog):
@@ -147,6 +179,13 @@ def test_a_later_neighbour_splits_a_life_by_miners_rule(built_years_ago):
     assert tower_life(layout, N={"commissioned": built}) == pytest.approx(
         free_years + (1 - free_years / alone) * waked, rel=2e-3
     )
+
+
+def test_the_farms_date_is_not_a_neighbours():
+    layout = pd.DataFrame({"turbine": ["A", "N"], "x": [0, -250], "y": [0, -100]})
+    dates = {"commissioned": commissioned(2), "commissioned_by_turbine": {"A": commissioned(12)}}
+    older = screened(LONE, dates, layout=layout)
+    assert older.equals(screened(LONE, {"commissioned": commissioned(12)}, layout=layout))
 
 
 def test_a_neighbour_that_stood_still_does_so_in_every_era():

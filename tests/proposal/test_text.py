@@ -47,10 +47,59 @@ def test_an_asset_table_gives_types_dates_and_masts(tmp_path, has_positions):
     assert config.layout.exclude == ["M"] if has_positions else config.layout is None
 
 
-def test_a_year_stands_for_its_middle(tmp_path):
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Rated power (MW)": ["2,000 kW", "2 MW", "3,400 kW", None]},
+        {"Rated power (MW)": None},  # the power curves then tell
+        {"Capacity (MW)": 7.4, "Model": "MM92"},
+        {"Rotor diameter": ["328.1 ft", "328.1 ft", "426.5 ft", None]},
+    ],
+)
+def test_other_ways_to_state_the_same_types(tmp_path, columns):
+    config = proposed(tmp_path, scada=SCADA, assets=ASSETS.assign(**columns))
+    assert [config.turbine_named(name).type for name in "ABC"] == [(2000, 100), (2000, 100), (3400, 130)]
+
+
+def test_an_asset_table_and_a_layout_are_joined(tmp_path):
+    layout = ASSETS.drop(columns=["Asset type", "Commissioning date"]).rename(columns={"Name": "Turbine"})
+    config = proposed(
+        tmp_path, scada=SCADA, dates=ASSETS.iloc[:, [0, 1, 6]].rename(columns={"Name": "Turbine"}), layout=layout
+    )
+    assert (config.turbines["C"].type, config.turbines["C"].commissioned.year) == ((3400, 130), 2016)
+    assert config.layout.exclude == ["M"]
+
+
+def test_a_row_with_no_scada_and_no_rating_is_not_called_a_turbine(tmp_path):
+    assets = ASSETS.drop(columns="Asset type").assign(**{"Commissioning date": "15-Jun-98"})
+    config = proposed(tmp_path, scada=SCADA, assets=assets)
+    assert {name: entry.commissioned.year for name, entry in config.turbines.items()} == dict.fromkeys("ABC", 1998)
+
+
+@pytest.mark.parametrize(
+    ("columns", "keys"),
+    [
+        ({"Time": "2025-01-03 10:00:07", "Duration (min)": 4}, {"time": "Time", "duration": "Duration (min)"}),
+        (
+            {"Start date": "2025-01-03", "Start time": "10:00:07", "End date": "2025-01-04", "End time": "06:00:00"},
+            {"time": "Start time", "date": "Start date", "end": "End time", "end_date": "End date"},
+        ),
+        (
+            {"Time": ["2025-01-03 10:00:07", "2025-01-03 19:10:00"], "Wind speed": 8.0, "Acknowledged": 1},
+            {"time": "Time", "end": None, "idle": ["Shutdown"], "production": ["Start"]},
+        ),
+    ],
+)
+def test_other_exports_of_a_log(tmp_path, columns, keys):
+    entries = pd.DataFrame({"Turbine": "A", "Status": ["Shutdown", "Start"], **columns})
+    status = proposed(tmp_path, scada=SCADA, log=entries).scada.status
+    assert {key: getattr(status, key) for key in keys} == keys
+
+
+def test_a_year_stands_for_its_first_day(tmp_path):
     assets = ASSETS.assign(**{"Commissioning date": [2008, 2009, None, None]})
     dates = [entry.commissioned for entry in proposed(tmp_path, scada=SCADA, assets=assets).turbines.values()]
-    assert [date and f"{date:%Y-%m}" for date in dates] == ["2008-07", "2009-07", None]
+    assert [date and f"{date:%Y-%m}" for date in dates] == ["2008-01", "2009-01", None]
 
 
 def test_an_alarm_log_gives_its_ends_words_and_emergency_stops(tmp_path):
@@ -64,7 +113,7 @@ def test_an_alarm_log_gives_its_ends_words_and_emergency_stops(tmp_path):
 
 
 def test_windows_with_a_start_an_end_and_a_status_are_scada(tmp_path):
-    rows = SCADA.assign(end=SCADA.time + pd.Timedelta("10min"), status="Run").rename(columns={"time": "start"})
+    rows = SCADA.assign(end=SCADA.time + pd.Timedelta("599s"), status="Run").rename(columns={"time": "start"})
     assert proposed(tmp_path, scada=rows).scada.status.files == []
 
 

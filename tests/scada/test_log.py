@@ -12,7 +12,10 @@ from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.weather import weather
 from windfatigue.formats.catalogue import CURTAILED, IDLE, PRODUCTION
 from windfatigue.formats.dates import FOREVER
+from windfatigue.formats.durations import durations_s
+from windfatigue.formats.units import DAY_NS
 from windfatigue.scada import log
+from windfatigue.tables.event_log import reach_of
 
 SPANS = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 15)).map(lambda pair: (pair[0], sum(pair))), max_size=8)
 
@@ -44,7 +47,7 @@ def test_spans_that_touch_are_one():
 def test_spans_are_kept_as_text():
     spans = [(5 * 10**9, 700 * 10**9), (1900 * 10**9, FOREVER)]
     cells = log.as_cells(spans, np.array([0, 600, 2400, 3000]) * 10**9, np.array([True, True, True, False]))
-    assert cells.tolist() == ["1970-01-01T00:00:05Z/1970-01-01T00:11:40Z", "1970-01-01T00:31:40Z/..", "", None]
+    assert cells.tolist() == ["1970-01-01T00:00:05Z/1970-01-01T00:11:40Z", "1970-01-01T00:31:40Z/..", "none", None]
     assert log.spans_in(pd.Series(cells)).tolist() == list(map(list, spans))
     with pytest.raises(wf.InputError, match="logged_stops must hold intervals"):
         log.spans_in(pd.Series(["yes"], name=log.STOPS))
@@ -69,6 +72,59 @@ def test_with_no_ends_each_state_holds_until_the_next_entry_also_from_months_bef
 def test_a_column_of_ends_that_the_config_ignores_is_named(caplog):
     with_log(scada_rows("pppp"), alarm_log(("00:10", "00:20", "Derated")), end=None)
     assert "set `status.end` to 'end'" in caplog.text
+
+
+def test_a_column_that_only_sounds_like_ends_is_not_named(caplog):
+    with_log(scada_rows("pppp"), alarm_log(("00:10", "Run", "Derated")).rename(columns={"end": "To"}), end=None)
+    assert "ignores" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("columns", "keys"),
+    [
+        ({"d": "0:20:00"}, {"end": None, "duration": "d"}),
+        ({"Lasted (min)": 20}, {"end": None, "duration": "Lasted (min)"}),
+        ({"day": "2025-01-01", "end": "00:30:00"}, {"end_date": "day"}),
+    ],
+)
+def test_an_end_may_be_a_duration_or_have_its_date_apart(columns, keys):
+    entries = alarm_log(("00:10", "-", "Derated")).assign(**columns)
+    assert letters(with_log(scada_rows("ppppp"), entries, **keys)) == "pccpp"
+
+
+def test_durations():
+    cells = np.array(["36:03:03", "1.02:00:00", "2 days, 0:01", "-", "1,5"], dtype=object)
+    assert durations_s(cells, "DurationHours") == pytest.approx([129783, 93600, 172860, np.nan, 5400], nan_ok=True)
+    with pytest.raises(wf.InputError, match="'1,5' in 'Duration' is no duration"):
+        durations_s(cells, "Duration")
+
+
+def test_a_logged_transient_is_over_when_the_signals_say_so(caplog):
+    entries = pd.DataFrame({"start": ["2025-01-01 00:10", "2025-01-01 00:50"], "status": ["Shutdown", "Startup"]})
+    features = with_log(scada_rows("piiii" + "p" * 12), entries, end=None, transient=["Shutdown", "Startup"])
+    assert letters(features) == "ptiiitt" + "p" * 10 and "transient for longer" in caplog.text
+
+
+def test_of_two_entries_in_one_second_the_later_one_holds_also_in_a_log_that_runs_backwards():
+    entries = pd.DataFrame({"start": ["00:40", "00:20", "00:20", "00:00"], "status": ["Run", "Derated", "Run", "Run"]})
+    assert (
+        letters(with_log(scada_rows("ppppp"), entries.assign(start="2025-01-01 " + entries.start), end=None)) == "ppccp"
+    )
+
+
+def test_a_log_does_not_reach_over_a_missing_month_or_back_to_a_stray_entry():
+    days = np.array([-20_000, *np.arange(0, 31, 0.5), *np.arange(59, 90, 0.5)])
+    starts = (days * DAY_NS).astype(np.int64)
+    assert (np.array(reach_of(starts[1:], starts[1:] + DAY_NS // 4)) / DAY_NS).tolist() == [[0, 30.75], [59, 89.75]]
+    assert reach_of(starts, starts)[1][0] == 0
+
+
+def test_short_stops_in_which_the_power_never_fell_are_doubted(caplog):
+    entries = alarm_log(*((f"00:{tens}2", f"00:{tens}6", "Stop") for tens in range(6)))
+    status = ALARMS["status"] | {"files": entries, "time": "start", "end": "end"}
+    signals = ALARMS["signals"] | {"power": {"mean": "power_mean", "min": "lowest"}}
+    wf.scada_features(scada_rows("pppppp").assign(lowest=300), signals, "time", turbine=TURBINE, status=status)
+    assert "the power never fell (6)" in caplog.text
 
 
 def test_a_log_in_another_time_zone_is_doubted(caplog):

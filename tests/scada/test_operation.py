@@ -26,7 +26,7 @@ def test_the_signals_give_hours_and_each_change_with_its_wind():
     assert (row.hours, row.production_hours, row.idle_hours, row.unknown_hours) == pytest.approx((2, 5 / 6, 1, 1 / 6))
     assert [time for time, *_ in events] == ["00:20", "00:50", "01:00", "01:20", "01:50"]
     assert table.event.tolist() == ["stop", "start"] * 2 + ["stop"]
-    assert table.wind_ms.tolist() == pytest.approx([8.02, 8.05, 2.06, 8.08, 8.11])
+    assert table.wind_ms.tolist() == pytest.approx([8.02, 8.04, 2.06, 2.07, 8.11])
     assert (row.starts, row.stops, row.stops_in_wind) == (2, 3, 2)
     assert pd.isna(row.emergency_stops) and "undercount" in row.note
 
@@ -55,7 +55,7 @@ def test_a_logs_overlaps_are_merged_and_its_short_stops_count():
     entries = alarm_log(
         ("00:02", "00:06", "Stop"),
         ("00:28", "00:45", "Stop"),
-        ("00:31", "01:00", "Safety chain"),
+        ("00:28", "01:00", "Safety chain"),
         ("02:00", "-", "Info"),
     )
     row, events, _ = operation(with_log(scada_rows("pppiiippccpp"), entries, **EMERGENCY))
@@ -68,6 +68,31 @@ def test_a_logs_overlaps_are_merged_and_its_short_stops_count():
         ("01:40", "start", "signals"),
     ]
     assert (row.starts, row.stops, row.emergency_stops, row.unlogged_stops, row.logged_hours) == (2, 2, 1, 1, 2)
+
+
+def test_a_button_that_is_pressed_while_it_stands_stops_no_running_turbine():
+    entries = alarm_log(("00:10", "01:00", "Stop"), ("00:40", "00:50", "Safety chain"))
+    row, _, table = operation(with_log(scada_rows("piiiiipp"), entries, **EMERGENCY))
+    assert table[["event", "running"]].to_numpy().tolist() == [
+        ["stop", True],
+        ["emergency_stop", False],
+        ["start", True],
+    ]
+    assert (row.starts, row.stops, row.emergency_stops, row.stops_in_wind) == (1, 1, 1, 1)
+
+
+def test_an_ignored_entry_is_no_emergency_stop_whatever_its_category():
+    entries = alarm_log(("00:10", "00:20", "Stop"), ("00:40", "00:50", "Info")).assign(kind="Safety")
+    row, *_ = operation(with_log(scada_rows("pipppp"), entries, emergency_stop={"values": "Safety", "column": "kind"}))
+    assert (row.stops, row.emergency_stops) == (1, 1)
+
+
+def test_blank_rows_and_a_months_end_do_not_split_an_emergency_stop():
+    words = ["Run", "Safety stop", "", "Safety stop", "Safety stop", "Run", "Run"]
+    rows = scada_rows("piii_ipp", "2025-01-31 23:20").assign(status=words)
+    status = ALARMS["status"] | EMERGENCY
+    row, *_ = operation(wf.scada_features(rows, ALARMS["signals"], "time", "turbine", turbine=TURBINE, status=status))
+    assert (row.starts, row.stops, row.emergency_stops) == (1, 1, 1)
 
 
 def test_past_the_logs_end_the_signals_count():

@@ -20,6 +20,7 @@ PostedRow = dict[str, float | str | None]
 def score_rows(rows: list[PostedRow], config: Config, model: Model) -> pd.DataFrame:
     """A field is named as in the SCADA files, and then has their unit; or as in ``features.parquet``."""
     table = pd.DataFrame(rows, index=range(len(rows)), dtype=object)
+    _check_types(table, config, model)
     in_files = scada_spec(config.scada, config.window).wanted if config.scada else {}
     columns = {name: _field(table, name, in_files.get(name)) for name in model.features}
     status = config.scada.status if config.scada else None
@@ -34,6 +35,15 @@ def score_rows(rows: list[PostedRow], config: Config, model: Model) -> pd.DataFr
     windows = checked_windows(numbered, config.window, ratings, None, consecutive=False, notes=[])
     scores = model.predict(pd.DataFrame(windows.statistics).assign(state=pd.Index(STATES)[windows.states]))
     return scores[["in_envelope", "outside", *(f"del_{name}{end}" for name in model.channels for end in ENDS)]]
+
+
+def _check_types(table: pd.DataFrame, config: Config, model: Model) -> None:
+    """A row that names no turbine is taken to be of the model's type, if the farm has that."""
+    column = config.scada.turbine_column if config.scada and config.scada.turbine_column in table else "turbine"
+    named = list(map(str, table[column].dropna().unique())) if column in table else []
+    fits = {name: config.section_of(name).type.may_be(model.turbine_type) for name in [*named, *config.turbines, ""]}
+    if others := [name for name in named if not fits[name]] or ["this farm's"] * (not any(fits.values())):
+        raise InputError(f"rows: the model scores only its own turbine type ({model.turbine_type}), not {others[0]}")
 
 
 def _field(table: pd.DataFrame, feature: str, in_files: Wanted | None) -> np.ndarray:

@@ -48,7 +48,7 @@ def _latest(status: TurbineStatus | None) -> str:
 def _life(life: Row | None) -> list[str]:
     if not life:
         return ["-", "-"]
-    return [_ascii(overview.years_left(life)), life["channel"]]
+    return [_ascii(overview.years_left(life)), life["channel"] + " (screening)" * (life["method"] == "generic")]
 
 
 def _standing(row: Row | None) -> str:

@@ -101,6 +101,8 @@ class Status(Reading):
     column: Name
     files: Names = []
     end: Name | None = None
+    end_date: Name | None = None  # where `end` holds only the time of day
+    duration: Name | None = None  # in place of `end`
     emergency_stop: EmergencyStop | None = None
     production: Names = []
     curtailed: Names = []
@@ -108,6 +110,10 @@ class Status(Reading):
     idle: Names = []
     ignore: Names = []
     other: Literal["production", "curtailed", "transient", "idle", "unknown"] | None = None
+
+    @property
+    def has_ends(self) -> bool:
+        return bool(self.end or self.duration)
 
     @property
     def emergency_column(self) -> str | None:
@@ -141,9 +147,11 @@ class Status(Reading):
             raise ValueError("a status value is listed under two states")
         if self.end and self.end == self.time:
             raise ValueError("`time` is the column in which entries start, and `end` another one")
+        if (self.end and self.duration) or (self.end_date and not self.end):
+            raise ValueError("give `end`, with `end_date` if the day has a column of its own; or give `duration`")
         if self.files and not self.time:
             raise ValueError("an event log needs `time`, the name of its time column")
-        if not self.files and (stray := self.model_fields_set & {"end", *Reading.model_fields}):
+        if not self.files and (stray := self.model_fields_set & {"end", "end_date", "duration", *Reading.model_fields}):
             raise ValueError(f"{', '.join(sorted(stray))} only applies to an event log: add `files`, or remove it")
         return self
 

@@ -69,7 +69,7 @@ def read_blocks(
     A file must have at least one of the columns; each that it lacks gets an `ABSENT` note. ``{turbine}`` in
     a name stands for each turbine of a table with one column per turbine.
     """
-    keys = [name for name in (layout.time, layout.end, layout.turbine_column) if name]
+    keys = [name for name in (layout.time, layout.end, layout.end_date, layout.turbine_column) if name]
     with naming(path):
         sheets = open_sheets(path, layout, [*numbers, *texts, *keys], notes)
     yield from sheet_blocks(path, sheets, layout, numbers, texts, notes)
@@ -118,11 +118,11 @@ def _read_sheet(
         if doubt:
             notes.append(Note("time", TWO_READINGS, "the likelier is taken", 1, f"{path}: {doubt}", doubt=True))
     turbine_at = _key_column(sheet, layout.turbine_column)
-    end_at = _key_column(sheet, layout.end)
+    end_at = [at for name in (layout.end_date, layout.end) if (at := _key_column(sheet, name)) is not None]
     stamp_at = [at for at in (date_at, time_at) if at is not None]
     # Rows with no time pair up by their place, so only a row that is empty in every column may be dropped.
     others = [at for place in places.values() for at in place.values()] if stamp_at else range(len(sheet.names))
-    positions = [at for at in dict.fromkeys([*stamp_at, end_at, turbine_at, *others]) if at is not None]
+    positions = [at for at in dict.fromkeys([*stamp_at, *end_at, turbine_at, *others]) if at is not None]
     clock = None
     if time_at is not None:
         clock = Clock(layout, unit_of_time(sheet, time_at), sheet.decimal, lambda: map(_stamps, sheet.read(stamp_at)))
@@ -142,9 +142,9 @@ def _read_sheet(
         kept_too = chunk.keep_only(turbines is None or turbines[kept] != "", "no turbine")
         time = None if time is None else time[kept][kept_too]
         end = None
-        if clock and end_at is not None and time is not None:
-            with chunk.at(end_at):
-                end = clock.read_ends(chunk.arrays[end_at], time)
+        if clock and end_at and time is not None:
+            with chunk.at(end_at[-1]):
+                end = clock.read_ends(_stamps([chunk.arrays[at] for at in end_at]), time)
         for turbine, place in places.items():
             columns = {name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()}
             units = {name: unit_of(sheet, at) for name, at in place.items()}

@@ -49,7 +49,7 @@ class Clock:
         if not is_given.any():
             return ends
         if holds_dates(given := column.filter(is_given)) == "clock" or pa.types.is_duration(column.type):
-            raise BadCell(int(is_given.argmax()), "an end needs its date, and this is a time of day or a duration")
+            raise BadCell(int(is_given.argmax()), "an end needs its date. Name that in `end_date`, or use `duration`")
         try:
             times, zoned = self._as_written(given, None)
             early, late = self._readings(np.where(zoned, NO_TIME, times))

@@ -6,12 +6,17 @@ from collections.abc import Iterable
 from .text import fold, letters
 from .units import without_unit
 
-_TURBINE = re.compile(r"(wind)?(turbine|turb|wtg|wt|wec|station|asset|unit|device)(name|id|number|no|nr)?|anlage")
+_TURBINE = re.compile(r"(wind)?(turbine|turb|wtg|wt|wec|station|asset|unit|device)(name|id|number|no|nr)?|anlage|wea")
 _STATUS = re.compile(r"(turbine|operating|main|wtur)?(status|state|turst)(code)?")
-_TIME = "(date|time|timestamp|datetime|zeit|at)?"
+_TIME = "(date|time|timestamp|datetime|dt|ts|datum|zeit|at)?"
 _OF_AN_ENTRY = "(alarm|event|status|fault)?" + _TIME + "({})" + _TIME + "(utc|local)?"
-_START = re.compile(_OF_AN_ENTRY.format("start(ed)?|begin|beginn|from|on|raised|detected|activated|von|gekommen"))
-_END = re.compile(_OF_AN_ENTRY.format("end(ed|e)?|stop|to|until|off|reset|clear(ed)?|finish(ed)?|bis|gegangen"))
+_START = re.compile(
+    _OF_AN_ENTRY.format("start(ed)?|begin|beginn|from|on|raised|occurred|detected|activated|von|gekommen")
+)
+_END = re.compile(
+    _OF_AN_ENTRY.format("end(ed|e)?|stop|to|until|off|reset(run)?|(clear|finish)(ed)?|resolved|closed|bis|gegangen")
+)
+_DURATION = re.compile(r"(alarm|event)?(duration|dauer)(in)?(s|sec|seconds|min|minutes|h|hours)?")
 _STATISTICS = {
     "mean": "mean|avg|ave|average",
     "std": "standard deviation|std dev|st dev|stddev|stdev|std|sdv|sd",
@@ -43,7 +48,7 @@ _ROLES = {
     "tower_fa": r"t(owe|w)r.*(fa|foreaft)|foreaft|twrbsmyt",
     "tower_ss": r"t(owe|w)r.*(ss|sideside|sidetoside)|sideside|twrbsmxt",
     "blade_flap": r"flap|flp|rootmy[bc]|blade1myroot",
-    "blade_edge": r"edge(?!n)|edg\d|rootmx[bc]|blade1mxroot",
+    "blade_edge": r"(?<!owl)edge(?!n)|edg\d|rootmx[bc]|blade1mxroot",
     "blade_torsion": r"^torsion|(root|blade).*torsion|rootmz[bc]",
 }
 _COMPONENTS = {
@@ -77,6 +82,11 @@ def start_column(names: Iterable[str]) -> str | None:
 def end_column(names: Iterable[str]) -> str | None:
     """Of an alarm log."""
     return next((name for name in names if _END.fullmatch(letters(without_unit(name)))), None)
+
+
+def duration_column(names: Iterable[str]) -> str | None:
+    """Of an alarm log."""
+    return next((name for name in names if _DURATION.fullmatch(letters(without_unit(name)))), None)
 
 
 def statistic_in(name: str) -> tuple[str, str]:

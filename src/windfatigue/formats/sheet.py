@@ -18,6 +18,7 @@ class Layout:
     time: str | None = None
     date: str | None = None  # where the day has a column of its own
     end: str | None = None  # where each row is a span, as in an alarm log
+    end_date: str | None = None
     turbine_column: str | None = None
     timezone: str = "UTC"
     time_format: str | None = None

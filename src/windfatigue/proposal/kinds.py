@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import pandas as pd
+import numpy as np
 
 from ..formats import names
 from .assets import states_assets
 from .signals import by_names, find_signals
-from .states import word_column
+from .states import is_label, word_column
 from .survey import Survey
 
 _FAST_S = 2.0  # no cycle can be counted from slower rows
 _REFERENCE_S = 1800.0
+_LONGEST_WINDOW_S = 3600.0  # assumed
+_SELDOM_S = 1200.0  # assumed: SCADA that is written on change comes more often
 _PLACES = (
     {"latitude": r"(gps)?lat(itude)?(deg|dd|wgs84)?", "longitude": r"(gps)?(lon|lng|long|longitude)(deg|dd|wgs84)?"},
     {"x": r"(utm|pos)?(x|east|easting)(m|coord(inate)?)?", "y": r"(utm|pos)?(y|north|northing)(m|coord(inate)?)?"},
@@ -74,7 +76,7 @@ def sort_files(files: Sequence[Survey]) -> Kinds:
         is_list = file.turbine_column and not signals.mean("wind_speed") and _is_list(file)
         if is_list and position_keys(file):
             kinds.layout.append(file)
-        elif is_list and states_assets(file) and not file.span_columns:
+        elif is_list and states_assets(file) and not file.span_keys:
             kinds.assets.append(file)
         elif _is_log(file):
             kinds.log.append(file)
@@ -92,17 +94,18 @@ def sort_files(files: Sequence[Survey]) -> Kinds:
 
 
 def _is_log(file: Survey) -> bool:
-    """Whether it has times and words, and is no table of loads or of a power curve's signals."""
-    if not (file.time or file.span_columns) or not word_column(file) or load_roles(file):
+    """Whether it has times and words, and either no measured values or rows that come at odd times and seldom."""
+    words = word_column(file)
+    if not (file.time or file.span_keys) or not words or load_roles(file):
         return False
-    if file.span_columns and by_names([file]).columns:  # an entry may note the wind and the power at its start
-        return not _has_windows(file, *file.span_columns)
-    return not by_names([file]).columns and not find_signals([file]).mean("power")
-
-
-def _has_windows(file: Survey, start: str, end: str) -> bool:
-    """Whether most rows end where another starts."""
-    return bool(pd.Series(file.texts(end)).isin(file.texts(start)).mean() > 0.9)
+    values = [column for column in file.numbers if not is_label(column) and column not in file.span_keys.values()]
+    if not values:
+        return True
+    steps_s = file.steps_s
+    usual_s = np.median(steps_s) if len(steps_s) else np.nan
+    is_regular = usual_s <= _LONGEST_WINDOW_S and np.mean(np.isclose(steps_s, usual_s, rtol=0.02)) > 0.5
+    has_wind = by_names([file]).mean("wind_speed")
+    return bool(len(steps_s)) and not is_regular and (not has_wind or steps_s.mean() > _SELDOM_S)
 
 
 def _is_list(file: Survey) -> bool:

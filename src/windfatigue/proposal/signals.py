@@ -1,7 +1,7 @@
 """Which columns of a SCADA export hold which signals: by their names, and by their values where names do not tell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,6 @@ from ..formats import names
 from ..formats.catalogue import KNOWN
 from ..formats.files import TURBINE
 from ..formats.units import conversion, quantity
-from ..turbine import StatedRatings
 from . import curves
 from .survey import Survey
 
@@ -26,7 +25,6 @@ class Signals:
     is_wide: bool = False  # each turbine has its own columns
     by_values: set[str] = field(default_factory=set)
     units: dict[str, str] = field(default_factory=dict)  # that the files do not state
-    ratings: StatedRatings | None = None
     factors: tuple[float, float] | None = None  # from the wind's column to m/s, and from the power's to kW
 
     def mean(self, signal: str) -> str | None:
@@ -84,7 +82,6 @@ def find_signals(files: Sequence[Survey]) -> Signals:
             signals.units["power"] = unit
         if quantity(unit) == "power" and quantity(wind_unit := units.get(str(wind)) or "m/s") == "speed":
             signals.factors = (conversion(wind_unit, "m/s"), conversion(unit, "kW"))
-            signals.ratings = _ratings(signals, table)
         if not signals.mean("pitch") and (
             pitch := curves.pitch_among(table[_free(signals, table)], table[wind], table[power])
         ):
@@ -93,38 +90,49 @@ def find_signals(files: Sequence[Survey]) -> Signals:
     return signals
 
 
-def ratings_of_turbines(files: Sequence[Survey], signals: Signals, turbines: Sequence[str]) -> StatedRatings | None:
-    """By these turbines' power curve alone."""
-    if not signals.is_wide:
-        files = [file for file in files if file.turbine_column or any(name in file.path for name in turbines)]
-    return _ratings(signals, _joined(files, signals.is_wide, turbines)) if files else None
+def power_curves(files: Sequence[Survey], signals: Signals, by_path: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """Each turbine's ``wind_ms`` and ``power_kw``. `by_path` names the turbine of each file that does not say."""
+    columns = [str(signals.mean(name)) for name in ("wind_speed", "power")]
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for file, name in zip(files, by_path, strict=True):
+        for turbine, rows in _by_turbine(file, columns, name, signals.is_wide):
+            parts.setdefault(turbine, []).append(rows.reindex(columns=columns))
+    # Wind and power may come from two files, and meet on their times.
+    joined = {name: pd.concat(tables).groupby(level=0, sort=False).first() for name, tables in parts.items() if name}
+    factors = signals.factors or np.nan
+    return {name: (rows * factors).set_axis(["wind_ms", "power_kw"], axis=1) for name, rows in joined.items()}
 
 
-def _ratings(signals: Signals, table: pd.DataFrame) -> StatedRatings | None:
-    wind, power = (signals.mean(name) for name in ("wind_speed", "power"))
-    if not (signals.factors and wind in table and power in table):
-        return None
-    return curves.ratings_of(table[wind] * signals.factors[0], table[power] * signals.factors[1])
+def _by_turbine(file: Survey, columns: list[str], name: str, is_wide: bool) -> Iterator[tuple[str, pd.DataFrame]]:
+    table = file.numbers
+    if table.empty:
+        return
+    stamps = [file.texts(column) for column in (file.date, file.time) if column] or [
+        table.index.astype(str) + file.path
+    ]
+    table = table.set_axis(list(map(" ".join, zip(*stamps, strict=True))))
+    if is_wide:
+        for part in filter(None, map(_OF_A_TURBINE.fullmatch, table)):
+            if TURBINE + part[2] in columns:
+                yield part[1], table[[part[0]]].set_axis([TURBINE + part[2]], axis=1)
+    elif file.turbine_column:
+        yield from table.groupby(file.texts(file.turbine_column), sort=False)
+    else:
+        yield name, table
 
 
-def _joined(files: Sequence[Survey], is_wide: bool, turbines: Sequence[str] = ()) -> pd.DataFrame:
-    """The files' numbers side by side, on turbine and time. Of a wide table, the first turbine's.
-
-    With `turbines`, the others' are left out.
-    """
+def _joined(files: Sequence[Survey], is_wide: bool) -> pd.DataFrame:
+    """The files' numbers side by side, on turbine and time. Of a wide table, the first turbine's."""
     tables = []
     for file in files:
         keys = [file.texts(column) for column in (file.turbine_column, file.date, file.time) if column]
         table = file.numbers
         if is_wide:
             parts = {column: _OF_A_TURBINE.fullmatch(column) for column in table}
-            wanted = {column: part for column, part in parts.items() if part and (not turbines or part[1] in turbines)}
-            table = table.rename(columns={column: TURBINE + part[2] for column, part in wanted.items()})
+            table = table.rename(columns={column: TURBINE + part[2] for column, part in parts.items() if part})
             table = table.loc[:, ~table.columns.duplicated()]
         if keys and len(files) > 1 and len(table):
             table = table.set_axis([" ".join(row) for row in zip(*keys, strict=True)])
-        if turbines and file.turbine_column and len(table):
-            table = table[np.isin(keys[0], turbines)]
         tables.append(table)
     return tables[0] if len(tables) == 1 else pd.concat(tables).groupby(level=0, sort=False).first()
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ..formats import names
 from ..formats.dates import holds_dates
+from ..formats.text import letters
 from .survey import Survey
 from .yaml_text import flow_list, listed, quote
 
@@ -14,15 +15,29 @@ _STATE_WORDS = {
     "transient": r"stopping|start.*|shut ?down",
     "idle": r"idl.*|stop(ped)?|park.*|stand.*|fault.*|maint.*|paus.*|service",
 }
+# An entry with no end holds until the next, so a word for a change stands for the state that follows it.
+_EVENT_WORDS = {
+    "production": "start|start-?up|" + _STATE_WORDS["production"],
+    "idle": "shut ?down|" + _STATE_WORDS["idle"],
+}
+_EVENT_WORDS |= {state: _STATE_WORDS[state] for state in ("curtailed", "transient")}
 # An entry with an end tells what held the turbine back until then. Its messages name the cause, and not a state.
 _ALARM_WORDS = {
-    "ignore": r"info.*|warn.*|advis.*|communicat.*",
+    "ignore": r"info.*|advis.*|communicat.*|no .*|.*\b(warn(ing)?|test)\b.*",
     "idle": r".*\b(stop(ped)?|shut ?down|fault|error)\b.*|alarm|" + _STATE_WORDS["idle"],
     "curtailed": r".*(derat|curtail|power (limit|reduc)).*",
     "production": _STATE_WORDS["production"],
 }
 _EMERGENCY = re.compile(r"(emergency|safety|not-?(aus|halt)|e-?stop)(?!.*\b(test|light|batter))", re.IGNORECASE)
-_MESSAGE = r"(alarm|event|fault|error|status)?(type|class|severity|category|name|text|message|description|code)?"
+_MESSAGE = (
+    r"(alarm|event|fault|error|status)(type|class|category|name|text|message|description|code|id|no|number)?"
+    r"|type|class|severity|category|text|message|description|code|meldung|(main|sub|haupt|zusatz)status"
+)
+
+
+def is_label(column: str) -> bool:
+    """Whether a column's numbers only name an entry."""
+    return bool(re.fullmatch(f"{_MESSAGE}|id|no|nr|", letters(column)) or names.status_column([column]))
 
 
 def word_column(file: Survey) -> str | None:
@@ -34,14 +49,14 @@ def word_column(file: Survey) -> str | None:
     )
 
 
-def state_keys(files: Sequence[Survey], column: str, has_ends: bool) -> Iterator[str]:
+def state_keys(files: Sequence[Survey], column: str, is_log: bool) -> Iterator[str]:
     """The lines of ``status`` that say what each value of `column` means."""
-    meanings = _ALARM_WORDS if has_ends else _STATE_WORDS
+    meanings = (_ALARM_WORDS if files[0].span_keys else _EVENT_WORDS) if is_log else _STATE_WORDS
     found: dict[str, list[str]] = {}
     for value in _values(files, column):
         state = next((key for key, words in meanings.items() if re.fullmatch(words, value, re.IGNORECASE)), "")
         found.setdefault("idle" if _EMERGENCY.match(value) else state, []).append(value)
-    yield f"column: {quote(column)}"
+    yield f"column: {quote(column)}" + "  # TODO: check what each of its values is taken for" * is_log
     yield from (f"{state}: {flow_list(found[state])}" for state in meanings if state in found)
     if "" in found:
         yield f"# TODO: list each under production, curtailed, transient, idle or ignore: {listed(found[''])}"

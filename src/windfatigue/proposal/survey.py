@@ -1,6 +1,7 @@
 """A first look at a file: its time, its turbines, and some of its values."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,6 +24,7 @@ from ..tables.time_grid import usual_step
 
 _MOST_CELLS = 4_000_000
 _MOST_TURBINES = 1000
+_DATE_KINDS = ("moment", "date", "clock")
 
 
 @dataclass(frozen=True)
@@ -74,12 +76,28 @@ class Survey:
         return list(dict.fromkeys(value for block in blocks for value in pd.unique(block.columns[column]) if value))
 
     @cached_property
-    def span_columns(self) -> tuple[str, str] | None:
-        """Those in which each row starts and ends, if it has both."""
-        dated = [column for column, cells in self.cells.items() if holds_dates(cells) == "moment"]
-        end = names.end_column(dated)
-        start = names.start_column(dated) or next((column for column in dated if column != end), None)
-        return (start, end) if start and end else None
+    def span_keys(self) -> dict[str, str]:
+        """The keys of ``status`` for when each row starts and ends; empty if it has no ends."""
+        dated = {kind: [name for name in self.cells if holds_dates(self.cells[name]) == kind] for kind in _DATE_KINDS}
+        times, days = (dated["moment"], []) if dated["moment"] else (dated["clock"], dated["date"])
+        keys = {"end": names.end_column(times), "end_date": names.end_column(days)}
+        if not keys["end"] or (days and not keys["end_date"]):
+            keys = {"duration": names.duration_column(self.cells)}
+        times, days = ([name for name in some if name not in keys.values()] for some in (times, days))
+        start = {"time": names.start_column(times) or next(iter(times), None), "date": next(iter(days), None)}
+        return (
+            {key: name for key, name in (start | keys).items() if name} if start["time"] and any(keys.values()) else {}
+        )
+
+    @cached_property
+    def steps_s(self) -> np.ndarray:
+        """Between the different times of its first rows."""
+        keys: Mapping[str, str | None] = self.span_keys or {"time": self.time, "date": self.date}
+        try:
+            block = next(read_blocks(self.path, Layout(keys["time"], keys.get("date")), [], [*self.cells][:1], []))
+        except (InputError, StopIteration):
+            return np.zeros(0)
+        return np.zeros(0) if block.time is None else np.diff(np.unique(block.time)) / 1e9
 
     def texts(self, column: str) -> np.ndarray:
         codes, words, _ = to_text(self.cells[column])

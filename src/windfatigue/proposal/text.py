@@ -1,19 +1,19 @@
 """The proposed config's text. Lines with ``TODO`` are for the user to decide."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..config.farm import FORMAT_VERSION
 from ..errors import InputError, log
 from ..formats import names
 from ..formats.files import suffix
-from .assets import NO_ASSETS, read_assets
+from .assets import read_assets
 from .kinds import Kinds, is_fast, load_roles, position_keys, sort_files, wind_keys
-from .signals import Signals, find_signals
+from .signals import Signals, find_signals, power_curves
 from .states import emergency_key, state_keys, word_column
 from .survey import Survey
-from .turbines import turbine_keys, turbines_keys
+from .turbines import turbine_keys
 from .yaml_text import flow, flow_list, indented, listed, quote, relative
 
 _LOGGED = (".tdms", ".lvm", ".raw")  # formats with a time in seconds that no simulator writes
@@ -29,9 +29,13 @@ def propose(paths: Sequence[str], folder: Path) -> str:
             f"{file.path}: no column's name, unit or values show the wind speed of a SCADA export, so copy "
             f"configs/farm.yaml and name the columns yourself. It has: {listed(list(file.cells))}."
         )
-    asset_table = next(iter([*kinds.assets, *kinds.layout]), None)
-    assets = read_assets(asset_table) if asset_table else NO_ASSETS
-    unused = [*kinds.unknown, *kinds.layout[1:], *kinds.assets[1:], *kinds.reference[1:]]
+    by_turbine = power_curves(kinds.scada, signals, _names_by_path(kinds))
+    with_power = [name for name, rows in by_turbine.items() if rows.power_kw.notna().any()]
+    assets = read_assets([*kinds.assets, *kinds.layout[:1]], with_power)
+    placed = [name for file in kinds.layout[:1] for name in file.texts(str(file.turbine_column))]
+    ratings = list(turbine_keys(by_turbine, assets, placed))
+    can_screen = bool(kinds.layout) and any(line.startswith("  rated_wind_ms") for line in ratings)
+    unused = [*kinds.unknown, *kinds.layout[1:], *kinds.reference[1:]]
     for kind, files in vars(kinds).items():
         for file in files:
             log.info("%s: %s", file.path, "not used" if any(file is column for column in unused) else kind)
@@ -41,13 +45,14 @@ def propose(paths: Sequence[str], folder: Path) -> str:
             f"format_version: {FORMAT_VERSION}",
         ],
         [f"# TODO: {quote(Path(file.path).name)} is not used. It has: {listed(list(file.cells))}" for file in unused],
-        turbine_keys(kinds.scada, signals, assets, needs_rotor=bool(kinds.layout)),
-        turbines_keys(kinds.scada, signals, assets),
+        ratings,
         _scada(kinds, signals, folder) if kinds.scada else [],
         _log_alone(kinds.log, folder) if kinds.log and not kinds.scada else [],
-        _layout(kinds.layout[0], signals, folder) if kinds.layout else [],
+        _layout(kinds.layout[0], signals, [name for name in assets.others if name in placed], folder)
+        if kinds.layout
+        else [],
         _loads(kinds, signals, folder) if kinds.loads else [],
-        _lifetime(kinds, signals, bool(assets.commissioned), folder) if kinds.scada else [],
+        _lifetime(kinds, can_screen, assets.turbines.commissioned.notna().any(), folder) if kinds.scada else [],
     ]
     return "\n\n".join(text for section in sections if (text := "\n".join(section))) + "\n"
 
@@ -60,11 +65,12 @@ def _scada(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
         yield "  # stamp: end  # TODO: if a row's time marks the end of its window"
     status = next((column for file in files if (column := names.status_column(file.cells))), None)
     if kinds.log:
-        is_lone = not (signals.is_wide or _overlap(files)) and len(_named_turbines(files)) <= 1
-        yield from indented(["status:  # an alarm log", *indented(_log(kinds.log, is_lone, folder))])
+        named = _named_turbines(files)
+        is_lone = not (signals.is_wide or _overlap(files)) and len(named) <= 1
+        yield from indented(["status:  # an alarm log", *indented(_log(kinds.log, named, is_lone, folder))])
         status = None
     elif status:
-        yield from indented(["status:", *indented(state_keys(files, status, has_ends=False))])
+        yield from indented(["status:", *indented(state_keys(files, status, is_log=False))])
     yield "  signals:"
     for signal, statistics in signals.columns.items():
         entry = {statistic: rivals[0] for statistic, rivals in statistics.items()}
@@ -84,13 +90,23 @@ def _scada(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
 def _log_alone(files: Sequence[Survey], folder: Path) -> Iterator[str]:
     yield "scada:  # TODO: a log needs SCADA data beside it. Name its file and columns, or run `init` on both"
     yield from indented(["files: scada.csv", "time: time", "signals: {wind_speed: wind_speed, power: power}"])
-    yield from indented(["status:  # an alarm log", *indented(_log(files, False, folder))])
+    yield from indented(["status:  # an alarm log", *indented(_log(files, [], False, folder))])
 
 
 def _named_turbines(files: Sequence[Survey]) -> list[str]:
     return list(
         dict.fromkeys(name for file in files if file.turbine_column for name in file.values(file.turbine_column))
     )
+
+
+def _names_by_path(kinds: Kinds) -> list[str]:
+    """For each SCADA file, the name that the config will give its turbine if no column does."""
+    paths = [file.path for file in kinds.scada]
+    if paths and _overlap(kinds.scada) and (pattern := _turbine_pattern(paths)):
+        before, _, after = pattern.partition("{turbine}")
+        return [path.removeprefix(before).removesuffix(after) for path in paths]
+    logged = _named_turbines(kinds.log)
+    return (logged if len(logged) == 1 else ["WTG1"]) * len(paths)
 
 
 def _lone_turbine(kinds: Kinds) -> str:
@@ -137,8 +153,11 @@ def _overlap(files: Sequence[Survey]) -> bool:
     return len(stamps[0] & stamps[1]) > min(map(len, stamps)) / 2
 
 
-def _turbine_pattern(paths: Sequence[str]) -> str | None:
-    """The paths with ``{turbine}`` for the one word in which they differ."""
+def _turbine_pattern(paths: Sequence[str], turbines: Sequence[str] = ()) -> str | None:
+    """The paths with ``{turbine}`` for the name of a known turbine, or else for the one word in which they differ."""
+    patterns = [{path.replace(name, "{turbine}") for name in turbines if name in path} for path in paths]
+    if paths[1:] and (shared := set.intersection(*patterns)):
+        return min(shared)
     words = [re.split(r"([/_. ])", path) for path in paths]
     places = [place for place, variants in enumerate(zip(*words, strict=False)) if len(set(variants)) > 1]
     if len({len(parts) for parts in words}) > 1 or len(places) != 1:
@@ -146,31 +165,30 @@ def _turbine_pattern(paths: Sequence[str]) -> str | None:
     return "".join("{turbine}" if place == places[0] else word for place, word in enumerate(words[0]))
 
 
-def _log(files: Sequence[Survey], is_lone: bool, folder: Path) -> Iterator[str]:
-    """`is_lone` is for SCADA data of one turbine."""
+def _log(files: Sequence[Survey], turbines: Sequence[str], is_lone: bool, folder: Path) -> Iterator[str]:
+    """`turbines` are those that the SCADA data names. It `is_lone` if it is of one turbine."""
     first = files[0]
-    start, end = first.span_columns or (str(first.time), None)
     paths = [relative(file.path, folder) for file in files]
-    by_path = None if is_lone or first.turbine_column else _turbine_pattern(paths)
+    by_path = None if is_lone or first.turbine_column else _turbine_pattern(paths, turbines)
     yield f"files: {quote(by_path) if by_path else flow_list(paths)}"
-    yield f"time: {quote(start)}"
-    if end:
-        yield f"end: {quote(end)}"
-    elif first.date:
-        yield f"date: {quote(first.date)}"
+    times: Mapping[str, str | None] = first.span_keys or {"time": first.time, "date": first.date}
+    yield from (f"{key}: {quote(column)}" for key, column in times.items() if column)
+    if not first.span_keys:
+        yield "# end: …  # TODO: if it has a column of ends. With none, each entry holds until the next"
+    yield "# timezone: Europe/Berlin  # TODO: the log needs its own, if its times are not in UTC"
     if first.turbine_column:
         yield f"turbine_column: {quote(first.turbine_column)}"
     elif not (is_lone or by_path):
         yield "# turbine_name: …  # TODO: whose log this is, if the SCADA data has several turbines"
     column = str(word_column(first))
-    yield from state_keys(files, column, has_ends=end is not None)
+    yield from state_keys(files, column, is_log=True)
     yield emergency_key(files, column)
 
 
-def _layout(file: Survey, signals: Signals, folder: Path) -> Iterator[str]:
+def _layout(file: Survey, signals: Signals, others: list[str], folder: Path) -> Iterator[str]:
     keys = {"files": relative(file.path, folder), "turbine_column": str(file.turbine_column), **position_keys(file)}
     lines = ["layout:", *indented(f"{key}: {quote(value)}" for key, value in keys.items())]
-    if others := read_assets(file).others:
+    if others:
         lines.append(f"  exclude: {flow_list(others)}  # rows that are no turbine")
     if signals.mean("wind_direction") or signals.mean("nacelle_direction"):
         yield from lines
@@ -181,9 +199,9 @@ def _layout(file: Survey, signals: Signals, folder: Path) -> Iterator[str]:
         yield "site: {ambient_turbulence: 0.12}  # TODO: an assumption. Give the site's mean intensity at 15 m/s"
 
 
-def _lifetime(kinds: Kinds, signals: Signals, has_dates: bool, folder: Path) -> Iterator[str]:
+def _lifetime(kinds: Kinds, can_screen: bool, has_dates: bool, folder: Path) -> Iterator[str]:
     keys = []
-    if kinds.layout and signals.ratings:
+    if can_screen:
         keys.append("  design_class: IIA  # TODO: an assumption. Give the class on the type certificate")
     for file in kinds.reference[:1]:
         source = {"files": relative(file.path, folder), "time": str(file.time)} | (
@@ -194,7 +212,7 @@ def _lifetime(kinds: Kinds, signals: Signals, has_dates: bool, folder: Path) -> 
         yield from ("lifetime:", *keys)
         if not has_dates:
             yield "  # commissioned: 2015-01-01  # TODO: for the years that are left"
-    if not kinds.loads and not (kinds.layout and signals.ratings):
+    if not kinds.loads and not can_screen:
         yield "# TODO: for lives, add `layout` and `lifetime.design_class`; or `loads` and `channels`; or use --model."
 
 

@@ -6,9 +6,19 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Note
-from ..formats.catalogue import BEARINGS, CURTAILED, IDLE, KNOWN, MISSING_CODES, PRODUCTION, Known, split_name
+from ..formats.catalogue import (
+    BEARINGS,
+    CURTAILED,
+    IDLE,
+    KNOWN,
+    MISSING_CODES,
+    PRODUCTION,
+    TRANSIENT,
+    Known,
+    split_name,
+)
 from ..tables.time_grid import STATUS
-from ..turbine import Ratings
+from ..turbine import STOPPING_S, Ratings
 from .angles import wrap
 from .power_curve import full_power_kw, relative_wind
 
@@ -146,17 +156,32 @@ def check_status(
     runs = np.isin(stated, (PRODUCTION, CURTAILED))
     false_stop = (stated == IDLE) & belied[IDLE]
     false_run = runs & belied[PRODUCTION]
+    false_transient = (stated == TRANSIENT) & belied[TRANSIENT]
     contradictions = [
+        (false_transient, "transient for longer than a start or stop takes", "state taken from the signals"),
         (false_stop, "idle, but with power", "state taken from the signals"),
         (false_run & has_wind, "running, but with no power in good wind", "state taken from the signals"),
         ((stated == CURTAILED) & belied[CURTAILED], "curtailed, but at rated power", "kept"),
     ]
     for rows, reason, action in contradictions:
-        if count := int(rows.sum()):
-            action += "; check its values, its ends and its time zone"
-            first = str(pd.Timestamp(time[rows][0]))
-            notes.append(Note(STATUS, reason, action, count, first, doubt=count >= _MANY_CONTRADICTIONS))
-    return false_stop | false_run
+        _note_contradiction(rows, reason, action, time, notes)
+    return false_stop | false_run | false_transient
+
+
+def check_logged_stops(
+    stood_s: np.ndarray, statistics: Mapping[str, np.ndarray], time: np.ndarray, ratings: Ratings, notes: list[Note]
+) -> None:
+    """A window's lowest power shows even a short stop. `stood_s` is the time for which the log has each one stand."""
+    if "power_min" in statistics:
+        rows = (stood_s > STOPPING_S) & ratings.makes_power(statistics["power_min"])
+        _note_contradiction(rows, "stopped, but the power never fell", "counted as a stop", time, notes)
+
+
+def _note_contradiction(rows: np.ndarray, reason: str, action: str, time: np.ndarray, notes: list[Note]) -> None:
+    if count := int(rows.sum()):
+        action += "; check its values, its ends and its time zone"
+        first = str(pd.Timestamp(time[rows][0]))
+        notes.append(Note(STATUS, reason, action, count, first, doubt=count >= _MANY_CONTRADICTIONS))
 
 
 def _blank_signal(

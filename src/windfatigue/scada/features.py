@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..errors import Note
 from ..formats.catalogue import ANGLES, CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN, split_name
+from ..formats.dates import FOREVER
 from ..tables.time_grid import EMERGENCY, STATUS, Rows, cut, is_fast, merge_repeats, runs, usual_step
 from ..turbine import Ratings
 from . import checks, states
@@ -58,12 +59,19 @@ def checked_windows(
         belied = states.belied_states(state, statistics, ratings)
         if log:
             shares = logged_shares(log.entries, opens, window, belied)
+            checks.check_logged_stops(shares[:, IDLE] / 1e9, statistics, opens, ratings, notes)
         else:
             shares = states.row_shares(np.asarray(status), starts)
+        stated = states.from_shares(shares, state)
+        belied[TRANSIENT] = consecutive & states.outlasts_a_transient(stated, state, belied[PRODUCTION], window)
         has_wind = ratings.should_run(statistics["wind_speed_mean"])
-        state = _with_status(state, shares, belied, log, has_wind, opens, notes)
+        is_overruled = checks.check_status(stated, belied, has_wind, opens, notes)
+        is_overruled |= belied[PRODUCTION] & (shares[:, TRANSIENT] == 0)  # a stop in a calm changes nothing
+        if log:  # its "running" takes nothing from what the signals show
+            is_overruled |= (stated == PRODUCTION) & (state != UNKNOWN)
+        state = np.where(is_overruled, state, stated)
     if emergency is not None:
-        logged[EMERGENCY_STOPS] = _flagged_spans(emergency, time, rows.step or window, opens, starts)
+        logged[EMERGENCY_STOPS] = _flagged_spans(emergency, time, opens, starts)
     capped = np.zeros(len(state), dtype=bool)
     if consecutive and "power_mean" in statistics:
         capped = states.at_flat_cap(statistics["wind_speed_mean"], statistics["power_mean"], ratings)
@@ -73,30 +81,12 @@ def checked_windows(
     return Windows(opens, state, statistics, capped, logged)
 
 
-def _with_status(
-    signals: np.ndarray,
-    shares: np.ndarray,
-    belied: dict[int, np.ndarray],
-    log: Log | None,
-    has_wind: np.ndarray,
-    opens: np.ndarray,
-    notes: list[Note],
-) -> np.ndarray:
-    """The states that the `signals` show, with what a status or a log adds to them."""
-    stated = states.from_shares(shares, signals)
-    is_overruled = checks.check_status(stated, belied, has_wind, opens, notes)
-    is_overruled |= belied[PRODUCTION] & (shares[:, TRANSIENT] == 0)  # a stop in a calm changes nothing
-    if log:  # its "running" rules out only the states that it has words for
-        is_overruled |= (stated == PRODUCTION) & ~np.isin(signals, [*log.states, IDLE, UNKNOWN])
-    return np.where(is_overruled, signals, stated)
-
-
-def _flagged_spans(
-    flags: np.ndarray, time: np.ndarray, step: float, opens: np.ndarray, starts: np.ndarray
-) -> np.ndarray:
-    """Each run of rows whose flag is 1, as the cells of a column of `LOGGED`."""
-    spans = [(int(time[first]), int(time[stop - 1]) + round(step)) for first, stop in runs(flags == 1)]
-    return as_cells(spans, opens, np.logical_or.reduceat(np.isfinite(flags), starts))
+def _flagged_spans(flags: np.ndarray, time: np.ndarray, opens: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """From each row whose flag turns 1 to the next whose flag is 0, as the cells of a column of `LOGGED`."""
+    is_told = np.isfinite(flags)
+    edges = np.append(time[is_told], FOREVER).tolist()
+    spans = [(edges[first], edges[stop]) for first, stop in runs(flags[is_told] == 1)]
+    return as_cells(spans, opens, np.logical_or.reduceat(is_told, starts))
 
 
 def features_table(windows: Windows, ratings: Ratings, outlier_multiple: float) -> pd.DataFrame:

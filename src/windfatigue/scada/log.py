@@ -9,11 +9,13 @@ import pandas as pd
 from ..errors import InputError
 from ..formats.catalogue import CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN
 from ..formats.dates import FOREVER, NO_TIME
+from ..tables.time_grid import in_spans
 
-# Columns of the features. Each cell lists ISO 8601 intervals, and is missing where no log could have named any.
+# Columns of the features. Each cell lists ISO 8601 intervals or says `_NONE`, and is missing where no log reaches.
 STOPS = "logged_stops"
 EMERGENCY_STOPS = "logged_emergency_stops"
 LOGGED = (STOPS, EMERGENCY_STOPS)
+_NONE = "none"  # an empty text would not survive a CSV file
 _NO_END = ".."  # as ISO 8601-2 writes an open interval
 _PRECEDENCE = (IDLE, TRANSIENT, CURTAILED, PRODUCTION)  # of entries that overlap
 
@@ -31,7 +33,7 @@ class Log(NamedTuple):
 
     entries: list[Entry]
     lists: tuple[int, int]  # the entries that start at other times are listed by other months
-    reach: tuple[int, int]  # the time that the whole log covers, as far as it lies in this part
+    reach: list[tuple[int, int]]  # the times that the whole log covers, as far as they lie in this part
     states: list[int]  # those that it can tell
     names_emergencies: bool
 
@@ -99,7 +101,7 @@ def time_within(spans: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.n
 def logged_columns(log: Log, opens: np.ndarray, window: int) -> dict[str, np.ndarray]:
     """Those of `LOGGED` that this log can tell."""
     stops = [entry for entry in log.entries if entry.state == IDLE and log.lists[0] <= entry.start < log.lists[1]]
-    is_reached = (opens + window > log.reach[0]) & (opens <= log.reach[1])
+    is_reached = in_spans(opens, [(first - window + 1, last + 1) for first, last in log.reach])
     columns = {}
     if IDLE in log.states:
         columns[STOPS] = as_cells([entry[:2] for entry in stops], opens, is_reached)
@@ -110,17 +112,19 @@ def logged_columns(log: Log, opens: np.ndarray, window: int) -> dict[str, np.nda
 
 def as_cells(spans: Iterable[tuple[int, int]], opens: np.ndarray, is_reached: np.ndarray) -> np.ndarray:
     """Each span as text, in the window in which it starts. One that starts in a gap goes to the window before."""
-    cells = np.where(is_reached, "", np.array(None))
+    listed: dict[int, list[str]] = {}
     for start, end in spans:
         row = max(int(np.searchsorted(opens, start, side="right")) - 1, 0)
         times = (_NO_END if time == FOREVER else f"{np.datetime64(time // 10**9, 's')}Z" for time in (start, end))
-        cells[row] = f"{cells[row] or ''} {'/'.join(times)}".strip()
+        listed.setdefault(row, []).append("/".join(times))
+    cells = np.where(is_reached, _NONE, np.array(None))
+    cells[list(listed)] = [" ".join(intervals) for intervals in listed.values()]
     return cells
 
 
 def spans_in(cells: pd.Series) -> np.ndarray:
     """The reverse of `as_cells`: a row of start and end for each."""
-    words = " ".join(map(str, cells.dropna())).replace("/", " ").split()
+    words = " ".join(map(str, cells.dropna())).replace(_NONE, "").replace("/", " ").split()
     try:
         times = [FOREVER if word == _NO_END else np.datetime64(word.removesuffix("Z"), "ns").item() for word in words]
         return np.array(times, dtype=np.int64).reshape(-1, 2)

@@ -12,11 +12,12 @@ from ..formats.units import HOUR_NS, YEAR_S
 from ..tables.columns import Row
 from ..tables.records import Month, column
 from ..tables.tasks import Months, Output, read_frame
-from ..tables.time_grid import nanoseconds, timestamps
-from ..turbine import Ratings
+from ..tables.time_grid import in_spans, nanoseconds, runs, timestamps
+from ..turbine import STOPPING_S, Ratings
 from .log import EMERGENCY_STOPS, LOGGED, STOPS, merged, spans_in
 from .states import state_indices
 
+SIGNALS = ["state", "wind_speed_mean", "wind_speed_min", "power_mean", "power_min", *LOGGED]
 START = "start"
 STOP = "stop"
 EMERGENCY_STOP = "emergency_stop"
@@ -52,44 +53,47 @@ class _Windows:
         return pd.array(np.fmax.reduce(each), dtype="Float64").astype("boolean")
 
 
-class _Reach(NamedTuple):
-    """The time that a column of `LOGGED` covers, gaps in the SCADA included."""
+class Changes(NamedTuple):
+    """One turbine's starts and stops."""
 
-    start: int
-    end: int
-
-    def holds(self, time: np.ndarray) -> np.ndarray:
-        return (time >= self.start) & (time < self.end)
+    events: (
+        pd.DataFrame
+    )  # ``time``, ``event``, ``wind_ms``, ``running``, ``source``; ``is_new`` if it changes the state
+    reach: dict[str, np.ndarray]  # for each of `LOGGED`, the spans of time that it covers
+    counted: np.ndarray  # the starts of the windows in which a change could be seen
 
 
 def operation_of(features: Months[Month], ratings: Ratings, window: int, consecutive: bool) -> Output[Row]:
-    """A turbine's row of ``operation.csv``, and its rows of ``starts_stops.csv``.
-
-    Simulations are not `consecutive`, and so have no starts or stops.
-    """
-    signals = ["wind_speed_mean", "wind_speed_min", "power_mean", "power_min"]
-    scada = read_frame(features.values(), ["time", "state", *signals, *LOGGED])
-    time = nanoseconds(scada.time)
-    states = state_indices(scada)
-    hours = np.bincount(states, minlength=len(STATES)) * window / HOUR_NS
+    """A turbine's row of ``operation.csv``, and its rows of ``starts_stops.csv``."""
+    scada = read_frame(features.values(), ["time", *SIGNALS])
+    hours = np.bincount(state_indices(scada), minlength=len(STATES)) * window / HOUR_NS
     row: Row = {"hours": hours.sum()} | {f"{state}_hours": its for state, its in zip(STATES, hours, strict=True)}
+    changes = find_changes(scada, nanoseconds(scada.time), ratings, window, consecutive)
+    if len(changes.counted) or len(changes.events):
+        row |= _counts(changes, ratings, window)
+    return Output(row, changes.events.drop(columns="is_new").assign(time=timestamps(changes.events.time)))
 
+
+def find_changes(scada: pd.DataFrame, time: np.ndarray, ratings: Ratings, window: int, consecutive: bool) -> Changes:
+    """From those of `SIGNALS` that `scada` has. Simulations are not `consecutive`, and so have no starts or stops."""
+    states = state_indices(scada)
     known = (states != UNKNOWN) & consecutive
     states = np.where(_has_paused(scada, ratings) & (states != IDLE), TRANSIENT, states)
     windows = _Windows(time[known], window, states[known], column(scada, "wind_speed_mean")[known])
     logged = {name: _logged_spans(scada, name, time, ratings, window) for name in LOGGED}
     reach = {name: _reach(scada, name, time, window) for name in LOGGED}
     stands = merged(np.concatenate(list(logged.values())))
-    from_log = _logged_events(stands, logged[EMERGENCY_STOPS], windows)
-    from_log = from_log[_Reach(time[0], time[-1] + window).holds(from_log.time)]
-    # Where only emergency stops are named, the signals tell when it starts again.
-    from_log = from_log[reach[STOPS].holds(from_log.time) | (from_log.event != START) | from_log.running.fillna(False)]
+    from_log = _logged_events(stands, merged(logged[EMERGENCY_STOPS]), windows)
+    from_log = from_log[from_log.time.between(time[0], time[-1] + window, "left")]
     events = pd.concat([from_log, _unlogged(_signal_events(windows), stands, window)])
     events = events.sort_values("time", kind="stable", ignore_index=True)
-    events["wind_ms"] = windows.wind_at(events.time.to_numpy())
-    if known.any() or len(from_log):
-        row |= _counts(events, windows, reach, ratings)
-    return Output(row, events.assign(time=timestamps(events.time)))
+    events["wind_ms"] = windows.wind_at(standing_time(events))
+    return Changes(events, reach, windows.opens)
+
+
+def standing_time(events: pd.DataFrame) -> np.ndarray:
+    """The moment just after each stop, or just before each start. The wind then is the event's."""
+    return (events.time - (events.event == START)).to_numpy(np.int64)
 
 
 def _has_paused(scada: pd.DataFrame, ratings: Ratings) -> np.ndarray:
@@ -108,20 +112,24 @@ def _logged_spans(scada: pd.DataFrame, name: str, time: np.ndarray, ratings: Rat
     return np.column_stack([spans[:, 0], np.where(is_cut, next_power, spans[:, 1])])
 
 
-def _reach(scada: pd.DataFrame, name: str, time: np.ndarray, window: int) -> _Reach:
-    """A table that has been through a CSV file has lost its empty cells, and then reaches from its first entry."""
-    reached = time[scada[name].notna()] if name in scada else time[:0]
-    return _Reach(reached[0], reached[-1] + window) if len(reached) else _Reach(0, 0)
+def _reach(scada: pd.DataFrame, name: str, time: np.ndarray, window: int) -> np.ndarray:
+    """A gap in the SCADA between two windows that the log reaches is reached too."""
+    is_reached = scada[name].notna().to_numpy() if name in scada else np.zeros(len(time), dtype=bool)
+    return merged((time[first], time[stop - 1] + window) for first, stop in runs(is_reached))
 
 
 def _logged_events(stands: np.ndarray, emergencies: np.ndarray, windows: _Windows) -> pd.DataFrame:
-    """A stop and a start for each of the `stands`. A stop is an emergency stop if any of its entries is."""
-    is_emergency = np.isin(np.arange(len(stands)), np.searchsorted(stands[:, 0], emergencies[:, 0], side="right") - 1)
+    """A stop and a start for each of the `stands`, and each emergency stop that came when it stood already."""
     began, ended = stands.T
+    its_stand = np.searchsorted(began, emergencies[:, 0], side="right") - 1
+    is_late = emergencies[:, 0] > began[its_stand] + STOPPING_S * 10**9
+    is_emergency = np.isin(np.arange(len(stands)), its_stand[~is_late])
     stops = {"time": began, "event": np.where(is_emergency, EMERGENCY_STOP, STOP)}
     stops["running"] = windows.ran_in(began, range(-1, 1))
     starts = {"time": ended, "event": START, "running": windows.ran_in(ended, range(_START_UP + 1))}
-    return pd.concat([pd.DataFrame(stops), pd.DataFrame(starts)]).assign(source="log")
+    late = pd.DataFrame({"time": emergencies[is_late, 0], "event": EMERGENCY_STOP, "running": False, "is_new": False})
+    tables = [pd.DataFrame(stops | {"is_new": True}), pd.DataFrame(starts | {"is_new": True}), late]
+    return pd.concat([table.astype({"running": "boolean"}) for table in tables]).assign(source="log")
 
 
 def _signal_events(windows: _Windows) -> pd.DataFrame:
@@ -146,7 +154,7 @@ def _signal_events(windows: _Windows) -> pd.DataFrame:
         "time": np.append(first_change[leaves], last_change[returns]),
         "event": np.where(np.append(stood[leaves], ~stood[returns]), START, STOP),
     }
-    return pd.DataFrame(events).assign(running=True, source="signals").astype({"running": "boolean"})
+    return pd.DataFrame(events).assign(running=True, source="signals", is_new=True).astype({"running": "boolean"})
 
 
 def _unlogged(events: pd.DataFrame, stands: np.ndarray, window: int) -> pd.DataFrame:
@@ -157,20 +165,22 @@ def _unlogged(events: pd.DataFrame, stands: np.ndarray, window: int) -> pd.DataF
     return events[(begun == 0) | (time - lag > np.append(0, stands[:, 1])[begun])]
 
 
-def _counts(events: pd.DataFrame, windows: _Windows, reach: dict[str, _Reach], ratings: Ratings) -> Row:
+def _counts(changes: Changes, ratings: Ratings, window: int) -> Row:
     """Within the log's reach, the starts and stops are the log's, and those that it lacks are counted apart."""
-    is_stop = events.event != START
-    is_unlogged = (events.source == "signals") & reach[STOPS].holds(events.time)
+    events, reach, counted = changes
+    is_start = events.event == START
+    is_stop = ~is_start & events.is_new
+    is_unlogged = (events.source == "signals") & in_spans(events.time.to_numpy(), reach[STOPS])
     is_in_wind = ratings.has_wind_to_run(events.wind_ms) & events.running.fillna(False)
-    years = {name: (end - start) / 1e9 / YEAR_S for name, (start, end) in reach.items()}
-    window_years = windows.length / 1e9 / YEAR_S
-    counted_years = years[STOPS] + window_years * np.count_nonzero(~reach[STOPS].holds(windows.opens))
+    years = {name: np.diff(spans).sum() / 1e9 / YEAR_S for name, spans in reach.items()}
+    window_years = window / 1e9 / YEAR_S
+    counted_years = years[STOPS] + window_years * np.count_nonzero(~in_spans(counted, reach[STOPS]))
     names_emergencies = years[EMERGENCY_STOPS] > 0
     notes = [_UNDERCOUNT]
     if not names_emergencies:
         notes.append("no log names the emergency stops")
     return {
-        "starts": int((~is_stop & ~is_unlogged).sum()),
+        "starts": int((is_start & ~is_unlogged).sum()),
         "stops": int((is_stop & ~is_unlogged).sum()),
         "emergency_stops": int((events.event == EMERGENCY_STOP).sum()) if names_emergencies else None,
         "unlogged_stops": int((is_stop & is_unlogged).sum()) if years[STOPS] else None,
@@ -178,7 +188,7 @@ def _counts(events: pd.DataFrame, windows: _Windows, reach: dict[str, _Reach], r
         "class_starts": CLASS_STOPS * counted_years,
         "class_stops": CLASS_STOPS * counted_years,
         "class_emergency_stops": CLASS_EMERGENCY_STOPS * (years[EMERGENCY_STOPS] or counted_years),
-        "class_stops_in_wind": CLASS_STOPS_IN_WIND * window_years * len(windows.opens),
+        "class_stops_in_wind": CLASS_STOPS_IN_WIND * window_years * len(counted),
         "logged_hours": years[STOPS] * YEAR_S / 3600,
         "note": "; ".join(notes),
     }

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..errors import InputError
 from ..formats.catalogue import CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN
+from ..formats.units import HOUR_NS
 from ..turbine import Ratings
 
 _FEATHERING_DEG = 40  # assumed to be beyond any pitch at which a rotor makes power
@@ -15,6 +16,7 @@ _FLAT_WINDOWS = 4  # assumed: free power does not keep within `_FLAT` for so lon
 _FLAT = 0.015  # of the cap; assumed, as how closely a controller holds a set point
 _WIND_CHANGE = 0.05  # assumed: it would move free power by ten times `_FLAT`
 _HIGHEST_CAP = 0.9  # of full power; assumed: above it, the plateau is the turbine's own
+_LONGEST_TRANSIENT = HOUR_NS  # assumed, as far more than any start or stop takes
 CAPPED = "capped"  # the column of windows that only a flat cap shows to be curtailed
 
 
@@ -122,6 +124,18 @@ def belied_states(signals: np.ndarray, features: Mapping[str, np.ndarray], ratin
         CURTAILED: power_kw > (1 - _FLAT) * (ratings.stated.rated_power_kw or np.inf),
         PRODUCTION: has_no_power,
     }
+
+
+def outlasts_a_transient(stated: np.ndarray, signals: np.ndarray, has_no_power: np.ndarray, window: int) -> np.ndarray:
+    """Where a status still says "stopping" or "starting", although the signals show that to be over.
+
+    It is over after its first window with no power at all, and after `_LONGEST_TRANSIENT` with steady power.
+    """
+    is_stated = stated == TRANSIENT
+    place = np.arange(len(stated))
+    windows_before = place - np.maximum.accumulate(np.where(is_stated, -1, place)) - 1
+    is_steady = np.isin(signals, (PRODUCTION, CURTAILED))
+    return (has_no_power & (windows_before > 0)) | (is_steady & (windows_before * window >= _LONGEST_TRANSIENT))
 
 
 def from_shares(shares: np.ndarray, signals: np.ndarray) -> np.ndarray:

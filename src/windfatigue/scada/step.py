@@ -165,7 +165,7 @@ def _logs_by_month(inputs: Inputs, status: Status, chunks: Chunks, notes: list[N
     """Each month of SCADA gets the log up to the turbine's next such month, so that a gap loses no stop."""
     logs = {}
     for turbine, whole in read_log(inputs, status, {turbine for turbine, _ in chunks}, notes).items():
-        entries = with_ends(whole.entries, has_ends=status.end is not None)
+        entries = with_ends(whole.entries, status.has_ends)
         if len(unended := entries.start[entries.is_open & (entries.state != PRODUCTION)]):
             action = "held until the next entry, or until the signals show otherwise"
             notes.append(Note(SUBJECT, "no end", action, len(unended), str(pd.Timestamp(unended.iloc[0])), turbine))
@@ -175,7 +175,9 @@ def _logs_by_month(inputs: Inputs, status: Status, chunks: Chunks, notes: list[N
             # A window that opens in the month may close after it.
             within = entries_within(entries, start, end + DAY_NS)
             lists = (-FOREVER if start == edges[0] else start, end)
-            reach = (max(whole.reach[0], start), min(whole.reach[1], end))
+            reach = [
+                (max(first, start), min(last, end)) for first, last in whole.reach if first < end and last >= start
+            ]
             logs[turbine, month] = Log(within, lists, reach, status.states, status.emergency_stop is not None)
     return logs
 

@@ -15,7 +15,7 @@ _WELL_ABOVE_RATED_MS = 2.0  # assumed: so far above rated wind, a window's mean 
 # The ranges within one type. A lasting cap or a worn rotor lowers the power, and little raises it. At SDWPF, whose 68
 # turbines are one type, the highest power is 0.83 to 1.03 of rated, and the power in the same wind 0.77 to 1.12 of the
 # others'. The margins are assumed.
-_FULL_POWER_RANGE = (0.8, 1.12)
+FULL_POWER_RANGE = (0.8, 1.12)
 _PARTIAL_POWER_RANGE = (0.72, 1.2)
 
 
@@ -49,7 +49,7 @@ def cautions_on_type(
     cure = "give `turbines` their ratings and rotor, or they spoil each other's checks and lives"
     limits_kw = sorted(powers[name].kw for name in names if powers[name].is_reached)
     usual_kw = stated_kw or (limits_kw[(len(limits_kw) - 1) // 2] if limits_kw else np.nan)
-    low, high = _FULL_POWER_RANGE
+    low, high = FULL_POWER_RANGE
     larger = [name for name in names if powers[name].kw > high * usual_kw]
     smaller = [name for name in names if powers[name].is_reached and powers[name].kw < low * usual_kw]
     for unlike, side in ((larger, "well over"), (smaller, "well under")):

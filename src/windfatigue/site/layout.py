@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError, listed, nearest
 from ..turbine import Turbine
@@ -78,7 +77,6 @@ def checked_positions(
     if without := [turbine.name for turbine in turbines if not turbine.rotor_diameter_m]:
         raise InputError(f"no rotor_diameter_m is given for {listed(without)}. Give it under `turbine`.")
     rotors_m = np.array([turbine.rotor_diameter_m for turbine in turbines])
-    built = [pd.Timestamp(turbine.commissioned).value if turbine.commissioned else ALWAYS for turbine in turbines]
     for name in needed:
         if name not in names:
             raise InputError(f"it has no position for turbine {name!r}. {nearest(name, names)}")
@@ -90,7 +88,7 @@ def checked_positions(
             f"{names[from_middle.argmax()]} is {from_middle.max() / 1000:.0f} km from the farm's middle. Check its "
             "coordinates, and that they are in metres or in decimal degrees as the keys say."
         )
-    positions = Positions(names, east_m, north_m, rotors_m, built)
+    positions = Positions(names, east_m, north_m, rotors_m, [ALWAYS] * len(names))
     for name in names:
         if (near := positions.neighbours(name)) and near[0].diameters < 1:
             rotor_diameter_m = rotors_m[names.index(near[0].name)]

@@ -16,7 +16,7 @@ from ..scada.angles import sector_of
 from ..scada.sensors.checking import Sensors, corrected_fleet, unchecked
 from ..scada.sensors.tables import anemometers_table, findings_table
 from ..scada.step import judge_sensors, operation_tables, resolve_turbines, type_cautions
-from ..tables.records import Month, Record, signals_of
+from ..tables.records import Month, Record, first_time, signals_of
 from ..tables.rows import Wanted, in_unit, unit_factor
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Output, Runner, TaskResult
@@ -80,14 +80,23 @@ def assemble_farm(runner: Runner, recorded: Fleet[Month], settings: Settings, in
     if not set(RECORDED_WINDS) & set(signals_of(recorded)):
         raise InputError("`layout` needs the signal wind_direction or nacelle_direction, to tell when a wake falls.")
     positions, rivals = read_positions(inputs, settings, recorded)
-    if numbered:  # such windows have no date at which a neighbour could be missing
-        positions = replace(positions, built=[ALWAYS] * len(positions.names))
+    if not numbered:  # such windows have no date at which a neighbour could be missing
+        positions = replace(positions, built=[_built(name, settings, recorded) for name in positions.names])
     ratings = [turbine.ratings for turbine in turbines.values()]
     sited = place_fleet(runner, recorded, corrected, sensors, ratings, positions, rivals, settings.window)
     cautions += [*_unowned_rows(positions, {*recorded, *settings.turbines}), *sited.cautions]
     return replace(
         farm, features=sited.beside(corrected), recorded=sited.beside(recorded), sited=sited, cautions=cautions
     )
+
+
+def _built(name: str, settings: Settings, recorded: Fleet[Month]) -> int:
+    """The farm's date is not a neighbour's. And a turbine stands at the latest when its SCADA begins."""
+    if name in recorded:
+        date = settings.turbine_named(name).commissioned
+        return min(pd.Timestamp(date).value, first_time(recorded[name])) if date else ALWAYS
+    date = settings.turbines[name].commissioned if name in settings.turbines else None
+    return pd.Timestamp(date).value if date else ALWAYS
 
 
 def _unowned_rows(positions: Positions, owned: Collection[str]) -> Iterator[str]:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 
+import numpy as np
 import pandas as pd
 
 from ..config.farm import Settings
@@ -14,6 +15,7 @@ from ..formats.units import same_unit
 from ..scada.derived import measured_columns
 from ..scada.log import LOGGED
 from ..scada.states import CAPPED
+from ..scada.unlike_types import FULL_POWER_RANGE
 from ..site.placing import WAKE
 from ..site.step import Farm
 from ..tables.records import Month
@@ -42,12 +44,15 @@ class TrainingSet:
 
 
 def scored_turbines(model: ScoringModel, farm: Farm) -> list[str]:
-    """Those of the model's type. Where the stated figures leave a choice, it is the type that it was trained on."""
+    """Those of the model's type. Where the stated figures leave a choice, its power and its turbines' names decide."""
     types = by_type(farm.turbines.values())
 
-    def likeness(its_type: TurbineType) -> tuple[int, bool]:
+    def likeness(its_type: TurbineType) -> tuple[bool, bool, int]:
+        low, high = FULL_POWER_RANGE
+        has_its_power = low <= (model.peak_power_kw or np.nan) / (its_type.rated_power_kw or np.nan) <= high
+        is_trained_on = bool(set(types[its_type]) & set(model.metrics.data.turbines))
         shared_figures = sum(bool(one and two) for one, two in zip(its_type, model.turbine_type, strict=True))
-        return shared_figures, bool(set(types[its_type]) & set(model.metrics.data.turbines))
+        return has_its_power, is_trained_on, shared_figures
 
     fitting = [its_type for its_type in types if its_type.may_be(model.turbine_type)]
     return types[max(fitting, key=likeness)] if fitting else []

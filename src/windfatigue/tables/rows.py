@@ -11,7 +11,7 @@ import pandas as pd
 from ..config.sources import Reading, Simulations, Status
 from ..errors import InputError, Note
 from ..formats.blocks import Block
-from ..formats.catalogue import MISSING_CODES, UNKNOWN
+from ..formats.catalogue import IDLE, MISSING_CODES, UNKNOWN
 from ..formats.files import Found
 from ..formats.units import conversion, quantity
 from .quality import of_turbine
@@ -90,7 +90,7 @@ class Splitter:
             words = block.columns.get(status.column, np.full(count, "", dtype=object))
             columns[STATUS] = state_codes(words, status, notes)
             if status.emergency_stop:
-                columns[EMERGENCY] = emergencies(block, status, count)
+                columns[EMERGENCY] = emergencies(block, status, columns[STATUS])
         return columns
 
 
@@ -160,9 +160,13 @@ def state_codes(values: np.ndarray, status: Status, notes: list[Note]) -> np.nda
     return states[codes]
 
 
-def emergencies(block: Block, status: Status, count: int) -> np.ndarray:
-    """For each of the block's rows, 1 if it names an emergency stop and else 0; NaN if it lacks that column."""
+def emergencies(block: Block, status: Status, states: np.ndarray) -> np.ndarray:
+    """For each of the block's rows, 1 if it names an emergency stop and else 0; NaN if it says nothing of that.
+
+    A row whose status is listed as anything but idle is no stop, whatever its category.
+    """
     if status.emergency_stop is None or status.emergency_column not in block.columns:
-        return np.full(count, np.nan)
+        return np.full(len(states), np.nan)
     codes, words = pd.factorize(block.columns[status.emergency_column])
-    return np.array([status.emergency_stop.has(word) for word in words], dtype=float)[codes]
+    is_named = np.array([status.emergency_stop.has(word) for word in words], dtype=bool)[codes]
+    return np.where(np.isnan(states), np.nan, is_named & np.isin(states, (IDLE, UNKNOWN)))
