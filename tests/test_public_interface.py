@@ -44,7 +44,7 @@ MODEL_NAMES = (
 HEALTH_NAMES = "windows events weather summary"
 LIVES_NAMES = (
     "lifetime ranking months directions site north reference_wind stiffness stiffness_curve stiffness_draws scenarios "
-    "capture operation starts_stops tables life_years"
+    "capture sensitivity operation starts_stops tables life_years"
 )
 RESULTS_NAMES = "folder model report tables features labels residues scores monitor events lifetime quality drift"
 STAGE = "config --out --jobs --scheduler --csv"
@@ -65,7 +65,7 @@ ROUTES |= {
     f"get /{name}": "turbine offset limit"
     for name in ("ranking", "months", "north", "anemometers", "sensors", "site", "scenarios", "capture")
 }
-ROUTES |= dict.fromkeys(["get /operation", "get /starts_stops"], "turbine offset limit")
+ROUTES |= dict.fromkeys(["get /operation", "get /starts_stops", "get /sensitivity"], "turbine offset limit")
 ROUTES |= {"get /weather": "start end offset limit"}
 KEYS = (
     "turbine.rotor_diameter_m layout.files layout.turbine_column layout.latitude layout.longitude layout.x layout.y "
@@ -76,6 +76,7 @@ KEYS = (
     "monitoring.webhook_format monitoring.periods.sensors turbines.rated_power_kw turbines.rotor_diameter_m "
     "turbines.design_class turbines.design_life_years turbines.commissioned turbines.ambient_turbulence turbines.shear "
     "turbines.air_density turbines.replaced layout.exclude site.air_density scada.status.end channels.component "
+    "scada.status.end_date scada.status.duration lifetime.slopes site.wind_uncertainty site.turbulence_uncertainty "
     "scada.status.emergency_stop.values scada.status.emergency_stop.column lifetime.commissioned_by_turbine"
 )
 SITE_TABLES = {
@@ -84,6 +85,7 @@ SITE_TABLES = {
     "anemometers": "turbine start gain by_power by_neighbours basis",
     "sensors": "turbine since mended cause reason",
     "operation": "turbine hours production_hours idle_hours starts stops emergency_stops class_stops stops_in_wind",
+    "sensitivity": "turbine channel method input life_ratio_lo life_ratio_hi",
     "starts_stops": "turbine time event wind_ms running source",
     "site": "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence",
 }

@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 # The classes of IEC 61400-1: the annual mean wind speed at hub height, and the reference turbulence intensity.
-MEAN_WINDS_MS = {"I": 10.0, "II": 8.5, "III": 7.5}
+MEAN_WINDS_MS = {"I": 10.0, "II": 8.5, "III": 7.5, "IV": 6.0}  # IV is in its edition 2 only
 REFERENCE_TURBULENCES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+CLASS_SHEAR = 0.2  # the exponent of the normal wind profile in IEC 61400-1
 CLASS_DENSITY = 1.225  # kg/m³, in IEC 61400-1 and at sea level in the ISO standard atmosphere
 Component = Literal["blades", "blade_bolts", "hub", "main_shaft", "main_frame", "tower_top", "tower_base"]
 RUNNING_SHARE = 0.05  # of rated power; assumed, as more than any rotor makes in a calm
@@ -98,7 +99,7 @@ class TurbineType(NamedTuple):
 
 @dataclass(frozen=True)
 class Turbine:
-    """All that is known of one turbine beside its data. None is for what has no default."""
+    """All that is known of one turbine beside its data. None is for what is not stated and has no default."""
 
     name: str
     ratings: Ratings
@@ -108,8 +109,10 @@ class Turbine:
     commissioned: datetime | None
     replaced: Mapping[Component, datetime]  # when each of these was last put in new
     ambient_turbulence: float | None  # the mean intensity at 15 m/s, without wakes
-    shear: float  # the exponent of the wind's profile
-    air_density: float  # kg/m³
+    shear: float | None  # the exponent of the wind's profile
+    air_density: float | None  # kg/m³
+    wind_uncertainty: float | None  # relative standard deviations
+    turbulence_uncertainty: float | None
 
     @property
     def type(self) -> TurbineType:

@@ -9,7 +9,7 @@ import pytest
 
 import windfatigue as wf
 from tests.helpers import MODEL, demo_config, demo_scada
-from tests.lifetime.test_lives import FLAT, STEADY, YEAR_S, commissioned, flat
+from tests.lifetime.test_lives import FLAT, STEADY, commissioned, flat
 from windfatigue.api.score_rows import score_rows
 from windfatigue.config.farm import Config, Settings
 from windfatigue.config.turbines import TurbineSection
@@ -20,6 +20,7 @@ from windfatigue.lifetime.eras import wakes_by_era
 from windfatigue.lifetime.order import governing
 from windfatigue.site.layout import ALWAYS, Neighbour
 from windfatigue.site.placing import Surroundings
+from windfatigue.site.wakes import wind_deficit
 from windfatigue.surrogate.step import scored_turbines
 
 FIVE = Farm(weather(60), {"A": (0, 0), "B": (450, 100), "C": (200, 520), "D": (-300, 380), "E": (900, 700)})
@@ -46,7 +47,7 @@ def test_a_larger_type_leaves_the_others_lives_and_raises_no_event(caplog):
     assert by_channel(mixed)[:4].to_numpy() == pytest.approx(by_channel(alike)[:4].to_numpy(), rel=0.03)
     assert wf.assess_health(MIXED, turbine=TURBINE, turbines=LARGER).events.empty and "another" not in caplog.text
     medians = mixed.ranking.groupby(["type", "channel"]).relative_damage.agg(["median", "size"])
-    assert medians["median"].tolist() == pytest.approx([1] * 12) and medians["size"].tolist() == [4] * 6 + [1] * 6
+    assert medians["median"].tolist() == pytest.approx([1] * 28) and medians["size"].tolist() == [4] * 14 + [1] * 14
 
 
 @pytest.mark.parametrize(("factor", "words"), [(1.7, "E (3400 kW) is well over"), (0.6, "E (1200 kW) is well under")])
@@ -160,25 +161,48 @@ def test_a_new_part_that_no_channel_is_on_is_named(caplog):
 def test_dates_by_turbine_are_the_same_under_either_key():
     by_old_key = screened(LONE, {"commissioned": "2001-01-01", "commissioned_by_turbine": {"A": commissioned(7)}})
     by_new_key = screened(LONE, turbines={"A": {"commissioned": commissioned(7)}})
-    assert by_old_key.equals(by_new_key) and by_old_key.age_years.tolist() == pytest.approx([7] * 6)
+    assert by_old_key.equals(by_new_key) and by_old_key.age_years.tolist() == pytest.approx([7] * 14)
+
+
+def behind(layout, built):
+    """The lone turbine's SCADA, with the wind that a neighbour takes from that date."""
+    diameters = wf.add_wakes(LONE, layout, TURBINE, turbines={"N": {"commissioned": built}}).wake_distance.to_numpy()
+    return LONE.assign(wind_speed_mean=LONE.wind_speed_mean * (1 - wind_deficit(LONE.wind_speed_mean, diameters)))
 
 
 @pytest.mark.parametrize("built_years_ago", [4, 0.04, -3])
 def test_a_later_neighbour_splits_a_life_by_miners_rule(built_years_ago):
     layout = pd.DataFrame({"turbine": ["A", "N"], "x": [0, -250], "y": [0, -100]})
 
-    def tower_life(layout, **neighbour):
-        lives = screened(LONE, {"commissioned": commissioned(12)}, layout=layout, turbines=neighbour)
+    def tower_life(built):
+        turbines = {"N": {"commissioned": built}}
+        lives = screened(behind(layout, built), {"commissioned": commissioned(12)}, layout=layout, turbines=turbines)
         return by_channel(lives).tower_fa.item()
 
-    alone = tower_life(layout[:1])
-    waked = tower_life(layout, N={})
+    alone = by_channel(screened(LONE)).tower_fa.item()
+    waked = tower_life(commissioned(13))
     free_years = 12 - built_years_ago
-    built = pd.Timestamp("2025-01-31", tz="UTC") - pd.Timedelta(seconds=built_years_ago * YEAR_S)
     assert waked < 0.9 * alone and free_years < waked
-    assert tower_life(layout, N={"commissioned": built}) == pytest.approx(
-        free_years + (1 - free_years / alone) * waked, rel=2e-3
-    )
+    by_hand = free_years + (1 - free_years / alone) * waked
+    assert tower_life(commissioned(built_years_ago)) == pytest.approx(by_hand, rel=2e-3)
+
+
+def test_a_what_if_gains_on_the_neighbours_of_the_future():
+    layout = pd.DataFrame({"turbine": ["A", "N"], "x": [0, -250], "y": [0, 0]})
+    scenarios = {"sector": {"stop": [{"from_deg": [255, 285], "wind_ms": [0, 99]}]}}
+
+    def gained(built):
+        turbines = {"N": {"commissioned": built}}
+        lives = screened(
+            behind(layout, built),
+            {"commissioned": commissioned(0.1)},
+            layout=layout,
+            turbines=turbines,
+            scenarios=scenarios,
+        )
+        return lives.scenarios.set_index("channel").years_gained.shaft_bending
+
+    assert gained(commissioned(-0.01)) == pytest.approx(gained(commissioned(0.09)), rel=0.05) != 0
 
 
 def test_the_farms_date_is_not_a_neighbours():

@@ -7,7 +7,8 @@ from windfatigue.demo import mishaps
 from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import in_wind, weather
-from windfatigue.lifetime.generic import GenericTurbine, response
+from windfatigue.lifetime.generic import PARTS, GenericTurbine
+from windfatigue.lifetime.response import response
 from windfatigue.lifetime.stops import Replay, Rule, stopped_by
 from windfatigue.turbine import StatedRatings
 
@@ -96,13 +97,13 @@ def test_a_turbine_that_rests_is_spared_its_real_stops_too():
 
 
 def test_idling_a_stop_and_a_start_are_the_generic_turbines_at_the_channels_slope():
-    like = GenericTurbine("tower_fa", StatedRatings(rated_wind_ms=10.3).resolved())
+    like = GenericTurbine(PARTS["tower_fa"], StatedRatings(rated_wind_ms=10.3).resolved())
     wind, sigma, ones = (np.full(5, own) for own in (14.0, 2.0, 1.0))
-    replayed = Replay(wind, 0.2, ones < 0, np.array([0, 1, 1, 0, 0]) > 0, sigma, sigma).damage(ones, ones, 8, like)
-    running = response("tower_fa", "production")(14.0, 2.0, 0.2)
-    idling = (response("tower_fa", "idle")(14.0, 2.0, 0.2) / running) ** 8
-    change = (like.stop_damage(np.array(14.0)) ** 0.25 / running) ** 8
-    assert replayed == pytest.approx([1, idling + change, idling, 1 + change, 1], rel=1e-9, abs=0)
+    replayed = Replay(wind, 0.2, ones < 0, np.array([0, 1, 1, 0, 0]) > 0, sigma, sigma, 600).damage(ones, ones, 8, like)
+    running = response("tower_fa", 4).production(14.0).load(2.0, 0.2)
+    idling = (response("tower_fa", 4).idling(14.0) / running) ** 8
+    stop, start = ((like.event_damage(event, 14.0, 600) ** 0.25 / running) ** 8 for event in ("stop", "start"))
+    assert replayed == pytest.approx([1, idling + stop, idling, 1 + start, 1], rel=1e-9, abs=0)
 
 
 def test_a_dead_calm_spoils_no_figure():

@@ -173,7 +173,7 @@ def test_teams_gets_a_card(cli, tmp_path):
 
 def test_a_worker_with_other_data_files_is_refused_and_a_lost_scheduler_is_named(cli, tmp_path):
     other = shutil.copytree(ROOT / "src" / "windfatigue", tmp_path / "other" / "windfatigue")
-    with (other / "lifetime" / "generic_runs.csv").open("a") as file:
+    with (other / "lifetime" / "response.csv").open("a") as file:
         file.write("\n")
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"

@@ -21,7 +21,7 @@ def test_the_normal_turbulence_model():
 
 
 def test_a_wake_adds_in_squares_but_not_to_a_measurement():
-    found = turbulence(7, [NAN, NAN, 0.9], [NAN, 5, 5]).sigma()
+    found = turbulence(7, [NAN, NAN, 0.9], [NAN, 5, 5]).sigma
     assert found == pytest.approx([AMBIENT_7, np.hypot(AMBIENT_7, ADDED_7), 0.9])
 
 
@@ -31,19 +31,13 @@ def test_in_other_wakes_a_measurement_keeps_at_least_its_half():
     assert site.sigma_behind(np.array([5, NAN, NAN, NAN, 5])) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("measured", "is_measured"), [(4, False), (5, True)])
-def test_turbulence_is_measured_if_most_windows_with_wind_have_it(measured, is_measured):
-    assert turbulence([7] * 8 + [NAN] * 4, [1] * measured + [NAN] * (12 - measured), NAN).is_measured == is_measured
-
-
-@pytest.mark.parametrize(("in_wake", "effective"), [(0.3, (0.75 * 0.19**4 + 0.25 * 0.3**4) ** 0.25), (0.05, 0.19)])
-def test_measured_intensities_are_given_at_their_90_percent_quantile(in_wake, effective):
-    wind_ms = np.array([*np.linspace(9.1, 10.9, 28), 10, 11.2])
-    intensity = np.array([*np.linspace(0.1, 0.2, 21), *[in_wake] * 7, NAN, 0.9])
-    table = turbulence(wind_ms, wind_ms * intensity, [NAN] * 21 + [4] * 7 + [NAN] * 2).table(DesignClass(10, 0.16), 25)
-    assert table[["wind_ms", "m", "windows"]].to_numpy().tolist() == [[10, 4, 29], [10, 10, 29]]
+def test_measured_intensities_are_summed_as_modelled_ones_are():
+    wind_ms = np.linspace(9.1, 10.9, 28)
+    intensity = np.array([*[0.19] * 20, 0.25, *[0.3] * 7])
+    table = turbulence(wind_ms, wind_ms * intensity, [NAN] * 21 + [4] * 7).table(DesignClass(10, 0.16), 25)
+    assert table[["wind_ms", "m", "windows"]].to_numpy().tolist() == [[10, 4, 28], [10, 10, 28]]
     row = table.iloc[0]
-    assert (row.ambient_turbulence, row.effective_turbulence) == pytest.approx((0.19, effective))
+    assert (row.ambient_turbulence, row.effective_turbulence) == pytest.approx((0.19, np.mean(intensity**4) ** 0.25))
     assert (row.class_turbulence, row.waked_share) == pytest.approx((0.16 * 1.31, 0.25))
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from ..turbine import Component
 from .section import Moment, Name, Names, Positive, Section, Share, as_list
 from .site import ClassSection
 from .sources import Source
@@ -147,6 +148,7 @@ class ReferenceWind(Source):
 class Lifetime(Section):
     design_life_years: Positive = 20.0
     design_class: ClassSection | None = None
+    slopes: dict[Component, Annotated[float, Field(ge=4, le=10)]] = {}  # for screening, in place of the usual ones
     commissioned: Moment | None = None
     commissioned_by_turbine: dict[Name, Moment] = {}
     long_term_wind: LongTermWind | None = None

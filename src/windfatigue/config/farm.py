@@ -81,6 +81,8 @@ class Settings(Section):
             ambient_turbulence=entry.ambient_turbulence or self.site.ambient_turbulence,
             shear=self.site.shear if entry.shear is None else entry.shear,
             air_density=entry.air_density or self.site.air_density,
+            wind_uncertainty=self.site.wind_uncertainty,
+            turbulence_uncertainty=self.site.turbulence_uncertainty,
         )
 
     def channel_with(self, role: str) -> str | None:

@@ -5,13 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from ..turbine import CLASS_DENSITY, MEAN_WINDS_MS, REFERENCE_TURBULENCES, DesignClass
+from ..turbine import MEAN_WINDS_MS, REFERENCE_TURBULENCES, DesignClass
 from .section import Name, Names, Section
 from .sources import Source
 
 Intensity = Annotated[float, Field(ge=0.01, le=0.5)]
 Shear = Annotated[float, Field(ge=0, le=0.6)]  # the exponent of the wind's profile
 Density = Annotated[float, Field(ge=0.6, le=1.7)]  # kg/m³
+Uncertainty = Annotated[float, Field(ge=0, le=0.5)]  # a relative standard deviation
 
 
 class LayoutSource(Source):
@@ -35,8 +36,10 @@ class LayoutSource(Source):
 
 class Site(Section):
     ambient_turbulence: Intensity | None = None  # the mean intensity at 15 m/s, without wakes
-    shear: Shear = 0.2  # by default the class's
-    air_density: Density = CLASS_DENSITY
+    shear: Shear | None = None
+    air_density: Density | None = None
+    wind_uncertainty: Uncertainty | None = None
+    turbulence_uncertainty: Uncertainty | None = None
 
 
 class ClassSection(Section):
@@ -54,7 +57,10 @@ class ClassSection(Section):
     def _from_name(cls, given: Any) -> Any:
         if not isinstance(given, str):
             return given
-        match = re.fullmatch(r"(?:IEC)?(I{1,3})(A\+|[ABC])", re.sub(r"[\s_-]", "", given.upper()))
+        match = re.fullmatch(r"(?:IEC)?(IV|I{1,3})(A\+|[ABC])", re.sub(r"[\s_-]", "", given.upper()))
         if not match:
-            raise ValueError(f"{given!r} is no class. Give IA+ to IIIC, or mean_wind_ms and reference_turbulence")
+            raise ValueError(
+                f"{given!r} is no class. Give IA+ to IVC, or mean_wind_ms and reference_turbulence. In edition 2 of "
+                "IEC 61400-1, 0.18 is A and 0.16 is B"
+            )
         return {"mean_wind_ms": MEAN_WINDS_MS[match[1]], "reference_turbulence": REFERENCE_TURBULENCES[match[2]]}

@@ -31,6 +31,14 @@ def usual_sigma(wind_ms: np.ndarray) -> np.ndarray:
     return 0.45 + 0.09 * wind_ms
 
 
+def iec_sigma(wind_ms: np.ndarray, iref: float, lasting_days: float, seed: int = 0) -> np.ndarray:
+    """Log-normal, with the mean ``Iref·(0.75·V + 3.8)`` and the deviation ``1.4·Iref`` of IEC 61400-1. [m/s]"""
+    mean_ms = iref * (0.75 * wind_ms + 3.8)
+    spread = np.sqrt(np.log1p((1.4 * iref / mean_ms) ** 2))
+    scatter = lasting_noise(np.random.default_rng([seed, 6]), len(wind_ms), lasting_days)
+    return mean_ms * np.exp(spread * scatter - spread**2 / 2)
+
+
 def in_wind(wind_ms: np.ndarray, seed: int = 0) -> pd.DataFrame:
     """Weather with these mean wind speeds: ``time``, ``wind_ms``, ``sigma_ms``, ``from_deg`` and ``temperature_c``."""
     count = len(wind_ms)

@@ -8,11 +8,13 @@ from ..monitoring.labelled_periods import Period
 from ..scada.sensors.anemometers import Anemometer
 from ..site.long_term import Reference
 from ..site.placing import Surroundings
+from ..site.survey import WindSurvey
 from ..surrogate.scoring import ScoringModel
 from ..tables.tasks import TaskResult
 from ..turbine import Turbine
 from .acceleration import AccelerationCurves
 from .gauged_curves import References
+from .generic import Part
 from .stiffness import Law
 from .stops import Rule
 
@@ -40,6 +42,7 @@ class Basis:
     anemometer: Anemometer
     channels: dict[str, LoadChannel]
     fits_channels: bool  # it is of the type whose design loads and sections they state
+    parts: dict[str, Part]  # of the generic turbine
     model: Callable[[], LifetimeModel] | None
     periods: list[Period]
     scenarios: dict[str, list[Rule]]
@@ -47,6 +50,7 @@ class Basis:
     consecutive: bool  # aeroelastic runs are not, so no cycle spans two of them
     numbered: bool  # the windows have numbers in place of times
     around: Surroundings | None  # with a layout and SCADA
+    survey: WindSurvey
     reference: TaskResult[Reference] | None
     long_term_shares: list[float] | None  # of the time in each wind bin, where the config states them
     availability: float | None  # the share of windy time in which it will run, where the config states it

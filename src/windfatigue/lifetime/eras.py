@@ -1,21 +1,48 @@
 """The times of a turbine's life between which a neighbour is built. Each has its own wakes, and so its own loads."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 from ..site.layout import ALWAYS
-from ..site.placing import Surroundings
+from ..site.placing import WAKE_DISTANCE, Surroundings
 from ..site.wakes import wake_distance
+from ..tables.records import column
+from .estimate import Estimate
+from .exposure import Exposure
+from .life import Era
 
 
-class Era(NamedTuple):
-    start: int  # ns; it lasts until the next one's
-    load_ratio: np.ndarray | float  # each window's DEL with this era's neighbours, over its DEL as it was
+def sigma_by_era(exposure: Exposure) -> dict[int, np.ndarray]:
+    """Each window's σ with the neighbours of each era, by the era's start; empty if there is only one. [m/s]"""
+    around = exposure.basis.around
+    if around is None:
+        return {}
+    time = exposure.timeline.time
+    commissioned = exposure.basis.turbine.commissioned
+    since = min(pd.Timestamp(commissioned).value, time[0]) if commissioned else time[0]
+    seen = column(exposure.features, WAKE_DISTANCE)
+    wakes = wakes_by_era(around, exposure.upwind_deg(around), time, seen, int(since))
+    return {start: exposure.turbulence_for_ratios.sigma_behind(diameters) for start, diameters in wakes}
 
 
-ONE_ERA = (Era(ALWAYS, 1.0),)
+def eras_of(estimate: Estimate, exposure: Exposure, sigmas: Mapping[int, np.ndarray]) -> list[Era]:
+    """The generic turbine tells how much a wake more or less changes each window's load."""
+    if not sigmas:
+        return [Era(ALWAYS, 1.0)]
+    timeline = exposure.timeline
+    sigma_ms = exposure.turbulence_for_ratios.sigma
+
+    def of_like(factor: np.ndarray) -> np.ndarray:
+        return estimate.like.damage(timeline.wind_ms, factor * sigma_ms, exposure.shear, timeline.idle)
+
+    damage = estimate.in_turbulence or of_like
+    seen = damage(np.ones(len(sigma_ms)))
+    ratios = (
+        np.divide(damage(its / sigma_ms), seen, out=np.ones(len(seen)), where=seen > 0) for its in sigmas.values()
+    )
+    return [Era(start, ratio ** (1 / estimate.like.m)) for start, ratio in zip(sigmas, ratios, strict=True)]
 
 
 def wakes_by_era(

@@ -1,7 +1,8 @@
 """From the damage that was seen, and the future's, to a life with an interval."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,10 @@ from ..fatigue.damage import MINER, POWER, Measure
 from ..formats.units import YEAR_S
 from ..surrogate.period import few_blocks_factor
 from ..surrogate.spread import Z_90
-from .eras import Era
 from .future import Future, recurring
 from .history import History
 from .timeline import Timeline
 
-_SEASON_SD = 0.05  # assumed error in the DEL at equal wind speed from seeing one season only; 0 after a year
 SPELL_DAYS = 3  # turbulence and shear stay alike for about so long
 
 
@@ -38,6 +37,23 @@ class Rate:
     sampling_sd: float  # of its logarithm, from having few days
     trend_errors: tuple[float, float]  # of its logarithm at the ends of the trend's 90 % interval, down and up
     wind_errors: tuple[float, float]  # the same for the long-term wind
+
+
+class Era(NamedTuple):
+    """A time in which no neighbour is built."""
+
+    start: int  # ns; it lasts until the next one's
+    load_ratio: np.ndarray | float  # each window's DEL with this era's neighbours, over its DEL as it was
+
+
+class OtherDamage(NamedTuple):
+    """Each window's damage, with one input at an end of its 90 % interval."""
+
+    input: str
+    damage: np.ndarray
+
+
+Errors = dict[str, tuple[float, float]]  # by input, the logarithm of the damage's 90 % bounds over it: down and up
 
 
 @dataclass(frozen=True)
@@ -67,6 +83,7 @@ class Life:
     years_hi: float
     used: float  # the share of the life that is gone at the end of the data
     left_out: float  # the share of the observed damage that is not taken to recur
+    errors: Errors  # the interval's terms, which add in squares on each side
     load_sd: float  # the error of the loads that would give this interval
 
 
@@ -114,14 +131,25 @@ def _sampling_sd(misses: np.ndarray, rows: np.ndarray, timeline: Timeline) -> fl
     return float(np.sqrt(np.log1p(squares.sum())) * few_blocks_factor(2 * effective_spells))
 
 
+def input_errors(damage: np.ndarray, others: Iterable[OtherDamage], m: float, future: Future) -> Errors:
+    """How far each input's doubt moves the long-term DEL."""
+    errors: Errors = {}
+    usual = future.mean(damage, m)
+    for name, other in others:
+        error = float(np.log(future.mean(other, m) / usual) / m)
+        down, up = errors.get(name, (0.0, 0.0))
+        errors[name] = (min(down, error), max(up, error))
+    return errors
+
+
 def assess(
-    history: History, limit: Limit, future: Future, timeline: Timeline, service: Service, load_sd: float
+    history: History, limit: Limit, future: Future, timeline: Timeline, service: Service, load_errors: Errors
 ) -> Life:
     """The age at which damage reaches `limit`.
 
     The past is what was seen, outages and faults included. The rest of the age, and the future, run at the long-term
-    rate, with the neighbours that stand at the time. An S–N curve also takes the cycles that span windows. `load_sd` is
-    the relative error of the observed DEL.
+    rate, with the neighbours that stand at the time. An S–N curve also takes the cycles that span windows.
+    `load_errors` are of the DEL, and not of the damage.
     """
     known = history.known
     damage = history.damage[:, limit.column] / limit.allowed
@@ -147,12 +175,14 @@ def assess(
     used = seen + unseen_s @ per_second
     years = _age_at_end(used, age_s, from_now_s.clip(0), per_second) / YEAR_S
 
-    seen_s = known.sum() * timeline.window_s
-    unseen_seasons = _SEASON_SD * max(1 - seen_s / YEAR_S, 0)
-    even_error = Z_90 * np.hypot(limit.exponent * np.hypot(load_sd, unseen_seasons), rate.sampling_sd)
-    down, up = np.sqrt(even_error**2 + np.square(rate.trend_errors) + np.square(rate.wind_errors))
+    errors = {name: (limit.exponent * down, limit.exponent * up) for name, (down, up) in load_errors.items()}
+    errors["sampling"] = (-Z_90 * rate.sampling_sd, Z_90 * rate.sampling_sd)
+    errors |= {"extrapolation": rate.trend_errors, "wind": rate.wind_errors}
+    down, up = np.linalg.norm(list(errors.values()), axis=0)
     as_load_sd = float((down + up) / 2 / Z_90 / limit.exponent)
-    return Life(limit, rate, years, years * np.exp(-up), years * np.exp(down), float(used), left_out, as_load_sd)
+    return Life(
+        limit, rate, years, years * np.exp(-up), years * np.exp(down), float(used), left_out, errors, as_load_sd
+    )
 
 
 def _long_cycle_rate(history: History, weights: np.ndarray, limit: Limit, future: Future, timeline: Timeline) -> float:

@@ -1,47 +1,23 @@
-"""One turbine's damage by each method that it has the data for: measured, surrogate, acceleration and generic."""
+"""One turbine's damage by each method that it has the loads for: measured, surrogate and acceleration."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..fatigue.damage import MINER, POWER, Measure, long_cycle_damage, max_min_damage
-from ..formats.catalogue import GAIN_SD, HEADINGS
-from ..site.placing import TRUE_HEADING, TRUE_WIND, WAKE_DISTANCE, Surroundings
-from ..site.turbulence import CLASS_SHEAR, Turbulence, normal_sigma, reference_of
+from ..site.placing import TRUE_HEADING
 from ..surrogate.model import ANEMOMETER, WIND_USED
-from ..surrogate.period import PeriodErrors
 from ..tables.records import Aligned, Record, column
-from ..turbine import CLASS_DENSITY, REFERENCE_TURBULENCES
-from . import generic, history, life
+from . import exposure, generic, history, life
 from .basis import Basis, LifetimeModel
-from .eras import ONE_ERA, Era, wakes_by_era
+from .estimate import Estimate
 from .exclusions import Faults
 from .generic import GenericTurbine
 from .history import UNKNOWN_DAMAGE, History
 from .timeline import Timeline
 from .trend import Points, Trend, fit_trend
-
-SCREENING = "screening figure from a generic turbine"
-_TURBULENCE_SD = 0.1  # assumed: neither a stated turbulence nor a nacelle anemometer's is the free wind's
-_UNSHARED_PART = 0.2  # assumed, of the generic turbine's error, between the turbines of one farm
-_NACELLE_SD = 0.02  # assumed, in DEL, from the gains of two nacelle anemometers
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """One channel by one method."""
-
-    channel: str
-    method: str
-    measure: Measure
-    history: History
-    trend: Trend
-    limits: list[life.Limit]
-    is_trained_on: bool = False
-    notes: list[str] = field(default_factory=list)
 
 
 def read_record(record: Record, basis: Basis) -> Aligned:
@@ -51,9 +27,8 @@ def read_record(record: Record, basis: Basis) -> Aligned:
         kinds += ["mean", "cycles"]
     loads = [f"{kind}_{name}" for name in basis.channels for kind in kinds]
     accelerations = [f"{channel.acceleration}_std" for channel in basis.channels.values()]
-    signals = ["state", "wind_speed_mean", "wind_speed_std", "power_mean", *HEADINGS, *accelerations]
     return record.read(
-        [*signals, TRUE_HEADING, TRUE_WIND, WAKE_DISTANCE],
+        list(dict.fromkeys([*exposure.SIGNALS, *accelerations, TRUE_HEADING])),
         [*loads, *(f"residue_{name}" for name in basis.channels)],
         ["in_envelope", "outside", WIND_USED, *loads, *(f"del_{name}_hi" for name in basis.channels)],
     )
@@ -94,8 +69,6 @@ class Estimator:
         for name in self.basis.channels:
             by_model = self.surrogate(name)
             yield from filter(None, (self.measured(name, by_model), by_model, self.acceleration(name)))
-        if self.basis.turbine.design_class:
-            yield from filter(None, map(self.generic, generic.PARTS))
 
     def surrogate(self, name: str) -> Estimate | None:
         """The model alone. A window whose SCADA was at fault is left to the wind distribution."""
@@ -148,98 +121,6 @@ class Estimator:
         found = history.by_acceleration(acceleration, column(features, "power_mean"), how, curves)
         return self._estimate(name, "acceleration", found, how.load_of(found.damage[:, POWER]), [])
 
-    def turbulence(self) -> Turbulence:
-        """With neither a measurement nor a stated turbulence, the site is taken to have its class's."""
-        features = self.windows.features
-        stated = self.basis.turbine.ambient_turbulence
-        design = self.basis.turbine.design_class
-        reference = design.reference_turbulence if design else np.nan
-        wakes = column(features, WAKE_DISTANCE)
-        sigma = column(features, "wind_speed_std")
-        return Turbulence(self.timeline.wind_ms, sigma, wakes, reference_of(stated) if stated else reference)
-
-    def turbulence_for_ratios(self) -> Turbulence:
-        """With no class either, it is assumed to be class B's."""
-        turbulence = self.turbulence()
-        if np.isnan(turbulence.reference_turbulence):
-            return replace(turbulence, reference_turbulence=REFERENCE_TURBULENCES["B"])
-        return turbulence
-
-    def upwind_deg(self, around: Surroundings) -> np.ndarray:
-        from_deg = column(self.windows.features, TRUE_WIND)
-        return around.upwind_deg(from_deg, self.timeline.time, round(self.timeline.window_s * 1e9))
-
-    def most_like(self, estimate: Estimate) -> GenericTurbine:
-        """The part of the generic turbine that gives this channel's ratios."""
-        name = estimate.channel
-        part = name if estimate.method == "generic" else generic.part_with(self.basis.channels[name].role)
-        return GenericTurbine(part, self.timeline.ratings)
-
-    def component_of(self, estimate: Estimate) -> str | None:
-        parts = generic.PARTS if estimate.method == "generic" else self.basis.channels
-        return parts[estimate.channel].component
-
-    @cached_property
-    def _sigma_by_era(self) -> dict[int, np.ndarray]:
-        around = self.basis.around
-        if around is None:
-            return {}
-        time = self.timeline.time
-        commissioned = self.basis.turbine.commissioned
-        since = min(pd.Timestamp(commissioned).value, time[0]) if commissioned else time[0]
-        turbulence = self.turbulence_for_ratios()
-        wakes = wakes_by_era(around, self.upwind_deg(around), time, turbulence.wake_diameters, int(since))
-        return {start: turbulence.sigma_behind(diameters) for start, diameters in wakes}
-
-    def eras(self, estimate: Estimate) -> Sequence[Era]:
-        """The generic turbine tells how much a wake more or less changes each window's load."""
-        if not self._sigma_by_era:
-            return ONE_ERA
-        like = self.most_like(estimate)
-
-        def damage(sigma: np.ndarray) -> np.ndarray:
-            return like.damage(self.timeline.wind_ms, sigma, self.basis.turbine.shear, self.timeline.idle)
-
-        seen = damage(self.turbulence_for_ratios().sigma())
-        eras = []
-        for start, sigma in self._sigma_by_era.items():
-            ratio = np.divide(damage(sigma), seen, out=np.ones(len(seen)), where=seen > 0)
-            eras.append(Era(start, ratio ** (1 / like.m)))
-        return eras
-
-    def generic(self, part: str) -> Estimate | None:
-        """Loads are in units of the class's DEL, so the design's is 1."""
-        assert self.basis.turbine.design_class is not None
-        design = self.basis.turbine.design_class
-        timeline = self.timeline
-        if not timeline.has_wind.any():
-            return None
-        turbine = GenericTurbine(part, timeline.ratings)
-        wind = timeline.wind_ms
-        sigma = self.turbulence().sigma()
-        shear = self.basis.turbine.shear
-        in_class = turbine.class_damage(design)
-        steady = turbine.damage(wind, sigma, shear, timeline.idle)
-        stops = np.where(turbine.counted_stops(wind, timeline.idle), turbine.stop_damage(wind), 0.0)
-        how = Measure(turbine.m, timeline.window_s)
-        in_its_air = (self.basis.turbine.air_density / CLASS_DENSITY) ** generic.PARTS[part].density_exponent
-        load = ((steady + stops) / in_class) ** (1 / turbine.m) * in_its_air
-
-        rougher = turbine.damage(wind, sigma * (1 + _TURBULENCE_SD), shear, timeline.idle)
-        from_turbulence = np.log(np.nansum(rougher) / np.nansum(steady)) / turbine.m
-        own_error = generic.PARTS[part].error
-        errors = PeriodErrors(0.0, 1.0, float(np.hypot(own_error, from_turbulence)), 0.0)
-        elasticity = from_turbulence / np.log1p(_TURBULENCE_SD)
-        turbine_sd = float(np.hypot(_UNSHARED_PART * own_error, elasticity * np.hypot(_NACELLE_SD, GAIN_SD)))
-        found = history.estimated(how.of_windows(load, None), np.zeros(len(load)), errors, turbine_sd)
-
-        speeds = np.arange(0.5, 40)
-        speeds = speeds[turbine.in_range(speeds)]
-        shape = turbine.damage(speeds, normal_sigma(design.reference_turbulence, speeds), CLASS_SHEAR, False)
-        reference = Points(speeds, shape ** (1 / turbine.m), np.full(len(speeds), np.inf))
-        limit = life.design_limit("design_class", 1.0, turbine.m, self.basis.turbine.design_life_years)
-        return Estimate(part, "generic", how, found, self._trend(load, found, reference), [limit], notes=[SCREENING])
-
     def _measure(self, name: str) -> Measure:
         return self.basis.channels[name].measure
 
@@ -252,7 +133,12 @@ class Estimator:
             self.model and self.basis.turbine.name in self.model.metrics.data.turbines and method != "acceleration"
         )
         trend = self._trend(load, found, reference)
-        return Estimate(name, method, how, found, trend, self._limits(name, found), is_trained_on, notes)
+        channel = self.basis.channels[name]
+        like = GenericTurbine(generic.part_like(channel.role), self.timeline.ratings)
+        limits = self._limits(name, found)
+        return Estimate(
+            name, method, channel.component, like, how, self.timeline, found, trend, limits, is_trained_on, notes
+        )
 
     def _trend(self, load: np.ndarray, found: History, reference: Points | None) -> Trend:
         timeline = self.timeline

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..fatigue.damage import POWER
+from ..formats.dates import FOREVER
 from ..site.placing import WIND_DIRECTIONS
 from ..site.wakes import wake_distance
 from ..surrogate.model import WIND_USED
@@ -14,10 +15,11 @@ from ..tables.columns import Row
 from ..tables.records import Record, column
 from ..tables.tasks import Output, Runner, TaskResult, read_frame
 from ..tables.time_grid import nanoseconds
-from . import life
 from .basis import Basis
-from .methods import SCREENING, Estimator, wind_of
+from .exposure import Exposure
+from .methods import wind_of
 from .order import most_trusted
+from .screening import SCREENING
 from .stops import Replay, Rule, season_weight, stopped_by
 from .table_rows import ChannelLife
 
@@ -56,15 +58,16 @@ def _stop_times(record: Record, scenarios: Sequence[list[Rule]]) -> Output[None]
     return Output(None, pd.DataFrame({"time": time, **stands}))
 
 
-def scenario_rows(estimator: Estimator, assessed: Sequence[ChannelLife], stops: Stops) -> Iterator[Row]:
+def scenario_rows(exposure: Exposure, assessed: Sequence[ChannelLife], stops: Stops) -> Iterator[Row]:
     """One turbine's rows of ``scenarios.csv``."""
-    timeline = estimator.timeline
+    timeline = exposure.timeline
     if not timeline.has_wind.any():
         return
-    power = np.nan_to_num(column(estimator.windows.features, "power_mean"))
+    power = np.nan_to_num(column(exposure.features, "power_mean"))
     hours = timeline.window_s / 3600
-    for number, (title, rules) in enumerate(estimator.basis.scenarios.items()):
-        replay = _replay(estimator, stops, str(number))
+    for number, (title, rules) in enumerate(exposure.basis.scenarios.items()):
+        times = (timeline.time, np.full(len(timeline.time), FOREVER))
+        replay, in_future = (_replay(exposure, stops, str(number), built_by) for built_by in times)
         stopped = replay.is_idle & ~replay.was_idle
         cost: Row = {
             "scenario": title,
@@ -76,7 +79,7 @@ def scenario_rows(estimator: Estimator, assessed: Sequence[ChannelLife], stops: 
         }
         season = season_weight(rules, timeline.months.astype(int) % 12 + 1)
         for assessment in _most_trusted(assessed):
-            yield cost | assessment.key | _gain(assessment, replay, estimator, season)
+            yield cost | assessment.key | _gain(assessment, replay, in_future, season)
 
 
 def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
@@ -92,17 +95,19 @@ def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
     return chosen
 
 
-def _replay(estimator: Estimator, stops: Stops, scenario: str) -> Replay:
-    timeline = estimator.timeline
-    turbulence = estimator.turbulence_for_ratios()
-    sigma_after = turbulence.sigma()
-    if around := estimator.basis.around:
+def _replay(exposure: Exposure, stops: Stops, scenario: str, built_by: np.ndarray) -> Replay:
+    """With the neighbours that are `built_by` a time for each window."""
+    timeline = exposure.timeline
+    turbulence = exposure.turbulence_for_ratios
+    sigma_after = turbulence.sigma
+    if around := exposure.basis.around:
         standing = {row: _stands(result, scenario, timeline.time) for row, result in stops.neighbours.items()}
-        running = around.running(standing, timeline.time)
-        sigma_after = turbulence.sigma_behind(wake_distance(estimator.upwind_deg(around), around.neighbours, running))
+        running = around.running(standing, built_by)
+        sigma_after = turbulence.sigma_behind(wake_distance(exposure.upwind_deg(around), around.neighbours, running))
     is_idle = _stands(stops.itself, scenario, timeline.time)
-    shear = estimator.basis.turbine.shear
-    return Replay(timeline.wind_ms, shear, timeline.idle, is_idle, turbulence.sigma(), sigma_after)
+    return Replay(
+        timeline.wind_ms, exposure.shear, timeline.idle, is_idle, turbulence.sigma, sigma_after, timeline.window_s
+    )
 
 
 def _stands(result: TaskResult[None], scenario: str, time: np.ndarray) -> np.ndarray:
@@ -110,17 +115,20 @@ def _stands(result: TaskResult[None], scenario: str, time: np.ndarray) -> np.nda
     return np.isin(time, nanoseconds(table.time)[table[scenario].to_numpy(bool)])
 
 
-def _gain(assessed: ChannelLife, replay: Replay, estimator: Estimator, season: float) -> Row:
-    """The years are those gained if the rules hold from now on, or for the whole life where the age is unknown."""
+def _gain(assessed: ChannelLife, replay: Replay, in_future: Replay, season: float) -> Row:
+    """The years are those gained if the rules hold from now on, or for the whole life where the age is unknown.
+
+    `in_future` has the neighbours that are still to be built too.
+    """
     estimate = assessed.estimate
-    timeline = estimator.timeline
+    timeline = estimate.timeline
     m = estimate.measure.m
     known = estimate.history.known
     before = estimate.history.damage[:, POWER]
     usual_load = estimate.trend(np.nan_to_num(timeline.wind_ms, nan=np.nanmean(timeline.wind_ms)))
     running = np.where(known & ~timeline.idle, before, estimate.measure.n_eq * usual_load**m)
-    like = estimator.most_like(estimate)
-    after = replay.damage(before, running, m, like)
+    running = estimate.running() if estimate.running else running
+    after = replay.damage(before, running, m, estimate.like)
     row: Row = {
         "damage_ratio": after[known].sum() / before[known].sum() if before[known].any() else np.nan,
         "note": SCREENING if estimate.method == "generic" else "",
@@ -129,10 +137,13 @@ def _gain(assessed: ChannelLife, replay: Replay, estimator: Estimator, season: f
         return row
     limit = shortest.limit
     damage = estimate.history.damage[:, limit.column]
-    load_ratio = np.divide(after, before, out=np.ones(len(after)), where=before > 0) ** (1 / m)
+    *earlier_eras, last_era = assessed.service.eras
+    if earlier_eras:
+        after = in_future.damage(before, running, m, estimate.like)
+    with_rules = np.divide(after, before, out=np.ones(len(after)), where=before > 0) ** (1 / m)
     rates = [
-        life.long_term_rate(own_damage, limit.exponent, assessed.future, timeline).mean
-        for own_damage in (damage, damage * load_ratio**limit.exponent)
+        assessed.future.mean(damage * ratio**limit.exponent, limit.exponent)
+        for ratio in (last_era.load_ratio, with_rules)
     ]
     saved = season * (1 - rates[1] / rates[0]) if rates[0] else 0.0
     years_left = shortest.years - np.nan_to_num(assessed.service.age_years)

@@ -17,20 +17,21 @@ from ..site.climate import table_shares, weibull_shares
 from ..site.long_term import Reference, fit_table, reference_cautions
 from ..site.placing import WIND_DIRECTIONS
 from ..site.step import Farm, read_reference
+from ..site.survey import UNSURVEYED, WindSurvey, survey_wind
 from ..surrogate.step import scored_turbines
 from ..tables.columns import of_fleet, stacked
 from ..tables.records import Month, signals_of
 from ..tables.rows import Wanted, in_unit
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Runner, TaskResult
-from ..turbine import Turbine, by_type
+from ..turbine import REFERENCE_TURBULENCES, Turbine, by_type
 from . import generic, ranking
 from .acceleration import AccelerationCurves, fit_curves
 from .basis import Basis, LifetimeModel, LoadChannel
 from .exclusions import SHORT_DAYS
-from .methods import SCREENING
 from .order import governing, most_trusted, ranked
 from .scenarios import plan_stops
+from .screening import SCREENING
 from .stiffness import Law
 from .stops import Rule
 from .table_rows import DESIGN_RUN_S
@@ -39,6 +40,7 @@ from .turbine_life import TurbineLife, assess_turbine
 # Wide enough for any real record, but not for a unit that is wrong by 1000.
 _USUAL_MPA = (0.1, 500)
 _FAR_FROM_DESIGN = 30
+_EDITION_4 = 2019  # of IEC 61400-1, which brought A+
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class LifeTables:
     """Each is published as ``<name>.csv``."""
 
     lifetime: pd.DataFrame
+    sensitivity: pd.DataFrame
     ranking: pd.DataFrame
     months: pd.DataFrame
     directions: pd.DataFrame
@@ -92,7 +95,12 @@ def assess_fleet(
     curves = table_curves(inputs, settings)
     every = {name: farm.turbines.get(name) or settings.turbine_named(name) for name in fleet}
     described = _described_turbines(every, model, farm, settings)
-    bases = {name: _basis(turbine, settings, curves, reference, farm) for name, turbine in every.items()}
+    positions = farm.sited.positions if farm.sited else None
+    surveys, site_cautions = survey_wind(runner, farm.features, farm.turbines, positions, settings.window_s)
+    bases = {
+        name: _basis(turbine, settings, curves, reference, farm, surveys.get(name, UNSURVEYED))
+        for name, turbine in every.items()
+    }
     bases |= {name: replace(bases[name], fits_channels=True, model=model) for name in described}
     stops = plan_stops(runner, fleet, bases)
     tasks = {name: (record, events.get(name, []), stops.get(name), bases[name]) for name, record in fleet.items()}
@@ -115,13 +123,16 @@ def assess_fleet(
     if shortest_days < SHORT_DAYS:
         advice = "Read their intervals and notes, not the figure alone."
         log.warning("Lifetimes rest on as little as %.1f days of data. %s", shortest_days, advice)
-    cautions = [*_cautions(tables.lifetime, settings), *_unassessed(lives, bases, farm)]
+    cautions = [
+        *_cautions(tables.lifetime, settings),
+        *_unassessed(lives, bases, farm),
+        *site_cautions,
+        *_on_edition(every),
+    ]
     if reference:
         cautions += reference_cautions(relations, reference.summary)
-    if any(life.turbulence_is_assumed for life in lives.values()):
-        cautions.append(
-            "The site is taken to be as turbulent as its class. Give `site.ambient_turbulence`, or the wind's std."
-        )
+    if unreal := [name for name, life in lives.items() if life.has_unreal_shear]:
+        cautions.append(f"The shear in the SCADA of {listed(unreal)} is no real site's exponent, and is not used.")
     if not farm.sited and any(rule.from_deg for scenario in settings.scenarios.values() for rule in scenario.stop):
         cautions.append(
             "With no `layout`, a scenario's from_deg is in each turbine's recorded direction, not the true."
@@ -155,12 +166,29 @@ def _unassessed(lives: Mapping[str, TurbineLife], bases: Mapping[str, Basis], fa
             )
 
 
+def _on_edition(turbines: Mapping[str, Turbine]) -> Iterator[str]:
+    too_old = [
+        name
+        for name, turbine in turbines.items()
+        if turbine.design_class
+        and turbine.design_class.reference_turbulence == REFERENCE_TURBULENCES["A+"]
+        and turbine.commissioned
+        and turbine.commissioned.year < _EDITION_4
+    ]
+    if too_old:
+        yield (
+            f"Class A+ (0.18) came in {_EDITION_4}, after {listed(too_old)}. The 0.18 and 0.16 of IEC 61400-1 "
+            "edition 2 are today's A and B, and with A+ their lives are too long. Check `design_class`."
+        )
+
+
 def _basis(
     turbine: Turbine,
     settings: Settings,
     curves: Mapping[str, AccelerationCurves],
     reference: TaskResult[Reference] | None,
     farm: Farm,
+    survey: WindSurvey,
 ) -> Basis:
     """As for a turbine of another type than the channels'."""
     channels = {}
@@ -187,6 +215,7 @@ def _basis(
         anemometer=sensors.anemometer if (sensors := farm.sensors.turbines.get(turbine.name)) else UNCHECKED,
         channels=channels,
         fits_channels=False,
+        parts=generic.parts_with(lifetime.slopes),
         model=None,
         periods=known_periods(settings, turbine.name),
         scenarios=scenarios,
@@ -194,6 +223,7 @@ def _basis(
         consecutive=not settings.simulations,
         numbered=farm.numbered,
         around=farm.sited.surroundings.get(turbine.name) if farm.sited else None,
+        survey=survey,
         reference=reference,
         long_term_shares=_bin_shares(lifetime.long_term_wind).tolist() if lifetime.long_term_wind else None,
         availability=lifetime.availability,
@@ -240,7 +270,7 @@ def _ranking_by_channel(lives: Mapping[str, TurbineLife], settings: Settings) ->
                 inputs.setdefault(channel, {}).setdefault(method, {})[name] = standing
     for channel, methods in inputs.items():
         method = most_trusted({method: len(turbines) for method, turbines in methods.items()}, least_share=1.0)
-        m = generic.PARTS[channel].m if method == "generic" else settings.channels[channel].m
+        m = (generic.parts_with(settings.lifetime.slopes) if method == "generic" else settings.channels)[channel].m
         table = ranking.rank(methods[method], {name: turbine.hours for name, turbine in lives.items()}, m)
         table = table.sort_values("relative_damage", ascending=False, kind="stable")
         yield table.assign(channel=channel, method=method, note=SCREENING if method == "generic" else "")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..scada.operation import START, STOP
 from .generic import GenericTurbine
 
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -53,11 +54,12 @@ class Replay:
     """One turbine's windows, as they were and under a scenario."""
 
     wind_ms: np.ndarray
-    shear: float
+    shear: np.ndarray | float
     was_idle: np.ndarray
     is_idle: np.ndarray
     sigma_before: np.ndarray  # the wind's standard deviation, in m/s
     sigma_after: np.ndarray  # without the wakes of the neighbours that are stopped
+    window_s: float
 
     @property
     def added_changes(self) -> np.ndarray:
@@ -74,7 +76,6 @@ class Replay:
         """Each window's ``Σ n·r^m`` under the scenario. One that the scenario does not touch keeps its own exactly.
 
         The generic turbine gives the ratios: of idling to running, of a stop to running, and between turbulences.
-        A start costs what a stop does, as each is half of one large cycle of thrust.
 
         Parameters
         ----------
@@ -101,7 +102,9 @@ class Replay:
             idling = idling * np.median(damage[stood_in_wind] / idling[stood_in_wind])
         replayed = np.where(self.now_idling & np.isfinite(damage), idling, replayed)
 
-        changes = running * (like.stop_damage(wind) / generic_running) ** slopes
+        standing_ms = np.where(self.is_idle, wind, np.roll(wind, 1))  # an event has the wind in which it stands
+        stop, start = (like.event_damage(event, standing_ms, self.window_s) for event in (STOP, START))
+        changes = running * (np.where(self.is_idle, stop, start) / generic_running) ** slopes
         return replayed + np.where(self.added_changes, changes, 0.0)
 
 

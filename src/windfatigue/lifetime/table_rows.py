@@ -11,21 +11,31 @@ from ..fatigue.damage import MINER, POWER, power_mean
 from ..fatigue.mean_stress import share_left
 from ..formats.catalogue import HEADINGS
 from ..formats.units import DAY_S, YEAR_S
+from ..site.climate import Climate
+from ..site.long_term import Relation
 from ..site.placing import TRUE_HEADING
 from ..surrogate.spread import Z_90
 from ..tables.columns import Row, with_interval
 from ..tables.records import Aligned, column
 from . import direction, stiffness
 from .basis import Basis
+from .estimate import Estimate
 from .exclusions import SHORT_DAYS
 from .future import Future
-from .life import Life, Service
-from .methods import Estimate
-from .timeline import Timeline
+from .life import Errors, Life, Service
 
 DESIGN_RUN_S = 600
 _WORTH_A_NOTE = 0.1
 _STORM_SHARE = 1e-4  # of the time, or an hour a year; assumed to be too little to move a life
+
+
+class LongTerm(NamedTuple):
+    """What a turbine's future is taken to be, in the wind of one `Timeline`."""
+
+    climate: Climate
+    relation: Relation | None  # with the reference wind
+    availability: float
+    wind_note: str
 
 
 @dataclass(frozen=True)
@@ -34,8 +44,10 @@ class ChannelLife:
 
     estimate: Estimate
     service: Service
+    long_term: LongTerm
     future: Future
     load_sd: float
+    load_errors: Errors
     lives: list[Life]
     why_no_life: str
     anemometer_notes: Sequence[str] = ()
@@ -47,13 +59,6 @@ class ChannelLife:
     @property
     def key(self) -> Row:
         return {"channel": self.estimate.channel, "method": self.estimate.method}
-
-
-class TurbineRecord(NamedTuple):
-    windows: Aligned
-    timeline: Timeline
-    availability: float
-    wind_note: str
 
 
 def _loads(estimate: Estimate, damage: float, seconds: float, sd: float, basis: Basis) -> Row:
@@ -68,9 +73,9 @@ def _loads(estimate: Estimate, damage: float, seconds: float, sd: float, basis: 
     return row | with_interval("del_1hz", load * np.exp([0, -Z_90 * sd, Z_90 * sd]))
 
 
-def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) -> Row:
+def lifetime_row(assessed: ChannelLife, basis: Basis) -> Row:
     history = assessed.estimate.history
-    timeline = turbine.timeline
+    timeline = assessed.estimate.timeline
     service = assessed.service
     served_s = (history.known & service.windows).sum() * timeline.window_s
     count = int(history.known.sum())
@@ -85,7 +90,8 @@ def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) ->
         "damage_continuous": continuous[MINER],
         "filled_share": 1 - served_s / service.seconds(timeline, history.known),
         "age_years": service.age_years,
-        "availability": turbine.availability,
+        "component": assessed.estimate.component,
+        "availability": assessed.long_term.availability,
         "windows_gauge": int(history.from_gauge.sum()),
         "windows_model": count - int(history.from_gauge.sum()),
         "windows_filled": round(timeline.span_s / timeline.window_s) - count,
@@ -104,12 +110,13 @@ def lifetime_row(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) ->
         "life_basis": life.limit.basis,
         "life_used": np.nan if service.age_s is None else life.used,
         "uncovered_share": life.rate.uncovered,
-        "note": "; ".join(_notes(assessed, life, seconds, turbine)),
+        "note": "; ".join(_notes(assessed, life, seconds)),
     }
 
 
-def _notes(assessed: ChannelLife, life: Life, seconds: float, turbine: TurbineRecord) -> Iterator[str]:
-    window_s = turbine.timeline.window_s
+def _notes(assessed: ChannelLife, life: Life, seconds: float) -> Iterator[str]:
+    timeline = assessed.estimate.timeline
+    window_s = timeline.window_s
     yield from assessed.estimate.notes
     yield from assessed.anemometer_notes
     if seconds < SHORT_DAYS * DAY_S:
@@ -122,23 +129,26 @@ def _notes(assessed: ChannelLife, life: Life, seconds: float, turbine: TurbineRe
         yield f"windows of {window_s:g} s are set against a design DEL of 10-minute runs"
     if life.limit.basis == "sn_curve" and np.isnan(assessed.estimate.history.long_cycles[MINER]):
         yield "cycles longer than a window are left out"
-    if turbine.timeline.outage.any():
-        yield f"outages of {turbine.timeline.outage.sum() * window_s / DAY_S:.0f} days are taken not to recur"
-    ratings = turbine.timeline.ratings
-    if (
-        not ratings.stated.cut_out_ms
-        and assessed.future.climate.shares[turbine.timeline.storm_bins].sum() > _STORM_SHARE
-    ):
+    if timeline.outage.any():
+        yield f"outages of {timeline.outage.sum() * window_s / DAY_S:.0f} days are taken not to recur"
+    ratings = timeline.ratings
+    if not ratings.stated.cut_out_ms and assessed.future.climate.shares[timeline.storm_bins].sum() > _STORM_SHARE:
         yield f"a cut-out speed of {ratings.cut_out_ms:g} m/s is assumed"
-    if turbine.wind_note:
-        yield turbine.wind_note
+    if assessed.long_term.wind_note:
+        yield assessed.long_term.wind_note
     if assessed.service.note:
         yield assessed.service.note
 
 
-def month_rows(estimate: Estimate, timeline: Timeline, basis: Basis) -> Iterator[Row]:
+def sensitivity_rows(assessed: ChannelLife) -> Iterator[Row]:
+    for name, (down, up) in assessed.shortest.errors.items() if assessed.shortest else ():
+        yield assessed.key | {"input": name, "life_ratio_lo": np.exp(-abs(up)), "life_ratio_hi": np.exp(abs(down))}
+
+
+def month_rows(estimate: Estimate, basis: Basis) -> Iterator[Row]:
     """The measured method has the months in which the gauge gave anything."""
     history = estimate.history
+    timeline = estimate.timeline
     known = np.flatnonzero(history.known)
     months = timeline.months[known]
     for rows in np.split(known, np.flatnonzero(months[1:] != months[:-1]) + 1):
@@ -155,7 +165,7 @@ def month_rows(estimate: Estimate, timeline: Timeline, basis: Basis) -> Iterator
         }
 
 
-def direction_rows(assessed: Sequence[ChannelLife], turbine: TurbineRecord, basis: Basis) -> Iterator[Row]:
+def direction_rows(assessed: Sequence[ChannelLife], windows: Aligned, basis: Basis) -> Iterator[Row]:
     """Each bearing's life is the fore-aft channel's, scaled by the wall's DEL there over the fore-aft one."""
     names = (basis.channel_with("tower_fa"), basis.channel_with("tower_ss"))
     if (
@@ -169,7 +179,7 @@ def direction_rows(assessed: Sequence[ChannelLife], turbine: TurbineRecord, basi
         != 1
     ):
         return
-    heading = column(turbine.windows.features, TRUE_HEADING, *HEADINGS)
+    heading = column(windows.features, TRUE_HEADING, *HEADINGS)
     found = {(item.estimate.channel, item.estimate.method): item for item in assessed}
     for method in ("measured", "surrogate", "acceleration"):
         fore_aft, side_side = (found.get((str(name), method)) for name in names)
@@ -206,30 +216,30 @@ class StiffnessTables(NamedTuple):
     draws: pd.DataFrame
 
 
-def stiffness_tables(assessed: ChannelLife, life: Life, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
+def stiffness_tables(assessed: ChannelLife, life: Life, windows: Aligned, basis: Basis) -> StiffnessTables | None:
     """By the stiffness law, on the future of the other lives. A draw's loads are as uncertain as `life`'s."""
     channel = basis.channels[assessed.estimate.channel]
     assert channel.stiffness_law is not None
-    windows = _window_cycles(assessed, turbine)
+    cycles = _window_cycles(assessed, windows)
     known = assessed.estimate.history.known
-    if not np.isfinite(np.array(windows)[:, known]).all():
+    if not np.isfinite(np.array(cycles)[:, known]).all():
         return None
-    timeline = turbine.timeline
+    timeline = assessed.estimate.timeline
     future = assessed.future
     per_year = YEAR_S / timeline.window_s
     ahead = stiffness.Spectrum(
-        windows.mean[future.rows],
-        windows.amplitude[future.rows] * future.load_factors(),
-        windows.cycles_per_year[future.rows] * future.time_shares() * per_year,
+        cycles.mean[future.rows],
+        cycles.amplitude[future.rows] * future.load_factors(),
+        cycles.cycles_per_year[future.rows] * future.time_shares() * per_year,
     )
     service = assessed.service
     served = known & service.windows
     age_years = service.seconds(timeline, known) / YEAR_S
     unseen_share = 1 - served.sum() / per_year / age_years
     past = stiffness.Spectrum(
-        np.concatenate([windows.mean[served], ahead.mean]),
-        np.concatenate([windows.amplitude[served], ahead.amplitude]),
-        np.concatenate([windows.cycles_per_year[served] / age_years, ahead.cycles_per_year * unseen_share]),
+        np.concatenate([cycles.mean[served], ahead.mean]),
+        np.concatenate([cycles.amplitude[served], ahead.amplitude]),
+        np.concatenate([cycles.cycles_per_year[served] / age_years, ahead.cycles_per_year * unseen_share]),
     )
     factors = np.random.default_rng(basis.seed).lognormal(0, life.load_sd, basis.draws)
     loss = stiffness.stiffness_loss(channel.stiffness_law, past, ahead, age_years, factors)
@@ -245,7 +255,7 @@ def stiffness_tables(assessed: ChannelLife, life: Life, turbine: TurbineRecord, 
         "damage_now": np.nan if service.age_s is None else float(np.median(loss.damage_now)),
         "miner_remaining_years": by_miner - service.age_years,
         "uncovered_share": life.rate.uncovered,
-        "note": "; ".join(["for ranking scenarios", *_notes(assessed, life, known.sum() * timeline.window_s, turbine)]),
+        "note": "; ".join(["for ranking scenarios", *_notes(assessed, life, known.sum() * timeline.window_s)]),
     }
     ages = with_interval("age_years", np.quantile(loss.curve_years, quantiles, axis=0))
     draws = {"draw": np.arange(len(factors)), "life_years": loss.life_years}
@@ -256,11 +266,10 @@ def stiffness_tables(assessed: ChannelLife, life: Life, turbine: TurbineRecord, 
     )
 
 
-def _window_cycles(assessed: ChannelLife, turbine: TurbineRecord) -> stiffness.Spectrum:
+def _window_cycles(assessed: ChannelLife, windows: Aligned) -> stiffness.Spectrum:
     """Each window's cycles all get the amplitude that does their damage, on top of the damage-weighted mean."""
     estimate = assessed.estimate
     how = estimate.measure
-    windows = turbine.windows
     mean, cycles = (
         np.where(estimate.history.from_gauge, column(windows.labels, name), column(windows.scores, name))
         for name in (f"mean_{estimate.channel}", f"cycles_{estimate.channel}")

@@ -1,6 +1,6 @@
 """The lifetime task: one turbine's record to its lives, and to what the fleet's ranking needs of it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -9,24 +9,29 @@ import pandas as pd
 
 from ..errors import InputError
 from ..fatigue.damage import POWER
-from ..formats.units import HOUR_NS
+from ..formats.units import HOUR_NS, YEAR_S
 from ..monitoring.events import Event
 from ..site.climate import ANEMOMETER_SD, Climate, observed_climate
 from ..site.long_term import Relation, relate
 from ..surrogate.spread import Z_90
 from ..tables.columns import Row, stacked, table_of
-from ..tables.records import Record, column
+from ..tables.records import Aligned, Record, column
 from ..tables.tasks import Output
 from ..tables.time_grid import means_by
 from . import capture, life, ranking, table_rows, wind_doubt
-from .basis import Basis
+from .basis import Basis, LifetimeModel
+from .eras import eras_of, sigma_by_era
+from .estimate import Estimate
 from .exclusions import Faults
-from .future import LEAST_WINDOWS, plan_future, recurring
-from .methods import Estimate, Estimator, read_record, timeline_of
+from .exposure import Exposure
+from .future import LEAST_WINDOWS, Future, plan_future, recurring
+from .methods import Estimator, read_record, timeline_of
 from .scenarios import Stops, scenario_rows
-from .table_rows import ChannelLife, StiffnessTables, TurbineRecord
+from .screening import screening_estimates
+from .table_rows import ChannelLife, LongTerm, StiffnessTables
 from .timeline import Timeline
 
+_SEASON_SD = 0.05  # assumed error in the DEL at equal wind speed from seeing one season only; 0 after a year
 _USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
 _PRIOR_WINDOWS = 10
 _FAR_FROM_RECORD = 0.1  # a year's mean wind is seldom this far from the long-term one
@@ -37,7 +42,7 @@ _OTHER_TYPE = "`channels` state the design loads and sections of another turbine
 class TurbineLife:
     tables: dict[str, pd.DataFrame]  # its part of each, by name
     relation: Relation | None
-    turbulence_is_assumed: bool
+    has_unreal_shear: bool
     components: list[str | None]  # those that it has a life for
     hours: ranking.Hours
     standings: dict[str, dict[str, ranking.RankingInput]]  # by channel and method
@@ -47,50 +52,68 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
     windows = read_record(record, basis)
     faults = Faults(windows.time, events, basis.periods)
     timeline = timeline_of(windows, faults, basis)
+    exposure = Exposure(windows.features, timeline, basis)
+    sigmas = sigma_by_era(exposure)
     estimator = Estimator(windows, timeline, faults, basis, basis.model() if basis.model else None)
-    relation = None
-    if basis.reference:
-        measured = np.where(timeline.has_wind, column(windows.features, "wind_speed_mean"), np.nan)
-        relation = relate(timeline.time, measured, timeline.window_s, basis.reference.summary)
-    climate, wind_note = _climate(timeline, relation, basis)
-    availability = basis.availability or timeline.availability
-    turbine = TurbineRecord(windows, timeline, availability, wind_note)
-    lives = [_assess(estimate, turbine, climate, estimator) for estimate in estimator.estimates()]
+    is_measured = np.isfinite(column(windows.features, "wind_speed_mean"))
+    at_nacelle = _long_term(timeline, is_measured, basis)
+    lives = [_assess(estimate, at_nacelle, exposure, sigmas, estimator.model) for estimate in estimator.estimates()]
+    if basis.turbine.design_class:
+        is_waked = exposure.timeline is not timeline
+        in_free_wind = _long_term(exposure.timeline, is_measured, basis) if is_waked else at_nacelle
+        lives += [_assess(estimate, in_free_wind, exposure, sigmas, None) for estimate in screening_estimates(exposure)]
 
     hour_numbers, hour_of = np.unique(timeline.time // HOUR_NS, return_inverse=True)
-    hours = ranking.Hours(hour_numbers, means_by(hour_of, timeline.wind_ms), climate.shares)
+    hours = ranking.Hours(hour_numbers, means_by(hour_of, timeline.wind_ms), at_nacelle.climate.shares)
     standings: dict[str, dict[str, ranking.RankingInput]] = {}
     for assessed in lives:
         method = assessed.estimate.method
         if method != "measured" or basis.model is None:  # the fleet is compared by one method
-            standings.setdefault(assessed.estimate.channel, {})[method] = _standing(assessed, timeline, hour_of, basis)
-    is_stated = estimator.turbulence().is_measured or basis.turbine.ambient_turbulence
-    is_assumed = bool(basis.turbine.design_class and not is_stated)
-    components = [estimator.component_of(assessed.estimate) for assessed in lives if assessed.lives]
-    tables = _tables(estimator, lives, turbine, stops)
-    return Output(TurbineLife(tables, relation, is_assumed, components, hours, standings))
+            standings.setdefault(assessed.estimate.channel, {})[method] = _standing(assessed, hour_of, basis)
+    components = [assessed.estimate.component for assessed in lives if assessed.lives]
+    tables = _tables(lives, windows, exposure, stops)
+    has_unreal_shear = bool(basis.turbine.design_class and exposure.has_unreal_shear)
+    return Output(TurbineLife(tables, at_nacelle.relation, has_unreal_shear, components, hours, standings))
 
 
 def _tables(
-    estimator: Estimator, lives: Sequence[ChannelLife], turbine: TurbineRecord, stops: Stops | None
+    lives: Sequence[ChannelLife], windows: Aligned, exposure: Exposure, stops: Stops | None
 ) -> dict[str, pd.DataFrame]:
-    basis = estimator.basis
-    design = basis.turbine.design_class
-    has_site = design or basis.around or basis.turbine.ambient_turbulence
-    stiffness = [found for assessed in lives if (found := _stiffness(assessed, turbine, basis))]
+    basis = exposure.basis
+    stiffness = [found for assessed in lives if (found := _stiffness(assessed, windows, basis))]
     dated = [] if basis.numbered else lives
     parts: dict[str, Iterable[Row] | pd.DataFrame] = {
-        "lifetime": [table_rows.lifetime_row(assessed, turbine, basis) for assessed in lives],
-        "months": [row for each in dated for row in table_rows.month_rows(each.estimate, turbine.timeline, basis)],
-        "directions": table_rows.direction_rows(lives, turbine, basis),
-        "site": estimator.turbulence().table(design, basis.turbine.ratings.cut_out_ms) if has_site else [],
+        "lifetime": [table_rows.lifetime_row(assessed, basis) for assessed in lives],
+        "sensitivity": [row for assessed in lives for row in table_rows.sensitivity_rows(assessed)],
+        "months": [row for assessed in dated for row in table_rows.month_rows(assessed.estimate, basis)],
+        "directions": table_rows.direction_rows(lives, windows, basis),
+        "site": _site(exposure),
         "stiffness": [found.row for found in stiffness],
         "stiffness_curve": stacked("stiffness_curve", [found.curve for found in stiffness]),
         "stiffness_draws": stacked("stiffness_draws", [found.draws for found in stiffness]),
-        "scenarios": scenario_rows(estimator, lives, stops) if stops else [],
-        "capture": _capture(estimator, lives),
+        "scenarios": scenario_rows(exposure, lives, stops) if stops else [],
+        "capture": _capture(lives, windows),
     }
     return {name: table_of(name, rows) for name, rows in parts.items()}
+
+
+def _site(exposure: Exposure) -> pd.DataFrame:
+    basis = exposure.basis
+    turbine = basis.turbine
+    if not (turbine.design_class or basis.around or turbine.ambient_turbulence):
+        return pd.DataFrame()
+    table = exposure.turbulence.table(turbine.design_class, turbine.ratings.cut_out_ms)
+    return table.assign(source=basis.survey.turbulence.source)
+
+
+def _long_term(timeline: Timeline, is_measured: np.ndarray, basis: Basis) -> LongTerm:
+    """A wind speed that a model filled in is not `is_measured`, and is not set against the reference."""
+    relation = None
+    if basis.reference:
+        measured = np.where(is_measured, timeline.wind_ms, np.nan)
+        relation = relate(timeline.time, measured, timeline.window_s, basis.reference.summary)
+    climate, note = _climate(timeline, relation, basis)
+    return LongTerm(climate, relation, basis.availability or timeline.availability, note)
 
 
 def _climate(timeline: Timeline, relation: Relation | None, basis: Basis) -> tuple[Climate, str]:
@@ -102,25 +125,25 @@ def _climate(timeline: Timeline, relation: Relation | None, basis: Basis) -> tup
         return observed, f"the observed wind is used, as {relation.doubt}"
     if basis.long_term_shares is None:
         return observed, "no long-term wind given"
-    stated = Climate(np.array(basis.long_term_shares), ANEMOMETER_SD)
+    uncertainty = basis.turbine.wind_uncertainty
+    stated = Climate(np.array(basis.long_term_shares), ANEMOMETER_SD if uncertainty is None else uncertainty)
     excess = observed.mean_ms / stated.mean_ms - 1
     if abs(excess) > max(_FAR_FROM_RECORD, 2 * observed.speed_sd) and timeline.has_wind.any():
         return stated, f"its mean wind is {100 * excess:+.0f} % off the long-term one: check that, and the anemometer"
     return stated, ""
 
 
-def _service(estimate: Estimate, estimator: Estimator) -> life.Service:
+def _service(estimate: Estimate, eras: Sequence[life.Era], basis: Basis) -> life.Service:
     """A replaced part starts from zero. The windows before it still show what its future will be like."""
-    timeline = estimator.timeline
-    turbine = estimator.basis.turbine
+    timeline = estimate.timeline
+    turbine = basis.turbine
     every_window = np.ones(len(timeline.time), dtype=bool)
-    eras = estimator.eras(estimate)
-    if turbine.commissioned is None or estimator.basis.numbered:
+    if turbine.commissioned is None or basis.numbered:
         return life.Service(None, every_window, eras, "age unknown")
     age_s = _seconds_since(turbine.commissioned, "commissioned", timeline)
     for component, date in turbine.replaced.items():
         part_age_s = _seconds_since(date, f"replaced.{component}", timeline)
-        if component == estimator.component_of(estimate):
+        if component == estimate.component:
             windows = timeline.time >= pd.Timestamp(date).value
             return life.Service(part_age_s, windows, eras, f"counted from the new {component} of {date:%Y-%m-%d}")
     return life.Service(age_s, every_window, eras)
@@ -134,31 +157,42 @@ def _seconds_since(date: datetime, key: str, timeline: Timeline) -> float:
     return (end - date).total_seconds()
 
 
-def _assess(estimate: Estimate, turbine: TurbineRecord, climate: Climate, estimator: Estimator) -> ChannelLife:
+def _assess(
+    estimate: Estimate,
+    long_term: LongTerm,
+    exposure: Exposure,
+    sigmas: Mapping[int, np.ndarray],
+    model: LifetimeModel | None,
+) -> ChannelLife:
+    """`sigmas` are from `sigma_by_era`."""
+    basis = exposure.basis
     history = estimate.history
-    timeline = turbine.timeline
-    anemometer = estimator.basis.anemometer
-    is_uncorrected = bool(estimator.model and not estimator.model.frontend.inputs.is_corrected)
-    wind_notes = list(wind_doubt.notes_on(anemometer, estimate, is_uncorrected))
-    # The class's wind is absolute, so there the gain that the whole fleet shares does not cancel either.
-    shared_sd = ANEMOMETER_SD if estimate.method == "generic" else 0.0
-    errors = [
-        climate.speed_sd,
-        shared_sd,
-        wind_doubt.gain_sd(anemometer, estimate),
-        wind_doubt.fleet_sd(anemometer, estimate),
-    ]
-    climate = replace(climate, speed_sd=float(np.linalg.norm(errors)))
-    known = history.known
-    future = plan_future(timeline, known, climate, turbine.availability, estimate.trend)
-    load_sd = history.sd(np.flatnonzero(known), timeline.days, estimate.measure.m, estimate.is_trained_on)
-    lack = _lack(known, timeline)
+    timeline = estimate.timeline
+    is_uncorrected = bool(model and not model.frontend.inputs.is_corrected)
+    wind_notes = list(wind_doubt.notes_on(basis.anemometer, estimate, is_uncorrected))
+    climate = replace(long_term.climate, speed_sd=wind_doubt.speed_sd(long_term.climate, estimate, basis))
+    future = plan_future(timeline, history.known, climate, long_term.availability, estimate.trend)
+    load_sd, load_errors = _load_errors(estimate, future)
+    lack = _lack(history.known, timeline)
     limits = [] if lack else estimate.limits
-    service = _service(estimate, estimator)
-    lives = [life.assess(history, limit, future, timeline, service, load_sd) for limit in limits]
-    no_limit = "no design DEL or S–N damage to compare with" if estimator.basis.fits_channels else _OTHER_TYPE
-    why_no_life = lack or no_limit
-    return ChannelLife(estimate, service, future, load_sd, lives, why_no_life, wind_notes)
+    service = _service(estimate, eras_of(estimate, exposure, sigmas), basis)
+    estimate = replace(estimate, doubts=tuple, in_turbulence=None)  # which frees their arrays
+    lives = [life.assess(history, limit, future, timeline, service, load_errors) for limit in limits]
+    why_no_life = lack or ("no design DEL or S–N damage to compare with" if basis.fits_channels else _OTHER_TYPE)
+    return ChannelLife(estimate, service, long_term, future, load_sd, load_errors, lives, why_no_life, wind_notes)
+
+
+def _load_errors(estimate: Estimate, future: Future) -> tuple[float, life.Errors]:
+    """The relative error of the observed DEL, and the bounds on the long-term DEL at equal wind speeds."""
+    history = estimate.history
+    timeline = estimate.timeline
+    if estimate.method == "generic":  # its inputs' doubts hold those of the seasons and of the turbine's own sensors
+        sd = history.errors.bias_sd
+        errors = life.input_errors(history.damage[:, POWER], estimate.doubts(), estimate.measure.m, future)
+        return sd, errors | {"model": (-Z_90 * sd, Z_90 * sd)}
+    sd = history.sd(np.flatnonzero(history.known), timeline.days, estimate.measure.m, estimate.is_trained_on)
+    season_sd = _SEASON_SD * max(1 - history.known.sum() * timeline.window_s / YEAR_S, 0)
+    return sd, {"model": (-Z_90 * sd, Z_90 * sd), "seasons": (-Z_90 * season_sd, Z_90 * season_sd)}
 
 
 def _lack(known: np.ndarray, timeline: Timeline) -> str:
@@ -169,7 +203,8 @@ def _lack(known: np.ndarray, timeline: Timeline) -> str:
     return "no load is known from while it ran" if ran.any() and not (known & ~timeline.idle).any() else ""
 
 
-def _standing(assessed: ChannelLife, timeline: Timeline, hour_of: np.ndarray, basis: Basis) -> ranking.RankingInput:
+def _standing(assessed: ChannelLife, hour_of: np.ndarray, basis: Basis) -> ranking.RankingInput:
+    timeline = assessed.estimate.timeline
     history = assessed.estimate.history
     damage = history.damage[:, POWER]
     typical = (recurring(timeline, history.known) > 0) & ~timeline.outage
@@ -178,7 +213,9 @@ def _standing(assessed: ChannelLife, timeline: Timeline, hour_of: np.ndarray, ba
     turbine_sd = assessed.load_sd if history.from_gauge.any() else history.turbine_sd
     if assessed.estimate.method in ("surrogate", "generic"):  # their loads follow the anemometer
         per_wind = (
-            np.ptp(rate.wind_errors) / (2 * Z_90 * assessed.future.climate.speed_sd) / assessed.estimate.measure.m
+            np.ptp(rate.wind_errors)
+            / (2 * Z_90 * assessed.future.climate.speed_sd or np.inf)
+            / assessed.estimate.measure.m
         )
         turbine_sd = float(np.hypot(turbine_sd, per_wind * wind_doubt.gain_sd(basis.anemometer, assessed.estimate)))
     ran = typical & timeline.has_wind & ~timeline.idle & (damage > 0)
@@ -190,7 +227,7 @@ def _standing(assessed: ChannelLife, timeline: Timeline, hour_of: np.ndarray, ba
     return ranking.RankingInput(hourly, rate, scatter, turbine_sd)
 
 
-def _stiffness(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) -> StiffnessTables | None:
+def _stiffness(assessed: ChannelLife, windows: Aligned, basis: Basis) -> StiffnessTables | None:
     estimate = assessed.estimate
     if estimate.method not in ("measured", "surrogate") or not basis.channels[estimate.channel].stiffness_law:
         return None
@@ -198,21 +235,22 @@ def _stiffness(assessed: ChannelLife, turbine: TurbineRecord, basis: Basis) -> S
         return None
     any_limit = life.Limit("stiffness_loss", POWER, 1.0, estimate.measure.m)
     doubt = life.assess(
-        estimate.history, any_limit, assessed.future, turbine.timeline, assessed.service, assessed.load_sd
+        estimate.history, any_limit, assessed.future, estimate.timeline, assessed.service, assessed.load_errors
     )
-    return table_rows.stiffness_tables(assessed, doubt, turbine, basis)
+    return table_rows.stiffness_tables(assessed, doubt, windows, basis)
 
 
-def _capture(estimator: Estimator, assessed: Sequence[ChannelLife]) -> pd.DataFrame:
-    timeline = estimator.timeline
-    sigma = column(estimator.windows.features, "wind_speed_std")
-    usual = ~timeline.outage & ~(timeline.stopped & timeline.windy_bins[timeline.bins])
+def _capture(lives: Sequence[ChannelLife], windows: Aligned) -> pd.DataFrame:
+    sigma = column(windows.features, "wind_speed_std")
     matrices = []
-    for assessment in assessed:
-        history = assessment.estimate.history
-        if assessment.estimate.method == "measured" and timeline.has_wind.any():
-            damages = assessment.future.damages(history.damage[:, POWER], assessment.estimate.measure.m)
-            gauged = history.from_gauge & usual
-            matrix = capture.capture_matrix(timeline.wind_ms, sigma, gauged, assessment.future, damages)
-            matrices.append(matrix.assign(channel=assessment.estimate.channel))
+    for assessed in lives:
+        history = assessed.estimate.history
+        timeline = assessed.estimate.timeline
+        if assessed.estimate.method == "measured" and timeline.has_wind.any():
+            damages = assessed.future.damages(history.damage[:, POWER], assessed.estimate.measure.m)
+            usual = ~timeline.outage & ~(timeline.stopped & timeline.windy_bins[timeline.bins])
+            matrix = capture.capture_matrix(
+                timeline.wind_ms, sigma, history.from_gauge & usual, assessed.future, damages
+            )
+            matrices.append(matrix.assign(channel=assessed.estimate.channel))
     return stacked("capture", matrices)

@@ -7,10 +7,29 @@ import numpy as np
 from ..scada.sensors.anemometers import Anemometer
 from ..scada.sensors.findings import percent
 from ..scada.sensors.neighbours import NOTABLE
+from ..site.climate import ANEMOMETER_SD, Climate
 from ..surrogate.spread import Z_90
-from .methods import Estimate
+from .basis import Basis
+from .estimate import Estimate
 
 _UNCHECKED_SD = 0.04  # assumed, of one anemometer's gain against its fleet's; those of SDWPF span 0.86 to 1.20
+
+
+def speed_sd(climate: Climate, estimate: Estimate, basis: Basis) -> float:
+    """The relative error of the long-term wind speeds in which this estimate's loads are added up.
+
+    A class's wind is absolute, so for a screening life the anemometer's gain does not cancel. It does not enter at all
+    where the long-term wind is stated, as no anemometer gave that.
+    """
+    anemometer = basis.anemometer
+    if estimate.method != "generic":
+        return float(np.hypot(climate.speed_sd, gain_sd(anemometer, estimate)))
+    if basis.long_term_shares is not None:
+        return climate.speed_sd
+    if basis.turbine.wind_uncertainty is not None:
+        return float(np.linalg.norm([climate.speed_sd, basis.turbine.wind_uncertainty, anemometer.varying_doubt]))
+    errors = [climate.speed_sd, ANEMOMETER_SD, gain_sd(anemometer, estimate), fleet_sd(anemometer, estimate)]
+    return float(np.linalg.norm(errors))
 
 
 def gain_sd(anemometer: Anemometer, estimate: Estimate) -> float:

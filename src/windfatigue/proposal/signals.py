@@ -100,7 +100,7 @@ def power_curves(files: Sequence[Survey], signals: Signals, by_path: Sequence[st
     # Wind and power may come from two files, and meet on their times.
     joined = {name: pd.concat(tables).groupby(level=0, sort=False).first() for name, tables in parts.items() if name}
     factors = signals.factors or np.nan
-    return {name: (rows * factors).set_axis(["wind_ms", "power_kw"], axis=1) for name, rows in joined.items()}
+    return {name: (rows * np.array(factors)).set_axis(["wind_ms", "power_kw"], axis=1) for name, rows in joined.items()}
 
 
 def _by_turbine(file: Survey, columns: list[str], name: str, is_wide: bool) -> Iterator[tuple[str, pd.DataFrame]]:

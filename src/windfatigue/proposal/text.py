@@ -202,7 +202,7 @@ def _layout(file: Survey, signals: Signals, others: list[str], folder: Path) -> 
 def _lifetime(kinds: Kinds, can_screen: bool, has_dates: bool, folder: Path) -> Iterator[str]:
     keys = []
     if can_screen:
-        keys.append("  design_class: IIA  # TODO: an assumption. Give the class on the type certificate")
+        keys.append("  design_class: IIA  # TODO: an assumption. Give the certificate's class; edition 2's 0.18 is A")
     for file in kinds.reference[:1]:
         source = {"files": relative(file.path, folder), "time": str(file.time)} | (
             {"date": file.date} if file.date else {}

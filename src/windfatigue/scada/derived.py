@@ -46,12 +46,16 @@ def derive(features: Mapping[str, np.ndarray], rated_wind_ms: float | None) -> d
             found["share_above_rated"] = ndtr((wind - rated_wind_ms) / np.maximum(features["wind_speed_std"], 1e-3))
     if "power_mean" in features:
         found["power_over_wind_cubed"] = features["power_mean"] / breeze**3
-    density = features.get("air_density_mean")
-    if density is None and {"temperature_mean", "pressure_mean"} <= set(features):
-        density = 100 * features["pressure_mean"] / (_DRY_AIR * (features["temperature_mean"] + 273.15))
-    if density is not None:
+    if (density := air_density(features)) is not None:
         found["wind_speed_normalised"] = wind * (density / CLASS_DENSITY) ** (1 / 3)
     return found
+
+
+def air_density(features: Mapping[str, np.ndarray]) -> np.ndarray | None:
+    """As given, or else ``p / (R·T)`` from the means of pressure in hPa and temperature in °C. [kg/m³]"""
+    if "air_density_mean" in features or not {"temperature_mean", "pressure_mean"} <= set(features):
+        return features.get("air_density_mean")
+    return 100 * features["pressure_mean"] / (_DRY_AIR * (features["temperature_mean"] + 273.15))
 
 
 def measured_columns(features: pd.DataFrame) -> list[str]:

@@ -21,9 +21,10 @@ SIGNALS = ["state", "wind_speed_mean", "wind_speed_min", "power_mean", "power_mi
 START = "start"
 STOP = "stop"
 EMERGENCY_STOP = "emergency_stop"
-# Each year, in DTU's design load basis (Hansen et al., 2015): 1,000 at cut-in, 50 at rated wind and 50 at cut-out.
-CLASS_STOPS = 1100
-CLASS_STOPS_IN_WIND = 100
+# Each year, in DTU's design load basis (Hansen et al., 2015), by the wind speed. Each has a start too.
+CLASS_STOPS_AT = {"cut_in_ms": 1000, "rated_wind_ms": 50, "cut_out_ms": 50}
+CLASS_STOPS = sum(CLASS_STOPS_AT.values())
+CLASS_STOPS_IN_WIND = CLASS_STOPS - CLASS_STOPS_AT["cut_in_ms"]
 CLASS_EMERGENCY_STOPS = 10  # assumed; Kelmarsh logged 8 safety stops for each turbine-year
 _LONGEST_GAP = HOUR_NS  # assumed: over a longer gap, neither the time nor the wind of a change is known
 _START_UP = 2  # windows; assumed, as the longest from the end of a logged stop to the first power

@@ -33,6 +33,12 @@ class Positions:
     rotor_diameters_m: np.ndarray
     built: list[int]  # ns
 
+    def by_distance(self, name: str) -> list[str]:
+        """All the others, the nearest first."""
+        index = self.names.index(name)
+        distances = np.hypot(self.east_m - self.east_m[index], self.north_m - self.north_m[index])
+        return [self.names[other] for other in np.argsort(distances, kind="stable") if other != index]
+
     def neighbours(self, name: str) -> list[Neighbour]:
         """Those within reach, the nearest first."""
         index = self.names.index(name)

@@ -1,6 +1,8 @@
 """A site's turbulence, and an IEC class's."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,10 +12,7 @@ from ..tables.columns import table_of
 from ..turbine import DesignClass
 from .wakes import added_sigma
 
-CLASS_SHEAR = 0.2  # the exponent of the normal wind profile in IEC 61400-1
 _SLOPES = (4, 10)  # of ``site.csv``; assumed for welded steel and for glass fibre
-_QUANTILE = 0.9  # IEC 61400-1 states turbulence at it
-_LEAST_MEASURED = 10  # windows; assumed to be enough for that quantile
 _LEAST_DIRECTIONS = 500  # windows; assumed to be enough for a wind rose
 
 
@@ -30,30 +29,43 @@ def normal_sigma(reference_turbulence: float, wind_ms: np.ndarray | float) -> np
     return reference_turbulence * (0.75 * np.asarray(wind_ms) + 5.6)
 
 
+def mean_sigma(reference_turbulence: float, wind_ms: np.ndarray | float) -> np.ndarray:
+    """The mean σ of the site whose 90 % quantile is `normal_sigma`: ``Iref·(0.75·V + 3.8)``, in m/s."""
+    return reference_turbulence * (0.75 * np.asarray(wind_ms) + 3.8)
+
+
 def reference_of(mean_turbulence_at_15: float) -> float:
-    """The ``Iref`` of a site whose mean σ is ``Iref·(0.75·V + 3.8)``, as in IEC 61400-1.
+    """The ``Iref`` of a site whose mean σ is `mean_sigma`.
 
     Parameters
     ----------
     mean_turbulence_at_15 : float
         The site's mean intensity ``σ / V`` at 15 m/s.
     """
-    return mean_turbulence_at_15 * 15 / (0.75 * 15 + 3.8)
+    return mean_turbulence_at_15 * 15 / float(mean_sigma(1.0, 15))
+
+
+class _AtSpeed(NamedTuple):
+    ambient: float  # σ, in m/s
+    sigmas: np.ndarray  # of all the winds that it meets
+    shares: np.ndarray  # of the time, for each of those
+    waked_share: float
 
 
 @dataclass(frozen=True)
 class Turbulence:
-    """What is known of one turbine's turbulence. Arrays have one value for each window."""
+    """One turbine's turbulence, at the 90 % quantile. Arrays have one value for each window."""
 
-    wind_ms: np.ndarray
-    measured_sigma: np.ndarray  # NaN where SCADA has none
+    wind_ms: np.ndarray  # the free wind
+    measured_sigma: np.ndarray  # from `sigma_at_quantile`; NaN if none is measured
     wake_diameters: np.ndarray  # NaN with no wake
     reference_turbulence: float  # of the ambient wind, for the windows with no measurement; may be NaN
 
     @property
     def is_measured(self) -> bool:
-        return bool(np.isfinite(self.measured_sigma).sum() > np.isfinite(self.wind_ms).sum() / 2)
+        return bool(np.isfinite(self.measured_sigma).any())
 
+    @cached_property
     def sigma(self) -> np.ndarray:
         """Each window's σ in m/s. One that the nacelle measured already holds the wakes, and is taken as it is."""
         ambient = normal_sigma(self.reference_turbulence, self.wind_ms)
@@ -62,7 +74,7 @@ class Turbulence:
 
     def sigma_behind(self, wake_diameters: np.ndarray) -> np.ndarray:
         """Each window's σ in m/s, had it stood in these wakes and not its own. Half of a measured σ always stays."""
-        sigma = self.sigma()
+        sigma = self.sigma
         change = added_sigma(self.wind_ms, wake_diameters) ** 2 - added_sigma(self.wind_ms, self.wake_diameters) ** 2
         least = np.where(np.isnan(self.measured_sigma), 0.0, sigma / 2)
         return np.where(change == 0, sigma, np.sqrt(np.maximum(sigma**2 + change, least**2)))
@@ -75,28 +87,25 @@ class Turbulence:
             found = self._measured(speed, in_bin) if self.is_measured else self._modelled(speed)
             if found is None:
                 continue
-            sigmas, shares = found
+            ambient, sigmas, shares, waked_share = found
             in_class = normal_sigma(design.reference_turbulence, speed) if design else np.nan
             for m in _SLOPES:
-                effective = power_mean(sigmas, m, shares) if shares[0] < 1 else sigmas[0]
-                by_kind = {"ambient": sigmas[0], "effective": effective, "class": in_class}
+                effective = power_mean(sigmas, m, shares) if (sigmas[shares > 0] != ambient).any() else ambient
+                by_kind = {"ambient": ambient, "effective": effective, "class": in_class}
                 row = {f"{kind}_turbulence": sigma / speed for kind, sigma in by_kind.items()}
-                rows.append(row | {"wind_ms": speed, "m": m, "waked_share": 1 - shares[0], "windows": in_bin.sum()})
+                rows.append(row | {"wind_ms": speed, "m": m, "waked_share": waked_share, "windows": in_bin.sum()})
         return table_of("site", rows)
 
-    def _measured(self, speed: int, in_bin: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-        """The σ of the free wind and of the waked, and their shares of the time."""
-        rows = in_bin & np.isfinite(self.measured_sigma)
-        at_speed = self.measured_sigma[rows] / self.wind_ms[rows] * speed
-        waked = np.isfinite(self.wake_diameters[rows])
-        if (~waked).sum() < _LEAST_MEASURED:
+    def _measured(self, speed: int, in_bin: np.ndarray) -> _AtSpeed | None:
+        """The ambient σ is the median of those outside known wakes."""
+        at_speed = self.measured_sigma[in_bin] / self.wind_ms[in_bin] * speed
+        waked = np.isfinite(self.wake_diameters[in_bin])
+        if waked.all():
             return None
-        free = np.quantile(at_speed[~waked], _QUANTILE)
-        behind = max(np.quantile(at_speed[waked], _QUANTILE), free) if waked.any() else free
-        return np.array([free, behind]), np.array([1 - waked.mean(), waked.mean()])
+        return _AtSpeed(float(np.median(at_speed[~waked])), at_speed, np.full(len(waked), 1 / len(waked)), waked.mean())
 
-    def _modelled(self, speed: int) -> tuple[np.ndarray, np.ndarray] | None:
-        """The same for the free wind and for each neighbour. A rare wind speed borrows nearby speeds' directions."""
+    def _modelled(self, speed: int) -> _AtSpeed | None:
+        """From the free wind and each neighbour. A rare wind speed borrows nearby speeds' directions."""
         distance = np.abs(self.wind_ms - speed)
         known = np.flatnonzero(np.isfinite(distance))
         if not len(known) or np.isnan(self.reference_turbulence):
@@ -106,4 +115,5 @@ class Turbulence:
         diameters, counts = np.unique(wakes[np.isfinite(wakes)], return_counts=True)
         ambient = normal_sigma(self.reference_turbulence, speed)
         sigmas = np.hypot(ambient, added_sigma(speed, np.append(np.nan, diameters)))
-        return sigmas, np.append(len(wakes) - counts.sum(), counts) / len(wakes)
+        shares = np.append(len(wakes) - counts.sum(), counts) / len(wakes)
+        return _AtSpeed(float(ambient), sigmas, shares, 1 - shares[0])

@@ -26,6 +26,15 @@ def added_sigma(wind_ms: np.ndarray | float, diameters: np.ndarray | float) -> n
     return np.where(np.isnan(diameters), 0.0, added)
 
 
+def wind_deficit(wind_ms: np.ndarray, diameters: np.ndarray) -> np.ndarray:
+    """The share of the free wind that a wake takes, after Jensen (1983): ``(1 − √(1 − Ct)) / (1 + 2·k·d)²``.
+
+    ``Ct`` is ``7/V``, up to 0.8, and ``k`` is 0.075, as is usual on land. The parameters are as for `added_sigma`.
+    """
+    thrust_coefficient = 7 / np.maximum(wind_ms, 7 / 0.8)
+    return np.nan_to_num((1 - np.sqrt(1 - thrust_coefficient)) / (1 + 2 * 0.075 * diameters) ** 2)
+
+
 def wake_distance(from_deg: np.ndarray, neighbours: Sequence[Neighbour], running: np.ndarray) -> np.ndarray:
     """In each window, the rotor diameters to the nearest running neighbour upwind; NaN if there is none.
 

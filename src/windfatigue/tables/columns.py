@@ -64,12 +64,18 @@ TABLES = {
         _LIFETIME,
         "turbine channel method rank hours coverage del_1hz± del_1hz_continuous unit m life_years± remaining_years± "
         "life_basis life_years_design_del life_years_sn_curve life_used damage damage_continuous filled_share "
-        "uncovered_share relative_load availability windows_gauge windows_model windows_filled age_years note",
+        "uncovered_share relative_load availability windows_gauge windows_model windows_filled age_years "
+        "component note",
     ),
     "ranking": Table(
         _LIFETIME,
         "turbine channel relative_damage± standing basis method type note",
         "Each turbine's damage over the fleet's median. Its `standing` says whether it can be told apart.",
+    ),
+    "sensitivity": Table(
+        _LIFETIME,
+        "turbine channel method input life_ratio_lo life_ratio_hi",
+        "The terms of each life's interval: the life at each end of one input's doubt, over the stated life.",
     ),
     "months": Table(
         _LIFETIME,
@@ -78,7 +84,7 @@ TABLES = {
     ),
     "site": Table(
         f"{_LIFETIME} with a `layout` or a `design_class`",
-        "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence waked_share windows",
+        "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence waked_share windows source",
         "Ambient and effective turbulence beside the class's.",
     ),
     "scenarios": Table(

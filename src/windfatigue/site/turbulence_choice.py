@@ -1,0 +1,96 @@
+"""Which turbulence a turbine's life uses: the measured one, the stated one, or its class's.
+
+A nacelle's standard deviation is not the free wind's, and can be off either way. Where it is far from what is expected,
+the life uses the higher of the two, and its interval reaches to the lower. All levels here are an ``Iref``.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..errors import listed
+from ..turbine import Turbine
+from .measured_turbulence import LEAST_WINDOWS
+from .turbulence import mean_sigma, reference_of
+
+_REAL_SITES = (0.04, 0.4)  # assumed, as well beyond the calmest sea and the roughest forest
+_BELIEVED = (0.8, 1.3)  # of the expected level; assumed: terrain and unknown wakes add more than anything takes away
+_FAR_BELOW_CLASS = 0.7  # assumed; it makes a tower's life about four times its design's
+_LEAST_FLEET = 3  # turbines, for a median
+_ENOUGH_DAYS = 30
+
+
+class Choice(NamedTuple):
+    source: Literal["measured", "stated", "class"]
+    factor: float = 1.0  # on each measured σ
+    least: float = 1.0  # the other reading over the one that is used, where two disagree
+    note: str = ""
+
+
+def measured_level(wind_ms: np.ndarray, sigma_ms: np.ndarray, is_free: np.ndarray, window_s: float) -> float:
+    """From the windiest quarter of the free windows, or of all if few are free.
+
+    It is NaN unless most windows, or a month's, have a σ.
+    """
+    has_sigma = (wind_ms > 0) & (sigma_ms > 0)
+    is_enough = 2 * has_sigma.sum() > (wind_ms > 0).sum() or has_sigma.sum() * window_s >= _ENOUGH_DAYS * 86_400
+    if has_sigma.sum() < LEAST_WINDOWS or not is_enough:
+        return np.nan
+    rows = has_sigma & is_free if (has_sigma & is_free).sum() >= LEAST_WINDOWS else has_sigma
+    rows &= wind_ms >= np.quantile(wind_ms[rows], 0.75)
+    return float(np.median(sigma_ms[rows] / mean_sigma(1.0, wind_ms[rows])))
+
+
+def choose_turbulence(levels: Mapping[str, float], turbines: Mapping[str, Turbine]) -> dict[str, Choice]:
+    """`levels` come from `measured_level`."""
+    stated = {name: reference_of(turbine.ambient_turbulence or np.nan) for name, turbine in turbines.items()}
+    real = {name: level for name, level in levels.items() if _REAL_SITES[0] <= level <= _REAL_SITES[1]}
+    choices = {}
+    for name, level in levels.items():
+        # A turbine whose stated turbulence differs from another's is expected to measure that difference too.
+        fleet = [its * np.nan_to_num(stated[name] / stated[other], nan=1.0) for other, its in real.items()]
+        expected = {
+            "the stated one": stated[name],
+            "the fleet's": np.median(fleet) if len(fleet) >= _LEAST_FLEET else np.nan,
+        }
+        if name in real:
+            choices[name] = _compared(level, {words: its for words, its in expected.items() if its > 0}, turbines[name])
+        else:
+            choices[name] = _unmeasured(level, stated[name] > 0)
+    return choices
+
+
+def _unmeasured(level: float, is_stated: bool) -> Choice:
+    used = "the stated one" if is_stated else "its class's"
+    note = "" if np.isnan(level) else f"is no real site's, as if it were an intensity, so {used} is used"
+    return Choice("stated" if is_stated else "class", note=note)
+
+
+def _compared(level: float, expected: Mapping[str, float], turbine: Turbine) -> Choice:
+    low, high = _BELIEVED
+    if higher := [words for words, its in expected.items() if level < low * its]:
+        words = max(higher, key=expected.__getitem__)
+        ratio = level / expected[words]
+        return Choice("measured", 1 / ratio, ratio, f"is far below {words}, so it is raised to that level")
+    if lower := [words for words, its in expected.items() if level > high * its]:
+        words = min(lower, key=expected.__getitem__)
+        return Choice("measured", 1.0, expected[words] / level, f"is far above {words}, and is used as measured")
+    design = turbine.design_class
+    if design and not turbine.ambient_turbulence and level < _FAR_BELOW_CLASS * design.reference_turbulence:
+        return Choice("measured", note="is far below its class's, and is used as measured, with nothing to check it by")
+    return Choice("measured")
+
+
+def turbulence_cautions(choices: Mapping[str, Choice], levels: Mapping[str, float]) -> Iterator[str]:
+    by_note: dict[str, list[str]] = {}
+    for name, choice in choices.items():
+        by_note.setdefault(choice.note, []).append(f"{name} ({100 * mean_sigma(levels[name], 15) / 15:.1f} %)")
+    for note, found in by_note.items():
+        if note:
+            yield (
+                f"The measured turbulence at 15 m/s of {listed(found, 10)} {note}. "
+                "Check the wind speed's standard deviation (`std`) and `site.ambient_turbulence`."
+            )
+    if any(choice.source == "class" for choice in choices.values()):
+        yield "The site is taken to be as turbulent as its class. Give `site.ambient_turbulence`, or the wind's std."
