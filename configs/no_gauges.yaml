@@ -20,10 +20,11 @@ layout: {files: layout.csv, turbine_column: Turbine, x: East, y: North}  # in me
 
 site:
   ambient_turbulence: 0.12  # the mean intensity at 15 m/s, from the site assessment
-  shear: 0.2
+  shear: 0.2  # leave out what you do not know: the interval then allows for it
+  # air_density: 1.18  # if the SCADA has neither that, nor temperature with pressure
 
 lifetime:
-  design_class: IIB  # from the type certificate
+  design_class: IIB  # from the type certificate. Edition 2's turbulence of 0.18 is A, and its 0.16 is B
   commissioned: 2015-06-01
   # reference_wind: {files: era5.csv, time: time, u: u100, v: v100}  # or the record stands for the long term
 
