@@ -45,8 +45,9 @@ def width(row, figure="life_years"):
 @pytest.mark.slow
 def test_a_gain_moves_no_life_and_loses_no_hour(when, gain):
     found = screened(mishaps.wrong_gain(scada(), when, "wind_speed", gain))
-    assert found.life_years.to_numpy() == pytest.approx(sound().life_years.to_numpy(), rel=0.06)
-    assert found.hours.equals(sound().hours)
+    by_turbine, expected = (lives.sort_values("turbine", kind="stable") for lives in (found, sound()))
+    assert by_turbine.life_years.to_numpy() == pytest.approx(expected.life_years.to_numpy(), rel=0.06)
+    assert by_turbine.hours.tolist() == expected.hours.tolist()
     words = f"read up to {100 * abs(gain - 1):.0f} % {'above' if gain > 1 else 'below'} the fleet's, and is corrected"
     assert found.note.str.contains(words).equals(found.turbine == "B")
 

@@ -54,14 +54,25 @@ def sections(page):
 @pytest.mark.parametrize("width", [1200, 390])
 def test_a_farm_with_no_gauges_gets_the_fleet_view(visit, no_gauges, width):
     page = visit(no_gauges / "report.html", width)
-    assert sections(page) == {"fleet", "ranking", "events", "site", "what-if", "turbines", "data", "more", "settings"}
+    assert sections(page) == {
+        "fleet",
+        "ranking",
+        "events",
+        "site",
+        "operation",
+        "what-if",
+        "turbines",
+        "data",
+        "more",
+        "settings",
+    }
     assert "screening" in page.inner_text(".answer") and "kNm" not in page.inner_text("main")
 
 
 def test_scada_alone_gets_no_empty_section_and_is_told_what_more_would_add(visit, cli, tmp_path):
     cli("run", write_config(tmp_path, scada=demo_config()["scada"]), "--out", tmp_path)
     page = visit(tmp_path / "report.html")
-    assert sections(page) == {"fleet", "events", "turbines", "data", "more", "settings"}
+    assert sections(page) == {"fleet", "events", "operation", "turbines", "data", "more", "settings"}
     assert "lifetime.design_class" in page.inner_text("#more + div")
 
 

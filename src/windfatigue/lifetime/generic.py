@@ -37,6 +37,17 @@ PARTS = {
     "tower_fa": Part("tower_base", "tower_fa", 4),
     "tower_ss": Part("tower_base", "tower_ss", 4),
 }
+# For each sensor, one channel. The others are the same loads at another slope.
+MAIN_PARTS = (
+    "flap",
+    "edge",
+    "shaft_bending",
+    "shaft_torque",
+    "tower_top_tilt",
+    "tower_top_yaw",
+    "tower_fa",
+    "tower_ss",
+)
 _PART_OF_ROLE = {"blade_flap": "flap", "blade_edge": "edge", "tower_ss": "tower_ss"}
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from .generic import MAIN_PARTS
+
 METHODS = ("measured", "surrogate", "acceleration", "generic")  # from the most trusted
 
 
@@ -18,6 +20,11 @@ def without_screening(table: pd.DataFrame) -> pd.DataFrame:
     is_generic = table.method == "generic"
     has_other = (table.life_years.notna() & ~is_generic).groupby(table.turbine).transform("any")
     return table[~(is_generic & has_other)]
+
+
+def without_repeats(table: pd.DataFrame) -> pd.DataFrame:
+    """For plots and headlines, the generic turbine has each of its loads at one slope only."""
+    return table[(table.method != "generic") | table.channel.isin(MAIN_PARTS)]
 
 
 def years_left(table: pd.DataFrame) -> pd.Series:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..formats.catalogue import STATES
 from ..lifetime.capture import most_missed
+from ..lifetime.order import without_repeats
 from ..lifetime.ranking import with_peers
 from ..monitoring.step import soderberg_limits
 from . import evidence_plots, fleet_plots, overview, turbine_plots
@@ -66,7 +67,7 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
         yield "timeline", [fleet_plots.timeline(content, lines)]
     if lives and channel:
         if (ranking := with_peers(lives.ranking)).turbine.nunique() > 1:
-            yield "ranking", list(fleet_plots.rankings(ranking))
+            yield "ranking", list(fleet_plots.rankings(without_repeats(ranking)))
         if len(lives.site):
             yield "site", list(fleet_plots.site_against_class(lives.site))
         if len(lives.scenarios):
@@ -86,6 +87,8 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
 def _turbine(content: Content, line: Line) -> dict[str, Any]:
     """Its line, its plots, and its rows of each table."""
     tables = (content.lives.by_name() if content.lives else {}) | {"drift": content.drift}
+    if content.lives:
+        tables["months"] = without_repeats(content.lives.months)
 
     def part(name: str) -> pd.DataFrame:
         table = tables.get(name)

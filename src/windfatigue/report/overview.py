@@ -8,7 +8,7 @@ import pandas as pd
 from ..config.farm import Settings
 from ..errors import listed
 from ..lifetime import ranking
-from ..lifetime.order import governing, without_screening
+from ..lifetime.order import governing, without_repeats, without_screening
 from ..lifetime.step import LifeTables
 from ..monitoring.events import Event
 from ..monitoring.step import TurbineStatus
@@ -103,7 +103,7 @@ def compared_with(table: pd.DataFrame) -> str:
 
 def hardest_loaded(lives: LifeTables, settings: Settings) -> str:
     """It names a worst turbine only where the ranking can tell. Empty if no turbine has another of its type."""
-    table = ranking.with_peers(lives.ranking)
+    table = without_repeats(ranking.with_peers(lives.ranking))
     if table.turbine.nunique() < 2:
         return ""
     leading = leading_channel(lives, settings)
