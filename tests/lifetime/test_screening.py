@@ -105,7 +105,7 @@ def test_400_emergency_stops_a_year_cost_the_tower_what_the_runs_show():
     }
     added = (by_state["emergency_stop"] + by_state["start"] - by_state["production"] - by_state["idle"]).mean(axis=1)
     each = np.interp(features.wind_speed_mean[rows] * 10.3 / 12, speeds_ms, added)
-    in_class = sum(GenericTurbine(PARTS["tower_fa"], RATINGS).class_damage(IIB)[:2])
+    in_class = sum(GenericTurbine(PARTS["tower_fa"], RATINGS).class_damage(IIB)[:3])
     assert 20 / many.tower_fa - 20 / few.tower_fa == pytest.approx(each.sum() / len(features) / in_class, rel=0.15)
     assert many.tower_fa < 0.5 * few.tower_fa
 
@@ -136,7 +136,7 @@ def test_a_measured_shear_is_its_mean_and_one_that_is_no_exponent_is_named(caplo
     assert years(screened(class_wind().assign(shear_mean=scattered))).flap == pytest.approx(stated.flap, rel=0.03)
     assert stated.flap < years(usual()).flap / 2.5
     assert years(screened(class_wind().assign(shear_mean=100 * scattered))).equals(years(usual()))
-    assert "shear in the SCADA of A is no real site's" in caplog.text
+    assert "A: The shear in the SCADA is no real site's" in caplog.text
 
 
 def test_a_derated_turbine_has_the_runs_ratio_and_an_interval_of_either_sign():
@@ -199,6 +199,55 @@ def test_a_standard_deviation_that_is_wrong_is_named_and_does_not_lengthen_the_l
     assert words in caplog.text and lives.note.str.contains(words).all()
     assert years(lives).tolist() == pytest.approx(years(usual()).tolist(), rel=0.15)
     assert set(lives.site.source) == {"measured" if mistake == "low" else "stated"}
+
+
+@pytest.mark.parametrize("factor", [0, 2])
+def test_a_standard_deviation_that_is_wrong_for_weeks_moves_no_life(factor, caplog):
+    features = class_wind()
+    sigma_ms = iec_sigma(features.wind_speed_mean.to_numpy(), 0.14, 0.001)
+    lives = screened(features.assign(wind_speed_std=np.where(features.time < "2025-01-22", factor, 1) * sigma_ms))
+    assert years(lives).tolist() == pytest.approx(years(usual()).tolist(), rel=0.08)
+    assert ("A (21 days)" if factor else "wind_speed_std: flat_line") in caplog.text
+
+
+@pytest.mark.parametrize("written", [np.nan, 0.0])
+def test_a_stop_that_takes_the_logger_with_it_costs_the_same(written):
+    features = class_wind()
+    rows = spread_over_production(features, 40)
+    entries = short_stops(features, rows, "Emergency")
+    broken = features.copy()
+    broken.loc[rows, ["wind_speed_mean", "power_mean"]] = written
+    assert years(screened(logged(broken, entries))).tower_fa == pytest.approx(
+        years(screened(logged(features, entries))).tower_fa, rel=0.1
+    )
+
+
+def test_emergency_stops_that_all_come_while_it_stands_are_doubted(caplog):
+    features = class_wind()
+    is_idle = features.state == "idle"
+    screened(logged(features, short_stops(features, features.index[is_idle & is_idle.shift(1)][:200:10], "Emergency")))
+    assert "A: Most emergency stops came when the SCADA shows it standing" in caplog.text
+
+
+def test_a_calm_record_gives_the_life_of_the_stated_wind():
+    stated = {"long_term_wind": {"weibull_scale_ms": 8.5 / np.sqrt(np.pi / 4), "weibull_shape": 2}}
+    calm, whole = (years(screened(features, lifetime=stated)) for features in (class_wind(14, 5), class_wind()))
+    assert calm.tolist() == pytest.approx(whole.tolist(), rel=0.06)
+
+
+def test_a_cut_out_within_a_wind_bin_is_no_downtime():
+    sections = {"lifetime": {"design_class": "IB"}, "site": {"ambient_turbulence": CLASS_TURBULENCE}}
+    features = class_wind(73, 10)
+    features.loc[features.wind_speed_mean > 22.5, ["state", "power_mean"]] = "idle", 0.0
+    lives = wf.assess_life(features, turbine=TURBINE | {"cut_out_ms": 22.5}, **sections)
+    assert years(lives).frame_tilt == pytest.approx(20, rel=0.01) and set(lives.availability) == {1}
+
+
+def test_rows_with_no_time_have_no_stops_and_the_interval_reaches_to_the_classs():
+    lives = screened(class_wind().sample(frac=1, random_state=0).assign(time=range(73 * 144)))
+    unseen = lives.sensitivity.query("channel == 'flap' and input == 'unseen_stops'").iloc[0]
+    assert lives.operation.stops.isna().all() and years(lives).flap > 22
+    assert (years(lives).flap * unseen.life_ratio_lo, unseen.life_ratio_hi) == pytest.approx((20, 1), rel=0.01)
 
 
 def test_an_old_turbine_in_class_a_plus_is_doubted(caplog):

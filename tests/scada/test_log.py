@@ -134,6 +134,11 @@ def test_a_log_in_another_time_zone_is_doubted(caplog):
     assert not doubts(with_log(rows, entries, timezone="Europe/Berlin"))
 
 
+def test_a_log_of_another_time_is_doubted(caplog):
+    with_log(scada_rows("pppp"), alarm_log(("1970-01-01 12:00", "-", "Info")))
+    assert "no entry in the SCADA's time" in caplog.text
+
+
 def test_a_log_with_other_names_is_doubted(caplog):
     with_log(scada_rows("pppp"), alarm_log(("00:10", "00:20", "Stop")).assign(name="a"), turbine_column="name")
     assert "no entry" in caplog.text and "'a'" in caplog.text

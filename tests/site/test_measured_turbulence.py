@@ -58,9 +58,21 @@ def test_too_few_windows_give_no_quantile(measured, is_enough):
 
 def test_a_level_is_the_free_winds_and_needs_most_windows_or_a_month():
     is_free = FROM_DEG > 200
-    assert measured_level(WIND_MS, SIGMA_MS * np.where(is_free, 1, 2), is_free, 600) == pytest.approx(0.14, rel=0.01)
-    levels = [measured_level(WIND_MS, np.where(days > DAYS, SIGMA_MS, np.nan), is_free, 600) for days in (29, 30)]
+    level = measured_level(WIND_MS, SIGMA_MS * np.where(is_free, 1, 2), FROM_DEG, is_free, DAYS)
+    assert level == pytest.approx((0.14, 0), rel=0.01)
+    short = (np.where(days > DAYS, SIGMA_MS, np.nan) for days in (29, 30))
+    levels = [measured_level(WIND_MS, sigma_ms, NONE, WIND_MS > 0, DAYS)[0] for sigma_ms in short]
     assert np.isnan(levels).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("factor", [0.1, 2])
+def test_weeks_in_another_unit_are_left_out(factor):
+    sigma_ms = iec_sigma(WIND_MS, 0.14, 0.5) * np.where((DAYS >= 100) & (DAYS < 160), factor, 1)
+    assert measured_level(WIND_MS, sigma_ms, FROM_DEG, WIND_MS > 0, DAYS) == pytest.approx((0.14, 60), rel=0.04)
+
+
+def test_a_sigma_that_is_clipped_has_the_level_of_the_winds_that_do_the_damage():
+    assert measured_level(WIND_MS, np.minimum(SIGMA_MS, 1.8), NONE, WIND_MS > 0, DAYS)[0] < 0.8 * 0.14
 
 
 def choices(levels, stated=None, **turbines):
@@ -79,6 +91,7 @@ def choices(levels, stated=None, **turbines):
         ([0.105, 0.105, 0.105], 0.14, ("measured", 4 / 3, 0.75), "far below the stated one"),
         ([0.2, 0.14, 0.14], None, ("measured", 1, 0.7), "far above the fleet's, and is used as measured"),
         ([0.091], None, ("measured", 1, 1), "far below its class's"),
+        ([0.117, 0.18], None, ("measured", 1 / 0.65, 0.65), "far below the fleet's"),
         ([0.091], 0.1, ("measured", 1, 1), ""),
         ([0.01], 0.14, ("stated", 1, 1), "no real site's"),
         ([1.0], None, ("class", 1, 1), "so its class's is used"),

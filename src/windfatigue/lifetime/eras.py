@@ -35,7 +35,7 @@ def eras_of(estimate: Estimate, exposure: Exposure, sigmas: Mapping[int, np.ndar
     sigma_ms = exposure.turbulence_for_ratios.sigma
 
     def of_like(factor: np.ndarray) -> np.ndarray:
-        return estimate.like.damage(timeline.wind_ms, factor * sigma_ms, exposure.shear, timeline.idle)
+        return estimate.like.damage(timeline.wind_ms, factor * sigma_ms, exposure.shear.values, timeline.idle)
 
     damage = estimate.in_turbulence or of_like
     seen = damage(np.ones(len(sigma_ms)))

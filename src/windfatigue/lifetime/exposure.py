@@ -1,5 +1,6 @@
 """What the generic turbine needs to know of each window: the free wind, the air, the cap on power and each event."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,24 +10,21 @@ import pandas as pd
 from ..formats.catalogue import HEADINGS
 from ..scada import operation
 from ..scada.caps import power_shares
-from ..scada.derived import air_density
-from ..scada.log import EMERGENCY_STOPS
-from ..site.climate import bin_of
+from ..scada.log import EMERGENCY_STOPS, STOPS
+from ..site import air
 from ..site.free_wind import free_wind
-from ..site.measured_turbulence import sigma_at_quantile
+from ..site.measured_turbulence import on_odd_days, sigma_at_quantile
 from ..site.placing import TRUE_WIND, WAKE, WAKE_DISTANCE, WIND_DIRECTIONS, Surroundings
 from ..site.survey import is_free
 from ..site.turbulence import Turbulence, reference_of
 from ..tables.records import column
 from ..tables.time_grid import in_spans
-from ..turbine import CLASS_DENSITY, CLASS_SHEAR, REFERENCE_TURBULENCES
+from ..turbine import REFERENCE_TURBULENCES
 from .basis import Basis
 from .timeline import Timeline
 
-_AIR = ("air_density_mean", "temperature_mean", "pressure_mean")
-_SHEAR = ("shear_mean", "wind_shear_mean")
-_REAL_SHEARS = (-0.1, 0.7)  # assumed, for the mean exponent of any site
-SIGNALS = [*operation.SIGNALS, "wind_speed_std", *HEADINGS, *_AIR, *_SHEAR, TRUE_WIND, WAKE, WAKE_DISTANCE]
+_FEW_EMERGENCIES = 10  # assumed: so many may be buttons that were pressed during service
+SIGNALS = [*operation.SIGNALS, *air.SIGNALS, "wind_speed_std", *HEADINGS, TRUE_WIND, WAKE, WAKE_DISTANCE]
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,9 @@ class Exposure:
         wakes = column(self.features, WAKE_DISTANCE)
         sigma = np.full(len(wind_ms), np.nan)
         if choice.source == "measured":
-            measured = choice.factor * column(self.features, "wind_speed_std")
+            measured = column(self.features, "wind_speed_std")
+            is_odd = on_odd_days(self.at_nacelle.wind_ms, measured, is_free(self.features), self.timeline.days)
+            measured = np.where(is_odd, np.nan, choice.factor * measured)
             from_deg = column(self.features, *WIND_DIRECTIONS)
             sigma = sigma_at_quantile(wind_ms, measured, from_deg, wakes, self.timeline.days)
         of_class = turbine.design_class.reference_turbulence if turbine.design_class else np.nan
@@ -73,35 +73,12 @@ class Exposure:
         return around.upwind_deg(column(self.features, TRUE_WIND), self.timeline.time, self._window)
 
     @cached_property
-    def measured_shear(self) -> np.ndarray | None:
-        """The mean at each window's wind speed, as the class's 0.2 is a mean too; None if SCADA has no real one."""
-        shear = pd.Series(column(self.features, *_SHEAR)).where(self.timeline.has_wind)
-        if not _REAL_SHEARS[0] <= shear.median() <= _REAL_SHEARS[1]:
-            return None
-        by_wind = shear.clip(-1, 1).groupby(bin_of(np.nan_to_num(self.timeline.wind_ms)) // 2).transform("mean")
-        return by_wind.fillna(shear.median()).clip(0, _REAL_SHEARS[1]).to_numpy()
-
-    @property
-    def has_unreal_shear(self) -> bool:
-        return self.measured_shear is None and bool(np.isfinite(column(self.features, *_SHEAR)).any())
-
-    @property
-    def shear(self) -> np.ndarray | float:
-        stated = self.basis.turbine.shear
-        return next(its for its in (self.measured_shear, stated, CLASS_SHEAR) if its is not None)
+    def shear(self) -> air.SiteValue:
+        return air.shear_of(self.features, self.timeline.wind_ms, self.basis.turbine.shear)
 
     @cached_property
-    def measured_density(self) -> np.ndarray:
-        """NaN where SCADA has none. [kg/m³]"""
-        density = air_density({name: column(self.features, name) for name in _AIR if name in self.features})
-        return np.full(len(self.features), np.nan) if density is None else density
-
-    @cached_property
-    def density(self) -> np.ndarray:
-        """A window with none measured has the stated one, or else the median of those that are. [kg/m³]"""
-        measured = pd.Series(self.measured_density)
-        otherwise = self.basis.turbine.air_density or (measured.median() if measured.count() else CLASS_DENSITY)
-        return measured.fillna(otherwise).to_numpy()
+    def density(self) -> air.SiteValue:
+        return air.density_of(self.features, self.basis.turbine.air_density)
 
     @cached_property
     def power_share(self) -> np.ndarray:
@@ -126,7 +103,8 @@ class Exposure:
         window = ran[np.where(events.event == operation.START, first_after, last_before).clip(0, len(ran) - 1)]
         standing = np.searchsorted(timeline.time, operation.standing_time(events), side="right") - 1
         wind_ms = timeline.wind_ms[standing.clip(0)]
-        return events.assign(window=window, wind_ms=wind_ms)[np.isfinite(wind_ms)]
+        # A stop may take the logger with it, which then writes nothing, or zeros.
+        return events.assign(window=window, wind_ms=np.where(wind_ms > 0, wind_ms, timeline.wind_ms[window]))
 
     @cached_property
     def names_emergencies(self) -> np.ndarray:
@@ -134,10 +112,26 @@ class Exposure:
         return in_spans(self.timeline.time, self._changes.reach[EMERGENCY_STOPS])
 
     @cached_property
+    def names_stops(self) -> np.ndarray:
+        """Where a log would have named any stop."""
+        return in_spans(self.timeline.time, self._changes.reach[STOPS])
+
+    def doubts(self) -> Iterator[str]:
+        """Sentences on what the SCADA and the log give a screening life."""
+        yield from filter(None, (self.density.doubt, self.shear.doubt))
+        stops = self._changes.events[self._changes.events.event == operation.EMERGENCY_STOP]
+        if stops.running.eq(False).sum() > max(len(stops) / 2, _FEW_EMERGENCIES):
+            yield "Most emergency stops came when the SCADA shows it standing, and add no damage. Check the log's clock"
+
+    @cached_property
     def _changes(self) -> operation.Changes:
         timeline = self.timeline
         return operation.find_changes(
-            self.features, timeline.time, timeline.ratings, self._window, self.basis.consecutive
+            self.features,
+            timeline.time,
+            timeline.ratings,
+            self._window,
+            self.basis.consecutive and not self.basis.numbered,
         )
 
     @property

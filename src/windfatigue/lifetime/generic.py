@@ -65,8 +65,18 @@ class ClassDamage(NamedTuple):
     """The mean ``DEL^m`` of a turbine in its class."""
 
     steady: float  # from production and idling
-    events: float  # from starts, stops and emergency stops
-    emergencies_per_s: float  # of production
+    stops: float  # from starts and normal stops
+    emergencies: float
+    producing_share: float  # of the time
+
+    @property
+    def events(self) -> float:
+        return self.stops + self.emergencies
+
+    @property
+    def emergencies_per_s(self) -> float:
+        """Of production."""
+        return CLASS_EMERGENCY_STOPS / (self.producing_share * YEAR_S)
 
 
 @dataclass(frozen=True)
@@ -118,9 +128,10 @@ class GenericTurbine:
         steady = shares @ self.damage(wind, normal_sigma(design.reference_turbulence, wind), CLASS_SHEAR, False)
 
         producing = shares * self.in_range(wind)
-        emergencies_per_s = CLASS_EMERGENCY_STOPS / (producing.sum() * YEAR_S)
-        events = producing @ self.emergency_damage(wind, emergencies_per_s)
-        for corner, count in CLASS_STOPS_AT.items():
-            speed_ms = getattr(self.ratings, corner)
-            events += count * sum(self.event_damage(event, speed_ms, YEAR_S) for event in (START, STOP))
-        return ClassDamage(float(steady), float(events), float(emergencies_per_s))
+        emergencies = producing @ self.emergency_damage(wind, CLASS_EMERGENCY_STOPS / YEAR_S) / producing.sum()
+        stops = sum(
+            count * self.event_damage(event, getattr(self.ratings, corner), YEAR_S)
+            for corner, count in CLASS_STOPS_AT.items()
+            for event in (START, STOP)
+        )
+        return ClassDamage(float(steady), float(stops), float(emergencies), float(producing.sum()))

@@ -106,7 +106,13 @@ def _replay(exposure: Exposure, stops: Stops, scenario: str, built_by: np.ndarra
         sigma_after = turbulence.sigma_behind(wake_distance(exposure.upwind_deg(around), around.neighbours, running))
     is_idle = _stands(stops.itself, scenario, timeline.time)
     return Replay(
-        timeline.wind_ms, exposure.shear, timeline.idle, is_idle, turbulence.sigma, sigma_after, timeline.window_s
+        timeline.wind_ms,
+        exposure.shear.values,
+        timeline.idle,
+        is_idle,
+        turbulence.sigma,
+        sigma_after,
+        timeline.window_s,
     )
 
 

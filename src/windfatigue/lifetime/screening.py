@@ -15,13 +15,13 @@ from ..formats.units import YEAR_S
 from ..site.turbulence import normal_sigma
 from ..surrogate.period import PeriodErrors
 from ..surrogate.spread import Z_90
-from ..turbine import CLASS_DENSITY, CLASS_SHEAR, DesignClass
+from ..turbine import CLASS_DENSITY, DesignClass
 from . import history
 from .estimate import Estimate
 from .exposure import Exposure
 from .generic import GenericTurbine
 from .life import OtherDamage, design_limit
-from .trend import Points, fit_trend
+from .trend import Trend
 
 SCREENING = "screening figure from a generic turbine"
 # 90 % bounds on another turbine's ratio of DELs. They are the most by which a 5 MW turbine's differed on made-up sites,
@@ -46,6 +46,7 @@ UNKNOWN_SHEAR_SD = 0.06  # so that 0.1 to 0.3 holds nine sites in ten
 UNKNOWN_DENSITY_SD = 0.04  # relative, so that 1.15 to 1.31 kg/m³ does
 _NACELLE_SD = 0.02  # relative, between the turbulences of two nacelle anemometers
 _UNSHARED_PART = 0.2  # of the generic turbine's error, between the turbines of one farm
+_TREND_SPEEDS = 45  # about every 0.5 m/s
 
 
 def screening_estimates(exposure: Exposure) -> Iterator[Estimate]:
@@ -70,7 +71,6 @@ def screening_estimates(exposure: Exposure) -> Iterator[Estimate]:
         unshared_sd = float(np.hypot(_UNSHARED_PART * model_sd, rougher * np.hypot(_NACELLE_SD, GAIN_SD)))
         errors = PeriodErrors(0.0, 1.0, model_sd, 0.0)
         found = history.estimated(measure.of_windows(load, None), np.zeros(len(load)), errors, unshared_sd)
-        ran = timeline.has_wind & ~timeline.stopped & ~timeline.outage
         yield Estimate(
             channel=name,
             method="generic",
@@ -79,9 +79,7 @@ def screening_estimates(exposure: Exposure) -> Iterator[Estimate]:
             measure=measure,
             timeline=timeline,
             history=found,
-            trend=fit_trend(
-                timeline.wind_ms[ran], load[ran], _class_shape(turbine, design), timeline.ratings.cut_out_ms
-            ),
+            trend=site.trend(),
             limits=[design_limit("design_class", 1.0, part.m, basis.turbine.design_life_years)],
             notes=notes,
             doubts=site.doubts,
@@ -92,14 +90,6 @@ def screening_estimates(exposure: Exposure) -> Iterator[Estimate]:
 
 def _running(turbine: GenericTurbine, exposure: Exposure, design: DesignClass) -> np.ndarray:
     return SiteDamage(turbine, exposure, design).running()
-
-
-def _class_shape(turbine: GenericTurbine, design: DesignClass) -> Points:
-    """How the DEL follows the wind, for the speeds that the record lacks."""
-    speeds = np.arange(0.5, 40)
-    speeds = speeds[turbine.in_range(speeds)]
-    damage = turbine.damage(speeds, normal_sigma(design.reference_turbulence, speeds), CLASS_SHEAR, False)
-    return Points(speeds, damage ** (1 / turbine.m), np.full(len(speeds), np.inf))
 
 
 class SiteDamage:
@@ -116,7 +106,7 @@ class SiteDamage:
         self._in_range = turbine.in_range(timeline.wind_ms)
         self._produces = self._in_range & ~timeline.idle
         self._derating = turbine.response.derating(mapped_ms, exposure.power_share)
-        self._in_its_air = (exposure.density / CLASS_DENSITY) ** turbine.response.density_exponent
+        self._in_its_air = (exposure.density.values / CLASS_DENSITY) ** turbine.response.density_exponent
         self._events = self._event_damage()
 
     def damage(
@@ -148,18 +138,33 @@ class SiteDamage:
         load = np.where(self._in_range, self._producing(1.0, 0.0, 0.0), self._idling)
         return self._over_class(load**self.turbine.m, 1.0, 1.0)
 
+    def trend(self) -> Trend:
+        """The DEL in production at each wind speed, in the site's usual turbulence and shear."""
+        exposure = self.exposure
+        ratings = self.turbine.ratings
+        speeds = np.linspace(ratings.cut_in_ms, ratings.cut_out_ms, _TREND_SPEEDS)
+        wind_ms = exposure.timeline.wind_ms
+        reference = np.nanmedian(exposure.turbulence.sigma / normal_sigma(1.0, wind_ms))
+        damage = self.turbine.damage(speeds, normal_sigma(reference, speeds), np.median(exposure.shear.values), False)
+        unnamed_per_s = self.in_class.emergencies_per_s * (1 - exposure.names_emergencies.mean())
+        damage += self.turbine.emergency_damage(speeds, unnamed_per_s)
+        load = (damage / (self.in_class.steady + self.in_class.events)) ** (1 / self.turbine.m)
+        return Trend(speeds, load * np.median(self._in_its_air), 0.0, 0.0, ratings.cut_out_ms)
+
     def doubts(self) -> Iterator[OtherDamage]:
         exposure = self.exposure
-        is_shear_known = exposure.measured_shear is not None or exposure.basis.turbine.shear is not None
-        shear_bound = Z_90 * (SHEAR_SD if is_shear_known else UNKNOWN_SHEAR_SD)
+        shear_bound = Z_90 * (UNKNOWN_SHEAR_SD if exposure.shear.is_assumed else SHEAR_SD)
         for turbulence, sign in zip(self._turbulence_bounds(), (-1, 1), strict=True):
             yield OtherDamage("turbulence", self.damage(turbulence=turbulence))
             yield OtherDamage("shear", self.damage(shear=sign * shear_bound))
-            if not (exposure.basis.turbine.air_density or np.isfinite(exposure.measured_density).any()):
+            if exposure.density.is_assumed:
                 yield OtherDamage("density", self.damage(density=np.exp(sign * Z_90 * UNKNOWN_DENSITY_SD)))
             if (exposure.power_share < 1).any():
                 yield OtherDamage("derating", self.damage(derating=sign))
             yield OtherDamage("stops", self.damage(events=EVENT_BOUND**sign))
+        # Ten-minute means miss short stops. The bound, which is assumed, is that they miss as many as the class has.
+        unseen = self.in_class.stops * (self._produces & ~exposure.names_stops) / self.in_class.producing_share
+        yield OtherDamage("unseen_stops", self.damage() + self._over_class(unseen, 1.0, 1.0))
 
     def _turbulence_bounds(self) -> tuple[float, float]:
         basis = self.exposure.basis
@@ -175,7 +180,7 @@ class SiteDamage:
     def _producing(self, turbulence: np.ndarray | float, shear: float, derating: float) -> np.ndarray:
         sigma_ms = self.turbine.mapped(turbulence * self.exposure.turbulence.sigma)
         effect, usual_size = self._derating
-        at_full_power = self._production.load(sigma_ms, np.maximum(self.exposure.shear + shear, 0))
+        at_full_power = self._production.load(sigma_ms, np.maximum(self.exposure.shear.values + shear, 0))
         return at_full_power * np.exp(effect + derating * usual_size)
 
     def _event_damage(self) -> np.ndarray:

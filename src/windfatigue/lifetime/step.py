@@ -96,7 +96,7 @@ def assess_fleet(
     every = {name: farm.turbines.get(name) or settings.turbine_named(name) for name in fleet}
     described = _described_turbines(every, model, farm, settings)
     positions = farm.sited.positions if farm.sited else None
-    surveys, site_cautions = survey_wind(runner, farm.features, farm.turbines, positions, settings.window_s)
+    surveys, site_cautions = survey_wind(runner, farm.features, farm.turbines, positions)
     bases = {
         name: _basis(turbine, settings, curves, reference, farm, surveys.get(name, UNSURVEYED))
         for name, turbine in every.items()
@@ -131,8 +131,8 @@ def assess_fleet(
     ]
     if reference:
         cautions += reference_cautions(relations, reference.summary)
-    if unreal := [name for name, life in lives.items() if life.has_unreal_shear]:
-        cautions.append(f"The shear in the SCADA of {listed(unreal)} is no real site's exponent, and is not used.")
+    for doubt in dict.fromkeys(doubt for life in lives.values() for doubt in life.doubts):
+        cautions.append(f"{listed([name for name, life in lives.items() if doubt in life.doubts], 10)}: {doubt}.")
     if not farm.sited and any(rule.from_deg for scenario in settings.scenarios.values() for rule in scenario.stop):
         cautions.append(
             "With no `layout`, a scenario's from_deg is in each turbine's recorded direction, not the true."

@@ -52,8 +52,8 @@ class Timeline:
 
     @cached_property
     def storm_bins(self) -> np.ndarray:
-        """The wind bins past cut-out."""
-        return self.ratings.cut_out_ms < CENTRES_MS
+        """The wind bins that reach past cut-out."""
+        return self.ratings.cut_out_ms < CENTRES_MS + 0.5
 
     @cached_property
     def stopped(self) -> np.ndarray:

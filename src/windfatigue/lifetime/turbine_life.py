@@ -42,7 +42,7 @@ _OTHER_TYPE = "`channels` state the design loads and sections of another turbine
 class TurbineLife:
     tables: dict[str, pd.DataFrame]  # its part of each, by name
     relation: Relation | None
-    has_unreal_shear: bool
+    doubts: list[str]  # about its screening lives
     components: list[str | None]  # those that it has a life for
     hours: ranking.Hours
     standings: dict[str, dict[str, ranking.RankingInput]]  # by channel and method
@@ -72,8 +72,8 @@ def assess_turbine(record: Record, events: Sequence[Event], stops: Stops | None,
             standings.setdefault(assessed.estimate.channel, {})[method] = _standing(assessed, hour_of, basis)
     components = [assessed.estimate.component for assessed in lives if assessed.lives]
     tables = _tables(lives, windows, exposure, stops)
-    has_unreal_shear = bool(basis.turbine.design_class and exposure.has_unreal_shear)
-    return Output(TurbineLife(tables, at_nacelle.relation, has_unreal_shear, components, hours, standings))
+    doubts = list(exposure.doubts()) if basis.turbine.design_class else []
+    return Output(TurbineLife(tables, at_nacelle.relation, doubts, components, hours, standings))
 
 
 def _tables(
@@ -103,7 +103,8 @@ def _site(exposure: Exposure) -> pd.DataFrame:
     if not (turbine.design_class or basis.around or turbine.ambient_turbulence):
         return pd.DataFrame()
     table = exposure.turbulence.table(turbine.design_class, turbine.ratings.cut_out_ms)
-    return table.assign(source=basis.survey.turbulence.source)
+    air = {"air_density": np.median(exposure.density.values), "shear": np.median(exposure.shear.values)}
+    return table.assign(source=basis.survey.turbulence.source, **air)
 
 
 def _long_term(timeline: Timeline, is_measured: np.ndarray, basis: Basis) -> LongTerm:

@@ -95,8 +95,14 @@ def check_rows(
 
 
 def check_anemometer(statistics: dict[str, np.ndarray], time: np.ndarray, notes: list[Note]) -> None:
-    """Blank, in place, a frozen anemometer."""
+    """Blank, in place, a frozen anemometer; and a standard deviation that is 0 although the means keep changing."""
     wind = statistics["wind_speed_mean"]
+    if "wind_speed_std" in statistics:
+        is_still = (statistics["wind_speed_std"] < _STILL) & (np.abs(np.diff(wind, prepend=np.nan)) > 0)
+        is_dead = is_still & (is_still.sum() > _LATELY)
+        statistics["wind_speed_std"] = _blank(
+            statistics["wind_speed_std"], is_dead, "wind_speed_std", "flat_line", time, notes
+        )
     changed = np.where(np.diff(wind, prepend=np.nan) != 0, np.arange(len(wind)), 0)
     frozen = np.arange(len(wind)) - np.maximum.accumulate(changed) >= FROZEN_WINDOWS - 1
     _blank_signal(statistics, "wind_speed", frozen & (wind > 1), "flat_line", time, notes)

@@ -76,7 +76,7 @@ def operation_of(features: Months[Month], ratings: Ratings, window: int, consecu
 
 
 def find_changes(scada: pd.DataFrame, time: np.ndarray, ratings: Ratings, window: int, consecutive: bool) -> Changes:
-    """From those of `SIGNALS` that `scada` has. Simulations are not `consecutive`, and so have no starts or stops."""
+    """From those of `SIGNALS` that `scada` has. Runs and rows with no time are not `consecutive`, and have none."""
     states = state_indices(scada)
     known = (states != UNKNOWN) & consecutive
     states = np.where(_has_paused(scada, ratings) & (states != IDLE), TRANSIENT, states)

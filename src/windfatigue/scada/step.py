@@ -171,6 +171,10 @@ def _logs_by_month(inputs: Inputs, status: Status, chunks: Chunks, notes: list[N
             notes.append(Note(SUBJECT, "no end", action, len(unended), str(pd.Timestamp(unended.iloc[0])), turbine))
         months = sorted(month for name, month in chunks if name == turbine)
         edges = [*(month_span(month)[0] for month in months), month_span(months[-1])[1]]
+        if not any(first < edges[-1] and last >= edges[0] for first, last in whole.reach):
+            action = "states taken from the signals; check its dates and `time_format`"
+            first = str(pd.Timestamp(whole.reach[0][0]))
+            notes.append(Note(SUBJECT, "no entry in the SCADA's time", action, 1, first, turbine, doubt=True))
         for month, (start, end) in zip(months, pairwise(edges), strict=True):
             # A window that opens in the month may close after it.
             within = entries_within(entries, start, end + DAY_NS)
@@ -183,10 +187,10 @@ def _logs_by_month(inputs: Inputs, status: Status, chunks: Chunks, notes: list[N
 
 
 def operation_tables(
-    runner: Runner, features: Fleet[Month], turbines: Mapping[str, Turbine], settings: Settings
+    runner: Runner, features: Fleet[Month], turbines: Mapping[str, Turbine], settings: Settings, numbered: bool
 ) -> dict[str, pd.DataFrame]:
     """``operation.csv`` and ``starts_stops.csv``, by their names."""
-    shared = (settings.window, not settings.simulations)
+    shared = (settings.window, not (settings.simulations or numbered))
     tasks = {name: (months, turbines[name].ratings, *shared) for name, months in features.items()}
     results = runner.each("Counting starts and stops", operation_of, tasks)
     totals = table_of("operation", ({"turbine": name} | result.summary for name, result in results.items()))

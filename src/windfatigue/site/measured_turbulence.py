@@ -12,6 +12,7 @@ _LEAST_DAYS = 20  # assumed, for the same: the turbulence of one day's windows i
 _LEAST_WIND_MS = 3.0  # assumed: a cup stalls in less, and no damage is done
 _SECTOR_DEG = 10  # half of a wake's width
 _BIN_MS = 2
+_USUAL_WEEKS = (0.6, 1.6)  # a week's level over the record's; assumed to be beyond any weather
 _CLEARLY = 2.5  # twice the standard error of a median, in standard errors of a mean
 _MAD_TO_SD = 1.4826  # for a normal distribution
 
@@ -50,6 +51,14 @@ def sigma_at_quantile(
     for in_sector in (sector == key for key in distinct):
         sigma[in_sector] = line[in_sector] * _ratio_by_wind(rows[usable & in_sector], wind_ms[in_sector])
     return sigma
+
+
+def on_odd_days(wind_ms: np.ndarray, sigma_ms: np.ndarray, is_free: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """The windows of the weeks in which σ is so far from its usual level that the signal has changed, not the wind."""
+    level = pd.Series(sigma_ms / mean_sigma(1.0, wind_ms)).where((wind_ms >= _LEAST_WIND_MS) & is_free)
+    daily = level.groupby(days).median().dropna()
+    weekly = daily.rolling(7, center=True, min_periods=1).median() / daily.median()
+    return np.isin(days, weekly.index[~weekly.between(*_USUAL_WEEKS)])
 
 
 def quantile_line(wind_ms: np.ndarray, sigma_ms: np.ndarray) -> tuple[float, float]:

@@ -71,7 +71,7 @@ def assemble_farm(runner: Runner, recorded: Fleet[Month], settings: Settings, in
     corrected = corrected_fleet(recorded, sensors, turbines)
     cautions = [*type_cautions(runner, corrected, turbines, sensors), *sensors.cautions]
     farm = Farm(corrected, {}, turbines, None, numbered, recorded, sensors)
-    farm = replace(farm, operation=operation_tables(runner, corrected, turbines, settings))
+    farm = replace(farm, operation=operation_tables(runner, corrected, turbines, settings, numbered))
     if settings.layout is None:
         if strangers := [name for name in settings.turbines if name not in recorded]:
             unknown = f"`turbines` names {listed(strangers)} with no SCADA, and with no `layout` to cast a wake in."

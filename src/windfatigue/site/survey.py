@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..errors import listed
+from ..formats.units import DAY_NS
 from ..tables.records import Month, column
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, read_frame
 from ..tables.time_grid import nanoseconds
 from ..turbine import Turbine
 from .layout import Positions
-from .placing import WAKE
-from .turbulence_choice import Choice, choose_turbulence, measured_level, turbulence_cautions
+from .placing import WAKE, WIND_DIRECTIONS
+from .turbulence_choice import Choice, Level, choose_turbulence, measured_level, turbulence_cautions
 
 _TOUCHED = 0.01  # of added intensity; a wake four diameters off is so weak at twice its half-width
 _MOST_OTHERS = 12  # assumed: turbines that are further off see other gusts
@@ -23,7 +25,7 @@ class WindSurvey:
     """For one turbine."""
 
     turbulence: Choice
-    others: list[TaskResult[float]]  # the nearest turbines' ``time`` and ``wind_ms`` while they are free
+    others: list[TaskResult[Level]]  # the nearest turbines' ``time`` and ``wind_ms`` while they are free
 
     def others_ms(self, time: np.ndarray) -> list[np.ndarray]:
         tables = (read_frame([result]) for result in self.others)
@@ -43,13 +45,10 @@ def survey_wind(
     features: Fleet[Month],
     turbines: Mapping[str, Turbine],
     positions: Positions | None,
-    window_s: float,
 ) -> tuple[dict[str, WindSurvey], list[str]]:
     """And the cautions, which are about the turbines that get screening lives."""
-    results = runner.each(
-        "Surveying the wind", _survey, {name: (months, window_s) for name, months in features.items()}
-    )
-    levels = {name: result.summary for name, result in results.items()}
+    results = runner.each("Surveying the wind", _survey, {name: (months,) for name, months in features.items()})
+    levels = {name: result.summary.reference_turbulence for name, result in results.items()}
     choices = choose_turbulence(levels, turbines)
     surveys = {}
     for name, choice in choices.items():
@@ -58,6 +57,11 @@ def survey_wind(
 
     screened = {name: choice for name, choice in choices.items() if turbines[name].design_class}
     cautions = list(turbulence_cautions(screened, levels))
+    if odd := [f"{name} ({days} days)" for name in screened if (days := results[name].summary.odd_days)]:
+        cautions.append(
+            f"For a time, the wind speed's standard deviation of {listed(odd, 10)} is far from its usual level, as if "
+            "it were an intensity or in another unit. Lives use the rest of the record."
+        )
     if screened and positions is None and len(features) > 1:
         cautions.append(
             "There is no `layout`, so wakes are left out, and screening lives are too long for it: in a close row, by "
@@ -66,8 +70,12 @@ def survey_wind(
     return surveys, cautions
 
 
-def _survey(features: Months[Month], window_s: float) -> Output[float]:
-    scada = read_frame(features.values(), ["time", "wind_speed_mean", "wind_speed_std", WAKE])
+def _survey(features: Months[Month]) -> Output[Level]:
+    scada = read_frame(features.values(), ["time", "wind_speed_mean", "wind_speed_std", WAKE, *WIND_DIRECTIONS])
     wind_ms = column(scada, "wind_speed_mean")
-    level = measured_level(wind_ms, column(scada, "wind_speed_std"), is_free(scada), window_s)
-    return Output(level, pd.DataFrame({"time": scada.time, "wind_ms": np.where(is_free(scada), wind_ms, np.nan)}))
+    days = nanoseconds(scada.time) // DAY_NS
+    free = is_free(scada)
+    level = measured_level(
+        wind_ms, column(scada, "wind_speed_std"), column(scada, *WIND_DIRECTIONS), free, days - days[0]
+    )
+    return Output(level, pd.DataFrame({"time": scada.time, "wind_ms": np.where(free, wind_ms, np.nan)}))

@@ -11,13 +11,12 @@ import numpy as np
 
 from ..errors import listed
 from ..turbine import Turbine
-from .measured_turbulence import LEAST_WINDOWS
-from .turbulence import mean_sigma, reference_of
+from .measured_turbulence import LEAST_WINDOWS, on_odd_days, sigma_at_quantile
+from .turbulence import mean_sigma, normal_sigma, reference_of
 
 _REAL_SITES = (0.04, 0.4)  # assumed, as well beyond the calmest sea and the roughest forest
 _BELIEVED = (0.8, 1.3)  # of the expected level; assumed: terrain and unknown wakes add more than anything takes away
 _FAR_BELOW_CLASS = 0.7  # assumed; it makes a tower's life about four times its design's
-_LEAST_FLEET = 3  # turbines, for a median
 _ENOUGH_DAYS = 30
 
 
@@ -28,32 +27,41 @@ class Choice(NamedTuple):
     note: str = ""
 
 
-def measured_level(wind_ms: np.ndarray, sigma_ms: np.ndarray, is_free: np.ndarray, window_s: float) -> float:
-    """From the windiest quarter of the free windows, or of all if few are free.
+class Level(NamedTuple):
+    reference_turbulence: float  # NaN unless most windows, or a month's, have a σ
+    odd_days: int = 0  # that are left out
 
-    It is NaN unless most windows, or a month's, have a σ.
-    """
-    has_sigma = (wind_ms > 0) & (sigma_ms > 0)
-    is_enough = 2 * has_sigma.sum() > (wind_ms > 0).sum() or has_sigma.sum() * window_s >= _ENOUGH_DAYS * 86_400
-    if has_sigma.sum() < LEAST_WINDOWS or not is_enough:
-        return np.nan
+
+def measured_level(
+    wind_ms: np.ndarray, sigma_ms: np.ndarray, from_deg: np.ndarray, is_free: np.ndarray, days: np.ndarray
+) -> Level:
+    """The ``Iref`` of the σ that a life would use, in free wind: its median, weighted by ``V⁴`` as damage is."""
+    is_odd = on_odd_days(wind_ms, sigma_ms, is_free, days)
+    has_sigma = (wind_ms > 0) & (sigma_ms > 0) & ~is_odd
+    odd_days = len(np.unique(days[is_odd]))
+    if 2 * has_sigma.sum() <= (wind_ms > 0).sum() and len(np.unique(days[has_sigma])) < _ENOUGH_DAYS:
+        return Level(np.nan, odd_days)
     rows = has_sigma & is_free if (has_sigma & is_free).sum() >= LEAST_WINDOWS else has_sigma
-    rows &= wind_ms >= np.quantile(wind_ms[rows], 0.75)
-    return float(np.median(sigma_ms[rows] / mean_sigma(1.0, wind_ms[rows])))
+    wind_ms = wind_ms[rows]
+    at_quantile = sigma_at_quantile(wind_ms, sigma_ms[rows], from_deg[rows], np.full(len(wind_ms), np.nan), days[rows])
+    if np.isnan(at_quantile).all():
+        return Level(np.nan, odd_days)
+    levels = np.asarray(at_quantile / normal_sigma(1.0, wind_ms))
+    order = np.argsort(levels)
+    weights = np.cumsum(wind_ms[order] ** 4)
+    return Level(float(levels[order][np.searchsorted(weights, weights[-1] / 2)]), odd_days)
 
 
 def choose_turbulence(levels: Mapping[str, float], turbines: Mapping[str, Turbine]) -> dict[str, Choice]:
-    """`levels` come from `measured_level`."""
+    """`levels` come from `measured_level`. Of only two turbines, each is set against the other."""
     stated = {name: reference_of(turbine.ambient_turbulence or np.nan) for name, turbine in turbines.items()}
     real = {name: level for name, level in levels.items() if _REAL_SITES[0] <= level <= _REAL_SITES[1]}
     choices = {}
     for name, level in levels.items():
         # A turbine whose stated turbulence differs from another's is expected to measure that difference too.
-        fleet = [its * np.nan_to_num(stated[name] / stated[other], nan=1.0) for other, its in real.items()]
-        expected = {
-            "the stated one": stated[name],
-            "the fleet's": np.median(fleet) if len(fleet) >= _LEAST_FLEET else np.nan,
-        }
+        others = {other: its for other, its in real.items() if other != name or len(real) > 2}
+        fleet = [its * np.nan_to_num(stated[name] / stated[other], nan=1.0) for other, its in others.items()]
+        expected = {"the stated one": stated[name], "the fleet's": np.median(fleet) if fleet else np.nan}
         if name in real:
             choices[name] = _compared(level, {words: its for words, its in expected.items() if its > 0}, turbines[name])
         else:

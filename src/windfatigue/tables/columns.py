@@ -84,7 +84,8 @@ TABLES = {
     ),
     "site": Table(
         f"{_LIFETIME} with a `layout` or a `design_class`",
-        "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence waked_share windows source",
+        "turbine wind_ms m ambient_turbulence effective_turbulence class_turbulence waked_share windows source "
+        "air_density shear",
         "Ambient and effective turbulence beside the class's.",
     ),
     "scenarios": Table(
