@@ -46,7 +46,7 @@ def survey_wind(
     turbines: Mapping[str, Turbine],
     positions: Positions | None,
 ) -> tuple[dict[str, WindSurvey], list[str]]:
-    """And the cautions, which are about the turbines that get screening lives."""
+    """And the cautions, which are about the turbines that get screening lives or rows in ``site.csv``."""
     results = runner.each("Surveying the wind", _survey, {name: (months,) for name, months in features.items()})
     levels = {name: result.summary.reference_turbulence for name, result in results.items()}
     choices = choose_turbulence(levels, turbines)
@@ -55,9 +55,15 @@ def survey_wind(
         nearest = [other for other in positions.by_distance(name) if other in results] if positions else []
         surveys[name] = WindSurvey(choice, [results[other] for other in nearest[:_MOST_OTHERS]])
 
-    screened = {name: choice for name, choice in choices.items() if turbines[name].design_class}
-    cautions = list(turbulence_cautions(screened, levels))
-    if odd := [f"{name} ({days} days)" for name in screened if (days := results[name].summary.odd_days)]:
+    screened = [name for name in features if turbines[name].design_class]
+    shown = [name for name in features if name in screened or positions or turbines[name].ambient_turbulence]
+    cautions = list(turbulence_cautions({name: choices[name] for name in shown}, levels))
+    if any(choices[name].source == "class" for name in screened):
+        cautions.append(
+            "The site is taken to be as turbulent as its class. Give `site.ambient_turbulence`, or the wind's std."
+        )
+    odd_days = {name: results[name].summary.odd_days for name in shown if choices[name].source == "measured"}
+    if odd := [f"{name} ({days} days)" for name, days in odd_days.items() if days]:
         cautions.append(
             f"For a time, the wind speed's standard deviation of {listed(odd, 10)} is far from its usual level, as if "
             "it were an intensity or in another unit. Lives use the rest of the record."

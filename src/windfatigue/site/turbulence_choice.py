@@ -100,5 +100,3 @@ def turbulence_cautions(choices: Mapping[str, Choice], levels: Mapping[str, floa
                 f"The measured turbulence at 15 m/s of {listed(found, 10)} {note}. "
                 "Check the wind speed's standard deviation (`std`) and `site.ambient_turbulence`."
             )
-    if any(choice.source == "class" for choice in choices.values()):
-        yield "The site is taken to be as turbulent as its class. Give `site.ambient_turbulence`, or the wind's std."
