@@ -139,6 +139,17 @@ def test_a_measured_shear_is_its_mean_and_one_that_is_no_exponent_is_named(caplo
     assert "A: The shear in the SCADA is no real site's" in caplog.text
 
 
+def test_a_turbine_with_a_dead_thermometer_or_no_lidar_has_the_fleets_air(caplog):
+    features = class_wind(10).assign(pressure_mean=854.0, temperature_mean=15.0, shear_mean=0.3)
+    blind = features.assign(temperature_mean=np.nan, shear_mean=np.nan)
+    fleet = pd.concat([features, blind.assign(turbine="B"), blind.assign(turbine="C")])
+    sections = {"site": {"ambient_turbulence": 0.12}, "turbines": {"C": {"air_density": 1.1, "shear": 0.1}}}
+    lives = wf.assess_life(fleet, turbine=TURBINE, lifetime={"design_class": "IIB"}, **sections)
+    used = lives.site.groupby("turbine")[["air_density", "shear"]].first().to_numpy()
+    assert used == pytest.approx(np.array([[1.0325, 0.3], [1.0325, 0.3], [1.1, 0.1]]), rel=1e-4)
+    assert years(lives, "B").tolist() == pytest.approx(years(lives).tolist()) and "far from" not in caplog.text
+
+
 def test_a_derated_turbine_has_the_runs_ratio_and_an_interval_of_either_sign():
     features = Farm(in_wind(11 * 12 / 10.3 + np.tile([-0.01, 0.01], 1000))).features()
     capped = screened(features.assign(state="curtailed", power_mean=1400.0))

@@ -26,7 +26,7 @@ def table(**columns):
     ],
 )
 def test_a_density_is_measured_where_enough_is_and_else_stated(columns, stated, density, is_assumed, words):
-    found = density_of(table(**columns), stated)
+    found = density_of(table(**columns), stated, None)
     assert found.values == pytest.approx([density] * 8) and found.is_assumed == is_assumed
     assert words in found.doubt and bool(words) == bool(found.doubt)
 
@@ -42,6 +42,6 @@ def test_a_density_is_measured_where_enough_is_and_else_stated(columns, stated, 
     ],
 )
 def test_a_shear_is_the_mean_at_each_wind_speed_where_enough_is_measured(measured, stated, shears, words):
-    found = shear_of(table(shear_mean=measured), np.repeat([5.0, 15.0], 4), stated)
+    found = shear_of(table(shear_mean=measured), np.repeat([5.0, 15.0], 4), stated, None)
     assert found.values == pytest.approx(np.repeat(shears, 4)) and not found.is_assumed
     assert words in found.doubt and bool(words) == bool(found.doubt)

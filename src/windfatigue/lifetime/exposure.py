@@ -42,7 +42,8 @@ class Exposure:
         free = is_free(self.features)
         if free.all():
             return own
-        others_ms = self.basis.survey.others_ms(own.time)
+        # Where wakes are only spread over the compass, it is not known when another turbine is free.
+        others_ms = [] if self.basis.around and self.basis.around.is_spread else self.basis.survey.others_ms(own.time)
         return replace(own, wind_ms=free_wind(own.wind_ms, free, others_ms, column(self.features, WAKE_DISTANCE)))
 
     @cached_property
@@ -74,11 +75,13 @@ class Exposure:
 
     @cached_property
     def shear(self) -> air.SiteValue:
-        return air.shear_of(self.features, self.timeline.wind_ms, self.basis.turbine.shear)
+        return air.shear_of(
+            self.features, self.timeline.wind_ms, self.basis.turbine.shear, self.basis.survey.fleet_shear
+        )
 
     @cached_property
     def density(self) -> air.SiteValue:
-        return air.density_of(self.features, self.basis.turbine.air_density)
+        return air.density_of(self.features, self.basis.turbine.air_density, self.basis.survey.fleet_density)
 
     @cached_property
     def power_share(self) -> np.ndarray:

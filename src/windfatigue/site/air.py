@@ -11,7 +11,7 @@ from ..turbine import CLASS_DENSITY, CLASS_SHEAR
 
 SIGNALS = ("air_density_mean", "temperature_mean", "pressure_mean", "shear_mean", "wind_shear_mean")
 _LEAST_SHARE = 0.25  # of the windows; assumed: fewer show one season, or one day
-_USUAL_DENSITIES = (1.0, 1.35)  # kg/m³; assumed, from 2,000 m up to a polar coast
+_USUAL_DENSITIES = (0.95, 1.35)  # kg/m³; assumed, from 2,500 m up to a polar coast
 _HOTTEST_C = 40  # assumed, for any site's median. More is another unit, or the inside of the nacelle
 _FAR_DENSITY = 0.05  # of the stated one; assumed, as more than a season's mean differs from the year's
 _REAL_SHEARS = (-0.1, 0.7)  # assumed, for the mean exponent of any site
@@ -25,37 +25,63 @@ class SiteValue(NamedTuple):
     doubt: str = ""  # a sentence on what was measured
 
 
-def density_of(features: pd.DataFrame, stated: float | None) -> SiteValue:
-    """In kg/m³. A window with none measured has the median of those that are."""
+def measured_density(features: pd.DataFrame) -> pd.Series:
+    """In kg/m³: as given, or else from temperature and pressure. All NaN if too few windows have it."""
     weather = {name: column(features, name) for name in ("temperature_mean", "pressure_mean")}
-    is_too_hot = pd.Series(weather["temperature_mean"]).median() > _HOTTEST_C
     measured = pd.Series(column(features, "air_density_mean"))
-    measured = measured if is_too_hot else measured.fillna(pd.Series(air_density(weather)))
-    usual = measured.median()
-    if measured.notna().mean() < _LEAST_SHARE:
-        is_unused = is_too_hot and np.isfinite(weather["pressure_mean"]).any()
+    if not _is_too_hot(features):
+        measured = measured.fillna(pd.Series(air_density(weather)))
+    return measured if measured.notna().mean() >= _LEAST_SHARE else measured * np.nan
+
+
+def measured_shear(features: pd.DataFrame) -> pd.Series:
+    """The exponent of the wind's profile. All NaN if too few windows have it, or if it is no real site's."""
+    measured = _shear_readings(features)
+    is_real = _REAL_SHEARS[0] <= _median(measured) <= _REAL_SHEARS[1]
+    return measured if is_real and measured.notna().mean() >= _LEAST_SHARE else measured * np.nan
+
+
+def density_of(features: pd.DataFrame, stated: float | None, of_fleet: float | None) -> SiteValue:
+    """In kg/m³. A window with none measured has the median of those that are; a turbine with none, the fleet's."""
+    measured = measured_density(features)
+    usual = _median(measured)
+    if np.isnan(usual):
+        is_unused = _is_too_hot(features) and np.isfinite(column(features, "pressure_mean")).any() and not of_fleet
         doubt = "The temperature is no outside air's in °C, so it gives no air density" if is_unused else ""
-        return SiteValue(np.full(len(features), stated or CLASS_DENSITY), stated is None, doubt)
-    doubt = ""
-    if abs(usual / stated - 1) > _FAR_DENSITY if stated else not _USUAL_DENSITIES[0] < usual < _USUAL_DENSITIES[1]:
-        other = "stated" if stated else "usual"
-        doubt = f"The measured air density of {usual:.1f} kg/m³ is used, and is far from the {other} one"
+        return SiteValue(np.full(len(features), of_fleet or stated or CLASS_DENSITY), not (of_fleet or stated), doubt)
+    others = {"the stated one": stated, "the fleet's": of_fleet}
+    far = [words for words, its in others.items() if its and abs(usual / its - 1) > _FAR_DENSITY]
+    if not (stated or _USUAL_DENSITIES[0] < usual < _USUAL_DENSITIES[1]):
+        far.append("the usual one")
+    doubt = f"The measured air density of {usual:.1f} kg/m³ is used, and is far from {far[0]}" if far else ""
     return SiteValue(measured.fillna(usual).to_numpy(), False, doubt)
 
 
-def shear_of(features: pd.DataFrame, wind_ms: np.ndarray, stated: float | None) -> SiteValue:
-    """The exponent's mean at each window's wind speed, as the class's 0.2 is a mean too. Exactly 0 is no reading."""
-    measured = pd.Series(column(features, "shear_mean", "wind_shear_mean"))
-    measured = measured.where((measured != 0) & np.isfinite(wind_ms))
-    usual = measured.median()
-    is_real = _REAL_SHEARS[0] <= usual <= _REAL_SHEARS[1]
-    if measured.notna().mean() < _LEAST_SHARE or not is_real:
-        doubt = (
-            "" if is_real or np.isnan(usual) else "The shear in the SCADA is no real site's exponent, and is not used"
-        )
-        return SiteValue(np.full(len(features), CLASS_SHEAR if stated is None else stated), stated is None, doubt)
+def shear_of(features: pd.DataFrame, wind_ms: np.ndarray, stated: float | None, of_fleet: float | None) -> SiteValue:
+    """The exponent's mean at each window's wind speed, as the class's 0.2 is a mean too. With none, the fleet's."""
+    measured = measured_shear(features)
+    usual = _median(measured)
+    if np.isnan(usual):
+        is_unreal = _shear_readings(features).notna().mean() >= _LEAST_SHARE
+        doubt = "The shear in the SCADA is no real site's exponent, and is not used" if is_unreal else ""
+        known = [max(its, 0.0) for its in (of_fleet, stated) if its is not None]
+        return SiteValue(np.full(len(features), [*known, CLASS_SHEAR][0]), not known, doubt)
     doubt = ""
     if stated is not None and abs(usual - stated) > _FAR_SHEAR:
         doubt = f"The measured shear of {usual:.1f} is used, and is far from the stated one"
-    by_wind = measured.clip(-1, 1).groupby(np.nan_to_num(wind_ms) // _BIN_MS).transform("mean")
+    by_wind = measured.clip(-1, 1).groupby(np.nan_to_num(wind_ms, nan=-1) // _BIN_MS).transform("mean")
     return SiteValue(by_wind.fillna(usual).clip(0, _REAL_SHEARS[1]).to_numpy(), False, doubt)
+
+
+def _shear_readings(features: pd.DataFrame) -> pd.Series:
+    """Exactly 0 is what a dead sensor writes."""
+    readings = pd.Series(column(features, "shear_mean", "wind_shear_mean"))
+    return readings.where(readings != 0)
+
+
+def _is_too_hot(features: pd.DataFrame) -> bool:
+    return _median(pd.Series(column(features, "temperature_mean"))) > _HOTTEST_C
+
+
+def _median(values: pd.Series) -> float:
+    return float(values.dropna().median())
