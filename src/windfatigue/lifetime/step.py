@@ -96,7 +96,9 @@ def assess_fleet(
     every = {name: farm.turbines.get(name) or settings.turbine_named(name) for name in fleet}
     described = _described_turbines(every, model, farm, settings)
     positions = farm.sited.positions if farm.sited else None
-    surveys, site_cautions = survey_wind(runner, farm.features, farm.turbines, positions)
+    has_stated = any(turbine.ambient_turbulence for turbine in every.values())
+    needs_turbulence = settings.has_class or positions or has_stated or settings.scenarios
+    surveys, site_cautions = survey_wind(runner, farm.features if needs_turbulence else {}, farm.turbines, positions)
     bases = {
         name: _basis(turbine, settings, curves, reference, farm, surveys.get(name, UNSURVEYED))
         for name, turbine in every.items()
