@@ -56,6 +56,11 @@ def test_a_wake_has_the_upwind_rotor_and_falls_from_the_day_it_is_built():
     assert by_time.tolist() == [{0}, {400 / 160}]
 
 
+def test_a_turbine_whose_scada_shows_it_running_casts_a_wake_whatever_its_date():
+    waked = wf.add_wakes(scada_of(ROW, 20), layout_of(ROW), TURBINE, lifetime={"commissioned": "2025-01-15"})
+    assert waked.wake_distance.equals(wf.add_wakes(scada_of(ROW, 20), layout_of(ROW), TURBINE).wake_distance)
+
+
 def test_a_layout_needs_a_direction():
     with pytest.raises(wf.InputError, match="needs the signal wind_direction"):
         wf.add_wakes(scada_of(ROW, 1).drop(columns="wind_direction_mean"), layout_of(ROW), TURBINE)
