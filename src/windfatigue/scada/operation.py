@@ -21,7 +21,7 @@ SIGNALS = ["state", "wind_speed_mean", "wind_speed_min", "power_mean", "power_mi
 START = "start"
 STOP = "stop"
 EMERGENCY_STOP = "emergency_stop"
-# Each year, in DTU's design load basis (Hansen et al., 2015), by the wind speed. Each has a start too.
+# Each year, in DTU's design load basis, by the wind speed. Each has a start too.
 CLASS_STOPS_AT = {"cut_in_ms": 1000, "rated_wind_ms": 50, "cut_out_ms": 50}
 CLASS_STOPS = sum(CLASS_STOPS_AT.values())
 CLASS_STOPS_IN_WIND = CLASS_STOPS - CLASS_STOPS_AT["cut_in_ms"]

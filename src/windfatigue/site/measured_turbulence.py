@@ -62,7 +62,7 @@ def on_odd_days(wind_ms: np.ndarray, sigma_ms: np.ndarray, is_free: np.ndarray, 
 
 
 def quantile_line(wind_ms: np.ndarray, sigma_ms: np.ndarray) -> tuple[float, float]:
-    """``a`` and ``b`` of the line ``a + b·V`` that has 90 % of the σ below it (Koenker and Bassett, 1978).
+    """``a`` and ``b`` of the line ``a + b·V`` that has 90 % of the σ below it, by quantile regression.
 
     Neither is negative. If all windows have about one wind speed, the slope is not known and hardly matters.
     """

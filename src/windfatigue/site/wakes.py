@@ -27,7 +27,7 @@ def added_sigma(wind_ms: np.ndarray | float, diameters: np.ndarray | float) -> n
 
 
 def wind_deficit(wind_ms: np.ndarray, diameters: np.ndarray) -> np.ndarray:
-    """The share of the free wind that a wake takes, after Jensen (1983): ``(1 − √(1 − Ct)) / (1 + 2·k·d)²``.
+    """The share of the free wind that a wake takes, in Jensen's model: ``(1 − √(1 − Ct)) / (1 + 2·k·d)²``.
 
     ``Ct`` is ``7/V``, up to 0.8, and ``k`` is 0.075, as is usual on land. The parameters are as for `added_sigma`.
     """
