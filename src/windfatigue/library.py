@@ -27,7 +27,7 @@ from .monitoring.step import Health, watch_fleet
 from .scada.sensors.corrected import GAIN
 from .scada.sensors.tables import gain_of_rows
 from .scada.step import fleet_features, given_features, scada_spec
-from .site.step import Farm, assemble_farm
+from .site.step import Farm, assemble_farm, with_operation
 from .surrogate.scoring import Tally, score_fleet
 from .surrogate.step import (
     inputs_of,
@@ -221,6 +221,7 @@ def assess_life(
             raise InputError("The model is of another turbine type. Give a design class, for screening lives.")
         events = watch_fleet(runner, farm, scores, opener, settings).by_turbine
         lives = assess_fleet(runner, farm, scores, events, opener, settings, inputs)
+        farm = with_operation(runner, farm, settings)
     _warn(lives.cautions)
     found = lives.tables.by_name() | {"north": pd.DataFrame()} | farm.tables
     return Lives.of({name: for_user(table, settings, farm.numbered) for name, table in found.items()})

@@ -42,8 +42,10 @@ def _check_types(table: pd.DataFrame, config: Config, model: Model) -> None:
     column = config.scada.turbine_column if config.scada and config.scada.turbine_column in table else "turbine"
     named = list(map(str, table[column].dropna().unique())) if column in table else []
     fits = {name: config.section_of(name).type.may_be(model.turbine_type) for name in [*named, *config.turbines, ""]}
-    if others := [name for name in named if not fits[name]] or ["this farm's"] * (not any(fits.values())):
-        raise InputError(f"rows: the model scores only its own turbine type ({model.turbine_type}), not {others[0]}")
+    others = [name for name in named if not fits[name]]
+    if others or not any(fits.values()):
+        other = others[0] if others else "this farm's"
+        raise InputError(f"rows: the model scores only its own turbine type ({model.turbine_type}), not {other}")
 
 
 def _field(table: pd.DataFrame, feature: str, in_files: Wanted | None) -> np.ndarray:

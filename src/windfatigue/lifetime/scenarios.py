@@ -1,7 +1,7 @@
 """Scenarios: the farm's own history, replayed with turbines stopped. Damage saved, energy lost and years gained."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -66,8 +66,7 @@ def scenario_rows(exposure: Exposure, assessed: Sequence[ChannelLife], stops: St
     power = np.nan_to_num(column(exposure.features, "power_mean"))
     hours = timeline.window_s / 3600
     for number, (title, rules) in enumerate(exposure.basis.scenarios.items()):
-        times = (timeline.time, np.full(len(timeline.time), FOREVER))
-        replay, in_future = (_replay(exposure, stops, str(number), built_by) for built_by in times)
+        replay, in_future = _replays(exposure, stops, str(number))
         stopped = replay.is_idle & ~replay.was_idle
         cost: Row = {
             "scenario": title,
@@ -95,25 +94,24 @@ def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
     return chosen
 
 
-def _replay(exposure: Exposure, stops: Stops, scenario: str, built_by: np.ndarray) -> Replay:
-    """With the neighbours that are `built_by` a time for each window."""
+def _replays(exposure: Exposure, stops: Stops, scenario: str) -> tuple[Replay, Replay]:
+    """With the neighbours that stood at the time, and with all that will ever be built."""
     timeline = exposure.timeline
     turbulence = exposure.turbulence_for_ratios
-    sigma_after = turbulence.sigma
-    if around := exposure.basis.around:
-        standing = {row: _stands(result, scenario, timeline.time) for row, result in stops.neighbours.items()}
-        running = around.running(standing, built_by)
-        sigma_after = turbulence.sigma_behind(wake_distance(exposure.upwind_deg(around), around.neighbours, running))
     is_idle = _stands(stops.itself, scenario, timeline.time)
-    return Replay(
-        timeline.wind_ms,
-        exposure.shear.values,
-        timeline.idle,
-        is_idle,
-        turbulence.sigma,
-        sigma_after,
-        timeline.window_s,
-    )
+    sigma = turbulence.sigma
+    alone = Replay(timeline.wind_ms, exposure.shear.values, timeline.idle, is_idle, sigma, sigma, timeline.window_s)
+    around = exposure.basis.around
+    if around is None:
+        return alone, alone
+    standing = {row: _stands(result, scenario, timeline.time) for row, result in stops.neighbours.items()}
+    upwind_deg = exposure.upwind_deg(around)
+
+    def among_neighbours(built_by: np.ndarray) -> Replay:
+        diameters = wake_distance(upwind_deg, around.neighbours, around.running(standing, built_by))
+        return replace(alone, sigma_after=turbulence.sigma_behind(diameters))
+
+    return among_neighbours(timeline.time), among_neighbours(np.full(len(timeline.time), FOREVER))
 
 
 def _stands(result: TaskResult[None], scenario: str, time: np.ndarray) -> np.ndarray:

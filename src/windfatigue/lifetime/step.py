@@ -1,7 +1,7 @@
 """The fleet's lives, and its ranking."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -99,11 +99,10 @@ def assess_fleet(
     has_stated = any(turbine.ambient_turbulence for turbine in every.values())
     needs_turbulence = settings.has_class or positions or has_stated or settings.scenarios
     surveys, site_cautions = survey_wind(runner, farm.features if needs_turbulence else {}, farm.turbines, positions)
-    bases = {
-        name: _basis(turbine, settings, curves, reference, farm, surveys.get(name, UNSURVEYED))
-        for name, turbine in every.items()
-    }
-    bases |= {name: replace(bases[name], fits_channels=True, model=model) for name in described}
+    bases = {}
+    for name, turbine in every.items():
+        survey = surveys.get(name, UNSURVEYED)
+        bases[name] = _basis(turbine, settings, model, curves, reference, farm, survey, name in described)
     stops = plan_stops(runner, fleet, bases)
     tasks = {name: (record, events.get(name, []), stops.get(name), bases[name]) for name, record in fleet.items()}
     lives = {name: result.summary for name, result in runner.each("Adding up damage", assess_turbine, tasks).items()}
@@ -187,12 +186,13 @@ def _on_edition(turbines: Mapping[str, Turbine]) -> Iterator[str]:
 def _basis(
     turbine: Turbine,
     settings: Settings,
+    model: Callable[[], LifetimeModel] | None,
     curves: Mapping[str, AccelerationCurves],
     reference: TaskResult[Reference] | None,
     farm: Farm,
     survey: WindSurvey,
+    fits_channels: bool,
 ) -> Basis:
-    """As for a turbine of another type than the channels'."""
     channels = {}
     for name, channel in settings.channels.items():
         design = channel.design_load_1hz(turbine.design_life_years * YEAR_S)
@@ -216,9 +216,9 @@ def _basis(
         turbine=turbine,
         anemometer=sensors.anemometer if (sensors := farm.sensors.turbines.get(turbine.name)) else UNCHECKED,
         channels=channels,
-        fits_channels=False,
+        fits_channels=fits_channels,
         parts=generic.parts_with(lifetime.slopes),
-        model=None,
+        model=model if fits_channels else None,
         periods=known_periods(settings, turbine.name),
         scenarios=scenarios,
         window_s=settings.window_s,

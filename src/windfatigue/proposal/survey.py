@@ -76,9 +76,15 @@ class Survey:
         return list(dict.fromkeys(value for block in blocks for value in pd.unique(block.columns[column]) if value))
 
     @cached_property
+    def turbines(self) -> list[str]:
+        """Those that the whole file names."""
+        return self.values(self.turbine_column) if self.turbine_column else []
+
+    @cached_property
     def span_keys(self) -> dict[str, str]:
         """The keys of ``status`` for when each row starts and ends; empty if it has no ends."""
-        dated = {kind: [name for name in self.cells if holds_dates(self.cells[name]) == kind] for kind in _DATE_KINDS}
+        kinds = {name: holds_dates(cells) for name, cells in self.cells.items()}
+        dated = {kind: [name for name in kinds if kinds[name] == kind] for kind in _DATE_KINDS}
         times, days = (dated["moment"], []) if dated["moment"] else (dated["clock"], dated["date"])
         keys = {"end": names.end_column(times), "end_date": names.end_column(days)}
         if not keys["end"] or (days and not keys["end_date"]):

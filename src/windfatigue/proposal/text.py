@@ -94,9 +94,7 @@ def _log_alone(files: Sequence[Survey], folder: Path) -> Iterator[str]:
 
 
 def _named_turbines(files: Sequence[Survey]) -> list[str]:
-    return list(
-        dict.fromkeys(name for file in files if file.turbine_column for name in file.values(file.turbine_column))
-    )
+    return list(dict.fromkeys(name for file in files for name in file.turbines))
 
 
 def _names_by_path(kinds: Kinds) -> list[str]:

@@ -57,9 +57,8 @@ class _Windows:
 class Changes(NamedTuple):
     """One turbine's starts and stops."""
 
-    events: (
-        pd.DataFrame
-    )  # ``time``, ``event``, ``wind_ms``, ``running``, ``source``; ``is_new`` if it changes the state
+    # ``time``, ``event``, ``wind_ms``, ``running`` and ``source``; and ``is_new`` if it changes the state
+    events: pd.DataFrame
     reach: dict[str, np.ndarray]  # for each of `LOGGED`, the spans of time that it covers
     counted: np.ndarray  # the starts of the windows in which a change could be seen
 

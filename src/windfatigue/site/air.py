@@ -37,14 +37,14 @@ def measured_density(features: pd.DataFrame) -> pd.Series:
 def measured_shear(features: pd.DataFrame) -> pd.Series:
     """The exponent of the wind's profile. All NaN if too few windows have it, or if it is no real site's."""
     measured = _shear_readings(features)
-    is_real = _REAL_SHEARS[0] <= _median(measured) <= _REAL_SHEARS[1]
+    is_real = _REAL_SHEARS[0] <= median_of(measured) <= _REAL_SHEARS[1]
     return measured if is_real and measured.notna().mean() >= _LEAST_SHARE else measured * np.nan
 
 
 def density_of(features: pd.DataFrame, stated: float | None, of_fleet: float | None) -> SiteValue:
     """In kg/m³. A window with none measured has the median of those that are; a turbine with none, the fleet's."""
     measured = measured_density(features)
-    usual = _median(measured)
+    usual = median_of(measured)
     if np.isnan(usual):
         is_unused = _is_too_hot(features) and np.isfinite(column(features, "pressure_mean")).any() and not of_fleet
         doubt = "The temperature is no outside air's in °C, so it gives no air density" if is_unused else ""
@@ -60,7 +60,7 @@ def density_of(features: pd.DataFrame, stated: float | None, of_fleet: float | N
 def shear_of(features: pd.DataFrame, wind_ms: np.ndarray, stated: float | None, of_fleet: float | None) -> SiteValue:
     """The exponent's mean at each window's wind speed, as the class's 0.2 is a mean too. With none, the fleet's."""
     measured = measured_shear(features)
-    usual = _median(measured)
+    usual = median_of(measured)
     if np.isnan(usual):
         is_unreal = _shear_readings(features).notna().mean() >= _LEAST_SHARE
         doubt = "The shear in the SCADA is no real site's exponent, and is not used" if is_unreal else ""
@@ -80,8 +80,9 @@ def _shear_readings(features: pd.DataFrame) -> pd.Series:
 
 
 def _is_too_hot(features: pd.DataFrame) -> bool:
-    return _median(pd.Series(column(features, "temperature_mean"))) > _HOTTEST_C
+    return median_of(pd.Series(column(features, "temperature_mean"))) > _HOTTEST_C
 
 
-def _median(values: pd.Series) -> float:
+def median_of(values: pd.Series) -> float:
+    """Of those that are known; NaN if none is."""
     return float(values.dropna().median())

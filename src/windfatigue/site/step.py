@@ -48,7 +48,7 @@ class Farm:
     recorded: Fleet[Month] = field(default_factory=dict)  # the features as the sensors gave them
     sensors: Sensors = field(default_factory=lambda: unchecked({}))
     cautions: list[str] = field(default_factory=list)
-    operation: dict[str, pd.DataFrame] = field(default_factory=dict)  # from `operation_tables`
+    operation: dict[str, pd.DataFrame] = field(default_factory=dict)  # from `with_operation`
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -71,7 +71,6 @@ def assemble_farm(runner: Runner, recorded: Fleet[Month], settings: Settings, in
     corrected = corrected_fleet(recorded, sensors, turbines)
     cautions = [*type_cautions(runner, corrected, turbines, sensors), *sensors.cautions]
     farm = Farm(corrected, {}, turbines, None, numbered, recorded, sensors)
-    farm = replace(farm, operation=operation_tables(runner, corrected, turbines, settings, numbered))
     if settings.layout is None:
         if strangers := [name for name in settings.turbines if name not in recorded]:
             unknown = f"`turbines` names {listed(strangers)} with no SCADA, and with no `layout` to cast a wake in."
@@ -88,6 +87,11 @@ def assemble_farm(runner: Runner, recorded: Fleet[Month], settings: Settings, in
     return replace(
         farm, features=sited.beside(corrected), recorded=sited.beside(recorded), sited=sited, cautions=cautions
     )
+
+
+def with_operation(runner: Runner, farm: Farm, settings: Settings) -> Farm:
+    """With its starts and stops counted, for those who publish them."""
+    return replace(farm, operation=operation_tables(runner, farm.features, farm.turbines, settings, farm.numbered))
 
 
 def _built(name: str, settings: Settings, recorded: Fleet[Month]) -> int:

@@ -108,7 +108,8 @@ def _survey(features: Months[Month]) -> Output[Measured]:
     level = measured_level(
         wind_ms, column(scada, "wind_speed_std"), column(scada, *WIND_DIRECTIONS), free, days - days[0]
     )
-    density, shear = (float(its(scada).dropna().median()) for its in (air.measured_density, air.measured_shear))
+    density = air.median_of(air.measured_density(scada))
+    shear = air.median_of(air.measured_shear(scada))
     return Output(
         Measured(level, density, shear), pd.DataFrame({"time": scada.time, "wind_ms": np.where(free, wind_ms, np.nan)})
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from ...errors import InputError, Note, log, without_secrets
 from ...loads.step import labels_spec, ready_labels
 from ...scada.step import fleet_features, scada_spec
-from ...site.step import Farm, assemble_farm
+from ...site.step import Farm, assemble_farm, with_operation
 from ...tables import quality
 from ...tables.columns import table_of
 from ...tables.records import Month
@@ -47,6 +47,7 @@ def features(run: Run) -> Input:
     numbered = bool(table.numbered_rows or (run.config.simulations and run.config.loads))
     run = replace(run, numbered=numbered)
     farm = assemble_farm(run.store, built.fleet, run.config, run.inputs, numbered)
+    farm = with_operation(run.store, farm, run.config)
     run.journal.caution(farm.cautions)
     for name, frame in farm.tables.items():
         if name in _CORRECTIONS:
