@@ -1,6 +1,6 @@
 """Time, memory and disk, as ratios within one run. Needs Linux, and a clone with its history.
 
-    python -m experiments.fleet_speed DATA [release daily fleet report reading]
+    python -m experiments.fleet_speed DATA [release daily decade fleet report reading]
 
 The fleets are La Haute Borne's year, with its four turbines repeated side by side.
 """
@@ -22,7 +22,8 @@ import pandas as pd
 import windfatigue as wf
 from experiments.common import quiet, read_config, seconds, windfatigue, write_config
 
-RELEASE = "41f2ef1"
+FIRST_RELEASE = "41f2ef1"
+SECOND_RELEASE = "888cc87"
 _READ = """
 import sys, timeit
 from windfatigue.formats.blocks import read_blocks
@@ -33,14 +34,14 @@ print(min(timeit.repeat(read, number=1, repeat=15)))
 
 
 @contextmanager
-def first_release(work: Path) -> Iterator[None]:
-    """Within it, a new process runs release 1.0."""
-    archive = subprocess.run(["git", "archive", RELEASE, "src"], capture_output=True, check=True).stdout
-    if not (work / "release").exists():
+def released(commit: str, work: Path) -> Iterator[None]:
+    """Within it, a new process runs the code of that commit."""
+    archive = subprocess.run(["git", "archive", commit, "src"], capture_output=True, check=True).stdout
+    if not (work / commit).exists():
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(work / "release", filter="data")
+            files.extractall(work / commit, filter="data")
     before = dict(os.environ)
-    os.environ["PYTHONPATH"] = str(work / "release" / "src")
+    os.environ["PYTHONPATH"] = str(work / commit / "src")
     try:
         yield
     finally:
@@ -57,7 +58,7 @@ def release(data: Path, work: Path) -> None:
         windfatigue("demo", "--out", work / f"{name}-demo")  # so that neither compiles
         return windfatigue("run", data / "gauged.yaml", "--out", work / name).seconds, megabytes(work / name)
 
-    with first_release(work):
+    with released(FIRST_RELEASE, work):
         old = cost("old")
     new = cost("gauged")
     for unit, before, now in zip(("s", "MB"), old, new, strict=True):
@@ -91,6 +92,44 @@ def daily(data: Path, work: Path) -> None:
     for name in ("scores", "monitor", "lifetime"):
         pd.testing.assert_frame_equal(*(pd.read_parquet(work / out / f"{name}.parquet") for out in ("daily", "whole")))
     print(f"run --model: {whole:.1f} s from nothing, {one_day:.1f} s for a new day; ratio {one_day / whole:.2f}")
+
+
+def ten_years(data: Path, folder: Path) -> tuple[Path, list[pd.DataFrame]]:
+    """A config on the year repeated ten times, with no gauges; and the last three days, which its files lack."""
+    rows = pd.read_parquet(data / "scada.parquet")
+    time = pd.to_datetime(rows.Date_time, utc=True)
+    years = [rows.assign(Date_time=time - pd.DateOffset(years=back)) for back in range(10)]
+    day = (time - time.min()).dt.days
+    last_days = [years[0][day == day.max() - back] for back in (2, 1, 0)]
+    years[0] = years[0][day < day.max() - 2]
+    (folder / "scada").mkdir(parents=True)
+    for back, year in enumerate(years):
+        year.to_parquet(folder / "scada" / f"year-{back}.parquet")
+    config = read_config(data / "no_gauges.yaml")
+    config["scada"]["files"] = "scada/*.parquet"
+    config["lifetime"] = {"commissioned": "2000-01-01", "design_class": "IIA"}
+    return write_config(folder / "farm.yaml", config), last_days
+
+
+def decade(data: Path, work: Path) -> None:
+    """Start-up included."""
+
+    def costs(name: str) -> tuple[float, float, float]:
+        windfatigue("demo", "--out", work / f"{name}-demo")  # so that neither compiles
+        config, last_days = ten_years(data, work / name)
+        command = ("run", config, "--out", work / name / "out")
+        from_nothing = windfatigue(*command).seconds
+        new_days = []
+        for number, rows in enumerate(last_days):
+            rows.to_parquet(work / name / "scada" / f"day-{number}.parquet")
+            new_days.append(windfatigue(*command).seconds)
+        return from_nothing, min(new_days), megabytes(work / name / "out")
+
+    with released(SECOND_RELEASE, work):
+        old = costs("decade-before")
+    new = costs("decade-now")
+    for what, before, now in zip(("from nothing, s", "a new day, s", "on disk, MB"), old, new, strict=True):
+        print(f"Ten years, {what}: {now:.1f}, against {SECOND_RELEASE}'s {before:.1f}; ratio {now / before:.2f}")
 
 
 def repeated(data: Path, work: Path, config: str, copies: int, months: int = 12) -> Path:
@@ -147,7 +186,7 @@ def reading(data: Path, work: Path) -> None:
     for name in ("clean.csv", "clean.parquet"):
         pairs = []
         for _ in range(3):
-            with first_release(work):
+            with released(FIRST_RELEASE, work):
                 old = read(name)
             pairs.append((old, read(name)))
         old, new = np.min(pairs, axis=0)
@@ -158,7 +197,7 @@ if __name__ == "__main__":
     quiet()
     WORK = Path(tempfile.mkdtemp())
     try:
-        for part in (release, daily, fleet, report, reading):
+        for part in (release, daily, decade, fleet, report, reading):
             if part.__name__ in (sys.argv[2:] or [part.__name__]):
                 part(Path(sys.argv[1]).resolve() / "haute_borne", WORK)
     finally:
