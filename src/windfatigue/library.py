@@ -16,7 +16,7 @@ import pandas as pd
 
 from .config.farm import Settings
 from .config.loading import checked
-from .config.sources import Scada, UsableStatistics
+from .config.sources import Scada, Source, UsableStatistics
 from .errors import InputError, Note, listed, log, without_secrets
 from .formats.frame import with_index_columns
 from .formats.names import turbine_column as turbine_column_of
@@ -111,6 +111,7 @@ def scada_features(
         raise InputError("\n".join(unusable))
     features = for_user(built.fleet, settings, numbered=bool(splitter.numbered_rows))
     features.attrs["quality"] = _warn_of("scada", splitter.notes + built.notes).to_dict("records")
+    features.attrs["timezone"] = source.timezone
     return features
 
 
@@ -188,7 +189,12 @@ def assess_health(
 
 
 def assess_life(
-    features: pd.DataFrame, model: Model | None = None, labels: pd.DataFrame | None = None, **sections: Any
+    features: pd.DataFrame,
+    model: Model | None = None,
+    labels: pd.DataFrame | None = None,
+    *,
+    scada: Section | None = None,
+    **sections: Any,
 ) -> Lives:
     """Add up each turbine's damage, and give its life and its place in the fleet.
 
@@ -197,6 +203,9 @@ def assess_life(
     features, model, labels
         As for `assess_health`, whose events tell a sensor's fault from damage. With neither a model nor labels,
         ``lifetime["design_class"]`` gives screening lives from the generic turbine.
+    scada : dict, optional
+        Of this section only ``timezone`` matters here, for a scenario's ``hours`` and ``months``. By default it is the
+        one that `scada_features` was given, or else UTC.
     **sections
         Keys of the config, such as ``lifetime``, ``turbines``, ``layout`` and ``scenarios``. ``channels`` and
         ``turbine`` are the model's by default.
@@ -208,6 +217,8 @@ def assess_life(
         ``north``, ``anemometers``, ``operation``, ``directions``, ``scenarios`` and so on.
     """
     settings, inputs = _settings("assess_life", sections, model)
+    timezone = (scada or {}).get("timezone") or getattr(features, "attrs", {}).get("timezone", "UTC")
+    checked(Source, {"files": "`features`", "timezone": timezone}, "scada")
     if not has_loads(settings, model is not None, labels is not None):
         raise InputError('`assess_life` needs a model, labels, or a class, as in lifetime={"design_class": "IIA"}.')
     with _in_memory() as runner:
@@ -220,7 +231,7 @@ def assess_life(
         if not has_loads(settings, opener is not None, labels is not None):
             raise InputError("The model is of another turbine type. Give a design class, for screening lives.")
         events = watch_fleet(runner, farm, scores, opener, settings).by_turbine
-        lives = assess_fleet(runner, farm, scores, events, opener, settings, inputs)
+        lives = assess_fleet(runner, farm, scores, events, opener, settings, inputs, timezone)
         farm = with_operation(runner, farm, settings)
     _warn(lives.cautions)
     found = lives.tables.by_name() | {"north": pd.DataFrame()} | farm.tables

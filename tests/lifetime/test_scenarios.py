@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from windfatigue.lifetime.stops import Replay, Rule, stopped_by
 
 import windfatigue as wf
 from windfatigue.demo import farm as made_up
@@ -9,7 +10,6 @@ from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import in_wind, weather
 from windfatigue.lifetime.generic import PARTS, GenericTurbine
 from windfatigue.lifetime.response import response
-from windfatigue.lifetime.stops import Replay, Rule, stopped_by
 from windfatigue.turbine import StatedRatings
 
 FARM = mishaps.stop(Farm(weather(120)), When(), np.arange(120 * 144) % 1000 < 10)

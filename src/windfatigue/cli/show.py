@@ -10,8 +10,8 @@ from ..lifetime.step import LifeTables
 from ..monitoring.soderberg import CLASSES
 from ..monitoring.step import TurbineStatus
 from ..pipeline.flow import Flow
-from ..report import overview
-from ..report.pages import figure_text, years
+from ..report import overview, what_ifs
+from ..report.pages import figure_text
 from ..tables.columns import Row
 from ..tables.tasks import Months
 from .text import print_table, printable
@@ -69,15 +69,18 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
     print()
     for sentence in filter(None, sentences):
         print(printable(_ascii(sentence)))
-    if lives.scenarios.empty:
-        return
-    rows = []
-    for total in overview.scenario_totals(lives, settings).itertuples():
-        saved, lost = (f"{100 * (1 - ratio):.1f} %" for ratio in (total.damage_ratio, total.energy_ratio))
-        rows.append([total.scenario, saved, lost, _ascii(years(total.years_gained))])
-    print()
-    channel = overview.leading_channel(lives, settings)
-    print_table(["What if", f"{channel} damage saved", "Energy lost", "Years gained"], rows)
+    if outcomes := what_ifs.outcomes(lives.scenarios):
+        print()
+        print_table(
+            ["What if", "Turbine", "Energy lost", "Ends first, years left", "With the rules", "More damage"],
+            [
+                [row.scenario, row.turbine, f"{100 * (1 - row.energy_ratio):.1f} %"]
+                + [_ascii(words) for words in (row.before, row.after, row.worse)]
+                for row in outcomes
+            ],
+        )
+        for title, caveat in dict.fromkeys((row.scenario, row.caveat) for row in outcomes if row.after == "–"):
+            print(printable(f"{title}: {caveat or 'there is no life to compare'}."))
 
 
 def features(flow: Flow) -> None:

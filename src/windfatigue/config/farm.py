@@ -8,8 +8,9 @@ from pydantic import Field, field_validator, model_validator
 from ..errors import nearest
 from ..fatigue.damage import Measure
 from ..turbine import Turbine
-from .analysis import Lifetime, Monitoring, Scenario, Studies, Training
+from .analysis import Lifetime, Monitoring, Studies, Training
 from .channels import Channel
+from .scenarios import Scenario
 from .section import Name, Section
 from .site import LayoutSource, Site
 from .sources import Scada, Simulations, Source, WindowSource

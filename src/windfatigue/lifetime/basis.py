@@ -15,8 +15,8 @@ from ..turbine import Turbine
 from .acceleration import AccelerationCurves
 from .gauged_curves import References
 from .generic import Part
+from .rules import Rule
 from .stiffness import Law
-from .stops import Rule
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,6 +46,7 @@ class Basis:
     model: Callable[[], LifetimeModel] | None
     periods: list[Period]
     scenarios: dict[str, list[Rule]]
+    timezone: str  # of the scenarios' hours and months
     window_s: float
     consecutive: bool  # aeroelastic runs are not, so no cycle spans two of them
     numbered: bool  # the windows have numbers in place of times

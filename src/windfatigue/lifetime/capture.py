@@ -30,7 +30,7 @@ def capture_matrix(
     with np.errstate(invalid="ignore", divide="ignore"):
         turbulence = _lower_edge(np.minimum(sigma_ms / wind_ms, _HIGHEST_TURBULENCE), TURBULENCE_STEP)
     seen = pd.DataFrame({"wind_ms": _lower_edge(wind_ms, WIND_STEP_MS), "turbulence": turbulence, "windows": 1})
-    damage = future.time_shares() * damages
+    damage = future.time_shares * damages
     has_wind = future.bins < BINS
     ahead = {
         "wind_ms": _lower_edge(CENTRES_MS[future.bins[has_wind]], WIND_STEP_MS),

@@ -11,38 +11,32 @@ from ..site.wakes import wake_distance
 from ..tables.records import column
 from .estimate import Estimate
 from .exposure import Exposure
+from .inflow import Inflow
 from .life import Era
 
 
-def sigma_by_era(exposure: Exposure) -> dict[int, np.ndarray]:
+def sigma_by_era(inflow: Inflow) -> dict[int, np.ndarray]:
     """Each window's σ with the neighbours of each era, by the era's start; empty if there is only one. [m/s]"""
-    around = exposure.basis.around
+    around = inflow.basis.around
     if around is None:
         return {}
-    time = exposure.timeline.time
-    commissioned = exposure.basis.turbine.commissioned
+    time = inflow.timeline.time
+    commissioned = inflow.basis.turbine.commissioned
     since = min(pd.Timestamp(commissioned).value, time[0]) if commissioned else time[0]
-    seen = column(exposure.features, WAKE_DISTANCE)
-    wakes = wakes_by_era(around, exposure.upwind_deg(around), time, seen, int(since))
-    return {start: exposure.turbulence_for_ratios.sigma_behind(diameters) for start, diameters in wakes}
+    seen = column(inflow.features, WAKE_DISTANCE)
+    wakes = wakes_by_era(around, inflow.upwind_deg(around), time, seen, int(since))
+    return {start: inflow.turbulence_for_ratios.sigma_behind(diameters) for start, diameters in wakes}
 
 
-def eras_of(estimate: Estimate, exposure: Exposure, sigmas: Mapping[int, np.ndarray]) -> list[Era]:
-    """The generic turbine tells how much a wake more or less changes each window's load."""
-    if not sigmas:
+def eras_of(estimate: Estimate, exposures: Mapping[int, Exposure]) -> list[Era]:
+    """`exposures` are the record with each era's σ, by the era's start."""
+    if not exposures:
         return [Era(ALWAYS, 1.0)]
-    timeline = exposure.timeline
-    sigma_ms = exposure.turbulence_for_ratios.sigma
-
-    def of_like(factor: np.ndarray) -> np.ndarray:
-        return estimate.like.damage(timeline.wind_ms, factor * sigma_ms, exposure.shear.values, timeline.idle)
-
-    damage = estimate.in_turbulence or of_like
-    seen = damage(np.ones(len(sigma_ms)))
-    ratios = (
-        np.divide(damage(its / sigma_ms), seen, out=np.ones(len(seen)), where=seen > 0) for its in sigmas.values()
-    )
-    return [Era(start, ratio ** (1 / estimate.like.m)) for start, ratio in zip(sigmas, ratios, strict=True)]
+    seen = estimate.ledger.load
+    return [
+        Era(start, np.divide(estimate.under(exposure).load, seen, out=np.ones(len(seen)), where=seen > 0))
+        for start, exposure in exposures.items()
+    ]
 
 
 def wakes_by_era(

@@ -11,7 +11,7 @@ from ..formats.units import DAY_S
 from ..monitoring.events import Event
 from ..monitoring.labelled_periods import Period, within
 from ..scada.sensors.findings import LOST_POWER, POWER_CURVE, Subject
-from ..surrogate.jumps import find_jumps, is_believable_rise
+from ..surrogate.jumps import find_jumps, is_believable, is_believable_rise
 from ..tables.time_grid import in_spans
 
 SHORT_DAYS = 90
@@ -23,6 +23,7 @@ _MOSTLY = 0.75
 @dataclass(frozen=True)
 class GaugeFaults:
     rows: np.ndarray
+    certain: np.ndarray  # those of them that the user declared, or that are beyond belief
     lasting: str  # a sentence on a rise that has not ended, and so counts as damage
 
 
@@ -50,7 +51,7 @@ class Faults:
         passing = [event for event in self.events if self._has_ended(event) or event.end - event.start < _LASTING]
         return self._during(
             [event for event in passing if event.cause in _ABNORMAL and event.subject != LOST_POWER]
-        ) | self._declared(None)
+        ) | self.declared(None)
 
     def recurrence(self, turbulence_is_new: np.ndarray, window_s: float) -> np.ndarray:
         """Each window's weight in the future. Storms come again. But a short record cannot show how often, so one with
@@ -65,7 +66,7 @@ class Faults:
         If that is most of them, they are all that there is to go by.
         """
         events = [event for event in self.events if event.subject == POWER_CURVE and event.cause == "sensor"]
-        rows = self._during(events) | self._declared("wind_speed")
+        rows = self._during(events) | self.declared("wind_speed")
         return rows if rows.mean() < _MOSTLY else np.zeros(len(rows), dtype=bool)
 
     def accelerometer(self, signal: str) -> np.ndarray:
@@ -79,19 +80,22 @@ class Faults:
         a known fault of the turbine.
         """
         is_structural = self._during([event for event in self.events if event.cause == "structure"])
-        is_structural |= self._declared(None)
+        is_structural |= self.declared(None)
         faulty = np.zeros(len(measured), dtype=bool)
+        certain = self.declared(channel)
         lasting = ""
         for rows, factor, has_ended in self._off_spells(channel, measured, expected, window_s):
             if not is_believable_rise(factor):
                 faulty[rows] = True
+                certain[rows] |= not is_believable(factor)
             elif has_ended:
                 faulty[rows] = ~is_structural[rows]
             elif not lasting:
                 since = pd.Timestamp(self.time[rows[0]])
                 lasting = f"loads are {100 * (factor - 1):.0f} % above expected since {since:%Y-%m-%d}"
                 lasting += ", which counts as damage"
-        return GaugeFaults((faulty | self._declared(channel)) & np.isfinite(measured), lasting)
+        is_measured = np.isfinite(measured)
+        return GaugeFaults((faulty | certain) & is_measured, certain & is_measured, lasting)
 
     def _off_spells(
         self, channel: str, measured: np.ndarray, expected: np.ndarray, window_s: float
@@ -118,7 +122,7 @@ class Faults:
         spans = [(start - round(event.lead_s * 1e9), end) for event in events for start, end in event.spans]
         return in_spans(self.time, spans)
 
-    def _declared(self, sensor: str | None) -> np.ndarray:
+    def declared(self, sensor: str | None) -> np.ndarray:
         """The periods in which the user says that this sensor, or with None the turbine itself, was at fault."""
         about_it = [period for period in self.periods if sensor in (period.sensors or [None])]
         return within(self.time, about_it, faulty=True)

@@ -10,7 +10,7 @@ from ..fatigue.damage import POWER, Measure, long_cycle_damage, max_min_damage
 from ..site.climate import BINS, by_wind_bin
 from ..tables.records import column
 from .acceleration import LEAST_ROWS, AccelerationCurves, fit_curves
-from .history import UNKNOWN_DAMAGE
+from .ledger import UNKNOWN_DAMAGE
 from .trend import Points
 
 _BIN_MS = 2

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..formats.units import YEAR_S
 from ..scada.operation import CLASS_EMERGENCY_STOPS, CLASS_STOPS_AT, EMERGENCY_STOP, START, STOP
@@ -74,6 +75,10 @@ class ClassDamage(NamedTuple):
         return self.stops + self.emergencies
 
     @property
+    def total(self) -> float:
+        return self.steady + self.events
+
+    @property
     def emergencies_per_s(self) -> float:
         """Of production."""
         return CLASS_EMERGENCY_STOPS / (self.producing_share * YEAR_S)
@@ -115,6 +120,13 @@ class GenericTurbine:
     def event_damage(self, event: str, wind_ms: np.ndarray | float, window_s: float) -> np.ndarray:
         """What one start, stop or emergency stop adds to the damage of a window of this length."""
         return self.response.events[event](self.mapped(wind_ms)) ** self.m * RUN_S / window_s
+
+    def damage_of_events(self, events: pd.DataFrame, windows: int, window_s: float) -> np.ndarray:
+        """What these add to each of so many windows. Each has its ``event``, ``wind_ms`` and ``window``."""
+        damage = np.zeros(windows)
+        for event, rows in events.groupby("event"):
+            damage += np.bincount(rows.window, self.event_damage(event, rows.wind_ms, window_s), windows)
+        return damage
 
     def emergency_damage(self, wind_ms: np.ndarray, per_s: float) -> np.ndarray:
         """The mean damage of emergency stops that come at random, each with the start that follows it."""

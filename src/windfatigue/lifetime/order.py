@@ -7,6 +7,7 @@ import pandas as pd
 from .generic import MAIN_PARTS
 
 METHODS = ("measured", "surrogate", "acceleration", "generic")  # from the most trusted
+HORIZON_YEARS = 100  # assumed: no plan reaches further, and no fatigue model has been tried so far
 
 
 def most_trusted(covered: Mapping[str, float], least_share: float = 0.5) -> str:

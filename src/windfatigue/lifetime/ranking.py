@@ -14,7 +14,8 @@ from ..site.climate import BINS
 from ..surrogate.period import few_blocks_factor
 from ..surrogate.spread import Z_90
 from ..tables.columns import with_interval
-from .life import SPELL_DAYS, Rate
+from .rate import Rate
+from .timeline import SPELL_DAYS
 
 ABOVE = "above the fleet"
 ALIKE = "alike"

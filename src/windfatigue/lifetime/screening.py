@@ -5,22 +5,28 @@ cancels. Loads are in units of the class's DEL, and so are never a load or a str
 """
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..fatigue.damage import Measure
+from ..fatigue.damage import POWER, Measure
 from ..formats.catalogue import GAIN_SD
 from ..formats.units import YEAR_S
 from ..site.turbulence import normal_sigma
-from ..surrogate.period import PeriodErrors
 from ..surrogate.spread import Z_90
-from ..turbine import CLASS_DENSITY, DesignClass
-from . import history
+from ..turbine import CLASS_DENSITY
+from .changes import Levels
+from .cleaning import Repair
 from .estimate import Estimate
-from .exposure import Exposure
-from .generic import GenericTurbine
-from .life import OtherDamage, design_limit
+from .exposure import Conditions, Exposure
+from .future import Future
+from .generic import ClassDamage, GenericTurbine
+from .inflow import Inflow
+from .ledger import Ledger, estimated
+from .life import design_limit
+from .load_errors import of_bias
+from .rate import Errors
 from .trend import Trend
 
 SCREENING = "screening figure from a generic turbine"
@@ -47,152 +53,185 @@ UNKNOWN_DENSITY_SD = 0.04  # relative, so that 1.15 to 1.31 kg/m³ does
 _NACELLE_SD = 0.02  # relative, between the turbulences of two nacelle anemometers
 _UNSHARED_PART = 0.2  # of the generic turbine's error, between the turbines of one farm
 _TREND_SPEEDS = 45  # about every 0.5 m/s
+_SAMPLE = 4000  # windows, on which an input's effect is worked out
+_ROUGHER = 1.1  # the factor on σ by which a DEL's sensitivity to it is found
 
 
-def screening_estimates(exposure: Exposure) -> Iterator[Estimate]:
+def screening_estimates(inflow: Inflow, recorded: Exposure) -> Iterator[Estimate]:
     """One for each part, if the turbine has a class and a wind speed."""
-    basis = exposure.basis
-    timeline = exposure.timeline
+    basis = inflow.basis
+    timeline = inflow.timeline
     design = basis.turbine.design_class
     if design is None or not timeline.has_wind.any():
         return
-    notes = [SCREENING]
+    notes = [SCREENING, *inflow.sigma_levels.sentences("its measured turbulence is")]
     if doubt := basis.survey.turbulence.note:
         notes.append(f"its measured turbulence {doubt}")
+    odd_windows = int(inflow.has_odd_sigma.sum())
+    with_odd_days = recorded.in_turbulence(inflow.turbulence_with_odd_days.sigma) if odd_windows else None
     for name, part in basis.parts.items():
         turbine = GenericTurbine(part, timeline.ratings)
-        site = SiteDamage(turbine, exposure, design)
-        measure = Measure(part.m, timeline.window_s)
-        damage = site.damage()
-        load = measure.load_of(damage)
+        site = SiteDamage(turbine, turbine.class_damage(design), inflow, recorded)
         model_sd = MODEL_BOUNDS[part.sensor] / Z_90
         # The ranking alone needs what one turbine's figure gets wrong and the next one's does not.
-        rougher = np.log(np.nansum(site.damage(turbulence=1.1)) / np.nansum(damage)) / np.log(1.1) / part.m
+        rougher = np.log(site.in_turbulence(_ROUGHER)) / np.log(_ROUGHER)
         unshared_sd = float(np.hypot(_UNSHARED_PART * model_sd, rougher * np.hypot(_NACELLE_SD, GAIN_SD)))
-        errors = PeriodErrors(0.0, 1.0, model_sd, 0.0)
-        found = history.estimated(measure.of_windows(load, None), np.zeros(len(load)), errors, unshared_sd)
         yield Estimate(
             channel=name,
             method="generic",
             component=part.component,
-            like=turbine,
-            measure=measure,
-            timeline=timeline,
-            history=found,
-            trend=site.trend(),
+            ledger=site.ledger,
+            under=site.under,
+            errors=of_bias(model_sd, unshared_sd),
             limits=[design_limit("design_class", 1.0, part.m, basis.turbine.design_life_years)],
             notes=notes,
+            repairs=[Repair("odd_turbulence", odd_windows, False, site.under(with_odd_days))] if with_odd_days else [],
             doubts=site.doubts,
-            in_turbulence=site.damage,
-            running=partial(_running, turbine, exposure, design),
         )
 
 
-def _running(turbine: GenericTurbine, exposure: Exposure, design: DesignClass) -> np.ndarray:
-    return SiteDamage(turbine, exposure, design).running()
-
-
+@dataclass(frozen=True)
 class SiteDamage:
     """One part's ``Σ n·r^m`` in each window, with ranges in units of the class's 1 Hz DEL."""
 
-    def __init__(self, turbine: GenericTurbine, exposure: Exposure, design: DesignClass) -> None:
-        self.turbine = turbine
-        self.exposure = exposure
-        self.in_class = turbine.class_damage(design)
-        timeline = exposure.timeline
-        mapped_ms = turbine.mapped(timeline.wind_ms)
-        self._production = turbine.response.production(mapped_ms)
-        self._idling = turbine.response.idling(mapped_ms)
-        self._in_range = turbine.in_range(timeline.wind_ms)
-        self._produces = self._in_range & ~timeline.idle
-        self._derating = turbine.response.derating(mapped_ms, exposure.power_share)
-        self._in_its_air = (exposure.density.values / CLASS_DENSITY) ** turbine.response.density_exponent
-        self._events = self._event_damage()
+    turbine: GenericTurbine
+    in_class: ClassDamage
+    inflow: Inflow
+    recorded: Exposure
 
-    def damage(
-        self,
-        turbulence: np.ndarray | float = 1.0,
-        shear: float = 0.0,
-        density: float = 1.0,
-        derating: float = 0.0,
-        events: float = 1.0,
-    ) -> np.ndarray:
-        """``(steady · derating^m + events) · (ρ / 1.225)^(k·m)``, over the class's mean.
+    @cached_property
+    def ledger(self) -> Ledger:
+        return replace(self._as_seen, trend=self._trend(), levels=self._levels())
 
-        Parameters
-        ----------
-        turbulence, density : float
-            Factors on the site's.
-        shear : float
-            Added to the site's exponent.
-        derating : float
-            So many times its usual size is added to the effect of a cap on power.
-        events : float
-            A factor on the damage of each start and stop, on the site and in the class alike.
+    def under(self, exposure: Exposure) -> Ledger:
+        return replace(self._entered(exposure), trend=self.ledger.trend, levels=self.ledger.levels)
+
+    def in_turbulence(self, factor: np.ndarray | float) -> float:
+        """The record's DEL with each window's σ times `factor`, over its DEL."""
+        ledger = self._as_seen
+        damage = np.nan_to_num(ledger.damage[:, POWER])
+        steady = damage * (1 - ledger.event_share)
+        rows = _by_damage(steady)
+        some = self.recorded.conditions.at(rows)
+        rougher = some._replace(sigma_ms=some.sigma_ms * np.broadcast_to(factor, len(damage))[rows])
+        growth = np.mean(self._steady(rougher) / self._steady(some)) - 1
+        return float(1 + growth * steady.sum() / damage.sum()) ** (1 / self.turbine.m)
+
+    def doubts(self, future: Future) -> Errors:
+        """The logarithm of the long-term DEL at each end of each input's 90 % interval, over that DEL."""
+        ledger = self.ledger
+        total = future.mean(ledger, POWER)
+        steady = future.time_shares * future.damages(ledger.without_events(), POWER) / total
+        event_share = 1 - steady.sum()
+        some = self.recorded.conditions.at(future.rows[_by_damage(steady)])
+        usual = self._steady(some)
+
+        def ratio(conditions: Conditions, derating_doubt: float = 0.0, event_factor: float = 1.0) -> float:
+            """Of the damage. Events cost `event_factor` times as much on the site and in the class alike."""
+            growth = np.mean(self._steady(conditions, derating_doubt, event_factor) / usual)
+            in_class = self.in_class.steady + event_factor * self.in_class.events
+            return ((1 - event_share) * growth + event_share * event_factor) * self.in_class.total / in_class
+
+        shear_bound = Z_90 * (UNKNOWN_SHEAR_SD if self.inflow.shear.is_assumed else SHEAR_SD)
+        ratios = {
+            "turbulence": [ratio(some._replace(sigma_ms=k * some.sigma_ms)) for k in _turbulence_bounds(self.inflow)],
+            "shear": [ratio(some._replace(shear=np.maximum(some.shear + sign * shear_bound, 0))) for sign in (-1, 1)],
+        }
+        if self.inflow.density.is_assumed:
+            ratios["density"] = list(
+                self._in_air(CLASS_DENSITY * np.exp(Z_90 * UNKNOWN_DENSITY_SD * np.array([-1, 1])))
+            )
+        if (self.recorded.conditions.power_share < 1).any():
+            ratios["derating"] = [ratio(some, derating_doubt=sign) for sign in (-1, 1)]
+        ratios["stops"] = [ratio(some, event_factor=EVENT_BOUND**sign) for sign in (-1, 1)]
+        ratios["unseen_stops"] = [1 + self._unseen_stops(future) / total]
+        logarithms = {name: np.log([1.0, *its]) / self.turbine.m for name, its in ratios.items()}
+        return {name: (float(its.min()), float(its.max())) for name, its in logarithms.items()}
+
+    @cached_property
+    def _as_seen(self) -> Ledger:
+        return self._entered(self.recorded)
+
+    def _entered(self, exposure: Exposure) -> Ledger:
+        """``(steady + events) · (ρ / 1.225)^(k·m)``, over the class's mean. With no known state, it is not known."""
+        timeline = self.inflow.timeline
+        conditions = exposure.conditions
+        events = self.turbine.damage_of_events(exposure.events, len(timeline.time), timeline.window_s)
+        damage = self._steady(conditions, exposure.derating_doubt) + events
+        in_class_units = damage * self._in_air(conditions.density) * timeline.window_s / self.in_class.total
+        if timeline.has_state.mean() > 0.5:  # or else it is taken to have run
+            in_class_units[~timeline.has_state] = np.nan
+        both_measures = np.column_stack([in_class_units, np.full(len(damage), np.nan)])
+        ledger = estimated(timeline, Measure(self.turbine.m, timeline.window_s), both_measures)
+        return replace(ledger, event_share=np.divide(events, damage, out=np.zeros(len(damage)), where=events > 0))
+
+    def _steady(self, conditions: Conditions, derating_doubt: float = 0.0, event_factor: float = 1.0) -> np.ndarray:
+        """Each window's damage between the stops that are known, in standard air.
+
+        Where no log names the emergency stops, they come at random, as often as in the class.
         """
-        load = np.where(self._produces, self._producing(turbulence, shear, derating), self._idling)
-        return self._over_class(load**self.turbine.m + events * self._events, density, events)
-
-    def running(self) -> np.ndarray:
-        """Had it run in each window, with no event."""
-        load = np.where(self._in_range, self._producing(1.0, 0.0, 0.0), self._idling)
-        return self._over_class(load**self.turbine.m, 1.0, 1.0)
-
-    def trend(self) -> Trend:
-        """The DEL in production at each wind speed, in the site's usual turbulence and shear."""
-        exposure = self.exposure
-        ratings = self.turbine.ratings
-        speeds = np.linspace(ratings.cut_in_ms, ratings.cut_out_ms, _TREND_SPEEDS)
-        wind_ms = exposure.timeline.wind_ms
-        reference = np.nanmedian(exposure.turbulence.sigma / normal_sigma(1.0, wind_ms))
-        damage = self.turbine.damage(speeds, normal_sigma(reference, speeds), np.median(exposure.shear.values), False)
-        unnamed_per_s = self.in_class.emergencies_per_s * (1 - exposure.names_emergencies.mean())
-        damage += self.turbine.emergency_damage(speeds, unnamed_per_s)
-        load = (damage / (self.in_class.steady + self.in_class.events)) ** (1 / self.turbine.m)
-        return Trend(speeds, load * np.median(self._in_its_air), 0.0, 0.0, ratings.cut_out_ms)
-
-    def doubts(self) -> Iterator[OtherDamage]:
-        exposure = self.exposure
-        shear_bound = Z_90 * (UNKNOWN_SHEAR_SD if exposure.shear.is_assumed else SHEAR_SD)
-        for turbulence, sign in zip(self._turbulence_bounds(), (-1, 1), strict=True):
-            yield OtherDamage("turbulence", self.damage(turbulence=turbulence))
-            yield OtherDamage("shear", self.damage(shear=sign * shear_bound))
-            if exposure.density.is_assumed:
-                yield OtherDamage("density", self.damage(density=np.exp(sign * Z_90 * UNKNOWN_DENSITY_SD)))
-            if (exposure.power_share < 1).any():
-                yield OtherDamage("derating", self.damage(derating=sign))
-            yield OtherDamage("stops", self.damage(events=EVENT_BOUND**sign))
-        # Ten-minute means miss short stops. The bound, which is assumed, is that they miss as many as the class has.
-        unseen = self.in_class.stops * (self._produces & ~exposure.names_stops) / self.in_class.producing_share
-        yield OtherDamage("unseen_stops", self.damage() + self._over_class(unseen, 1.0, 1.0))
-
-    def _turbulence_bounds(self) -> tuple[float, float]:
-        basis = self.exposure.basis
-        timeline = self.exposure.timeline
-        choice = basis.survey.turbulence
-        sd = basis.turbine.turbulence_uncertainty
-        if sd is None:
-            unseen = max(1 - timeline.has_wind.sum() * timeline.window_s / YEAR_S, 0)
-            measured_sd = float(np.hypot(TURBULENCE_SD, SEASON_TURBULENCE_SD * unseen))
-            sd = {"measured": measured_sd, "stated": TURBULENCE_SD, "class": CLASS_TURBULENCE_SD}[choice.source]
-        return min(np.exp(-Z_90 * sd), choice.least), np.exp(Z_90 * sd)
-
-    def _producing(self, turbulence: np.ndarray | float, shear: float, derating: float) -> np.ndarray:
-        sigma_ms = self.turbine.mapped(turbulence * self.exposure.turbulence.sigma)
-        effect, usual_size = self._derating
-        at_full_power = self._production.load(sigma_ms, np.maximum(self.exposure.shear.values + shear, 0))
-        return at_full_power * np.exp(effect + derating * usual_size)
-
-    def _event_damage(self) -> np.ndarray:
-        """Where no log names the emergency stops, they come as often as in the class."""
-        timeline = self.exposure.timeline
-        is_unnamed = self._produces & ~self.exposure.names_emergencies
-        damage = is_unnamed * self.turbine.emergency_damage(timeline.wind_ms, self.in_class.emergencies_per_s)
-        for event, rows in self.exposure.events.groupby("event"):
-            np.add.at(damage, rows.window, self.turbine.event_damage(event, rows.wind_ms, timeline.window_s))
+        turbine = self.turbine
+        wind_ms = conditions.wind_ms
+        produces = turbine.in_range(wind_ms) & ~conditions.idle
+        damage = turbine.damage(wind_ms, conditions.sigma_ms, conditions.shear, conditions.idle)
+        capped = produces & (conditions.power_share < 1)
+        effect, usual_size = turbine.response.derating(turbine.mapped(wind_ms[capped]), conditions.power_share[capped])
+        damage[capped] *= np.exp(turbine.m * (effect + derating_doubt * usual_size))
+        unnamed = produces & ~conditions.names_emergencies
+        damage[unnamed] += event_factor * turbine.emergency_damage(wind_ms[unnamed], self.in_class.emergencies_per_s)
         return damage
 
-    def _over_class(self, damage: np.ndarray, density: float, events: float) -> np.ndarray:
-        in_air = self._in_its_air * density**self.turbine.response.density_exponent
-        of_class = self.in_class.steady + events * self.in_class.events
-        return self.exposure.timeline.window_s * damage * in_air**self.turbine.m / of_class
+    def _in_air(self, density: np.ndarray) -> np.ndarray:
+        """Damage at this density, over that in standard air."""
+        return (density / CLASS_DENSITY) ** (self.turbine.response.density_exponent * self.turbine.m)
+
+    def _unseen_stops(self, future: Future) -> float:
+        """Ten-minute means miss short stops. At most, it is assumed, they miss as many as the class has."""
+        conditions = self.recorded.conditions
+        is_unlogged = self.turbine.in_range(conditions.wind_ms) & ~conditions.idle & ~self.recorded.names_stops
+        share = future.time_shares @ is_unlogged[future.rows] / self.in_class.producing_share
+        in_air = self._in_air(conditions.density.mean())
+        return float(share * in_air * self.inflow.timeline.window_s * self.in_class.stops / self.in_class.total)
+
+    def _trend(self) -> Trend:
+        """The DEL in production at each wind speed, in the site's usual turbulence and shear."""
+        conditions = self.recorded.conditions
+        ratings = self.turbine.ratings
+        speeds = np.linspace(ratings.cut_in_ms, ratings.cut_out_ms, _TREND_SPEEDS)
+        known = np.flatnonzero(self.inflow.timeline.has_wind)
+        some = conditions.at(known[:: -(-len(known) // _SAMPLE)])
+        reference = np.median(some.sigma_ms / normal_sigma(1.0, some.wind_ms))
+        damage = self.turbine.damage(speeds, normal_sigma(reference, speeds), np.median(some.shear), False)
+        unnamed_per_s = self.in_class.emergencies_per_s * (1 - some.names_emergencies.mean())
+        damage += self.turbine.emergency_damage(speeds, unnamed_per_s)
+        load = (damage * self._in_air(np.median(some.density)) / self.in_class.total) ** (1 / self.turbine.m)
+        return Trend(speeds, load, 0.0, 0.0, ratings.cut_out_ms)
+
+    def _levels(self) -> Levels:
+        """Those of the measured turbulence, as levels of this part's loads."""
+        of_sigma = self.inflow.sigma_levels
+        if not of_sigma.has_change:
+            return of_sigma
+        as_it_was = of_sigma.at(self.inflow.timeline.time)
+        factors = np.array([self.in_turbulence(factor / as_it_was) for factor in of_sigma.factors])
+        return Levels(
+            of_sigma.starts, factors, of_sigma.sds * np.ptp(np.log(factors)) / np.ptp(np.log(of_sigma.factors))
+        )
+
+
+def _by_damage(damage: np.ndarray) -> np.ndarray:
+    """The indices of `_SAMPLE` windows that each stand for an equal share of the damage."""
+    summed = np.cumsum(damage)
+    return np.searchsorted(summed, (np.arange(_SAMPLE) + 0.5) / _SAMPLE * summed[-1])
+
+
+def _turbulence_bounds(inflow: Inflow) -> tuple[float, float]:
+    """Factors on σ."""
+    timeline = inflow.timeline
+    choice = inflow.basis.survey.turbulence
+    sd = inflow.basis.turbine.turbulence_uncertainty
+    if sd is None:
+        unseen = max(1 - timeline.has_wind.sum() * timeline.window_s / YEAR_S, 0)
+        measured_sd = float(np.hypot(TURBULENCE_SD, SEASON_TURBULENCE_SD * unseen))
+        sd = {"measured": measured_sd, "stated": TURBULENCE_SD, "class": CLASS_TURBULENCE_SD}[choice.source]
+    return min(np.exp(-Z_90 * sd), choice.least), np.exp(Z_90 * sd)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..config.analysis import LongTermWind, Scenario
+from ..config.analysis import LongTermWind
 from ..config.farm import Settings
+from ..config.scenarios import Scenario
 from ..errors import InputError, listed, log, nearest
 from ..formats.units import YEAR_S
 from ..monitoring.events import Event
@@ -30,10 +31,10 @@ from .acceleration import AccelerationCurves, fit_curves
 from .basis import Basis, LifetimeModel, LoadChannel
 from .exclusions import SHORT_DAYS
 from .order import governing, most_trusted, ranked
-from .scenarios import plan_stops
+from .rules import Rule
+from .scenarios import plan_caps
 from .screening import SCREENING
 from .stiffness import Law
-from .stops import Rule
 from .table_rows import DESIGN_RUN_S
 from .turbine_life import TurbineLife, assess_turbine
 
@@ -49,6 +50,7 @@ class LifeTables:
 
     lifetime: pd.DataFrame
     sensitivity: pd.DataFrame
+    cleaning: pd.DataFrame
     ranking: pd.DataFrame
     months: pd.DataFrame
     directions: pd.DataFrame
@@ -83,7 +85,9 @@ def assess_fleet(
     model: Callable[[], LifetimeModel] | None,
     settings: Settings,
     inputs: Inputs,
+    timezone: str,
 ) -> FleetLives:
+    """`timezone` is that of the scenarios' hours and months."""
     fleet = farm.records(scores)
     lifetime = settings.lifetime
     for name in lifetime.commissioned_by_turbine:
@@ -102,9 +106,9 @@ def assess_fleet(
     bases = {}
     for name, turbine in every.items():
         survey = surveys.get(name, UNSURVEYED)
-        bases[name] = _basis(turbine, settings, model, curves, reference, farm, survey, name in described)
-    stops = plan_stops(runner, fleet, bases)
-    tasks = {name: (record, events.get(name, []), stops.get(name), bases[name]) for name, record in fleet.items()}
+        bases[name] = _basis(turbine, settings, model, curves, reference, farm, survey, name in described, timezone)
+    caps = plan_caps(runner, fleet, bases)
+    tasks = {name: (record, events.get(name, []), caps.get(name), bases[name]) for name, record in fleet.items()}
     lives = {name: result.summary for name, result in runner.each("Adding up damage", assess_turbine, tasks).items()}
 
     names = next(iter(lives.values())).tables
@@ -134,7 +138,7 @@ def assess_fleet(
         cautions += reference_cautions(relations, reference.summary)
     for doubt in dict.fromkeys(doubt for life in lives.values() for doubt in life.doubts):
         cautions.append(f"{listed([name for name, life in lives.items() if doubt in life.doubts], 10)}: {doubt}.")
-    if not farm.sited and any(rule.from_deg for scenario in settings.scenarios.values() for rule in scenario.stop):
+    if not farm.sited and any(rule.from_deg for scenario in settings.scenarios.values() for rule in scenario.rules):
         cautions.append(
             "With no `layout`, a scenario's from_deg is in each turbine's recorded direction, not the true."
         )
@@ -192,6 +196,7 @@ def _basis(
     farm: Farm,
     survey: WindSurvey,
     fits_channels: bool,
+    timezone: str,
 ) -> Basis:
     channels = {}
     for name, channel in settings.channels.items():
@@ -208,7 +213,7 @@ def _basis(
             stiffness_law=law,
         )
     scenarios = {
-        title: [Rule(rule.wind_ms, rule.from_deg, rule.months) for rule in scenario.rules_for(turbine.name)]
+        title: [Rule(**rule.model_dump(exclude={"turbines"})) for rule in scenario.rules_for(turbine.name)]
         for title, scenario in settings.scenarios.items()
     }
     lifetime = settings.lifetime
@@ -221,6 +226,7 @@ def _basis(
         model=model if fits_channels else None,
         periods=known_periods(settings, turbine.name),
         scenarios=scenarios,
+        timezone=timezone,
         window_s=settings.window_s,
         consecutive=not settings.simulations,
         numbered=farm.numbered,
@@ -245,13 +251,15 @@ def _check_scenarios(scenarios: Mapping[str, Scenario], turbines: Fleet[Month], 
     if not {"wind_speed_mean", "power_mean"} <= set(signals):
         raise InputError("`scenarios` need SCADA with wind_speed and power.")
     for title, scenario in scenarios.items():
-        for rule in scenario.stop:
+        for rule in scenario.rules:
             if unknown := [name for name in rule.turbines or () if name not in turbines]:
                 raise InputError(f"scenarios.{title} names {unknown[0]!r}. {nearest(unknown[0], turbines)}")
             if rule.from_deg and not set(WIND_DIRECTIONS) & set(signals):
                 raise InputError(f"scenarios.{title}: from_deg needs the signal wind_direction or nacelle_direction.")
-            if rule.months and numbered:
-                raise InputError(f"scenarios.{title}: months needs SCADA with a `time`.")
+            if (rule.months or rule.hours) and numbered:
+                raise InputError(
+                    f"scenarios.{title}: {'months' if rule.months else 'hours'} needs SCADA with a `time`."
+                )
 
 
 def _ranking(lives: Mapping[str, TurbineLife], turbines: Mapping[str, Turbine], settings: Settings) -> pd.DataFrame:

@@ -5,26 +5,30 @@ from functools import cached_property
 
 import numpy as np
 
-from ..formats.units import DAY_NS, DAY_S
+from ..formats.units import DAY_NS
 from ..site.climate import CENTRES_MS, bin_of
 from ..turbine import Ratings
 
-_OUTAGE_DAYS = 7
+SPELL_DAYS = 3  # assumed: turbulence and shear stay alike for about so long
+LEAST_WINDOWS = 3  # assumed, as the fewest that give a life
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """Arrays with one value for each window, in time order."""
 
     time: np.ndarray  # the window's start, in ns
     wind_ms: np.ndarray  # NaN where it is not known
     idle: np.ndarray
+    has_state: np.ndarray  # it is known whether the turbine ran
+    outage: np.ndarray  # within a long stand that belongs to the past only
     recurs: np.ndarray  # 1 for a window that stands for the future, 0 for abnormal operation, between for a rare storm
     window_s: float
     ratings: Ratings
 
     @cached_property
     def days(self) -> np.ndarray:
+        """Each window's day, counted from 0."""
         return self.time // DAY_NS - self.time[0] // DAY_NS
 
     @cached_property
@@ -46,9 +50,9 @@ class Timeline:
         return bin_of(np.nan_to_num(self.wind_ms))
 
     @cached_property
-    def windy_bins(self) -> np.ndarray:
-        """The wind bins in which the turbine should run."""
-        return self.ratings.has_wind_to_run(CENTRES_MS) & ~self.storm_bins
+    def ran(self) -> np.ndarray:
+        """The windows in which it ran in a known wind."""
+        return self.has_wind & ~self.idle
 
     @cached_property
     def storm_bins(self) -> np.ndarray:
@@ -56,19 +60,26 @@ class Timeline:
         return self.ratings.cut_out_ms < CENTRES_MS + 0.5
 
     @cached_property
-    def stopped(self) -> np.ndarray:
-        """The windows in which it stood although there was wind, going by their wind bins."""
-        return self.ratings.is_stopped(self.idle & self.has_wind, CENTRES_MS[self.bins])
+    def windy_bins(self) -> np.ndarray:
+        """The wind bins in which neither a calm nor a storm keeps the turbine from running."""
+        return self.ratings.has_wind_to_run(CENTRES_MS) & ~self.storm_bins
 
     @cached_property
-    def outage(self) -> np.ndarray:
-        """The windows of each stop that lasted for over a week. Such an outage belongs to the past only."""
-        spell = np.cumsum(~self.idle)
-        idle_days = np.bincount(spell, self.idle) * self.window_s / DAY_S
-        return self.idle & (idle_days[spell] > _OUTAGE_DAYS)
+    def is_windy(self) -> np.ndarray:
+        return self.has_wind & self.windy_bins[self.bins]
 
     @cached_property
     def availability(self) -> float:
         """The share of windy time in which it ran, outages aside."""
-        windy = self.has_wind & self.windy_bins[self.bins] & ~self.outage
-        return float(1 - self.idle[windy].mean()) if windy.any() else 1.0
+        counted = self.is_windy & self.has_state & ~self.outage
+        return float(1 - self.idle[counted].mean()) if counted.any() else 1.0
+
+    def weights(self, known: np.ndarray) -> np.ndarray:
+        """How much each of the `known` windows counts for the future.
+
+        If most are abnormal, that is how this turbine runs, and all count.
+        """
+        usual = known & ~self.outage
+        usual = usual if usual.any() else known
+        weights = np.where(usual, self.recurs, 0.0)
+        return weights if weights.sum() >= max(usual.sum() / 2, LEAST_WINDOWS) else usual.astype(float)

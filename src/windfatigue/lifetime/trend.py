@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ..site.climate import by_wind_bin
+from .timeline import Timeline
 
 _SMOOTHING_MS = 1.5
 _SLOPE_REACH_MS = 3.0
@@ -73,6 +75,28 @@ def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, c
     slope = max(float(_local_lines(points, (weights * near_top)[None], nodes[-1:])[1][0]), 0.0)
     usual_slope = _USUAL_ELASTICITY * smooth[-1] / max(top_ms, 1.0)
     return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms)
+
+
+def usual_load(timeline: Timeline, load: np.ndarray) -> np.ndarray:
+    """What a turbine's own record gives at each window's wind speed, running or idle.
+
+    Each week's own level is taken out first, so that a long jump bends no curve.
+    """
+    if np.isnan(load).all():
+        return load
+    by_week = pd.Series(load / _on_trends(timeline, load)).groupby(timeline.days // 7).transform("median")
+    levels = by_week.where(by_week > 0)
+    return _on_trends(timeline, load / levels.to_numpy()) * levels.median()
+
+
+def _on_trends(timeline: Timeline, load: np.ndarray) -> np.ndarray:
+    usual = np.full(len(load), np.nan)
+    for state in (timeline.idle, ~timeline.idle):
+        rows = state & timeline.has_wind & np.isfinite(load)
+        if rows.any():
+            wind_ms = timeline.wind_ms[rows]
+            usual[rows] = fit_trend(wind_ms, load[rows], None, timeline.ratings.cut_out_ms)(wind_ms)
+    return usual
 
 
 def _joined(seen: Points, reference: Points) -> Points:

@@ -152,7 +152,8 @@ class Flow:
         events = self.watched_if_any.by_turbine if self.watched_if_any else {}
         run = self.run
         model = self.model_if_any
-        lives = assess_fleet(run.store, self.farm, self.scores_if_any, events, model, run.config, run.inputs)
+        timezone = run.config.scada.timezone if run.config.scada else "UTC"
+        lives = assess_fleet(run.store, self.farm, self.scores_if_any, events, model, run.config, run.inputs, timezone)
         for name, table in lives.tables.by_name().items():
             publish_if_any(run, name, table, parquet=True)
         run.journal.caution(lives.cautions)

@@ -10,7 +10,7 @@ from ..lifetime.capture import most_missed
 from ..lifetime.order import without_repeats
 from ..lifetime.ranking import with_peers
 from ..monitoring.step import soderberg_limits
-from . import evidence_plots, fleet_plots, overview, turbine_plots
+from . import evidence_plots, fleet_plots, overview, turbine_plots, what_ifs
 from .content import Content
 from .overview import Line
 from .pages import render
@@ -22,7 +22,7 @@ def fleet_page(content: Content) -> str:
     lives = content.lives
     settings = content.settings
     channel = overview.leading_channel(lives, settings) if lives else None
-    has_scenarios = bool(lives and len(lives.scenarios))
+    outcomes = what_ifs.outcomes(lives.scenarios) if lives else []
     return render(
         "report.html",
         content=content,
@@ -33,8 +33,8 @@ def fleet_page(content: Content) -> str:
         operation=_operation(content),
         answers=list(filter(None, answers(content, lines))),
         years_left=overview.years_left,
-        figures=dict(_figures(content, lines, channel)),
-        scenarios=overview.scenario_totals(lives, settings).to_dict("records") if lives and has_scenarios else [],
+        figures=dict(_figures(content, lines, channel, outcomes)),
+        outcomes=outcomes,
         most_missed=most_missed(lives.capture) if lives and len(lives.capture) else "",
         further_inputs=list(overview.further_inputs(content)),
         states=STATES,
@@ -56,7 +56,9 @@ def _operation(content: Content) -> list[dict[str, Any]]:
     return [] if table is None else table.dropna(subset="stops").to_dict("records")
 
 
-def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterator[tuple[str, list[Figure]]]:
+def _figures(
+    content: Content, lines: list[Line], channel: str | None, outcomes: list[what_ifs.Outcome]
+) -> Iterator[tuple[str, list[Figure]]]:
     """The plots of each section that this farm has."""
     lives = content.lives
     settings = content.settings
@@ -70,8 +72,16 @@ def _figures(content: Content, lines: list[Line], channel: str | None) -> Iterat
             yield "ranking", list(fleet_plots.rankings(without_repeats(ranking)))
         if len(lives.site):
             yield "site", list(fleet_plots.site_against_class(lives.site))
-        if len(lives.scenarios):
-            yield "scenarios", list(fleet_plots.gains_against_losses(overview.turbine_gains(lives, settings), channel))
+        if outcomes:
+            leading = lives.scenarios[lives.scenarios.channel == channel]
+            gains = [
+                (f"{channel} damage saved (%)", leading.assign(gain=100 * (1 - leading.damage_ratio))),
+                ("years gained", pd.DataFrame(outcomes).rename(columns={"years_gained": "gain"})),
+            ]
+            yield (
+                "scenarios",
+                [fleet_plots.gain_against_loss(rows, label) for label, rows in gains if rows.gain.notna().any()],
+            )
         if len(lives.capture):
             yield "capture", list(fleet_plots.capture_matrices(lives.capture))
 

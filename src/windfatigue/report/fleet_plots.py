@@ -135,18 +135,16 @@ def site_against_class(site: pd.DataFrame) -> Iterator[Figure]:
         yield figure(title, traces, "Wind speed (m/s)", "Intensity, 90 % quantile (%)")
 
 
-def gains_against_losses(rows: pd.DataFrame, channel: str) -> Iterator[Figure]:
-    gains = {f"{channel} damage saved (%)": 100 * (1 - rows.damage_ratio), "years gained": rows.years_gained}
-    for label, gain in gains.items():
-        if gain.notna().any():
-            traces = [
-                dots(name, of_scenario.energy_lost_mwh, gain[of_scenario.index], style, size=9)
-                | {"text": list(map(text, of_scenario.turbine))}
-                for style, (name, of_scenario) in enumerate(rows.groupby("scenario", sort=False))
-            ]
-            from_zero = {"rangemode": "tozero", "zeroline": True}
-            title = f"Each turbine's {label.removesuffix(' (%)')}"
-            yield figure(title, traces, "Energy lost in this record (MWh)", label, xaxis=from_zero, yaxis=from_zero)
+def gain_against_loss(rows: pd.DataFrame, label: str) -> Figure:
+    """`rows` have a ``gain`` for each scenario and turbine."""
+    traces = [
+        dots(name, of_scenario.energy_lost_mwh, of_scenario.gain, style, size=9)
+        | {"text": list(map(text, of_scenario.turbine))}
+        for style, (name, of_scenario) in enumerate(rows.groupby("scenario", sort=False))
+    ]
+    from_zero = {"rangemode": "tozero", "zeroline": True}
+    title = f"Each turbine's {label.removesuffix(' (%)')}"
+    return figure(title, traces, "Energy lost in this record (MWh)", label, xaxis=from_zero, yaxis=from_zero)
 
 
 def capture_matrices(table: pd.DataFrame) -> Iterator[Figure]:

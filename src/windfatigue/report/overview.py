@@ -8,7 +8,7 @@ import pandas as pd
 from ..config.farm import Settings
 from ..errors import listed
 from ..lifetime import ranking
-from ..lifetime.order import governing, without_repeats, without_screening
+from ..lifetime.order import governing, without_repeats
 from ..lifetime.step import LifeTables
 from ..monitoring.events import Event
 from ..monitoring.step import TurbineStatus
@@ -19,7 +19,6 @@ from .pages import years
 from .plot_data import PlotData
 
 RECENT_DAYS = 30  # events that ended within this time of a turbine's last window ask for attention
-_LONGEST_YEARS = 100
 _NOTABLE = 1.15  # times the fleet's damage; less is under 4 % in any DEL, and no reason to inspect
 
 
@@ -146,29 +145,6 @@ def shortest_life(lives: LifeTables) -> str:
     return f"{subject} {amount}, set by {first['channel']}.{care}"
 
 
-def turbine_gains(lives: LifeTables, settings: Settings) -> pd.DataFrame:
-    """Each scenario's rows of the leading channel, with the years that the turbine's shortest life gains."""
-    keys = ["turbine", "channel", "method"]
-    lifetime = lives.lifetime
-    # Parts may differ in age, so each life is counted from when the turbine's oldest part was new.
-    head_start = lifetime.groupby("turbine").age_years.transform("max") - lifetime.age_years
-    ends = lifetime[keys].assign(life_years=lifetime.life_years + head_start.fillna(0))
-    rows = lives.scenarios.merge(ends, on=keys)
-    counted = without_screening(rows).assign(gained_life=rows.life_years + rows.years_gained)
-    shortest = counted.groupby(["scenario", "turbine"])[["life_years", "gained_life"]].min().clip(upper=_LONGEST_YEARS)
-    gained = (shortest.gained_life - shortest.life_years).rename("years_gained")
-    leading = rows[rows.channel == leading_channel(lives, settings)]
-    return leading.drop(columns="years_gained").join(gained, on=["scenario", "turbine"])
-
-
-def scenario_totals(lives: LifeTables, settings: Settings) -> pd.DataFrame:
-    """For each scenario, the fleet's energy lost; and a turbine's mean damage ratio and years gained."""
-    means = {name: (name, "mean") for name in ("damage_ratio", "years_gained")}
-    sums = {name: (name, "sum") for name in ("energy_mwh", "energy_lost_mwh", "added_stops")}
-    totals = turbine_gains(lives, settings).groupby("scenario", sort=False).agg(**means, **sums).reset_index()
-    return totals.assign(energy_ratio=1 - totals.energy_lost_mwh / totals.energy_mwh)
-
-
 def further_inputs(content: Content) -> Iterator[tuple[str, str]]:
     """What this farm lacks, and what each would add."""
     settings = content.settings
@@ -185,6 +161,6 @@ def further_inputs(content: Content) -> Iterator[tuple[str, str]]:
     if not any(settings.turbine_named(name).commissioned for name in content.plot_data):
         yield "lifetime.commissioned", "the years that are left, beside the whole life"
     if not settings.scenarios:
-        yield "scenarios", "the damage saved and the energy lost by stopping at some wind speeds, sectors or months"
+        yield "scenarios", "the damage saved and the energy lost by stopping or derating in some winds or at some times"
     if not content.model:
         yield "loads", "from gauges or simulations: loads in real units, structural alerts, and lives on S–N curves"

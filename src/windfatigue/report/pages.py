@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Undefined
 from markupsafe import Markup
 
 from .. import __version__
+from ..lifetime.order import HORIZON_YEARS
 
 
 def _absent(value: Any) -> bool:
@@ -28,8 +29,8 @@ def years(value: Any) -> str:
     """Years, no more exactly than they can be known."""
     if _absent(value):
         return "–"
-    if value > 100 or math.isinf(value):
-        return "over 100"
+    if value > HORIZON_YEARS or math.isinf(value):
+        return f"over {HORIZON_YEARS}"
     return f"{value:.0f}".replace("-", "−") if abs(value) >= 3 else f"{value:.1f}".replace("-", "−")
 
 

@@ -32,7 +32,12 @@ class Jump:
 
     @property
     def is_sensor_fault(self) -> bool:
-        return self.has_ended or not 1 / _BEYOND_BELIEF < self.factor < _BEYOND_BELIEF
+        return self.has_ended or not is_believable(self.factor)
+
+
+def is_believable(factor: float) -> bool:
+    """Whether anything but the gauge could make the DELs `factor` times what SCADA predicts."""
+    return 1 / _BEYOND_BELIEF < factor < _BEYOND_BELIEF
 
 
 def is_believable_rise(factor: float) -> bool:

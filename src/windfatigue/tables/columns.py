@@ -77,6 +77,11 @@ TABLES = {
         "turbine channel method input life_ratio_lo life_ratio_hi",
         "The terms of each life's interval: the life at each end of one input's doubt, over the stated life.",
     ),
+    "cleaning": Table(
+        _LIFETIME,
+        "turbine channel method step windows damage_removed life_years_without widens_interval",
+        "Each step that left out or replaced windows, and what it did to a life.",
+    ),
     "months": Table(
         _LIFETIME,
         "turbine month channel method hours del_1hz± unit m relative_load note",
@@ -91,8 +96,8 @@ TABLES = {
     "scenarios": Table(
         f"{_LIFETIME} with `scenarios`",
         "scenario turbine channel method damage_ratio energy_ratio years_gained energy_mwh energy_lost_mwh "
-        "stopped_hours added_stops note",
-        "Damage, energy and years gained under each scenario's stop rules.",
+        "stopped_hours added_stops component damage_ratio_lo damage_ratio_hi years_left_before years_left_after note",
+        "Damage, energy and years gained under each scenario's rules.",
     ),
     "capture": Table(
         f"{_LIFETIME} with gauges",

@@ -111,7 +111,7 @@ def nanoseconds(time: pd.Series) -> np.ndarray:
     return time.to_numpy("datetime64[ns]").view(np.int64)
 
 
-def held_at(time: np.ndarray, starts: Sequence[int], values: Sequence[float]) -> np.ndarray:
+def held_at(time: np.ndarray, starts: Sequence[int] | np.ndarray, values: Sequence[float] | np.ndarray) -> np.ndarray:
     """The value at each time, where each holds from its start, and the first also before it. Times are in ns."""
     return np.asarray(values)[(np.searchsorted(starts, time, side="right") - 1).clip(0)]
 

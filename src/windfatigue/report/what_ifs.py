@@ -1,0 +1,60 @@
+"""Each what-if's whole result, turbine by turbine. The page and the terminal share it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..lifetime.order import HORIZON_YEARS
+from .pages import years
+
+_WORSE = 1.02  # times the damage; assumed, as the least that is worth a word
+
+
+class Outcome(NamedTuple):
+    """Of one scenario, for one turbine."""
+
+    scenario: str
+    turbine: str
+    energy_lost_mwh: float
+    energy_ratio: float
+    added_stops: int
+    before: str  # the component whose life ends first, and its years left
+    after: str
+    years_gained: float  # by the turbine, within the horizon
+    worse: str  # each component that takes more damage, and how many times as much
+    caveat: str
+
+
+def outcomes(scenarios: pd.DataFrame) -> list[Outcome]:
+    """From ``scenarios.csv``."""
+    named = scenarios.assign(part=scenarios.component.replace("", np.nan).fillna(scenarios.channel))
+    return [_outcome(rows) for _, rows in named.groupby(["scenario", "turbine"], sort=False)]
+
+
+def _outcome(rows: pd.DataFrame) -> Outcome:
+    """As in a turbine's life, screening figures govern only where there is no other."""
+    lives = rows.dropna(subset="years_left_before")
+    is_screening = lives.method == "generic"
+    lives = lives if is_screening.all() else lives[~is_screening]
+    before = after = "–"
+    gained = np.nan
+    telling = rows[rows.damage_ratio.isna()]
+    if len(lives):
+        before = _first_to_end(lives, "years_left_before")
+    if len(lives) and lives.years_left_after.notna().all():
+        after = _first_to_end(lives, "years_left_after")
+        left = lives[["years_left_before", "years_left_after"]].min().clip(upper=HORIZON_YEARS)
+        gained = left.years_left_after - left.years_left_before
+        telling = lives.nsmallest(1, "years_left_after")
+    ratios = rows.groupby("part").damage_ratio.max().sort_values(ascending=False)
+    worse = ", ".join(f"{part} ×{ratio:.3g}" for part, ratio in ratios[ratios > _WORSE].items())
+    first = rows.iloc[0]
+    costs = (first.energy_lost_mwh, first.energy_ratio, first.added_stops)
+    caveat = telling.note.iloc[0] if len(telling) else ""
+    return Outcome(first.scenario, first.turbine, *costs, before, after, gained, worse or "none", caveat)
+
+
+def _first_to_end(lives: pd.DataFrame, figure: str) -> str:
+    first = lives.loc[lives[figure].idxmin()]
+    return f"{first.part}, {years(first[figure])}"
