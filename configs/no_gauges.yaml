@@ -32,4 +32,6 @@ scenarios:
   sector management:
     stop: [{turbines: [B], from_deg: [255, 285], wind_ms: [10, 25]}]
   no storms:
-    stop: [{wind_ms: [20, 99]}]
+    stop: [{wind_ms: [20, 99], restart_ms: 17}]
+  quiet nights:
+    derate: [{power_share: 0.7, hours: [22, 6]}]

@@ -44,7 +44,7 @@ MODEL_NAMES = (
 HEALTH_NAMES = "windows events weather summary"
 LIVES_NAMES = (
     "lifetime ranking months directions site north reference_wind stiffness stiffness_curve stiffness_draws scenarios "
-    "capture sensitivity operation starts_stops tables life_years"
+    "capture cleaning sensitivity operation starts_stops tables life_years"
 )
 RESULTS_NAMES = "folder model report tables features labels residues scores monitor events lifetime quality drift"
 STAGE = "config --out --jobs --scheduler --csv"
@@ -65,7 +65,9 @@ ROUTES |= {
     f"get /{name}": "turbine offset limit"
     for name in ("ranking", "months", "north", "anemometers", "sensors", "site", "scenarios", "capture")
 }
-ROUTES |= dict.fromkeys(["get /operation", "get /starts_stops", "get /sensitivity"], "turbine offset limit")
+ROUTES |= dict.fromkeys(
+    ["get /operation", "get /starts_stops", "get /sensitivity", "get /cleaning"], "turbine offset limit"
+)
 ROUTES |= {"get /weather": "start end offset limit"}
 KEYS = (
     "turbine.rotor_diameter_m layout.files layout.turbine_column layout.latitude layout.longitude layout.x layout.y "
@@ -73,6 +75,7 @@ KEYS = (
     "lifetime.availability lifetime.reference_wind.wind_speed lifetime.reference_wind.wind_direction "
     "lifetime.reference_wind.u lifetime.reference_wind.v channels.design_del channels.design_n_ref "
     "scenarios.stop.wind_ms scenarios.stop.from_deg scenarios.stop.months scenarios.stop.turbines "
+    "scenarios.stop.restart_ms scenarios.stop.hours scenarios.derate.power_share scenarios.derate.wind_ms "
     "monitoring.webhook_format monitoring.periods.sensors turbines.rated_power_kw turbines.rotor_diameter_m "
     "turbines.design_class turbines.design_life_years turbines.commissioned turbines.ambient_turbulence turbines.shear "
     "turbines.air_density turbines.replaced layout.exclude site.air_density scada.status.end channels.component "
@@ -93,7 +96,8 @@ TABLES = {
     "months": "turbine month channel method hours del_1hz del_1hz_lo del_1hz_hi",
     "ranking": "turbine channel relative_damage relative_damage_lo relative_damage_hi standing basis method",
     "weather": "start end reason turbines",
-    "scenarios": "scenario turbine channel damage_ratio energy_ratio years_gained energy_lost_mwh added_stops",
+    "scenarios": "scenario turbine channel damage_ratio energy_ratio years_gained energy_lost_mwh added_stops "
+    "component damage_ratio_lo damage_ratio_hi years_left_before years_left_after",
     "capture": "turbine channel wind_ms turbulence windows damage_share",
     "labels": "turbine time del_flap quality_flap",
     "features": "turbine time state wind_speed_mean",

@@ -70,6 +70,7 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
     for sentence in filter(None, sentences):
         print(printable(_ascii(sentence)))
     if outcomes := what_ifs.outcomes(lives.scenarios):
+        shown = list(lives.lifetime.turbine.unique()[:_MOST_TURBINES])  # those with the least life left
         print()
         print_table(
             ["What if", "Turbine", "Energy lost", "Ends first, years left", "With the rules", "More damage"],
@@ -77,6 +78,7 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
                 [row.scenario, row.turbine, f"{100 * (1 - row.energy_ratio):.1f} %"]
                 + [_ascii(words) for words in (row.before, row.after, row.worse)]
                 for row in outcomes
+                if row.turbine in shown
             ],
         )
         for title, caveat in dict.fromkeys((row.scenario, row.caveat) for row in outcomes if row.after == "–"):

@@ -63,4 +63,4 @@ lifetime:
   long_term_wind: {weibull_scale_ms: 9.6, weibull_shape: 2}
 
 scenarios:
-  stop above 18 m/s: {stop: [{wind_ms: [18, 99]}]}
+  stop above 18 m/s: {stop: [{wind_ms: [18, 99], restart_ms: 16}]}

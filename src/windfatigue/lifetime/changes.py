@@ -8,20 +8,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..formats.units import DAY_NS
 from ..scada.power_curve import robust_sd
 from ..site.layout import ALWAYS
-from ..tables.time_grid import held_at, runs
+from ..tables.time_grid import held_at
 from .timeline import SPELL_DAYS, Timeline
 
 # All assumed.
-_STEP_DAYS = 14  # a step is the difference between the medians of so many days on either side
+_STEP_DAYS = (14, 90)  # a step is the difference between the medians of so many days on either side
+_ABRUPT_PART = 0.5  # of a step, that shows over the shorter of those
 _LEAST_STEP = np.log(1.08)  # a model's bias differs by nearly as much between seasons
 _STANDARD_ERRORS = 3.5  # by which a step must stand out
-_LASTING_PART = 0.7  # of such a step, by which the whole spells on either side must differ
+_SEASONAL_PART = 0.25  # of the days' scatter, what does not average out over a season
+_SAME_SEASON_DAYS = 45
 _BELIEVABLE = (1 / 1.3, 2.0)  # a step of a structure that still runs; any other is the sensor's
 _LEAST_DAY_S = 7200  # of running, for a day to count
-FIRST_DAYS = 30  # the least for a level to stand for all the years before the data
-LAST_DAYS = 7  # and for the future
+_FIRST_DAYS = 30  # the least for a level to stand for all the years before the data
+_LAST_DAYS = 7  # and for the future
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class Levels:
         sds = np.hypot(*(held_at(starts, levels.starts, levels.sds) for levels in (self, other)))
         return Levels(starts, self.at(starts) * other.at(starts), sds)
 
+    def if_rising(self) -> "Levels":
+        """For what SCADA alone tells, where a fall is more likely a season or a new sensor."""
+        return self if (np.diff(self.factors) > 0).all() else ONE_LEVEL
+
     def without_falls(self) -> "Levels":
         return Levels(self.starts, np.maximum.accumulate(self.factors), self.sds)
 
@@ -57,79 +64,120 @@ class Levels:
 ONE_LEVEL = Levels(np.array([ALWAYS]), np.ones(1), np.zeros(1))
 
 
-class Spell(NamedTuple):
+class Changes(NamedTuple):
+    """Two readings of one record."""
+
+    levels: Levels = ONE_LEVEL
+    with_unsure: Levels = ONE_LEVEL  # also the changes that are gradual, or too near an end of the record
+
+
+class _Spell(NamedTuple):
     start: int  # ns
     level: float  # the median of the residuals
     days: int
-    sd: float  # of that level
 
 
-def find_spells(timeline: Timeline, load: np.ndarray, expected: np.ndarray) -> list[Spell]:
-    """The record, cut at each lasting step in the residual ``log(load / expected)`` of its running windows."""
-    rows = np.flatnonzero(timeline.ran & (load > 0) & (expected > 0))
+def find_changes(timeline: Timeline, load: np.ndarray, expected: np.ndarray) -> Changes:
+    """From the residual ``log(load / expected)`` of the windows in which the turbine ran in wind.
+
+    A step must stand out from the scatter of the days' median residuals.
+    """
+    rows = np.flatnonzero(timeline.ran & timeline.is_windy & (load > 0) & (expected > 0))
     is_full = np.bincount(timeline.days[rows], minlength=1) * timeline.window_s >= _LEAST_DAY_S
     rows = rows[is_full[timeline.days[rows]]]
-    if is_full.sum() <= _STEP_DAYS:
+    if is_full.sum() <= _STEP_DAYS[0]:
+        return Changes()
+    residuals = pd.Series(np.log(load[rows] / expected[rows]), np.cumsum(is_full)[timeline.days[rows]])
+    differences = residuals.groupby(level=0).median().diff(SPELL_DAYS).dropna().to_numpy()
+    day_sd = robust_sd(differences) / np.sqrt(2)
+
+    def spells(abrupt_part: float) -> Iterator[_Spell]:
+        for first, stop in pairwise([0, *_steps(residuals, day_sd, abrupt_part), len(rows)]):
+            between = residuals.iloc[first:stop]
+            yield _Spell(int(timeline.time[rows[first]]), float(between.median()), between.index.nunique())
+
+    levels = _levels(list(spells(_ABRUPT_PART)), day_sd, _FIRST_DAYS, _LAST_DAYS)
+    return Changes(levels, _levels(list(spells(-np.inf)), day_sd, first_days=0, last_days=0))
+
+
+def _least_step(day_sd: float, days_before: np.ndarray | int, days_after: np.ndarray | int) -> np.ndarray:
+    """The least difference between two spells' levels that the weather does not explain."""
+    variance = SPELL_DAYS / days_before + SPELL_DAYS / days_after + _SEASONAL_PART**2
+    return np.maximum(_STANDARD_ERRORS * day_sd * np.sqrt(variance), _LEAST_STEP)
+
+
+def _steps(residuals: pd.Series, day_sd: float, abrupt_part: float) -> list[int]:
+    """The position of the first residual after each step: the clearest one, and then those on either side of it.
+
+    The residuals' index is their day.
+    """
+    daily = residuals.groupby(level=0).median()
+    short, long = (_sides(daily, days, day_sd) for days in _STEP_DAYS)
+    clear = pd.concat([short, long[short.step / long.step >= abrupt_part]]).query("clarity > 1")
+    if clear.empty:
         return []
-    residual = np.log(load[rows] / expected[rows])
-    day = np.cumsum(is_full)[timeline.days[rows]] - 1
-    daily = pd.Series(residual).groupby(day).median()
-    spell_sd = robust_sd(daily.diff(SPELL_DAYS).dropna().to_numpy()) / np.sqrt(2) * np.sqrt(SPELL_DAYS)
-    spells = []
-    for first, stop in pairwise(sorted({0, *_steps(residual, day, daily, spell_sd), len(rows)})):
-        days = int(day[stop - 1] - day[first] + 1)
-        level = float(np.median(residual[first:stop]))
-        spells.append(Spell(int(timeline.time[rows[first]]), level, days, spell_sd / np.sqrt(days)))
-    least = max(_LEAST_STEP, _LASTING_PART * _STANDARD_ERRORS * spell_sd * np.sqrt(2 / _STEP_DAYS))
-    return _believable(_not_undone(spells, least))
+    best = clear.iloc[clear.clarity.argmax()]
+    first, stop = residuals.index.searchsorted([best.name - best.days, best.name + best.days])
+    is_like_after = np.sign((residuals.to_numpy()[first:stop] - best.middle) * best.step)
+    cut = int(first + 1 + np.argmin(np.cumsum(is_like_after)[:-1]))  # the fewest are on its wrong side
+    earlier, later = (_steps(side, day_sd, abrupt_part) for side in (residuals.iloc[:cut], residuals.iloc[cut:]))
+    return [*earlier, cut, *(cut + position for position in later)]
 
 
-def levels_of(spells: list[Spell], first_days: int = FIRST_DAYS, last_days: int = LAST_DAYS) -> Levels:
-    """Without the spells at either end that are shorter than this."""
+def _sides(daily: pd.Series, days: int, day_sd: float) -> pd.DataFrame:
+    """For the start of each day but the first, the ``step`` between so many days before it and after it."""
+    earlier = daily.shift().rolling(days, min_periods=1)
+    later = daily[::-1].rolling(days, min_periods=1)
+    step = (later.median() - earlier.median()).dropna()
+    least = _least_step(day_sd, earlier.count()[step.index], later.count()[step.index])
+    middle = earlier.median()[step.index] + step / 2
+    return pd.DataFrame({"step": step, "middle": middle, "days": days, "clarity": step.abs() / least})
+
+
+def _levels(spells: list[_Spell], day_sd: float, first_days: int, last_days: int) -> Levels:
+    """Those that lasted. A spell at either end that is shorter than this is not known to have."""
     while spells and spells[-1].days < last_days:
         spells = spells[:-1]
+    spells = _believable(_not_undone(spells, day_sd)) if spells else []
     while spells and spells[0].days < first_days:
         spells = spells[1:]
     if len(spells) < 2:
         return ONE_LEVEL
-    starts, levels, _, sds = zip(*spells, strict=True)
-    return Levels(np.array([ALWAYS, *starts[1:]]), np.exp(levels), np.array(sds))
+    starts, levels, days = (np.array(values) for values in zip(*spells, strict=True))
+    return Levels(np.append(ALWAYS, starts[1:]), np.exp(levels), day_sd * np.sqrt(SPELL_DAYS / days))
 
 
-def _steps(residual: np.ndarray, day: np.ndarray, daily: pd.Series, spell_sd: float) -> Iterator[int]:
-    """The index of the first residual after each step. The error of a level over ``n`` days is ``spell_sd / √n``."""
-    earlier = daily.shift().rolling(_STEP_DAYS, min_periods=1)
-    later = daily[::-1].rolling(_STEP_DAYS, min_periods=1)
-    before = earlier.median()
-    after = later.median()[::-1]
-    step = after - before
-    least = np.maximum(_STANDARD_ERRORS * spell_sd * np.sqrt(1 / earlier.count() + 1 / later.count()), _LEAST_STEP)
-    for sign in (1, -1):
-        for first_day, stop_day in runs((sign * step > least).to_numpy()):
-            peak = (sign * step[first_day:stop_day]).idxmax()
-            first, stop = np.searchsorted(day, [first_day - SPELL_DAYS, stop_day + SPELL_DAYS])
-            sides = sign * np.sign(residual[first:stop] - (before[peak] + after[peak]) / 2)
-            yield int(first + np.argmin(np.append(0, np.cumsum(sides))))  # the fewest are on the wrong side of it
+def _not_undone(spells: list[_Spell], day_sd: float) -> list[_Spell]:
+    """A spell that is back at an earlier level continues that one. What lay between them did not last.
 
+    Nor will a spell whose like began a year before, and did not last.
+    """
 
-def _not_undone(spells: list[Spell], least: float) -> list[Spell]:
-    """A spell that is back within `least` of an earlier level continues that one. What lay between did not last."""
-    kept: list[Spell] = []
+    def gap(one: _Spell, other: _Spell) -> float:
+        return float(abs(one.level - other.level) / _least_step(day_sd, one.days, other.days))
+
+    kept: list[_Spell] = []
+    undone: list[_Spell] = []
     for spell in spells:
-        alike = [number for number, earlier in enumerate(kept) if abs(spell.level - earlier.level) < least]
-        if alike:
-            earlier = kept[alike[0]]
+        gaps = [gap(spell, earlier) for earlier in kept]
+        a_year_ago = [other for other in undone if abs((spell.start - other.start) / DAY_NS - 365) < _SAME_SEASON_DAYS]
+        if gaps and min(gaps) < 1:
+            nearest = int(np.argmin(gaps))
+            earlier = kept[nearest]
             longer = max(earlier, spell, key=lambda either: either.days)
-            spell = longer._replace(start=earlier.start, days=earlier.days + spell.days)
-            del kept[alike[0] :]
-        kept.append(spell)
+            undone += kept[nearest + 1 :]
+            kept[nearest:] = [_Spell(earlier.start, longer.level, earlier.days + spell.days)]
+        elif any(gap(spell, other) < 1 for other in a_year_ago):
+            undone.append(spell)
+        else:
+            kept.append(spell)
     return kept
 
 
-def _believable(spells: list[Spell]) -> list[Spell]:
+def _believable(spells: list[_Spell]) -> list[_Spell]:
     """Those that believable steps lead to, going both ways from the longest."""
 
-    def may_follow(earlier: Spell, later: Spell) -> bool:
+    def may_follow(earlier: _Spell, later: _Spell) -> bool:
         return _BELIEVABLE[0] < np.exp(later.level - earlier.level) < _BELIEVABLE[1]
 
     longest = int(np.argmax([spell.days for spell in spells]))

@@ -21,7 +21,7 @@ STEPS = {
     "declared_faults": "the declared faults are taken not to recur",
     "events": "events in {windows} windows are taken not to recur",
     "outages": "outages of {days:.0f} days are taken not to recur",
-    "short_changes": "a change of loads near an end of the record is too short to be taken to last",
+    "unsure_changes": "a change of loads that is gradual, or near an end of the record, is not taken to last",
     "fallen_loads": "a fall in loads is taken for the structure's, not the sensor's",
 }
 
@@ -85,13 +85,12 @@ def of_timeline(ledger: Ledger, steps: Sequence[PastOnly]) -> Iterator[Repair]:
         yield Repair(step.step, step.windows, step.is_certain, replace(ledger, timeline=step.without))
 
 
-def of_levels(ledger: Ledger, with_short_ones: Levels) -> Iterator[Repair]:
-    """The other ways to read a record's changes: that the short ones last too, or that no fall was real."""
+def of_levels(ledger: Ledger, with_unsure: Levels) -> Iterator[Repair]:
+    """The other ways to read a record's changes: that the unsure ones last too, or that no fall was real."""
     time = ledger.timeline.time
     levels = ledger.levels
-    if len(with_short_ones.starts) > len(levels.starts):
-        spells = np.searchsorted(with_short_ones.starts, time, side="right") - 1
-        yield Repair("short_changes", int(np.bincount(spells).min()), False, replace(ledger, levels=with_short_ones))
+    if len(with_unsure.starts) > len(levels.starts):
+        yield Repair("unsure_changes", int(ledger.known.sum()), False, replace(ledger, levels=with_unsure))
     unfallen = levels.without_falls()
     if (raised := unfallen.at(time) / levels.at(time)).max() > 1:
         yield Repair("fallen_loads", int((raised > 1).sum()), False, replace(ledger.scaled(raised), levels=unfallen))

@@ -16,7 +16,7 @@ from ..site.turbulence import Turbulence, reference_of
 from ..tables.records import column
 from ..turbine import REFERENCE_TURBULENCES
 from .basis import Basis
-from .changes import ONE_LEVEL, Levels, find_spells, levels_of
+from .changes import Levels, find_changes
 from .timeline import Timeline
 from .trend import usual_load
 
@@ -68,10 +68,9 @@ class Inflow:
 
     @cached_property
     def sigma_levels(self) -> Levels:
-        """Of the measured σ. A fall is more likely a new anemometer than a calmer site, and splits nothing."""
+        """Of the measured σ, outside wakes."""
         sigma_ms = np.where(self.has_odd_sigma | ~is_free(self.features), np.nan, self._measured_sigma)
-        levels = levels_of(find_spells(self.at_nacelle, sigma_ms, usual_load(self.at_nacelle, sigma_ms)))
-        return levels if (np.diff(levels.factors) > 0).all() else ONE_LEVEL
+        return find_changes(self.at_nacelle, sigma_ms, usual_load(self.at_nacelle, sigma_ms)).levels.if_rising()
 
     def upwind_deg(self, around: Surroundings) -> np.ndarray:
         window = round(self.at_nacelle.window_s * 1e9)

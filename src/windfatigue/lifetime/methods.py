@@ -11,7 +11,7 @@ from ..tables.records import Aligned, column
 from . import cleaning, generic, life, load_errors
 from .acceleration import AccelerationCurves
 from .basis import Basis, LifetimeModel
-from .changes import ONE_LEVEL, Levels, find_spells, levels_of
+from .changes import Changes, Levels, find_changes
 from .cleaning import Repair
 from .estimate import Estimate
 from .exclusions import Faults
@@ -25,23 +25,12 @@ from .trend import fit_trend, usual_load
 from .windows import has_value
 
 
-class _Changes(NamedTuple):
-    levels: Levels
-    with_short_ones: Levels
-
-    def times(self, other: "_Changes") -> "_Changes":
-        return _Changes(*(one.times(two) for one, two in zip(self, other, strict=True)))
-
-
-_UNCHANGED = _Changes(ONE_LEVEL, ONE_LEVEL)
-
-
 class _Draft(NamedTuple):
     """A ledger's windows, before its trend and its long cycles are added."""
 
     ledger: Ledger
     errors: LoadErrors
-    changes: _Changes
+    changes: Changes
     notes: list[str]
     repairs: list[Repair]
 
@@ -84,7 +73,9 @@ class Estimator:
         errors = load_errors.of_model(load, high, in_envelope, self.model.channels[name].calibration)
         r2 = self.model.weak_channels().get(name)
         notes = [] if r2 is None else [f"the model's test R² is only {r2:.2f}"]
-        return _Draft(ledger, errors, self._changes(ledger.load), notes, repairs)
+        # A model of means alone cannot see a change of turbulence or of the structure. Its steps are the seasons'.
+        sees_changes = any(feature.endswith("_std") for feature in self.model.frontend.inputs.needs)
+        return _Draft(ledger, errors, self._rises(ledger) if sees_changes else Changes(), notes, repairs)
 
     def _measured(self, name: str, by_model: _Draft | None) -> _Draft | None:
         """Each window from its best source: a sound gauge, else the model at the level that the gauge then had."""
@@ -93,7 +84,7 @@ class Estimator:
         if np.isnan(load).all():
             return None
         expected = column(self.windows.scores, f"del_{name}") if by_model else usual_load(timeline, load)
-        changes = self._changes(np.where(self.faults.declared(name), np.nan, load), expected)
+        changes = find_changes(timeline, np.where(self.faults.declared(name), np.nan, load), expected)
         level = changes.levels.at(timeline.time)
         faults = self.faults.gauge(name, load, expected * level, timeline.window_s)
 
@@ -112,7 +103,8 @@ class Estimator:
             if rows.any()
         ]
         errors = by_model.errors if by_model else load_errors.of_bias(0.0, 0.0)
-        changes = changes.times(by_model.changes if by_model else _UNCHANGED)
+        if by_model:
+            changes = Changes(*map(Levels.times, changes, by_model.changes))
         return _Draft(best_source(faults.rows), errors, changes, list(filter(None, [faults.lasting])), repairs)
 
     def _acceleration(self, name: str) -> _Draft | None:
@@ -128,7 +120,7 @@ class Estimator:
         ledger, repairs = self._without_faults(
             estimated(self.timeline, channel.measure, damage), {channel.acceleration}
         )
-        return _Draft(ledger, load_errors.of_acceleration(window_sd), self._changes(ledger.load), [], repairs)
+        return _Draft(ledger, load_errors.of_acceleration(window_sd), self._rises(ledger), [], repairs)
 
     def _without_faults(self, whole: Ledger, accelerometers: set[str]) -> tuple[Ledger, list[Repair]]:
         spoiled = np.zeros(len(whole.known), dtype=bool)
@@ -137,10 +129,11 @@ class Estimator:
         repairs = [Repair("accelerometer_faults", int(spoiled.sum()), True, whole)] if spoiled.any() else []
         return whole.without(spoiled), repairs
 
-    def _changes(self, load: np.ndarray, expected: np.ndarray | None = None) -> _Changes:
-        """By default, against what the turbine's own record gives at each wind speed."""
-        spells = find_spells(self.timeline, load, usual_load(self.timeline, load) if expected is None else expected)
-        return _Changes(levels_of(spells), levels_of(spells, first_days=0, last_days=0))
+    def _rises(self, ledger: Ledger) -> Changes:
+        """Of estimated loads, against what they usually are at each wind speed."""
+        load = ledger.load
+        changes = find_changes(self.timeline, load, usual_load(self.timeline, load))
+        return Changes(*(levels.if_rising() for levels in changes))
 
     def _estimate(self, name: str, method: str, draft: _Draft, for_trend: _Draft) -> Estimate:
         channel = self.basis.channels[name]
@@ -169,7 +162,7 @@ class Estimator:
             limits=self._limits(name, ledger),
             is_trained_on=self.basis.turbine.name in trained_on,
             notes=[*ledger.levels.sentences("loads are"), *draft.notes],
-            repairs=[*repairs, *cleaning.of_levels(ledger, draft.changes.with_short_ones)],
+            repairs=[*repairs, *cleaning.of_levels(ledger, draft.changes.with_unsure)],
         )
 
     def _long_cycles(self, name: str, method: str, ledger: Ledger, rows: np.ndarray) -> np.ndarray:
