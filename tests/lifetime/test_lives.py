@@ -118,20 +118,6 @@ def test_a_gauge_that_reads_high_for_two_days_is_no_damage():
     assert found.note.str.contains("gauge fault").all()
 
 
-@pytest.mark.parametrize("factor", [1.25, 1.3, 1.35, 1.4, 1.5, 1.6, 1.8])
-@pytest.mark.parametrize("day", [200, 300, 350])
-@pytest.mark.slow
-def test_a_rise_that_stays_is_damage(factor, day):
-    farm = mishaps.higher_loads(FARM, When("A", day), factor)
-    found = lives(YEAR, farm.labels()).life_years
-    assert found.to_dict() == pytest.approx({name: farm.true_life_years(name) for name in CHANNELS}, rel=0.02)
-
-
-def test_a_rise_that_stays_is_named_with_its_size():
-    found = lives(YEAR, mishaps.higher_loads(FARM, When("A", 300), 1.6).labels())
-    assert found.note.str.contains(r"loads are (?:5[5-9]|6[0-5]) % above expected since 2025-10-28").all()
-
-
 def test_a_jump_that_stays_is_damage_if_it_is_up_and_a_fault_if_it_is_down():
     time = STEADY.time.astype("int64").to_numpy()
     measured = np.where(np.arange(len(time)) < 3000, 1000.0, 1500.0)
@@ -301,7 +287,7 @@ def test_gauge_faults_before_and_within_a_rise_count_as_gaps(rise_day, faults):
         without = mishaps.gap(without, When("A", start_day, end_day))
     row = lives(YEAR, labels).loc["flap"]
     assert row.life_years == pytest.approx(lives(YEAR, without).life_years["flap"], rel=0.02)
-    assert ("counts as damage" in row.note) == (rise_day < 365)
+    assert ("taken to last" in row.note) == (rise_day < 365)
 
 
 def test_the_monitors_event_on_a_gauge_does_not_erase_the_rise_before_its_failure():

@@ -50,11 +50,18 @@ def test_each_term_and_the_whole_hold_90_percent_of_the_draws(channel):
 
 
 def test_the_interval_is_its_terms_in_squares_and_nothing_else():
-    squares = np.log(lives().sensitivity.set_index("channel")[["life_ratio_lo", "life_ratio_hi"]]) ** 2
-    widths = np.sqrt(squares.groupby("channel", sort=False).sum()).to_numpy()
-    assert lives()[["life_years_lo", "life_years_hi"]].to_numpy() == pytest.approx(
-        lives().life_years.to_numpy()[:, None] * np.exp(widths * [-1, 1])
-    )
+    found = lives().set_index("channel")
+    seen_years = found.hours / 8766
+    used = seen_years * found.relative_load**found.m / 20
+    per_year = (1 - used) / (found.life_years - seen_years)
+
+    def error_to(years):
+        return -np.log(used + per_year * (years - seen_years))
+
+    terms = lives().sensitivity.pivot(index="input", columns="channel")
+    for end in ("lo", "hi"):
+        squares = error_to(terms[f"life_ratio_{end}"] * found.life_years) ** 2
+        assert squares.sum().to_dict() == pytest.approx((error_to(found[f"life_years_{end}"]) ** 2).to_dict())
 
 
 def test_what_is_stated_or_calibrated_narrows_its_own_term():

@@ -8,7 +8,6 @@ import shutil
 import subprocess
 import sys
 import time
-import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
@@ -127,7 +126,7 @@ def test_no_secret_of_a_signed_url_is_written_and_parquet_needs_no_ranges(cli, t
     written = [path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()]
     for path in (tmp_path / "out").glob(".work/parts/*/*/*"):
         start, end = part_file.open_part(path, None).ends[:2]
-        written.append(zlib.decompress(path.read_bytes()[start:end]))
+        written.append(part_file._inflated(path.read_bytes()[start:end]))
     assert not any(b"SECRET" in content for content in [*written, (done.out + done.err).encode()])
 
 

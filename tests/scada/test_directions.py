@@ -5,7 +5,7 @@ from tests.scada.made_up import by_day
 from windfatigue.formats.dates import FOREVER
 from windfatigue.formats.units import DAY_NS
 from windfatigue.scada.sensors import conventions
-from windfatigue.scada.sensors.directions import check_directions, with_vane_faults
+from windfatigue.scada.sensors.directions import check_directions, follow_vanes, with_vane_faults
 
 NAN = np.nan
 DAYS = np.arange(80)
@@ -97,7 +97,9 @@ def test_sectors_follow_the_farms_wind():
 )
 def test_a_vane_is_held_against_its_nacelle_and_the_fleets_finding_comes_first(vane_day, words):
     wind = WIND + by_day(80, 3, (0, slice(vane_day, None), 30))
-    found = with_vane_faults(checked(3, (0, LATER, 40)), wind, WIND + 0 * wind, DAYS, np.zeros((80, 3), dtype=bool))
+    found = with_vane_faults(
+        checked(3, (0, LATER, 40)), follow_vanes(wind, WIND + 0 * wind).followed, DAYS, np.zeros((80, 3), dtype=bool)
+    )
     assert list(reasons(found)) == [0] and reasons(found)[0][1].startswith(words)
 
 

@@ -14,7 +14,7 @@ CHECK = Check(threshold=10.0, days=2, bins=3, most_pattern=40.0)
 def followed(*turbines, bins=0):
     """Each turbine is a list of daily values. `bins` are by day."""
     values = np.repeat(np.array(turbines, dtype=float).T[:, :, None], 24, axis=2)
-    return follow(CHECK, values, np.broadcast_to(np.reshape(bins, (-1, 1, 1)), values.shape))
+    return follow(CHECK, values, np.broadcast_to(np.reshape(bins, (-1, 1, 1)), values.shape)).followed
 
 
 def cuts(*later, usual_days=200, level=30):
@@ -90,7 +90,7 @@ def test_in_a_new_bin_only_what_no_pattern_explains_is_a_step(value, steps):
 
 
 def test_the_level_is_a_running_mean_with_a_memory_of_thirty_days():
-    follower = Follower(CHECK._replace(most_pattern=-1), 80, 1)
+    follower = Follower.start(CHECK._replace(most_pattern=-1), 80, 1)
     bins = np.zeros((1, 24), dtype=int)
     levels = []
     for day, value in enumerate([7, 10, 4, 11] + [8] * 66 + [11]):
@@ -105,7 +105,7 @@ def test_the_fleets_level_and_spread_take_three_turbines():
 
 
 def test_a_turbine_that_may_be_stepping_is_no_witness_while_enough_others_are():
-    follower = Follower(CHECK, 9, 5)
+    follower = Follower.start(CHECK, 9, 5)
     bins = np.zeros((5, 24), dtype=int)
     for day in range(7):
         follower.update(day, np.tile([[20.0 * (day == 6)], [0], [0], [0], [NAN]], 24), bins, 10.0)
@@ -143,7 +143,7 @@ def test_the_fleets_level_is_revised_only_by_more_than_a_twentieth_of_the_thresh
 
 @pytest.mark.parametrize(("excused", "known"), [(range(20, 99), 33), (range(20, 25), 26), ([], 21)])
 def test_excused_days_make_a_step_only_after_two_weeks(excused, known):
-    follower = Follower(CHECK, 60, 1)
+    follower = Follower.start(CHECK, 60, 1)
     bins = np.zeros((1, 24), dtype=int)
     for day in range(60):
         follower.update(
@@ -154,7 +154,7 @@ def test_excused_days_make_a_step_only_after_two_weeks(excused, known):
 
 @pytest.mark.parametrize(("hours", "learned_on"), [(1, 4), (2, 2), (3, 1)])
 def test_a_bin_is_learned_from_a_day_and_a_half_of_three_hours(hours, learned_on):
-    follower = Follower(CHECK, 9, 1)
+    follower = Follower.start(CHECK, 9, 1)
     bins = (np.arange(24)[None] < hours).astype(int)
     for day in range(learned_on + 1):
         assert not follower.is_learned(bins)[0, 0]

@@ -13,7 +13,7 @@ def running_shares(timeline: Timeline, counted: np.ndarray, least_days: int) -> 
     """The share of each wind bin's time in which the turbine runs, from the `counted` windows.
 
     A windy bin that was seen on under `least_days` takes in its neighbours until it has so many. No day then counts for
-    more than the `least_days`-th fullest. Where nothing was seen, it runs from cut-in to cut-out.
+    more than one in `least_days`. Where nothing was seen, it runs from cut-in to cut-out.
     """
     cells = (timeline.days * BINS + timeline.bins)[counted]
     size = (timeline.days[-1] + 1) * BINS
@@ -24,7 +24,7 @@ def running_shares(timeline: Timeline, counted: np.ndarray, least_days: int) -> 
         seen_by_day = seen[:, near].sum(axis=1)
         days = seen_by_day > 0
         if days.any():
-            most = np.sort(seen_by_day[days])[-least_days:][0] if is_windy else np.inf
+            most = _most_of_a_day(seen_by_day[days], least_days) if is_windy else np.inf
             share_by_day = ran[days][:, near].sum(axis=1) / seen_by_day[days]
             shares[number] = np.average(share_by_day, weights=np.minimum(seen_by_day[days], most))
     return shares
@@ -37,6 +37,13 @@ def _nearest_bins(seen: np.ndarray, number: int, windy_bins: np.ndarray, least_d
         if seen[:, near].any(axis=1).sum() >= least_days:
             break
     return near.tolist()
+
+
+def _most_of_a_day(windows: np.ndarray, least_days: int) -> float:
+    """The cap on these days' windows at which none holds over ``1 / least_days`` of their capped sum."""
+    least_days = min(least_days, len(windows))
+    without_fullest = np.cumsum(np.sort(windows))[::-1][:least_days]  # the sums without 0, 1, 2 … of the fullest days
+    return float(np.min(without_fullest / (least_days - np.arange(least_days))))
 
 
 def factor_to(stated: float, timeline: Timeline) -> float:

@@ -136,15 +136,20 @@ def _sides(daily: pd.Series, days: int, day_sd: float) -> pd.DataFrame:
 
 def _levels(spells: list[_Spell], day_sd: float, first_days: int, last_days: int) -> Levels:
     """Those that lasted. A spell at either end that is shorter than this is not known to have."""
-    while spells and spells[-1].days < last_days:
-        spells = spells[:-1]
-    spells = _believable(_not_undone(spells, day_sd)) if spells else []
-    while spells and spells[0].days < first_days:
-        spells = spells[1:]
+    spells = _not_undone(_trimmed(spells, 0, min(last_days, SPELL_DAYS)), day_sd)
+    spells = _trimmed(_believable(spells), first_days, last_days) if spells else []
     if len(spells) < 2:
         return ONE_LEVEL
     starts, levels, days = (np.array(values) for values in zip(*spells, strict=True))
     return Levels(np.append(ALWAYS, starts[1:]), np.exp(levels), day_sd * np.sqrt(SPELL_DAYS / days))
+
+
+def _trimmed(spells: list[_Spell], first_days: int, last_days: int) -> list[_Spell]:
+    while spells and spells[-1].days < last_days:
+        spells = spells[:-1]
+    while spells and spells[0].days < first_days:
+        spells = spells[1:]
+    return spells
 
 
 def _not_undone(spells: list[_Spell], day_sd: float) -> list[_Spell]:

@@ -100,19 +100,24 @@ class Faults:
     def _off_spells(
         self, channel: str, measured: np.ndarray, expected: np.ndarray, window_s: float
     ) -> Iterator[_OffSpell]:
-        """The gauge's jumps, and then the monitor's events about it, less the windows that a jump holds."""
+        """The gauge's jumps, and then the monitor's events about it, less the windows that a jump holds.
+
+        A spell takes in the windows within it, and next to it, for which nothing is expected.
+        """
         both = np.flatnonzero(np.isfinite(measured) & (expected > 0))
+        around = np.concatenate([[-1], both, [len(measured)]])
         in_jump = np.zeros(len(measured), dtype=bool)
         for jump in find_jumps(measured[both], expected[both], window_s):
-            rows = both[jump.start : jump.stop]
+            rows = np.arange(around[jump.start] + 1, around[jump.stop + 1])
             in_jump[rows] = True
             yield _OffSpell(rows, jump.factor, jump.has_ended)
         for event in self.events:
             if event.subject == Subject("gauge", channel) and event.cause == "sensor":
-                rows = both[self._during([event])[both]]
-                if not in_jump[rows].all():
-                    factor = float(np.median(measured[rows] / expected[rows]))
-                    yield _OffSpell(rows[~in_jump[rows]], factor, rows[-1] < both[-1])
+                during = self._during([event])
+                judged = both[during[both]]
+                if not in_jump[judged].all():
+                    factor = float(np.median(measured[judged] / expected[judged]))
+                    yield _OffSpell(np.flatnonzero(during & ~in_jump), factor, judged[-1] < both[-1])
 
     def _has_ended(self, event: Event) -> bool:
         return event.end.value <= self.time[-1]

@@ -60,13 +60,16 @@ class Future:
         from_ms = ledger.timeline.wind_ms[self.rows[self.moved]]
         return ledger.trend(CENTRES_MS[self.bins[self.moved]], doubt) / ledger.trend(from_ms, doubt)
 
-    def damages(self, ledger: Ledger, column: int) -> np.ndarray:
-        """Each entry's damage."""
+    def parts(self, ledger: Ledger, column: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each entry's damage: between the starts and stops that were entered, and from those."""
         damages = ledger.entries(column)[self.rows]
-        if np.ndim(ledger.event_share):
-            damages *= 1 + np.asarray(ledger.event_share)[self.rows] * (self.event_factors - 1)
-        damages[self.moved] *= self.moves(ledger) ** ledger.exponent(column)
-        return damages
+        events = damages * np.broadcast_to(ledger.event_share, len(ledger.damage))[self.rows]
+        steady = damages - events
+        steady[self.moved] *= self.moves(ledger) ** ledger.exponent(column)
+        return steady, events * self.event_factors
+
+    def damages(self, ledger: Ledger, column: int) -> np.ndarray:
+        return np.add(*self.parts(ledger, column))
 
     def mean(self, ledger: Ledger, column: int) -> float:
         """The damage of an average window."""

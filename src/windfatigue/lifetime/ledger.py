@@ -62,9 +62,6 @@ class Ledger:
     def at_latest_level(self) -> "Ledger":
         return self.at_level(self.levels.factors[-1])
 
-    def without_events(self) -> "Ledger":
-        return replace(self, damage=self.damage * np.reshape(1 - self.event_share, (-1, 1)), event_share=0.0)
-
     def without(self, rows: np.ndarray) -> "Ledger":
         return replace(self, damage=np.where(rows[:, None], np.nan, self.damage))
 

@@ -84,7 +84,8 @@ class Estimator:
         if np.isnan(load).all():
             return None
         expected = column(self.windows.scores, f"del_{name}") if by_model else usual_load(timeline, load)
-        changes = find_changes(timeline, np.where(self.faults.declared(name), np.nan, load), expected)
+        is_declared = self.faults.declared(name) | self.faults.declared(None)
+        changes = find_changes(timeline, np.where(is_declared, np.nan, load), expected)
         level = changes.levels.at(timeline.time)
         faults = self.faults.gauge(name, load, expected * level, timeline.window_s)
 

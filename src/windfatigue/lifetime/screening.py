@@ -7,12 +7,14 @@ cancels. Loads are in units of the class's DEL, and so are never a load or a str
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..fatigue.damage import POWER, Measure
 from ..formats.catalogue import GAIN_SD
 from ..formats.units import YEAR_S
+from ..site.climate import BINS
 from ..site.turbulence import normal_sigma
 from ..surrogate.spread import Z_90
 from ..turbine import CLASS_DENSITY
@@ -27,6 +29,7 @@ from .ledger import Ledger, estimated
 from .life import design_limit
 from .load_errors import of_bias
 from .rate import Errors
+from .response import Production
 from .trend import Trend
 
 SCREENING = "screening figure from a generic turbine"
@@ -53,7 +56,8 @@ UNKNOWN_DENSITY_SD = 0.04  # relative, so that 1.15 to 1.31 kg/m³ does
 _NACELLE_SD = 0.02  # relative, between the turbulences of two nacelle anemometers
 _UNSHARED_PART = 0.2  # of the generic turbine's error, between the turbines of one farm
 _TREND_SPEEDS = 45  # about every 0.5 m/s
-_SAMPLE = 4000  # windows, on which an input's effect is worked out
+_STEP_MS = 0.01  # finer than any anemometer
+_SAMPLE = 2000  # windows, on which an input's effect is worked out
 _ROUGHER = 1.1  # the factor on σ by which a DEL's sensitivity to it is found
 
 
@@ -90,6 +94,14 @@ def screening_estimates(inflow: Inflow, recorded: Exposure) -> Iterator[Estimate
         )
 
 
+class _BySpeed(NamedTuple):
+    """What depends on the wind speed alone, at every `_STEP_MS`."""
+
+    production: Production
+    idling: np.ndarray  # the damage
+    emergencies: np.ndarray  # the mean damage of the class's emergency stops
+
+
 @dataclass(frozen=True)
 class SiteDamage:
     """One part's ``Σ n·r^m`` in each window, with ranges in units of the class's 1 Hz DEL."""
@@ -109,7 +121,7 @@ class SiteDamage:
     def in_turbulence(self, factor: np.ndarray | float) -> float:
         """The record's DEL with each window's σ times `factor`, over its DEL."""
         ledger = self._as_seen
-        damage = np.nan_to_num(ledger.damage[:, POWER])
+        damage = np.where(ledger.known, ledger.damage[:, POWER], 0.0)
         steady = damage * (1 - ledger.event_share)
         rows = _by_damage(steady)
         some = self.recorded.conditions.at(rows)
@@ -120,9 +132,9 @@ class SiteDamage:
     def doubts(self, future: Future) -> Errors:
         """The logarithm of the long-term DEL at each end of each input's 90 % interval, over that DEL."""
         ledger = self.ledger
-        total = future.mean(ledger, POWER)
-        steady = future.time_shares * future.damages(ledger.without_events(), POWER) / total
-        event_share = 1 - steady.sum()
+        steady, events = (future.time_shares * damages for damages in future.parts(ledger, POWER))
+        total = steady.sum() + events.sum()
+        event_share = events.sum() / total
         some = self.recorded.conditions.at(future.rows[_by_damage(steady)])
         usual = self._steady(some)
 
@@ -159,9 +171,9 @@ class SiteDamage:
         events = self.turbine.damage_of_events(exposure.events, len(timeline.time), timeline.window_s)
         damage = self._steady(conditions, exposure.derating_doubt) + events
         in_class_units = damage * self._in_air(conditions.density) * timeline.window_s / self.in_class.total
-        if timeline.has_state.mean() > 0.5:  # or else it is taken to have run
-            in_class_units[~timeline.has_state] = np.nan
-        both_measures = np.column_stack([in_class_units, np.full(len(damage), np.nan)])
+        is_told = timeline.has_state | (timeline.has_state.mean() < 0.5)  # with few states, it is taken to have run
+        in_class_units[~(timeline.has_wind & is_told)] = np.nan
+        both_measures = np.array([in_class_units, np.full(len(damage), np.nan)]).T
         ledger = estimated(timeline, Measure(self.turbine.m, timeline.window_s), both_measures)
         return replace(ledger, event_share=np.divide(events, damage, out=np.zeros(len(damage)), where=events > 0))
 
@@ -172,14 +184,24 @@ class SiteDamage:
         """
         turbine = self.turbine
         wind_ms = conditions.wind_ms
-        produces = turbine.in_range(wind_ms) & ~conditions.idle
-        damage = turbine.damage(wind_ms, conditions.sigma_ms, conditions.shear, conditions.idle)
-        capped = produces & (conditions.power_share < 1)
+        table = self._by_speed
+        steps = np.fmin(wind_ms / _STEP_MS + 0.5, len(table.idling) - 1).astype(int)
+        load = Production(*(term[steps] for term in table.production)).load(
+            turbine.mapped(conditions.sigma_ms), conditions.shear
+        )
+        capped = np.flatnonzero(conditions.power_share < 1)
         effect, usual_size = turbine.response.derating(turbine.mapped(wind_ms[capped]), conditions.power_share[capped])
-        damage[capped] *= np.exp(turbine.m * (effect + derating_doubt * usual_size))
-        unnamed = produces & ~conditions.names_emergencies
-        damage[unnamed] += event_factor * turbine.emergency_damage(wind_ms[unnamed], self.in_class.emergencies_per_s)
-        return damage
+        load[capped] *= np.exp(effect + derating_doubt * usual_size)
+        producing = load**turbine.m + event_factor * ~conditions.names_emergencies * table.emergencies[steps]
+        return np.where(turbine.in_range(wind_ms) & ~conditions.idle, producing, table.idling[steps])
+
+    @cached_property
+    def _by_speed(self) -> _BySpeed:
+        turbine = self.turbine
+        speeds = np.arange(0, BINS, _STEP_MS)
+        production = turbine.response.production(turbine.mapped(speeds))
+        emergencies = turbine.emergency_damage(speeds, self.in_class.emergencies_per_s)
+        return _BySpeed(production, turbine.response.idling(turbine.mapped(speeds)) ** turbine.m, emergencies)
 
     def _in_air(self, density: np.ndarray) -> np.ndarray:
         """Damage at this density, over that in standard air."""

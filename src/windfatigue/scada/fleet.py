@@ -1,18 +1,19 @@
 """The turbines of a farm side by side, window by window."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ..fatigue.jit import compiled
 from ..formats.catalogue import CURTAILED, PRODUCTION, UNKNOWN
 from ..formats.units import DAY_NS
 from ..tables.records import FarmMonth
 from ..tables.tasks import read_frame
 from ..tables.time_grid import nanoseconds
 from ..turbine import Ratings
-from .angles import mean_direction, wrap
 from .states import state_indices
 
 _YAWING_SHARE = 0.03  # of rated power; assumed: in less wind, nacelles and vanes wander
@@ -92,15 +93,51 @@ def median_of_others(values: np.ndarray) -> np.ndarray:
 
 def median_along(values: np.ndarray) -> np.ndarray:
     """The median of the finite values along the first axis; NaN if there are none. It is quicker than NumPy's."""
-    ordered = np.sort(values, axis=0)
-    count = np.isfinite(values).sum(axis=0, keepdims=True)
-    low, high = (
-        np.take_along_axis(ordered, middle, axis=0)[0] for middle in (np.maximum(count - 1, 0) // 2, count // 2)
-    )
-    return (low + high) / 2
+    return _along_first_axis(values, is_angle=False)
 
 
 def median_direction(degrees: np.ndarray) -> np.ndarray:
     """The same for angles, taken around their mean direction. From −180° to 180°."""
-    centre = mean_direction(degrees)
-    return wrap(centre + median_along(wrap(degrees - centre)))
+    return _along_first_axis(degrees, is_angle=True)
+
+
+def _along_first_axis(values: np.ndarray, is_angle: bool) -> np.ndarray:
+    columns = np.array(values, dtype=float, order="C").reshape(len(values), math.prod(values.shape[1:]))
+    return _medians(columns, is_angle).reshape(values.shape[1:])[()]
+
+
+@compiled
+def _medians(columns: np.ndarray, is_angle: bool) -> np.ndarray:
+    """Compiled, as the sensor step takes some twenty for each day of a record."""
+    medians = np.full(columns.shape[1], np.nan)
+    finite = np.empty(len(columns))
+    for column in range(columns.shape[1]):
+        count = 0
+        east = north = 0.0
+        for value in columns[:, column]:
+            if math.isfinite(value):
+                finite[count] = value
+                count += 1
+                if is_angle:
+                    east += math.sin(math.radians(value))
+                    north += math.cos(math.radians(value))
+        centre = math.degrees(math.atan2(east, north))
+        for row in range(count if is_angle else 0):
+            finite[row] = (finite[row] - centre + 180) % 360 - 180
+        if count:
+            median = _median(finite[:count])
+            medians[column] = (centre + median + 180) % 360 - 180 if is_angle else median
+    return medians
+
+
+@compiled
+def _median(values: np.ndarray) -> float:
+    """It sorts them in place, by Shell's method, which is far quicker to compile than Numba's own."""
+    gap = len(values)
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 2 else 1
+        for row in range(gap, len(values)):
+            while row >= gap and values[row - gap] > values[row]:
+                values[row - gap], values[row] = values[row], values[row - gap]
+                row -= gap
+    return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2

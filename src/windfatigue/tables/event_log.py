@@ -63,7 +63,7 @@ def reach_of(starts: np.ndarray, ends: np.ndarray) -> list[tuple[int, int]]:
     Entries that are ignored count too. `starts` rise, and all times are in ns.
     """
     gaps = np.diff(starts)
-    is_silence = gaps > max(_LEAST_SILENCE, _SILENT_GAPS * gaps.sum() / max(len(gaps), 1))
+    is_silence = gaps > max(_LEAST_SILENCE, _SILENT_GAPS * (gaps.sum() / max(len(gaps), 1)))
     spans = []
     for rows in np.split(np.arange(len(starts)), np.flatnonzero(is_silence) + 1):
         last = starts[rows[-1]]

@@ -8,7 +8,6 @@ The index comes last, so a file that was cut short has none, and counts as never
 import hashlib
 import io
 import json
-import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -55,7 +54,7 @@ class Part(Generic[S]):
     def summary(self) -> S:
         with self.path.open("rb") as file:
             file.seek(self.ends[0])
-            blobs = [zlib.decompress(file.read(size)) for size in np.diff(self.ends).tolist()]
+            blobs = [_inflated(file.read(size)) for size in np.diff(self.ends).tolist()]
         return rebuild(self.summary_type, json.loads(blobs[0]), lambda key: _unpack(blobs[int(key)]))
 
 
@@ -92,7 +91,7 @@ def finish_part(path: Path, summary: object) -> None:
     with path.open("rb+") as file:
         content = hashlib.file_digest(file, "sha256")
         ends = [file.seek(0, io.SEEK_END)]
-        for blob in (zlib.compress(part, 1) for part in (text, *attachments)):
+        for blob in (pa.compress(part, "zstd", asbytes=True) for part in (text, *attachments)):
             content.update(blob)
             ends.append(ends[-1] + file.write(blob))
         index = json.dumps({"digest": content.hexdigest()[:32], "ends": ends}).encode()
@@ -110,6 +109,10 @@ def open_part(path: Path, summary_type: Any) -> Part | None:
     except (OSError, ValueError, OverflowError):
         return None
     return Part(index["digest"], path, index["ends"], summary_type) if index["ends"][-1] == start else None
+
+
+def _inflated(blob: bytes) -> bytes:
+    return pa.input_stream(pa.py_buffer(blob), compression="zstd").read()
 
 
 def _pack(value: Attachment) -> bytes:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -18,10 +19,10 @@ from . import conventions, dead
 from .anemometers import UNCHECKED, Anemometer, anemometer_of, fleet_shift
 from .comparison import Comparison, compare_anemometers
 from .corrected import Correction, corrected
-from .directions import Directions, Lead, check_directions, with_vane_faults
+from .directions import Lead, check_directions, follow_directions, follow_vanes, with_vane_faults
 from .findings import Fault, Weather, joined, many_of, percent
 from .hours import SIGNALS, Hours, hourly_means, join_hours
-from .levels import LEARNING_DAYS, LEAST_TURBINES
+from .levels import LEARNING_DAYS, LEAST_TURBINES, Follower
 from .power import WindForPower, follow_power
 from .wind_faults import wind_faults
 
@@ -63,7 +64,10 @@ def check_fleet(
     months = runner.each("Taking hourly means", _hours, month_tasks)
     turbine_tasks = {name: (features[name], rated, window) for name, rated in zip(features, ratings, strict=True)}
     outages = runner.each("Looking for dead sensors", _outages, turbine_tasks)
-    task = (list(months.values()), outages, list(by_type(turbines).values()), healthy, signals_of(features))
+    *past, latest = months.values()
+    kinds = (list(features), list(by_type(turbines).values()), signals_of(features))
+    settled = runner.each("Following sensors", _settle, {"": (past, *kinds)} if past else {}).get("")
+    task = ([*past, latest], settled, outages, healthy, *kinds)
     return runner.each("Comparing sensors", _compare, {"": task})[""].summary
 
 
@@ -77,24 +81,51 @@ def _outages(features: Months[Month], ratings: Ratings, window: int) -> Output[l
     return Output(dead.find_outages(nanoseconds(scada.time), signals, ratings, window))
 
 
+@dataclass(frozen=True)
+class _Settled:
+    """The days up to the last month, which a new day need not go through again."""
+
+    misread: dict[str, list[str]]
+    directions: Follower | None
+    vanes: Follower | None
+    powers: list[WindForPower]  # by type
+
+
+def _settle(
+    months: list[TaskResult[Hours]], names: list[str], types: Sequence[list[str]], signals: list[str]
+) -> Output[_Settled]:
+    hours = join_hours([month.summary for month in months])
+    misread, best, usable = _usable_directions(hours, signals)
+    directions = follow_directions(usable[best or BEARINGS[0]]) if len(names) >= LEAST_TURBINES else None
+    vanes = follow_vanes(usable["wind_direction"], usable["nacelle_direction"])
+    powers = [follow_power(_of_type(hours, names, of_type), of_type) for of_type in types]
+    return Output(_Settled(misread, directions, vanes, powers))
+
+
 def _compare(
     months: list[TaskResult[Hours]],
+    settled: TaskResult[_Settled] | None,
     outages: Mapping[str, TaskResult[list[dead.Outage]]],
-    types: Sequence[list[str]],
     healthy: Sequence[Spans],
+    names: list[str],
+    types: Sequence[list[str]],
     signals: list[str],
 ) -> Output[Sensors]:
     """Directions are compared over the whole farm, and anemometers within each of the `types`."""
-    names = list(outages)
     hours = join_hours([month.summary for month in months])
     out = {name: result.summary for name, result in outages.items()}
     vouched = np.column_stack([in_spans(hours.days * DAY_NS + DAY_NS // 2, spans) for spans in healthy])
 
-    misread = {signal: conventions.misread(degrees) for signal, degrees in hours.directions_deg.items()}
-    best = next((signal for signal in BEARINGS if f"{signal}_mean" in signals and not all(misread[signal])), None)
-    directions = _compare_directions(hours, misread, best or BEARINGS[0], vouched)
+    misread, best, usable = _usable_directions(hours, signals)
+    earlier = settled.summary if settled else _Settled(misread, None, None, [])
+    if earlier.misread != misread:
+        earlier = replace(earlier, directions=None, vanes=None)
+    signal = best or BEARINGS[0]
+    directions = check_directions(usable[signal], signal.replace("_", " "), hours.days, vouched, earlier.directions)
+    vanes = follow_vanes(usable["wind_direction"], usable["nacelle_direction"], earlier.vanes)
+    directions = with_vane_faults(directions, vanes.followed, hours.days, vouched)
     rotor = "the vane's yaw alignment, the pitch setting and the blades" if "pitch_mean" in signals else "the rotor"
-    comparisons, powers = _compare_winds(hours, directions.sectors, names, types)
+    comparisons, powers = _compare_winds(hours, directions.sectors, names, types, earlier.powers)
     changes = [
         [*wind_faults(each, rotor, vouched[:, row]), *directions.faults[row]] for row, each in enumerate(comparisons)
     ]
@@ -125,27 +156,34 @@ def _compare(
 
 
 def _compare_winds(
-    hours: Hours, sectors: np.ndarray, names: list[str], types: Sequence[list[str]]
+    hours: Hours, sectors: np.ndarray, names: list[str], types: Sequence[list[str]], earlier: Sequence[WindForPower]
 ) -> tuple[list[Comparison], list[WindForPower]]:
     """For each turbine, and for each type."""
     comparisons: dict[str, Comparison] = {}
     powers = []
-    for of_type in types:
+    for of_type, so_far in zip_longest(types, earlier):
         rows = [names.index(name) for name in of_type]
-        its_hours = hours.of_turbines(rows) if len(types) > 1 else hours
-        powers.append(follow_power(its_hours, of_type))
+        its_hours = _of_type(hours, names, of_type)
+        powers.append(follow_power(its_hours, of_type, so_far))
         comparisons |= zip(of_type, compare_anemometers(its_hours, powers[-1], sectors[:, rows]), strict=True)
     return [comparisons[name] for name in names], powers
 
 
-def _compare_directions(hours: Hours, misread: Mapping[str, list[str]], best: str, vouched: np.ndarray) -> Directions:
-    """The `best` signal against the fleet's, and the two against each other."""
+def _of_type(hours: Hours, names: list[str], of_type: list[str]) -> Hours:
+    return hours if of_type == names else hours.of_turbines([names.index(name) for name in of_type])
+
+
+def _usable_directions(
+    hours: Hours, signals: list[str]
+) -> tuple[dict[str, list[str]], str | None, dict[str, np.ndarray]]:
+    """How each turbine misreads each signal, the best signal, and the directions of those that are read rightly."""
+    misread = {signal: conventions.misread(degrees) for signal, degrees in hours.directions_deg.items()}
+    best = next((signal for signal in BEARINGS if f"{signal}_mean" in signals and not all(misread[signal])), None)
     usable = {
         signal: np.where(np.array(misread[signal])[:, None] == "", degrees, np.nan)
         for signal, degrees in hours.directions_deg.items()
     }
-    found = check_directions(usable[best], best.replace("_", " "), hours.days, vouched)
-    return with_vane_faults(found, usable["wind_direction"], usable["nacelle_direction"], hours.days, vouched)
+    return misread, best, usable
 
 
 def _without_alerts_of_many(faults: Mapping[str, list[Fault]]) -> tuple[dict[str, list[Fault]], list[Weather]]:

@@ -13,7 +13,7 @@ from ..angles import SECTORS, sector_of, wrap
 from .findings import DIRECTION, Fault, Finding
 from .following import follow, follow_fleet
 from .hours import daily_median
-from .levels import LEAST_TURBINES, Check, Followed
+from .levels import LEAST_TURBINES, Check, Followed, Follower
 from .pieces import LEAD_S, REPORTED_SHARE, Change, Piece, Verdict, find_faults, pieces_of
 
 BAND_DEG = 2.5  # assumed: a smaller revision moves no wake by much
@@ -38,7 +38,19 @@ class Directions:
     sectors: np.ndarray  # of the wind, by day, turbine and hour, as they were known on that day
 
 
-def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, vouched: np.ndarray) -> Directions:
+def follow_directions(directions_deg: np.ndarray, earlier: Follower | None = None) -> Follower:
+    """Against the fleet's. They are by day, turbine and hour."""
+    return follow_fleet(_DIRECTION, directions_deg, earlier)
+
+
+def follow_vanes(wind_deg: np.ndarray, nacelle_deg: np.ndarray, earlier: Follower | None = None) -> Follower:
+    """Against their nacelles."""
+    return follow(_DIRECTION, wind_deg - nacelle_deg, sector_of(nacelle_deg), earlier)
+
+
+def check_directions(
+    directions_deg: np.ndarray, signal: str, days: np.ndarray, vouched: np.ndarray, earlier: Follower | None = None
+) -> Directions:
     """While only two turbines run, a step is reported on both and corrected on neither.
 
     Parameters
@@ -49,6 +61,8 @@ def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, 
         Its name, for the findings.
     days, vouched : array
         As for `find_faults`; `vouched` is by day and turbine.
+    earlier : Follower, optional
+        From `follow_directions`, on the first of these days.
     """
     turbines = range(directions_deg.shape[1])
     faults = _faults_of_pairs(directions_deg, signal, days, vouched)
@@ -57,7 +71,7 @@ def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, 
         followed = _follow_pair(directions_deg, have_it)
         firsts = [_leads(followed, turbine, days)[0] for turbine in turbines]
         return Directions([[Lead(first.start, first.degrees / 2)] for first in firsts], faults, followed.bins)
-    followed = follow_fleet(_DIRECTION, directions_deg)
+    followed = follow_directions(directions_deg, earlier).followed
     words = f"{signal} {{}} against the fleet: check the yaw encoder's north"
     for turbine in turbines:
         faults[turbine] += _faults(followed, turbine, words, days, vouched)
@@ -67,7 +81,7 @@ def check_directions(directions_deg: np.ndarray, signal: str, days: np.ndarray, 
 def _follow_pair(directions_deg: np.ndarray, pair: np.ndarray) -> Followed:
     partners = np.full(directions_deg.shape, np.nan)
     partners[:, pair] = directions_deg[:, pair[::-1]]
-    return follow(_DIRECTION, directions_deg - partners, sector_of(partners))
+    return follow(_DIRECTION, directions_deg - partners, sector_of(partners)).followed
 
 
 def _faults_of_pairs(
@@ -87,11 +101,8 @@ def _faults_of_pairs(
     return faults
 
 
-def with_vane_faults(
-    found: Directions, wind_deg: np.ndarray, nacelle_deg: np.ndarray, days: np.ndarray, vouched: np.ndarray
-) -> Directions:
-    """Add the changes between each turbine's two directions, less those that the fleet has shown before them."""
-    followed = follow(_DIRECTION, wind_deg - nacelle_deg, sector_of(nacelle_deg))
+def with_vane_faults(found: Directions, followed: Followed, days: np.ndarray, vouched: np.ndarray) -> Directions:
+    """Add the changes that `follow_vanes` found, less those that the fleet has shown before them."""
     words = "wind direction {} against the nacelle direction: check the vane and the yaw encoder"
     faults = []
     for turbine, known in enumerate(found.faults):

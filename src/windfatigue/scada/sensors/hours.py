@@ -88,7 +88,7 @@ def join_hours(months: Sequence[Hours]) -> Hours:
 def daily_median(values: np.ndarray) -> np.ndarray:
     """Over the last axis, which is the hours. NaN where there are too few."""
     enough = np.isfinite(values).sum(axis=-1) >= LEAST_HOURS
-    return np.where(enough, median_direction(np.moveaxis(values, -1, 0)), np.nan)
+    return np.where(enough, median_direction(values.T).T, np.nan)
 
 
 def daily_scatter(values: np.ndarray) -> np.ndarray:

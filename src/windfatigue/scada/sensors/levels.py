@@ -7,7 +7,8 @@ days are gone through in order, so nothing rests on a later one. The quantity is
 Both are wrapped to ±180, which leaves a logarithm as it is.
 """
 
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -70,25 +71,42 @@ def _median_and_spread(levels: np.ndarray) -> tuple[float, float]:
     return median, float(SD_PER_MAD * median_along(np.abs(wrap(levels - median))))
 
 
+@dataclass
 class Follower:
     """Each day, take `off`, remove what the fleet shares from it, and give the rest to `update`."""
 
-    def __init__(self, check: Check, days: int, turbines: int) -> None:
-        self.check = check
-        self.level = np.zeros(turbines)
-        self.days_seen = np.zeros(turbines)
-        self._level_days = np.zeros(turbines)  # since the last step
-        self._fixed = np.zeros(turbines)  # the level when the piece had settled, which no drift is learned into
-        self._variance = np.zeros(turbines)
-        self._pattern, self._pattern_days = np.zeros((2, turbines, check.bins))
-        self._runs: list[list[_OffDay]] = [[] for _ in range(turbines)]  # the latest days, if they are off to one side
-        self._fleet = self._spread = np.nan
-        self._levels: list[float] = []  # of each turbine on each day so far
-        self._counted = 0  # of those, when the fleet's level was last worked out
+    check: Check
+    followed: Followed
+    first_day: int  # that is still to be followed
+    level: np.ndarray  # by turbine, as are the next ones
+    days_seen: np.ndarray
+    _level_days: np.ndarray  # since the last step
+    _fixed: np.ndarray  # the level when the piece had settled, which no drift is learned into
+    _variance: np.ndarray
+    _pattern: np.ndarray  # by turbine and bin
+    _pattern_days: np.ndarray
+    _runs: list[list[_OffDay]]  # the latest days, if they are off to one side
+    _levels: list[float] = field(default_factory=list)  # of each turbine on each day so far
+    _counted: int = 0  # of those, when the fleet's level was last worked out
+    _fleet: float = np.nan
+    _spread: float = np.nan
+
+    @classmethod
+    def start(cls, check: Check, days: int, turbines: int, earlier: "Follower | None" = None) -> "Follower":
+        """For a record of so many days. It goes on from where one of its `earlier` days stopped."""
         values, thresholds = np.full((2, days, turbines), np.nan)
         fleet, spread = np.full((2, days), np.nan)
         bins = np.zeros((days, turbines, 24), dtype=np.int8)
-        self.followed = Followed(values, thresholds, fleet, spread, bins, [[Cut(0, 0, False)] for _ in range(turbines)])
+        followed = Followed(values, thresholds, fleet, spread, bins, [[Cut(0, 0, False)] for _ in range(turbines)])
+        if earlier is None:
+            level, days_seen, level_days, fixed, variance = np.zeros((5, turbines))
+            pattern, pattern_days = np.zeros((2, turbines, check.bins))
+            runs: list[list[_OffDay]] = [[] for _ in range(turbines)]
+            return cls(check, followed, 0, level, days_seen, level_days, fixed, variance, pattern, pattern_days, runs)
+        earlier = deepcopy(earlier)
+        for name, so_far in vars(earlier.followed).items():
+            getattr(followed, name)[: len(so_far)] = so_far
+        return replace(earlier, followed=followed, first_day=len(earlier.followed.values))
 
     @property
     def trusted(self) -> np.ndarray:
@@ -105,10 +123,10 @@ class Follower:
 
     def off(self, values: np.ndarray, bins: np.ndarray) -> np.ndarray:
         """A day's values, by turbine and hour, less each turbine's level and pattern."""
-        return wrap(values - self.level[:, None] - np.take_along_axis(self._pattern, bins, axis=1))
+        return wrap(values - self.level[:, None] - self._pattern[np.arange(len(bins))[:, None], bins])
 
     def is_learned(self, bins: np.ndarray) -> np.ndarray:
-        return np.take_along_axis(self._pattern_days, bins, axis=1) >= _LEARNED_DAYS
+        return self._pattern_days[np.arange(len(bins))[:, None], bins] >= _LEARNED_DAYS
 
     def update(
         self,

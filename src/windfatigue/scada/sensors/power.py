@@ -28,18 +28,27 @@ _SEASON_DAYS = 30  # assumed: the memory of what the whole farm shares, which fo
 
 @dataclass(frozen=True)
 class WindForPower:
-    followed: Followed
+    follower: Follower
     scatter: np.ndarray  # by day and turbine, as `daily_scatter` gives it
     weather: list[Weather]
+    season: float  # what the whole farm has lately shared
+
+    @property
+    def followed(self) -> Followed:
+        return self.follower.followed
 
 
-def follow_power(hours: Hours, turbines: list[str]) -> WindForPower:
+def follow_power(hours: Hours, turbines: list[str], earlier: WindForPower | None = None) -> WindForPower:
     """Against the other turbines on the same day or, with too few of them, against the recent weeks."""
-    follower = Follower(WIND_FOR_POWER, len(hours.days), len(turbines))
+    follower = Follower.start(WIND_FOR_POWER, len(hours.days), len(turbines), earlier.follower if earlier else None)
     scatter = np.full((len(hours.days), len(turbines)), np.nan)
     weather: list[Weather] = []
     season = 0.0
-    for day, (values, bins, cold) in enumerate(zip(hours.wind_for_power, hours.power_bin, hours.cold, strict=True)):
+    if earlier:
+        scatter[: follower.first_day] = earlier.scatter
+        weather, season = list(earlier.weather), earlier.season
+    for day in range(follower.first_day, len(hours.days)):
+        values, bins, cold = hours.wind_for_power[day], hours.power_bin[day], hours.cold[day]
         off = follower.off(values, bins) - season
         known = np.where(follower.is_learned(bins), off, np.nan)
         daily = daily_median(known)
@@ -57,7 +66,7 @@ def follow_power(hours: Hours, turbines: list[str]) -> WindForPower:
         follower.update(day, misses, bins, np.where(has_fleet, WIND_FOR_POWER.threshold, _LONE_THRESHOLD), is_icy)
         if np.isfinite(daily[trusted]).sum() >= LEAST_TURBINES:
             season += float(median_along(daily[trusted]).clip(-_ICED_DAY, _ICED_DAY)) / _SEASON_DAYS
-    return WindForPower(follower.followed, scatter, weather)
+    return WindForPower(follower, scatter, weather, season)
 
 
 def _is_icy(daily: np.ndarray) -> np.ndarray:
