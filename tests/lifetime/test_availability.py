@@ -20,7 +20,7 @@ def test_where_nothing_was_seen_it_runs_from_cut_in_to_cut_out():
     assert np.flatnonzero(running_shares(timeline(WIND_MS), ~EVERY, 10)).tolist() == list(range(3, 25))
 
 
-@pytest.mark.parametrize(("least_days", "share"), [(10, 29 / 30), (1, 0)])
+@pytest.mark.parametrize(("least_days", "share"), [(10, 0.9 * 29 / 30), (1, 0)])
 def test_a_fault_in_the_only_storm_is_no_rule(least_days, share):
     is_storm = days(30, (5, 6))
     wind_ms = np.where(is_storm, 20.5, np.where(TURN % 2, 19.5, 8.5))

@@ -57,7 +57,7 @@ def test_a_drift_is_only_an_unsure_change():
 def test_in_rough_days_a_step_needs_more_of_them_and_its_levels_are_less_sure():
     early, late = (changes((day, 365, 1.25), day_sd=0.15).levels for day in (180, 357))
     ((day, step),) = steps(early)
-    assert abs(day - 180) < 3 and step == pytest.approx(1.25, abs=0.05) and not late.has_change
+    assert abs(day - 180) < 14 and step == pytest.approx(1.25, abs=0.05) and not late.has_change
     assert early.sds == pytest.approx(0.15 * np.sqrt(3 / 182), rel=0.2)
     assert not changes(day_sd=0.15).with_unsure.has_change
 

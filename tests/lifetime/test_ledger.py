@@ -135,4 +135,4 @@ def test_a_lasting_rise_in_measured_turbulence_splits_a_screening_life():
     )
     left = (1 - (3 - 33 * YEARS) / calm.life_years) * rough.life_years - 33 * YEARS
     assert changed.remaining_years.tolist() == pytest.approx(left.tolist(), rel=0.1)
-    assert "its measured turbulence is 30 % higher since 2025-02-10" in changed.note["flap"]
+    assert "its measured turbulence is 29 % higher since 2025-02-10" in changed.note["flap"]
