@@ -3,15 +3,17 @@ import pytest
 
 from tests.lifetime.timelines import DAY, WINDOW_NS, days, timeline
 from windfatigue.demo.weather import lasting_noise
-from windfatigue.lifetime.changes import Levels, find_changes
+from windfatigue.lifetime.changes import find_changes
+from windfatigue.lifetime.levels import Levels
+from windfatigue.site.layout import ALWAYS
 
 
-def changes(*spells, count=365, shape=1.0, day_sd=0.0):
+def changes(*spells, count=365, shape=1.0, day_sd=0.0, wind_ms=8.0, renewed=ALWAYS):
     """Each spell is its first day, the day after its last, and its factor."""
     load = shape * np.exp(day_sd * lasting_noise(np.random.default_rng(0), count * DAY, 1))
     for first, stop, factor in spells:
         load = np.where(days(count, (first, stop)), factor * load, load)
-    return find_changes(timeline(np.full(count * DAY, 8.0)), 700 * load, np.full(count * DAY, 700.0))
+    return find_changes(timeline(np.broadcast_to(wind_ms, len(load))), 700 * load, np.full(len(load), 700.0), renewed)
 
 
 def steps(levels):
@@ -27,12 +29,15 @@ def steps(levels):
         ([(358, 365, 1.09)], [(358, 1.09)], None),
         ([(30, 365, 0.8)], [(30, 0.8)], None),
         ([(100, 365, 1.2), (250, 365, 1.5)], [(100, 1.2), (250, 1.5)], None),
-        ([(150, 365, 1.07)], [], []),
+        ([(150, 365, 1.07)], [], [(150, 1.07)]),
+        ([(150, 365, 1.03)], [], []),
+        ([(0, 8, 1.2), (150, 365, 1.2)], [(150, 1.2)], [(8, 0.83), (150, 1.2)]),
+        ([(0, 200, 1.4)], [(200, 0.71)], None),  # back at what is expected
         ([(100, 220, 1.5)], [], []),  # undone
         ([(100, 140, 1.5), (250, 365, 1.5)], [(250, 1.5)], None),
         ([(150, 362, 1.5)], [], []),
         ([(150, 363, 1.5)], [(150, 1.5)], []),  # not yet known to be undone
-        ([(250, 365, 2.1)], [], []),  # the gauge's, as are the next two
+        ([(250, 365, 2.3)], [], []),  # the gauge's, as are the next two
         ([(250, 365, 0.75)], [], []),
         ([(0, 100, 0.45)], [], []),
         ([(359, 365, 1.5)], [], [(359, 1.5)]),
@@ -62,9 +67,33 @@ def test_in_rough_days_a_step_needs_more_of_them_and_its_levels_are_less_sure():
     assert not changes(day_sd=0.15).with_unsure.has_change
 
 
+def test_a_step_that_a_season_could_make_is_not_clear():
+    assert [changes((180, 365, factor), day_sd=0.15).is_clear for factor in (1.25, 1.6)] == [False, True]
+
+
+@pytest.mark.parametrize(("factor", "level"), [(1.03, 1), (1.05, 1.05), (0.8, 0.8)])
+def test_with_no_change_the_level_is_one_unless_it_is_clearly_not(factor, level):
+    assert changes(shape=factor, count=20).levels.factors.tolist() == pytest.approx([level])
+
+
+@pytest.mark.parametrize(("factor", "found"), [(1.25, [(200, 1.25)]), (0.8, [])])
+def test_a_rise_in_high_wind_alone_is_found(factor, found):
+    is_high = np.arange(365 * DAY) % 4 == 0
+    shape = np.where(is_high & days(365, (200, 365)), factor, 1)
+    assert steps(changes(shape=shape, wind_ms=np.where(is_high, 12.5, 11.5)).levels) == found
+
+
+@pytest.mark.parametrize(
+    ("spell", "day", "found"),
+    [((60, 300, 1.4), 300, [(60, 1.4), (300, 0.71)]), ((60, 365, 1.4), 300, [(60, 1.4)]), ((0, 359, 1.4), 359, [])],
+)
+def test_a_new_part_has_a_level_of_its_own_after_a_week(spell, day, found):
+    assert steps(changes(spell, renewed=day * DAY * WINDOW_NS).levels) == found
+
+
 def test_two_sets_of_levels_multiply():
-    one = Levels(np.array([0, 10]), np.array([1.0, 2.0]), np.array([0.3, 0.0]))
-    both = one.times(Levels(np.array([0, 20]), np.array([3.0, 1.0]), np.array([0.4, 0.1])))
+    one = Levels(np.array([ALWAYS, 10]), np.array([1.0, 2.0]), np.array([0.3, 0.0]))
+    both = one.times(Levels(np.array([ALWAYS, 20]), np.array([3.0, 1.0]), np.array([0.4, 0.1])))
     assert both.at(np.array([9, 10, 20])).tolist() == [3, 6, 2] and both.sds == pytest.approx([0.5, 0.4, 0.1])
     assert (
         both.without_falls().factors.tolist() == [3, 6, 6]

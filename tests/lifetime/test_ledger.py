@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import windfatigue as wf
-from tests.lifetime.test_lives import STEADY, flat, lives
+from tests.lifetime.test_lives import FLAT, STEADY, flat, lives
 from windfatigue.demo import mishaps
 from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.mishaps import When
@@ -109,6 +109,36 @@ def test_an_outage_and_a_declared_fault_are_listed_with_the_life_if_they_recurre
         {step: 73 * YEARS + (20 - seen) / rate for step, rate in rates.items()}
     )
     assert not costs.widens_interval.any() and "outages of 20 days are taken not to recur" in found.note.item()
+
+
+def test_a_declared_fault_that_is_still_there_is_a_lasting_change():
+    period = {"turbine": "A", "start": "2025-03-01", "end": "2026-01-01", "condition": "faulty"}
+    declared = tower((59, 73, 1.2), monitoring={"periods": [period]})
+    assert declared.life_years.item() == pytest.approx(tower((59, 73, 1.2)).life_years.item())
+
+
+def test_months_of_derating_are_neither_a_change_nor_a_gauges_fault():
+    scada = SCADA.assign(state=SCADA.state.mask(SCADA.index >= 50 * 144, "curtailed"))
+    for factor in (0.8, 0.6):
+        assert tower((50, 73, factor), scada=scada).life_years.item() == pytest.approx(20 * 73 / (50 + 23 * factor**4))
+
+
+def test_a_new_part_does_not_inherit_the_old_ones_loads():
+    labels = mishaps.wrong_gain(flat(SCADA, 1000.0), When("A", 0, 50), "del_", 1.4)
+    turbines = {"A": AGE | {"replaced": {"blades": "2025-02-20"}}}
+    found = wf.assess_life(SCADA, labels=labels, channels=FLAT, turbine=TURBINE, turbines=turbines)
+    assert found.life_years.item() == pytest.approx(20) and found.cleaning.empty
+
+
+def test_a_gauges_fault_takes_in_the_windows_that_have_no_wind():
+    scada = SCADA.assign(wind_speed_mean=SCADA.wind_speed_mean.mask(SCADA.index % 48 == 0))
+    assert tower((30, 35, 3.5), scada=scada).life_years.item() == pytest.approx(20)
+
+
+def test_a_stated_availability_far_above_the_records_is_noted():
+    scada = mishaps.stop(STEADY_FARM, When(), SCADA.time.dt.hour < 6).features()
+    row = lives(scada, flat(scada, np.where(scada.state == "idle", 0.0, 1000.0)), FLAT, availability=0.97).iloc[0]
+    assert "it ran for only 75 % of the windy time" in row.note
 
 
 def test_a_turbine_is_ranked_at_its_latest_level():

@@ -57,10 +57,13 @@ def test_the_scada_under_caps():
     [
         (Rule((13, 99)), 11),
         (Rule((0, 6)), 8),
+        (Rule((4, 7)), 9),
+        (Rule((4, 99)), None),
+        (Rule((60, 99)), None),
         (Rule((13, 99), restart_ms=12), None),
         (Rule((13, 99), power_share=0.5), None),
         (Rule(months=[1]), None),
     ],
 )
 def test_a_restart_speed_is_proposed_where_the_turbine_runs(rule, restart_ms):
-    assert proposed_restart_ms(rule, 3) == restart_ms
+    assert proposed_restart_ms(rule, 3, 25) == restart_ms

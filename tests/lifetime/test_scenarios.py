@@ -43,8 +43,20 @@ def test_a_stopped_month_with_gauges_saves_its_damage_less_the_idling():
     assert own.energy_ratio == pytest.approx(FEATURES.power_mean[~stopped].sum() / FEATURES.power_mean.sum())
     assert own.energy_lost_mwh == pytest.approx(FEATURES.power_mean[stopped].sum() / 6000)
     assert own.damage_ratio == pytest.approx((truth.del_tower_fa**4).sum() / (LABELS.del_tower_fa**4).sum(), abs=0.01)
-    in_a_year = (1 - own.damage_ratio) * 120 / 365
+    idling = (mishaps.stop(FARM, When()).labels().del_tower_fa ** 4).sum() / (LABELS.del_tower_fa**4).sum()
+    in_a_year = (1 - idling) * 28 / 365
     assert own.years_gained == pytest.approx(own.remaining_years * (1 / (1 - in_a_year) - 1), rel=0.02)
+
+
+@pytest.mark.parametrize("months", [[1, 2, 3], [7, 8, 12]])
+def test_a_rule_by_months_counts_for_its_share_of_a_year_in_any_record(months):
+    scenarios = {"winter": {"stop": [{"months": months}, {"wind_ms": [60, 99]}]}}
+    found = wf.assess_life(
+        FEATURES[:8000], turbine=TURBINE, scenarios=scenarios, **GAUGED | {"labels": LABELS[:8000]}
+    ).scenarios
+    kept = 1 - (90 if 1 in months else 93) / 365
+    assert (found.years_left_before / found.years_left_after).tolist() == pytest.approx([kept] * 2, abs=1e-3)
+    assert found.note.str.contains("does not cover the year evenly").all()
 
 
 def test_a_rule_that_stops_and_starts_all_the_time_is_worse_than_none():
@@ -170,7 +182,8 @@ def test_a_gauge_gives_derating_only_at_a_cap_that_it_saw(share):
     scenarios = {"cap": {"derate": {"power_share": share}}}
     (row,) = wf.assess_life(features, turbine=TURBINE, scenarios=scenarios, **gauged).scenarios.itertuples()
     if share == 0.7:
-        assert row.damage_ratio == pytest.approx(0.9**10 / (0.25 * 0.9**10 + 0.75))
+        by_hand = 0.9**10 * (0.25 + 0.75 * np.exp([0, -1, 1])) / (0.25 * 0.9**10 + 0.75)
+        assert [row.damage_ratio, row.damage_ratio_lo, row.damage_ratio_hi] == pytest.approx(by_hand)
     else:
         assert np.isnan([row.damage_ratio, row.years_gained]).all() and "never saw this turbine derated" in row.note
 

@@ -110,12 +110,27 @@ def test_a_round_of_new_anemometers_is_named_and_the_interval_holds_the_life_at_
     assert re.search("most anemometers read 1[012] % above their usual level", caplog.text)
 
 
-@pytest.mark.slow
-def test_a_model_gets_the_kind_of_record_that_it_was_trained_on():
+@cache
+def recorded_and_model():
     labels = FARM.labels().query("turbine == 'A'")[:1500][["turbine", "time", "del_tower_fa"]]
     recorded = mishaps.wrong_gain(FARM.features(), When("A"), "wind_speed", 1.12)
     recorded = mishaps.wrong_gain(recorded, When("B"), "wind_speed", 0.9)
-    model = wf.fit(recorded, labels, {"tower_fa": channels()["tower_fa"]}, TURBINE, training={"trials": 0})
+    return recorded, wf.fit(recorded, labels, {"tower_fa": channels()["tower_fa"]}, TURBINE, training={"trials": 0})
+
+
+@pytest.mark.slow
+def test_the_model_fills_in_at_the_level_that_a_gauge_shows():
+    recorded, model = recorded_and_model()
+    labels = FARM.labels().query("turbine == 'C'")[: 30 * 144][["turbine", "time", "del_tower_fa"]]
+    lives = wf.assess_life(recorded, model, mishaps.wrong_gain(labels, When("C"), "del_", 1.2))
+    by_method = lives[lives.turbine == "C"].set_index("method")
+    assert by_method.life_years["measured"] == pytest.approx(FARM.true_life_years("tower_fa", "C") / 1.2**4, rel=0.15)
+    assert "times the model's DEL" in by_method.note["measured"] and "model_level" in set(lives.cleaning.step)
+
+
+@pytest.mark.slow
+def test_a_model_gets_the_kind_of_record_that_it_was_trained_on():
+    recorded, model = recorded_and_model()
     true_load = np.mean(FARM.truth.query("turbine == 'C'").del_tower_fa ** 4) ** 0.25
     lives = wf.assess_life(recorded, model).set_index("turbine")
     assert lives.del_1hz.to_numpy() == pytest.approx(true_load, rel=0.05) and "train it again" not in lives.note["B"]

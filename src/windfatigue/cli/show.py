@@ -73,7 +73,7 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
         shown = list(lives.lifetime.turbine.unique()[:_MOST_TURBINES])  # those with the least life left
         print()
         print_table(
-            ["What if", "Turbine", "Energy lost", "Ends first, years left", "With the rules", "More damage"],
+            ["What if", "Turbine", "Record's energy lost", "Ends first, years left", "With the rules", "More damage"],
             [
                 [row.scenario, row.turbine, f"{100 * (1 - row.energy_ratio):.1f} %"]
                 + [_ascii(words) for words in (row.before, row.after, row.worse)]

@@ -23,7 +23,7 @@ def running_shares(timeline: Timeline, counted: np.ndarray, least_days: int) -> 
     shares = np.divide(ran.sum(axis=0), seen.sum(axis=0), out=in_range.astype(float), where=days > 0)
     if not days[timeline.windy_bins].any():
         return shares
-    for number in np.flatnonzero(timeline.windy_bins & (days < least_days)):
+    for number in np.flatnonzero(timeline.windy_bins & (days < least_days)).tolist():
         near = _nearest_bins(seen, number, timeline.windy_bins, least_days)
         seen_near, ran_near = (windows[:, near].sum(axis=1) for windows in (seen, ran))
         usual = np.mean(ran_near[seen_near > 0] / seen_near[seen_near > 0])

@@ -15,7 +15,7 @@ from ..turbine import Turbine
 from .acceleration import AccelerationCurves
 from .gauged_curves import References
 from .generic import Part
-from .rules import Rule
+from .rules import Scenario
 from .stiffness import Law
 
 
@@ -45,7 +45,7 @@ class Basis:
     parts: dict[str, Part]  # of the generic turbine
     model: Callable[[], LifetimeModel] | None
     periods: list[Period]
-    scenarios: dict[str, list[Rule]]
+    scenarios: dict[str, Scenario]
     timezone: str  # of the scenarios' hours and months
     window_s: float
     consecutive: bool  # aeroelastic runs are not, so no cycle spans two of them

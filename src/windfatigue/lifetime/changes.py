@@ -1,6 +1,5 @@
 """Lasting changes: abrupt steps in a turbine's loads at equal wind, which were not undone. They split its record."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,66 +8,42 @@ import numpy as np
 import pandas as pd
 
 from ..formats.units import DAY_NS
-from ..scada.power_curve import robust_sd
 from ..site.layout import ALWAYS
-from ..tables.time_grid import held_at
+from .levels import ONE_LEVEL, Levels
+from .steps import by_chance, day_scatter, find_steps
 from .timeline import SPELL_DAYS, Timeline
 
 # All assumed.
-_STEP_DAYS = (14, 90)  # a step is the difference between the medians of so many days on either side
-_ABRUPT_PART = 0.5  # of a step, that shows over the shorter of those
-_LEAST_STEP = np.log(1.08)  # a model's bias differs by nearly as much between seasons
-_STANDARD_ERRORS = 3.5  # by which a step must stand out
-_SEASONAL_PART = 0.25  # of the days' scatter, what does not average out over a season
-_SAME_SEASON_DAYS = 45
-_BELIEVABLE = (1 / 1.3, 2.0)  # a step of a structure that still runs; any other is the sensor's
+_LEAST_DAYS = 10  # to show the days' scatter
 _LEAST_DAY_S = 7200  # of running, for a day to count
-_FIRST_DAYS = 30  # the least for a level to stand for all the years before the data
-_LAST_DAYS = 7  # and for the future
+_SAME_SEASON_DAYS = 45
+_CLEAR = 2.0  # times what the weather explains, a step is beyond any season
+_BELIEVABLE = (1 / 1.3, 2.2)  # a step of a structure that still runs; any other is the sensor's
 
 
-@dataclass(frozen=True)
-class Levels:
-    """Factors on a load. Each holds from its start until the next one's."""
+class _Reading(NamedTuple):
+    """What it takes for a step to count."""
 
-    starts: np.ndarray  # ns
-    factors: np.ndarray
-    sds: np.ndarray  # the relative error of each
-
-    @property
-    def has_change(self) -> bool:
-        return len(self.starts) > 1
-
-    def at(self, time: np.ndarray) -> np.ndarray:
-        return held_at(time, self.starts, self.factors)
-
-    def times(self, other: "Levels") -> "Levels":
-        starts = np.union1d(self.starts, other.starts)
-        sds = np.hypot(*(held_at(starts, levels.starts, levels.sds) for levels in (self, other)))
-        return Levels(starts, self.at(starts) * other.at(starts), sds)
-
-    def if_rising(self) -> "Levels":
-        """For what SCADA alone tells, where a fall is more likely a season or a new sensor."""
-        return self if (np.diff(self.factors) > 0).all() else ONE_LEVEL
-
-    def without_falls(self) -> "Levels":
-        return Levels(self.starts, np.maximum.accumulate(self.factors), self.sds)
-
-    def sentences(self, subject: str) -> Iterator[str]:
-        """`subject` is what changed, with its verb, such as "loads are"."""
-        for start, step in zip(self.starts[1:], self.factors[1:] / self.factors[:-1], strict=True):
-            size = f"{100 * abs(step - 1):.0f} % {'higher' if step > 1 else 'lower'}"
-            yield f"{subject} {size} since {pd.Timestamp(start):%Y-%m-%d}, which is taken to last"
+    least: float  # its logarithm
+    first_days: int  # before it, for their level to stand for all the years before the data
+    last_days: int  # after it, for theirs to stand for the future
+    is_sure: bool  # it must be abrupt, and lead to a level that the record has not had before
 
 
-ONE_LEVEL = Levels(np.array([ALWAYS]), np.ones(1), np.zeros(1))
+_SURE = _Reading(np.log(1.08), 30, 7, True)  # assumed; a model's bias differs by nearly 8 % between seasons
+_UNSURE = _Reading(np.log(1.04), 0, 0, False)  # assumed
 
 
 class Changes(NamedTuple):
     """Two readings of one record."""
 
     levels: Levels = ONE_LEVEL
-    with_unsure: Levels = ONE_LEVEL  # also the changes that are gradual, or too near an end of the record
+    with_unsure: Levels = ONE_LEVEL  # also the changes that are small, gradual, or too near an end of the record
+    is_clear: bool = True  # no season could have made the steps of `levels`
+
+    def times(self, other: "Changes") -> "Changes":
+        both = (self.levels.times(other.levels), self.with_unsure.times(other.with_unsure))
+        return Changes(*both, self.is_clear and other.is_clear)
 
 
 class _Spell(NamedTuple):
@@ -77,106 +52,109 @@ class _Spell(NamedTuple):
     days: int
 
 
-def find_changes(timeline: Timeline, load: np.ndarray, expected: np.ndarray) -> Changes:
+def find_changes(timeline: Timeline, load: np.ndarray, expected: np.ndarray, renewed: int = ALWAYS) -> Changes:
     """From the residual ``log(load / expected)`` of the windows in which the turbine ran in wind.
 
-    A step must stand out from the scatter of the days' median residuals.
+    The levels are those of `load` over `expected`. With no change there is one, which is 1 unless it is clearly not.
+    If all winds show no change, those above rated may still show a rise. The part was `renewed` then, in ns.
     """
-    rows = np.flatnonzero(timeline.ran & timeline.is_windy & (load > 0) & (expected > 0))
-    is_full = np.bincount(timeline.days[rows], minlength=1) * timeline.window_s >= _LEAST_DAY_S
-    rows = rows[is_full[timeline.days[rows]]]
-    if is_full.sum() <= _STEP_DAYS[0]:
+    usable = timeline.ran & timeline.is_windy & (load > 0) & (expected > 0)
+    residual = np.log(np.divide(load, expected, out=np.ones(len(load)), where=usable))
+    changes = _changes(timeline, residual, usable, renewed)
+    if changes.levels.has_change:
+        return changes
+    in_high_wind = _changes(timeline, residual, usable & (timeline.wind_ms > timeline.ratings.rated_wind_ms), renewed)
+    return in_high_wind if in_high_wind.levels.if_rising().has_change else changes
+
+
+def _changes(timeline: Timeline, residual: np.ndarray, usable: np.ndarray, renewed: int) -> Changes:
+    is_full = np.bincount(timeline.days, usable) * timeline.window_s >= _LEAST_DAY_S
+    if is_full.sum() < _LEAST_DAYS:
         return Changes()
-    residuals = pd.Series(np.log(load[rows] / expected[rows]), np.cumsum(is_full)[timeline.days[rows]])
-    differences = residuals.groupby(level=0).median().diff(SPELL_DAYS).dropna().to_numpy()
-    day_sd = robust_sd(differences) / np.sqrt(2)
-
-    def spells(abrupt_part: float) -> Iterator[_Spell]:
-        for first, stop in pairwise([0, *_steps(residuals, day_sd, abrupt_part), len(rows)]):
-            between = residuals.iloc[first:stop]
-            yield _Spell(int(timeline.time[rows[first]]), float(between.median()), between.index.nunique())
-
-    levels = _levels(list(spells(_ABRUPT_PART)), day_sd, _FIRST_DAYS, _LAST_DAYS)
-    return Changes(levels, _levels(list(spells(-np.inf)), day_sd, first_days=0, last_days=0))
-
-
-def _least_step(day_sd: float, days_before: np.ndarray | int, days_after: np.ndarray | int) -> np.ndarray:
-    """The least difference between two spells' levels that the weather does not explain."""
-    variance = SPELL_DAYS / days_before + SPELL_DAYS / days_after + _SEASONAL_PART**2
-    return np.maximum(_STANDARD_ERRORS * day_sd * np.sqrt(variance), _LEAST_STEP)
+    rows = np.flatnonzero(usable & is_full[timeline.days])
+    residuals = pd.Series(residual[rows], np.cumsum(is_full)[timeline.days[rows]])
+    day_sd = day_scatter(residuals)
+    sure, unsure = (_Reader(residuals, timeline.time[rows], day_sd, how) for how in (_SURE, _UNSURE))
+    spells = sure.spells(renewed)
+    is_clear = all(
+        abs(later.level - earlier.level) > _CLEAR * by_chance(day_sd, earlier.days, later.days)
+        or later.start == renewed
+        for earlier, later in pairwise(spells)
+    )
+    return Changes(_levels(spells, day_sd), _levels(unsure.spells(renewed), day_sd), is_clear)
 
 
-def _steps(residuals: pd.Series, day_sd: float, abrupt_part: float) -> list[int]:
-    """The position of the first residual after each step: the clearest one, and then those on either side of it.
-
-    The residuals' index is their day.
-    """
-    daily = residuals.groupby(level=0).median()
-    short, long = (_sides(daily, days, day_sd) for days in _STEP_DAYS)
-    clear = pd.concat([short, long[short.step / long.step >= abrupt_part]]).query("clarity > 1")
-    if clear.empty:
-        return []
-    best = clear.iloc[clear.clarity.argmax()]
-    first, stop = residuals.index.searchsorted([best.name - best.days, best.name + best.days])
-    is_like_after = np.sign((residuals.to_numpy()[first:stop] - best.middle) * best.step)
-    cut = int(first + 1 + np.argmin(np.cumsum(is_like_after)[:-1]))  # the fewest are on its wrong side
-    earlier, later = (_steps(side, day_sd, abrupt_part) for side in (residuals.iloc[:cut], residuals.iloc[cut:]))
-    return [*earlier, cut, *(cut + position for position in later)]
-
-
-def _sides(daily: pd.Series, days: int, day_sd: float) -> pd.DataFrame:
-    """For the start of each day but the first, the ``step`` between so many days before it and after it."""
-    earlier = daily.shift().rolling(days, min_periods=1)
-    later = daily[::-1].rolling(days, min_periods=1)
-    step = (later.median() - earlier.median()).dropna()
-    least = _least_step(day_sd, earlier.count()[step.index], later.count()[step.index])
-    middle = earlier.median()[step.index] + step / 2
-    return pd.DataFrame({"step": step, "middle": middle, "days": days, "clarity": step.abs() / least})
-
-
-def _levels(spells: list[_Spell], day_sd: float, first_days: int, last_days: int) -> Levels:
-    """Those that lasted. A spell at either end that is shorter than this is not known to have."""
-    spells = _not_undone(_trimmed(spells, 0, min(last_days, SPELL_DAYS)), day_sd)
-    spells = _trimmed(_believable(spells), first_days, last_days) if spells else []
-    if len(spells) < 2:
-        return ONE_LEVEL
+def _levels(spells: list[_Spell], day_sd: float) -> Levels:
     starts, levels, days = (np.array(values) for values in zip(*spells, strict=True))
+    if len(spells) == 1 and abs(levels[0]) < max(by_chance(day_sd, days[0], np.inf), _UNSURE.least):
+        return ONE_LEVEL
     return Levels(np.append(ALWAYS, starts[1:]), np.exp(levels), day_sd * np.sqrt(SPELL_DAYS / days))
 
 
+@dataclass(frozen=True)
+class _Reader:
+    residuals: pd.Series  # by day
+    time: np.ndarray  # of each, in ns
+    day_sd: float
+    how: _Reading
+
+    def spells(self, renewed: int) -> list[_Spell]:
+        """Those that lasted. A new part may have any level, so the times before and after it are read apart."""
+        cut = int(np.searchsorted(self.time, renewed))
+        if not cut or self.residuals.index[cut:].nunique() < _SURE.last_days:
+            return self._lasting(0, len(self.time))
+        old = self._lasting(0, cut)
+        first, *later = self._lasting(cut, len(self.time))
+        return [*old, *later] if self._gap(old[-1], first) < 1 else [*old, first._replace(start=renewed), *later]
+
+    def _lasting(self, first: int, stop: int) -> list[_Spell]:
+        """Among these residuals. Three days back at an earlier level undo a change, but more are needed to make one."""
+        how = self.how
+        steps = find_steps(self.residuals.iloc[first:stop], self.day_sd, how.least, how.is_sure)
+        spells = [self._spell(*edges) for edges in pairwise([first, *(first + step for step in steps), stop])]
+        spells = self._not_undone(_trimmed(spells, how.first_days, min(how.last_days, SPELL_DAYS)))
+        return _trimmed(_believable(spells), how.first_days, how.last_days)
+
+    def _spell(self, first: int, stop: int) -> _Spell:
+        residuals = self.residuals.iloc[first:stop]
+        return _Spell(int(self.time[first]), float(residuals.median()), residuals.index.nunique())
+
+    def _gap(self, one: _Spell, other: _Spell) -> float:
+        """Between their levels, over the least that is a step."""
+        return abs(one.level - other.level) / max(float(by_chance(self.day_sd, one.days, other.days)), self.how.least)
+
+    def _not_undone(self, spells: list[_Spell]) -> list[_Spell]:
+        """A spell that is back at an earlier level continues that one. What lay between them did not last.
+
+        Nor will a spell whose like began a year before, and did not last.
+        """
+        kept: list[_Spell] = []
+        undone: list[_Spell] = []
+        for spell in spells:
+            gaps = [self._gap(spell, earlier) for earlier in kept]
+            is_last_rise = spell is spells[-1] and len(kept) > 1 and spell.level > kept[-1].level
+            a_year_ago = (
+                other for other in undone if abs((spell.start - other.start) / DAY_NS - 365) < _SAME_SEASON_DAYS
+            )
+            if gaps and min(gaps) < 1 and (self.how.is_sure or not is_last_rise):
+                nearest = int(np.argmin(gaps))
+                earlier = kept[nearest]
+                longer = max(earlier, spell, key=lambda either: either.days)
+                undone += kept[nearest + 1 :]
+                kept[nearest:] = [_Spell(earlier.start, longer.level, earlier.days + spell.days)]
+            elif any(self._gap(spell, other) < 1 for other in a_year_ago):
+                undone.append(spell)
+            else:
+                kept.append(spell)
+        return kept
+
+
 def _trimmed(spells: list[_Spell], first_days: int, last_days: int) -> list[_Spell]:
-    while spells and spells[-1].days < last_days:
-        spells = spells[:-1]
-    while spells and spells[0].days < first_days:
-        spells = spells[1:]
-    return spells
-
-
-def _not_undone(spells: list[_Spell], day_sd: float) -> list[_Spell]:
-    """A spell that is back at an earlier level continues that one. What lay between them did not last.
-
-    Nor will a spell whose like began a year before, and did not last.
-    """
-
-    def gap(one: _Spell, other: _Spell) -> float:
-        return float(abs(one.level - other.level) / _least_step(day_sd, one.days, other.days))
-
-    kept: list[_Spell] = []
-    undone: list[_Spell] = []
-    for spell in spells:
-        gaps = [gap(spell, earlier) for earlier in kept]
-        a_year_ago = [other for other in undone if abs((spell.start - other.start) / DAY_NS - 365) < _SAME_SEASON_DAYS]
-        if gaps and min(gaps) < 1:
-            nearest = int(np.argmin(gaps))
-            earlier = kept[nearest]
-            longer = max(earlier, spell, key=lambda either: either.days)
-            undone += kept[nearest + 1 :]
-            kept[nearest:] = [_Spell(earlier.start, longer.level, earlier.days + spell.days)]
-        elif any(gap(spell, other) < 1 for other in a_year_ago):
-            undone.append(spell)
-        else:
-            kept.append(spell)
-    return kept
+    """Without those at either end that are shorter than this. The longest always stays."""
+    longest = int(np.argmax([spell.days for spell in spells]))
+    first = next((number for number in range(longest) if spells[number].days >= first_days), longest)
+    last = next((number for number in range(len(spells) - 1, longest, -1) if spells[number].days >= last_days), longest)
+    return spells[first : last + 1]
 
 
 def _believable(spells: list[_Spell]) -> list[_Spell]:
@@ -188,7 +166,8 @@ def _believable(spells: list[_Spell]) -> list[_Spell]:
     longest = int(np.argmax([spell.days for spell in spells]))
     kept = [spells[longest]]
     for spell in spells[longest + 1 :]:
-        if may_follow(kept[-1], spell):
+        is_repaired = abs(spell.level) < _SURE.least and may_follow(spell, kept[-1])  # back at what is expected
+        if may_follow(kept[-1], spell) or is_repaired:
             kept.append(spell)
     for spell in reversed(spells[:longest]):
         if may_follow(spell, kept[0]):

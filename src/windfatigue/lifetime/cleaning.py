@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..formats.units import DAY_S
-from .changes import Levels
+from .changes import Changes
 from .ledger import Ledger
+from .levels import ONE_LEVEL
 from .timeline import Timeline
 
 NOTABLE = 0.1  # of the damage; assumed, as less than any life's interval holds
@@ -16,12 +17,14 @@ NOTABLE = 0.1  # of the damage; assumed, as less than any life's interval holds
 STEPS = {
     "gauge_faults": "{windows} windows of a gauge fault are replaced",
     "gauge_jumps": "{windows} windows of a jump are taken for a gauge fault, and replaced",
+    "model_level": "the model is brought to the gauge's level in {windows} windows",
     "accelerometer_faults": "{windows} windows of an accelerometer's fault are left out",
     "odd_turbulence": "{days:.0f} days of odd turbulence readings are left out",
     "declared_faults": "the declared faults are taken not to recur",
     "events": "events in {windows} windows are taken not to recur",
     "outages": "outages of {days:.0f} days are taken not to recur",
-    "unsure_changes": "a change of loads that is gradual, or near an end of the record, is not taken to last",
+    "unsure_changes": "a change of loads that is small, gradual or near an end of the record, is not taken to last",
+    "unclear_split": "that change is not taken for a season's",
     "fallen_loads": "a fall in loads is taken for the structure's, not the sensor's",
 }
 
@@ -85,12 +88,18 @@ def of_timeline(ledger: Ledger, steps: Sequence[PastOnly]) -> Iterator[Repair]:
         yield Repair(step.step, step.windows, step.is_certain, replace(ledger, timeline=step.without))
 
 
-def of_levels(ledger: Ledger, with_unsure: Levels) -> Iterator[Repair]:
-    """The other ways to read a record's changes: that the unsure ones last too, or that no fall was real."""
+def of_levels(ledger: Ledger, changes: Changes, renewed: int) -> Iterator[Repair]:
+    """The other ways to read a record's changes: that unsure ones last too, that none does, or that no fall was real.
+
+    `renewed` is when the part was replaced, in ns, which explains any fall up to then.
+    """
     time = ledger.timeline.time
     levels = ledger.levels
-    if len(with_unsure.starts) > len(levels.starts):
-        yield Repair("unsure_changes", int(ledger.known.sum()), False, replace(ledger, levels=with_unsure))
-    unfallen = levels.without_falls()
+    windows = int(ledger.known.sum())
+    if len(changes.with_unsure.starts) > len(levels.starts):
+        yield Repair("unsure_changes", windows, False, replace(ledger, levels=changes.with_unsure))
+    if levels.has_change and not changes.is_clear:
+        yield Repair("unclear_split", windows, False, replace(ledger, levels=ONE_LEVEL))
+    unfallen = levels.without_falls(renewed)
     if (raised := unfallen.at(time) / levels.at(time)).max() > 1:
         yield Repair("fallen_loads", int((raised > 1).sum()), False, replace(ledger.scaled(raised), levels=unfallen))

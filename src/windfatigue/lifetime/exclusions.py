@@ -127,6 +127,11 @@ class Faults:
         spans = [(start - round(event.lead_s * 1e9), end) for event in events for start, end in event.spans]
         return in_spans(self.time, spans)
 
+    def mended(self) -> np.ndarray:
+        """The periods in which the user says that the turbine was at fault, and that ended within the record."""
+        declared = self.declared(None)
+        return declared & ~np.logical_and.accumulate(declared[::-1])[::-1]
+
     def declared(self, sensor: str | None) -> np.ndarray:
         """The periods in which the user says that this sensor, or with None the turbine itself, was at fault."""
         about_it = [period for period in self.periods if sensor in (period.sensors or [None])]

@@ -37,9 +37,10 @@ class Exposure:
     conditions: Conditions
     # Each start, and each stop from running: its ``time``, ``event``, free ``wind_ms`` and the ``window`` it is in
     events: pd.DataFrame
+    curtailed: np.ndarray  # the windows in which the cap held the power back
     names_stops: np.ndarray  # the windows in which a log would have named any stop
     doubt: str  # a sentence on the log
-    derating_doubt: float = 0.0  # so many times its usual size is added to the effect of a cap on power
+    derating_doubt: float = 0.0  # −1 or 1 gives the effect of a cap on power at an end of its 90 % interval
 
     def in_turbulence(self, sigma_ms: np.ndarray) -> "Exposure":
         return replace(self, conditions=self.conditions._replace(sigma_ms=sigma_ms))
@@ -62,7 +63,7 @@ def exposure_of(inflow: Inflow, scada: pd.DataFrame, idle: np.ndarray) -> Exposu
         names_emergencies=in_spans(timeline.time, changes.reach[EMERGENCY_STOPS]),
     )
     names_stops = in_spans(timeline.time, changes.reach[STOPS])
-    return Exposure(conditions, _in_windows(changes.events, timeline), names_stops, _doubt(changes.events))
+    return Exposure(conditions, _in_windows(changes.events, timeline), curtailed, names_stops, _doubt(changes.events))
 
 
 def _in_windows(events: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:

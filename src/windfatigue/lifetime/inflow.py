@@ -16,7 +16,8 @@ from ..site.turbulence import Turbulence, reference_of
 from ..tables.records import column
 from ..turbine import REFERENCE_TURBULENCES
 from .basis import Basis
-from .changes import Levels, find_changes
+from .changes import find_changes
+from .levels import Levels
 from .timeline import Timeline
 from .trend import usual_load
 

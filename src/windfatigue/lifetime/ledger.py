@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..fatigue.damage import MINER, POWER, Measure
-from .changes import ONE_LEVEL, Levels
+from .levels import ONE_LEVEL, Levels
 from .timeline import Timeline
 from .trend import FLAT, Trend
 

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..fatigue.damage import MINER, Measure
+from ..site.layout import ALWAYS
 from ..tables.records import Aligned, column
 from . import cleaning, generic, life, load_errors
 from .acceleration import AccelerationCurves
 from .basis import Basis, LifetimeModel
-from .changes import Changes, Levels, find_changes
+from .changes import Changes, find_changes
 from .cleaning import Repair
 from .estimate import Estimate
 from .exclusions import Faults
@@ -83,30 +86,52 @@ class Estimator:
         load = column(self.windows.labels, f"del_{name}")
         if np.isnan(load).all():
             return None
-        expected = column(self.windows.scores, f"del_{name}") if by_model else usual_load(timeline, load)
-        is_declared = self.faults.declared(name) | self.faults.declared(None)
-        changes = find_changes(timeline, np.where(is_declared, np.nan, load), expected)
+        expected = self._expected(name, load, by_model)
+        is_declared = self.faults.declared(name) | self.faults.mended()
+        changes = find_changes(timeline, np.where(is_declared, np.nan, load), expected, self._renewed(name))
         level = changes.levels.at(timeline.time)
         faults = self.faults.gauge(name, load, expected * level, timeline.window_s)
 
         measure = self._measure(name)
         gauged = measure.of_windows(load, column(self.windows.labels, f"damage_{name}"))
-        filled = by_model.ledger.scaled(level).damage if by_model else np.nan
 
-        def best_source(is_faulty: np.ndarray) -> Ledger:
+        def best_source(is_faulty: np.ndarray, model_level: np.ndarray | float = level) -> Ledger:
             from_gauge = np.isfinite(load) & ~is_faulty
+            filled = by_model.ledger.scaled(model_level).damage if by_model else np.nan
             return Ledger(timeline, measure, np.where(from_gauge[:, None], gauged, filled), from_gauge)
 
+        ledger = best_source(faults.rows)
+        notes = [faults.lasting] if faults.lasting else []
         steps = [("gauge_faults", faults.certain, True), ("gauge_jumps", faults.rows & ~faults.certain, False)]
         repairs = [
             Repair(step, int(rows.sum()), is_certain, best_source(faults.rows & ~rows))
             for step, rows, is_certain in steps
             if rows.any()
         ]
-        errors = by_model.errors if by_model else load_errors.of_bias(0.0, 0.0)
+        if by_model is None:
+            return _Draft(ledger, load_errors.of_bias(0.0, 0.0), changes, notes, repairs)
+        if not changes.levels.has_change and level[0] != 1:
+            notes.append(f"the gauge reads {level[0]:.3g} times the model's DEL")
+            if filled := int((ledger.known & ~ledger.from_gauge).sum()):
+                repairs.append(Repair("model_level", filled, False, best_source(faults.rows, 1.0)))
+        return _Draft(ledger, by_model.errors, changes.times(by_model.changes), notes, repairs)
+
+    def _expected(self, name: str, load: np.ndarray, by_model: _Draft | None) -> np.ndarray:
+        """The gauge's DELs by the model, or else by its own record. Neither knows those under an unseen cap."""
         if by_model:
-            changes = Changes(*map(Levels.times, changes, by_model.changes))
-        return _Draft(best_source(faults.rows), errors, changes, list(filter(None, [faults.lasting])), repairs)
+            is_unknown = self._is_curtailed & by_model.errors.outside
+            return np.where(is_unknown, np.nan, column(self.windows.scores, f"del_{name}"))
+        return usual_load(self.timeline, np.where(self._is_curtailed, np.nan, load))
+
+    @cached_property
+    def _is_curtailed(self) -> np.ndarray:
+        return has_value(self.windows.features, "state", ["curtailed"])
+
+    def _renewed(self, name: str) -> int:
+        """When the channel's part was put in new. [ns]"""
+        component = self.basis.channels[name].component
+        dates = [date for part, date in self.basis.turbine.replaced.items() if part == component]
+        return pd.Timestamp(dates[0]).value if dates else ALWAYS
 
     def _acceleration(self, name: str) -> _Draft | None:
         """From the standard deviation of tower-top acceleration. A window with none has no damage known."""
@@ -132,9 +157,9 @@ class Estimator:
 
     def _rises(self, ledger: Ledger) -> Changes:
         """Of estimated loads, against what they usually are at each wind speed."""
-        load = ledger.load
+        load = np.where(self._is_curtailed, np.nan, ledger.load)
         changes = find_changes(self.timeline, load, usual_load(self.timeline, load))
-        return Changes(*(levels.if_rising() for levels in changes))
+        return Changes(changes.levels.if_rising(), changes.with_unsure.if_rising(), changes.is_clear)
 
     def _estimate(self, name: str, method: str, draft: _Draft, for_trend: _Draft) -> Estimate:
         channel = self.basis.channels[name]
@@ -163,7 +188,7 @@ class Estimator:
             limits=self._limits(name, ledger),
             is_trained_on=self.basis.turbine.name in trained_on,
             notes=[*ledger.levels.sentences("loads are"), *draft.notes],
-            repairs=[*repairs, *cleaning.of_levels(ledger, draft.changes.with_unsure)],
+            repairs=[*repairs, *cleaning.of_levels(ledger, draft.changes, self._renewed(name))],
         )
 
     def _long_cycles(self, name: str, method: str, ledger: Ledger, rows: np.ndarray) -> np.ndarray:

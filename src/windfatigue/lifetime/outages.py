@@ -8,10 +8,11 @@ from ..tables.time_grid import means_by, runs
 
 # All assumed.
 _OUTAGE_DAYS = 7  # a shorter stand is ordinary downtime, and counts in the availability
-_STRAY_S = 3600  # so much running in those days, as for a test, does not end an outage
+_STRAY_S = 3 * 3600  # so much running in those days, as for a test, does not end an outage
 _LOST_DAYS = 1  # of running, that an outage must have cost
 _SECTOR_DEG = 10
 _RECURRING_SHARE = 0.75  # of a stand's days, that are stood in another year too if it is a season's
+_RECURRING_DAYS = 28  # or so many of them
 _LONGEST_SEASON_DAYS = 330
 
 
@@ -48,9 +49,14 @@ def find_outages(
         in_stand[stand] = True
     chance = _chance_of_running(np.where(has_state & ~in_stand, ~idle, np.nan), wind_ms, from_deg)
     days = time // DAY_NS
+    seasons = [stand for stand in stands if np.ptp(days[stand]) < _LONGEST_SEASON_DAYS]
+    stood_days = np.unique([day for stand in seasons for day in np.unique(days[stand])])
+    seen_days = np.unique(days[has_state])
     for stand in stands:
-        lost_s = chance[stand].sum() * window_s
-        outage[stand] = lost_s >= _LOST_DAYS * DAY_S and not _is_seasonal(np.unique(days[stand]), days[in_stand])
+        if chance[stand].sum() * window_s >= _LOST_DAYS * DAY_S:
+            usual_days = _seasonal_days(np.unique(days[stand]), stood_days, seen_days)
+            is_unusual = ~(np.isin(days[stand], usual_days) & (stand in seasons))
+            outage[stand] = is_unusual & (is_unusual.all() or np.unique(days[stand][is_unusual]).size >= _OUTAGE_DAYS)
     return outage
 
 
@@ -71,16 +77,19 @@ def _long_stands(idle: np.ndarray, has_state: np.ndarray, window_s: float) -> li
 
 def _chance_of_running(ran: np.ndarray, wind_ms: np.ndarray, from_deg: np.ndarray) -> np.ndarray:
     """For each window, the share of those at its wind speed, or in its sector if that is less, in which it `ran`."""
-    speeds = np.where(np.isnan(wind_ms), 0, 1 + bin_of(np.nan_to_num(wind_ms)))
+    speeds = bin_of(np.nan_to_num(wind_ms))
+    by_speed = np.where(
+        wind_ms > 0, means_by(speeds, np.where(wind_ms > 0, ran, np.nan))[speeds], np.nan
+    )  # a logger with no power may write 0
     sectors = np.nan_to_num(1 + from_deg % 360 // _SECTOR_DEG).astype(int)
-    return np.nan_to_num(np.fmin(means_by(speeds, ran)[speeds], means_by(sectors, ran)[sectors]))
+    return np.nan_to_num(np.fmin(by_speed, means_by(sectors, ran)[sectors]))
 
 
-def _is_seasonal(its_days: np.ndarray, stood_days: np.ndarray) -> bool:
-    """Whether a stand's days were stood in some other year too. Days count from 1970."""
-    if len(its_days) > _LONGEST_SEASON_DAYS:
-        return False
+def _seasonal_days(its_days: np.ndarray, stood_days: np.ndarray, seen_days: np.ndarray) -> np.ndarray:
+    """If a stand recurs, those of its days on which no other year shows the turbine running. Days count from 1970."""
     year_days = YEAR_S / DAY_S
-    years = np.arange(1, np.ptp(stood_days) // year_days + 2)
-    shifts = np.round(year_days * np.append(years, -years)).astype(int)
-    return bool(np.isin(its_days[:, None] + shifts, stood_days).any(axis=1).mean() >= _RECURRING_SHARE)
+    years = np.arange(1, np.ptp(seen_days) // year_days + 2)
+    in_other_years = its_days[:, None] + np.round(year_days * np.append(years, -years)).astype(int)
+    was_stood, was_seen = (np.isin(in_other_years, days).any(axis=1) for days in (stood_days, seen_days))
+    recurs = was_stood.sum() >= min(_RECURRING_SHARE * len(its_days), _RECURRING_DAYS)
+    return its_days[recurs & (was_stood | ~was_seen)]

@@ -15,6 +15,7 @@ _CALM_MS = 0.5  # in no wind at all the generic turbine has no load, and so give
 _LEAST_IDLING = 30  # windows, for a median
 _LEAST_DERATED = 144  # windows under a cap, to show its effect
 _CAP_STEP = 0.1  # of rated power: caps that round to the same are one
+_WEATHER_BOUND = 0.1  # on the DEL under a cap, as caps come at night or in gusts, and so in weather of their own
 _BEYOND_MS = 3.0  # so far past the winds in which a cap was seen, its effect is taken to hold
 
 
@@ -48,7 +49,7 @@ def replayed(
         idling_per_generic = np.median(damage[stood_in_wind] / generic_before[stood_in_wind])
     is_spared_a_stop = np.append(False, was.idle[1:] & ~was.idle[:-1] & now.idle[:-1])
     now_idles = (now.idle & ~was.idle) | is_spared_a_stop
-    running_on = damage * (generic_after / generic_before) * _derating(ledger, is_sure, was, now) ** m
+    running_on = damage * (generic_after / generic_before) * _derating(ledger, is_sure, recorded, altered) ** m
     steady = np.where(now_idles, idling_per_generic * generic_after, running_on)
 
     before, after = (like.damage_of_events(its.events, len(damage), timeline.window_s) for its in (recorded, altered))
@@ -66,13 +67,14 @@ def _generic_damage(like: GenericTurbine, conditions: Conditions) -> np.ndarray:
     return like.damage(wind_ms, sigma_ms, conditions.shear, conditions.idle)
 
 
-def _derating(ledger: Ledger, is_sure: np.ndarray, was: Conditions, now: Conditions) -> np.ndarray:
+def _derating(ledger: Ledger, is_sure: np.ndarray, recorded: Exposure, altered: Exposure) -> np.ndarray:
     """Each window's DEL under its new cap over that under its old one, as this turbine's own windows show it."""
     timeline = ledger.timeline
-    old_caps, new_caps = (np.floor(its.power_share / _CAP_STEP + 0.5) for its in (was, now))
-    new_caps = np.where(now.power_share < 1, np.minimum(new_caps, round(1 / _CAP_STEP) - 1), new_caps)
-    is_capped = (new_caps < old_caps) & (now.power_share < was.power_share) & timeline.ran
-    ratio = np.ones(len(is_capped))
+    old_caps, new_caps = (
+        np.where(its.curtailed, np.round(its.conditions.power_share / _CAP_STEP), np.inf) for its in (recorded, altered)
+    )
+    is_capped = (new_caps < old_caps) & timeline.ran
+    ratio = np.exp(is_capped * altered.derating_doubt * _WEATHER_BOUND)
     if not is_capped.any():
         return ratio
     load = ledger.at_latest_level().load

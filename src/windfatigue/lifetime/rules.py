@@ -23,6 +23,11 @@ class Rule(NamedTuple):
     power_share: float = 0.0  # of rated power; 0 is a stop
 
 
+class Scenario(NamedTuple):
+    rules: list[Rule]  # one turbine's
+    seasons: list[list[int]]  # from `seasons_of`, for the whole farm's rules
+
+
 class Weather(NamedTuple):
     """What rules go by, for each window."""
 
@@ -77,20 +82,23 @@ def altered_scada(scada: pd.DataFrame, caps: np.ndarray, rated_power_kw: float) 
     return scada.assign(state=state, **powers)
 
 
-def proposed_restart_ms(rule: Rule, cut_in_ms: float) -> float | None:
+def proposed_restart_ms(rule: Rule, cut_in_ms: float, cut_out_ms: float) -> float | None:
     """For a stop by wind speed that has no restart speed: one inside the limit that the wind crosses most."""
-    if not rule.wind_ms or rule.restart_ms is not None or rule.power_share:
+    if not rule.wind_ms or rule.restart_ms is not None or rule.power_share or rule.wind_ms[0] >= cut_out_ms:
         return None
     lowest, highest = rule.wind_ms
-    if lowest > cut_in_ms:
-        return max(lowest - RESTART_MARGIN_MS, 0.0)
-    return highest and highest + RESTART_MARGIN_MS
+    if lowest - RESTART_MARGIN_MS > cut_in_ms:
+        return lowest - RESTART_MARGIN_MS
+    return highest + RESTART_MARGIN_MS if highest and highest < cut_out_ms else None
 
 
-def season_weight(rules: Sequence[Rule], month: np.ndarray) -> float:
-    """The share of a year that the rules' months have, over their share of this record. It is 1 for a whole year."""
-    if not rules or not all(rule.months for rule in rules):
-        return 1.0
-    months = list({number for rule in rules for number in rule.months or ()})
-    in_record = np.isin(month, months).mean()
-    return float(_MONTH_DAYS[np.subtract(months, 1)].sum() / _MONTH_DAYS.sum() / in_record) if in_record else 1.0
+def seasons_of(rules: Sequence[Rule]) -> list[list[int]]:
+    """The months of the year, in groups in which the same rules apply."""
+    groups: dict[tuple[bool, ...], list[int]] = {}
+    for month in range(1, 13):
+        groups.setdefault(tuple(month in (rule.months or [month]) for rule in rules), []).append(month)
+    return list(groups.values())
+
+
+def share_of_year(months: Sequence[int]) -> float:
+    return float(_MONTH_DAYS[np.subtract(months, 1)].sum() / _MONTH_DAYS.sum())

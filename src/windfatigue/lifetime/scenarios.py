@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -18,10 +19,11 @@ from ..tables.time_grid import nanoseconds, runs, timestamps
 from .basis import Basis
 from .channel_life import ChannelLife
 from .exposure import Exposure, exposure_of
-from .gains import Altered, gain_of
+from .gains import Altered, WhatIf, gain_of
 from .inflow import Inflow
 from .order import most_trusted
-from .rules import Rule, Weather, altered_scada, caps_under, proposed_restart_ms, season_weight
+from .rules import Rule, Scenario, Weather, altered_scada, caps_under, proposed_restart_ms
+from .timeline import Timeline
 from .windows import wind_of
 
 _SHORT_STAND_S = 3600  # assumed: a rule chatters if most of its stands are shorter
@@ -30,7 +32,11 @@ _FEW_STANDS = 10  # assumed
 
 @dataclass(frozen=True)
 class Caps:
-    """For one turbine and its neighbours. Each result has ``time``, and under each scenario's number `caps_under`."""
+    """For one turbine and its neighbours. Each result has ``time``, and columns of `caps_under`.
+
+    A scenario's is named by its number. With several seasons, ``<number> <month>`` has the caps as if every window were
+    in the season that begins with that month.
+    """
 
     itself: TaskResult[None]
     neighbours: dict[int, TaskResult[None]]  # by their rows in its `Surroundings`
@@ -53,7 +59,7 @@ def plan_caps(runner: Runner, fleet: Mapping[str, Record], bases: Mapping[str, B
     return planned
 
 
-def _caps(record: Record, scenarios: Sequence[list[Rule]], timezone: str) -> Output[None]:
+def _caps(record: Record, scenarios: Sequence[Scenario], timezone: str) -> Output[None]:
     """0 where it really stood too. Where a signal is missing, the last decision stands: a gap starts no turbine."""
     windows = record.read(["state", "wind_speed_mean", *WIND_DIRECTIONS], [], ["outside", WIND_USED])
     time = timestamps(windows.time)
@@ -64,8 +70,12 @@ def _caps(record: Record, scenarios: Sequence[list[Rule]], timezone: str) -> Out
     )
     weather = Weather(wind_ms, from_deg, local.month.to_numpy(), (local.hour + local.minute / 60).to_numpy())
     idle = windows.features.state.isin(["idle"]).to_numpy(bool)
-    caps = {str(number): np.where(idle, 0.0, caps_under(rules, weather)) for number, rules in enumerate(scenarios)}
-    return Output(None, pd.DataFrame({"time": time, **caps}))
+    caps = {}
+    for number, (rules, seasons) in enumerate(scenarios):
+        caps[str(number)] = caps_under(rules, weather)
+        for month, *_ in seasons if len(seasons) > 1 else ():
+            caps[f"{number} {month}"] = caps_under(rules, weather._replace(month=np.full(len(time), month)))
+    return Output(None, pd.DataFrame({"time": time} | {name: np.where(idle, 0.0, its) for name, its in caps.items()}))
 
 
 def scenario_rows(
@@ -73,29 +83,32 @@ def scenario_rows(
 ) -> tuple[list[Row], list[str]]:
     """One turbine's rows of ``scenarios.csv``, and sentences on the rules that chatter."""
     timeline = inflow.at_nacelle
-    basis = inflow.basis
     rows: list[Row] = []
     doubts: list[str] = []
     if not timeline.has_wind.any():
         return rows, doubts
-    scada = inflow.features.filter(operation.SIGNALS)
     chosen = _most_trusted(assessed)
-    for number, (title, rules) in enumerate(basis.scenarios.items()):
-        its_caps = _caps_at(caps.itself, number, timeline.time)
-        idle = timeline.idle | (its_caps == 0)
-        under_rules = altered_scada(scada, its_caps, timeline.ratings.rated_power_kw)
-        alone = exposure_of(inflow, under_rules, idle)
-        past, future = _among_neighbours(alone, inflow, caps, number)
-        timelines = {its: replace(its, idle=idle) for its in {item.estimate.ledger.timeline for item in chosen}}
-        season = season_weight(rules, timeline.months.astype(int) % 12 + 1)
-        altered = Altered(recorded, past, future, timelines, season)
-
-        stopped = idle & ~timeline.idle
+    for number, (title, (rules, seasons)) in enumerate(inflow.basis.scenarios.items()):
+        altered = _altered(inflow, caps, number)
+        what_if = WhatIf(recorded, altered, seasons, cache(partial(_altered, inflow, caps, number)))
+        stopped = altered.past.conditions.idle & ~timeline.idle
         cost = {"scenario": title, "stopped_hours": stopped.sum() * timeline.window_s / 3600}
-        cost |= _energy(scada, under_rules, timeline.window_s) | {"added_stops": _added_stops(recorded, alone)}
-        rows += [cost | item.key | gain_of(item, altered) for item in chosen]
-        doubts += _chatter(title, rules, stopped, timeline.window_s, timeline.ratings.cut_in_ms)
+        cost |= _energy(inflow.features, altered.scada, timeline.window_s)
+        cost["added_stops"] = _added_stops(recorded, altered.past)
+        rows += [cost | item.key | gain_of(item, what_if) for item in chosen]
+        doubts += _chatter(title, rules, altered.past.conditions.idle, timeline)
     return rows, doubts
+
+
+def _altered(inflow: Inflow, caps: Caps, scenario: int, month: int | None = None) -> Altered:
+    """With a `month`, under the rules of its season throughout."""
+    name = f"{scenario} {month}" if month else str(scenario)
+    timeline = inflow.at_nacelle
+    its_caps = _caps_at(caps.itself, name, timeline.time)
+    idle = timeline.idle | (its_caps == 0)
+    scada = altered_scada(inflow.features.filter(operation.SIGNALS), its_caps, timeline.ratings.rated_power_kw)
+    past, future = _among_neighbours(exposure_of(inflow, scada, idle), inflow, caps, name)
+    return Altered(scada, past, future, {its: replace(its, idle=idle) for its in (timeline, inflow.timeline)})
 
 
 def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
@@ -111,18 +124,18 @@ def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
     return chosen
 
 
-def _caps_at(result: TaskResult[None], scenario: int, time: np.ndarray) -> np.ndarray:
-    table = read_frame([result], ["time", str(scenario)])
-    return table[str(scenario)].set_axis(nanoseconds(table.time)).reindex(time, fill_value=1.0).to_numpy()
+def _caps_at(result: TaskResult[None], name: str, time: np.ndarray) -> np.ndarray:
+    table = read_frame([result], ["time", name])
+    return table[name].set_axis(nanoseconds(table.time)).reindex(time, fill_value=1.0).to_numpy()
 
 
-def _among_neighbours(alone: Exposure, inflow: Inflow, caps: Caps, scenario: int) -> tuple[Exposure, Exposure]:
+def _among_neighbours(alone: Exposure, inflow: Inflow, caps: Caps, name: str) -> tuple[Exposure, Exposure]:
     """A neighbour that is stopped casts no wake. With those that stood at the time, and with all that will be built."""
     around = inflow.basis.around
     if around is None:
         return alone, alone
     time = inflow.timeline.time
-    standing = {row: _caps_at(result, scenario, time) == 0 for row, result in caps.neighbours.items()}
+    standing = {row: _caps_at(result, name, time) == 0 for row, result in caps.neighbours.items()}
 
     def among(built_by: np.ndarray) -> Exposure:
         diameters = wake_distance(inflow.upwind_deg(around), around.neighbours, around.running(standing, built_by))
@@ -144,14 +157,12 @@ def _added_stops(recorded: Exposure, altered: Exposure) -> int:
     return int((~stops.isin(real)).sum())
 
 
-def _chatter(
-    title: str, rules: Sequence[Rule], stopped: np.ndarray, window_s: float, cut_in_ms: float
-) -> Iterator[str]:
-    stands_s = np.diff(runs(stopped)).ravel() * window_s if stopped.any() else np.empty(0)
+def _chatter(title: str, rules: Sequence[Rule], idle: np.ndarray, timeline: Timeline) -> Iterator[str]:
+    stands_s = [(stop - start) * timeline.window_s for start, stop in runs(idle) if not timeline.idle[start:stop].all()]
     if len(stands_s) < _FEW_STANDS or np.median(stands_s) >= _SHORT_STAND_S:
         return
     for rule in rules:
-        if restart_ms := proposed_restart_ms(rule, cut_in_ms):
+        if restart_ms := proposed_restart_ms(rule, timeline.ratings.cut_in_ms, timeline.ratings.cut_out_ms):
             yield (
                 f"The what-if {title!r} chatters: most of its stops last under an hour, and each costs damage. Give "
                 f"its rule a restart speed, such as `restart_ms: {restart_ms:g}`"

@@ -18,7 +18,6 @@ from ..site.climate import BINS
 from ..site.turbulence import normal_sigma
 from ..surrogate.spread import Z_90
 from ..turbine import CLASS_DENSITY
-from .changes import Levels
 from .cleaning import Repair
 from .estimate import Estimate
 from .exposure import Conditions, Exposure
@@ -26,6 +25,7 @@ from .future import Future
 from .generic import ClassDamage, GenericTurbine
 from .inflow import Inflow
 from .ledger import Ledger, estimated
+from .levels import Levels
 from .life import design_limit
 from .load_errors import of_bias
 from .rate import Errors

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..config.analysis import LongTermWind
 from ..config.farm import Settings
-from ..config.scenarios import Scenario
+from ..config.scenarios import Conditions, Scenario
 from ..errors import InputError, listed, log, nearest
 from ..formats.units import YEAR_S
 from ..monitoring.events import Event
@@ -26,12 +26,11 @@ from ..tables.rows import Wanted, in_unit
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Runner, TaskResult
 from ..turbine import REFERENCE_TURBULENCES, Turbine, by_type
-from . import generic, ranking
+from . import generic, ranking, rules
 from .acceleration import AccelerationCurves, fit_curves
 from .basis import Basis, LifetimeModel, LoadChannel
 from .exclusions import SHORT_DAYS
 from .order import governing, most_trusted, ranked
-from .rules import Rule
 from .scenarios import plan_caps
 from .screening import SCREENING
 from .stiffness import Law
@@ -213,7 +212,7 @@ def _basis(
             stiffness_law=law,
         )
     scenarios = {
-        title: [Rule(**rule.model_dump(exclude={"turbines"})) for rule in scenario.rules_for(turbine.name)]
+        title: rules.Scenario(_rules(scenario.rules_for(turbine.name)), rules.seasons_of(_rules(scenario.rules)))
         for title, scenario in settings.scenarios.items()
     }
     lifetime = settings.lifetime
@@ -238,6 +237,10 @@ def _basis(
         draws=lifetime.draws,
         seed=settings.training.seed,
     )
+
+
+def _rules(stated: Sequence[Conditions]) -> list[rules.Rule]:
+    return [rules.Rule(**rule.model_dump(exclude={"turbines"})) for rule in stated]
 
 
 def _bin_shares(wind: LongTermWind) -> np.ndarray:

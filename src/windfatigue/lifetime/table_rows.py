@@ -92,6 +92,8 @@ def notes_on(assessed: ChannelLife, life: Life) -> Iterator[str]:
     ratings = timeline.ratings
     if not ratings.stated.cut_out_ms and assessed.long_term.climate.shares[timeline.storm_bins].sum() > _STORM_SHARE:
         yield f"a cut-out speed of {ratings.cut_out_ms:g} m/s is assumed"
+    if assessed.long_term.running_factor > 1 + _WORTH_A_NOTE:
+        yield f"it ran for only {100 * timeline.availability:.0f} % of the windy time, far less than is stated"
     if assessed.long_term.wind_note:
         yield assessed.long_term.wind_note
     if assessed.service.note:

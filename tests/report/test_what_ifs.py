@@ -1,0 +1,34 @@
+import numpy as np
+import pandas as pd
+
+from windfatigue.report.what_ifs import outcomes
+
+COLUMNS = ["channel", "component", "method", "damage_ratio", "years_left_before", "years_left_after", "note"]
+COST = {"scenario": "storms", "turbine": "A", "energy_lost_mwh": 5.0, "energy_ratio": 0.9, "added_stops": 3}
+
+
+def outcome(*rows):
+    (found,) = outcomes(pd.DataFrame(rows, columns=COLUMNS).assign(**COST))
+    return found
+
+
+def test_a_rule_that_spares_the_tower_and_costs_the_blades_says_both():
+    found = outcome(
+        ("tower_fa", "tower_base", "generic", 0.5, 12, 24, ""),
+        ("flap", "blades", "generic", 38, 190, 5, "unsure"),
+        ("edge", "blades", "generic", 0.9, 30, 33, ""),
+        ("hub_flap", "hub", "generic", 1.01, 50, 49, ""),
+    )
+    assert found[5:] == ("tower_base, 12", "blades, 5", -7, "blades ×38", "unsure")
+
+
+def test_screening_figures_do_not_govern_beside_a_gauge_and_no_year_beyond_the_horizon_counts():
+    found = outcome(("strain", "", "measured", 0.1, 80, 800, ""), ("edge", "blades", "generic", 1.5, 30, 20, ""))
+    assert found[5:9] == ("strain, 80", "strain, over 100", 20, "blades ×1.5")
+
+
+def test_a_channel_with_no_figure_leaves_the_turbine_with_none():
+    found = outcome(
+        ("a", "hub", "measured", 0.5, 10, 20, ""), ("b", "blades", "surrogate", np.nan, 15, np.nan, "never")
+    )
+    assert (found.after, found.caveat) == ("–", "never") and np.isnan(found.years_gained)
