@@ -32,7 +32,7 @@ def steps(levels):
         ([(150, 365, 1.07)], [], [(150, 1.07)]),
         ([(150, 365, 1.03)], [], []),
         ([(0, 8, 1.2), (150, 365, 1.2)], [(150, 1.2)], [(8, 0.83), (150, 1.2)]),
-        ([(0, 200, 1.4)], [(200, 0.71)], None),  # back at what is expected
+        ([(0, 200, 1.4)], [], []),
         ([(100, 220, 1.5)], [], []),  # undone
         ([(100, 140, 1.5), (250, 365, 1.5)], [(250, 1.5)], None),
         ([(150, 362, 1.5)], [], []),
@@ -67,11 +67,16 @@ def test_in_rough_days_a_step_needs_more_of_them_and_its_levels_are_less_sure():
     assert not changes(day_sd=0.15).with_unsure.has_change
 
 
+@pytest.mark.parametrize("gain", [0.6, 3.0])
+def test_a_gauge_that_is_wrong_for_most_of_the_record_sets_no_level(gain):
+    assert changes((100, 365, gain)).levels.factors.tolist() == [1]
+
+
 def test_a_step_that_a_season_could_make_is_not_clear():
     assert [changes((180, 365, factor), day_sd=0.15).is_clear for factor in (1.25, 1.6)] == [False, True]
 
 
-@pytest.mark.parametrize(("factor", "level"), [(1.03, 1), (1.05, 1.05), (0.8, 0.8)])
+@pytest.mark.parametrize(("factor", "level"), [(1.03, 1), (1.05, 1.05), (0.8, 0.8), (0.7, 1), (2.3, 1)])
 def test_with_no_change_the_level_is_one_unless_it_is_clearly_not(factor, level):
     assert changes(shape=factor, count=20).levels.factors.tolist() == pytest.approx([level])
 

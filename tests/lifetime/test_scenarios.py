@@ -192,6 +192,8 @@ def test_years_beyond_the_horizon_are_not_counted():
     found = replay({"turbines": "A"}).iloc[0]
     assert found.years_left_after > 1000 and found.years_gained == pytest.approx(100 - found.remaining_years)
     assert "beyond the horizon" in found.note
+    far = replay({"hours": [0, 1]}, Farm(weather(10, scale_ms=4)).features(), "frame_tilt").iloc[0]
+    assert far.years_left_after > 100 and np.isnan(far.years_gained) and "change is beyond the horizon" in far.note
 
 
 def test_a_dead_calm_spoils_no_figure():

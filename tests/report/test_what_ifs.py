@@ -19,12 +19,12 @@ def test_a_rule_that_spares_the_tower_and_costs_the_blades_says_both():
         ("edge", "blades", "generic", 0.9, 30, 33, ""),
         ("hub_flap", "hub", "generic", 1.01, 50, 49, ""),
     )
-    assert found[5:] == ("tower_base, 12", "blades, 5", -7, "blades ×38", "unsure")
+    assert found[5:] == ("tower_base, 12", "blades, 5", -7, "blades (flap) ×38", "unsure")
 
 
 def test_screening_figures_do_not_govern_beside_a_gauge_and_no_year_beyond_the_horizon_counts():
     found = outcome(("strain", "", "measured", 0.1, 80, 800, ""), ("edge", "blades", "generic", 1.5, 30, 20, ""))
-    assert found[5:9] == ("strain, 80", "strain, over 100", 20, "blades ×1.5")
+    assert found[5:9] == ("strain, 80", "strain, over 100", 20, "blades (edge) ×1.5")
 
 
 def test_a_channel_with_no_figure_leaves_the_turbine_with_none():

@@ -86,7 +86,8 @@ def _changes(timeline: Timeline, residual: np.ndarray, usable: np.ndarray, renew
 
 def _levels(spells: list[_Spell], day_sd: float) -> Levels:
     starts, levels, days = (np.array(values) for values in zip(*spells, strict=True))
-    if len(spells) == 1 and abs(levels[0]) < max(by_chance(day_sd, days[0], np.inf), _UNSURE.least):
+    is_off = abs(levels[0]) > max(by_chance(day_sd, days[0], np.inf), _UNSURE.least) and _is_believable(levels[0])
+    if len(spells) == 1 and not is_off:
         return ONE_LEVEL
     return Levels(np.append(ALWAYS, starts[1:]), np.exp(levels), day_sd * np.sqrt(SPELL_DAYS / days))
 
@@ -158,18 +159,17 @@ def _trimmed(spells: list[_Spell], first_days: int, last_days: int) -> list[_Spe
 
 
 def _believable(spells: list[_Spell]) -> list[_Spell]:
-    """Those that believable steps lead to, going both ways from the longest."""
-
-    def may_follow(earlier: _Spell, later: _Spell) -> bool:
-        return _BELIEVABLE[0] < np.exp(later.level - earlier.level) < _BELIEVABLE[1]
-
-    longest = int(np.argmax([spell.days for spell in spells]))
-    kept = [spells[longest]]
-    for spell in spells[longest + 1 :]:
-        is_repaired = abs(spell.level) < _SURE.least and may_follow(spell, kept[-1])  # back at what is expected
-        if may_follow(kept[-1], spell) or is_repaired:
+    """Those that believable steps lead to, both ways from the longest that is as expected, or else the longest."""
+    anchor = max(spells, key=lambda spell: (abs(spell.level) < _SURE.least, spell.days))
+    kept = [anchor]
+    for spell in spells[spells.index(anchor) + 1 :]:
+        if _is_believable(spell.level - kept[-1].level):
             kept.append(spell)
-    for spell in reversed(spells[:longest]):
-        if may_follow(spell, kept[0]):
+    for spell in reversed(spells[: spells.index(anchor)]):
+        if _is_believable(kept[0].level - spell.level):
             kept.insert(0, spell)
     return kept
+
+
+def _is_believable(step: float) -> bool:
+    return bool(_BELIEVABLE[0] < np.exp(step) < _BELIEVABLE[1])

@@ -140,8 +140,8 @@ def _years(years_left: float, rate_ratio: float) -> tuple[Row, str]:
     after = years_left / rate_ratio if rate_ratio > 0 else np.inf
     if rate_ratio == 1:
         return {"years_left_after": after, "years_gained": 0.0}, ""
+    if min(after, years_left) > HORIZON_YEARS:
+        return {"years_left_after": after}, f"the change is beyond the horizon of {HORIZON_YEARS} years"
     gained = min(after, HORIZON_YEARS) - min(years_left, HORIZON_YEARS)
-    note = (
-        f"years beyond the horizon of {HORIZON_YEARS} are not counted" if max(after, years_left) > HORIZON_YEARS else ""
-    )
-    return {"years_left_after": after, "years_gained": gained}, note
+    note = f"years beyond the horizon of {HORIZON_YEARS} are not counted"
+    return {"years_left_after": after, "years_gained": gained}, note if max(after, years_left) > HORIZON_YEARS else ""

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..lifetime.order import HORIZON_YEARS
+from ..lifetime.screening import SCREENING
 from .pages import years
 
 _WORSE = 1.02  # times the damage; assumed, as the least that is worth a word
@@ -22,8 +23,8 @@ class Outcome(NamedTuple):
     before: str  # the component whose life ends first, and its years left
     after: str
     years_gained: float  # by the turbine, within the horizon
-    worse: str  # each component that takes more damage, and how many times as much
-    caveat: str
+    worse: str  # each component that takes more damage, its worst channel, and how many times as much
+    caveat: str  # on the figure that governs
 
 
 def outcomes(scenarios: pd.DataFrame) -> list[Outcome]:
@@ -47,11 +48,14 @@ def _outcome(rows: pd.DataFrame) -> Outcome:
         left = lives[["years_left_before", "years_left_after"]].min().clip(upper=HORIZON_YEARS)
         gained = left.years_left_after - left.years_left_before
         telling = lives.nsmallest(1, "years_left_after")
-    ratios = rows.groupby("part").damage_ratio.max().sort_values(ascending=False)
-    worse = ", ".join(f"{part} ×{ratio:.3g}" for part, ratio in ratios[ratios > _WORSE].items())
+    worst = rows[rows.damage_ratio > _WORSE].sort_values("damage_ratio", ascending=False).drop_duplicates("part")
+    worse = ", ".join(
+        f"{row.part}{f' ({row.channel})' * (row.channel != row.part)} ×{row.damage_ratio:.3g}"
+        for row in worst.itertuples()
+    )
     first = rows.iloc[0]
     costs = (first.energy_lost_mwh, first.energy_ratio, first.added_stops)
-    caveat = telling.note.iloc[0] if len(telling) else ""
+    caveat = telling.note.iloc[0].removeprefix(SCREENING).removeprefix("; ") if len(telling) else ""
     return Outcome(first.scenario, first.turbine, *costs, before, after, gained, worse or "none", caveat)
 
 
