@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..fatigue.damage import POWER
+from ..tables.time_grid import means_by
 from .exposure import Conditions, Exposure
 from .generic import GenericTurbine
 from .ledger import Ledger
@@ -41,10 +42,11 @@ def replayed(
     level = ledger.levels.at(timeline.time) ** m
     generic_before, generic_after = (level * _generic_damage(like, conditions) for conditions in (was, now))
     ran = ledger.known & ~was.idle
-    per_generic = damage[ran].sum() / generic_before[ran].sum() if ran.any() else 0.0
+    own, of_generic = (means_by(timeline.bins, np.where(ran, its, np.nan)) for its in (damage, generic_before))
+    per_generic = np.nan_to_num(own / of_generic)[timeline.bins]  # while it runs in that wind
 
     stood_in_wind = like.ratings.is_stopped(was.idle, was.wind_ms) & (damage > 0)
-    idling_per_generic = per_generic
+    idling_per_generic: np.ndarray | float = per_generic
     if stood_in_wind.sum() >= _LEAST_IDLING:
         idling_per_generic = np.median(damage[stood_in_wind] / generic_before[stood_in_wind])
     is_spared_a_stop = np.append(False, was.idle[1:] & ~was.idle[:-1] & now.idle[:-1])

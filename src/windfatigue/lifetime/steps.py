@@ -11,7 +11,7 @@ _SHORT_DAYS = 14  # a step is the difference between the medians of so many days
 _LONG_DAYS = 90  # or of so many
 _STANDARD_ERRORS = 3.5  # by which a step must stand out
 _SEASONAL_PART = 0.25  # of the days' scatter, what does not average out over a season
-_ABRUPT_PART = 0.6  # of a step, what must be left beside a straight line through the same days
+_ABRUPT_PART = 0.5  # of a step, what must be left beside a straight line through the same days
 
 
 def day_scatter(residuals: pd.Series) -> float:
@@ -28,18 +28,22 @@ def by_chance(day_sd: float, days_before: np.ndarray | float, days_after: np.nda
 def find_steps(residuals: pd.Series, day_sd: float, least: float, must_be_abrupt: bool) -> list[int]:
     """The position of the first residual after each step: the clearest one, and then those on either side of it."""
     daily = residuals.groupby(level=0).median()
-    clear = pd.concat([_sides(daily, days, day_sd, least) for days in (_SHORT_DAYS, _LONG_DAYS)]).query("clarity > 1")
-    if clear.empty:
-        return []
-    best = clear.iloc[clear.clarity.argmax()]
-    first, stop = residuals.index.searchsorted([best.name - best.days, best.name + best.days])
-    is_like_after = np.sign((residuals.to_numpy()[first:stop] - best.middle) * best.step)
-    cut = int(first + 1 + np.argmin(np.cumsum(is_like_after)[:-1]))  # the fewest are on its wrong side
-    if must_be_abrupt and _abrupt_share(daily, residuals.index[cut], best) < _ABRUPT_PART:
-        return []
-    sides = (residuals.iloc[:cut], residuals.iloc[cut:])
-    earlier, later = (find_steps(side, day_sd, least, must_be_abrupt) for side in sides)
-    return [*earlier, cut, *(cut + position for position in later)]
+    found = [_sides(daily, days, day_sd, least).query("clarity > 1") for days in (_SHORT_DAYS, _LONG_DAYS)]
+    clearest = [steps.loc[steps.clarity.idxmax()] for steps in found if len(steps)]
+    for step in sorted(clearest, key=lambda step: -step.clarity):
+        cut = _position(residuals, step)
+        if not must_be_abrupt or _abrupt_share(daily, residuals.index[cut], step) >= _ABRUPT_PART:
+            sides = (residuals.iloc[:cut], residuals.iloc[cut:])
+            earlier, later = (find_steps(side, day_sd, least, must_be_abrupt) for side in sides)
+            return [*earlier, cut, *(cut + position for position in later)]
+    return []
+
+
+def _position(residuals: pd.Series, step: pd.Series) -> int:
+    """Near a step's day, the cut that leaves the fewest residuals on its wrong side."""
+    first, stop = residuals.index.searchsorted([step.name - step.days, step.name + step.days])
+    is_like_after = np.sign((residuals.to_numpy()[first:stop] - step.middle) * step.step)
+    return int(first + 1 + np.argmin(np.cumsum(is_like_after)[:-1]))
 
 
 def _sides(daily: pd.Series, days: int, day_sd: float, least: float) -> pd.DataFrame:
