@@ -22,7 +22,7 @@ LIBRARY = {
     "SNCurve": "m1 log_a1 m2 log_a2 knee_cycles cutoff_cycles factor",
     "add_wakes": "features layout turbine sections",
     "assess_health": "features model labels sections",
-    "assess_life": "features model labels sections",
+    "assess_life": "features model labels scada sections",
     "correct_sensors": "features sections",
     "fit": "features labels channels turbine scada sections",
     "run": "config out model jobs scheduler csv",

@@ -33,6 +33,8 @@ def steps(levels):
         ([(150, 365, 1.03)], [], []),
         ([(0, 8, 1.2), (150, 365, 1.2)], [(150, 1.2)], [(8, 0.83), (150, 1.2)]),
         ([(0, 200, 1.4)], [], []),
+        ([(170, 180, 0.74)], [], []),
+        ([(100, 140, 0.8)], [], [(100, 0.8), (140, 1.25)]),
         ([(100, 220, 1.5)], [], []),  # undone
         ([(100, 140, 1.5), (250, 365, 1.5)], [(250, 1.5)], None),
         ([(150, 362, 1.5)], [], []),
@@ -74,6 +76,7 @@ def test_a_gauge_that_is_wrong_for_most_of_the_record_sets_no_level(gain):
 
 def test_a_step_that_a_season_could_make_is_not_clear():
     assert [changes((180, 365, factor), day_sd=0.15).is_clear for factor in (1.25, 1.6)] == [False, True]
+    assert [changes((180, 365, factor)).is_clear for factor in (1.24, 1.26)] == [False, True]
 
 
 @pytest.mark.parametrize(("factor", "level"), [(1.03, 1), (1.05, 1.05), (0.8, 0.8), (0.7, 1), (2.3, 1)])

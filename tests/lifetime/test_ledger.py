@@ -65,7 +65,9 @@ def test_a_fall_lasts_too_but_the_interval_reaches_to_the_life_without_it():
     (row,) = found.itertuples()
     assert row.remaining_years == pytest.approx((10 + 33 * YEARS) / 0.8**4 - 33 * YEARS) and row.life_years_lo < 20
     removed = 1 - (10 - 33 * YEARS + (10 + 33 * YEARS) * 0.8**4) / 20
-    assert found.cleaning.iloc[0, 3:].tolist() == pytest.approx(["fallen_loads", 33 * 144, removed, 20, True])
+    assert found.cleaning.step[0] == "unclear_split" and found.cleaning.iloc[1, 3:].tolist() == pytest.approx(
+        ["fallen_loads", 33 * 144, removed, 20, True]
+    )
 
 
 @pytest.mark.parametrize(("gain", "step", "widens"), [(1.8, "gauge_jumps", True), (2.5, "gauge_faults", False)])

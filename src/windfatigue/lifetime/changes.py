@@ -18,6 +18,7 @@ _LEAST_DAYS = 10  # to show the days' scatter
 _LEAST_DAY_S = 7200  # of running, for a day to count
 _SAME_SEASON_DAYS = 45
 _CLEAR = 2.0  # times what the weather explains, a step is beyond any season
+_MOST_SEASONAL = np.log(1.25)  # if it is also larger than this
 _BELIEVABLE = (1 / 1.3, 2.2)  # a step of a structure that still runs; any other is the sensor's
 
 
@@ -77,9 +78,10 @@ def _changes(timeline: Timeline, residual: np.ndarray, usable: np.ndarray, renew
     sure, unsure = (_Reader(residuals, timeline.time[rows], day_sd, how) for how in (_SURE, _UNSURE))
     spells = sure.spells(renewed)
     is_clear = all(
-        abs(later.level - earlier.level) > _CLEAR * by_chance(day_sd, earlier.days, later.days)
-        or later.start == renewed
+        abs(later.level - earlier.level)
+        > max(_CLEAR * float(by_chance(day_sd, earlier.days, later.days)), _MOST_SEASONAL)
         for earlier, later in pairwise(spells)
+        if later.start != renewed
     )
     return Changes(_levels(spells, day_sd), _levels(unsure.spells(renewed), day_sd), is_clear)
 
@@ -133,11 +135,12 @@ class _Reader:
         undone: list[_Spell] = []
         for spell in spells:
             gaps = [self._gap(spell, earlier) for earlier in kept]
-            is_last_rise = spell is spells[-1] and len(kept) > 1 and spell.level > kept[-1].level
+            follows_a_low = len(kept) > 1 and kept[-1].level < spell.level and kept[-1].days >= _SURE.first_days
+            may_be_new = spell is spells[-1] and follows_a_low and not self.how.is_sure
             a_year_ago = (
                 other for other in undone if abs((spell.start - other.start) / DAY_NS - 365) < _SAME_SEASON_DAYS
             )
-            if gaps and min(gaps) < 1 and (self.how.is_sure or not is_last_rise):
+            if gaps and min(gaps) < 1 and not may_be_new:
                 nearest = int(np.argmin(gaps))
                 earlier = kept[nearest]
                 longer = max(earlier, spell, key=lambda either: either.days)

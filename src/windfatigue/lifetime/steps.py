@@ -57,8 +57,10 @@ def _sides(daily: pd.Series, days: int, day_sd: float, least: float) -> pd.DataF
 
 
 def _abrupt_share(daily: pd.Series, day: int, found: pd.Series) -> float:
-    """Of a step at that day, what least squares leave to it beside a straight line. A season is mostly the line."""
+    """Of the change around that day, what least squares give to a step beside a straight line. A season is the line."""
     near = daily.loc[day - _LONG_DAYS : day + _LONG_DAYS - 1]
-    in_steps = ((near - found.middle) / found.step).clip(-1.5, 1.5)  # so that a day's fault decides nothing
+    over_long = near[near.index >= day].median() - near[near.index < day].median()
+    change = found.step * max(1.0, over_long / found.step)
+    in_steps = ((near - found.middle) / change).clip(-1.5, 1.5)  # so that a day's fault decides nothing
     terms = np.column_stack([near.index >= day, near.index - day, np.ones(len(near))])
     return float(np.linalg.lstsq(terms, in_steps.to_numpy(), rcond=None)[0][0])
