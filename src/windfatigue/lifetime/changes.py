@@ -57,7 +57,7 @@ def find_changes(timeline: Timeline, load: np.ndarray, expected: np.ndarray, ren
     """From the residual ``log(load / expected)`` of the windows in which the turbine ran in wind.
 
     The levels are those of `load` over `expected`. With no change there is one, which is 1 unless it is clearly not.
-    If all winds show no change, those above rated may still show a rise. The part was `renewed` then, in ns.
+    If all winds show no change, those above rated may still show a rise. `renewed` dates a new part, in ns.
     """
     usable = timeline.ran & timeline.is_windy & (load > 0) & (expected > 0)
     residual = np.log(np.divide(load, expected, out=np.ones(len(load)), where=usable))

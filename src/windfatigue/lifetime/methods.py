@@ -66,9 +66,8 @@ class Estimator:
         measure = self._measure(name)
         damage = measure.of_windows(column(scores, f"damage_del_{name}"), column(scores, f"damage_{name}"))
         whole = estimated(self.timeline, measure, damage).without(~self.timeline.has_wind)
-        ledger, repairs = self._without_faults(
-            whole, {"acc_fa", "acc_ss"} & set(self.model.frontend.inputs.measured_signals)
-        )
+        accelerometers = {"acc_fa", "acc_ss"} & set(self.model.frontend.inputs.measured_signals)
+        ledger, repairs = self._without_faults(whole, accelerometers)
         if not ledger.known.any():
             return None
         load, high = (column(scores, f"del_{name}{end}") for end in ("", "_hi"))
@@ -143,9 +142,8 @@ class Estimator:
         power_kw = column(self.windows.features, "power_mean")
         usable = (acceleration > 0) & np.isfinite(power_kw)
         damage, window_sd = curves.damage(np.where(usable, acceleration, np.nan), power_kw > 0, channel.measure)
-        ledger, repairs = self._without_faults(
-            estimated(self.timeline, channel.measure, damage), {channel.acceleration}
-        )
+        whole = estimated(self.timeline, channel.measure, damage)
+        ledger, repairs = self._without_faults(whole, {channel.acceleration})
         return _Draft(ledger, load_errors.of_acceleration(window_sd), self._rises(ledger), [], repairs)
 
     def _without_faults(self, whole: Ledger, accelerometers: set[str]) -> tuple[Ledger, list[Repair]]:

@@ -78,11 +78,11 @@ def _long_stands(idle: np.ndarray, has_state: np.ndarray, window_s: float) -> li
 def _chance_of_running(ran: np.ndarray, wind_ms: np.ndarray, from_deg: np.ndarray) -> np.ndarray:
     """For each window, the share of those at its wind speed, or in its sector if that is less, in which it `ran`."""
     speeds = bin_of(np.nan_to_num(wind_ms))
-    by_speed = np.where(
-        wind_ms > 0, means_by(speeds, np.where(wind_ms > 0, ran, np.nan))[speeds], np.nan
-    )  # a logger with no power may write 0
+    has_wind = wind_ms > 0  # a logger with no power may write 0
+    by_speed = means_by(speeds, np.where(has_wind, ran, np.nan))[speeds]
     sectors = np.nan_to_num(1 + from_deg % 360 // _SECTOR_DEG).astype(int)
-    return np.nan_to_num(np.fmin(by_speed, means_by(sectors, ran)[sectors]))
+    by_sector = means_by(sectors, ran)[sectors]
+    return np.nan_to_num(np.fmin(np.where(has_wind, by_speed, np.nan), by_sector))
 
 
 def _seasonal_days(its_days: np.ndarray, stood_days: np.ndarray, seen_days: np.ndarray) -> np.ndarray:

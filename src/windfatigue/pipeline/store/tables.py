@@ -62,20 +62,18 @@ def _write_parquet(path: Path, tables: Iterator[pa.Table], attributes: dict) -> 
 def _write_csv(path: Path, tables: Iterator[pa.Table]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, table in enumerate(tables):
-            frame = pa.table(list(map(_for_csv, table.columns)), table.column_names).to_pandas(
-                integer_object_nulls=True
-            )
+            columns = [_for_csv(column) for column in table.columns]
+            frame = pa.table(columns, table.column_names).to_pandas(integer_object_nulls=True)
             header = [_as_text(name) for name in frame.columns]
             frame.to_csv(file, index=False, header=header if number == 0 else False, lineterminator="\n")
 
 
 def _for_csv(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Whole seconds in UTC are written as pandas would, in a tenth of its time."""
+    """Text stays text. Times in whole seconds are written as pandas would write them, but far sooner."""
     if column.type == pa.string():
         values = column.unique()
-        return pa.array([value and _as_text(value) for value in values.to_pylist()], pa.string()).take(
-            pc.index_in(column, values)
-        )
+        as_text = pa.array([value and _as_text(value) for value in values.to_pylist()], pa.string())
+        return as_text.take(pc.index_in(column, values))
     if column.type == pa.timestamp("ns", "UTC") and pc.all(pc.equal(pc.subsecond(column), 0)).as_py():
         return pc.binary_join_element_wise(column.cast(pa.timestamp("s")).cast(pa.string()), "+00:00", "")
     return column
