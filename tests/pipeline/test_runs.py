@@ -210,7 +210,9 @@ def test_a_limit_in_a_wrong_unit_is_doubted_in_the_report(run, tmp_path, wrong, 
     scoring_config(tmp_path, ROWS, channels=channels | {"flap": channels["flap"] | wrong})
     assert message in run("out").err
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
-    assert page.index("Check before you use") < page.index(message) < page.index("taken not to recur.</small>")
+    assert (
+        page.index("Check before you use") < page.index(message) < page.index("to which the interval reaches).</small>")
+    )
 
 
 def test_doubtful_input_is_named_at_the_top_of_the_report(run, tmp_path):
