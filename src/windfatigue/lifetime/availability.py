@@ -42,8 +42,7 @@ def _nearest_bins(seen: np.ndarray, number: int, windy_bins: np.ndarray, least_d
 
 def factor_to(stated: float, timeline: Timeline) -> float:
     """The factor on the running shares that gives the bins with no curtailment the `stated` availability."""
-    counted = timeline.is_windy & timeline.has_state & ~timeline.outage
-    shares = running_shares(timeline, counted, LEAST_DAYS)[timeline.bins[counted]]
+    shares = running_shares(timeline, timeline.could_run, LEAST_DAYS)[timeline.bins[timeline.could_run]]
     if not shares.any():
         return stated
     return float(stated / shares[shares >= _UNCURTAILED * shares.max()].mean())

@@ -1,4 +1,4 @@
-"""What the generic turbine needs to know: the wind and the air of each window, the cap on power, and each event."""
+"""What the generic turbine needs to know: the wind of each window, the cap on power, and each event."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from ..tables.records import column
 from ..tables.time_grid import in_spans
 from .inflow import Inflow
 from .timeline import Timeline
+from .windows import has_value
 
 _FEW_EMERGENCIES = 10  # assumed: so many may be buttons that were pressed during service
 
@@ -23,7 +24,6 @@ class Conditions(NamedTuple):
     wind_ms: np.ndarray  # the free wind
     sigma_ms: np.ndarray  # at its 90 % quantile
     shear: np.ndarray
-    density: np.ndarray  # kg/m³
     idle: np.ndarray
     power_share: np.ndarray  # the cap, as a share of rated power; 1 for none
     names_emergencies: np.ndarray  # a log would have named an emergency stop
@@ -52,12 +52,11 @@ def exposure_of(inflow: Inflow, scada: pd.DataFrame, idle: np.ndarray) -> Exposu
     ratings = timeline.ratings
     is_consecutive = inflow.basis.consecutive and not inflow.basis.numbered
     changes = operation.find_changes(scada, timeline.time, ratings, round(timeline.window_s * 1e9), is_consecutive)
-    curtailed = scada.state.isin(["curtailed"]).to_numpy(bool)
+    curtailed = has_value(scada, "state", ["curtailed"])
     conditions = Conditions(
         wind_ms=timeline.wind_ms,
         sigma_ms=inflow.turbulence_for_ratios.sigma,
         shear=inflow.shear.values,
-        density=inflow.density.values,
         idle=idle,
         power_share=power_shares(curtailed, column(scada, "power_mean"), inflow.at_nacelle.wind_ms, ratings),
         names_emergencies=in_spans(timeline.time, changes.reach[EMERGENCY_STOPS]),
@@ -78,7 +77,8 @@ def _in_windows(events: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
     standing = np.searchsorted(timeline.time, operation.standing_time(events), side="right") - 1
     wind_ms = timeline.wind_ms[standing.clip(0)]
     # A stop may take the logger with it, which then writes nothing, or zeros.
-    return events.assign(window=window, wind_ms=np.where(wind_ms > 0, wind_ms, timeline.wind_ms[window]))
+    wind_ms = np.where(wind_ms > 0, wind_ms, timeline.wind_ms[window])
+    return events.assign(window=window, wind_ms=wind_ms, event=events.event.astype("category"))
 
 
 def _doubt(events: pd.DataFrame) -> str:

@@ -5,7 +5,7 @@ windows. As far as those are few, it also borrows the windows nearest in wind sp
 trend. All weights are positive, so more damage in any window means more damage in the future.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -45,6 +45,7 @@ class Future:
     is_guessed: np.ndarray  # an entry that is not the bin's own, or that has no wind speed
     windless_share: float
     climate: Climate
+    _last_parts: dict[tuple[Ledger, int], tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
 
     def bin_shares(self, speed_factor: float = 1.0) -> np.ndarray:
         """The share of time in each bin. Windows with no wind speed stand for their own share."""
@@ -62,6 +63,12 @@ class Future:
 
     def parts(self, ledger: Ledger, column: int) -> tuple[np.ndarray, np.ndarray]:
         """Each entry's damage: between the starts and stops that were entered, and from those."""
+        if (ledger, column) not in self._last_parts:
+            self._last_parts.clear()
+            self._last_parts[ledger, column] = self._parts(ledger, column)
+        return self._last_parts[ledger, column]
+
+    def _parts(self, ledger: Ledger, column: int) -> tuple[np.ndarray, np.ndarray]:
         damages = ledger.entries(column)[self.rows]
         events = damages * np.broadcast_to(ledger.event_share, len(ledger.damage))[self.rows]
         steady = damages - events
@@ -73,7 +80,7 @@ class Future:
 
     def mean(self, ledger: Ledger, column: int) -> float:
         """The damage of an average window."""
-        return float(self.time_shares @ self.damages(ledger, column))
+        return float(sum(self.time_shares @ part for part in self.parts(ledger, column)))
 
 
 def plan_future(timeline: Timeline, known: np.ndarray, climate: Climate, running_factor: float) -> Future:

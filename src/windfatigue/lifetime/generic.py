@@ -123,10 +123,12 @@ class GenericTurbine:
 
     def damage_of_events(self, events: pd.DataFrame, windows: int, window_s: float) -> np.ndarray:
         """What these add to each of so many windows. Each has its ``event``, ``wind_ms`` and ``window``."""
-        damage = np.zeros(windows)
-        for event, rows in events.groupby("event"):
-            damage += np.bincount(rows.window, self.event_damage(event, rows.wind_ms, window_s), windows)
-        return damage
+        wind_ms = events.wind_ms.to_numpy(float)
+        damage = np.zeros(len(events))
+        for event in (START, STOP, EMERGENCY_STOP):
+            rows = np.flatnonzero(events.event == event)
+            damage[rows] = self.event_damage(event, wind_ms[rows], window_s)
+        return np.bincount(events.window.to_numpy(int), damage, windows).astype(float, copy=False)
 
     def emergency_damage(self, wind_ms: np.ndarray, per_s: float) -> np.ndarray:
         """The mean damage of emergency stops that come at random, each with the start that follows it."""

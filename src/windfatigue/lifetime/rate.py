@@ -52,7 +52,7 @@ def long_term_rate(ledger: Ledger, column: int, future: Future, speed_sd: float)
     return Rate(
         mean=mean,
         by_bin=by_bin,
-        uncovered=float(shares[future.is_guessed].sum()),
+        uncovered=float(shares.sum(where=future.is_guessed)),
         sampling_sd=_sampling_sd(misses, future.rows, ledger.timeline),
         trend_errors=(trend_error(-Z_90), trend_error(Z_90)),
         wind_errors=(min(calmer, windier, 0.0), max(calmer, windier, 0.0)),
@@ -65,9 +65,9 @@ def _sampling_sd(misses: np.ndarray, rows: np.ndarray, timeline: Timeline) -> fl
     Where a few spells hold most of the error, they say little of its size, and it is widened.
     """
     by_window = np.bincount(rows, misses, len(timeline.time))
-    by_day = np.bincount(timeline.days, by_window)
-    by_spell = np.bincount(np.arange(len(by_day)) // SPELL_DAYS, by_day)
-    squares = max((sums**2 for sums in (by_window, by_day, by_spell)), key=np.sum)
+    by_day = np.add.reduceat(by_window, timeline.day_starts)
+    by_spell = np.bincount(timeline.days[timeline.day_starts] // SPELL_DAYS, by_day)
+    squares = max((by_window, by_day, by_spell), key=np.linalg.norm) ** 2
     if not squares.sum() > 1e-20:
         return 0.0
     effective_spells = squares.sum() ** 2 / (squares @ squares)

@@ -7,11 +7,11 @@ cancels. Loads are in units of the class's DEL, and so are never a load or a str
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..fatigue.damage import POWER, Measure
+from ..fatigue.jit import compiled, frozen
 from ..formats.catalogue import GAIN_SD
 from ..formats.units import YEAR_S
 from ..site.climate import BINS
@@ -29,7 +29,6 @@ from .levels import Levels
 from .life import design_limit
 from .load_errors import of_bias
 from .rate import Errors
-from .response import Production
 from .trend import Trend
 
 SCREENING = "screening figure from a generic turbine"
@@ -94,14 +93,6 @@ def screening_estimates(inflow: Inflow, recorded: Exposure) -> Iterator[Estimate
         )
 
 
-class _BySpeed(NamedTuple):
-    """What depends on the wind speed alone, at every `_STEP_MS`."""
-
-    production: Production
-    idling: np.ndarray  # the damage
-    emergencies: np.ndarray  # the mean damage of the class's emergency stops
-
-
 @dataclass(frozen=True)
 class SiteDamage:
     """One part's ``Σ n·r^m`` in each window, with ranges in units of the class's 1 Hz DEL."""
@@ -121,8 +112,8 @@ class SiteDamage:
     def in_turbulence(self, factor: np.ndarray | float) -> float:
         """The record's DEL with each window's σ times `factor`, over its DEL."""
         ledger = self._as_seen
-        damage = np.where(ledger.known, ledger.damage[:, POWER], 0.0)
-        steady = damage * (1 - ledger.event_share)
+        damage = np.fmax(ledger.damage[:, POWER], 0.0)  # 0 where it is not known
+        steady = damage - damage * ledger.event_share
         rows = _by_damage(steady)
         some = self.recorded.conditions.at(rows)
         rougher = some._replace(sigma_ms=some.sigma_ms * np.broadcast_to(factor, len(damage))[rows])
@@ -170,12 +161,11 @@ class SiteDamage:
         conditions = exposure.conditions
         events = self.turbine.damage_of_events(exposure.events, len(timeline.time), timeline.window_s)
         damage = self._steady(conditions, exposure.derating_doubt) + events
-        in_class_units = damage * self._in_air(conditions.density) * timeline.window_s / self.in_class.total
-        is_told = timeline.has_state | (timeline.has_state.mean() < 0.5)  # with few states, it is taken to have run
-        in_class_units[~(timeline.has_wind & is_told)] = np.nan
-        both_measures = np.array([in_class_units, np.full(len(damage), np.nan)]).T
-        ledger = estimated(timeline, Measure(self.turbine.m, timeline.window_s), both_measures)
-        return replace(ledger, event_share=np.divide(events, damage, out=np.zeros(len(damage)), where=events > 0))
+        by_measure = np.full((2, len(damage)), np.nan)
+        in_class_units = self._in_air(self._density) * timeline.window_s / self.in_class.total
+        np.multiply(damage, in_class_units, out=by_measure[POWER], where=timeline.is_told)
+        ledger = estimated(timeline, Measure(self.turbine.m, timeline.window_s), by_measure.T)
+        return replace(ledger, event_share=events / damage)
 
     def _steady(self, conditions: Conditions, derating_doubt: float = 0.0, event_factor: float = 1.0) -> np.ndarray:
         """Each window's damage between the stops that are known, in standard air.
@@ -184,24 +174,31 @@ class SiteDamage:
         """
         turbine = self.turbine
         wind_ms = conditions.wind_ms
-        table = self._by_speed
-        steps = np.fmin(wind_ms / _STEP_MS + 0.5, len(table.idling) - 1).astype(int)
-        load = Production(*(term[steps] for term in table.production)).load(
-            turbine.mapped(conditions.sigma_ms), conditions.shear
-        )
+        produces = turbine.in_range(wind_ms) & ~conditions.idle
+        emergencies = event_factor * ~conditions.names_emergencies
         capped = np.flatnonzero(conditions.power_share < 1)
         effect, usual_size = turbine.response.derating(turbine.mapped(wind_ms[capped]), conditions.power_share[capped])
-        load[capped] *= np.exp(effect + derating_doubt * usual_size)
-        producing = load**turbine.m + event_factor * ~conditions.names_emergencies * table.emergencies[steps]
-        return np.where(turbine.in_range(wind_ms) & ~conditions.idle, producing, table.idling[steps])
+        derating = np.ones(len(wind_ms))
+        derating[capped] = np.exp(turbine.m * (effect + derating_doubt * usual_size))
+        arrays = (wind_ms, conditions.sigma_ms, conditions.shear, derating, emergencies)
+        return _steady_damage(self._by_speed, *map(frozen, arrays), produces, float(turbine.m))
 
     @cached_property
-    def _by_speed(self) -> _BySpeed:
+    def _by_speed(self) -> np.ndarray:
+        """What depends on the wind speed alone, with a row for every `_STEP_MS`. `_steady_damage` names the columns."""
         turbine = self.turbine
         speeds = np.arange(0, BINS, _STEP_MS)
-        production = turbine.response.production(turbine.mapped(speeds))
-        emergencies = turbine.emergency_damage(speeds, self.in_class.emergencies_per_s)
-        return _BySpeed(production, turbine.response.idling(turbine.mapped(speeds)) ** turbine.m, emergencies)
+        c0, c1, c2, c3, c4 = turbine.response.production(turbine.mapped(speeds))
+        per_ms = turbine.mapped(1.0)  # σ is mapped like the wind speed
+        idling = turbine.response.idling(turbine.mapped(speeds)) ** turbine.m
+        emergency = turbine.emergency_damage(speeds, self.in_class.emergencies_per_s)
+        return np.column_stack([c0, c1, c2, c3 * per_ms, c4 * per_ms**2, idling, emergency])
+
+    @cached_property
+    def _density(self) -> np.ndarray:
+        """Each window's, or one for all."""
+        density = self.inflow.density.values
+        return density if np.ptp(density) else density[:1]
 
     def _in_air(self, density: np.ndarray) -> np.ndarray:
         """Damage at this density, over that in standard air."""
@@ -212,7 +209,7 @@ class SiteDamage:
         conditions = self.recorded.conditions
         is_unlogged = self.turbine.in_range(conditions.wind_ms) & ~conditions.idle & ~self.recorded.names_stops
         share = future.time_shares @ is_unlogged[future.rows] / self.in_class.producing_share
-        in_air = self._in_air(conditions.density.mean())
+        in_air = self._in_air(self._density.mean())
         return float(share * in_air * self.inflow.timeline.window_s * self.in_class.stops / self.in_class.total)
 
     def _trend(self) -> Trend:
@@ -226,7 +223,7 @@ class SiteDamage:
         damage = self.turbine.damage(speeds, normal_sigma(reference, speeds), np.median(some.shear), False)
         unnamed_per_s = self.in_class.emergencies_per_s * (1 - some.names_emergencies.mean())
         damage += self.turbine.emergency_damage(speeds, unnamed_per_s)
-        load = (damage * self._in_air(np.median(some.density)) / self.in_class.total) ** (1 / self.turbine.m)
+        load = (damage * self._in_air(np.median(self._density)) / self.in_class.total) ** (1 / self.turbine.m)
         return Trend(speeds, load, 0.0, 0.0, ratings.cut_out_ms)
 
     def _levels(self) -> Levels:
@@ -239,6 +236,31 @@ class SiteDamage:
         return Levels(
             of_sigma.starts, factors, of_sigma.sds * np.ptp(np.log(factors)) / np.ptp(np.log(of_sigma.factors))
         )
+
+
+@compiled
+def _steady_damage(
+    by_speed: np.ndarray,
+    wind_ms: np.ndarray,
+    sigma_ms: np.ndarray,
+    shear: np.ndarray,
+    derating: np.ndarray,
+    emergencies: np.ndarray,
+    produces: np.ndarray,
+    m: float,
+) -> np.ndarray:
+    """``derating · DEL^m + emergencies · their mean damage`` in production, with the DEL of `Production`.
+
+    Compiled, as it is worked out for each part in each window of a record.
+    """
+    damage = np.empty(len(wind_ms))
+    for row in range(len(wind_ms)):
+        step = wind_ms[row] / _STEP_MS + 0.5
+        c0, c1, c2, c3, c4, idling, emergency = by_speed[int(step) if 0 <= step < len(by_speed) else -1]
+        squared = c0 + (c1 + c2 * shear[row]) * shear[row] + (c3 + c4 * sigma_ms[row]) * sigma_ms[row]
+        running = squared ** int(m / 2) if m % 2 == 0 else squared ** (m / 2)  # whole powers are far quicker
+        damage[row] = derating[row] * running + emergencies[row] * emergency if produces[row] else idling
+    return damage
 
 
 def _by_damage(damage: np.ndarray) -> np.ndarray:

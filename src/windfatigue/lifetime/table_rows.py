@@ -1,6 +1,7 @@
 """One turbine's rows of the lifetime, sensitivity, cleaning and months tables."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -125,15 +126,14 @@ def month_rows(estimate: Estimate, basis: Basis) -> Iterator[Row]:
     ledger = estimate.ledger
     timeline = ledger.timeline
     is_generic = estimate.method == "generic"
-    known = np.flatnonzero(ledger.known)
-    months = timeline.months[known]
-    for rows in np.split(known, np.flatnonzero(months[1:] != months[:-1]) + 1):
-        if estimate.method == "measured" and not ledger.from_gauge[rows].any():
+    for first, stop in pairwise([*timeline.month_starts, len(timeline.time)]):
+        rows = first + np.flatnonzero(ledger.known[first:stop])
+        if not len(rows) or (estimate.method == "measured" and not ledger.from_gauge[rows].any()):
             continue
         sd = np.nan if is_generic else estimate.errors.sd(ledger, rows, estimate.is_trained_on)
-        loads = _loads(estimate, ledger.damage[rows, POWER].sum(), len(rows) * timeline.window_s, sd, basis)
+        loads = _loads(estimate, ledger.entries(POWER)[rows].sum(), len(rows) * timeline.window_s, sd, basis)
         yield loads | {
-            "month": str(timeline.months[rows[0]]),
+            "month": str(timeline.months[first]),
             "channel": estimate.channel,
             "method": estimate.method,
             "note": estimate.notes[0] if is_generic else "",

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..formats.units import DAY_NS
 from ..site.climate import CENTRES_MS, bin_of
+from ..tables.time_grid import run_starts
 from ..turbine import Ratings
 
 SPELL_DAYS = 3  # assumed: turbulence and shear stay alike for about so long
@@ -36,6 +37,15 @@ class Timeline:
         first = np.datetime64(int(self.time[0] // DAY_NS), "D")
         return (first + np.arange(self.days[-1] + 1)).astype("datetime64[M]")[self.days]
 
+    @cached_property
+    def day_starts(self) -> np.ndarray:
+        """The first window of each day that has any."""
+        return run_starts(self.days)
+
+    @cached_property
+    def month_starts(self) -> np.ndarray:
+        return run_starts(self.months)
+
     @property
     def span_s(self) -> float:
         """From the first window to the end of the last."""
@@ -44,6 +54,11 @@ class Timeline:
     @cached_property
     def has_wind(self) -> np.ndarray:
         return np.isfinite(self.wind_ms)
+
+    @cached_property
+    def is_told(self) -> np.ndarray:
+        """Its wind and its state are known. If few windows have a state, it is taken to have run in the others."""
+        return self.has_wind & (self.has_state | (self.has_state.mean() < 0.5))
 
     @cached_property
     def bins(self) -> np.ndarray:
@@ -69,10 +84,13 @@ class Timeline:
         return self.has_wind & self.windy_bins[self.bins]
 
     @cached_property
+    def could_run(self) -> np.ndarray:
+        """The windy windows in which it is known whether it ran, outages aside."""
+        return self.is_windy & self.has_state & ~self.outage
+
+    @cached_property
     def availability(self) -> float:
-        """The share of windy time in which it ran, outages aside."""
-        counted = self.is_windy & self.has_state & ~self.outage
-        return float(1 - self.idle[counted].mean()) if counted.any() else 1.0
+        return float(1 - self.idle[self.could_run].mean()) if self.could_run.any() else 1.0
 
     def weights(self, known: np.ndarray) -> np.ndarray:
         """How much each of the `known` windows counts for the future.
@@ -81,5 +99,5 @@ class Timeline:
         """
         usual = known & ~self.outage
         usual = usual if usual.any() else known
-        weights = np.where(usual, self.recurs, 0.0)
+        weights = usual * self.recurs
         return weights if weights.sum() >= max(usual.sum() / 2, LEAST_WINDOWS) else usual.astype(float)

@@ -106,7 +106,8 @@ def judge_turbine(
     else:
         hybrid = _no_hybrid(len(time))
         has_data = np.isfinite(column(scada, "wind_speed_mean")) | np.isfinite(column(scada, "power_mean"))
-        remarks = np.where(has_data, "", "missing wind_speed_mean")
+        remarks = np.full(len(time), "", dtype=object)
+        remarks[~has_data] = "missing wind_speed_mean"
 
     episodes = episodes if setup.consecutive else []
     verdicts = status.statuses(episodes, has_data, remarks)
@@ -117,7 +118,7 @@ def judge_turbine(
         events=events,
         end=scada.time.iloc[-1] + pd.Timedelta(seconds=setup.window_s),
         latest=last_day.iloc[-1] if len(last_day) else "NoData",
-        last_day=sorted(set(last_day)),
+        last_day=sorted(last_day.unique()),
         windows={name: int((verdicts.status == name).sum()) for name in CLASSES},
         agreement=_agreement(hybrid),
         sensitivity=_total([month.sensitivity for month in months]),

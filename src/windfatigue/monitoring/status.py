@@ -99,16 +99,22 @@ def in_windows(faults: Sequence[Fault], time: np.ndarray) -> Iterator[list[Raise
 def statuses(episodes: Sequence[Sequence[Raised]], has_data: np.ndarray, remarks: np.ndarray) -> pd.DataFrame:
     """``status``, ``cause`` and ``reason``. Of several findings a window shows the gravest; with none, its remark."""
     status = np.where(has_data, NORMAL, NO_DATA)
-    cause = np.full(len(status), "", dtype=object)
+    cause = np.zeros(len(status), dtype=int)
     reason = remarks.astype(object)
     every = [raised for episode in episodes for raised in episode]
     gravest_first = sorted(every, key=lambda span: (not span.is_alarm, CAUSES.index(span.finding.cause)))
     for span in reversed(gravest_first):
         rows = slice(span.start, span.stop)
         status[rows] = ALARM if span.is_alarm else ALERT
-        cause[rows] = span.finding.cause
+        cause[rows] = 1 + CAUSES.index(span.finding.cause)
         reason[rows] = span.finding.reason
-    return pd.DataFrame({"status": pd.Index(CLASSES)[status], "cause": cause, "reason": reason})
+    return pd.DataFrame(
+        {
+            "status": pd.Categorical.from_codes(status, CLASSES),
+            "cause": pd.Categorical.from_codes(cause, ["", *CAUSES]),
+            "reason": pd.Series(reason, dtype=object),
+        }
+    )
 
 
 def remarks_on(evidence: Evidence, outside: pd.Series, has_load: np.ndarray, channels: list[str]) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 from ..formats.catalogue import STATES
 from ..monitoring.judging import TurbineHealth
 from ..scada.angles import sector_of
+from ..scada.states import state_indices
 from ..site.climate import bin_of
 from ..site.placing import WIND_DIRECTIONS
 from ..tables.records import Aligned, Record, column
@@ -70,9 +71,7 @@ def plot_data(
     windows = record.read(["state", *_SAMPLED, *WIND_DIRECTIONS], loads, [*loads, "pc1", "pc2"])
     numbers = windows.time // window
     spans = _Spans(numbers, detail.spans)
-    state = np.full(len(numbers), STATES.index("unknown"))
-    if "state" in windows.features:
-        state = pd.Index(STATES).get_indexer(windows.features.state.fillna("unknown"))
+    state = state_indices(windows.features)
     level, novelty = _verdicts(judged, windows.time)
     status = np.full(spans.count, np.nan)
     np.fmax.at(status, spans.of_window, level)
@@ -109,7 +108,8 @@ def _verdicts(judged: TaskResult[TurbineHealth] | None, time: np.ndarray) -> tup
     if judged:
         table = read_frame([judged], ["time", "status", "novelty_score"])
         rows = np.searchsorted(time, nanoseconds(table.time))
-        level[rows] = pd.Index(LEVELS).get_indexer(table.status)
+        codes, names = pd.factorize(table.status)
+        level[rows] = pd.Index(LEVELS).get_indexer(names)[codes]
         novelty[rows] = table.novelty_score
     return level, novelty
 

@@ -1,6 +1,7 @@
 """How a turbine has run: its hours in each state, and each start and stop with its wind speed. Times are in ns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..formats.units import HOUR_NS, YEAR_S
 from ..tables.columns import Row
 from ..tables.records import Month, column
 from ..tables.tasks import Months, Output, read_frame
-from ..tables.time_grid import in_spans, nanoseconds, runs, timestamps
+from ..tables.time_grid import in_spans, looked_up, nanoseconds, runs, timestamps
 from ..turbine import STOPPING_S, Ratings
 from .log import EMERGENCY_STOPS, LOGGED, STOPS, merged, spans_in
 from .states import state_indices
@@ -43,15 +44,21 @@ class _Windows:
 
     def wind_at(self, time: np.ndarray) -> np.ndarray:
         """In the window that holds each time or, if that has none, in the one before it."""
-        wind_ms = pd.Series(self.wind_ms, self.opens // self.length)
-        here, before = (wind_ms.reindex(time // self.length - back).to_numpy(float) for back in (0, 1))
+        here, before = (self._after(time, shift, self.wind_ms) for shift in (0, -1))
         return np.where(np.isnan(here), before, here)
 
     def ran_in(self, time: np.ndarray, shifts: range) -> pd.array:
         """Whether it ran in any of the windows that are so many after each time's; missing with none of them."""
-        ran = pd.Series(self.states != IDLE, self.opens // self.length, dtype=float)
-        each = [ran.reindex(time // self.length + shift).to_numpy() for shift in shifts]
+        each = [self._after(time, shift, self.states != IDLE) for shift in shifts]
         return pd.array(np.fmax.reduce(each), dtype="Float64").astype("boolean")
+
+    def _after(self, time: np.ndarray, windows: int, values: np.ndarray) -> np.ndarray:
+        """Of the window that comes so many after each time's."""
+        return looked_up(time // self.length + windows, self._numbers, values)
+
+    @cached_property
+    def _numbers(self) -> np.ndarray:
+        return self.opens // self.length
 
 
 class Changes(NamedTuple):

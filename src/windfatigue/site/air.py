@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..scada.derived import air_density
 from ..tables.records import column
+from ..tables.time_grid import finite_median
 from ..turbine import CLASS_DENSITY, CLASS_SHEAR
 
 SIGNALS = ("air_density_mean", "temperature_mean", "pressure_mean", "shear_mean", "wind_shear_mean")
@@ -29,7 +30,7 @@ def measured_density(features: pd.DataFrame) -> pd.Series:
     """In kg/m³: as given, or else from temperature and pressure. All NaN if too few windows have it."""
     weather = {name: column(features, name) for name in ("temperature_mean", "pressure_mean")}
     measured = pd.Series(column(features, "air_density_mean"))
-    if not _is_too_hot(features):
+    if "pressure_mean" in features and not _is_too_hot(features):
         measured = measured.fillna(pd.Series(air_density(weather)))
     return measured if measured.notna().mean() >= _LEAST_SHARE else measured * np.nan
 
@@ -37,16 +38,16 @@ def measured_density(features: pd.DataFrame) -> pd.Series:
 def measured_shear(features: pd.DataFrame) -> pd.Series:
     """The exponent of the wind's profile. All NaN if too few windows have it, or if it is no real site's."""
     measured = _shear_readings(features)
-    is_real = _REAL_SHEARS[0] <= median_of(measured) <= _REAL_SHEARS[1]
+    is_real = _REAL_SHEARS[0] <= finite_median(measured.to_numpy()) <= _REAL_SHEARS[1]
     return measured if is_real and measured.notna().mean() >= _LEAST_SHARE else measured * np.nan
 
 
 def density_of(features: pd.DataFrame, stated: float | None, of_fleet: float | None) -> SiteValue:
     """In kg/m³. A window with none measured has the median of those that are; a turbine with none, the fleet's."""
     measured = measured_density(features)
-    usual = median_of(measured)
+    usual = finite_median(measured.to_numpy())
     if np.isnan(usual):
-        is_unused = _is_too_hot(features) and np.isfinite(column(features, "pressure_mean")).any() and not of_fleet
+        is_unused = np.isfinite(column(features, "pressure_mean")).any() and _is_too_hot(features) and not of_fleet
         doubt = "The temperature is no outside air's in °C, so it gives no air density" if is_unused else ""
         return SiteValue(np.full(len(features), of_fleet or stated or CLASS_DENSITY), not (of_fleet or stated), doubt)
     others = {"the stated one": stated, "the fleet's": of_fleet}
@@ -60,7 +61,7 @@ def density_of(features: pd.DataFrame, stated: float | None, of_fleet: float | N
 def shear_of(features: pd.DataFrame, wind_ms: np.ndarray, stated: float | None, of_fleet: float | None) -> SiteValue:
     """The exponent's mean at each window's wind speed, as the class's 0.2 is a mean too. With none, the fleet's."""
     measured = measured_shear(features)
-    usual = median_of(measured)
+    usual = finite_median(measured.to_numpy())
     if np.isnan(usual):
         is_unreal = _shear_readings(features).notna().mean() >= _LEAST_SHARE
         doubt = "The shear in the SCADA is no real site's exponent, and is not used" if is_unreal else ""
@@ -80,9 +81,4 @@ def _shear_readings(features: pd.DataFrame) -> pd.Series:
 
 
 def _is_too_hot(features: pd.DataFrame) -> bool:
-    return median_of(pd.Series(column(features, "temperature_mean"))) > _HOTTEST_C
-
-
-def median_of(values: pd.Series) -> float:
-    """Of those that are known; NaN if none is."""
-    return float(values.dropna().median())
+    return finite_median(column(features, "temperature_mean")) > _HOTTEST_C

@@ -11,7 +11,7 @@ from ..errors import listed
 from ..formats.units import DAY_NS
 from ..tables.records import Month, column
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, read_frame
-from ..tables.time_grid import nanoseconds
+from ..tables.time_grid import finite_median, nanoseconds
 from ..turbine import Turbine
 from . import air
 from .layout import Positions
@@ -108,8 +108,8 @@ def _survey(features: Months[Month]) -> Output[Measured]:
     level = measured_level(
         wind_ms, column(scada, "wind_speed_std"), column(scada, *WIND_DIRECTIONS), free, days - days[0]
     )
-    density = air.median_of(air.measured_density(scada))
-    shear = air.median_of(air.measured_shear(scada))
+    density = finite_median(air.measured_density(scada).to_numpy())
+    shear = finite_median(air.measured_shear(scada).to_numpy())
     return Output(
         Measured(level, density, shear), pd.DataFrame({"time": scada.time, "wind_ms": np.where(free, wind_ms, np.nan)})
     )

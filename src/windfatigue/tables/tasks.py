@@ -104,6 +104,12 @@ def digest(*things: object) -> str:
     return hashlib.sha256(repr(things).encode()).hexdigest()[:32]
 
 
+def frame_digest(frame: pd.DataFrame) -> str:
+    """A hash of a whole table, whose `repr` shows only its ends."""
+    rows = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+    return digest(list(frame), hashlib.sha256(rows.tobytes()).hexdigest())
+
+
 def as_fleet(made: Mapping[tuple[str, str], TaskResult[S]]) -> Fleet[S]:
     """Results whose keys are a turbine and a month, sorted into a fleet."""
     fleet: Fleet[S] = {}

@@ -137,6 +137,24 @@ def means_by(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.bincount(groups, np.where(known, values, 0.0)) / np.where(counts > 0, counts, np.nan)
 
 
+def run_starts(values: np.ndarray) -> np.ndarray:
+    """The first row of each run of equal values. `numpy.add.reduceat` then sums over the runs."""
+    return np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+
+
+def finite_median(values: np.ndarray) -> float:
+    """NaN if none is finite."""
+    finite = values[np.isfinite(values)]
+    return float(np.median(finite)) if len(finite) else np.nan
+
+
+def looked_up(keys: np.ndarray, rising_keys: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The one of `values` that stands beside each key in `rising_keys`; NaN for a key that is not there."""
+    places = np.searchsorted(rising_keys, keys)
+    is_there = np.append(rising_keys, 0)[places] == keys
+    return np.where(is_there, np.append(values, np.nan)[places], np.nan)
+
+
 def month_span(month: str) -> tuple[int, int]:
     """The start and the end of a month such as ``2025-03``, in ns."""
     start = pd.Timestamp(month)

@@ -13,7 +13,7 @@ from ...report.fleet import fleet_page
 from ...report.plot_data import Detail, plot_data
 from ...site.step import Farm
 from ...surrogate.scoring import Scores
-from ...tables.tasks import digest
+from ...tables.tasks import digest, frame_digest
 from ..context import Run
 from ..store.models import ModelCopy
 from .inputs import quality_table
@@ -65,9 +65,9 @@ def report(
         settings_text=_settings_text(config),
         versions=versions,
     )
-    lifetimes = content.lives.lifetime.to_json() if content.lives else None
+    lifetimes = frame_digest(content.lives.lifetime) if content.lives else None
     positions = farm.sited.positions if farm.sited else None
-    tables = [table.to_json() for table in (content.quality, *farm.operation.values())]
+    tables = [frame_digest(table) for table in (content.quality, *farm.operation.values())]
     key = digest(plotted, config, model, tables, cautions, lifetimes, positions, farm.sensors)
     run.folder.publish("report.html", key, lambda draft: draft.write_bytes(fleet_page(content).encode()))
     return content

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ...tables.export import fleet_tables, table_attributes, with_row_numbers
-from ...tables.tasks import Fleet, as_arrow, digest
+from ...tables.tasks import Fleet, as_arrow, digest, frame_digest
 from ..context import Run
 from .part_file import parquet_options
 
@@ -19,13 +20,16 @@ _FORMULA_STARTS = ("-", "=", "+", "@", "\t", "\r")
 
 def publish_fleet(run: Run, name: str, fleet: Fleet, columns: Sequence[str] | None = None, csv: bool = True) -> None:
     """Join the parts of all turbines into ``<name>.parquet``, a few at a time. `columns` chooses and orders."""
-    _publish(run, name, digest(fleet, columns), lambda: fleet_tables(fleet, columns), csv and run.csv, parquet=True)
+
+    def tables() -> Iterator[pa.Table]:
+        return _read_ahead(fleet_tables(fleet, columns)) if run.jobs > 1 else fleet_tables(fleet, columns)
+
+    _publish(run, name, digest(fleet, columns), tables, csv and run.csv, parquet=True)
 
 
 def publish_frame(run: Run, name: str, frame: pd.DataFrame, parquet: bool = False) -> None:
     """A small table, as ``<name>.csv``. Parquet keeps its text exactly, for programs."""
-    key = digest(list(frame), pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
-    _publish(run, name, key, lambda: [as_arrow(frame)], csv=True, parquet=parquet)
+    _publish(run, name, frame_digest(frame), lambda: [as_arrow(frame)], csv=True, parquet=parquet)
 
 
 def publish_if_any(run: Run, name: str, frame: pd.DataFrame, parquet: bool = False) -> None:
@@ -46,6 +50,15 @@ def _publish(run: Run, name: str, key: str, tables: Callable[[], Iterable[pa.Tab
         run.folder.publish(f"{name}.parquet", key, lambda path: _write_parquet(path, ready(), attributes))
     if csv or (run.folder.path / f"{name}.csv").exists():  # a CSV of an earlier run must not go stale
         run.folder.publish(f"{name}.csv", key, lambda path: _write_csv(path, ready()))
+
+
+def _read_ahead(tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
+    """Each is read on another thread, while the one before it is written."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, tables, None)
+        while (table := coming.result()) is not None:
+            coming = reader.submit(next, tables, None)
+            yield table
 
 
 def _write_parquet(path: Path, tables: Iterator[pa.Table], attributes: dict) -> None:

@@ -1,6 +1,6 @@
 """One turbine against its power and its neighbours: the levels of each piece of its record, and its erratic spells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,6 +39,7 @@ class Comparison:
     by_neighbours: np.ndarray  # by day
     in_any_state: np.ndarray  # the same, also while it stands
     scatter: np.ndarray  # by day, of its hours: the smaller of that against its power, and that against its neighbours
+    _known_ratios: dict[tuple[int, int], Ratios] = field(default_factory=dict)
 
     @property
     def by_power(self) -> np.ndarray:
@@ -69,7 +70,12 @@ class Comparison:
 
     def _ratios(self, piece: Piece) -> Ratios:
         """As at the piece's last look, so that a new day seldom changes them."""
-        days = slice(piece.days.start, max(piece.looks, default=piece.days.start) + 1)
+        looked_at = (piece.days.start, max(piece.looks, default=piece.days.start) + 1)
+        if looked_at not in self._known_ratios:
+            self._known_ratios[looked_at] = self._ratios_in(slice(*looked_at))
+        return self._known_ratios[looked_at]
+
+    def _ratios_in(self, days: slice) -> Ratios:
         log_wind = self.hours.log_wind[days]
         neighbours = neighbours_of(self.turbine, log_wind.shape[1])
         ratios = log_wind[:, [self.turbine]] - log_wind[:, neighbours]

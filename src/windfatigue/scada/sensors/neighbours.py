@@ -8,9 +8,10 @@ for the power is the same. Such a set of hours is a cell. All ratios are logarit
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from ...tables.time_grid import finite_median
 from ..angles import SECTORS
-from ..fleet import median_along
 from .power import WIND_FOR_POWER
 
 NOTABLE = 0.03  # assumed: a smaller error in the wind is neither named nor doubted
@@ -55,11 +56,10 @@ def in_cells(ratios: np.ndarray, sectors: np.ndarray, by_power: np.ndarray, dail
     bins = np.round(by_power / WIND_FOR_POWER.threshold)[:, :, None]
     numbers = (bins * SECTORS + sectors[:, None]) * _MOST_NEIGHBOURS + np.arange(ratios.shape[1])[:, None]
     is_known = np.isfinite(numbers + ratios)
-    ordered = ratios[is_known][np.lexsort((ratios[is_known], numbers[is_known]))]
-    cells, hours = np.unique(numbers[is_known].astype(int), return_counts=True)
-    firsts = np.cumsum(hours) - hours
-    medians = (ordered[firsts + (hours - 1) // 2] + ordered[firsts + hours // 2]) / 2
-    return Ratios(cells, medians, hours, float(median_along(np.append(ratios, np.nan))), daily_sd)
+    by_cell = pd.Series(ratios[is_known]).groupby(numbers[is_known].astype(int))
+    hours = by_cell.size()
+    overall = finite_median(ratios)
+    return Ratios(hours.index.to_numpy(), by_cell.median().to_numpy(), hours.to_numpy(), overall, daily_sd)
 
 
 def seen_between(before: Ratios, after: Ratios) -> Seen:
