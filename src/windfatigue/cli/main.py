@@ -1,10 +1,13 @@
 """The commands. Each imports what it needs when it runs, so that ``--help`` answers at once."""
 
 import errno
+import gc
 import inspect
 import io
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -70,6 +73,17 @@ def _options(version: Version = False) -> None:
     pass
 
 
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Modules last as long as the process. Keeping the garbage collector off them saves half a second."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _run(
     shown: str,
     config: ConfigFile,
@@ -81,9 +95,10 @@ def _run(
     csv: Csv = False,
 ) -> None:
     """Run what the command or the study `shown` needs, print it, and end with the status that the run calls for."""
-    from ..pipeline.context import open_run
-    from ..pipeline.flow import Flow
-    from . import show
+    with _loading():
+        from ..pipeline.context import open_run
+        from ..pipeline.flow import Flow
+        from . import show
 
     with open_run(config, out, jobs, scheduler, csv) as run:
         flow = Flow(run, model, keep_last_model=shown == "report")

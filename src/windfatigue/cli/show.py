@@ -32,6 +32,7 @@ def _table(flow: Flow, header: list[str], rows: list[list[Any]]) -> None:
 
 
 def _path(flow: Flow, result: str) -> None:
+    flow.opened.background.wait()
     print(f"\n{flow.opened.folder.path / result}")
 
 

@@ -6,6 +6,7 @@ a ratio, so a ranking is far surer than a life.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -47,21 +48,43 @@ class Hours:
     shares: np.ndarray  # of its long-term wind
 
 
-def rank(standings: Mapping[str, RankingInput], hours: Mapping[str, Hours], m: float) -> pd.DataFrame:
+@dataclass(frozen=True)
+class FleetHours:
+    """The hours of some turbines' records, side by side. All channels share them."""
+
+    by_turbine: Mapping[str, Hours]
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        return np.sort(pd.unique(np.concatenate([hours.numbers for hours in self.by_turbine.values()])))
+
+    def aligned(self, hourly: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Values for each of a turbine's own hours, as a row for each turbine and a column for each of `numbers`."""
+        table = np.full((len(hourly), len(self.numbers)), np.nan)
+        for row, (name, values) in zip(table, hourly.items(), strict=True):
+            row[self._places[name]] = values
+        return table
+
+    @cached_property
+    def _places(self) -> dict[str, np.ndarray]:
+        return {name: np.searchsorted(self.numbers, hours.numbers) for name, hours in self.by_turbine.items()}
+
+
+def rank(standings: Mapping[str, RankingInput], fleet_hours: FleetHours, m: float) -> pd.DataFrame:
     """A row of ``ranking.csv`` for each turbine: its damage rate over the fleet's median, with a 90 % interval.
 
     Turbines whose records overlap, and whose winds agree, are compared over the hours that they share, which keeps
     real differences in wind. The others are compared with one wind distribution for all.
     """
     names = list(standings)
+    hours = fleet_hours.by_turbine
     rates, sd = _on_one_wind(standings, hours, m)
     basis = np.full(len(names), "one wind distribution", dtype=object)
-    numbers = np.unique(np.concatenate([hours[name].numbers for name in names]))
-    damage = _aligned(numbers, [(hours[name].numbers, standings[name].hourly) for name in names])
-    wind = _aligned(numbers, [(hours[name].numbers, hours[name].wind_ms) for name in names])
+    damage = fleet_hours.aligned({name: standings[name].hourly for name in names})
+    wind = fleet_hours.aligned({name: hours[name].wind_ms for name in names})
     together = _share_weather(np.where(np.isnan(damage), np.nan, wind))
     if together.sum() >= 2:
-        ratios, shared_sd = _on_shared_hours(damage[together], numbers // 24)
+        ratios, shared_sd = _on_shared_hours(damage[together], fleet_hours.numbers // 24)
         rates[together] = ratios * np.median(rates[together]) / np.median(ratios)
         sd[together] = shared_sd
         basis[together] = "shared hours"
@@ -105,13 +128,6 @@ def _on_one_wind(standings: Mapping[str, RankingInput], hours: Mapping[str, Hour
     return np.array(rates), np.array(sd)
 
 
-def _aligned(numbers: np.ndarray, series: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-    table = np.full((len(series), len(numbers)), np.nan)
-    for row, (own_numbers, values) in zip(table, series, strict=True):
-        row[np.searchsorted(numbers, own_numbers)] = values
-    return table
-
-
 def _share_weather(wind: np.ndarray) -> np.ndarray:
     """Whether each turbine's hourly wind goes with the mean of the others', over enough of its record."""
     present = np.isfinite(wind)
@@ -137,6 +153,7 @@ def _on_shared_hours(damage: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, 
     present = np.isfinite(damage)
     present &= present.sum(axis=0) > 1
     damage = np.where(present, damage, 0.0)
+    present = present.astype(float)
     by_hour = damage.sum(axis=0)
     by_turbine = damage.sum(axis=1)
     ratios = np.ones(len(damage))

@@ -123,10 +123,10 @@ class SiteDamage:
     def doubts(self, future: Future) -> Errors:
         """The logarithm of the long-term DEL at each end of each input's 90 % interval, over that DEL."""
         ledger = self.ledger
-        steady, events = (future.time_shares * damages for damages in future.parts(ledger, POWER))
-        total = steady.sum() + events.sum()
-        event_share = events.sum() / total
-        some = self.recorded.conditions.at(future.rows[_by_damage(steady)])
+        steady, events = future.parts(ledger, POWER)
+        total = future.mean(ledger, POWER)
+        event_share = future.time_shares @ events / total
+        some = self.recorded.conditions.at(future.rows[_by_damage(future.time_shares * steady)])
         usual = self._steady(some)
 
         def ratio(conditions: Conditions, derating_doubt: float = 0.0, event_factor: float = 1.0) -> float:

@@ -281,10 +281,11 @@ def _ranking_by_channel(lives: Mapping[str, TurbineLife], settings: Settings) ->
         for channel, by_method in turbine.standings.items():
             for method, standing in by_method.items():
                 inputs.setdefault(channel, {}).setdefault(method, {})[name] = standing
+    hours = ranking.FleetHours({name: turbine.hours for name, turbine in lives.items()})
     for channel, methods in inputs.items():
         method = most_trusted({method: len(turbines) for method, turbines in methods.items()}, least_share=1.0)
         m = (generic.parts_with(settings.lifetime.slopes) if method == "generic" else settings.channels)[channel].m
-        table = ranking.rank(methods[method], {name: turbine.hours for name, turbine in lives.items()}, m)
+        table = ranking.rank(methods[method], hours, m)
         table = table.sort_values("relative_damage", ascending=False, kind="stable")
         yield table.assign(channel=channel, method=method, note=SCREENING if method == "generic" else "")
 

@@ -129,7 +129,8 @@ def judge_turbine(
 
 def _no_hybrid(count: int) -> pd.DataFrame:
     columns = {"source": "scada", "soderberg_class": "NoData", "novelty_score": np.nan, "hybrid": None}
-    return pd.DataFrame(columns, index=range(count))
+    row = pd.DataFrame([columns]).astype(dict.fromkeys(["source", "soderberg_class", "hybrid"], "category"))
+    return row.take(np.zeros(count, dtype=int)).reset_index(drop=True)
 
 
 def _agreement(hybrid: pd.DataFrame) -> dict[str, int]:

@@ -13,6 +13,7 @@ from ..formats.remote import split_query
 from ..tables.progress import all_cores, one_algebra_thread
 from ..tables.sources import Inputs
 from .services.workers import open_executor
+from .store.background import Background, open_background
 from .store.folder import Folder
 from .store.parts import Store
 
@@ -44,6 +45,7 @@ class Run:
     store: Store
     jobs: int
     csv: bool
+    background: Background = field(default_factory=Background)
     journal: Journal = field(default_factory=Journal)
     numbered: bool = False  # the input has no times, so results give row numbers
 
@@ -59,9 +61,14 @@ def open_run(
     base = Path(config_path).resolve().parent.as_posix()
     if is_url(config_path):
         base = split_query(config_path)[0].rpartition("/")[0]
-    with folder.locked(), one_algebra_thread(), open_executor(jobs, scheduler) as executor:
+    with (
+        folder.locked(),
+        one_algebra_thread(),
+        open_executor(jobs, scheduler) as executor,
+        open_background(jobs) as background,
+    ):
         folder.note(name=config.name, simulated=config.is_simulated, window_s=config.window_s)
-        run = Run(config, Inputs(base), folder, Store(folder.parts, folder.scratch, executor), jobs, csv)
+        run = Run(config, Inputs(base), folder, Store(folder.parts, folder.scratch, executor), jobs, csv, background)
         yield run
     for message in run.journal.undelivered:
         log.error("%s The next run tries again.", message)

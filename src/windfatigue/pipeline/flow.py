@@ -135,6 +135,7 @@ class Flow:
         summary = {key: value for key, value in flatten(health.summary).items() if value is not None}
         run.folder.publish("monitoring.json", digest(summary), lambda draft: write_json(draft, summary))
         if run.config.monitoring.webhook:
+            run.background.wait()  # whoever is told may open the tables at once
             deliver(run, run.config.monitoring.webhook, health)
         return health
 

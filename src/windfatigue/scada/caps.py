@@ -21,8 +21,6 @@ def power_shares(curtailed: np.ndarray, power_kw: np.ndarray, wind_ms: np.ndarra
     power_kw, wind_ms : array
         Their means. [kW, m/s]
     """
-    if not curtailed.any():
-        return np.ones(len(curtailed))
     share = pd.Series(power_kw / ratings.rated_power_kw)
     spell = np.cumsum(np.diff(curtailed, prepend=False))
     highest = share.groupby(spell).transform("max")

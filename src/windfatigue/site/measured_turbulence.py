@@ -55,8 +55,8 @@ def sigma_at_quantile(
 
 def on_odd_days(wind_ms: np.ndarray, sigma_ms: np.ndarray, is_free: np.ndarray, days: np.ndarray) -> np.ndarray:
     """The windows of the weeks in which σ is so far from its usual level that the signal has changed, not the wind."""
-    level = pd.Series(sigma_ms / mean_sigma(1.0, wind_ms)).where((wind_ms >= _LEAST_WIND_MS) & is_free)
-    daily = level.groupby(days).median().dropna()
+    rows = (wind_ms >= _LEAST_WIND_MS) & is_free & np.isfinite(sigma_ms)
+    daily = pd.Series(sigma_ms[rows] / mean_sigma(1.0, wind_ms[rows])).groupby(days[rows]).median()
     weekly = daily.rolling(7, center=True, min_periods=1).median() / daily.median()
     return np.isin(days, weekly.index[~weekly.between(*_USUAL_WEEKS)])
 

@@ -61,7 +61,7 @@ class Turbulence:
     wake_diameters: np.ndarray  # NaN with no wake
     reference_turbulence: float  # of the ambient wind, for the windows with no measurement; may be NaN
 
-    @property
+    @cached_property
     def is_measured(self) -> bool:
         return bool(np.isfinite(self.measured_sigma).any())
 
@@ -83,8 +83,8 @@ class Turbulence:
         """The turbine's rows of ``site.csv``: intensities at the 90 % quantile, every 2 m/s."""
         rows = []
         for speed in np.arange(4, cut_out_ms + 0.01, 2).astype(int).tolist():
-            in_bin = np.abs(self.wind_ms - speed) <= 1
-            found = self._measured(speed, in_bin) if self.is_measured else self._modelled(speed)
+            in_bin = (self.wind_ms >= speed - 1) & (self.wind_ms <= speed + 1)
+            found = self._measured(speed, in_bin) if self.is_measured else self._modelled(speed, in_bin)
             if found is None:
                 continue
             ambient, sigmas, shares, waked_share = found
@@ -104,14 +104,15 @@ class Turbulence:
             return None
         return _AtSpeed(float(np.median(at_speed[~waked])), at_speed, np.full(len(waked), 1 / len(waked)), waked.mean())
 
-    def _modelled(self, speed: int) -> _AtSpeed | None:
+    def _modelled(self, speed: int, in_bin: np.ndarray) -> _AtSpeed | None:
         """From the free wind and each neighbour. A rare wind speed borrows nearby speeds' directions."""
-        distance = np.abs(self.wind_ms - speed)
-        known = np.flatnonzero(np.isfinite(distance))
-        if not len(known) or np.isnan(self.reference_turbulence):
+        if in_bin.sum() < _LEAST_DIRECTIONS:
+            distance = np.abs(self.wind_ms - speed)
+            nearest = min(_LEAST_DIRECTIONS, len(distance)) - 1
+            in_bin = distance <= np.fmin(np.partition(distance, nearest)[nearest], np.inf)
+        if not in_bin.any() or np.isnan(self.reference_turbulence):
             return None
-        nearest = min(_LEAST_DIRECTIONS, len(known)) - 1
-        wakes = self.wake_diameters[distance <= max(np.partition(distance[known], nearest)[nearest], 1.0)]
+        wakes = self.wake_diameters[in_bin]
         diameters, counts = np.unique(wakes[np.isfinite(wakes)], return_counts=True)
         ambient = normal_sigma(self.reference_turbulence, speed)
         sigmas = np.hypot(ambient, added_sigma(speed, np.append(np.nan, diameters)))

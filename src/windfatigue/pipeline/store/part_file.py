@@ -10,6 +10,7 @@ import io
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -43,11 +44,14 @@ class Part(Generic[S]):
     def table(self, columns: Iterable[str] | None = None) -> pa.Table:
         if not self.ends[0]:
             return pa.table({})
-        file = pq.ParquetFile(pa.BufferReader(self.table_bytes()))
-        chosen = None if columns is None else among(columns, file.schema_arrow.names)
-        return file.read(chosen, use_threads=False)
+        chosen = None if columns is None else among(columns, self._schema.names)
+        return pq.ParquetFile(pa.BufferReader(self.table_bytes())).read(chosen, use_threads=False)
 
     def schema(self) -> pa.Schema:
+        return self._schema
+
+    @cached_property
+    def _schema(self) -> pa.Schema:
         return pq.read_schema(pa.BufferReader(self.table_bytes()))
 
     @property
@@ -74,7 +78,7 @@ def parquet_options(table: pa.Table) -> dict[str, Any]:
 
 def write_table(target: Path, table: pa.Table) -> None:
     if table.num_columns:
-        pq.write_table(table, target, write_statistics=False, **parquet_options(table))
+        pq.write_table(table, target, write_statistics=False, store_schema=False, **parquet_options(table))
     else:
         target.touch()
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -20,11 +20,7 @@ _FORMULA_STARTS = ("-", "=", "+", "@", "\t", "\r")
 
 def publish_fleet(run: Run, name: str, fleet: Fleet, columns: Sequence[str] | None = None, csv: bool = True) -> None:
     """Join the parts of all turbines into ``<name>.parquet``, a few at a time. `columns` chooses and orders."""
-
-    def tables() -> Iterator[pa.Table]:
-        return _read_ahead(fleet_tables(fleet, columns)) if run.jobs > 1 else fleet_tables(fleet, columns)
-
-    _publish(run, name, digest(fleet, columns), tables, csv and run.csv, parquet=True)
+    _publish(run, name, digest(fleet, columns), lambda: fleet_tables(fleet, columns), csv and run.csv, parquet=True)
 
 
 def publish_frame(run: Run, name: str, frame: pd.DataFrame, parquet: bool = False) -> None:
@@ -39,6 +35,7 @@ def publish_if_any(run: Run, name: str, frame: pd.DataFrame, parquet: bool = Fal
 
 
 def _publish(run: Run, name: str, key: str, tables: Callable[[], Iterable[pa.Table]], csv: bool, parquet: bool) -> None:
+    """No stage reads a published table, so it is written while the run goes on."""
     attributes = table_attributes(run.config)
     key = digest(key, run.numbered, attributes)
 
@@ -46,19 +43,13 @@ def _publish(run: Run, name: str, key: str, tables: Callable[[], Iterable[pa.Tab
         for table in tables():
             yield with_row_numbers(table, run.config.window) if run.numbered else table
 
+    def start(file: str, write: Callable[[Path], None]) -> None:
+        run.background.start(partial(run.folder.publish, file, key, write))
+
     if parquet:
-        run.folder.publish(f"{name}.parquet", key, lambda path: _write_parquet(path, ready(), attributes))
+        start(f"{name}.parquet", lambda path: _write_parquet(path, ready(), attributes))
     if csv or (run.folder.path / f"{name}.csv").exists():  # a CSV of an earlier run must not go stale
-        run.folder.publish(f"{name}.csv", key, lambda path: _write_csv(path, ready()))
-
-
-def _read_ahead(tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
-    """Each is read on another thread, while the one before it is written."""
-    with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, tables, None)
-        while (table := coming.result()) is not None:
-            coming = reader.submit(next, tables, None)
-            yield table
+        start(f"{name}.csv", lambda path: _write_csv(path, ready()))
 
 
 def _write_parquet(path: Path, tables: Iterator[pa.Table], attributes: dict) -> None:
