@@ -47,8 +47,8 @@ def _flatten_field(owner: Any, field: dataclasses.Field, attach: Callable[[Attac
 
 def rebuild(kind: Any, plain: Any, fetch: Callable[[str], Attachment] = str) -> Any:
     """The value of type `kind` that `flatten` turned into `plain`. A field that `plain` lacks takes its default."""
-    if plain is None:
-        return None
+    if plain is None or kind in (float, int, str, bool):
+        return plain
     origin = get_origin(kind)
     inner = get_args(kind)
     if origin in (types.UnionType, Union):  # an optional value

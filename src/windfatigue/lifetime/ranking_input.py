@@ -11,11 +11,11 @@ from .channel_life import ChannelLife
 from .ledger import Ledger
 from .ranking import RankingInput
 from .rate import long_term_rate
+from .timeline import thinned
 
 # All assumed.
 _USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
 _PRIOR_WINDOWS = 10  # what that counts for
-_MOST_WINDOWS = 10_000  # are enough to show the scatter
 
 
 def ranking_input(assessed: ChannelLife, hour_of: np.ndarray, basis: Basis) -> RankingInput:
@@ -36,10 +36,9 @@ def ranking_input(assessed: ChannelLife, hour_of: np.ndarray, basis: Basis) -> R
 
 def _scatter(ledger: Ledger, is_usual: np.ndarray) -> float:
     """Of the logarithm of the running windows' DELs about their trend."""
-    rows = np.flatnonzero(is_usual & ledger.timeline.ran & (ledger.damage[:, POWER] > 0))
+    rows = thinned(np.flatnonzero(is_usual & ledger.timeline.ran & (ledger.damage[:, POWER] > 0)))
     if not len(rows):
         return _USUAL_SCATTER
-    rows = rows[:: len(rows) // _MOST_WINDOWS + 1]
     load = ledger.measure.load_of(ledger.damage[rows, POWER])
     about_trend = np.log(load / ledger.trend(ledger.timeline.wind_ms[rows]) / ledger.levels.factors[-1])
     seen = np.average(about_trend**2, weights=load)  # calm windows scatter most, and matter least

@@ -7,6 +7,7 @@ ratio within a field, and only the fields' levels are smoothed across wind speed
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +20,13 @@ from ..turbine import CLASS_DENSITY, CLASS_SHEAR
 
 RATED_WIND_MS = 10.3
 RUN_S = 600
+_CONDITIONS = ["state", "wind_ms", "seed", "sigma_ms", "shear", "air_density", "power_share"]
 _RUN_SLOPES = (10, 8, 4)
 _BASE_TURBULENCE = 0.14  # the Iref of the run that each field's others are set against
 # Widths of the bell curves that weigh nearby wind speeds, as shares of the speed. Assumed, as about the runs' spacing.
 _SHAPE_WIDTH = 0.15
 _LEVEL_WIDTH = 0.12
+_FITTING = Lock()
 _UNCAPPED_MS = 4.0  # here the power is under a tenth of rated, so no cap of the runs is felt
 
 
@@ -85,21 +88,28 @@ def runs() -> pd.DataFrame:
         return pd.read_csv(text)
 
 
-@cache
 def response(sensor: str, m: float) -> Response:
+    with _FITTING:  # so that turbines which are assessed side by side share one fit
+        return _fitted(sensor, m)
+
+
+@cache
+def _fitted(sensor: str, m: float) -> Response:
     return fit_response(runs(), sensor, m)
 
 
 def del_at_slope(table: pd.DataFrame, sensor: str, m: float) -> np.ndarray:
     """Between the table's slopes, ``log DEL`` is taken to be linear in ``1/m``, as it is for cycles of one size."""
     logarithms = np.log(table[[f"del_{sensor}_m{slope}" for slope in _RUN_SLOPES]].to_numpy())
-    return np.exp([np.interp(1 / m, np.divide(1, _RUN_SLOPES), row) for row in logarithms])
+    weights = [np.interp(1 / m, np.divide(1, _RUN_SLOPES), only) for only in np.eye(len(_RUN_SLOPES))]
+    return np.exp(logarithms @ weights)
 
 
 def fit_response(table: pd.DataFrame, sensor: str, m: float) -> Response:
     """From rows of ``response.csv``."""
     field = ["wind_ms", "seed"]
-    table = table.assign(load=del_at_slope(table, sensor, m)).set_index(field, drop=False).rename_axis([None, None])
+    table = table[_CONDITIONS].assign(load=del_at_slope(table, sensor, m))
+    table = table.set_index(field, drop=False).rename_axis([None, None])
     is_usual = (table.state == "production") & (table.air_density == CLASS_DENSITY) & (table.power_share == 1)
     has_base_wind = np.isclose(table.sigma_ms, normal_sigma(_BASE_TURBULENCE, table.wind_ms), rtol=1e-3)
     base = table.load[is_usual & has_base_wind & (table.shear == CLASS_SHEAR)]

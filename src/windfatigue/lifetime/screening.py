@@ -29,6 +29,7 @@ from .levels import Levels
 from .life import design_limit
 from .load_errors import of_bias
 from .rate import Errors
+from .timeline import thinned
 from .trend import Trend
 
 SCREENING = "screening figure from a generic turbine"
@@ -112,13 +113,13 @@ class SiteDamage:
     def in_turbulence(self, factor: np.ndarray | float) -> float:
         """The record's DEL with each window's σ times `factor`, over its DEL."""
         ledger = self._as_seen
-        damage = np.fmax(ledger.damage[:, POWER], 0.0)  # 0 where it is not known
-        steady = damage - damage * ledger.event_share
-        rows = _by_damage(steady)
-        some = self.recorded.conditions.at(rows)
-        rougher = some._replace(sigma_ms=some.sigma_ms * np.broadcast_to(factor, len(damage))[rows])
-        growth = np.mean(self._steady(rougher) / self._steady(some)) - 1
-        return float(1 + growth * steady.sum() / damage.sum()) ** (1 / self.turbine.m)
+        rows = thinned(np.flatnonzero(ledger.known))
+        as_it_was = self.recorded.conditions.at(rows)
+        sigma_ms = as_it_was.sigma_ms * np.broadcast_to(factor, len(ledger.known))[rows]
+        growth = self._steady(as_it_was._replace(sigma_ms=sigma_ms)) / self._steady(as_it_was) - 1
+        damage = ledger.damage[rows, POWER]
+        steady = damage * (1 - np.broadcast_to(ledger.event_share, len(ledger.known))[rows])
+        return float(1 + growth @ steady / damage.sum()) ** (1 / self.turbine.m)
 
     def doubts(self, future: Future) -> Errors:
         """The logarithm of the long-term DEL at each end of each input's 90 % interval, over that DEL."""
@@ -175,13 +176,13 @@ class SiteDamage:
         turbine = self.turbine
         wind_ms = conditions.wind_ms
         produces = turbine.in_range(wind_ms) & ~conditions.idle
-        emergencies = event_factor * ~conditions.names_emergencies
-        capped = np.flatnonzero(conditions.power_share < 1)
-        effect, usual_size = turbine.response.derating(turbine.mapped(wind_ms[capped]), conditions.power_share[capped])
         derating = np.ones(len(wind_ms))
-        derating[capped] = np.exp(turbine.m * (effect + derating_doubt * usual_size))
-        arrays = (wind_ms, conditions.sigma_ms, conditions.shear, derating, emergencies)
-        return _steady_damage(self._by_speed, *map(frozen, arrays), produces, float(turbine.m))
+        if len(capped := np.flatnonzero(conditions.power_share < 1)):
+            effect, size = turbine.response.derating(turbine.mapped(wind_ms[capped]), conditions.power_share[capped])
+            derating[capped] = np.exp(turbine.m * (effect + derating_doubt * size))
+        arrays = map(frozen, (wind_ms, conditions.sigma_ms, conditions.shear, derating))
+        is_unnamed = ~conditions.names_emergencies
+        return _steady_damage(self._by_speed, *arrays, produces, is_unnamed, event_factor, float(turbine.m))
 
     @cached_property
     def _by_speed(self) -> np.ndarray:
@@ -217,8 +218,7 @@ class SiteDamage:
         conditions = self.recorded.conditions
         ratings = self.turbine.ratings
         speeds = np.linspace(ratings.cut_in_ms, ratings.cut_out_ms, _TREND_SPEEDS)
-        known = np.flatnonzero(self.inflow.timeline.has_wind)
-        some = conditions.at(known[:: -(-len(known) // _SAMPLE)])
+        some = conditions.at(thinned(np.flatnonzero(self.inflow.timeline.has_wind), _SAMPLE))
         reference = np.median(some.sigma_ms / normal_sigma(1.0, some.wind_ms))
         damage = self.turbine.damage(speeds, normal_sigma(reference, speeds), np.median(some.shear), False)
         unnamed_per_s = self.in_class.emergencies_per_s * (1 - some.names_emergencies.mean())
@@ -245,21 +245,23 @@ def _steady_damage(
     sigma_ms: np.ndarray,
     shear: np.ndarray,
     derating: np.ndarray,
-    emergencies: np.ndarray,
     produces: np.ndarray,
+    is_unnamed: np.ndarray,
+    event_factor: float,
     m: float,
 ) -> np.ndarray:
-    """``derating · DEL^m + emergencies · their mean damage`` in production, with the DEL of `Production`.
+    """In production, ``derating · DEL^m`` with the DEL of `Production`, and the emergency stops that no log names.
 
     Compiled, as it is worked out for each part in each window of a record.
     """
     damage = np.empty(len(wind_ms))
+    is_even = m % 2 == 0
     for row in range(len(wind_ms)):
-        step = wind_ms[row] / _STEP_MS + 0.5
-        c0, c1, c2, c3, c4, idling, emergency = by_speed[int(step) if 0 <= step < len(by_speed) else -1]
+        step = int(wind_ms[row] / _STEP_MS + 0.5) if 0 <= wind_ms[row] < BINS - _STEP_MS else -1
+        c0, c1, c2, c3, c4, idling, emergency = by_speed[step]
         squared = c0 + (c1 + c2 * shear[row]) * shear[row] + (c3 + c4 * sigma_ms[row]) * sigma_ms[row]
-        running = squared ** int(m / 2) if m % 2 == 0 else squared ** (m / 2)  # whole powers are far quicker
-        damage[row] = derating[row] * running + emergencies[row] * emergency if produces[row] else idling
+        running = squared ** int(m / 2) if is_even else squared ** (m / 2)  # whole powers are far quicker
+        damage[row] = derating[row] * running + is_unnamed[row] * event_factor * emergency if produces[row] else idling
     return damage
 
 

@@ -14,6 +14,11 @@ SPELL_DAYS = 3  # assumed: turbulence and shear stay alike for about so long
 LEAST_WINDOWS = 3  # assumed, as the fewest that give a life
 
 
+def thinned(rows: np.ndarray, most: int = 10_000) -> np.ndarray:
+    """Evenly spread ones, where so many are enough for a mean."""
+    return rows[:: max(-(-len(rows) // most), 1)]
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """Arrays with one value for each window, in time order."""
