@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..formats.catalogue import HEADINGS
 from ..site import air
 from ..site.free_wind import free_wind
 from ..site.measured_turbulence import on_odd_days, sigma_at_quantile
@@ -21,7 +20,7 @@ from .levels import Levels
 from .timeline import Timeline
 from .trend import usual_load
 
-SIGNALS = [*air.SIGNALS, "wind_speed_std", *HEADINGS, TRUE_WIND, WAKE, WAKE_DISTANCE]
+SIGNALS = [*air.SIGNALS, "wind_speed_std", TRUE_WIND, WAKE, WAKE_DISTANCE]
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ def most_trusted(covered: Mapping[str, float], least_share: float = 0.5) -> str:
     return next(method for method in METHODS if method in covered and covered[method] >= least_share * most)
 
 
-def without_screening(table: pd.DataFrame) -> pd.DataFrame:
-    """The generic turbine's rows count only for a turbine that has no other life."""
+def without_screening(table: pd.DataFrame, life: str = "life_years") -> pd.DataFrame:
+    """The generic turbine's rows count only for a turbine that has no other figure in the column `life`."""
     is_generic = table.method == "generic"
-    has_other = (table.life_years.notna() & ~is_generic).groupby(table.turbine).transform("any")
+    has_other = (table[life].notna() & ~is_generic).groupby(table.turbine).transform("any")
     return table[~(is_generic & has_other)]
 
 
@@ -36,11 +36,11 @@ def years_left(table: pd.DataFrame) -> pd.Series:
 def governing(table: pd.DataFrame) -> pd.DataFrame:
     """From a lifetime table, each turbine's row whose life ends first. A channel has its most trusted method's."""
     known = without_screening(table).dropna(subset="life_years")
-    trusted = [
-        rows.index[rows.method == most_trusted(dict(zip(rows.method, rows.hours, strict=True)))][0]
-        for _, rows in known.groupby(["turbine", "channel"], sort=False)
-    ]
-    rows = known.loc[trusted]
+    hours: dict[tuple[str, str], dict[str, float]] = {}
+    for row in known[["turbine", "channel", "method", "hours"]].itertuples():
+        hours.setdefault((row.turbine, row.channel), {})[row.method] = row.hours
+    trusted = [most_trusted(hours[key]) for key in zip(known.turbine, known.channel, strict=True)]
+    rows = known[known.method == trusted]
     return rows.loc[years_left(rows).sort_values(kind="stable").index].drop_duplicates("turbine")
 
 

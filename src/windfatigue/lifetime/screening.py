@@ -180,9 +180,11 @@ class SiteDamage:
         if len(capped := np.flatnonzero(conditions.power_share < 1)):
             effect, size = turbine.response.derating(turbine.mapped(wind_ms[capped]), conditions.power_share[capped])
             derating[capped] = np.exp(turbine.m * (effect + derating_doubt * size))
-        arrays = map(frozen, (wind_ms, conditions.sigma_ms, conditions.shear, derating))
+        wind_ms, sigma_ms, shear = map(frozen, (wind_ms, conditions.sigma_ms, conditions.shear))
         is_unnamed = ~conditions.names_emergencies
-        return _steady_damage(self._by_speed, *arrays, produces, is_unnamed, event_factor, float(turbine.m))
+        return _steady_damage(
+            self._by_speed, wind_ms, sigma_ms, shear, derating, produces, is_unnamed, event_factor, float(turbine.m)
+        )
 
     @cached_property
     def _by_speed(self) -> np.ndarray:

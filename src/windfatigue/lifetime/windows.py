@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ..formats.catalogue import IDLE, UNKNOWN
+from ..formats.catalogue import HEADINGS, IDLE, UNKNOWN
 from ..formats.units import HOUR_NS
 from ..scada import operation
 from ..scada.states import state_indices
-from ..site.placing import TRUE_HEADING, WIND_DIRECTIONS
+from ..site.placing import TRUE_HEADING, WIND_DIRECTIONS, best_direction
 from ..surrogate.model import ANEMOMETER, WIND_USED
 from ..tables.records import Aligned, Record, column
 from . import inflow
@@ -26,8 +26,9 @@ def read_record(record: Record, basis: Basis) -> Aligned:
         kinds += ["mean", "cycles"]
     loads = [f"{kind}_{name}" for name in basis.channels for kind in kinds]
     accelerations = [f"{channel.acceleration}_std" for channel in basis.channels.values()]
+    directions = [*best_direction(record.features), *((TRUE_HEADING, *HEADINGS) if basis.channels else ())]
     return record.read(
-        list(dict.fromkeys([*operation.SIGNALS, *inflow.SIGNALS, *accelerations, TRUE_HEADING])),
+        [*operation.SIGNALS, *inflow.SIGNALS, *accelerations, *directions],
         [*loads, *(f"residue_{name}" for name in basis.channels)],
         ["in_envelope", "outside", WIND_USED, *loads, *(f"del_{name}_hi" for name in basis.channels)],
     )

@@ -11,7 +11,7 @@ from ..monitoring.judging import TurbineHealth
 from ..scada.angles import sector_of
 from ..scada.states import state_indices
 from ..site.climate import bin_of
-from ..site.placing import WIND_DIRECTIONS
+from ..site.placing import WIND_DIRECTIONS, best_direction
 from ..tables.records import Aligned, Record, column
 from ..tables.tasks import Output, TaskResult, read_frame
 from ..tables.time_grid import means_by, nanoseconds
@@ -68,7 +68,7 @@ def plot_data(
 ) -> Output[PlotData]:
     kinds = ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "mean_{}")
     loads = [kind.format(name) for name in slopes for kind in kinds]
-    windows = record.read(["state", *_SAMPLED, *WIND_DIRECTIONS], loads, [*loads, "pc1", "pc2"])
+    windows = record.read(["state", *_SAMPLED, *best_direction(record.features)], loads, [*loads, "pc1", "pc2"])
     numbers = windows.time // window
     spans = _Spans(numbers, detail.spans)
     state = state_indices(windows.features)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..lifetime.order import HORIZON_YEARS
+from ..lifetime.order import HORIZON_YEARS, without_screening
 from ..lifetime.screening import SCREENING
 from .pages import years
 
@@ -34,10 +34,7 @@ def outcomes(scenarios: pd.DataFrame) -> list[Outcome]:
 
 
 def _outcome(rows: pd.DataFrame) -> Outcome:
-    """As in a turbine's life, screening figures govern only where there is no other."""
-    lives = rows.dropna(subset="years_left_before")
-    is_screening = lives.method == "generic"
-    lives = lives if is_screening.all() else lives[~is_screening]
+    lives = without_screening(rows, "years_left_before").dropna(subset="years_left_before")
     before = after = "–"
     gained = np.nan
     telling = rows[rows.damage_ratio.isna()]

@@ -15,8 +15,8 @@ from ..scada.power_curve import at_partial_load
 from ..scada.sensors.checking import Sensors
 from ..scada.sensors.directions import Lead
 from ..tables.columns import table_of
-from ..tables.records import FarmMonth, Month, column, farm_months, first_time
-from ..tables.tasks import Fleet, Output, Runner, TaskResult, among, as_fleet, by_key, read_frame
+from ..tables.records import FarmMonth, Month, column, farm_months, first_time, signals_of
+from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, among, as_fleet, by_key, read_frame
 from ..tables.time_grid import held_at, month_span, nanoseconds, timestamps
 from ..turbine import Ratings
 from . import north, wakes
@@ -33,6 +33,11 @@ _SIGNALS = ("wind_speed_mean", "power_mean", "pitch_mean")
 Idling = np.ndarray | dict[int, np.ndarray]  # by turbine, the windows in which it stands
 _NEARLY_ALWAYS = 0.8  # assumed: of the windows; calms stop a turbine in under half
 _GOLDEN_DEG = 180 * (3 - 5**0.5)  # turns by this angle fill the compass evenly, in any run of them
+
+
+def best_direction(features: Months[Month]) -> list[str]:
+    """The first of `WIND_DIRECTIONS` that a turbine has, if any, so that the others need not be read."""
+    return among(WIND_DIRECTIONS, signals_of({"": features}) if features else [])[:1]
 
 
 @dataclass(frozen=True)

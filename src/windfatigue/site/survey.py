@@ -15,7 +15,7 @@ from ..tables.time_grid import finite_median, nanoseconds
 from ..turbine import Turbine
 from . import air
 from .layout import Positions
-from .placing import WAKE, WIND_DIRECTIONS
+from .placing import WAKE, WIND_DIRECTIONS, best_direction
 from .turbulence_choice import Choice, Level, choose_turbulence, measured_level, turbulence_cautions
 
 _TOUCHED = 0.01  # of added intensity; a wake four diameters off is so weak at twice its half-width
@@ -100,7 +100,7 @@ def _of_fleet(
 
 def _survey(features: Months[Month]) -> Output[Measured]:
     scada = read_frame(
-        features.values(), ["time", "wind_speed_mean", "wind_speed_std", WAKE, *WIND_DIRECTIONS, *air.SIGNALS]
+        features.values(), ["time", "wind_speed_mean", "wind_speed_std", WAKE, *best_direction(features), *air.SIGNALS]
     )
     wind_ms = column(scada, "wind_speed_mean")
     days = nanoseconds(scada.time) // DAY_NS

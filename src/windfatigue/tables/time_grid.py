@@ -157,8 +157,8 @@ def looked_up(keys: np.ndarray, rising_keys: np.ndarray, values: np.ndarray) -> 
 
 def month_span(month: str) -> tuple[int, int]:
     """The start and the end of a month such as ``2025-03``, in ns."""
-    start = pd.Timestamp(month)
-    return start.value, (start + pd.DateOffset(months=1)).value
+    start, end = (np.datetime64(month, "M") + np.arange(2)).astype("datetime64[ns]").view(np.int64).tolist()
+    return start, end
 
 
 def timestamps(time: Iterable[int]) -> pd.DatetimeIndex:

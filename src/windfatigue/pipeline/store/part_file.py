@@ -25,6 +25,7 @@ from ...tables.tasks import among, as_arrow
 
 S = TypeVar("S")
 _LENGTH_BYTES = 8
+_SMALL_BYTES = 1 << 19  # so little is read sooner than it is mapped
 _SAMPLE_ROWS = 200
 
 
@@ -38,14 +39,15 @@ class Part(Generic[S]):
     summary_type: Any = field(repr=False)
 
     def table_bytes(self) -> pa.Buffer:
-        with pa.memory_map(str(self.path)) as file:
+        opened = pa.memory_map if self.ends[0] > _SMALL_BYTES else pa.OSFile
+        with opened(str(self.path)) as file:
             return file.read_buffer(self.ends[0])
 
     def table(self, columns: Iterable[str] | None = None) -> pa.Table:
         if not self.ends[0]:
             return pa.table({})
         chosen = None if columns is None else among(columns, self._schema.names)
-        return pq.ParquetFile(pa.BufferReader(self.table_bytes())).read(chosen, use_threads=False)
+        return pq.ParquetFile(pa.BufferReader(self.table_bytes()), pre_buffer=False).read(chosen, use_threads=False)
 
     def schema(self) -> pa.Schema:
         return self._schema
