@@ -15,7 +15,7 @@ from ..scada.power_curve import at_partial_load
 from ..scada.sensors.checking import Sensors
 from ..scada.sensors.directions import Lead
 from ..tables.columns import table_of
-from ..tables.records import FarmMonth, Month, column, farm_months, first_time, signals_of
+from ..tables.records import FarmMonth, Month, column, farm_months, first_time
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, among, as_fleet, by_key, read_frame
 from ..tables.time_grid import held_at, month_span, nanoseconds, timestamps
 from ..turbine import Ratings
@@ -37,7 +37,7 @@ _GOLDEN_DEG = 180 * (3 - 5**0.5)  # turns by this angle fill the compass evenly,
 
 def best_direction(features: Months[Month]) -> list[str]:
     """The first of `WIND_DIRECTIONS` that a turbine has, if any, so that the others need not be read."""
-    return among(WIND_DIRECTIONS, signals_of({"": features}) if features else [])[:1]
+    return among(WIND_DIRECTIONS, next(iter(features.values())).schema().names if features else [])[:1]
 
 
 @dataclass(frozen=True)
