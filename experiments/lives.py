@@ -1,6 +1,6 @@
 """How often a life's interval holds the truth; and the ranking and the what-ifs on a real year of SCADA.
 
-python -m experiments.lives DATA [intervals changes ranking]
+python -m experiments.lives DATA [intervals reference changes ranking]
 """
 
 import sys
@@ -18,6 +18,9 @@ from windfatigue.demo import mishaps
 from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import START, WEIBULL, weibull_wind, with_reference
+from windfatigue.scada.angles import sector_of
+from windfatigue.site.long_term import Reference, relate
+from windfatigue.tables.time_grid import nanoseconds
 
 FARMS = 60
 AGE_YEARS = 5  # at the start of the data
@@ -28,7 +31,7 @@ def made_up_life(case: str, seed: int) -> pd.DataFrame:
     """The lives of a turbine whose gauge and anemometer are each a little off, with the ``true_years``."""
     rng = np.random.default_rng([seed, 9])
     days = 45 if "45" in case else 365
-    year, reference = with_reference(days, seed, calm=0.5 * ("calm" in case))
+    year, series = with_reference(days, seed, calm=0.5 * ("calm" in case))
     farm = mishaps.stop(Farm(year, seed=seed), When("A", 90, 180), "outage" in case)
     stops_above_ms = rng.uniform(14, 22) if "storm" in case else np.inf
     farm = mishaps.stop(farm, When(), year.wind_ms > stops_above_ms)
@@ -39,7 +42,7 @@ def made_up_life(case: str, seed: int) -> pd.DataFrame:
         labels = mishaps.wrong_gain(labels, When("A", 139, 141), "del_", 3.5)
     lifetime = {"long_term_wind": WEIBULL}
     if "reference" in case:
-        lifetime = {"reference_wind": {"files": reference, "time": "time", "wind_speed": "speed"}}
+        lifetime = {"reference_wind": {"files": series, "time": "time", "wind_speed": "speed"}}
     lifetime["commissioned"] = START - pd.Timedelta(days=AGE_YEARS * 365.25)
     gain = 1.06 if "6 %" in case else rng.lognormal(0, 0.04)
     features = mishaps.wrong_gain(farm.features(), When(), "wind_speed", gain)
@@ -86,6 +89,27 @@ def intervals(data: Path) -> None:
             row += [f"{middle:.1f} ({low:.1f} to {high:.1f})", f"{100 * held:.0f} %"]
         rows.append(row)
     print_table([f"{FARMS} turbines, for a true 20 years", "Life at m = 4", "Held", "Life at m = 10", "Held"], rows)
+
+
+def reference(data: Path) -> None:
+    """How far the mean wind of a measured year is missed from a part of it and ERA5, beside the error that is stated."""
+    features = read_farm(data / "haute_borne" / "means_only.yaml").features
+    era5 = pd.read_parquet(data / "haute_borne" / "era5.parquet")
+    time = nanoseconds(pd.to_datetime(era5.datetime, utc=True))
+    series = Reference(time, era5.ws_100m.to_numpy(float), sector_of(era5.wd_100m.to_numpy(float)))
+    rows = []
+    for days in (45, 90, 180):
+        misses, stated = [], []
+        for _, windows in features.groupby("turbine"):
+            starts, wind_ms = nanoseconds(windows.time), windows.wind_speed_mean.to_numpy(float)
+            from_the_year = relate(starts, wind_ms, 600, series).climate
+            for first_day in range(0, 365, 15):
+                part = ((windows.time.dt.dayofyear - first_day) % 365 < days).to_numpy()
+                from_the_part = relate(starts[part], wind_ms[part], 600, series).climate
+                misses.append(np.log(from_the_part.mean_ms / from_the_year.mean_ms))
+                stated.append(from_the_part.speed_sd)
+        rows.append([days, *(f"{100 * np.sqrt(np.mean(np.square(errors))):.1f} %" for errors in (misses, stated))])
+    print_table(["Days of overlap", "Error of the long-term mean wind", "Stated"], rows)
 
 
 def changes(data: Path) -> None:
@@ -160,6 +184,6 @@ def ranking(data: Path) -> None:
 
 if __name__ == "__main__":
     quiet()
-    for part in (intervals, changes, ranking):
+    for part in (intervals, reference, changes, ranking):
         if part.__name__ in (sys.argv[2:] or [part.__name__]):
             part(Path(sys.argv[1]))

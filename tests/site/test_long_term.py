@@ -10,6 +10,7 @@ HOUR = 3600 * 10**9
 SPEED = 8 * np.random.default_rng(0).weibull(2, 20_000)
 REFERENCE = Reference(np.arange(20_000) * HOUR + HOUR // 2, SPEED, np.zeros(20_000, dtype=int))
 USABLE = Climate(shares_of(np.array([7.2])), 0.0)
+FROM_FEW_YEARS = 0.045 / np.sqrt(len(SPEED) / 8766)  # the error of the reference's own mean
 
 
 def related(wind_ms):
@@ -37,9 +38,8 @@ def test_a_turbine_that_sees_a_share_of_the_reference_has_that_share_in_the_long
     wind_ms[:24] = np.nan
     found = related(wind_ms)
     assert (found.overlap_days, found.correlation) == pytest.approx((100, 1))
-    assert found.measured_mean_ms == pytest.approx(np.nanmean(wind_ms)) and found.climate.speed_sd == pytest.approx(
-        0.01
-    )
+    assert found.measured_mean_ms == pytest.approx(np.nanmean(wind_ms))
+    assert found.climate.speed_sd == pytest.approx(FROM_FEW_YEARS, rel=1e-3)
     assert found.climate.shares[2:] == pytest.approx(shares_of(0.8 * SPEED)[2:])
 
 
@@ -49,7 +49,7 @@ def test_noise_shrinks_no_storm_and_widens_the_error():
     found = related(wind_ms[:7200])
     assert found.climate.shares[15:].sum() == pytest.approx((SPEED > 15).mean(), rel=0.15)
     unexplained = 0.5227 * np.sqrt(1 - 0.7**2)  # a Rayleigh distribution's σ over its mean, at this correlation
-    assert found.climate.speed_sd == pytest.approx(np.hypot(0.01, unexplained / np.sqrt(300 / 3)), rel=0.03)
+    assert found.climate.speed_sd == pytest.approx(np.hypot(FROM_FEW_YEARS, unexplained / np.sqrt(300 / 3)), rel=0.03)
 
 
 @pytest.mark.parametrize("wind_ms", [SPEED[:330], SPEED[2000:4000], np.full(900, 5.0), SPEED[:1], SPEED[:0]])

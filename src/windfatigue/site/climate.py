@@ -12,7 +12,7 @@ BINS = 40  # of 1 m/s; the last is open-ended, and assumed to be past any cut-ou
 EDGES_MS = np.arange(BINS, dtype=float)
 CENTRES_MS = EDGES_MS + 0.5  # of the bins
 ANEMOMETER_SD = 0.04  # assumed, of a nacelle anemometer's gain against the free wind
-_YEAR_SD = 0.045  # the middle of the 3 to 6 % by which yearly mean winds were measured to differ
+YEAR_SD = 0.045  # the middle of the 3 to 6 % by which yearly mean winds were measured to differ
 _SEASON_SD = 0.2  # assumed: a season's mean wind differs from the year's by about this share at most
 
 
@@ -63,7 +63,7 @@ def observed_climate(wind_ms: np.ndarray, window_s: float) -> Climate:
     """
     years = max(np.isfinite(wind_ms).sum(), 1) * window_s / YEAR_S
     part_of_a_year = _SEASON_SD * max(1 - years, 0) ** 2
-    return Climate(shares_of(wind_ms), float(np.hypot(_YEAR_SD / np.sqrt(max(years, 1)), part_of_a_year)), True)
+    return Climate(shares_of(wind_ms), float(np.hypot(YEAR_SD / np.sqrt(max(years, 1)), part_of_a_year)), True)
 
 
 def weibull_shares(scale_ms: float, shape: float) -> np.ndarray:

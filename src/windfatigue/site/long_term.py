@@ -14,7 +14,7 @@ from ..formats.units import DAY_S, YEAR_S
 from ..scada.angles import SECTORS
 from ..tables.columns import table_of
 from ..tables.time_grid import usual_step
-from .climate import Climate, shares_of
+from .climate import YEAR_SD, Climate, shares_of
 
 LEAST_DAYS = 14  # assumed: with less overlap the reference is not used
 LEAST_CORRELATION = 0.5  # assumed: nor with less correlation
@@ -24,6 +24,7 @@ _SECTOR_DAYS = 5  # assumed: a sector with this much data counts as much as all 
 # Assumed: closer in the tail, where the damage is.
 _QUANTILES = np.concatenate([np.linspace(0.01, 0.97, 33), [0.98, 0.99, 0.995]])
 _LEAST_YEARS = 5  # assumed: of the reference; five bring the 4.5 % between years down to 2 %
+_MISS_DAYS = 3  # what the reference misses lasts so long; this gives the errors that were measured at La Haute Borne
 _LEAST_SD = 0.01  # assumed, for the reference's own drift
 
 
@@ -34,6 +35,10 @@ class Reference:
     time: np.ndarray  # ns
     speed_ms: np.ndarray
     sector: np.ndarray  # all 0 if it has no direction
+
+    @property
+    def years(self) -> float:
+        return float(self.time[-1] - self.time[0]) / 1e9 / YEAR_S
 
 
 @dataclass(frozen=True)
@@ -100,8 +105,8 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
     predicted = offsets[reference.sector] + slopes[reference.sector] * reference.speed_ms
     long_term = _to_quantiles(predicted, predicted[nearest], seen_ms)
     unexplained = seen_ms.std() / seen_ms.mean() * np.sqrt(1 - correlation**2)
-    independent_spells = days / 3  # what the reference misses lasts for some days
-    speed_sd = float(np.hypot(_LEAST_SD, unexplained / np.sqrt(independent_spells)))
+    of_reference = max(YEAR_SD / np.sqrt(max(reference.years, 1)), _LEAST_SD)
+    speed_sd = float(np.hypot(of_reference, unexplained / np.sqrt(days / _MISS_DAYS)))
     return Relation(days, correlation, float(seen_ms.mean()), Climate(shares_of(long_term), speed_sd))
 
 
@@ -158,6 +163,5 @@ def reference_cautions(relations: Mapping[str, Relation], reference: Reference) 
             f"The reference wind is a poor guide for {listed(doubted)}: for the first, {relations[doubted[0]].doubt}. "
             f"A sound fit has {GOOD_DAYS} days and a correlation of {GOOD_CORRELATION}."
         )
-    years = (reference.time[-1] - reference.time[0]) / 1e9 / YEAR_S
-    if years < _LEAST_YEARS:
-        yield f"The reference wind spans only {years:.1f} years, and yearly mean winds differ by 3 to 6 %."
+    if reference.years < _LEAST_YEARS:
+        yield f"The reference wind spans only {reference.years:.1f} years, and yearly mean winds differ by 3 to 6 %."
