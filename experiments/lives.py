@@ -92,7 +92,7 @@ def intervals(data: Path) -> None:
 
 
 def reference(data: Path) -> None:
-    """How far the mean wind of a measured year is missed from a part of it and ERA5, beside the error that is stated."""
+    """How far the mean wind of a measured year is missed from a part of it and ERA5, beside the stated error."""
     features = read_farm(data / "haute_borne" / "means_only.yaml").features
     era5 = pd.read_parquet(data / "haute_borne" / "era5.parquet")
     time = nanoseconds(pd.to_datetime(era5.datetime, utc=True))
@@ -104,7 +104,7 @@ def reference(data: Path) -> None:
             starts, wind_ms = nanoseconds(windows.time), windows.wind_speed_mean.to_numpy(float)
             from_the_year = relate(starts, wind_ms, 600, series).climate
             for first_day in range(0, 365, 15):
-                part = ((windows.time.dt.dayofyear - first_day) % 365 < days).to_numpy()
+                part = ((windows.time.dt.day_of_year - first_day) % 365 < days).to_numpy()
                 from_the_part = relate(starts[part], wind_ms[part], 600, series).climate
                 misses.append(np.log(from_the_part.mean_ms / from_the_year.mean_ms))
                 stated.append(from_the_part.speed_sd)
