@@ -28,10 +28,10 @@ from .scada.sensors.corrected import GAIN
 from .scada.sensors.tables import gain_of_rows
 from .scada.step import fleet_features, given_features, scada_spec
 from .site.step import Farm, assemble_farm, with_operation
-from .surrogate.scoring import Tally, score_fleet
+from .surrogate.scoring import Tally
 from .surrogate.step import (
-    inputs_of,
     model_cautions,
+    score_with,
     scored_turbines,
     training_cautions,
     training_set,
@@ -303,7 +303,7 @@ def _scored(runner: InMemory, farm: Farm, model: Model | None) -> tuple[Fleet[Ta
     _warn(unscored_cautions(model, farm))
     if not scored_turbines(model, farm):
         return {}, None
-    scores = score_fleet(runner, inputs_of(model, farm), lambda: model)
+    scores = score_with(runner, farm, lambda: model)
     _warn(scores.cautions)
     return scores.fleet, lambda: model
 

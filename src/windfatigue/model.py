@@ -55,7 +55,8 @@ class Model(MonitoringModel, LifetimeModel):
         features : DataFrame
             Shaped like ``features.parquet``: columns ``<signal>_<statistic>`` in any order, in m/s, kW, degrees
             and rpm, and optionally ``state``. With `correct_sensors` first, every anemometer is corrected. Without,
-            only those of the training turbines are, in rows whose ``turbine`` names them.
+            only those of the training turbines are, in rows whose ``turbine`` names them. Only such rows are
+            scored with their direction.
 
         Returns
         -------
@@ -103,8 +104,8 @@ class Model(MonitoringModel, LifetimeModel):
         turbines = ", ".join(data.turbines[:5])
         lines = [f"Model of {len(self.features)} features, from {self.metrics.split.windows} {kind} of {turbines}"]
         for name, metrics in self.metrics.channels.items():
-            r2 = "unknown" if metrics.r2 is None else f"{metrics.r2:.2f}"
-            lines.append(f"  {name} ({metrics.unit}, m = {metrics.m:g}): test R² {r2}")
+            r2 = "unknown" if metrics.held_out_r2 is None else f"{metrics.held_out_r2:.2f}"
+            lines.append(f"  {name} ({metrics.unit}, m = {metrics.m:g}): held-out R² {r2}")
         return "\n".join(lines)
 
 

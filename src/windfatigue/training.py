@@ -56,7 +56,15 @@ def train_model(data: TrainingSet, settings: Settings, executor: Executor) -> Mo
     channels = list(data.definitions.values())
     stated = data.turbine.stated
     trained = training.train(
-        data.table, data.measured, channels, stated, settings.window_s, search, each("Training channels"), consecutive
+        data.table,
+        data.measured,
+        channels,
+        stated,
+        settings.window_s,
+        search,
+        each("Training channels"),
+        consecutive,
+        data.compasses,
     )
     for sentence in trained.left_out:
         log.warning("%s", sentence)

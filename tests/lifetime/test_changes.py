@@ -8,12 +8,14 @@ from windfatigue.lifetime.levels import Levels
 from windfatigue.site.layout import ALWAYS
 
 
-def changes(*spells, count=365, shape=1.0, day_sd=0.0, wind_ms=8.0, renewed=ALWAYS):
+def changes(*spells, count=365, shape=1.0, day_sd=0.0, wind_ms=8.0, renewed=ALWAYS, has_model=True):
     """Each spell is its first day, the day after its last, and its factor."""
     load = shape * np.exp(day_sd * lasting_noise(np.random.default_rng(0), count * DAY, 1))
     for first, stop, factor in spells:
         load = np.where(days(count, (first, stop)), factor * load, load)
-    return find_changes(timeline(np.broadcast_to(wind_ms, len(load))), 700 * load, np.full(len(load), 700.0), renewed)
+    return find_changes(
+        timeline(np.broadcast_to(wind_ms, len(load))), 700 * load, np.full(len(load), 700.0), 4, renewed, has_model
+    )
 
 
 def steps(levels):
@@ -79,13 +81,13 @@ def test_a_step_that_a_season_could_make_is_not_clear():
     assert [changes((180, 365, factor)).is_clear for factor in (1.24, 1.26)] == [False, True]
 
 
-@pytest.mark.parametrize(("factor", "level"), [(1.03, 1), (1.05, 1.05), (0.8, 0.8), (0.7, 1), (2.3, 1)])
+@pytest.mark.parametrize(("factor", "level"), [(1.03, 1), (1.05, 1.05), (0.8, 0.8), (0.7, 0.7), (0.45, 1), (2.3, 1)])
 def test_with_no_change_the_level_is_one_unless_it_is_clearly_not(factor, level):
     assert changes(shape=factor, count=20).levels.factors.tolist() == pytest.approx([level])
 
 
-@pytest.mark.parametrize(("factor", "found"), [(1.25, [(200, 1.25)]), (0.8, [])])
-def test_a_rise_in_high_wind_alone_is_found(factor, found):
+@pytest.mark.parametrize(("factor", "found"), [(1.25, [(200, round((0.75 + 0.25 * 1.25**4) ** 0.25, 2))]), (0.8, [])])
+def test_a_rise_in_high_wind_alone_is_found_and_counts_by_its_damage(factor, found):
     is_high = np.arange(365 * DAY) % 4 == 0
     shape = np.where(is_high & days(365, (200, 365)), factor, 1)
     assert steps(changes(shape=shape, wind_ms=np.where(is_high, 12.5, 11.5)).levels) == found
@@ -99,12 +101,43 @@ def test_a_new_part_has_a_level_of_its_own_after_a_week(spell, day, found):
     assert steps(changes(spell, renewed=day * DAY * WINDOW_NS).levels) == found
 
 
+@pytest.mark.parametrize("m", [4, 10])
+def test_a_rise_that_grows_with_the_wind_has_the_level_that_gives_its_damage(m):
+    wind_ms = np.tile([7.0, 7.0, 10.0, 16.0], 365 * DAY // 4)
+    rise = np.where(days(365, (200, 365)), np.interp(wind_ms, [7, 16], [1.1, 1.4]), 1.0)
+    found = find_changes(timeline(wind_ms), 100 * wind_ms * rise, 100 * wind_ms, m).levels
+    assert found.factors**m == pytest.approx([1, ((wind_ms * rise)[-4:] ** m).sum() / (wind_ms[-4:] ** m).sum()])
+
+
+def test_a_wind_that_a_spell_hardly_saw_follows_the_one_below_it():
+    wind_ms = np.where(np.isin(np.arange(365 * DAY), [100, 101, 102, 50_000]), 20.0, 8.0)
+    odd = np.where(np.arange(365 * DAY) == 50_000, 1.1, 1.0)
+    scatter = np.exp(0.05 * lasting_noise(np.random.default_rng(0), 365 * DAY, 1))
+    load = wind_ms * scatter * odd * np.where(days(365, (200, 365)), 1.4, 1)
+    assert steps(find_changes(timeline(wind_ms), load, wind_ms, 10).levels) == [(200, pytest.approx(1.4, abs=0.04))]
+
+
+@pytest.mark.parametrize(
+    ("spell", "has_model", "sound"),
+    [
+        ((100, 365, 3.0), True, (0, 100)),
+        ((0, 200, 0.4), True, (200, 365)),
+        ((100, 365, 3.0), False, (100, 365)),
+        ((100, 365, 0.6), False, (0, 100)),
+        ((80, 365, 0.6), False, (80, 365)),
+        ((100, 365, 0.4), False, (100, 365)),
+    ],
+)
+def test_the_days_on_which_a_gauge_is_taken_to_be_right(spell, has_model, sound):
+    assert changes(spell, has_model=has_model).is_sound.tolist() == days(365, sound).tolist()
+
+
 def test_two_sets_of_levels_multiply():
     one = Levels(np.array([ALWAYS, 10]), np.array([1.0, 2.0]), np.array([0.3, 0.0]))
     both = one.times(Levels(np.array([ALWAYS, 20]), np.array([3.0, 1.0]), np.array([0.4, 0.1])))
     assert both.at(np.array([9, 10, 20])).tolist() == [3, 6, 2] and both.sds == pytest.approx([0.5, 0.4, 0.1])
     assert (
-        both.without_falls().factors.tolist() == [3, 6, 6]
+        both.without_falls().at(np.array([9, 10, 20])).tolist() == [3, 6, 6]
         and one.if_rising() is one
         and not both.if_rising().has_change
     )

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from tests.lifetime.timelines import DAY, days, ledger, timeline
 from windfatigue.fatigue.damage import POWER
 from windfatigue.lifetime.future import plan_future
 from windfatigue.lifetime.rate import long_term_rate
 from windfatigue.lifetime.trend import Trend
-from windfatigue.site.climate import BINS, Climate, observed_climate
+from windfatigue.site.climate import BINS, Climate, observed_climate, weibull_shares
 
 RISING = Trend(np.array([0.0, 10.0]), np.array([0.0, 10.0]), 1.0, 0.1, 25.0)  # the DEL is the wind speed
 
@@ -66,7 +67,33 @@ def test_if_most_windows_are_abnormal_that_is_how_it_runs():
 
 
 def test_the_sampling_error_is_that_of_the_spells():
-    by_spell = np.tile([1.0, 3.0], 100)
-    its = ledger(timeline(np.full(600 * DAY, 8.5)), np.repeat(by_spell, 3 * DAY) ** 0.25)
+    by_spell = np.tile([1.0, 3.0], 50)
+    its = ledger(timeline(np.full(300 * DAY, 8.5)), np.repeat(by_spell, 3 * DAY) ** 0.25)
     found = rate(its, observed_climate(its.timeline.wind_ms, 600))
-    assert found.sampling_sd == pytest.approx(0.5 / np.sqrt(200), rel=0.01)
+    assert found.sampling_sd == pytest.approx(0.5 / np.sqrt(100) * stats.t.ppf(0.95, 199) / 1.645, rel=0.005)
+
+
+@pytest.mark.parametrize("count", [365, 424, 500, 730])
+def test_a_season_that_was_seen_twice_counts_once(count):
+    """It stands in January and February, when the wind is 16 m/s; and else runs at a DEL of 1 in 8 m/s."""
+    is_winter = days(count, (0, 59), (365, 424))
+    its = timeline(np.where(is_winter, 16.5, 8.5), is_winter)
+    observed = observed_climate(its.wind_ms, 600, its.season_weights(its.has_wind))
+    assert rate(ledger(its, ~is_winter), observed).mean == pytest.approx(600 * 306 / 365)
+    in_one_wind = timeline(np.full(count * DAY, 8.5), is_winter)
+    assert rate(ledger(in_one_wind, ~is_winter), climate(at_8=1)).mean == pytest.approx(600 * 306 / 365)
+
+
+@pytest.mark.parametrize(("count", "december"), [(347, 1), (348, 31 / 14 * 348 / 365)])
+def test_a_month_counts_as_whole_from_two_weeks(count, december):
+    its = timeline(np.full(count * DAY, 8.5))
+    assert its.season_weights(its.has_wind)[-1] == pytest.approx(december)
+
+
+def test_the_winds_error_moves_the_rate_as_the_shares_do():
+    wind_ms = np.tile(np.arange(4.5, 20), 2000)
+    its_climate = Climate(weibull_shares(8, 2), 0.04)
+    found = rate(replace(ledger(timeline(wind_ms), wind_ms), trend=RISING), its_climate)
+    ends = [weibull_shares(8 * np.exp(sign * 1.645 * 0.04), 2) @ found.by_bin[:BINS] for sign in (-1, 1)]
+    assert found.wind_errors == pytest.approx(np.log(np.divide(ends, found.mean)), rel=0.03)
+    assert found.errors["sampling"] == pytest.approx((-1.645 * found.sampling_sd, 1.645 * found.sampling_sd))

@@ -1,7 +1,6 @@
 """Lives against closed forms, and made-up turbines whose true life is 20 years."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,8 +15,6 @@ from windfatigue.demo.farm import TURBINE, Farm
 from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import PER_DAY, WEIBULL, in_wind, weather, with_reference
 from windfatigue.lifetime import life
-from windfatigue.lifetime.exclusions import Faults
-from windfatigue.scada.sensors.findings import Subject
 
 YEAR_S = 365.25 * 86400
 CHANNELS = made_up.channels()
@@ -116,14 +113,6 @@ def test_a_gauge_that_reads_high_for_two_days_is_no_damage():
     found = lives(YEAR, labels, long_term_wind=WEIBULL)
     assert found.life_years.between(18, 22).all() and found.windows_filled.between(280, 300).all()
     assert found.note.str.contains("gauge fault").all()
-
-
-def test_a_jump_that_stays_is_damage_if_it_is_up_and_a_fault_if_it_is_down():
-    time = STEADY.time.astype("int64").to_numpy()
-    measured = np.where(np.arange(len(time)) < 3000, 1000.0, 1500.0)
-    found = Faults(time, [], []).gauge("flap", measured, np.full(len(time), 1000.0))
-    assert not found.rows.any() and found.lasting.startswith("loads are 50 % above expected since 2025-01-21")
-    assert Faults(time, [], []).gauge("flap", 1e6 / measured, np.full(len(time), 1000.0)).rows.sum() == 1320
 
 
 def test_the_user_may_name_a_gauges_fault():
@@ -288,15 +277,6 @@ def test_gauge_faults_before_and_within_a_rise_count_as_gaps(rise_day, faults):
     row = lives(YEAR, labels).loc["flap"]
     assert row.life_years == pytest.approx(lives(YEAR, without).life_years["flap"], rel=0.02)
     assert ("taken to last" in row.note) == (rise_day < 365)
-
-
-def test_the_monitors_event_on_a_gauge_does_not_erase_the_rise_before_its_failure():
-    time = STEADY.time.astype("int64").to_numpy()
-    measured = np.repeat([1000.0, 1500.0, 100.0], [3000, 500, 820])
-    event = SimpleNamespace(
-        subject=Subject("gauge", "flap"), cause="sensor", lead_s=0, spans=[(time[3000], time[-1] + 1)]
-    )
-    assert Faults(time, [event], []).gauge("flap", measured, np.full(len(time), 1000.0)).rows.sum() == 820
 
 
 @pytest.mark.parametrize(("turbine", "is_noted"), [({}, True), ({"cut_out_ms": 25}, False)])

@@ -79,3 +79,49 @@ def test_a_windows_cycles_peak_at_the_mean_plus_half_their_range(commissioned):
         5 if commissioned else np.nan, 0.01, nan_ok=True
     )
     assert found.stiffness_curve.age_years.iloc[-1] == pytest.approx(found.stiffness_draws.life_years.median())
+
+
+def test_cycles_of_like_peaks_are_binned_by_their_counts():
+    spectrum = stiffness.Spectrum(*np.array([[10, 20, 2, 900], [90, 79, 8, 900], [1, 3, 5, 0]], dtype=float))
+    assert np.array(stiffness.binned(spectrum)) == pytest.approx(np.array([[2, 17.5], [8, 81.75], [5, 4]]))
+
+
+def test_half_a_cycle_is_the_least_that_a_window_has():
+    assert stiffness.amplitude_of(np.full(2, 10.0), np.array([0.0, 128]), 4, 8) == pytest.approx([10, 2.5])
+
+
+def test_a_draw_scales_the_amplitudes_and_the_curve_is_densest_early():
+    spectrum = stiffness.Spectrum(np.array([10.0]), np.array([20.0]), np.array([1e6]))
+    loss = stiffness.stiffness_loss(LAW, spectrum, spectrum, 0.0, np.array([1.0, 2.5]))
+    assert loss.life_years == pytest.approx([cycles_by_hand(30) / 1e6, cycles_by_hand(60) / 1e6], rel=0.01)
+    assert loss.curve_damage == pytest.approx(0.8 * np.linspace(0, 1, 40) ** 2, abs=0.004)
+
+
+def test_the_stiffness_law_follows_a_lasting_rise_and_holds_the_draws_quantiles():
+    """The range grows from 40 to 60 MPa on a mean of 10 MPa, in a part that is nearly new."""
+    scada = Farm(in_wind(np.tile([7.2, 7.7, 8.3, 8.6], 36 * 50))).features()
+    load = np.where(scada.index < 35 * 144, 40_000, 60_000) * (100 / 600) ** 0.1
+    labels = scada[["turbine", "time"]].assign(del_flap=load, mean_flap=1e4, cycles_flap=100.0)
+    channels = {"flap": {"unit": "kNm", "m": 10, "section_modulus_m3": 1.0, "stiffness_loss": LAW._asdict()}}
+    wind = {"speeds_ms": [6.5, 7.5, 8.5, 9.5], "shares": [0, 1, 1, 0]}
+    found = wf.assess_life(
+        scada, labels=labels, channels=channels, lifetime={"commissioned": "2015-01-01", "long_term_wind": wind}
+    )
+    row = found.stiffness.iloc[0]
+    now = row.damage_now
+    assert cycles_by_hand(30, end=now) / (100 * 52_596) == pytest.approx(10.2, rel=0.1)
+    assert row.remaining_years_median == pytest.approx(cycles_by_hand(40, now) / (100 * 52_596), rel=0.05)
+    draws = found.stiffness_draws.remaining_years
+    assert [row.remaining_years_lo, row.remaining_years_hi] == pytest.approx(list(draws.quantile([0.05, 0.95])))
+    assert row.remaining_years_mean == pytest.approx(draws.mean())
+
+
+def test_each_bearing_has_its_share_of_the_worst_and_the_heading_turns_them():
+    features = STEADY.assign(nacelle_direction_mean=30.0)
+    labels = features[["turbine", "time"]].assign(del_tower_fa=1000.0, del_tower_ss=500.0)
+    channels = {name: {"unit": "kNm", "m": 4, "design_del_1hz": 1000} for name in ("tower_fa", "tower_ss")}
+    found = wf.assess_life(features, labels=labels, channels=channels).directions.set_index("bearing_deg")
+    assert list(found.index[found.worst]) == [30, 210]
+    assert list(found.loc[120, ["del_1hz", "share_of_worst", "life_years"]]) == pytest.approx([500, 1 / 16, 320])
+    unlike = channels | {"tower_ss": channels["tower_ss"] | {"m": 5}}
+    assert wf.assess_life(features, labels=labels, channels=unlike).directions.empty

@@ -7,8 +7,10 @@ COLUMNS = ["channel", "component", "method", "damage_ratio", "years_left_before"
 COST = {"scenario": "storms", "turbine": "A", "energy_lost_mwh": 5.0, "energy_ratio": 0.9, "added_stops": 3}
 
 
-def outcome(*rows):
-    (found,) = outcomes(pd.DataFrame(rows, columns=COLUMNS).assign(**COST))
+def outcome(*rows, doubt=1.1):
+    table = pd.DataFrame(rows, columns=COLUMNS).assign(**COST)
+    ends = {"damage_ratio_lo": table.damage_ratio / doubt, "damage_ratio_hi": table.damage_ratio * doubt}
+    (found,) = outcomes(table.assign(**ends))
     return found
 
 
@@ -25,6 +27,10 @@ def test_a_rule_that_spares_the_tower_and_costs_the_blades_says_both():
 def test_screening_figures_do_not_govern_beside_a_gauge_and_no_year_beyond_the_horizon_counts():
     found = outcome(("strain", "", "measured", 0.1, 80, 800, ""), ("edge", "blades", "generic", 1.5, 30, 20, ""))
     assert found[5:9] == ("strain, 80", "strain, over 100", 20, "blades (edge) ×1.5")
+
+
+def test_more_damage_that_is_unsure_has_its_interval():
+    assert outcome(("flap", "blades", "generic", 2, 90, 45, ""), doubt=4).worse == "blades (flap) ×2 [0.5 to 8]"
 
 
 def test_a_channel_with_no_figure_leaves_the_turbine_with_none():

@@ -20,7 +20,7 @@ def calibration():
     problem = Problem(design_at(*load), labels, np.arange(4000) // 20, load, 4, np.ones(1), 0)
     held_out = Raw(SCALE.forward(load), np.zeros(4000), {"damage": np.full(4000, 4e-7)})
     regained = [design_for(100 * np.exp(change)) for change in (0.03, -0.04)]
-    variants = Variants(design_for(100), regained, {"power": design_for(90), "pitch": design_for(100.1)})
+    variants = Variants(design_for(100), regained, {"power": design_for(90), "pitch": design_for(100.1)}, np.arange(1))
     return calibrate(problem, held_out, predictor(), variants, np.full(4000, np.nan), 0.11)
 
 
@@ -62,5 +62,7 @@ def test_the_damage_weight_is_near_one_where_windows_scatter_unequally():
     labels = {"del": load * rng.lognormal(0, np.where(design.states == 1, 0.2, 0.05))}
     problem = Problem(design, labels, np.arange(4000) // 20, load, 4, np.ones(1), 0)
     held_out = Raw(SCALE.forward(load), np.zeros(4000), {})
-    found = calibrate(problem, held_out, predictor(), Variants(design_for(100), [], {}), np.full(4000, np.nan), 0.1)
+    found = calibrate(
+        problem, held_out, predictor(), Variants(design_for(100), [], {}, np.arange(1)), np.full(4000, np.nan), 0.1
+    )
     assert (found.most_scatter, found.damage_weight) == (pytest.approx(0.2, rel=0.1), pytest.approx(1, abs=0.3))

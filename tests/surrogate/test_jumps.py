@@ -1,9 +1,20 @@
 import numpy as np
 import pytest
 
-from windfatigue.surrogate.jumps import Jump, find_jumps
+from windfatigue.surrogate import jumps
+from windfatigue.surrogate.jumps import Jump, is_spike
+from windfatigue.surrogate.pattern import Conditions
 
 EXPECTED = np.full(600, 1000.0)
+
+
+def conditions(count, from_deg=np.nan, states=0, wind_ms=8.0):
+    arrays = (np.broadcast_to(values, count) for values in (from_deg, wind_ms, states))
+    return Conditions(np.arange(count) * 600 * 10**9, *arrays)
+
+
+def find_jumps(measured, expected, window_s=600.0):
+    return jumps.find_jumps(measured, expected, conditions(len(measured)), window_s)
 
 
 def jumps_of(*spells, scatter=0.0):
@@ -92,9 +103,9 @@ def test_a_short_record_and_a_prediction_under_zero():
 
 @pytest.mark.parametrize(
     ("factor", "has_ended", "is_fault"),
-    [(1.9, False, False), (0.6, False, False), (2.1, False, True), (0.4, False, True), (1.4, True, True)],
+    [(1.9, False, False), (0.6, False, True), (2.1, False, True), (0.4, False, True), (1.4, True, True)],
 )
-def test_a_jump_is_the_sensors_if_it_ends_or_is_beyond_belief(factor, has_ended, is_fault):
+def test_a_jump_is_the_sensors_unless_it_is_a_believable_rise_that_stays(factor, has_ended, is_fault):
     assert Jump(0, 1, factor, has_ended).is_sensor_fault == is_fault
 
 
@@ -122,3 +133,68 @@ def test_the_days_back_at_the_usual_level_follow_the_windows_length(window_s, ha
 def test_a_part_at_the_usual_level_within_a_jump_is_no_jump():
     measured = np.repeat([1.0, 2, 6, 1, 2, 1], [420, 80, 40, 6, 2, 200])
     assert [(jump.start, jump.stop) for jump in find_jumps(measured, np.ones(748))] == [(420, 500), (500, 540)]
+
+
+DAY = 144
+MONTH = 30 * DAY
+VEERING_DEG = np.arange(MONTH) * 0.5 % 360  # around the compass in five days
+
+
+def found_in(factors, its_conditions, **more):
+    measured = factors * np.random.default_rng(0).lognormal(0, 0.04, len(factors))
+    return [
+        (jump.start, jump.stop) for jump in jumps.find_jumps(measured, np.ones(len(factors)), its_conditions, **more)
+    ]
+
+
+@pytest.mark.parametrize("factor", [1.6, 2.6, 0.6])
+def test_a_jump_that_comes_back_with_the_direction_is_none_but_a_fault_beside_it_is(factor):
+    factors = np.where((VEERING_DEG >= 255) & (VEERING_DEG < 285), factor, 1.0)
+    assert len(found_in(factors, conditions(MONTH))) == 6
+    assert found_in(factors, conditions(MONTH, VEERING_DEG)) == []
+    factors[1500:1788] *= 3.5
+    assert found_in(factors, conditions(MONTH, VEERING_DEG)) == [(1500, 1788)]
+
+
+def test_a_fault_within_a_wake_is_one():
+    factors = np.where((VEERING_DEG >= 255) & (VEERING_DEG < 285), 1.6, 1.0)
+    factors[1150:1400] *= 3.5
+    spans = found_in(factors, conditions(MONTH, VEERING_DEG))
+    assert (spans[0][0], spans[-1][1], sum(stop - start for start, stop in spans)) == (1150, 1400, 250)
+
+
+@pytest.mark.parametrize("kind", [{"states": 1}, {"wind_ms": 15.0}])
+def test_one_that_comes_back_with_a_state_or_with_high_wind_is_none(kind):
+    is_other = np.arange(MONTH) % (3 * DAY) < 40
+    ((name, value),) = kind.items()
+    its_conditions = conditions(MONTH, VEERING_DEG // 180 * 180, **{name: np.where(is_other, value, 0 * value)})
+    assert found_in(np.where(is_other, 1.6, 1.0), its_conditions) == []
+
+
+@pytest.mark.parametrize(
+    ("factor", "width_deg", "is_jump"), [(1.6, 30, False), (1.6, 60, True), (2.2, 30, True), (0.6, 30, True)]
+)
+def test_a_rise_in_a_narrow_sector_that_is_seen_once_may_be_a_wake(factor, width_deg, is_jump):
+    from_deg = VEERING_DEG / 4
+    from_deg[2000:2100] = np.linspace(200, 200 + width_deg, 100)
+    factors = np.where(from_deg >= 200, factor, 1.0)
+    assert found_in(factors, conditions(MONTH, from_deg)) == [(2000, 2100)] * is_jump
+
+
+def test_two_faults_on_days_in_a_row_do_not_explain_each_other():
+    factors = np.repeat([1, 3, 1, 3, 1], [1450, 100, 40, 100, MONTH - 1690])
+    from_deg = np.where(factors > 1, 200, VEERING_DEG / 4)
+    assert len(found_in(factors, conditions(MONTH, from_deg))) == 2
+
+
+def test_a_gauge_that_is_wrong_in_most_windows_is_judged_by_its_sound_ones():
+    factors = np.interp(np.arange(MONTH), [1000, 1050], [1, 3])
+    ((start, stop),) = found_in(factors, conditions(MONTH), is_sound=np.arange(MONTH) < 1000)
+    assert 1000 < start < 1030 and stop == MONTH
+
+
+def test_a_spike_is_twice_both_what_is_expected_and_the_highest_others():
+    measured = np.append(np.tile([1.0, 2.0], 100), [3.9, 4.1, 4.1, np.nan])
+    expected = np.append(np.ones(202), [2.1, 1])
+    assert np.flatnonzero(is_spike(measured, expected)).tolist() == [201]
+    assert not is_spike(measured[30:], expected[30:]).any()

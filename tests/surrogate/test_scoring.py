@@ -16,7 +16,7 @@ ROWS = campaign(100, seed=1)
 
 def scored(**turbines):
     fleet = {name: {"1": Output(None, rows[:30]), "2": Output(None, rows[30:])} for name, rows in turbines.items()}
-    return score_fleet(RUNNER, fleet, lambda: ScoringModel(trained().model, STORED.metrics))
+    return score_fleet(RUNNER, fleet, lambda: ScoringModel(trained().model, STORED.metrics), {})
 
 
 def test_drift_names_the_feature_that_is_furthest_from_training(caplog):

@@ -46,4 +46,5 @@ def test_a_faults_own_weather_does_not_explain_it():
     rows = ROWS.assign(
         temperature_mean=np.where(is_cold, -5.0, 10.0), del_flap=ROWS.del_flap * np.where(is_cold, 1.8, 1)
     )
-    assert len(screening.without_gauge_faults(rows, [*MEASURED, "temperature_mean"], ["flap"])[1]) == 3
+    (sentence,) = screening.without_gauge_faults(rows, [*MEASURED, "temperature_mean"], ["flap"])[1]
+    assert "for 96 windows in 3 spells, the first from 2025-01-11" in sentence

@@ -82,8 +82,9 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
                 if row.turbine in shown
             ],
         )
-        for title, caveat in dict.fromkeys((row.scenario, row.caveat) for row in outcomes if row.after == "–"):
-            print(printable(f"{title}: {caveat or 'there is no life to compare'}."))
+        doubted = [row for row in outcomes if row.caveat or row.after == "–"]
+        for row in {row.scenario: row for row in reversed(doubted)}.values():
+            print(printable(f"{row.scenario}, as for {row.turbine}: {row.caveat or 'there is no life to compare'}."))
 
 
 def features(flow: Flow) -> None:
@@ -103,10 +104,10 @@ def labels(flow: Flow) -> None:
 
 def model(flow: Flow) -> None:
     rows = [
-        [name, *map(figure_text, (metrics.r2, metrics.baselines["binned"].r2, metrics.coverage, metrics.damage_ratio))]
-        for name, metrics in flow.trained.model().metrics.channels.items()
+        [name, *map(figure_text, (its.held_out_r2, its.r2, its.baselines["binned"].r2, its.coverage, its.damage_ratio))]
+        for name, its in flow.trained.model().metrics.channels.items()
     ]
-    _table(flow, ["Channel", "Test R2", "Wind-bin R2", "90 % coverage", "Damage ratio"], rows)
+    _table(flow, ["Channel", "Held-out R2", "Test R2", "Wind-bin R2", "90 % coverage", "Damage ratio"], rows)
     _path(flow, "model")
     if flow.trained.uri:
         print(flow.trained.uri)

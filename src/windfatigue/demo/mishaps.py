@@ -55,6 +55,16 @@ def windier(farm: Farm, when: When, factor: float) -> Farm:
     return replace(farm, wind_factor=farm.wind_factor * factor ** when.cells(farm))
 
 
+def in_hills(farm: Farm, turbine: str, size: float, seed: int = 0) -> Farm:
+    """Loads that wander with the direction, as behind ridges and woods. `size` is their logarithm's deviation."""
+    rng = np.random.default_rng([seed, 11])
+    turns = np.arange(1, 7)[:, None]
+    angles = turns * np.radians(farm.weather.from_deg.to_numpy()) + rng.uniform(0, 2 * np.pi, turns.shape)
+    heights = rng.rayleigh(size=turns.shape) / turns
+    pattern = size * (heights * np.cos(angles)).sum(axis=0) / np.sqrt((heights**2).sum() / 2)
+    return replace(farm, load_factor=farm.load_factor * np.exp(When(turbine).cells(farm) * pattern))
+
+
 def wrong_gain(table: pd.DataFrame, when: When, sensor: str, gain: float) -> pd.DataFrame:
     """In each column whose name starts with `sensor`, such as ``wind_speed`` or ``del_``."""
     factors = gain ** when.shares(table)

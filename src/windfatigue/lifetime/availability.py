@@ -9,15 +9,15 @@ LEAST_DAYS = 10  # assumed: on fewer, one day's fault would pass for a rule of t
 _UNCURTAILED = 0.9  # assumed: a bin with this share of the best one's availability has only ordinary downtime
 
 
-def running_shares(timeline: Timeline, counted: np.ndarray, least_days: int) -> np.ndarray:
-    """The share of each wind bin's time in which the turbine runs, from the `counted` windows.
+def running_shares(timeline: Timeline, weights: np.ndarray, least_days: int) -> np.ndarray:
+    """The share of each wind bin's time in which the turbine runs, from windows that count with these `weights`.
 
     A windy bin that was seen on under `least_days` makes up the rest of them with its neighbours' usual day. Where
     nothing was seen, the turbine runs from cut-in to cut-out.
     """
-    cells = (timeline.days * BINS + timeline.bins)[counted]
+    cells = timeline.days * BINS + timeline.bins
     size = (timeline.days[-1] + 1) * BINS
-    seen, ran = (np.bincount(cells, rows[counted], size).reshape(-1, BINS) for rows in (counted, timeline.ran))
+    seen, ran = (np.bincount(cells, its, size).reshape(-1, BINS) for its in (weights, weights * timeline.ran))
     days = np.count_nonzero(seen, axis=0)
     in_range = (timeline.ratings.cut_in_ms <= CENTRES_MS) & ~timeline.storm_bins
     shares = np.divide(ran.sum(axis=0), seen.sum(axis=0), out=in_range.astype(float), where=days > 0)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..fatigue.damage import Measure
 from ..monitoring.labelled_periods import Period
 from ..scada.sensors.anemometers import Anemometer
+from ..scada.sensors.directions import Lead
 from ..site.long_term import Reference
 from ..site.placing import Surroundings
 from ..site.survey import WindSurvey
@@ -40,6 +41,7 @@ class LoadChannel:
 class Basis:
     turbine: Turbine
     anemometer: Anemometer
+    leads: list[Lead]  # of its directions
     channels: dict[str, LoadChannel]
     fits_channels: bool  # it is of the type whose design loads and sections they state
     parts: dict[str, Part]  # of the generic turbine

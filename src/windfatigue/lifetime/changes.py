@@ -9,6 +9,8 @@ import pandas as pd
 
 from ..formats.units import DAY_NS
 from ..site.layout import ALWAYS
+from ..surrogate.jumps import is_believable, is_believable_rise
+from ..tables.time_grid import in_spans
 from .levels import ONE_LEVEL, Levels
 from .steps import by_chance, day_scatter, find_steps
 from .timeline import SPELL_DAYS, Timeline
@@ -16,6 +18,8 @@ from .timeline import SPELL_DAYS, Timeline
 # All assumed.
 _LEAST_DAYS = 10  # to show the days' scatter
 _LEAST_DAY_S = 7200  # of running, for a day to count
+_CLASS_MS = 3  # the width of the wind classes in which a level is measured
+_DAY_WINDOWS = 6  # of a class, that count as a day of it
 _SAME_SEASON_DAYS = 45
 _CLEAR = 2.0  # times what the weather explains, a step is beyond any season
 _MOST_SEASONAL = np.log(1.25)  # if it is also larger than this
@@ -41,57 +45,115 @@ class Changes(NamedTuple):
     levels: Levels = ONE_LEVEL
     with_unsure: Levels = ONE_LEVEL  # also the changes that are small, gradual, or too near an end of the record
     is_clear: bool = True  # no season could have made the steps of `levels`
+    is_sound: np.ndarray | None = None  # the windows of the spells behind `levels`; None with too few days
 
     def times(self, other: "Changes") -> "Changes":
         both = (self.levels.times(other.levels), self.with_unsure.times(other.with_unsure))
-        return Changes(*both, self.is_clear and other.is_clear)
+        return Changes(*both, self.is_clear and other.is_clear, self.is_sound)
 
 
 class _Spell(NamedTuple):
     start: int  # ns
     level: float  # the median of the residuals
     days: int
+    spans: tuple[tuple[int, int], ...]  # the times in which it held, in ns
 
 
-def find_changes(timeline: Timeline, load: np.ndarray, expected: np.ndarray, renewed: int = ALWAYS) -> Changes:
-    """From the residual ``log(load / expected)`` of the windows in which the turbine ran in wind.
+@dataclass(frozen=True)
+class _Residuals:
+    """``log(load / expected)`` of the `usable` windows: those in which the turbine ran in wind."""
 
-    The levels are those of `load` over `expected`. With no change there is one, which is 1 unless it is clearly not.
-    If all winds show no change, those above rated may still show a rise. `renewed` dates a new part, in ns.
+    timeline: Timeline
+    values: np.ndarray
+    usable: np.ndarray
+    damage_shares: np.ndarray  # of each class of wind speed, as expected
+    m: float
+    is_independent: bool
+
+    def level(self, spell: _Spell, day_sd: float) -> float:
+        """The one that gives a spell's damage: ``log(Σ share · exp(m · residual)) / m`` over the wind classes.
+
+        Going up in wind, a class leaves the residual of the one below it only as far as its own days bear that out.
+        """
+        timeline = self.timeline
+        rows = self.usable & in_spans(timeline.time, spell.spans)
+        windows = pd.DataFrame({"residual": self.values[rows], "day": timeline.days[rows]})
+        classes = windows.groupby(timeline.bins[rows] // _CLASS_MS)
+        by_class = np.full(len(self.damage_shares), windows.residual.median())
+        seen = classes.agg(median=("residual", "median"), days=("day", "nunique"), count=("day", "size"))
+        for number, median, days, count in seen.itertuples():
+            gap = median - by_class[number]
+            doubt = by_chance(day_sd, min(days, count / _DAY_WINDOWS), np.inf)
+            by_class[number:] += gap * (gap**2 / (gap**2 + doubt**2) if gap else 0.0)
+        return float(np.log(self.damage_shares @ np.exp(self.m * by_class)) / self.m)
+
+
+def find_changes(
+    timeline: Timeline,
+    load: np.ndarray,
+    expected: np.ndarray,
+    m: float,
+    renewed: int = ALWAYS,
+    is_independent: bool = False,
+) -> Changes:
+    """The levels of `load` over `expected`. With no change there is one, which is 1 unless it is clearly not.
+
+    If all winds show no change, those above rated may still show a rise.
+
+    Parameters
+    ----------
+    load, expected : array
+        Each window's, in one unit; NaN where it is not known.
+    m : float
+        The slope by which the winds are weighted in a level.
+    renewed : int
+        When a new part was put in. [ns]
+    is_independent : bool
+        Whether `expected` is a model's, and so does not rest on this record.
     """
     usable = timeline.ran & timeline.is_windy & (load > 0) & (expected > 0)
-    residual = np.log(np.divide(load, expected, out=np.ones(len(load)), where=usable))
-    changes = _changes(timeline, residual, usable, renewed)
+    if not usable.any():
+        return Changes()
+    values = np.log(np.divide(load, expected, out=np.ones(len(load)), where=usable))
+    damage = np.bincount(timeline.bins[usable] // _CLASS_MS, (expected[usable] / expected[usable].max()) ** m)
+    residuals = _Residuals(timeline, values, usable, damage / damage.sum(), m, is_independent)
+    changes = _changes(residuals, usable, renewed)
     if changes.levels.has_change:
         return changes
-    in_high_wind = _changes(timeline, residual, usable & (timeline.wind_ms > timeline.ratings.rated_wind_ms), renewed)
+    in_high_wind = _changes(residuals, usable & (timeline.wind_ms > timeline.ratings.rated_wind_ms), renewed)
     return in_high_wind if in_high_wind.levels.if_rising().has_change else changes
 
 
-def _changes(timeline: Timeline, residual: np.ndarray, usable: np.ndarray, renewed: int) -> Changes:
-    is_full = np.bincount(timeline.days, usable) * timeline.window_s >= _LEAST_DAY_S
+def _changes(residuals: _Residuals, searched: np.ndarray, renewed: int) -> Changes:
+    timeline = residuals.timeline
+    is_full = np.bincount(timeline.days, searched) * timeline.window_s >= _LEAST_DAY_S
     if is_full.sum() < _LEAST_DAYS:
         return Changes()
-    rows = np.flatnonzero(usable & is_full[timeline.days])
-    residuals = pd.Series(residual[rows], np.cumsum(is_full)[timeline.days[rows]])
-    day_sd = day_scatter(residuals)
-    sure, unsure = (_Reader(residuals, timeline.time[rows], day_sd, how) for how in (_SURE, _UNSURE))
-    spells = sure.spells(renewed)
+    rows = np.flatnonzero(searched & is_full[timeline.days])
+    by_day = pd.Series(residuals.values[rows], np.cumsum(is_full)[timeline.days[rows]])
+    day_sd = day_scatter(by_day)
+    sure, unsure = (
+        _Reader(by_day, timeline.time[rows], day_sd, how, residuals.is_independent).spells(renewed)
+        for how in (_SURE, _UNSURE)
+    )
     is_clear = all(
         abs(later.level - earlier.level)
         > max(_CLEAR * float(by_chance(day_sd, earlier.days, later.days)), _MOST_SEASONAL)
-        for earlier, later in pairwise(spells)
+        for earlier, later in pairwise(sure)
         if later.start != renewed
     )
-    return Changes(_levels(spells, day_sd), _levels(unsure.spells(renewed), day_sd), is_clear)
+    is_sound = in_spans(timeline.time, [span for spell in sure for span in spell.spans])
+    return Changes(_levels(sure, residuals, day_sd), _levels(unsure, residuals, day_sd), is_clear, is_sound)
 
 
-def _levels(spells: list[_Spell], day_sd: float) -> Levels:
-    starts, levels, days = (np.array(values) for values in zip(*spells, strict=True))
-    is_off = abs(levels[0]) > max(by_chance(day_sd, days[0], np.inf), _UNSURE.least) and _is_believable(levels[0])
-    if len(spells) == 1 and not is_off:
+def _levels(spells: list[_Spell], residuals: _Residuals, day_sd: float) -> Levels:
+    levels = np.array([residuals.level(spell, day_sd) for spell in spells])
+    days = np.array([spell.days for spell in spells])
+    is_off = abs(levels[0]) > max(by_chance(day_sd, days[0], np.inf), _UNSURE.least)
+    if len(spells) == 1 and not (is_off and is_believable(np.exp(levels[0]))):
         return ONE_LEVEL
-    return Levels(np.append(ALWAYS, starts[1:]), np.exp(levels), day_sd * np.sqrt(SPELL_DAYS / days))
+    starts = np.array([ALWAYS, *(spell.start for spell in spells[1:])])
+    return Levels(starts, np.exp(levels), day_sd * np.sqrt(SPELL_DAYS / days))
 
 
 @dataclass(frozen=True)
@@ -100,6 +162,7 @@ class _Reader:
     time: np.ndarray  # of each, in ns
     day_sd: float
     how: _Reading
+    is_independent: bool
 
     def spells(self, renewed: int) -> list[_Spell]:
         """Those that lasted. A new part may have any level, so the times before and after it are read apart."""
@@ -116,11 +179,12 @@ class _Reader:
         steps = find_steps(self.residuals.iloc[first:stop], self.day_sd, how.least, how.is_sure)
         spells = [self._spell(*edges) for edges in pairwise([first, *(first + step for step in steps), stop])]
         spells = self._not_undone(_trimmed(spells, how.first_days, min(how.last_days, SPELL_DAYS)))
-        return _trimmed(_believable(spells), how.first_days, how.last_days)
+        return _trimmed(_believable(spells, self.is_independent), how.first_days, how.last_days)
 
     def _spell(self, first: int, stop: int) -> _Spell:
         residuals = self.residuals.iloc[first:stop]
-        return _Spell(int(self.time[first]), float(residuals.median()), residuals.index.nunique())
+        span = (int(self.time[first]), int(self.time[stop - 1]) + 1)
+        return _Spell(span[0], float(residuals.median()), residuals.index.nunique(), (span,))
 
     def _gap(self, one: _Spell, other: _Spell) -> float:
         """Between their levels, over the least that is a step."""
@@ -145,7 +209,9 @@ class _Reader:
                 earlier = kept[nearest]
                 longer = max(earlier, spell, key=lambda either: either.days)
                 undone += kept[nearest + 1 :]
-                kept[nearest:] = [_Spell(earlier.start, longer.level, earlier.days + spell.days)]
+                kept[nearest:] = [
+                    _Spell(earlier.start, longer.level, earlier.days + spell.days, earlier.spans + spell.spans)
+                ]
             elif any(self._gap(spell, other) < 1 for other in a_year_ago):
                 undone.append(spell)
             else:
@@ -161,9 +227,21 @@ def _trimmed(spells: list[_Spell], first_days: int, last_days: int) -> list[_Spe
     return spells[first : last + 1]
 
 
-def _believable(spells: list[_Spell]) -> list[_Spell]:
-    """Those that believable steps lead to, both ways from the longest that is as expected, or else the longest."""
-    anchor = max(spells, key=lambda spell: (abs(spell.level) < _SURE.least, spell.days))
+def _anchor(spells: list[_Spell], is_independent: bool) -> _Spell:
+    """The spell in which the sensor is taken to be right: the longest that is as a model expects, or else the longest.
+
+    With no model, a long spell before a fall goes first, as sensors lose their gain with time.
+    """
+    if is_independent:
+        return max(spells, key=lambda spell: (abs(spell.level) < _SURE.least, spell.days))
+    longest = max(spells, key=lambda spell: spell.days)
+    long_before = (spell for spell in spells[: spells.index(longest)] if spell.days > longest.days / 3)
+    return next((spell for spell in long_before if is_believable_rise(np.exp(spell.level - longest.level))), longest)
+
+
+def _believable(spells: list[_Spell], is_independent: bool) -> list[_Spell]:
+    """Those that believable steps lead to, both ways from the `_anchor`."""
+    anchor = _anchor(spells, is_independent)
     kept = [anchor]
     for spell in spells[spells.index(anchor) + 1 :]:
         if _is_believable(spell.level - kept[-1].level):

@@ -19,6 +19,7 @@ STEPS = {
     "gauge_jumps": "{windows} windows of a jump are taken for a gauge fault, and replaced",
     "model_level": "the model is brought to the gauge's level in {windows} windows",
     "accelerometer_faults": "{windows} windows of an accelerometer's fault are left out",
+    "accelerometer_jumps": "{windows} windows of a jump, a spike or a fall are taken for an accelerometer's fault",
     "odd_turbulence": "{days:.0f} days of odd turbulence readings are left out",
     "declared_faults": "the declared faults are taken not to recur",
     "events": "events in {windows} windows are taken not to recur",

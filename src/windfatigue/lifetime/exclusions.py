@@ -1,6 +1,6 @@
 """What the events and the user's periods mean for a life. A sensor's fault is not damage; a structural change is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from ..monitoring.events import Event
 from ..monitoring.labelled_periods import Period, within
 from ..scada.sensors.findings import LOST_POWER, POWER_CURVE, Subject
 from ..surrogate.jumps import find_jumps, is_believable, is_believable_rise
-from ..tables.time_grid import in_spans
+from ..surrogate.pattern import Conditions
+from ..tables.time_grid import in_spans, runs
 
 SHORT_DAYS = 90
 _ABNORMAL = ("structure", "operation", "unclear")
@@ -20,19 +21,21 @@ _LASTING = pd.Timedelta(days=7)
 _MOSTLY = 0.75
 
 
+class Readings(NamedTuple):
+    """One sensor's DELs in all windows of a record, with NaN where there are none. The rest is as for `find_jumps`."""
+
+    measured: np.ndarray
+    expected: np.ndarray
+    conditions: Conditions
+    is_sound: np.ndarray | None = None
+    window_s: float = 600.0
+
+
 @dataclass(frozen=True)
 class GaugeFaults:
     rows: np.ndarray
     certain: np.ndarray  # those of them that the user declared, or that are beyond belief
     lasting: str  # a sentence on a rise that has not ended, and so counts as damage
-
-
-class _OffSpell(NamedTuple):
-    """Windows in which a gauge read `factor` times what was expected."""
-
-    rows: np.ndarray  # indices
-    factor: float
-    has_ended: bool
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,12 @@ class Faults:
     def abnormal(self) -> np.ndarray:
         """The windows that belong to the past only. A change that is over a week old and still there is not one.
 
-        Nor is lost power, which is no sign of other loads. Leaving out its months would only change the weather.
+        Nor is lost power, which is no sign of other loads. Leaving out its months would only change the weather. What
+        only the gauges show is left to `jumps`.
         """
         passing = [event for event in self.events if self._has_ended(event) or event.end - event.start < _LASTING]
-        return self._during(
-            [event for event in passing if event.cause in _ABNORMAL and event.subject != LOST_POWER]
-        ) | self.declared(None)
+        of_turbine = [event for event in passing if event.subject != LOST_POWER and event.subject.kind != "gauge"]
+        return self._during([event for event in of_turbine if event.cause in _ABNORMAL]) | self.declared(None)
 
     def recurrence(self, turbulence_is_new: np.ndarray, window_s: float) -> np.ndarray:
         """Each window's weight in the future. Storms come again. But a short record cannot show how often, so one with
@@ -73,51 +76,40 @@ class Faults:
         about_it = [event for event in self.events if event.subject == Subject("sensor", f"{signal}_std")]
         return self._during([event for event in about_it if event.cause == "sensor" or self._has_ended(event)])
 
-    def gauge(self, channel: str, measured: np.ndarray, expected: np.ndarray, window_s: float = 600.0) -> GaugeFaults:
-        """Where the user, the monitor or a jump that ends by itself shows the gauge to be wrong.
+    def gauge(self, channel: str, readings: Readings) -> GaugeFaults:
+        """Where the user or `jumps` shows the gauge to be wrong."""
+        about_it = [event for event in self.events if event.subject in (Subject("gauge", channel), Subject("gauge"))]
+        found = self.jumps(readings, self._during(about_it))
+        declared = self.declared(channel) & np.isfinite(readings.measured)
+        return GaugeFaults(found.rows | declared, found.certain | declared, found.lasting)
+
+    def jumps(self, readings: Readings, is_raised: np.ndarray | bool = False) -> GaugeFaults:
+        """Where `find_jumps` shows a sensor to be wrong. It also judges the windows that the monitor has raised.
 
         A rise that stays may be the structure's, and counts as damage unless it is beyond belief. So does a jump during
-        a known fault of the turbine.
+        a known fault of the turbine. A jump takes in the windows in and next to it for which nothing is expected.
         """
+        measured, expected, conditions, is_sound, window_s = readings
         is_structural = self._during([event for event in self.events if event.cause == "structure"])
         is_structural |= self.declared(None)
-        faulty = np.zeros(len(measured), dtype=bool)
-        certain = self.declared(channel)
-        lasting = ""
-        for rows, factor, has_ended in self._off_spells(channel, measured, expected, window_s):
-            if not is_believable_rise(factor):
-                faulty[rows] = True
-                certain[rows] |= not is_believable(factor)
-            elif has_ended:
-                faulty[rows] = ~is_structural[rows]
-            elif not lasting:
-                since = pd.Timestamp(self.time[rows[0]])
-                lasting = f"loads are {100 * (factor - 1):.0f} % above expected since {since:%Y-%m-%d}"
-                lasting += ", which counts as damage"
-        is_measured = np.isfinite(measured)
-        return GaugeFaults((faulty | certain) & is_measured, certain & is_measured, lasting)
-
-    def _off_spells(
-        self, channel: str, measured: np.ndarray, expected: np.ndarray, window_s: float
-    ) -> Iterator[_OffSpell]:
-        """The gauge's jumps, and then the monitor's events about it, less the windows that a jump holds.
-
-        A spell takes in the windows within it, and next to it, for which nothing is expected.
-        """
         both = np.flatnonzero(np.isfinite(measured) & (expected > 0))
         around = np.concatenate([[-1], both, [len(measured)]])
-        in_jump = np.zeros(len(measured), dtype=bool)
-        for jump in find_jumps(measured[both], expected[both], window_s):
-            rows = np.arange(around[jump.start] + 1, around[jump.stop + 1])
-            in_jump[rows] = True
-            yield _OffSpell(rows, jump.factor, jump.has_ended)
-        for event in self.events:
-            if event.subject == Subject("gauge", channel) and event.cause == "sensor":
-                during = self._during([event])
-                judged = both[during[both]]
-                if not in_jump[judged].all():
-                    factor = float(np.median(measured[judged] / expected[judged]))
-                    yield _OffSpell(np.flatnonzero(during & ~in_jump), factor, judged[-1] < both[-1])
+        raised = runs(np.broadcast_to(is_raised, len(measured))[both])
+        is_sound = None if is_sound is None else is_sound[both]
+
+        faulty, certain = np.zeros((2, len(measured)), dtype=bool)
+        lasting = ""
+        for jump in find_jumps(measured[both], expected[both], conditions.take(both), window_s, raised, is_sound):
+            rows = slice(around[jump.start] + 1, around[jump.stop + 1])
+            if jump.is_sensor_fault:
+                faulty[rows] = ~(is_structural[rows] & is_believable_rise(jump.factor))
+                certain[rows] |= not is_believable(jump.factor)
+            elif not lasting:
+                since = pd.Timestamp(self.time[rows.start])
+                lasting = f"loads are {100 * (jump.factor - 1):.0f} % above expected since {since:%Y-%m-%d}"
+                lasting += ", which counts as damage"
+        is_measured = np.isfinite(measured)
+        return GaugeFaults(faulty & is_measured, certain & is_measured, lasting)
 
     def _has_ended(self, event: Event) -> bool:
         return event.end.value <= self.time[-1]

@@ -97,7 +97,7 @@ def plan_future(timeline: Timeline, known: np.ndarray, climate: Climate, running
     windless_share = float(weights[windless].sum() / weights.sum())
 
     is_typical = climate.is_observed and timeline.span_s >= _WHOLE_YEAR_DAYS * DAY_S
-    counted = timeline.has_wind & (timeline.weights(timeline.has_state | known) > 0)
+    counted = timeline.has_wind * timeline.weights(timeline.has_state | known)
     runs = running_shares(timeline, counted, 1 if is_typical else LEAST_DAYS)
     runs = np.minimum(runs * np.where(timeline.windy_bins, running_factor, 1.0), 1.0) * bool(len(running))
 

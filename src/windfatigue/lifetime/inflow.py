@@ -21,6 +21,7 @@ from .timeline import Timeline
 from .trend import usual_load
 
 SIGNALS = [*air.SIGNALS, "wind_speed_std", TRUE_WIND, WAKE, WAKE_DISTANCE]
+_SIGMA_SLOPE = 4  # assumed: damage goes with about this power of σ, for steel and for blades
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,8 @@ class Inflow:
     def sigma_levels(self) -> Levels:
         """Of the measured σ, outside wakes."""
         sigma_ms = np.where(self.has_odd_sigma | ~is_free(self.features), np.nan, self._measured_sigma)
-        return find_changes(self.at_nacelle, sigma_ms, usual_load(self.at_nacelle, sigma_ms)).levels.if_rising()
+        usual_ms = usual_load(self.at_nacelle, sigma_ms)
+        return find_changes(self.at_nacelle, sigma_ms, usual_ms, _SIGMA_SLOPE).levels.if_rising()
 
     def upwind_deg(self, around: Surroundings) -> np.ndarray:
         window = round(self.at_nacelle.window_s * 1e9)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..site.layout import ALWAYS
-from ..tables.time_grid import held_at
+from ..tables.time_grid import held_at, run_starts
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ class Levels:
     def without_falls(self, since: int = ALWAYS) -> "Levels":
         """Those up to the time `since`, in ns, stay."""
         first = np.searchsorted(self.starts, since, side="right") - 1
-        return Levels(
-            self.starts, np.append(self.factors[:first], np.maximum.accumulate(self.factors[first:])), self.sds
-        )
+        factors = np.append(self.factors[:first], np.maximum.accumulate(self.factors[first:]))
+        kept = run_starts(factors)
+        return Levels(self.starts[kept], factors[kept], self.sds[kept])
 
     def sentences(self, subject: str) -> Iterator[str]:
         """`subject` is what changed, with its verb, such as "loads are"."""

@@ -47,7 +47,7 @@ def long_term_of(timeline: Timeline, is_measured: np.ndarray, basis: Basis) -> L
 
 def _climate(timeline: Timeline, relation: Relation | None, basis: Basis) -> tuple[Climate, str]:
     """The long-term wind from the best source, and what to beware of."""
-    observed = observed_climate(timeline.wind_ms, timeline.window_s)
+    observed = observed_climate(timeline.wind_ms, timeline.window_s, timeline.season_weights(timeline.has_wind))
     if relation and relation.climate:
         return relation.climate, relation.doubt
     if relation:

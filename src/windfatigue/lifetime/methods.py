@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..fatigue.damage import MINER, Measure
+from ..formats.catalogue import CURTAILED
 from ..site.layout import ALWAYS
+from ..surrogate.jumps import is_spike
+from ..surrogate.pattern import Conditions, conditions_of
 from ..tables.records import Aligned, column
 from . import cleaning, generic, life, load_errors
 from .acceleration import AccelerationCurves
@@ -17,7 +20,7 @@ from .basis import Basis, LifetimeModel
 from .changes import Changes, find_changes
 from .cleaning import Repair
 from .estimate import Estimate
-from .exclusions import Faults
+from .exclusions import Faults, Readings
 from .exposure import Exposure
 from .ledger import Ledger, estimated
 from .load_errors import LoadErrors
@@ -72,9 +75,10 @@ class Estimator:
             return None
         load, high = (column(scores, f"del_{name}{end}") for end in ("", "_hi"))
         in_envelope = has_value(scores, "in_envelope", [True])
-        errors = load_errors.of_model(load, high, in_envelope, self.model.channels[name].calibration)
+        calibration = self.model.surrogate.channel_for(name, self.basis.turbine.name).calibration
+        errors = load_errors.of_model(load, high, in_envelope, calibration)
         r2 = self.model.weak_channels().get(name)
-        notes = [] if r2 is None else [f"the model's test R² is only {r2:.2f}"]
+        notes = [] if r2 is None else [f"the model's R² on held-out days is only {r2:.2f}"]
         # A model of means alone cannot see a change of turbulence or of the structure. Its steps are the seasons'.
         sees_changes = any(feature.endswith("_std") for feature in self.model.frontend.inputs.needs)
         return _Draft(ledger, errors, self._rises(ledger) if sees_changes else Changes(), notes, repairs)
@@ -87,11 +91,12 @@ class Estimator:
             return None
         expected = self._expected(name, load, by_model)
         is_declared = self.faults.declared(name) | self.faults.mended()
-        changes = find_changes(timeline, np.where(is_declared, np.nan, load), expected, self._renewed(name))
-        level = changes.levels.at(timeline.time)
-        faults = self.faults.gauge(name, load, expected * level, timeline.window_s)
-
         measure = self._measure(name)
+        undeclared = np.where(is_declared, np.nan, load)
+        changes = find_changes(timeline, undeclared, expected, measure.m, self._renewed(name), by_model is not None)
+        level = changes.levels.at(timeline.time)
+        faults = self.faults.gauge(name, self._readings(load, expected, changes))
+
         gauged = measure.of_windows(load, column(self.windows.labels, f"damage_{name}"))
 
         def best_source(is_faulty: np.ndarray, model_level: np.ndarray | float = level) -> Ledger:
@@ -122,9 +127,17 @@ class Estimator:
             return np.where(is_unknown, np.nan, column(self.windows.scores, f"del_{name}"))
         return usual_load(self.timeline, np.where(self._is_curtailed, np.nan, load))
 
+    def _readings(self, load: np.ndarray, expected: np.ndarray, changes: Changes) -> Readings:
+        at_level = expected * changes.levels.at(self.timeline.time)
+        return Readings(load, at_level, self._conditions, changes.is_sound, self.timeline.window_s)
+
+    @cached_property
+    def _conditions(self) -> Conditions:
+        return conditions_of(self.windows.features, self.timeline.time, self.basis.leads)
+
     @cached_property
     def _is_curtailed(self) -> np.ndarray:
-        return has_value(self.windows.features, "state", ["curtailed"])
+        return self._conditions.states == CURTAILED
 
     def _renewed(self, name: str) -> int:
         """When the channel's part was put in new. [ns]"""
@@ -144,7 +157,20 @@ class Estimator:
         damage, window_sd = curves.damage(np.where(usable, acceleration, np.nan), power_kw > 0, channel.measure)
         whole = estimated(self.timeline, channel.measure, damage)
         ledger, repairs = self._without_faults(whole, {channel.acceleration})
-        return _Draft(ledger, load_errors.of_acceleration(window_sd), self._rises(ledger), [], repairs)
+
+        expected = self._expected(name, ledger.load, None)
+        changes = find_changes(self.timeline, ledger.load, expected, channel.measure.m)
+        jumps = self.faults.jumps(self._readings(ledger.load, expected, changes))
+        is_odd = jumps.rows | is_spike(ledger.load, expected)
+        # A lasting fall is taken for the accelerometer's loss of gain.
+        levels = changes.levels.without_falls()
+        regained = levels.at(self.timeline.time) / changes.levels.at(self.timeline.time)
+        if windows := int((is_odd | (ledger.known & (regained > 1))).sum()):
+            repairs.append(Repair("accelerometer_jumps", windows, False, ledger))
+        changes = changes._replace(levels=levels, with_unsure=changes.with_unsure.without_falls())
+        errors = load_errors.of_acceleration(window_sd)
+        notes = [jumps.lasting] if jumps.lasting else []
+        return _Draft(ledger.without(is_odd).scaled(regained), errors, changes, notes, repairs)
 
     def _without_faults(self, whole: Ledger, accelerometers: set[str]) -> tuple[Ledger, list[Repair]]:
         spoiled = np.zeros(len(whole.known), dtype=bool)
@@ -154,9 +180,9 @@ class Estimator:
         return whole.without(spoiled), repairs
 
     def _rises(self, ledger: Ledger) -> Changes:
-        """Of estimated loads, against what they usually are at each wind speed."""
+        """Of a model's loads, against what they usually are at each wind speed."""
         load = np.where(self._is_curtailed, np.nan, ledger.load)
-        changes = find_changes(self.timeline, load, usual_load(self.timeline, load))
+        changes = find_changes(self.timeline, load, usual_load(self.timeline, load), ledger.measure.m)
         return Changes(changes.levels.if_rising(), changes.with_unsure.if_rising(), changes.is_clear)
 
     def _estimate(self, name: str, method: str, draft: _Draft, for_trend: _Draft) -> Estimate:

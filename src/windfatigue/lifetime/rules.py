@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..tables.records import column
+from .timeline import MONTH_DAYS
 
-_MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 RESTART_MARGIN_MS = 2.0  # assumed; a storm control's restart is usually 2 to 3 m/s inside its limit
 
 
@@ -101,4 +101,4 @@ def seasons_of(rules: Sequence[Rule]) -> list[list[int]]:
 
 
 def share_of_year(months: Sequence[int]) -> float:
-    return float(_MONTH_DAYS[np.subtract(months, 1)].sum() / _MONTH_DAYS.sum())
+    return float(MONTH_DAYS[np.subtract(months, 1)].sum() / MONTH_DAYS.sum())

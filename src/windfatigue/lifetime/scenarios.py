@@ -153,8 +153,9 @@ def _energy(scada: pd.DataFrame, under_rules: pd.DataFrame, window_s: float) -> 
 
 
 def _added_stops(recorded: Exposure, altered: Exposure) -> int:
-    real, stops = (its.events.time[its.events.event != operation.START] for its in (recorded, altered))
-    return int((~stops.isin(real)).sum())
+    """Net, as a stop that only comes sooner is no new one."""
+    real, with_rules = (int((its.events.event != operation.START).sum()) for its in (recorded, altered))
+    return with_rules - real
 
 
 def _chatter(title: str, rules: Sequence[Rule], idle: np.ndarray, timeline: Timeline) -> Iterator[str]:

@@ -13,7 +13,7 @@ from ..errors import InputError, listed, log, nearest
 from ..formats.units import YEAR_S
 from ..monitoring.events import Event
 from ..monitoring.step import known_periods
-from ..scada.sensors.anemometers import UNCHECKED
+from ..scada.sensors.checking import UNJUDGED
 from ..site.climate import table_shares, weibull_shares
 from ..site.long_term import Reference, fit_table, reference_cautions
 from ..site.placing import WIND_DIRECTIONS
@@ -216,9 +216,11 @@ def _basis(
         for title, scenario in settings.scenarios.items()
     }
     lifetime = settings.lifetime
+    sensors = farm.sensors.turbines.get(turbine.name, UNJUDGED)
     return Basis(
         turbine=turbine,
-        anemometer=sensors.anemometer if (sensors := farm.sensors.turbines.get(turbine.name)) else UNCHECKED,
+        anemometer=sensors.anemometer,
+        leads=sensors.leads,
         channels=channels,
         fits_channels=fits_channels,
         parts=generic.parts_with(lifetime.slopes),

@@ -19,7 +19,12 @@ from .life import Life
 DESIGN_RUN_S = 600
 _WORTH_A_NOTE = 0.1
 _STORM_SHARE = 1e-4  # of the time, or an hour a year; assumed to be too little to move a life
-_ALWAYS_NOTED = ("gauge_faults", "gauge_jumps", "outages")  # other repairs are noted if they cost much
+_ALWAYS_NOTED = (
+    "gauge_faults",
+    "gauge_jumps",
+    "accelerometer_jumps",
+    "outages",
+)  # other repairs are noted if they cost much
 
 
 def _loads(estimate: Estimate, damage: float, seconds: float, sd: float, basis: Basis) -> Row:
@@ -88,6 +93,8 @@ def notes_on(assessed: ChannelLife, life: Life) -> Iterator[str]:
             yield cost.sentence(window_s)
     if life.limit.basis == "design_del" and window_s != DESIGN_RUN_S:
         yield f"windows of {window_s:g} s are set against a design DEL of 10-minute runs"
+    if life.limit.basis == "design_class" and window_s != DESIGN_RUN_S:
+        yield f"windows of {window_s:g} s are set against a class whose wind and turbulence are those of 10 minutes"
     if life.limit.basis == "sn_curve" and np.isnan(ledger.long_total[MINER]):
         yield "cycles longer than a window are left out"
     ratings = timeline.ratings

@@ -11,6 +11,8 @@ from ..tables.time_grid import run_starts
 from ..turbine import Ratings
 
 SPELL_DAYS = 3  # assumed: turbulence and shear stay alike for about so long
+MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_LEAST_MONTH_DAYS = 14  # assumed: fewer are one or two spells of weather
 LEAST_WINDOWS = 3  # assumed, as the fewest that give a life
 
 
@@ -97,6 +99,22 @@ class Timeline:
     def availability(self) -> float:
         return float(1 - self.idle[self.could_run].mean()) if self.could_run.any() else 1.0
 
+    def season_weights(self, counted: np.ndarray) -> np.ndarray:
+        """Those that give each month its share of a year among the `counted` windows, as in a record of 15 months.
+
+        They are 1 if a month is hardly seen, as the record then cannot stand for a year.
+        """
+        month_of_day = self.months[self.day_starts].astype(int) % 12
+        days_seen = np.bincount(month_of_day, np.logical_or.reduceat(counted, self.day_starts), 12)
+        if days_seen.min() < _LEAST_MONTH_DAYS:
+            return np.ones(len(self.time))
+        by_day = (MONTH_DAYS / days_seen * days_seen.sum() / MONTH_DAYS.sum())[month_of_day]
+        return np.repeat(by_day, np.diff(self.day_starts, append=len(self.time)))
+
+    @cached_property
+    def _usual_seasons(self) -> np.ndarray:
+        return self.season_weights(~self.outage)
+
     def weights(self, known: np.ndarray) -> np.ndarray:
         """How much each of the `known` windows counts for the future.
 
@@ -105,4 +123,4 @@ class Timeline:
         usual = known & ~self.outage
         usual = usual if usual.any() else known
         weights = usual * self.recurs
-        return weights if weights.sum() >= max(usual.sum() / 2, LEAST_WINDOWS) else usual.astype(float)
+        return self._usual_seasons * (weights if weights.sum() >= max(usual.sum() / 2, LEAST_WINDOWS) else usual)

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..formats.catalogue import HEADINGS
 from ..formats.units import DAY_NS
+from ..scada.sensors.directions import Lead
 from ..scada.sensors.findings import Fault
 from ..scada.sensors.hours import ICING_BELOW_C
+from ..surrogate.pattern import conditions_of
 from ..surrogate.scoring import ScoringModel, Tally
 from ..tables.records import Month, column
 from ..tables.tasks import Months, Output, TaskResult, read_frame
@@ -18,7 +21,7 @@ from .checks import Monitor, Windows
 from .events import Event, find_events
 from .labelled_periods import Period, Score, score_turbine, within
 from .reasons import Vocabulary
-from .residuals import Gathered, gather, join_evidence
+from .residuals import Gathered, gather, join_evidence, without_pattern
 from .rules import Clock
 from .soderberg import CLASSES, Limits
 
@@ -76,12 +79,14 @@ def judge_turbine(
     gathered: Months[Gathered] | None,
     faults: list[Fault],
     watched_from: int,
+    leads: list[Lead],
     periods: list[Period],
     model: Callable[[], MonitoringModel] | None,
     setup: Setup,
 ) -> Output[TurbineHealth]:
-    """The sensor step found the `faults`, and has judged the wind for the power since `watched_from`, in ns."""
-    scada = read_frame(features.values(), ["time", "state", "wind_speed_mean", "power_mean", "temperature_mean"])
+    """The sensor step found the `faults` and `leads`. It has judged the wind since `watched_from`, in ns."""
+    for_model = ("temperature_mean", *HEADINGS) if gathered else ()
+    scada = read_frame(features.values(), ["time", "state", "wind_speed_mean", "power_mean", *for_model])
     time = nanoseconds(scada.time)
     clock = Clock(np.diff(time, prepend=time[0]) / 1e9 / setup.window_s, setup.window_s)
     episodes = list(status.in_windows(faults, time))
@@ -91,6 +96,7 @@ def judge_turbine(
         hybrid = read_frame(gathered.values())
         outside = hybrid.pop("outside")
         seen = join_evidence([month.evidence for month in months])
+        seen = without_pattern(seen, model().monitor, conditions_of(scada, time, leads))
         channels = list(setup.words.units)
         watch = status.Watch(
             indices=np.array([hybrid[f"soderberg_{name}"] for name in channels]),

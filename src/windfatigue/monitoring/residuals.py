@@ -1,13 +1,14 @@
 """What a model shows of each window, taken alone: Soderberg indices, a novelty score, and each check's residual."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
 from ..loads.quality import FAULTS
 from ..surrogate.model import Surrogate
+from ..surrogate.pattern import Conditions, pattern_of
 from . import checks, soderberg
 from .checks import KINDS, Arrays, Check, Monitor, Production, Residual, Windows
 from .soderberg import ALARM, ALERT, CLASSES, Limits
@@ -36,6 +37,16 @@ class Gathered:
 def join_evidence(months: Sequence[Evidence]) -> Evidence:
     parts = ([getattr(month, key.name) for month in months] for key in fields(Evidence))
     return Evidence(*(np.concatenate(arrays, axis=-1) for arrays in parts))
+
+
+def without_pattern(evidence: Evidence, monitor: Monitor, conditions: Conditions) -> Evidence:
+    """The gauges' residuals, less what direction and operation have explained of them on earlier days."""
+    residuals = evidence.residuals.copy()
+    for check, misses in zip(monitor.checks, residuals, strict=True):
+        if check.kind in ("load", "mean") and np.isfinite(misses).any():
+            usual = np.nan_to_num(pattern_of(misses.real.astype(float), conditions).from_the_past())
+            misses -= np.clip(usual, np.minimum(misses.real, 0), np.maximum(misses.real, 0))
+    return replace(evidence, residuals=residuals)
 
 
 def gather(

@@ -103,7 +103,14 @@ def watch_fleet(
     turbine_tasks = {}
     for name, months in features.items():
         sensors = farm.sensors.turbines[name]
-        evidence = (months, gathered.get(name), sensors.faults, sensors.watched_from, known_periods(settings, name))
+        evidence = (
+            months,
+            gathered.get(name),
+            sensors.faults,
+            sensors.watched_from,
+            sensors.leads,
+            known_periods(settings, name),
+        )
         turbine_tasks[name] = (name, *evidence, model, setup)
     statuses = runner.each("Judging", judge_turbine, turbine_tasks)
 

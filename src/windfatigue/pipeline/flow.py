@@ -19,8 +19,8 @@ from ..plain import flatten, write_json
 from ..report.content import Content
 from ..site.step import Farm
 from ..studies.step import Finding
-from ..surrogate.scoring import Scores, score_columns, score_fleet
-from ..surrogate.step import inputs_of, model_cautions, scored_turbines, unscored_cautions
+from ..surrogate.scoring import Scores, score_columns
+from ..surrogate.step import model_cautions, score_with, scored_turbines, unscored_cautions
 from ..tables.records import check_pairing
 from ..tables.tasks import Fleet, digest
 from .context import Run
@@ -113,7 +113,7 @@ class Flow:
     def scores(self) -> Scores:
         model = self.model
         run = self.run
-        scores = score_fleet(run.store, inputs_of(model(), self.features.farm), model)
+        scores = score_with(run.store, self.features.farm, model)
         publish_fleet(run, "scores", scores.fleet, score_columns(model(), list(run.config.channels)))
         publish_frame(run, "drift", scores.drift)
         models.record_use(run.folder, model)

@@ -46,14 +46,18 @@ def _outcome(rows: pd.DataFrame) -> Outcome:
         gained = left.years_left_after - left.years_left_before
         telling = lives.nsmallest(1, "years_left_after")
     worst = rows[rows.damage_ratio > _WORSE].sort_values("damage_ratio", ascending=False).drop_duplicates("part")
-    worse = ", ".join(
-        f"{row.part}{f' ({row.channel})' * (row.channel != row.part)} ×{row.damage_ratio:.3g}"
-        for row in worst.itertuples()
-    )
+    worse = ", ".join(_more_damage(row) for _, row in worst.iterrows())
     first = rows.iloc[0]
     costs = (first.energy_lost_mwh, first.energy_ratio, first.added_stops)
     caveat = telling.note.iloc[0].removeprefix(SCREENING).removeprefix("; ") if len(telling) else ""
     return Outcome(first.scenario, first.turbine, *costs, before, after, gained, worse or "none", caveat)
+
+
+def _more_damage(row: pd.Series) -> str:
+    name = row.part if row.channel == row.part else f"{row.part} ({row.channel})"
+    is_unsure = row.damage_ratio_hi - row.damage_ratio_lo > row.damage_ratio - 1
+    interval = f" [{row.damage_ratio_lo:.2g} to {row.damage_ratio_hi:.2g}]" if is_unsure else ""
+    return f"{name} ×{row.damage_ratio:.3g}{interval}"
 
 
 def _first_to_end(lives: pd.DataFrame, figure: str) -> str:

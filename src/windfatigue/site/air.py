@@ -13,6 +13,9 @@ from ..turbine import CLASS_DENSITY, CLASS_SHEAR
 SIGNALS = ("air_density_mean", "temperature_mean", "pressure_mean", "shear_mean", "wind_shear_mean")
 _LEAST_SHARE = 0.25  # of the windows; assumed: fewer show one season, or one day
 _USUAL_DENSITIES = (0.95, 1.35)  # kg/m³; assumed, from 2,500 m up to a polar coast
+_MOST_SWING = 0.18  # about a site's median density: 43 K colder, which is assumed to be a sensor's fault
+_MOST_PRESSURE_SWING = 0.08  # the same for pressure; the deepest storms are about so far under the mean
+_WHOLE_SHARE = 0.75  # of the windows; assumed: with fewer measured, a season may be missing
 _HOTTEST_C = 40  # assumed, for any site's median. More is another unit, or the inside of the nacelle
 _FAR_DENSITY = 0.05  # of the stated one; assumed, as more than a season's mean differs from the year's
 _REAL_SHEARS = (-0.1, 0.7)  # assumed, for the mean exponent of any site
@@ -28,11 +31,21 @@ class SiteValue(NamedTuple):
 
 def measured_density(features: pd.DataFrame) -> pd.Series:
     """In kg/m³: as given, or else from temperature and pressure. All NaN if too few windows have it."""
-    weather = {name: column(features, name) for name in ("temperature_mean", "pressure_mean")}
     measured = pd.Series(column(features, "air_density_mean"))
     if "pressure_mean" in features and not _is_too_hot(features):
+        weather = {name: column(features, name) for name in ("temperature_mean", "pressure_mean")}
+        weather["pressure_mean"] = _sound_pressure(weather["pressure_mean"])
         measured = measured.fillna(pd.Series(air_density(weather)))
+    measured = measured.where((measured / finite_median(measured.to_numpy()) - 1).abs() < _MOST_SWING)
     return measured if measured.notna().mean() >= _LEAST_SHARE else measured * np.nan
+
+
+def _sound_pressure(pressure_hpa: np.ndarray) -> np.ndarray:
+    """The median where it is missing or wrong, as the seasons' density follows the temperature."""
+    usual_hpa = finite_median(pressure_hpa)
+    if np.isfinite(pressure_hpa).mean() < _LEAST_SHARE:
+        return pressure_hpa
+    return np.where(np.abs(pressure_hpa / usual_hpa - 1) < _MOST_PRESSURE_SWING, pressure_hpa, usual_hpa)
 
 
 def measured_shear(features: pd.DataFrame) -> pd.Series:
@@ -55,7 +68,10 @@ def density_of(features: pd.DataFrame, stated: float | None, of_fleet: float | N
     if not (stated or _USUAL_DENSITIES[0] < usual < _USUAL_DENSITIES[1]):
         far.append("the usual one")
     doubt = f"The measured air density of {usual:.1f} kg/m³ is used, and is far from {far[0]}" if far else ""
-    return SiteValue(measured.fillna(usual).to_numpy(), False, doubt)
+    is_partial = bool(measured.notna().mean() < _WHOLE_SHARE)
+    if is_partial and not doubt:
+        doubt = "The air density is measured in only a part of the record, whose median stands for the rest"
+    return SiteValue(measured.fillna(usual).to_numpy(), is_partial, doubt)
 
 
 def shear_of(features: pd.DataFrame, wind_ms: np.ndarray, stated: float | None, of_fleet: float | None) -> SiteValue:

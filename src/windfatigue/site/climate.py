@@ -43,13 +43,14 @@ def bin_of(wind_ms: np.ndarray) -> np.ndarray:
     return np.clip(wind_ms, 0, BINS - 1).astype(int)
 
 
-def shares_of(wind_ms: np.ndarray) -> np.ndarray:
+def shares_of(wind_ms: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
     """The share of the finite values in each bin; all 0 if there are none."""
-    counts = np.bincount(bin_of(wind_ms[np.isfinite(wind_ms)]), minlength=BINS)
-    return counts / max(counts.sum(), 1)
+    known = np.isfinite(wind_ms)
+    counts = np.bincount(bin_of(wind_ms[known]), None if weights is None else weights[known], BINS)
+    return counts / (counts.sum() or 1)
 
 
-def observed_climate(wind_ms: np.ndarray, window_s: float) -> Climate:
+def observed_climate(wind_ms: np.ndarray, window_s: float, weights: np.ndarray | None = None) -> Climate:
     """The record's own wind, which stands for the long term only as well as its length allows.
 
     For ``y`` years, the error of its speeds is ``year / √y``. Under one year it is ``hypot(year, season·(1 − y)²)``.
@@ -60,10 +61,12 @@ def observed_climate(wind_ms: np.ndarray, window_s: float) -> Climate:
         Each window's mean wind speed, or NaN. [m/s]
     window_s : float
         A window's length. [s]
+    weights : array, optional
+        How much each window counts, where some seasons were seen more often than others.
     """
     years = max(np.isfinite(wind_ms).sum(), 1) * window_s / YEAR_S
     part_of_a_year = _SEASON_SD * max(1 - years, 0) ** 2
-    return Climate(shares_of(wind_ms), float(np.hypot(YEAR_SD / np.sqrt(max(years, 1)), part_of_a_year)), True)
+    return Climate(shares_of(wind_ms, weights), float(np.hypot(YEAR_SD / np.sqrt(max(years, 1)), part_of_a_year)), True)
 
 
 def weibull_shares(scale_ms: float, shape: float) -> np.ndarray:

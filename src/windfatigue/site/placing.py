@@ -13,11 +13,11 @@ from ..scada.angles import bearing, mean_direction, wrap
 from ..scada.fleet import median_direction, read_grid
 from ..scada.power_curve import at_partial_load
 from ..scada.sensors.checking import Sensors
-from ..scada.sensors.directions import Lead
+from ..scada.sensors.directions import Lead, leads_at, leads_within
 from ..tables.columns import table_of
 from ..tables.records import FarmMonth, Month, column, farm_months, first_time
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, among, as_fleet, by_key, read_frame
-from ..tables.time_grid import held_at, month_span, nanoseconds, timestamps
+from ..tables.time_grid import nanoseconds, timestamps
 from ..turbine import Ratings
 from . import north, wakes
 from .layout import Neighbour, Positions
@@ -76,6 +76,7 @@ class Sited:
     positions: Positions
     surroundings: dict[str, Surroundings]
     cautions: list[str]
+    true_offsets: dict[str, list[Lead]]  # by which the truth leads each turbine's direction; empty with north unknown
 
     @property
     def is_spread(self) -> bool:
@@ -122,7 +123,7 @@ def place_fleet(
     """`ratings` are in the order of the fleet's turbines. `rivals` are what the layout may have been meant as."""
     leads = {name: turbine.leads for name, turbine in sensors.turbines.items()}
     tasks = {
-        ("", month): (farm_month, sensors.direction, [_within(steps, month) for steps in leads.values()], ratings)
+        ("", month): (farm_month, sensors.direction, [leads_within(steps, month) for steps in leads.values()], ratings)
         for month, farm_month in farm_months(corrected).items()
     }
     farm = {month: result for (_, month), result in runner.each("Finding north", _farm_wind, tasks).items()}
@@ -136,14 +137,13 @@ def place_fleet(
     offsets = {name: _offsets(steps, found.offset_deg) for name, steps in leads.items()}
     shared = (usual_zero if found.offset_deg is None else found.offset_deg, window)
     site_tasks = {
-        (name, month): (result, farm[month], _within(offsets[name], month), surroundings[name], *shared)
+        (name, month): (result, farm[month], leads_within(offsets[name], month), surroundings[name], *shared)
         for (name, month), result in by_key(recorded).items()
     }
     columns = runner.each("Placing wakes", _site_columns, site_tasks)
     table = _north_table(offsets, recorded, found.offset_deg is not None)
-    return Sited(
-        columns, table, positions, surroundings, list(_cautions(found, is_spread, sensors.direction, list(farm)))
-    )
+    cautions = list(_cautions(found, is_spread, sensors.direction, list(farm)))
+    return Sited(columns, table, positions, surroundings, cautions, {} if found.offset_deg is None else offsets)
 
 
 def _north(
@@ -194,24 +194,13 @@ def _surroundings(positions: Positions, name: str, turbines: list[str], is_sprea
     return Surroundings(neighbours, rows, is_spread)
 
 
-def _within(steps: list[Lead], month: str) -> list[Lead]:
-    """Those that bear on a month, so that a step elsewhere does not make it be done again."""
-    start, end = month_span(month)
-    before = [step for step in steps if step.start <= start] or steps[:1]
-    return [Lead(start, before[-1].degrees), *(step for step in steps[1:] if start < step.start < end)]
-
-
-def _at(steps: list[Lead], time: np.ndarray) -> np.ndarray:
-    return held_at(time, [step.start for step in steps], [step.degrees for step in steps])
-
-
 def _farm_wind(
     month: FarmMonth, signal: str | None, leads: list[list[Lead]], ratings: Sequence[Ratings]
 ) -> Output[FarmWind]:
     """Its direction is the mean over the turbines that face the wind or, if none does, over all."""
     signals = [signal] if signal else []
     grid = read_grid(month, ratings, [*signals, *_SIGNALS])
-    aligned = grid.get(*signals) - np.array([_at(steps, grid.time) for steps in leads])
+    aligned = grid.get(*signals) - np.array([leads_at(steps, grid.time) for steps in leads])
     of_running = mean_direction(np.where(grid.faces_the_wind, aligned, np.nan))
     direction = np.where(np.isnan(of_running), mean_direction(aligned), of_running)
     power = grid.get("power_mean")
@@ -246,7 +235,7 @@ def _site_columns(
         WAKE: wakes.wake_turbulence(upwind_deg, column(scada, "wind_speed_mean"), around.neighbours, running),
         WAKE_DISTANCE: wakes.wake_distance(upwind_deg, around.neighbours, running),
         TRUE_WIND: from_deg,
-        TRUE_HEADING: bearing(column(scada, *HEADINGS) + _at(offsets, time)),
+        TRUE_HEADING: bearing(column(scada, *HEADINGS) + leads_at(offsets, time)),
     }
     return Output(None, pa.table(columns))
 

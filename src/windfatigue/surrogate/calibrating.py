@@ -8,7 +8,7 @@ from .channel import LEAST_BEYOND_SD, Calibration
 from .fitting import Problem
 from .period import fit_period_errors
 from .predictor import Design, Predictor, Raw
-from .spread import damage_allowance, fit_damage_weight, fit_spread, importance
+from .spread import MOST_WEIGHT, damage_allowance, fit_damage_weight, fit_spread, importance
 
 _MOST_BEYOND_SD = 0.3  # assumed: the largest relative error for each span outside the envelope
 _LEAST_LACKING_SD = 0.02  # assumed: a filled signal may hide what training never saw
@@ -20,10 +20,23 @@ class Variants(NamedTuple):
     as_is: Design
     regained: list[Design]  # with one sensor's gain off by its usual error
     lacking: dict[str, Design]  # with each signal filled in
+    rows: np.ndarray  # their numbers among all rows
+
+    def beside(self, columns: np.ndarray) -> "Variants":
+        """With these further columns, which are for all rows."""
+        as_is, *regained = (design.beside(columns[self.rows]) for design in (self.as_is, *self.regained))
+        lacking = {signal: design.beside(columns[self.rows]) for signal, design in self.lacking.items()}
+        return Variants(as_is, regained, lacking, self.rows)
 
 
 def calibrate(
-    problem: Problem, held_out: Raw, predictor: Predictor, variants: Variants, heading_deg: np.ndarray, beyond_sd: float
+    problem: Problem,
+    held_out: Raw,
+    predictor: Predictor,
+    variants: Variants,
+    heading_deg: np.ndarray,
+    beyond_sd: float,
+    most_weight: float = MOST_WEIGHT,
 ) -> Calibration:
     scale = predictor.scales["del"]
     m = problem.m
@@ -37,7 +50,7 @@ def calibrate(
     scatter = spread(held_out.target, held_out.novelty, states) * (load + scale.offset) / load
     most_scatter = float(np.quantile(scatter, 0.9, weights=weights, method="inverted_cdf"))
     scatter = np.minimum(scatter, most_scatter)
-    damage_weight = fit_damage_weight(true, load, scatter, m)
+    damage_weight = fit_damage_weight(true, load, scatter, m, most_weight)
     allowance = damage_allowance(scatter, m, damage_weight)
     period = fit_period_errors(true / load, allowance, weights, problem.blocks, heading_deg, m)
 

@@ -53,6 +53,9 @@ class Doubts(NamedTuple):
     seen: np.ndarray  # whether training saw its state
     lacking: dict[str, np.ndarray]  # for each signal, whether it was filled in
 
+    def take(self, rows: np.ndarray) -> "Doubts":
+        return Doubts(self.excess[rows], self.seen[rows], {name: its[rows] for name, its in self.lacking.items()})
+
 
 @dataclass(frozen=True)
 class ChannelModel:

@@ -3,18 +3,33 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..formats.catalogue import HEADINGS
+from ..tables.records import column
+from .by_direction import Sector, loads_by_direction
 from .calibrating import calibrate, error_beyond
 from .channel import ChannelModel, Definition, Doubts
-from .fitting import MOST_VALIDATION_ROWS, Plan, Problem, Validated, fit_predictor, retuned, validate
+from .fitting import (
+    MOST_VALIDATION_ROWS,
+    Plan,
+    Problem,
+    Validated,
+    does_harm,
+    fit_predictor,
+    retuned,
+    validate,
+    validate_again,
+)
 from .folds import thinned
-from .metrics import ChannelMetrics, Refit, Settings, binned_baseline, by_wind, errors, judged
+from .metrics import ChannelMetrics, Errors, Refit, Settings, binned_baseline, by_wind, errors, judged
 from .predictor import LEVELS, SIZES, Predictor, Raw, join_raw
 from .preparing import Prepared
+from .sectors import FACING, as_inputs
+from .spread import MOST_SECTOR_WEIGHT, MOST_WEIGHT
 from .trees import Trial, default_lightgbm
 
 _LEAST_ROWS = 50  # to refit on; assumed, and as many as training needs
@@ -22,49 +37,149 @@ _LEAST_ROWS = 50  # to refit on; assumed, and as many as training needs
 
 @dataclass(frozen=True)
 class TrainedChannel:
-    model: ChannelModel
-    before_test: Predictor
+    model: ChannelModel  # for any turbine
+    own: ChannelModel | None  # for the gauged turbines, with their directions
+    before_test: Predictor  # for any turbine
     trials: list[Trial]
     held_out: pd.DataFrame
     test: pd.DataFrame
     metrics: Callable[..., ChannelMetrics]  # given `shap`, which is found for all channels at once
 
 
+class _Rows(NamedTuple):
+    """The numbers of the rows that have a label."""
+
+    development: np.ndarray
+    test: np.ndarray
+
+    @property
+    def usable(self) -> np.ndarray:
+        return np.concatenate(self)
+
+
+class _Fitted(NamedTuple):
+    model: ChannelModel  # of all rows
+    before_test: Predictor
+    on_test: pd.DataFrame  # the scores of the test block, from a model that knew nothing of it
+    held_out: pd.DataFrame  # the scores of all rows, with the final calibration
+
+
+@dataclass(frozen=True)
+class _Training:
+    """`early` has a frontend that never saw the test block, and `final` one that saw every row."""
+
+    definition: Definition
+    early: Prepared
+    final: Prepared
+    rows: _Rows
+    seed: int
+    beyond_sd: float
+
+    def fitted(self, plan: Plan, held_out: Raw, is_own: bool, has_own: bool = False) -> _Fitted:
+        """Tested once, and then fitted to all rows. `held_out` are the development rows.
+
+        A model that `has_own` is not the one that the test block judges, so it is fitted for that block as for a fold.
+        """
+        development, test = self.rows
+        usable = self.rows.usable
+        problem, whole = (_problem(data, self.definition, usable, self.seed) for data in (self.early, self.final))
+        if is_own:
+            problem, whole = (its.with_directions(self.early.facing_deg) for its in (problem, whole))
+        most_weight = MOST_SECTOR_WEIGHT if has_own else MOST_WEIGHT
+        calibrated = partial(self._calibrated, is_own=is_own, most_weight=most_weight)
+
+        before_test = fit_predictor(
+            problem.take(thinned(development, MOST_VALIDATION_ROWS) if has_own else development), plan
+        )
+        on_test = before_test(problem.design.take(test))
+        tested = calibrated(self.early, problem, development, before_test, held_out)
+
+        held_out = join_raw([held_out, on_test])
+        predictor = fit_predictor(whole.take(usable), _for_final(plan, whole.take(usable), self.early, self.final))
+        model = calibrated(self.final, whole, usable, predictor, held_out)
+        scores = (_scores(tested, on_test, self.early, test), _scores(model, held_out, self.early, usable))
+        return _Fitted(model, before_test, *scores)
+
+    def _calibrated(
+        self,
+        data: Prepared,
+        problem: Problem,
+        rows: np.ndarray,
+        predictor: Predictor,
+        held_out: Raw,
+        is_own: bool,
+        most_weight: float,
+    ) -> ChannelModel:
+        variants = data.variants.beside(as_inputs(data.facing_deg)) if is_own else data.variants
+        heading_deg = column(data.rows, FACING, *HEADINGS)[rows]
+        calibration = calibrate(
+            problem.take(rows), held_out, predictor, variants, heading_deg, self.beyond_sd, most_weight
+        )
+        return ChannelModel(self.definition, predictor, calibration)
+
+
 def train_channel(
     definition: Definition, early: Prepared, final: Prepared, measured: list[str], settings: Settings
 ) -> TrainedChannel:
-    """`early` has a frontend that never saw the test block, and `final` one that saw every row."""
-    rows = early.rows
-    usable = np.flatnonzero(rows[f"del_{definition.name}"].notna())
-    folds = rows.fold.to_numpy()
-    development = usable[folds[usable] < settings.folds]
-    test = usable[folds[usable] == settings.folds]
+    """A model for any turbine; and one with the gauged turbines' directions, unless held-out days are against it."""
+    table = early.rows
+    label = f"del_{definition.name}"
+    usable = np.flatnonzero(table[label].notna())
+    folds = table.fold.to_numpy()
+    rows = _Rows(usable[folds[usable] < settings.folds], usable[folds[usable] == settings.folds])
+    development = rows.development
     problem = _problem(early, definition, usable, settings.seed)
 
     base_share = 0.0 if settings.model == "lightgbm" else 1.0
     validated = validate(problem.take(development), folds[development], base_share, settings.trials)
     windiest = problem.labels["del"][development[validated.windiest]]
     beyond_sd = error_beyond(windiest, validated.windiest_load, definition.m)
+    with_directions = _with_directions(problem, early, development, validated)
 
-    before_test = _fit(early, problem, development, validated.plan, validated.held_out, definition, beyond_sd)
-    on_test = before_test.predictor(early.design.take(test))
-    table = _test_table(rows, measured, definition.name, development, _scores(before_test, on_test, early, test))
+    training = _Training(definition, early, final, rows, settings.seed, beyond_sd)
+    general = training.fitted(validated.plan, validated.held_out, is_own=False, has_own=with_directions is not None)
+    own = training.fitted(*with_directions, is_own=True) if with_directions else None
+    on_test, held_out = general.on_test, general.held_out
+    if own and early.sectors and final.sectors:
+        on_test = _with_own(on_test, own.on_test, early.sectors.covers(early.facing_deg))
+        held_out = _with_own(held_out, own.held_out, final.sectors.covers(final.facing_deg))
 
-    held_out = join_raw([validated.held_out, on_test])
-    whole = _problem(final, definition, usable, settings.seed)
-    plan = _for_final(validated.plan, whole.take(usable), early, final)
-    model = _fit(final, whole, usable, plan, held_out, definition, beyond_sd)
+    test = _test_table(table, measured, definition.name, development, on_test)
+    metrics = partial(
+        _metrics(definition, test, validated, problem, table.turbine.to_numpy(), *rows),
+        held_out=_held_out_errors(table.loc[usable], held_out, definition),
+        uses_direction=own is not None,
+        by_direction=_by_direction(early, general.held_out[label], label),
+    )
+    return TrainedChannel(
+        general.model, own.model if own else None, general.before_test, validated.trials, held_out, test, metrics
+    )
 
-    metrics = _metrics(definition, table, validated, problem, rows.turbine.to_numpy(), development, test)
-    scores = _scores(model, held_out, early, usable)
-    return TrainedChannel(model, before_test.predictor, validated.trials, scores, table, metrics)
+
+def _with_directions(
+    problem: Problem, data: Prepared, development: np.ndarray, without: Validated
+) -> tuple[Plan, Raw] | None:
+    """As `validate_again`; None where there is no direction, or where it does harm."""
+    if data.sectors is None:
+        return None
+    problem = problem.with_directions(data.facing_deg).take(development)
+    plan, held_out = validate_again(problem, data.rows.fold.to_numpy()[development], without.plan)
+    loads = (plan.scales["del"].back(raw.target) for raw in (without.held_out, held_out))
+    return None if does_harm(problem.labels["del"], next(loads), next(loads), problem.blocks) else (plan, held_out)
+
+
+def _with_own(general: pd.DataFrame, own: pd.DataFrame, is_covered: np.ndarray) -> pd.DataFrame:
+    """Scores as `Surrogate.predict` would give them. `is_covered` is for all rows."""
+    scores = general.copy()
+    scores.update(own[is_covered[own.index]])
+    return scores
 
 
 def _problem(data: Prepared, definition: Definition, usable: np.ndarray, seed: int) -> Problem:
     """All rows, with each kind of label that all the `usable` ones have."""
     rows = data.rows
     columns = {kind: f"{kind}_{definition.name}" for kind in ("del", *SIZES, *LEVELS)}
-    labels = {kind: rows[column].to_numpy(float) for kind, column in columns.items() if column in rows}
+    labels = {kind: column(rows, name) for kind, name in columns.items() if name in rows}
     whole = {kind: values for kind, values in labels.items() if np.isfinite(values[usable]).all()}
     wind = rows.wind_speed_mean.to_numpy(float)
     return Problem(data.design, whole, rows.block.to_numpy(), wind, definition.m, data.frontend.inputs.prior, seed)
@@ -76,23 +191,6 @@ def _for_final(plan: Plan, problem: Problem, early: Prepared, final: Prepared) -
         return retuned(plan, problem, len(problem))
     level_kernel = problem.tune(list(problem.levels().values())) if plan.level_kernel else None
     return Plan(plan.scales, retuned(plan, problem, 0).kernel, level_kernel, plan.choice)
-
-
-def _fit(
-    data: Prepared,
-    problem: Problem,
-    rows: np.ndarray,
-    plan: Plan,
-    held_out: Raw,
-    definition: Definition,
-    beyond_sd: float,
-) -> ChannelModel:
-    problem = problem.take(rows)
-    predictor = fit_predictor(problem, plan)
-    heading = next((data.rows[name].to_numpy(float) for name in HEADINGS if name in data.rows), None)
-    heading_deg = np.full(len(rows), np.nan) if heading is None else heading[rows]
-    calibration = calibrate(problem, held_out, predictor, data.variants, heading_deg, beyond_sd)
-    return ChannelModel(definition, predictor, calibration)
 
 
 def _scores(model: ChannelModel, raw: Raw, data: Prepared, rows: np.ndarray) -> pd.DataFrame:
@@ -121,6 +219,23 @@ def _test_table(
             "lightgbm": default_lightgbm(fitted[measured].to_numpy(float), true, test[measured].to_numpy(float)),
         }
     )
+
+
+def _held_out_errors(rows: pd.DataFrame, scores: pd.DataFrame, definition: Definition) -> Errors:
+    label = f"del_{definition.name}"
+    rows = rows[rows.state == "production"] if (rows.state == "production").any() else rows
+    predicted, damage_del = (scores.loc[rows.index, name].to_numpy() for name in (label, f"damage_{label}"))
+    return errors(column(rows, label), predicted, definition.m, damage_del)
+
+
+def _by_direction(data: Prepared, without_direction: pd.Series, label: str) -> dict[str, list[Sector]]:
+    rows = data.rows
+    ratios = (rows[label] / without_direction).where(rows.state != "idle").to_numpy(float)
+    compasses = data.sectors.compasses if data.sectors else {}
+    return {
+        turbine: loads_by_direction(facing_deg + (compass.true_offset_deg or 0.0), ratios, rows.block.to_numpy())
+        for (turbine, compass), facing_deg in zip(compasses.items(), data.facing_deg, strict=True)
+    }
 
 
 def _metrics(

@@ -8,6 +8,7 @@ import numpy as np
 from ..formats.catalogue import STATES
 from .folds import thinned, windiest_rows
 from .predictor import LEVELS, SIZES, Design, Predictor, Raw, Scale, join_raw
+from .sectors import RELEVANCE, as_inputs
 from .smooth import MOST_TUNING_ROWS, Kernel, Sample, Smooth, fit_smooth, tune_kernel
 from .trees import DEFAULT, Choice, Fold, Trial, fit_trees, search
 
@@ -38,6 +39,13 @@ class Problem:
         labels = {kind: values[rows] for kind, values in self.labels.items()}
         design = self.design.take(rows)
         return replace(self, design=design, labels=labels, blocks=self.blocks[rows], wind=self.wind[rows])
+
+    def with_directions(self, facing_deg: np.ndarray) -> "Problem":
+        """For the gauged turbines' own model, which leaves the levels to the other."""
+        columns = as_inputs(facing_deg)
+        labels = {kind: values for kind, values in self.labels.items() if kind not in LEVELS}
+        prior = np.append(self.prior, np.full(columns.shape[1], RELEVANCE))
+        return replace(self, design=self.design.beside(columns), labels=labels, prior=prior)
 
     def sizes(self) -> dict[str, np.ndarray]:
         sizes = {kind: self.labels[kind] for kind in ("del", *SIZES) if kind in self.labels}
@@ -89,16 +97,38 @@ def validate(problem: Problem, folds: np.ndarray, base_share: float, trials: int
     by_wind = _split(problem, windiest_rows(problem.blocks, problem.wind), plan)
 
     choice, tried = _search(problem, by_fold, scales["del"], base_share, trials)
-    plan = replace(plan, choice=choice)
-    splits = [*by_fold, by_wind]
+    plan, (*held_out, on_windiest) = _blended(problem, replace(plan, choice=choice), [*by_fold, by_wind])
+    return Validated(plan, tried, join_raw(held_out), by_wind.held, scales["del"].back(on_windiest.target))
+
+
+def validate_again(problem: Problem, folds: np.ndarray, plan: Plan) -> tuple[Plan, Raw]:
+    """For a problem with more inputs: its own kernel and blend, the trees' settings of `plan`, and held-out rows."""
+    plan = retuned(replace(plan, level_kernel=None), problem, 0)
+    plan, held_out = _blended(problem, plan, [_split(problem, folds == fold, plan) for fold in np.unique(folds)])
+    return plan, join_raw(held_out)
+
+
+def _blended(problem: Problem, plan: Plan, splits: list[_Split]) -> tuple[Plan, list[Raw]]:
+    """`plan` with the blend that the splits call for, and each one's held-out rows under it."""
     predictors = [_with_trees(problem.take(split.fit), plan, split.smooth) for split in splits]
-    choice = replace(choice, plain_share=_blend_share(problem, splits, predictors))
-    *held_out, on_windiest = (
-        replace(predictor, choice=choice)(problem.design.take(split.held))
-        for predictor, split in zip(predictors, splits, strict=True)
-    )
-    windiest_load = scales["del"].back(on_windiest.target)
-    return Validated(replace(plan, choice=choice), tried, join_raw(held_out), by_wind.held, windiest_load)
+    choice = replace(plan.choice, plain_share=_blend_share(problem, splits, predictors))
+    each = zip(predictors, splits, strict=True)
+    held_out = [replace(predictor, choice=choice)(problem.design.take(split.held)) for predictor, split in each]
+    return replace(plan, choice=choice), held_out
+
+
+def does_harm(true: np.ndarray, without: np.ndarray, with_it: np.ndarray, blocks: np.ndarray) -> bool:
+    """Whether an input raises the held-out squared error by more than one standard error of the days' sums.
+
+    Parameters
+    ----------
+    true, without, with_it : array
+        The measured DELs, and the held-out ones of the models without the input and with it, in one unit.
+    blocks : array of int
+        Each window's day.
+    """
+    by_day = np.bincount(blocks, (with_it - true) ** 2 - (without - true) ** 2)[np.unique(blocks)]
+    return bool(by_day.sum() > np.sqrt(len(by_day)) * by_day.std(ddof=1))
 
 
 def _scale(values: np.ndarray) -> Scale:

@@ -17,13 +17,13 @@ Columns = Mapping[str, np.ndarray]
 
 # A short campaign ties these to its weather by chance, so they start with little weight and never extrapolate.
 AMBIENT = (*BEARINGS, "temperature", "pressure", "air_density")
-# A bearing stands for one turbine's wakes and terrain, and does not carry to another. Only format 1 uses it.
+# A bearing does not carry to another turbine, so it is an input only through `Sectors`, and in format 1.
 _COMPASS = tuple(f"{signal}_{name}" for signal in BEARINGS for name in STATISTICS if name != "std")
 _AMBIENT_PRIOR = 0.2  # assumed: their relevance, where another input's is 1
 # Within a gauge campaign, temperature mostly marks night and its shear, and a slope learned from that is wrong in
 # another season. So such an input is held within these quantiles of its training values.
 _USUAL_AMBIENT = (0.1, 0.9)  # assumed
-_LEAST_PRESENT = 0.7  # assumed: the share of the training rows that must have a feature
+LEAST_PRESENT = 0.7  # assumed: the share of the training rows that must have a feature
 _PITCH_KNEE_DEG = 5.0  # assumed: keeps a feathered blade from flattening the working range
 
 
@@ -125,11 +125,11 @@ class Inputs:
 def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str]:
     """Those of the `measured` columns that most training rows have, and that carry over to another turbine."""
     present = features[list(measured)].notna().mean()
-    for name, share in present[present < _LEAST_PRESENT].items():
+    for name, share in present[present < LEAST_PRESENT].items():
         if name == "wind_speed_mean":
             raise InputError(f"Only {100 * share:.0f} % of the windows with loads have a wind speed. Check its column.")
         log.warning("%s has a value in only %.0f %% of the training windows, and is not used.", name, 100 * share)
-    usable = [name for name in measured if not present[name] < _LEAST_PRESENT]
+    usable = [name for name in measured if not present[name] < LEAST_PRESENT]
     bearings = {"wind_direction_mean", "nacelle_direction_mean"}
     gives_yaw = bearings <= set(usable) and "yaw_misalignment_mean" not in usable
     return [name for name in usable if name not in _COMPASS or (gives_yaw and name in bearings)]

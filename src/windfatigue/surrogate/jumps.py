@@ -1,9 +1,10 @@
-"""Spells in which a gauge's DELs jump away from what SCADA predicts.
+"""The one test of a gauge's faults: spells in which its DELs jump away from what SCADA predicts.
 
-One that ends by itself is the sensor's fault, as a changed structure stays changed until someone repairs it.
+A jump counts only if direction and operation do not explain it. It is then the gauge's fault if it ends by itself, as a
+changed structure stays changed until someone repairs it; or if no structure could have made it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,16 +12,22 @@ import numpy as np
 import pandas as pd
 
 from ..formats.units import DAY_S
+from ..scada.angles import wrap
+from ..scada.fleet import median_direction
 from ..scada.power_curve import robust_sd
 from ..tables.time_grid import runs
+from .pattern import Conditions, Pattern, pattern_of
 
 _SMOOTHED_WINDOWS = 13  # assumed: a running median of about two hours
 _LEAST_WINDOWS = 18  # assumed: a gust front passes sooner
 _SCATTERS = 6.0  # assumed: robust standard deviations of that running median
 _LEAST_JUMP = np.log(1.3)  # assumed: 30 % of the DEL
+_LEAST_SUSPECT = np.log(1.1)  # assumed: the same, for a spell that the monitor has raised
 _EDGE_WINDOWS = 6  # assumed: an abrupt change shows within so many
 _BACK_DAYS = 3  # assumed: the weather alone can hide a rise for a day
 _BEYOND_BELIEF = 2.0  # assumed: no structure that still runs doubles or halves a load unnoticed
+_LEAST_KNOWN = 1 / 3  # assumed: of a spell's windows, those whose like other days must show for it to be judged by them
+_WAKE_HALF_WIDTH_DEG = 20  # assumed, for a neighbour at 3 diameters
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class Jump:
 
     @property
     def is_sensor_fault(self) -> bool:
-        return self.has_ended or not is_believable(self.factor)
+        return self.has_ended or not is_believable_rise(self.factor)
 
 
 def is_believable(factor: float) -> bool:
@@ -45,10 +52,25 @@ def is_believable_rise(factor: float) -> bool:
     return 1 < factor < _BEYOND_BELIEF
 
 
-def find_jumps(measured: np.ndarray, expected: np.ndarray, window_s: float = 600.0) -> list[Jump]:
+def is_spike(measured: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """Lone windows that are beyond belief, both against what is `expected` and against the record's top thousandth."""
+    known = np.sort(measured[np.isfinite(measured)])
+    if len(known) < 10 * _LEAST_WINDOWS:
+        return np.zeros(len(measured), dtype=bool)
+    return measured > _BEYOND_BELIEF * np.fmax(expected, known[-max(_LEAST_WINDOWS, len(known) // 1000)])
+
+
+def find_jumps(
+    measured: np.ndarray,
+    expected: np.ndarray,
+    conditions: Conditions,
+    window_s: float = 600.0,
+    suspects: Sequence[tuple[int, int]] = (),
+    is_sound: np.ndarray | None = None,
+) -> list[Jump]:
     """The jumps in one turbine's DELs, which are in time order and have no NaN.
 
-    A jump is a spell whose median ``log(measured / expected)`` is far from the record's, and that starts or ends
+    A jump is a spell whose median ``log(measured / expected)`` is far from the usual one, and that starts or ends
     abruptly. The abruptness tells it from a storm beyond the model's training, whose error grows with the wind. A jump
     within another splits it, so that each part is judged by its own size.
 
@@ -56,20 +78,42 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray, window_s: float = 600
     ----------
     measured, expected : array
         The gauge's DELs, and those that SCADA predicts, in one unit.
+    conditions : Conditions
+        Of the same windows.
     window_s : float
         A window's length. [s]
+    suspects : sequence of (int, int)
+        The start and the stop of further spells to judge, such as those that the monitor has raised.
+    is_sound : array of bool, optional
+        The windows that give the usual miss, where a test over days has parted the others from them by a step.
     """
-    if len(measured) < 3 * _LEAST_WINDOWS:
+    if not len(measured):
         return []
     floor = 0.01 * np.median(expected)
-    error = np.log((measured + floor) / (np.maximum(expected, 0) + floor))
-    error -= np.median(error)
+    miss = np.log((measured + floor) / (np.maximum(expected, 0) + floor))
     day_windows = max(round(DAY_S / window_s), 1)
+    is_sound = is_sound if is_sound is not None and is_sound.any() else np.ones(len(miss), dtype=bool)
+    error = miss - np.median(miss[is_sound])
+    pattern = pattern_of(error, conditions)
     sizes = {}
-    for start, stop in _spells(error, day_windows):
-        inner_edges = {start + edge for spell in _spells(error[start:stop], day_windows) for edge in spell}
+    is_judged = np.zeros(len(error), dtype=bool)
+    for start, stop in _spells(error, day_windows, is_sound) if len(error) >= 3 * _LEAST_WINDOWS else ():
+        is_judged[start:stop] = True
+        within = error[start:stop] - np.median(error[start:stop])
+        inner_edges = {
+            start + edge for spell in _spells(within, day_windows, np.ones(len(within), dtype=bool)) for edge in spell
+        }
         for part in pairwise(sorted({start, stop, *inner_edges})):
-            if size := float(np.median(error[slice(*part)])):  # a part at the usual level is no jump
+            size = float(np.median(error[slice(*part)]))
+            if size and not _is_explained(size, slice(*part), slice(start, stop), pattern, conditions):
+                sizes[part] = size
+    for start, stop in suspects:
+        for first, last in runs(~is_judged[start:stop]):
+            part = (start + first, start + last)
+            size = float(np.median(miss[slice(*part)]))
+            if abs(size) > _LEAST_SUSPECT and not _is_explained(
+                size, slice(*part), slice(start, stop), pattern, conditions
+            ):
                 sizes[part] = size
 
     # A gauge that reads low or beyond belief does not show whether the loads are back to normal.
@@ -83,9 +127,21 @@ def find_jumps(measured: np.ndarray, expected: np.ndarray, window_s: float = 600
     return jumps
 
 
-def _spells(error: np.ndarray, day_windows: int) -> Iterator[tuple[int, int]]:
-    """The start and the stop of each spell that is far from the median of `error`, and has an abrupt edge."""
-    error = error - np.median(error)
+def _is_explained(size: float, rows: slice, spell: slice, pattern: Pattern, conditions: Conditions) -> bool:
+    """Whether like windows of other days miss by at least half as much. `rows` are a part of the `spell`.
+
+    If other days show none like them, a believable rise that keeps to one narrow sector may still be a wake.
+    """
+    usual = pattern.on_other_days(rows, spell)
+    if np.isfinite(usual).mean() >= _LEAST_KNOWN:
+        return bool(np.nanmedian(usual) / size >= 0.5)
+    from_deg = conditions.from_deg[rows]
+    is_narrow = np.mean(np.abs(wrap(from_deg - median_direction(from_deg))) < _WAKE_HALF_WIDTH_DEG) > 0.9
+    return bool(is_narrow and is_believable_rise(np.exp(size)))
+
+
+def _spells(error: np.ndarray, day_windows: int, is_sound: np.ndarray) -> Iterator[tuple[int, int]]:
+    """The start and the stop of each spell that is far from 0, and has an abrupt edge or is not sound."""
     level = pd.Series(error).rolling(_SMOOTHED_WINDOWS, center=True, min_periods=1).median().to_numpy()
     # A long jump widens the level's own scatter, but not that of its change over a day.
     changes = level[day_windows:] - level[:-day_windows]
@@ -98,7 +154,7 @@ def _spells(error: np.ndarray, day_windows: int) -> Iterator[tuple[int, int]]:
                 continue
             start, stop = _sharpened(sign * error > size / 2, start, stop)
             steps = [_step(sign * error, start), -_step(sign * error, stop)]
-            if np.nanmax([*steps, 0.0]) > 0.7 * size:
+            if np.nanmax([*steps, 0.0]) > 0.7 * size or is_sound[start:stop].mean() < 0.5:
                 yield start, stop
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..site.climate import by_wind_bin
+from .by_direction import Sector
 from .trees import Choice
 
 WIND_BIN_MS = 2  # assumed: of the errors by wind speed
@@ -65,6 +66,14 @@ class ChannelMetrics(ErrorsAndBaselines):
     leave_one_turbine_out: dict[str, Refit]
     shap: dict[str, float]  # each signal's mean |SHAP|, in the channel's unit
     windiest_days: Refit | None = None
+    held_out: Errors | None = None  # of the production windows of all folds and the test block
+    uses_direction: bool = False  # on the gauged turbines
+    by_direction: dict[str, list[Sector]] = field(default_factory=dict)  # by turbine
+
+    @property
+    def held_out_r2(self) -> float | None:
+        """Formats 1 and 2 have only the test block's."""
+        return (self.held_out or self).r2
 
 
 @dataclass(frozen=True)

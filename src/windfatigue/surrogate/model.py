@@ -1,6 +1,6 @@
 """The surrogate: every channel's model behind one `predict`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from .envelope import Envelope
 from .filling import Mixture
 from .inputs import Columns, Inputs
 from .predictor import Design
+from .sectors import Sectors, as_inputs
 
 ANEMOMETER = "anemometer disagrees with power"
 WIND_USED = "wind_speed_used"
@@ -69,6 +70,14 @@ class Surrogate:
     channels: dict[str, ChannelModel]
     window_s: float
     peak_power_kw: float | None
+    # For the gauged turbines, the channels' models that also take their directions. They predict no levels.
+    own: dict[str, ChannelModel] = field(default_factory=dict)
+    sectors: Sectors | None = None
+
+    def channel_for(self, name: str, turbine: str) -> ChannelModel:
+        """The model that scores most of this turbine's windows."""
+        is_gauged = self.sectors is not None and turbine in self.sectors.compasses
+        return self.own.get(name, self.channels[name]) if is_gauged else self.channels[name]
 
     @property
     def features(self) -> list[str]:
@@ -76,7 +85,10 @@ class Surrogate:
         return list(self.frontend.inputs.needs)
 
     def predict(self, features: pd.DataFrame) -> pd.DataFrame:
-        """Score each row of `features`. A row with too few signals gets NaN, and ``outside`` names one of them."""
+        """Score each row of `features`. A row with too few signals gets NaN, and ``outside`` names one of them.
+
+        A row whose ``turbine`` names a gauged one is scored with its direction.
+        """
         frontend = self.frontend
         given = frontend.inputs.columns(features)
         check_power_unit(given, self.peak_power_kw)
@@ -87,7 +99,9 @@ class Surrogate:
         columns = frontend.inputs.without(given, "wind_speed", doubted)
         scored = frontend.can_score(frontend.lacking(columns))
 
-        found, outside = self._score({name: values[scored] for name, values in columns.items()}, states[scored])
+        facing_deg = self.sectors.facing(features)[:, scored] if self.sectors else np.empty((0, scored.sum()))
+        columns = {name: values[scored] for name, values in columns.items()}
+        found, outside = self._score(columns, states[scored], facing_deg)
         values = np.full((len(found), len(features)), np.nan)
         values[:, scored] = list(found.values())
         if frontend.mixture is not None:  # format 1 predicts to the last digit what it did
@@ -98,7 +112,9 @@ class Surrogate:
         table.insert(0, "in_envelope", reasons == "")
         return table
 
-    def _score(self, columns: Columns, states: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    def _score(
+        self, columns: Columns, states: np.ndarray, facing_deg: np.ndarray
+    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
         """The scores; and 0 inside the envelope, 1 for an unseen state, or 2 + the feature furthest out."""
         frontend = self.frontend
         design = frontend.design(columns, states)
@@ -108,6 +124,12 @@ class Surrogate:
         found: dict[str, np.ndarray] = {}
         for model in self.channels.values():
             found |= model.finish(model.predictor(design), states, doubts)
+        if self.sectors and (rows := self.sectors.covers(facing_deg)).any():
+            with_directions = design.take(rows).beside(as_inputs(facing_deg[:, rows]))
+            for model in self.own.values():
+                scores = model.finish(model.predictor(with_directions), states[rows], doubts.take(rows))
+                for name, values in scores.items():
+                    found[name][rows] = values
         found |= {f"pc{number}": scores for number, scores in enumerate(design.inputs["pca"].T, start=1)}
         return found | {WIND_USED: wind}, np.select([~doubts.seen, excess > 0], [1, 2 + furthest], 0)
 

@@ -27,6 +27,10 @@ class Design(NamedTuple):
     def take(self, rows: np.ndarray) -> "Design":
         return Design({name: x[rows] for name, x in self.inputs.items()}, self.states[rows])
 
+    def beside(self, columns: np.ndarray) -> "Design":
+        """With these further columns in each set."""
+        return Design({name: np.hstack([x, columns]) for name, x in self.inputs.items()}, self.states)
+
 
 @dataclass(frozen=True)
 class Scale:

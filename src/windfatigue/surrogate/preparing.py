@@ -17,6 +17,7 @@ from .inputs import fit_inputs
 from .metrics import Settings
 from .model import Frontend
 from .predictor import Design
+from .sectors import Compass, Sectors, fit_sectors
 
 _ANALOGUE = ("wind_speed", "acc_fa", "acc_ss")  # speeds are counted, and power is metered far more closely
 _VARIANT_ROWS = 800  # assumed to be enough; it bounds the cost
@@ -29,9 +30,18 @@ class Prepared:
     design: Design
     excess: np.ndarray  # past the envelope
     variants: Variants
+    sectors: Sectors | None
+    facing_deg: np.ndarray  # as `Sectors.facing` gives it
 
 
-def prepare(rows: pd.DataFrame, count: int, needs: list[str], ratings: StatedRatings, settings: Settings) -> Prepared:
+def prepare(
+    rows: pd.DataFrame,
+    count: int,
+    needs: list[str],
+    ratings: StatedRatings,
+    settings: Settings,
+    compasses: dict[str, Compass],
+) -> Prepared:
     """Fit a frontend on the first `count` of `rows`, and apply it to all."""
     fitted = rows[:count]
     frontend = _fit_frontend(fitted, needs, ratings, settings)
@@ -39,7 +49,10 @@ def prepare(rows: pd.DataFrame, count: int, needs: list[str], ratings: StatedRat
     states = frontend.inputs.states(rows, columns)
     sample = fitted.iloc[thinned(np.arange(count), _VARIANT_ROWS)]
     excess = frontend.envelope.excess(columns, states)[0]
-    return Prepared(rows, frontend, frontend.design(columns, states), excess, _variants(frontend, sample))
+    sectors = fit_sectors(fitted, compasses) if compasses else None
+    facing_deg = sectors.facing(rows) if sectors else np.empty((0, len(rows)))
+    design = frontend.design(columns, states)
+    return Prepared(rows, frontend, design, excess, _variants(frontend, sample), sectors, facing_deg)
 
 
 def _fit_frontend(rows: pd.DataFrame, needs: list[str], ratings: StatedRatings, settings: Settings) -> Frontend:
@@ -66,4 +79,4 @@ def _variants(frontend: Frontend, rows: pd.DataFrame) -> Variants:
             higher = rows.assign(**{name: rows[name] * (1 + GAIN_SD) for name in names})
             regained.append(frontend.design(inputs.columns(higher), states))
     lacking = {signal: frontend.design(inputs.without(columns, signal), states) for signal in inputs.measured_signals}
-    return Variants(frontend.design(columns, states), regained, lacking)
+    return Variants(frontend.design(columns, states), regained, lacking, rows.index.to_numpy())

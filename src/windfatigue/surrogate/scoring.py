@@ -1,20 +1,24 @@
 """Scoring the fleet, and how far each turbine is from the training data."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..errors import log
+from ..formats.catalogue import HEADINGS
+from ..scada.sensors.directions import Lead, leads_at, leads_within
 from ..scada.states import CAPPED
 from ..tables.columns import table_of
-from ..tables.records import Month
+from ..tables.records import Month, column
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, as_fleet, by_key, read_frame
+from ..tables.time_grid import nanoseconds
 from ..turbine import TurbineType
 from .channel import ChannelModel
 from .metrics import Metrics
 from .model import Frontend, Surrogate
+from .sectors import FACING
 
 _PUBLISHED = ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "damage_{}", "mean_{}")
 _MOSTLY_INSIDE = 0.5  # assumed: with a smaller share of its windows in the envelope, a turbine gets a caution
@@ -56,8 +60,8 @@ class ScoringModel:
         return self.surrogate.frontend
 
     def weak_channels(self) -> dict[str, float]:
-        """The test R² of the channels in which it is under `WEAK_R2`."""
-        scores = {name: channel.r2 for name, channel in self.metrics.channels.items()}
+        """The R² on held-out days of the channels in which it is under `WEAK_R2`."""
+        scores = {name: channel.held_out_r2 for name, channel in self.metrics.channels.items()}
         return {name: r2 for name, r2 in scores.items() if r2 is not None and r2 < WEAK_R2}
 
 
@@ -78,8 +82,14 @@ class Scores:
     cautions: list[str]
 
 
-def score_fleet(runner: Runner, features: Fleet[Month], model: Callable[[], ScoringModel]) -> Scores:
-    tasks = {key: (result, model) for key, result in by_key(features).items()}
+def score_fleet(
+    runner: Runner, features: Fleet[Month], model: Callable[[], ScoringModel], turns: Mapping[str, list[Lead]]
+) -> Scores:
+    """`turns` are added to the directions of the gauged turbines."""
+    tasks = {
+        (turbine, month): (result, model, turbine, leads_within(turns[turbine], month) if turbine in turns else [])
+        for (turbine, month), result in by_key(features).items()
+    }
     fleet = as_fleet(runner.each("Scoring", _score, tasks))
     tallies = {turbine: _total(months) for turbine, months in fleet.items()}
     drift = _drift(tallies, model().frontend.envelope.features)
@@ -95,10 +105,17 @@ def score_columns(model: ScoringModel, channels: list[str]) -> list[str]:
     return ["time", "state", "in_envelope", "outside", *loads, *modes]
 
 
-def _score(month: TaskResult[Month], model: Callable[[], ScoringModel]) -> Output[Tally]:
+def _score(
+    month: TaskResult[Month], model: Callable[[], ScoringModel], turbine: str, turns: list[Lead]
+) -> Output[Tally]:
     surrogate = model().surrogate
     inputs = surrogate.frontend.inputs
-    features = read_frame([month], ["time", "state", CAPPED, *inputs.needs])
+    features = read_frame([month], ["time", "state", CAPPED, *inputs.needs, *(HEADINGS if turns else ())])
+    if surrogate.sectors and turns:
+        recorded_deg = column(features, surrogate.sectors.compasses[turbine].signal)
+        features = features.assign(
+            turbine=turbine, **{FACING: recorded_deg + leads_at(turns, nanoseconds(features.time))}
+        )
     scores = surrogate.predict(features)
     scored = scores[f"del_{next(iter(surrogate.channels))}"].notna().to_numpy()
     columns = inputs.columns(features)

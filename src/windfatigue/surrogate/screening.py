@@ -8,10 +8,12 @@ import pandas as pd
 from ..formats.catalogue import split_name
 from ..scada.power_curve import fit_power_curve
 from ..scada.states import given_or_inferred
+from ..tables.time_grid import nanoseconds
 from ..turbine import StatedRatings
 from .folds import thinned
 from .inputs import AMBIENT, numeric_columns
-from .jumps import find_jumps
+from .jumps import Jump, find_jumps
+from .pattern import conditions_of
 from .trees import Choice, fit_trees, predicted_by
 
 # Assumed: quick trees for the median.
@@ -38,7 +40,7 @@ def without_bad_anemometer(
 def without_gauge_faults(
     rows: pd.DataFrame, needs: list[str], channels: Sequence[str], window_s: float = 600.0
 ) -> tuple[pd.DataFrame, list[str]]:
-    """`rows` with no label where a gauge jumps and comes back, and a sentence on each such spell.
+    """`rows` with no label where a gauge jumps and comes back, and a sentence on each such gauge.
 
     At m = 10, two days of a threefold gain would otherwise be learned as most of a year's damage.
     """
@@ -51,17 +53,27 @@ def without_gauge_faults(
             continue
         expected = _from_other_days(x[usable], load[usable])
         for turbine, of_turbine in rows.iloc[usable].groupby("turbine").indices.items():
-            for jump in find_jumps(load[usable[of_turbine]], expected[of_turbine], window_s):
-                if jump.is_sensor_fault:
-                    spell = usable[of_turbine[jump.start : jump.stop]]
-                    load[spell] = np.nan
-                    sentences.append(
-                        f"The {channel} gauge of {turbine} reads {jump.factor:.2g} times what SCADA explains for "
-                        f"{len(spell)} windows from {rows.time.iloc[spell[0]]:%Y-%m-%d %H:%M}. "
-                        "They are left out of training."
-                    )
+            its_rows = usable[of_turbine]
+            windows = rows.iloc[its_rows]
+            conditions = conditions_of(windows, nanoseconds(windows.time))
+            jumps = find_jumps(load[its_rows], expected[of_turbine], conditions, window_s)
+            if faults := [jump for jump in jumps if jump.is_sensor_fault]:
+                sentences.append(_sentence(channel, turbine, faults, windows.time))
+            for jump in faults:
+                load[its_rows[jump.start : jump.stop]] = np.nan
         rows = rows.assign(**{f"del_{channel}": load})
     return rows, sentences
+
+
+def _sentence(channel: str, turbine: str, faults: Sequence[Jump], time: pd.Series) -> str:
+    factors = sorted({f"{extreme(jump.factor for jump in faults):.2g}" for extreme in (min, max)}, key=float)
+    windows = sum(jump.stop - jump.start for jump in faults)
+    first = f"from {time.iloc[faults[0].start]:%Y-%m-%d %H:%M}"
+    when = f"in {len(faults)} spells, the first {first}" if len(faults) > 1 else first
+    return (
+        f"The {channel} gauge of {turbine} reads {' to '.join(factors)} times what SCADA explains for {windows} "
+        f"windows {when}. They are left out of training."
+    )
 
 
 def _from_other_days(x: np.ndarray, load: np.ndarray) -> np.ndarray:

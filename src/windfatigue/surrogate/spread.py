@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize
+from scipy.special import logsumexp
 
 from ..formats.catalogue import STATES
 from .folds import thinned
@@ -16,7 +17,8 @@ COVERAGE = 0.9  # of every interval that the package gives
 Z_90 = 1.645  # the normal distribution's 95 % quantile
 _MOST_ROWS = 4000  # assumed to be enough; it bounds the cost
 _TAIL_FREEDOM = 6  # assumed: of the Student's t that the errors are taken to follow
-_MOST_WEIGHT = 4.0  # assumed: the longest tail that held-out days can show
+MOST_WEIGHT = 4.0  # assumed: the longest tail that held-out days can show
+MOST_SECTOR_WEIGHT = 40.0  # assumed: the same, where the tail is known to be from a few sectors
 _KNEES = (3.0, 2.0, 1.5, 1.0, 0.75)  # assumed: loads over the period's DEL, tried in turn
 _ENOUGH_WINDOWS = 200  # in effect; the mean of DEL^10 at 10 % scatter is then known to 1 % in DEL
 
@@ -116,7 +118,9 @@ def importance(predicted: np.ndarray, m: float) -> np.ndarray:
     return weights
 
 
-def fit_damage_weight(true: np.ndarray, predicted: np.ndarray, scatter: np.ndarray, m: float) -> float:
+def fit_damage_weight(
+    true: np.ndarray, predicted: np.ndarray, scatter: np.ndarray, m: float, most: float = MOST_WEIGHT
+) -> float:
     """The `damage_allowance` weight at which held-out damage adds up. It rests on the errors, not on their shape.
 
     It solves ``Σ w·allowance^m = Σ w·(true / predicted)^m``, with the `importance` ``w`` of each window.
@@ -129,15 +133,17 @@ def fit_damage_weight(true: np.ndarray, predicted: np.ndarray, scatter: np.ndarr
         The relative standard deviation of each prediction.
     m : float
         The slope of the S–N curve.
+    most : float
+        The highest weight that is believed.
     """
     weights = importance(predicted, m)
     wanted = np.log(weights @ (true / predicted) ** m)
 
     def surplus(weight: float) -> float:
-        return float(np.log(weights @ damage_allowance(scatter, m, weight) ** m) - wanted)
+        return float(logsumexp(m * np.log(damage_allowance(scatter, m, weight)), b=weights) - wanted)
 
     if surplus(0.0) >= 0:
         return 0.0
-    if surplus(_MOST_WEIGHT) <= 0:
-        return _MOST_WEIGHT
-    return float(optimize.brentq(surplus, 0.0, _MOST_WEIGHT))
+    if surplus(most) <= 0:
+        return most
+    return float(optimize.brentq(surplus, 0.0, most))

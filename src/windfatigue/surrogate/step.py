@@ -1,7 +1,7 @@
 """What the config asks of a surrogate: the windows that it learns from, and whether a trained one fits."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -14,17 +14,22 @@ from ..formats.catalogue import STATISTICS, split_name
 from ..formats.units import same_unit
 from ..scada.derived import measured_columns
 from ..scada.log import LOGGED
+from ..scada.sensors.directions import leads_at
 from ..scada.states import CAPPED
 from ..scada.unlike_types import FULL_POWER_RANGE
 from ..site.placing import WAKE
 from ..site.step import Farm
-from ..tables.records import Month
-from ..tables.tasks import Fleet, digest, read_frame
+from ..tables.records import Month, column
+from ..tables.tasks import Fleet, Runner, digest, read_frame
+from ..tables.time_grid import nanoseconds
 from ..turbine import TurbineType, by_type
 from . import metrics
 from .alignment import best_shift
+from .by_direction import wake_sentences
 from .channel import Definition
-from .scoring import ScoringModel
+from .facing import compass_of, turns_to
+from .scoring import Scores, ScoringModel, score_fleet
+from .sectors import FACING, Compass, heading_signal
 
 _IN_A_WAKE = 0.03  # assumed: of added turbulence intensity
 _LEAST_WAKED = 30  # windows; assumed to be the fewest that show what a wake does
@@ -41,6 +46,7 @@ class TrainingSet:
     numbered: bool
     gains: dict[str, list[tuple[str, float]]]  # as `metrics.Data` has them
     turbine: TurbineSection  # of the type that the windows are from
+    compasses: dict[str, Compass]  # of the turbines that have a direction, which `table` gives as `FACING`
 
 
 def scored_turbines(model: ScoringModel, farm: Farm) -> list[str]:
@@ -90,7 +96,30 @@ def training_set(farm: Farm, settings: Settings, statistics: Sequence[str] | Non
     }
     fingerprint = _fingerprint(table, settings)
     section = settings.section_of(turbines[0])
-    return TrainingSet(table, measured, learned, fingerprint, farm.numbered, _gains(table, farm), section)
+    table, compasses = (table, {}) if settings.simulations else _with_facing(table, farm)
+    return TrainingSet(table, measured, learned, fingerprint, farm.numbered, _gains(table, farm), section, compasses)
+
+
+def _with_facing(table: pd.DataFrame, farm: Farm) -> tuple[pd.DataFrame, dict[str, Compass]]:
+    """Each turbine's directions keep the zero that its encoder had in its last window."""
+    compasses = {}
+    facing_deg = np.full(len(table), np.nan)
+    for turbine, rows in table.groupby("turbine").indices.items():
+        windows = table.iloc[rows]
+        if signal := heading_signal(windows):
+            time = nanoseconds(windows.time)
+            compasses[turbine] = compass_of(farm, turbine, signal, int(time[-1]))
+            facing_deg[rows] = column(windows, signal) + leads_at(turns_to(compasses[turbine], farm, turbine), time)
+    return table.assign(**{FACING: facing_deg}), compasses
+
+
+def score_with(runner: Runner, farm: Farm, model: Callable[[], ScoringModel]) -> Scores:
+    """The turbines of the model's type."""
+    features = inputs_of(model(), farm)
+    sectors = model().surrogate.sectors
+    compasses = sectors.compasses if sectors else {}
+    turns = {name: turns_to(compass, farm, name) for name, compass in compasses.items() if name in features}
+    return score_fleet(runner, features, model, turns)
 
 
 def _training_turbines(farm: Farm, settings: Settings) -> list[str]:
@@ -242,7 +271,7 @@ def _differences(wanted: Definition, trained: Definition) -> Iterator[str]:
 def model_cautions(model: ScoringModel, settings: Settings) -> list[str]:
     """What to beware of when `model` is used with these settings."""
     cautions = [
-        f"The model is weak on {name}: its test R² is {r2:.2f}. Check the clocks, or add signals or data."
+        f"The model is weak on {name}: its R² on held-out days is {r2:.2f}. Check the clocks, or add signals or data."
         for name, r2 in model.weak_channels().items()
     ]
     for name, channel in settings.channels.items():
@@ -250,4 +279,4 @@ def model_cautions(model: ScoringModel, settings: Settings) -> list[str]:
             cautions.append(
                 f"The model has no S–N damage for {name}, which needs raw signals and the curve at training."
             )
-    return cautions
+    return [*cautions, *wake_sentences({name: its.by_direction for name, its in model.metrics.channels.items()})]

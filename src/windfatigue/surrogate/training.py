@@ -18,6 +18,7 @@ from .metrics import ChannelMetrics, Settings, Split
 from .model import Surrogate
 from .preparing import prepare
 from .screening import without_bad_anemometer, without_gauge_faults
+from .sectors import Compass
 from .trees import Trial
 
 LEAST_WINDOWS = 50  # assumed to be the fewest that give five folds and a test block
@@ -44,6 +45,7 @@ def train(
     settings: Settings,
     each: Callable[..., Iterable[Any]] = map,
     consecutive: bool = True,
+    compasses: dict[str, Compass] | None = None,
 ) -> Trained:
     """Fit a model of each channel.
 
@@ -57,6 +59,8 @@ def train(
         Maps a function over the channels, perhaps in parallel.
     consecutive : bool
         False for aeroelastic runs, which have no days and no sensors.
+    compasses : dict, optional
+        Of the turbines whose directions may be used. `table` then has the column `FACING`.
     """
     names = [definition.name for definition in definitions]
     needs = usable_features(table, measured)
@@ -73,8 +77,8 @@ def train(
         _check_labels(rows, name, settings.folds)
 
     tested = (rows.fold == settings.folds).to_numpy()
-    early = prepare(rows, int((~tested).sum()), needs, ratings, settings)
-    final = prepare(rows, len(rows), needs, ratings, settings)
+    early = prepare(rows, int((~tested).sum()), needs, ratings, settings, compasses or {})
+    final = prepare(rows, len(rows), needs, ratings, settings, compasses or {})
     train_one = partial(train_channel, early=early, final=final, measured=list(measured), settings=settings)
     channels: dict[str, TrainedChannel] = dict(zip(names, each(train_one, definitions), strict=True))
     before_test = {name: channel.before_test for name, channel in channels.items()}
@@ -84,8 +88,10 @@ def train(
     peak_kw = ratings.rated_power_kw
     if peak_kw is None and "power_mean" in needs:
         peak_kw = float(rows.power_mean.max())
+    general = {name: channel.model for name, channel in channels.items()}
+    own = {name: channel.own for name, channel in channels.items() if channel.own}
     return Trained(
-        Surrogate(final.frontend, {name: channel.model for name, channel in channels.items()}, window_s, peak_kw),
+        Surrogate(final.frontend, general, window_s, peak_kw, own, final.sectors if own else None),
         rows,
         pd.concat([channel.held_out for channel in channels.values()], axis=1).reindex(rows.index),
         Split(len(rows), int(tested.sum()), settings.folds),

@@ -38,6 +38,9 @@ class TurbineSensors:
     watched_from: int  # ns; when its wind for the power was first judged
 
 
+UNJUDGED = TurbineSensors(UNCHECKED, [Lead(0, 0.0)], [], [], FOREVER)
+
+
 @dataclass(frozen=True)
 class Sensors:
     """All that the step found."""
@@ -50,9 +53,8 @@ class Sensors:
 
 def unchecked(features: Fleet[Month]) -> Sensors:
     """For rows that do not follow each other in time."""
-    sound = TurbineSensors(UNCHECKED, [Lead(0, 0.0)], [], [], FOREVER)
     direction = next((f"{name}_mean" for name in BEARINGS if f"{name}_mean" in signals_of(features)), None)
-    return Sensors(dict.fromkeys(features, sound), direction, [], [])
+    return Sensors(dict.fromkeys(features, UNJUDGED), direction, [], [])
 
 
 def check_fleet(

@@ -1,5 +1,6 @@
 """Each turbine's direction against the fleet's, sector by sector; and each vane against its nacelle."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from ...formats.dates import FOREVER
 from ...formats.units import DAY_NS
-from ...tables.time_grid import runs
+from ...tables.time_grid import held_at, month_span, runs
 from ..angles import SECTORS, sector_of, wrap
 from .findings import DIRECTION, Fault, Finding
 from .following import follow, follow_fleet
@@ -27,6 +28,18 @@ class Lead(NamedTuple):
 
     start: int  # ns
     degrees: float  # clockwise
+
+
+def leads_at(leads: Sequence[Lead], time: np.ndarray | int) -> np.ndarray:
+    """In degrees. `time` is in ns."""
+    return held_at(np.asarray(time), [lead.start for lead in leads], [lead.degrees for lead in leads])
+
+
+def leads_within(leads: Sequence[Lead], month: str) -> list[Lead]:
+    """Those that bear on a month, so that a step elsewhere does not make it be done again."""
+    start, end = month_span(month)
+    before = [lead for lead in leads if lead.start <= start] or leads[:1]
+    return [Lead(start, before[-1].degrees), *(lead for lead in leads[1:] if start < lead.start < end)]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,79 @@
+"""The gauged turbines' own directions. They stand for each one's wakes and terrain, and carry to no other turbine."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..formats.catalogue import HEADINGS
+from ..scada.angles import sector_of
+from ..site.placing import TRUE_HEADING
+from .inputs import LEAST_PRESENT, as_numbers
+
+FACING = "facing_deg"  # the recorded direction, less any step of the encoder since `Compass.anchor`
+# The expected relevance of its sine and cosine, where another input's is 1. On made-up sites, 1.4 did nearly as well.
+RELEVANCE = 5.0
+_SECTORS = 36
+_LEAST_SEEN = 3  # assumed: windows in a sector and the two beside it. With fewer, it is scored as for another turbine
+
+
+class Compass(NamedTuple):
+    """What a gauged turbine's directions mean."""
+
+    signal: str  # one of `HEADINGS`
+    anchor: int  # the time at which its encoder had the zero that `FACING` keeps, in ns
+    true_offset_deg: float | None  # by which the truth then led it, if north was known
+
+
+@dataclass(frozen=True)
+class Sectors:
+    compasses: dict[str, Compass]  # by turbine
+    seen: np.ndarray  # by turbine and sector, whether training saw it
+
+    def facing(self, features: pd.DataFrame) -> np.ndarray:
+        """By turbine and row, its direction in degrees; NaN in the rows of any other turbine."""
+        facing_deg = np.full((len(self.compasses), len(features)), np.nan)
+        if "turbine" in features:
+            names = features.turbine.astype(str).to_numpy()
+            for degrees, (turbine, compass) in zip(facing_deg, self.compasses.items(), strict=True):
+                degrees[names == turbine] = _facing(features[names == turbine], compass)
+        return facing_deg
+
+    def covers(self, facing_deg: np.ndarray) -> np.ndarray:
+        """The rows of a gauged turbine in a sector that training saw."""
+        is_seen = np.take_along_axis(self.seen, sector_of(facing_deg, _SECTORS), axis=1)
+        return (is_seen & np.isfinite(facing_deg)).any(axis=0)
+
+
+def as_inputs(facing_deg: np.ndarray) -> np.ndarray:
+    """A column of each turbine's sine, then of each one's cosine; 0 where it has no direction."""
+    radians = np.radians(facing_deg.T)
+    return np.nan_to_num(np.hstack([np.sin(radians), np.cos(radians)]))
+
+
+def heading_signal(features: pd.DataFrame) -> str | None:
+    """The best of `HEADINGS` that most of one turbine's windows have, and that moves."""
+    present = (name for name in HEADINGS if name in features and features[name].notna().mean() >= LEAST_PRESENT)
+    return next((name for name in present if features[name].nunique() > 1), None)
+
+
+def fit_sectors(rows: pd.DataFrame, compasses: dict[str, Compass]) -> Sectors:
+    facing_deg = Sectors(compasses, np.empty(0)).facing(rows)
+    sectors = (sector_of(degrees[np.isfinite(degrees)], _SECTORS) for degrees in facing_deg)
+    counts = np.array([np.bincount(its, minlength=_SECTORS) for its in sectors])
+    nearby = counts + np.roll(counts, 1, axis=1) + np.roll(counts, -1, axis=1)
+    return Sectors(compasses, nearby >= _LEAST_SEEN)
+
+
+def _facing(features: pd.DataFrame, compass: Compass) -> np.ndarray:
+    """A run gives `FACING`. In a user's table, true directions stand in for it if they differ from the recorded."""
+    facing, recorded, true = (
+        as_numbers(features[name]) if name in features else np.full(len(features), np.nan)
+        for name in (FACING, compass.signal, TRUE_HEADING)
+    )
+    if FACING in features:
+        return facing
+    if compass.true_offset_deg is None:
+        return recorded
+    return np.where(np.isnan(true) | np.isclose(true, recorded), recorded, true - compass.true_offset_deg)
