@@ -12,6 +12,7 @@ from windfatigue.surrogate.storage import FORMAT_VERSION
 
 COLUMNS = Config.model_validate(demo_config()).scada.columns
 FEATURES = demo_scada()[::20].rename(columns={column: feature for feature, column in COLUMNS.items()})
+FEATURES["turbine"] = np.where(np.arange(len(FEATURES)) % 2, "T01", "another")  # only the first has its own sectors
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))

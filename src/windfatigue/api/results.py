@@ -12,6 +12,7 @@ from ..model import Model
 from ..pipeline.store.folder import Folder
 from ..pipeline.store.models import served_model
 from ..tables.columns import TABLES
+from .score_rows import Site
 
 
 class Missing(LookupError):
@@ -73,6 +74,14 @@ def records(table: pa.Table) -> list[dict[str, Any]]:
     """Rows for JSON, which has no NaN or infinity."""
     rows = table.to_pylist()
     return [{k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()} for row in rows]
+
+
+def site(folder: Folder) -> Site | None:
+    """None for a run with no layout."""
+    try:
+        return Site(*(read(folder, name, None).to_pandas() for name in Site._fields))
+    except Missing:
+        return None
 
 
 def model(folder: Folder) -> Model:

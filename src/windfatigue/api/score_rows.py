@@ -1,28 +1,47 @@
 """Scoring SCADA rows that come one window each, outside any run."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from ..config.farm import Config
 from ..errors import InputError
-from ..formats.catalogue import STATES
+from ..formats.catalogue import HEADINGS, STATES
 from ..model import Model
 from ..scada.features import checked_windows
 from ..scada.states import state_indices
 from ..scada.step import scada_spec
+from ..site.layout import Neighbour
+from ..site.placing import RECORDED_WINDS, TRUE_HEADING, WAKE
+from ..site.wakes import wake_turbulence
 from ..tables.columns import ENDS
+from ..tables.records import column
 from ..tables.rows import Wanted, converted, state_codes
 from ..tables.time_grid import STATUS, Rows
 
 PostedRow = dict[str, float | str | None]
 
 
-def score_rows(rows: list[PostedRow], config: Config, model: Model) -> pd.DataFrame:
-    """A field is named as in the SCADA files, and then has their unit; or as in ``features.parquet``."""
+class Site(NamedTuple):
+    """The latest run's ``north.csv`` and ``neighbours.csv``."""
+
+    north: pd.DataFrame
+    neighbours: pd.DataFrame
+
+
+def score_rows(rows: list[PostedRow], config: Config, model: Model, site: Site | None = None) -> pd.DataFrame:
+    """A field is named as in the SCADA files, and then has their unit; or as in ``features.parquet``.
+
+    A row that names its turbine and has a direction gets that turbine's wakes and, for a gauged one, its sectors.
+    """
     table = pd.DataFrame(rows, index=range(len(rows)), dtype=object)
-    _check_types(table, config, model)
+    turbines = _turbines(table, config)
+    _check_types(list(turbines.dropna().unique()), config, model)
     in_files = scada_spec(config.scada, config.window).wanted if config.scada else {}
-    columns = {name: _field(table, name, in_files.get(name)) for name in model.features}
+    directions = [name for name in HEADINGS if name in table or (name in in_files and in_files[name].column in table)]
+    signals = dict.fromkeys(name for name in (*model.features, *directions) if name != WAKE)
+    columns = {name: _field(table, name, in_files.get(name)) for name in signals}
     status = config.scada.status if config.scada else None
     if "state" in table:
         columns[STATUS] = state_indices(table).astype(float)
@@ -33,14 +52,38 @@ def score_rows(rows: list[PostedRow], config: Config, model: Model) -> pd.DataFr
     ratings = (config if has_one_type else model.settings).turbine.stated.resolved()
     numbered = Rows(np.arange(len(rows)) * config.window, columns, None)
     windows = checked_windows(numbered, config.window, ratings, None, consecutive=False, notes=[])
-    scores = model.predict(pd.DataFrame(windows.statistics).assign(state=pd.Index(STATES)[windows.states]))
+    features = pd.DataFrame(windows.statistics).assign(state=pd.Index(STATES)[windows.states], turbine=turbines)
+    features = features.join(_site_columns(features, site))
+    if WAKE in table:
+        features[WAKE] = pd.Series(_field(table, WAKE, None)).fillna(features[WAKE])
+    scores = model.predict(features)
     return scores[["in_envelope", "outside", *(f"del_{name}{end}" for name in model.channels for end in ENDS)]]
 
 
-def _check_types(table: pd.DataFrame, config: Config, model: Model) -> None:
+def _turbines(table: pd.DataFrame, config: Config) -> pd.Series:
+    """Each row's name, or a missing value."""
+    field = config.scada.turbine_column if config.scada and config.scada.turbine_column in table else "turbine"
+    return table[field].map(str, na_action="ignore") if field in table else pd.Series(None, table.index, object)
+
+
+def _site_columns(features: pd.DataFrame, site: Site | None) -> pd.DataFrame:
+    """With the latest north, and every neighbour running. They are NaN for a row that cannot be placed."""
+    placed = pd.DataFrame(np.nan, features.index, [WAKE, TRUE_HEADING])
+    if site is None:
+        return placed
+    for turbine, offset_deg in site.north.groupby("turbine").offset_deg.last().items():
+        rows = features[features.turbine == turbine]
+        around = site.neighbours[site.neighbours.turbine == turbine]
+        neighbours = [Neighbour(one.neighbour, one.from_deg, one.diameters) for one in around.itertuples()]
+        from_deg = column(rows, *RECORDED_WINDS) + offset_deg
+        running = np.ones((len(neighbours), len(rows)), dtype=bool)
+        wake = wake_turbulence(from_deg, column(rows, "wind_speed_mean"), neighbours, running)
+        placed.loc[rows.index] = np.column_stack([wake, column(rows, *HEADINGS) + offset_deg])
+    return placed
+
+
+def _check_types(named: list[str], config: Config, model: Model) -> None:
     """A row that names no turbine is taken to be of the model's type, if the farm has that."""
-    column = config.scada.turbine_column if config.scada and config.scada.turbine_column in table else "turbine"
-    named = list(map(str, table[column].dropna().unique())) if column in table else []
     fits = {name: config.section_of(name).type.may_be(model.turbine_type) for name in [*named, *config.turbines, ""]}
     others = [name for name in named if not fits[name]]
     if others or not any(fits.values()):

@@ -14,7 +14,7 @@ from .flow import Flow
 from .store.folder import Folder
 from .store.models import served_model
 
-_TEXT_COLUMNS = ("turbine", "channel", "subject", "example", "scenario")
+_TEXT_COLUMNS = ("turbine", "neighbour", "channel", "subject", "example", "scenario")
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ..formats.catalogue import STATES
 from ..monitoring.soderberg import Limits, stresses
+from ..surrogate.by_direction import SECTOR_DEG
 from ..surrogate.metrics import Metrics
-from .plots import CATEGORIES, Figure, bars, dots, figure, line, numbers, text
+from .plots import CATEGORIES, Figure, bars, dots, figure, line, lines, numbers, text
 
 _MOST_DOTS = 600
 
@@ -42,6 +43,21 @@ def accuracy(metrics: Metrics, test: pd.DataFrame) -> Iterator[Figure]:
         shap = dict(list(channel.shap.items())[:8][::-1])
         trace = bars("", shap, shap.values(), horizontal=True)
         yield figure(f"{name}: what the model uses", [trace], f"Mean |SHAP| ({unit})", "", yaxis=CATEGORIES)
+
+
+def by_direction(metrics: Metrics) -> Iterator[Figure]:
+    """A plot for each gauged turbine that has a direction. A sector that was hardly seen is a gap."""
+    compass_deg = range(0, 360, SECTOR_DEG)
+    for turbine in metrics.data.turbines:
+        curves = []
+        for name, channel in metrics.channels.items():
+            if ratios := {sector.from_deg: sector.load_ratio for sector in channel.by_direction.get(turbine, [])}:
+                curves.append((name, compass_deg, [ratios.get(degrees, np.nan) for degrees in compass_deg]))
+        if curves:
+            traces = [trace | {"mode": "lines+markers"} for trace in lines(curves)]
+            title = f"{turbine}: load against direction, at equal SCADA"
+            around = {"range": [0, 360], "dtick": 45}
+            yield figure(title, traces, "Wind from (deg)", "DEL over that of all directions", wide=True, xaxis=around)
 
 
 def detectors(sample: pd.DataFrame, limits: Mapping[str, Limits], thresholds: tuple[float, float]) -> Iterator[Figure]:

@@ -91,6 +91,7 @@ def _figures(
     if model:
         thresholds = (settings.monitoring.soderberg_alert, settings.monitoring.soderberg_alarm)
         yield "accuracy", list(evidence_plots.accuracy(model.metrics, model.test))
+        yield "by_direction", list(evidence_plots.by_direction(model.metrics))
         yield "detectors", list(evidence_plots.detectors(sample, soderberg_limits(settings), thresholds))
 
 

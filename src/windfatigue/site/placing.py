@@ -82,6 +82,17 @@ class Sited:
     def is_spread(self) -> bool:
         return any(around.is_spread for around in self.surroundings.values())
 
+    @property
+    def neighbours(self) -> pd.DataFrame:
+        """``neighbours.csv``. Where wakes are spread over the compass, none has a direction."""
+        rows = (
+            {"turbine": name, "neighbour": one.name, "from_deg": one.bearing_deg, "diameters": one.diameters}
+            for name, around in self.surroundings.items()
+            for one in around.neighbours
+        )
+        table = table_of("neighbours", rows)
+        return table.assign(from_deg=np.nan) if self.is_spread else table
+
     def beside(self, features: Fleet[Month]) -> Fleet[Month]:
         return as_fleet({key: WithSite(part, self.columns[key]) for key, part in by_key(features).items()})
 

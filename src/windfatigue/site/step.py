@@ -55,7 +55,7 @@ class Farm:
         """What the sensor step and the site's found, and the turbines' operation, by each table's name."""
         found = {"anemometers": anemometers_table, "sensors": findings_table}
         tables = {name: table(self.sensors, self.recorded) for name, table in found.items()} | self.operation
-        return tables | {"north": self.sited.north} if self.sited else tables
+        return tables | {"north": self.sited.north, "neighbours": self.sited.neighbours} if self.sited else tables
 
     def records(self, scores: Fleet) -> dict[str, Record]:
         """Whatever each turbine has."""

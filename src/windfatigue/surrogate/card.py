@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
 
 from .metrics import ChannelMetrics, ErrorsAndBaselines, Metrics
 
@@ -22,6 +23,7 @@ def model_card(metrics: Metrics) -> str:
         f"The last {split.test_windows} are the test block. Every choice was made on the rest, in {split.folds} "
         "folds. The stored model was then refitted on all of them.",
         *map(_text, data.left_out),
+        *map(_text, metrics.wake_sentences()),
         "",
         f"It needs: {_text(', '.join(data.features))}.",
     ]
@@ -37,6 +39,13 @@ def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
         f"A blend of {100 * choice.plain_share:.0f} % default LightGBM with {choice.base_share:g} × Gaussian process "
         f"+ {choice.rounds} tuned trees on {choice.inputs} inputs."
     )
+    if channel.by_direction:
+        use = "uses its direction too" if channel.uses_direction else "does not use its direction, which did harm"
+        yield f"For a gauged turbine, the model {use}. Any other turbine gets the average over the directions."
+    if channel.held_out:
+        header = ["All held-out days", "n", "R²", "RMSE", "Damage ratio"]
+        found = channel.held_out
+        yield from _table(header, [["production", found.n, found.r2, found.rmse, found.damage_ratio]])
     by_wind = {f"{span} m/s": errors for span, errors in channel.by_wind_ms.items()}
     groups = {"all": channel.overall, **channel.by_state, **by_wind}
     yield from _table(["Test windows", *_ERROR_COLUMNS], ([group, *_figures(groups[group])] for group in groups))
@@ -54,6 +63,10 @@ def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
     if held_out:
         rows = ([what, refit.r2, refit.rmse, refit.damage_ratio] for what, refit in held_out.items())
         yield from _table(["Held out", "R²", "RMSE", "Damage ratio, with no allowance"], rows)
+
+    for turbine, sectors in channel.by_direction.items():
+        header = [f"{_text(turbine)}: wind from, deg", "Windows", "Days", "DEL over that of all directions"]
+        yield from _table(header, (astuple(sector) for sector in sectors))
 
 
 def _figures(errors: ErrorsAndBaselines) -> list[Cell]:

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..formats.catalogue import HEADINGS
+from ..formats.units import DAY_NS
 from ..tables.records import column
+from ..tables.time_grid import nanoseconds
 from .by_direction import Sector, loads_by_direction
 from .calibrating import calibrate, error_beyond
 from .channel import ChannelModel, Definition, Doubts
@@ -231,9 +233,10 @@ def _held_out_errors(rows: pd.DataFrame, scores: pd.DataFrame, definition: Defin
 def _by_direction(data: Prepared, without_direction: pd.Series, label: str) -> dict[str, list[Sector]]:
     rows = data.rows
     ratios = (rows[label] / without_direction).where(rows.state != "idle").to_numpy(float)
+    days = nanoseconds(rows.time) // DAY_NS
     compasses = data.sectors.compasses if data.sectors else {}
     return {
-        turbine: loads_by_direction(facing_deg + (compass.true_offset_deg or 0.0), ratios, rows.block.to_numpy())
+        turbine: loads_by_direction(facing_deg + (compass.true_offset_deg or 0.0), ratios, days)
         for (turbine, compass), facing_deg in zip(compasses.items(), data.facing_deg, strict=True)
     }
 

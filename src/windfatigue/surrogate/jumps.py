@@ -100,20 +100,16 @@ def find_jumps(
     for start, stop in _spells(error, day_windows, is_sound) if len(error) >= 3 * _LEAST_WINDOWS else ():
         is_judged[start:stop] = True
         within = error[start:stop] - np.median(error[start:stop])
-        inner_edges = {
-            start + edge for spell in _spells(within, day_windows, np.ones(len(within), dtype=bool)) for edge in spell
-        }
-        for part in pairwise(sorted({start, stop, *inner_edges})):
+        inner = _spells(within, day_windows, np.ones(len(within), dtype=bool))
+        for part in pairwise(sorted({start, stop, *(start + edge for spell in inner for edge in spell)})):
             size = float(np.median(error[slice(*part)]))
-            if size and not _is_explained(size, slice(*part), slice(start, stop), pattern, conditions):
+            if _unexplained(size, slice(*part), slice(start, stop), pattern, conditions) > _LEAST_JUMP:
                 sizes[part] = size
     for start, stop in suspects:
         for first, last in runs(~is_judged[start:stop]):
             part = (start + first, start + last)
             size = float(np.median(miss[slice(*part)]))
-            if abs(size) > _LEAST_SUSPECT and not _is_explained(
-                size, slice(*part), slice(start, stop), pattern, conditions
-            ):
+            if _unexplained(size, slice(*part), slice(start, stop), pattern, conditions) > _LEAST_SUSPECT:
                 sizes[part] = size
 
     # A gauge that reads low or beyond belief does not show whether the loads are back to normal.
@@ -127,17 +123,18 @@ def find_jumps(
     return jumps
 
 
-def _is_explained(size: float, rows: slice, spell: slice, pattern: Pattern, conditions: Conditions) -> bool:
-    """Whether like windows of other days miss by at least half as much. `rows` are a part of the `spell`.
+def _unexplained(size: float, rows: slice, spell: slice, pattern: Pattern, conditions: Conditions) -> float:
+    """How much of a miss like windows of other days leave; nothing if they show half. `rows` are a part of `spell`.
 
     If other days show none like them, a believable rise that keeps to one narrow sector may still be a wake.
     """
     usual = pattern.on_other_days(rows, spell)
     if np.isfinite(usual).mean() >= _LEAST_KNOWN:
-        return bool(np.nanmedian(usual) / size >= 0.5)
+        explained = max(float(np.sign(size) * np.nanmedian(usual)), 0.0)
+        return abs(size) - explained if explained < abs(size) / 2 else 0.0
     from_deg = conditions.from_deg[rows]
     is_narrow = np.mean(np.abs(wrap(from_deg - median_direction(from_deg))) < _WAKE_HALF_WIDTH_DEG) > 0.9
-    return bool(is_narrow and is_believable_rise(np.exp(size)))
+    return 0.0 if is_narrow and is_believable_rise(np.exp(size)) else abs(size)
 
 
 def _spells(error: np.ndarray, day_windows: int, is_sound: np.ndarray) -> Iterator[tuple[int, int]]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..site.climate import by_wind_bin
-from .by_direction import Sector
+from .by_direction import Sector, wake_sentences
 from .trees import Choice
 
 WIND_BIN_MS = 2  # assumed: of the errors by wind speed
@@ -103,6 +103,9 @@ class Metrics:
     settings: Settings
     split: Split
     channels: dict[str, ChannelMetrics]
+
+    def wake_sentences(self) -> list[str]:
+        return list(wake_sentences({name: channel.by_direction for name, channel in self.channels.items()}))
 
 
 def errors(true: np.ndarray, predicted: np.ndarray, m: float, damage_del: np.ndarray | None = None) -> Errors:

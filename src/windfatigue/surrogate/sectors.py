@@ -1,5 +1,6 @@
 """The gauged turbines' own directions. They stand for each one's wakes and terrain, and carry to no other turbine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from ..formats.catalogue import HEADINGS
 from ..scada.angles import sector_of
+from ..scada.sensors.directions import Lead, leads_at
 from ..site.placing import TRUE_HEADING
 from .inputs import LEAST_PRESENT, as_numbers
 
@@ -24,6 +26,23 @@ class Compass(NamedTuple):
     signal: str  # one of `HEADINGS`
     anchor: int  # the time at which its encoder had the zero that `FACING` keeps, in ns
     true_offset_deg: float | None  # by which the truth then led it, if north was known
+
+    def turns(self, leads: Sequence[Lead], true_offsets: Sequence[Lead], first_time: int) -> list[Lead]:
+        """What to add to the recorded direction to give `FACING`, from each time on.
+
+        The steps that a record shows are undone. One between the training and a later record shows only in true north.
+
+        Parameters
+        ----------
+        leads, true_offsets : sequence of Lead
+            The turbine's, from the sensor step and from the site's. The latter are empty with north unknown.
+        first_time : int
+            Of the record. [ns]
+        """
+        if true_offsets and self.true_offset_deg is not None and first_time > self.anchor:
+            return [Lead(start, degrees - self.true_offset_deg) for start, degrees in true_offsets]
+        at_anchor = float(leads_at(leads, self.anchor))
+        return [Lead(start, at_anchor - degrees) for start, degrees in leads]
 
 
 @dataclass(frozen=True)

@@ -14,20 +14,18 @@ from ..formats.catalogue import STATISTICS, split_name
 from ..formats.units import same_unit
 from ..scada.derived import measured_columns
 from ..scada.log import LOGGED
-from ..scada.sensors.directions import leads_at
+from ..scada.sensors.directions import Lead, leads_at
 from ..scada.states import CAPPED
 from ..scada.unlike_types import FULL_POWER_RANGE
 from ..site.placing import WAKE
 from ..site.step import Farm
-from ..tables.records import Month, column
+from ..tables.records import Month, column, first_time
 from ..tables.tasks import Fleet, Runner, digest, read_frame
 from ..tables.time_grid import nanoseconds
 from ..turbine import TurbineType, by_type
 from . import metrics
 from .alignment import best_shift
-from .by_direction import wake_sentences
 from .channel import Definition
-from .facing import compass_of, turns_to
 from .scoring import Scores, ScoringModel, score_fleet
 from .sectors import FACING, Compass, heading_signal
 
@@ -108,9 +106,19 @@ def _with_facing(table: pd.DataFrame, farm: Farm) -> tuple[pd.DataFrame, dict[st
         windows = table.iloc[rows]
         if signal := heading_signal(windows):
             time = nanoseconds(windows.time)
-            compasses[turbine] = compass_of(farm, turbine, signal, int(time[-1]))
-            facing_deg[rows] = column(windows, signal) + leads_at(turns_to(compasses[turbine], farm, turbine), time)
+            offsets = _true_offsets(farm, turbine)
+            compasses[turbine] = Compass(signal, int(time[-1]), float(leads_at(offsets, time[-1])) if offsets else None)
+            facing_deg[rows] = column(windows, signal) + leads_at(_turns(compasses[turbine], farm, turbine), time)
     return table.assign(**{FACING: facing_deg}), compasses
+
+
+def _true_offsets(farm: Farm, turbine: str) -> list[Lead]:
+    return farm.sited.true_offsets.get(turbine, []) if farm.sited else []
+
+
+def _turns(compass: Compass, farm: Farm, turbine: str) -> list[Lead]:
+    leads = farm.sensors.turbines[turbine].leads
+    return compass.turns(leads, _true_offsets(farm, turbine), first_time(farm.features[turbine]))
 
 
 def score_with(runner: Runner, farm: Farm, model: Callable[[], ScoringModel]) -> Scores:
@@ -118,7 +126,7 @@ def score_with(runner: Runner, farm: Farm, model: Callable[[], ScoringModel]) ->
     features = inputs_of(model(), farm)
     sectors = model().surrogate.sectors
     compasses = sectors.compasses if sectors else {}
-    turns = {name: turns_to(compass, farm, name) for name, compass in compasses.items() if name in features}
+    turns = {name: _turns(compass, farm, name) for name, compass in compasses.items() if name in features}
     return score_fleet(runner, features, model, turns)
 
 
@@ -279,4 +287,4 @@ def model_cautions(model: ScoringModel, settings: Settings) -> list[str]:
             cautions.append(
                 f"The model has no S–N damage for {name}, which needs raw signals and the curve at training."
             )
-    return [*cautions, *wake_sentences({name: its.by_direction for name, its in model.metrics.channels.items()})]
+    return [*cautions, *model.metrics.wake_sentences()]

@@ -60,6 +60,11 @@ TABLES = {
         "turbine start offset_deg north",
         "What to add to each turbine's recorded direction to get the true one.",
     ),
+    "neighbours": Table(
+        "`windfatigue features` with a `layout`",
+        "turbine neighbour from_deg diameters",
+        "The neighbours whose wakes reach each turbine, and the true wind direction in which each does.",
+    ),
     "lifetime": Table(
         _LIFETIME,
         "turbine channel method rank hours coverage del_1hz± del_1hz_continuous unit m life_years± remaining_years± "
