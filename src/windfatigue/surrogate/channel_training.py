@@ -165,7 +165,7 @@ def _with_directions(
     if data.sectors is None:
         return None
     problem = problem.with_directions(data.facing_deg).take(development)
-    plan, held_out = validate_again(problem, data.rows.fold.to_numpy()[development], without.plan)
+    plan, held_out = validate_again(problem, data.rows.fold.to_numpy()[development], without)
     loads = (plan.scales["del"].back(raw.target) for raw in (without.held_out, held_out))
     return None if does_harm(problem.labels["del"], next(loads), next(loads), problem.blocks) else (plan, held_out)
 
@@ -190,7 +190,7 @@ def _problem(data: Prepared, definition: Definition, usable: np.ndarray, seed: i
 def _for_final(plan: Plan, problem: Problem, early: Prepared, final: Prepared) -> Plan:
     """A signal that first changes in the test block adds a column, which the plan's kernels have no place for."""
     if early.frontend.inputs.signals == final.frontend.inputs.signals:
-        return retuned(plan, problem, len(problem))
+        return retuned(plan, problem, len(problem), plan.kernel)
     level_kernel = problem.tune(list(problem.levels().values())) if plan.level_kernel else None
     return Plan(plan.scales, retuned(plan, problem, 0).kernel, level_kernel, plan.choice)
 

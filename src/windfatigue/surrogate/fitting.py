@@ -12,7 +12,7 @@ from .sectors import RELEVANCE, as_inputs
 from .smooth import MOST_TUNING_ROWS, Kernel, Sample, Smooth, fit_smooth, tune_kernel
 from .trees import DEFAULT, Choice, Fold, Trial, fit_trees, search
 
-MOST_VALIDATION_ROWS = 3000  # assumed to be enough for a model that only shows how large the errors are
+MOST_VALIDATION_ROWS = 2000  # assumed to be enough for a model that only shows how large the errors are
 _OFFSET_SHARE = 0.3  # assumed: of the mean DEL, added before the logarithm
 # Before any evidence the candidates are equally good, give or take this share.
 _EVEN_SHARE = 0.5  # assumed
@@ -59,8 +59,8 @@ class Problem:
     def sample(self, targets: list[np.ndarray]) -> Sample:
         return Sample(self.design.inputs["raw"], np.column_stack(targets), self.design.states, self.blocks)
 
-    def tune(self, targets: list[np.ndarray]) -> Kernel:
-        return tune_kernel(self.sample(targets), len(STATES), self.prior)
+    def tune(self, targets: list[np.ndarray], start: Kernel | None = None) -> Kernel:
+        return tune_kernel(self.sample(targets), len(STATES), self.prior, start)
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,7 @@ class Validated(NamedTuple):
     held_out: Raw  # for each row, from the other folds
     windiest: np.ndarray  # the rows of the windiest days
     windiest_load: np.ndarray  # their DELs, from the other days
+    fold_kernels: list[Kernel]
 
 
 class _Split(NamedTuple):
@@ -98,13 +99,17 @@ def validate(problem: Problem, folds: np.ndarray, base_share: float, trials: int
 
     choice, tried = _search(problem, by_fold, scales["del"], base_share, trials)
     plan, (*held_out, on_windiest) = _blended(problem, replace(plan, choice=choice), [*by_fold, by_wind])
-    return Validated(plan, tried, join_raw(held_out), by_wind.held, scales["del"].back(on_windiest.target))
+    windiest_load = scales["del"].back(on_windiest.target)
+    return Validated(
+        plan, tried, join_raw(held_out), by_wind.held, windiest_load, [its.smooth.kernel for its in by_fold]
+    )
 
 
-def validate_again(problem: Problem, folds: np.ndarray, plan: Plan) -> tuple[Plan, Raw]:
-    """For a problem with more inputs: its own kernel and blend, the trees' settings of `plan`, and held-out rows."""
-    plan = retuned(replace(plan, level_kernel=None), problem, 0)
-    plan, held_out = _blended(problem, plan, [_split(problem, folds == fold, plan) for fold in np.unique(folds)])
+def validate_again(problem: Problem, folds: np.ndarray, earlier: Validated) -> tuple[Plan, Raw]:
+    """For a problem with more inputs: its own kernel and blend, the `earlier` trees' settings, and held-out rows."""
+    plan = retuned(replace(earlier.plan, level_kernel=None), problem, 0, earlier.plan.kernel)
+    each = zip(np.unique(folds), earlier.fold_kernels, strict=True)
+    plan, held_out = _blended(problem, plan, [_split(problem, folds == fold, plan, start) for fold, start in each])
     return plan, join_raw(held_out)
 
 
@@ -135,20 +140,21 @@ def _scale(values: np.ndarray) -> Scale:
     return Scale(_OFFSET_SHARE * float(values.mean()) or 1e-30, float(values.max()))
 
 
-def _split(problem: Problem, held: np.ndarray, plan: Plan) -> _Split:
+def _split(problem: Problem, held: np.ndarray, plan: Plan, start: Kernel | None = None) -> _Split:
     fit = thinned(np.flatnonzero(~held), MOST_VALIDATION_ROWS)
     fitted = problem.take(fit)
-    return _Split(fit, np.flatnonzero(held), _fit_sizes(fitted, retuned(plan, fitted, len(problem))))
+    return _Split(fit, np.flatnonzero(held), _fit_sizes(fitted, retuned(plan, fitted, len(problem), start)))
 
 
-def retuned(plan: Plan, problem: Problem, planned_rows: int) -> Plan:
+def retuned(plan: Plan, problem: Problem, planned_rows: int, start: Kernel | None = None) -> Plan:
     """`plan` with length scales for these rows alone, as they overfit too.
 
     In a long record the plan's own are kept: the sample that they came from is too small a part of it to matter.
+    A `start` must not have seen rows that are to be held out.
     """
     if planned_rows > 3 * MOST_TUNING_ROWS:
         return plan
-    return replace(plan, kernel=problem.tune([plan.scales["del"].forward(problem.labels["del"])]))
+    return replace(plan, kernel=problem.tune([plan.scales["del"].forward(problem.labels["del"])], start))
 
 
 def _search(

@@ -20,7 +20,7 @@ from .predictor import Design
 from .sectors import Compass, Sectors, fit_sectors
 
 _ANALOGUE = ("wind_speed", "acc_fa", "acc_ss")  # speeds are counted, and power is metered far more closely
-_VARIANT_ROWS = 800  # assumed to be enough; it bounds the cost
+_VARIANT_ROWS = 400  # assumed to be enough; it bounds the cost
 
 
 @dataclass(frozen=True)

@@ -114,10 +114,11 @@ def _roots(squared: np.ndarray, negative: np.ndarray) -> None:
         negative[i] = -distance
 
 
-def tune_kernel(sample: Sample, n_groups: int, prior: np.ndarray) -> Kernel:
+def tune_kernel(sample: Sample, n_groups: int, prior: np.ndarray, start: Kernel | None = None) -> Kernel:
     """The most probable hyperparameters, given each input's expected relevance `prior`.
 
-    Log-normal priors keep a few hundred rows from overfitting one length scale for each input.
+    Log-normal priors keep a few hundred rows from overfitting one length scale for each input. The search is shorter
+    from a `start` that was tuned on like rows, which may lack the last inputs.
     """
     sample = sample._replace(y=(sample.y - sample.y.mean(axis=0)) / _scale(sample.y))
     sample = sample.take(_spread_rows(sample.groups, MOST_TUNING_ROWS))
@@ -135,9 +136,14 @@ def tune_kernel(sample: Sample, n_groups: int, prior: np.ndarray) -> Kernel:
         value, gradient = _surprise(kernel_at(steps), sample, same_day)
         return value + steps @ steps / 2, gradient * width + steps
 
+    first = np.zeros(len(centre))
+    if start is not None:
+        added = np.full(inputs - len(start.relevance), np.nan)
+        values = np.hstack([start.relevance, added, start.variance, start.trend, added, start.noise, start.day_noise])
+        first = np.nan_to_num((np.log(values) - centre) / width).clip(-4, 4)
     bounds = [(-4.0, 4.0)] * len(centre)
     options = {"maxiter": 40, "ftol": 1e-4}
-    best = optimize.minimize(loss, np.zeros(len(centre)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    best = optimize.minimize(loss, first, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return kernel_at(best.x)
 
 
@@ -146,20 +152,26 @@ def _surprise(kernel: Kernel, sample: Sample, same_day: np.ndarray) -> tuple[flo
     x = sample.x
     targets = sample.y.shape[1]
     scaled = x * kernel.relevance
-    distance = np.sqrt(np.abs(np.matmul(*_distance_factors(scaled, scaled))))
-    decay = kernel.variance * np.exp(-distance)
-    smooth = decay * (1 + distance)
-    covariance = smooth + (x * kernel.trend) @ x.T + 1 + kernel.day_noise * same_day
+    smooth = np.matmul(*_distance_factors(scaled, scaled))
+    decay = np.empty_like(smooth)
+    _roots(smooth.ravel(), decay.ravel())
+    np.exp(decay, out=decay)
+    decay *= kernel.variance
+    smooth *= decay
+    covariance = (x * kernel.trend) @ x.T
+    covariance += smooth
+    covariance += 1 + kernel.day_noise * same_day
     covariance[np.diag_indices(len(x))] += kernel.noise[sample.groups]
 
-    factor = linalg.cholesky(covariance, check_finite=False)
+    factor = linalg.cholesky(covariance.T, overwrite_a=True, check_finite=False)
     upper = linalg.lapack.dpotri(factor)[0]
     inverse = upper + upper.T
     inverse[np.diag_indices(len(x))] /= 2
     alpha = inverse @ sample.y
     value = np.vdot(sample.y, alpha) / 2 + targets * np.log(factor.diagonal()).sum()
 
-    slope = (targets * inverse - alpha @ alpha.T) / 2  # of the value, by each entry of the covariance
+    slope = alpha @ (-alpha.T / 2)  # of the value, by each entry of the covariance
+    slope += targets / 2 * inverse
     decay *= slope
     gradient = [
         2 * ((decay @ scaled) * scaled).sum(axis=0) - 2 * decay.sum(axis=1) @ scaled**2,
@@ -200,7 +212,9 @@ def _projected_weights(sample: Sample, centres: np.ndarray, kernel: Kernel) -> n
         stop = np.searchsorted(sample.days[order], sample.days[order[starts[-1]]], side="right")
         part = sample.take(order[starts[0] : stop])
         precision = 1 / kernel.noise[part.groups]
-        columns = np.column_stack([kernel(part.x, centres) @ whitening, part.y])
+        columns = np.column_stack(
+            [linalg.blas.dtrmm(1.0, whitening, kernel(part.x, centres).T, trans_a=True).T, part.y]
+        )
         weighted = columns * np.sqrt(precision)[:, None]
         day_sums = np.add.reduceat(columns * precision[:, None], starts - starts[0])
         shared = kernel.day_noise / (1 + kernel.day_noise * np.add.reduceat(precision, starts - starts[0]))

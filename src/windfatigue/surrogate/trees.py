@@ -1,7 +1,7 @@
 """The LightGBM parts of a model, and the search for their settings."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ _MOST_SEARCH_ROWS = 1500  # in one fit; it is assumed that settings which suit a
 _PATIENCE = 15  # assumed: rounds with no gain before a fit stops
 # So that a seed gives one model.
 _FIXED = {"objective": "l2", "verbosity": -1, "num_threads": 1, "deterministic": True, "force_col_wise": True}
+_COARSE = {"max_bin": 63}  # a quarter of the default halves the time, and the errors stay the same
 # Assumed: small trees, for few rows.
 _START = {"num_leaves": 8, "min_data_in_leaf": 8, "learning_rate": 0.08, "feature_fraction": 0.6, "extra_trees": False}
 
@@ -67,7 +68,9 @@ def lightgbm() -> Any:
 
 def fit_trees(x: np.ndarray, y: np.ndarray, choice: Choice, seed: int) -> Any:
     """Plain arrays go in, as LightGBM refuses many column names and does not check their order."""
-    return lightgbm().train(_FIXED | choice.settings | {"seed": seed}, lightgbm().Dataset(x, y), choice.rounds)
+    return lightgbm().train(
+        _FIXED | _COARSE | choice.settings | {"seed": seed}, lightgbm().Dataset(x, y), choice.rounds
+    )
 
 
 def predicted_by(trees: Any, x: np.ndarray, rounds: int | None = None) -> np.ndarray:
@@ -77,7 +80,7 @@ def predicted_by(trees: Any, x: np.ndarray, rounds: int | None = None) -> np.nda
 
 def default_lightgbm(x: np.ndarray, true: np.ndarray, new_x: np.ndarray) -> np.ndarray:
     """The baseline: LightGBM with its default settings, on the measured columns as they are."""
-    return predicted_by(fit_trees(x, true, DEFAULT, seed=0), new_x)
+    return predicted_by(fit_trees(x, true, replace(DEFAULT, settings={"max_bin": 255}), seed=0), new_x)
 
 
 def search(
@@ -130,12 +133,12 @@ def search(
 
 def _datasets(x: np.ndarray, y: np.ndarray, fold: Fold) -> tuple[Any, Any]:
     """Binned once for all trials, which is why no feature may be dropped for one trial's leaf size."""
-    params = _FIXED | {"feature_pre_filter": False}
+    params = _FIXED | _COARSE | {"feature_pre_filter": False}
     fit = lightgbm().Dataset(x[fold.fit], y[fold.fit], params=params)
     return fit, lightgbm().Dataset(x[fold.held], y[fold.held], reference=fit, params=params)
 
 
 def _stop_early(fit: Any, held: Any, settings: dict[str, Any]) -> Any:
     stopping = lightgbm().early_stopping(_PATIENCE, verbose=False)
-    options = _FIXED | settings
+    options = _FIXED | _COARSE | settings
     return lightgbm().train(options, fit, MOST_ROUNDS, [held], keep_training_booster=True, callbacks=[stopping])
