@@ -1,5 +1,8 @@
 """The acceleration method's curves, and its lives with an accelerometer's faults and no model."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +16,7 @@ from windfatigue.demo.mishaps import When
 from windfatigue.demo.weather import weather
 from windfatigue.fatigue.damage import Measure
 from windfatigue.lifetime.acceleration import fit_curves
+from windfatigue.lifetime.methods import Estimator
 
 MEASURE = Measure(4, 600)
 FARM = Farm(weather(150, 3), seed=3)
@@ -80,3 +84,15 @@ def test_a_loss_of_gain_a_jump_and_a_spike_are_no_loads(scada):
     row = life_of(scada)
     assert row.life_years == pytest.approx(TRUE_YEARS, rel=0.06)
     assert "taken for an accelerometer's fault (or else the life is" in row.note
+
+
+def test_long_cycles_take_the_share_that_the_gauged_turbine_had():
+    curves = replace(
+        curves_of(np.linspace(0.1, 0.3, 9), np.ones(9, dtype=bool), np.arange(1.0, 10)), long_share=[0.2, 0.5]
+    )
+    basis = SimpleNamespace(channels={"tower": SimpleNamespace(table_curves=curves)})
+    ledger = SimpleNamespace(damage=np.array([[1.0, 2], [3, 4], [9, 9]]))
+    found = Estimator(None, None, None, basis, None, None)._long_cycles(
+        "tower", "acceleration", ledger, np.arange(3) < 2
+    )
+    assert found == pytest.approx([0.8, 3])

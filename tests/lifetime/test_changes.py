@@ -142,3 +142,27 @@ def test_two_sets_of_levels_multiply():
         and not both.if_rising().has_change
     )
     assert [sentence[:16] for sentence in both.sentences("it is")] == ["it is 100 % high", "it is 67 % lower"]
+
+
+@pytest.mark.parametrize(("low_days", "unsure"), [(29, []), (31, [(200, 0.85), (231, 1.18)])])
+def test_a_return_from_a_month_of_low_loads_may_be_a_new_rise(low_days, unsure):
+    found = changes((200, 200 + low_days, 0.85))
+    assert (steps(found.levels), steps(found.with_unsure)) == ([], unsure)
+
+
+@pytest.mark.parametrize(("again", "lasts"), [(509, False), (511, True), (421, False), (419, True)])
+def test_a_spell_is_last_years_if_it_begins_within_45_days_of_it(again, lasts):
+    assert changes((100, 150, 1.3), (again, 560, 1.3), count=560).levels.has_change == lasts
+
+
+def test_the_levels_of_a_gauge_and_of_its_model_multiply():
+    one, other = changes((100, 365, 1.5)), changes((200, 365, 1.2), (360, 365, 1.5))
+    both = one.times(other)
+    assert (steps(both.levels), len(steps(both.with_unsure))) == ([(100, 1.5), (200, 1.2)], 3)
+    assert (one.is_clear, both.is_clear) == (True, False)
+
+
+@pytest.mark.parametrize(("count", "windows", "level"), [(10, 12, 1.2), (9, 12, 1), (10, 11, 1)])
+def test_a_level_takes_ten_days_of_two_hours(count, windows, level):
+    shape = np.where(np.arange(count * DAY) % DAY < windows, 1.2, np.nan)
+    assert changes(shape=shape, count=count).levels.factors.tolist() == pytest.approx([level])

@@ -118,13 +118,17 @@ def recorded_and_model():
     return recorded, wf.fit(recorded, labels, {"tower_fa": channels()["tower_fa"]}, TURBINE, training={"trials": 0})
 
 
-@pytest.mark.slow
-def test_the_model_fills_in_at_the_level_that_a_gauge_shows():
+@pytest.mark.parametrize(("below", "above"), [(1.2, 1.2), (1.0, 1.25), (0.75, 0.75)])
+def test_the_model_fills_in_at_the_level_that_a_gauge_shows(below, above):
+    """The gauged turbine's loads are so many times the model's, below rated wind and above it."""
     recorded, model = recorded_and_model()
-    labels = FARM.labels().query("turbine == 'C'")[: 30 * 144][["turbine", "time", "del_tower_fa"]]
-    lives = wf.assess_life(recorded, model, mishaps.wrong_gain(labels, When("C"), "del_", 1.2))
-    by_method = lives[lives.turbine == "C"].set_index("method")
-    assert by_method.life_years["measured"] == pytest.approx(FARM.true_life_years("tower_fa", "C") / 1.2**4, rel=0.15)
+    truth = FARM.truth.query("turbine == 'C'")
+    load = truth.del_tower_fa * np.where(truth.wind_speed_mean > 12, above, below)
+    labels = truth[["turbine", "time"]].assign(del_tower_fa=load)[: 30 * 144]
+    by_method = (lives := wf.assess_life(recorded.query("turbine == 'C'"), model, labels)).set_index("method")
+    true_years = FARM.true_life_years("tower_fa", "C") * (truth.del_tower_fa**4).sum() / (load**4).sum()
+    assert by_method.life_years["measured"] == pytest.approx(true_years, rel=0.15)
+    assert by_method.windows_gauge["measured"] == pytest.approx(30 * 144, rel=0.01)
     assert "times the model's DEL" in by_method.note["measured"] and "model_level" in set(lives.cleaning.step)
 
 
