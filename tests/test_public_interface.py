@@ -66,7 +66,8 @@ ROUTES |= {
     for name in ("ranking", "months", "north", "anemometers", "sensors", "site", "scenarios", "capture")
 }
 ROUTES |= dict.fromkeys(
-    ["get /operation", "get /starts_stops", "get /sensitivity", "get /cleaning"], "turbine offset limit"
+    ["get /operation", "get /starts_stops", "get /sensitivity", "get /cleaning", "get /neighbours"],
+    "turbine offset limit",
 )
 ROUTES |= {"get /weather": "start end offset limit"}
 KEYS = (
@@ -85,6 +86,7 @@ KEYS = (
 SITE_TABLES = {
     "features": "wake_turbulence wake_distance true_wind_deg true_heading_deg",
     "north": "turbine start offset_deg north",
+    "neighbours": "turbine neighbour from_deg diameters",
     "anemometers": "turbine start gain by_power by_neighbours basis",
     "sensors": "turbine since mended cause reason",
     "operation": "turbine hours production_hours idle_hours starts stops emergency_stops class_stops stops_in_wind",

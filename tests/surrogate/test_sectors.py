@@ -114,7 +114,8 @@ def model():
 
 def test_the_wake_is_learned_and_only_the_fault_is_left_out():
     (sentence,) = model().metrics.data.left_out
-    assert "for 144 windows from 2025-01-21 00:00" in sentence and model().metrics.channels["flap"].uses_direction
+    assert "for 144 windows" in sentence and "from 2025-01-21 00:00" in sentence
+    assert model().metrics.channels["flap"].uses_direction
     later = SCADA.index >= 40 * PER_DAY
     own, other = (LABELS.del_flap / model().predict(SCADA.assign(turbine=name)).del_flap for name in "AB")
     assert own[later & IS_WAKED].median() == pytest.approx(1, abs=0.05) and other[later & IS_WAKED].median() > 1.3

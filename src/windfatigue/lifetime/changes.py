@@ -12,7 +12,7 @@ from ..site.layout import ALWAYS
 from ..surrogate.jumps import is_believable, is_believable_rise
 from ..tables.time_grid import in_spans
 from .levels import ONE_LEVEL, Levels
-from .steps import by_chance, day_scatter, find_steps
+from .steps import by_chance, day_scatter, find_steps, standard_error
 from .timeline import SPELL_DAYS, Timeline
 
 # All assumed.
@@ -21,6 +21,7 @@ _LEAST_DAY_S = 7200  # of running, for a day to count
 _CLASS_MS = 3  # the width of the wind classes in which a level is measured
 _DAY_WINDOWS = 6  # of a class, that count as a day of it
 _SAME_SEASON_DAYS = 45
+_LEVEL_ERRORS = 2.0  # standard errors by which a level must be off, where no day is searched for
 _CLEAR = 2.0  # times what the weather explains, a step is beyond any season
 _MOST_SEASONAL = np.log(1.25)  # if it is also larger than this
 _BELIEVABLE = (1 / 1.3, 2.2)  # a step of a structure that still runs; any other is the sensor's
@@ -46,10 +47,11 @@ class Changes(NamedTuple):
     with_unsure: Levels = ONE_LEVEL  # also the changes that are small, gradual, or too near an end of the record
     is_clear: bool = True  # no season could have made the steps of `levels`
     is_sound: np.ndarray | None = None  # the windows of the spells behind `levels`; None with too few days
+    medians: Levels = ONE_LEVEL  # of those spells: most windows lie near them, and a jump is measured from them
 
     def times(self, other: "Changes") -> "Changes":
         both = (self.levels.times(other.levels), self.with_unsure.times(other.with_unsure))
-        return Changes(*both, self.is_clear and other.is_clear, self.is_sound)
+        return Changes(*both, self.is_clear and other.is_clear, self.is_sound, self.medians)
 
 
 class _Spell(NamedTuple):
@@ -83,7 +85,7 @@ class _Residuals:
         seen = classes.agg(median=("residual", "median"), days=("day", "nunique"), count=("day", "size"))
         for number, median, days, count in seen.itertuples():
             gap = median - by_class[number]
-            doubt = by_chance(day_sd, min(days, count / _DAY_WINDOWS), np.inf)
+            doubt = _LEVEL_ERRORS * standard_error(day_sd, min(days, count / _DAY_WINDOWS))
             by_class[number:] += gap * (gap**2 / (gap**2 + doubt**2) if gap else 0.0)
         return float(np.log(self.damage_shares @ np.exp(self.m * by_class)) / self.m)
 
@@ -143,13 +145,16 @@ def _changes(residuals: _Residuals, searched: np.ndarray, renewed: int) -> Chang
         if later.start != renewed
     )
     is_sound = in_spans(timeline.time, [span for spell in sure for span in spell.spans])
-    return Changes(_levels(sure, residuals, day_sd), _levels(unsure, residuals, day_sd), is_clear, is_sound)
+    levels, with_unsure = (
+        _levels(spells, [residuals.level(spell, day_sd) for spell in spells], day_sd) for spells in (sure, unsure)
+    )
+    return Changes(levels, with_unsure, is_clear, is_sound, _levels(sure, [spell.level for spell in sure], day_sd))
 
 
-def _levels(spells: list[_Spell], residuals: _Residuals, day_sd: float) -> Levels:
-    levels = np.array([residuals.level(spell, day_sd) for spell in spells])
+def _levels(spells: list[_Spell], levels: list[float], day_sd: float) -> Levels:
+    """`levels` are logarithms."""
     days = np.array([spell.days for spell in spells])
-    is_off = abs(levels[0]) > max(by_chance(day_sd, days[0], np.inf), _UNSURE.least)
+    is_off = abs(levels[0]) > max(_LEVEL_ERRORS * standard_error(day_sd, days[0]), _UNSURE.least)
     if len(spells) == 1 and not (is_off and is_believable(np.exp(levels[0]))):
         return ONE_LEVEL
     starts = np.array([ALWAYS, *(spell.start for spell in spells[1:])])

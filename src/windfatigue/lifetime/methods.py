@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from .basis import Basis, LifetimeModel
 from .changes import Changes, find_changes
 from .cleaning import Repair
 from .estimate import Estimate
-from .exclusions import Faults, Readings
+from .exclusions import Faults, GaugeFaults, Readings
 from .exposure import Exposure
 from .ledger import Ledger, estimated
 from .load_errors import LoadErrors
@@ -92,10 +92,16 @@ class Estimator:
         expected = self._expected(name, load, by_model)
         is_declared = self.faults.declared(name) | self.faults.mended()
         measure = self._measure(name)
-        undeclared = np.where(is_declared, np.nan, load)
-        changes = find_changes(timeline, undeclared, expected, measure.m, self._renewed(name), by_model is not None)
+        changes_in = partial(
+            find_changes,
+            timeline,
+            expected=expected,
+            m=measure.m,
+            renewed=self._renewed(name),
+            is_independent=by_model is not None,
+        )
+        changes, faults = self._judged(load, expected, changes_in, partial(self.faults.gauge, name), is_declared)
         level = changes.levels.at(timeline.time)
-        faults = self.faults.gauge(name, self._readings(load, expected, changes))
 
         gauged = measure.of_windows(load, column(self.windows.labels, f"damage_{name}"))
 
@@ -127,9 +133,21 @@ class Estimator:
             return np.where(is_unknown, np.nan, column(self.windows.scores, f"del_{name}"))
         return usual_load(self.timeline, np.where(self._is_curtailed, np.nan, load))
 
-    def _readings(self, load: np.ndarray, expected: np.ndarray, changes: Changes) -> Readings:
-        at_level = expected * changes.levels.at(self.timeline.time)
-        return Readings(load, at_level, self._conditions, changes.is_sound, self.timeline.window_s)
+    def _judged(
+        self,
+        load: np.ndarray,
+        expected: np.ndarray,
+        changes_in: Callable[[np.ndarray], Changes],
+        faults_in: Callable[[Readings], GaugeFaults],
+        is_declared: np.ndarray | bool = False,
+    ) -> tuple[Changes, GaugeFaults]:
+        """A sensor's lasting changes, and its faults. Each needs the other, so the changes are found twice."""
+        changes = changes_in(np.where(is_declared, np.nan, load))
+        at_level = expected * changes.medians.at(self.timeline.time)
+        faults = faults_in(Readings(load, at_level, self._conditions, changes.is_sound, self.timeline.window_s))
+        if (faults.rows & ~np.asarray(is_declared)).any():
+            changes = changes_in(np.where(is_declared | faults.rows, np.nan, load))
+        return changes, faults
 
     @cached_property
     def _conditions(self) -> Conditions:
@@ -159,8 +177,8 @@ class Estimator:
         ledger, repairs = self._without_faults(whole, {channel.acceleration})
 
         expected = self._expected(name, ledger.load, None)
-        changes = find_changes(self.timeline, ledger.load, expected, channel.measure.m)
-        jumps = self.faults.jumps(self._readings(ledger.load, expected, changes))
+        changes_in = partial(find_changes, self.timeline, expected=expected, m=channel.measure.m)
+        changes, jumps = self._judged(ledger.load, expected, changes_in, self.faults.jumps)
         is_odd = jumps.rows | is_spike(ledger.load, expected)
         # A lasting fall is taken for the accelerometer's loss of gain.
         levels = changes.levels.without_falls()

@@ -20,9 +20,16 @@ def day_scatter(residuals: pd.Series) -> float:
     return robust_sd(differences.to_numpy()) / np.sqrt(2)
 
 
+def standard_error(
+    day_sd: float, days_before: np.ndarray | float, days_after: np.ndarray | float = np.inf
+) -> np.ndarray:
+    """Of the difference between two spells' levels, or of one spell's level."""
+    return day_sd * np.sqrt(SPELL_DAYS / days_before + SPELL_DAYS / days_after + _SEASONAL_PART**2)
+
+
 def by_chance(day_sd: float, days_before: np.ndarray | float, days_after: np.ndarray | float) -> np.ndarray:
-    """The largest difference between two spells' levels that the weather explains."""
-    return _STANDARD_ERRORS * day_sd * np.sqrt(SPELL_DAYS / days_before + SPELL_DAYS / days_after + _SEASONAL_PART**2)
+    """The largest difference between two spells' levels that the weather explains, on any day of a record."""
+    return _STANDARD_ERRORS * standard_error(day_sd, days_before, days_after)
 
 
 def find_steps(residuals: pd.Series, day_sd: float, least: float, must_be_abrupt: bool) -> list[int]:
