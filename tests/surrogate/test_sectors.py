@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import windfatigue as wf
+from tests.helpers import ROOT
 from tests.surrogate.test_jumps import conditions
 from windfatigue.api.score_rows import Site, score_rows
 from windfatigue.config.farm import Config
@@ -208,3 +209,20 @@ def test_posted_rows_get_the_wake_of_their_turbine_or_their_own_or_a_usual_one()
     )
     assert found.outside.tolist() == ["", "", "", "missing wake_turbulence"]
     assert found.del_flap_lo[3] < found.del_flap[2] < found.del_flap[3] * 1.05 < found.del_flap[0]
+
+
+STORED = ROOT / "models" / "format-3-sectors"
+STORED_ROWS = pd.concat([SCADA[::100], SCADA[::100].assign(turbine="another")], ignore_index=True)
+
+
+def test_a_stored_model_with_sectors_predicts_as_it_did():
+    stored = pd.read_csv(f"{STORED}.csv", index_col=0, keep_default_na=False)
+    found = wf.load_model(STORED).predict(stored[[*STORED_ROWS]])
+    pd.testing.assert_frame_equal(found, stored[found.columns], rtol=1e-5, check_dtype=False)
+    own, another = np.split(found.del_flap.to_numpy(), 2)
+    assert (own / another).max() > 1.3
+
+
+if __name__ == "__main__":
+    model().save(STORED)
+    STORED_ROWS.join(model().predict(STORED_ROWS)).to_csv(f"{STORED}.csv")
