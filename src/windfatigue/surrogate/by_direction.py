@@ -63,5 +63,5 @@ def wake_sentences(by_channel: Mapping[str, Mapping[str, Sequence[Sector]]]) -> 
             peaks = " and ".join(f"{peak.load_ratio:.2g} times from {peak.from_deg:.0f} deg" for peak in wakes[name])
             yield (
                 f"{turbine}'s {name} loads are {peaks}, against other directions at equal SCADA. That looks like a "
-                "wake which `layout` lacks. Other turbines get its average: add the neighbour, to place it rightly."
+                "wake which the layout lacks. Other turbines get its average: add the neighbour, to place it rightly."
             )
