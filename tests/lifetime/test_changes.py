@@ -166,3 +166,8 @@ def test_the_levels_of_a_gauge_and_of_its_model_multiply():
 def test_a_level_takes_ten_days_of_two_hours(count, windows, level):
     shape = np.where(np.arange(count * DAY) % DAY < windows, 1.2, np.nan)
     assert changes(shape=shape, count=count).levels.factors.tolist() == pytest.approx([level])
+
+
+def test_a_passing_spell_on_top_of_a_lasting_rise_undoes_only_itself():
+    found = changes((100, 730, 1.3), (200, 260, 1.3), (565, 730, 1.3), count=730)
+    assert steps(found.levels) == [(100, 1.3)]

@@ -125,3 +125,13 @@ def test_each_bearing_has_its_share_of_the_worst_and_the_heading_turns_them():
     assert list(found.loc[120, ["del_1hz", "share_of_worst", "life_years"]]) == pytest.approx([500, 1 / 16, 320])
     unlike = channels | {"tower_ss": channels["tower_ss"] | {"m": 5}}
     assert wf.assess_life(features, labels=labels, channels=unlike).directions.empty
+
+
+def test_the_stiffness_laws_past_is_the_record_and_the_long_term_for_the_rest_of_the_age():
+    """Ten days were seen, of an age of twenty."""
+    labels = STEADY[["turbine", "time"]].assign(del_flap=120_000 * (100 / 600) ** 0.1, mean_flap=1e4, cycles_flap=100.0)
+    channels = {"flap": {"unit": "kNm", "m": 10, "section_modulus_m3": 1.0, "stiffness_loss": LAW._asdict()}}
+    wind = {"speeds_ms": [6.5, 7.5, 8.5, 9.5], "shares": [0, 1, 1, 0]}
+    lifetime = {"commissioned": "2024-12-22", "long_term_wind": wind}
+    now = wf.assess_life(STEADY, labels=labels, channels=channels, lifetime=lifetime).stiffness.damage_now.item()
+    assert cycles_by_hand(70, end=now) == pytest.approx(20 * 144 * 100, rel=0.1)

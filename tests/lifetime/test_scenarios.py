@@ -199,3 +199,10 @@ def test_years_beyond_the_horizon_are_not_counted():
 def test_a_dead_calm_spoils_no_figure():
     features = Farm(in_wind(np.tile([0.0, 6.0, 7.0, 10.4], 500))).features()
     assert replay({"months": [1]}, features)[["damage_ratio", "years_gained"]].notna().all(axis=None)
+
+
+def test_a_neighbour_that_really_stood_casts_no_wake_in_a_what_if_either():
+    farm = mishaps.stop(Farm(weather(30), {"A": (0, 0), "B": (300, 0)}), When("A", 0, 20))
+    sections = {"lifetime": CLASS, "layout": farm.layout(), "site": {"ambient_turbulence": 0.1}}
+    found = replay({"wind_ms": [60, 70]}, farm.features("wind_direction_mean"), **sections)
+    assert found.damage_ratio.tolist() == [1, 1] and found.years_gained.tolist() == [0, 0]

@@ -107,3 +107,12 @@ def test_a_cap_is_known_from_a_day_of_it_in_like_winds(seen, at_ms, load):
     altered = replace(exposure(wind_ms, False, 0.48), derating_doubt=1.0)
     found = replayed(gauged, np.ones(600, bool), site(4).turbine, recorded, altered).load
     assert found[[0, -1]] == pytest.approx([60, load * np.exp(0.1)], nan_ok=True)
+
+
+def test_a_gauges_added_stop_costs_at_the_level_of_its_time():
+    levels = Levels(np.array([-1, 300 * WINDOW_NS]), np.array([1.0, 1.5]), np.zeros(2))
+    gauged = replace(ledger(timeline(WIND_MS, IDLE), np.repeat([50.0, 75.0], 300)), levels=levels)
+    stops = pd.DataFrame({"event": "stop", "wind_ms": 15.0, "window": [4, 304]})
+    found = replayed(gauged, np.ones(600, bool), site(4).turbine, exposure(), exposure(events=stops))
+    early, late = (found.damage[:, 0] - gauged.damage[:, 0])[[4, 304]]
+    assert late / early == pytest.approx(1.5**4)
