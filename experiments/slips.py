@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "src" / "windfatigue"
-_MOST_S = 300  # a slip that makes the tests hang is noticed too
+_MOST_S = 600  # a slip that makes the tests hang is noticed too
 _OPERATORS = {
     ast.Add: ("+", "-"),
     ast.Sub: ("-", "+"),

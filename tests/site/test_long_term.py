@@ -10,7 +10,7 @@ HOUR = 3600 * 10**9
 SPEED = 8 * np.random.default_rng(0).weibull(2, 20_000)
 REFERENCE = Reference(np.arange(20_000) * HOUR + HOUR // 2, SPEED, np.zeros(20_000, dtype=int))
 USABLE = Climate(shares_of(np.array([7.2])), 0.0)
-FROM_FEW_YEARS = 0.045 / np.sqrt(len(SPEED) / 8766)  # the error of the reference's own mean
+FROM_FEW_YEARS = 0.045 / np.sqrt((len(SPEED) - 1) / 8766)  # the error of the reference's own mean
 
 
 def related(wind_ms):
@@ -39,17 +39,26 @@ def test_a_turbine_that_sees_a_share_of_the_reference_has_that_share_in_the_long
     found = related(wind_ms)
     assert (found.overlap_days, found.correlation) == pytest.approx((100, 1))
     assert found.measured_mean_ms == pytest.approx(np.nanmean(wind_ms))
-    assert found.climate.speed_sd == pytest.approx(FROM_FEW_YEARS, rel=1e-3)
+    assert found.climate.speed_sd == pytest.approx(np.hypot(FROM_FEW_YEARS, 0.06 * 265.25 / 365.25), rel=1e-3)
     assert found.climate.shares[2:] == pytest.approx(shares_of(0.8 * SPEED)[2:])
 
 
-def test_noise_shrinks_no_storm_and_widens_the_error():
+def test_noise_shrinks_no_storm():
     rng = np.random.default_rng(1)
     wind_ms = np.where(rng.random(20_000) < 0.3, rng.permutation(SPEED), SPEED)
     found = related(wind_ms[:7200])
     assert found.climate.shares[15:].sum() == pytest.approx((SPEED > 15).mean(), rel=0.15)
-    unexplained = 0.5227 * np.sqrt(1 - 0.7**2)  # a Rayleigh distribution's σ over its mean, at this correlation
-    assert found.climate.speed_sd == pytest.approx(np.hypot(FROM_FEW_YEARS, unexplained / np.sqrt(300 / 3)), rel=0.03)
+
+
+@pytest.mark.parametrize("lasting_hours", [1, 24, 84])
+def test_the_error_of_a_whole_years_relation_is_that_of_its_misses(lasting_hours):
+    """Independent misses of 0.5 m/s, each of which lasts so long, put the mean off by 0.5 / √(their number)."""
+    stated = []
+    for seed in range(20):
+        misses = np.random.default_rng(seed).normal(0, 0.5, 8904 // lasting_hours).repeat(lasting_hours)
+        stated.append(related(SPEED[:8904] + 2 + misses).climate.speed_sd ** 2 - FROM_FEW_YEARS**2)
+    true_sd = 0.5 / np.sqrt(8904 / lasting_hours) / (SPEED.mean() + 2)
+    assert np.sqrt(np.mean(stated)) == pytest.approx(true_sd, rel=0.06)
 
 
 @pytest.mark.parametrize("wind_ms", [SPEED[:330], SPEED[2000:4000], np.full(900, 5.0), SPEED[:1], SPEED[:0]])

@@ -83,7 +83,8 @@ def _conclusions(lives: LifeTables, settings: Settings) -> None:
             ],
         )
         doubted = [row for row in outcomes if row.caveat or row.after == "–"]
-        for row in {row.scenario: row for row in reversed(doubted)}.values():
+        by_kind = {(row.scenario, row.caveat.partition(":")[0]): row for row in reversed(doubted)}
+        for row in by_kind.values():
             print(printable(f"{row.scenario}, as for {row.turbine}: {row.caveat or 'there is no life to compare'}."))
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..fatigue.damage import POWER
+from ..surrogate.folds import thinned
 from ..surrogate.spread import Z_90
 from ..tables.time_grid import means_by
 from . import wind_doubt
@@ -11,7 +12,7 @@ from .channel_life import ChannelLife
 from .ledger import Ledger
 from .ranking import RankingInput
 from .rate import long_term_rate
-from .timeline import thinned
+from .timeline import SAMPLE_WINDOWS
 
 # All assumed.
 _USUAL_SCATTER = 0.25  # of a DEL at equal wind speed, where too few windows show it
@@ -36,7 +37,7 @@ def ranking_input(assessed: ChannelLife, hour_of: np.ndarray, basis: Basis) -> R
 
 def _scatter(ledger: Ledger, is_usual: np.ndarray) -> float:
     """Of the logarithm of the running windows' DELs about their trend."""
-    rows = thinned(np.flatnonzero(is_usual & ledger.timeline.ran & (ledger.damage[:, POWER] > 0)))
+    rows = thinned(np.flatnonzero(is_usual & ledger.timeline.ran & (ledger.damage[:, POWER] > 0)), SAMPLE_WINDOWS)
     if not len(rows):
         return _USUAL_SCATTER
     load = ledger.measure.load_of(ledger.damage[rows, POWER])

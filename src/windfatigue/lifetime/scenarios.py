@@ -15,7 +15,7 @@ from ..surrogate.model import WIND_USED
 from ..tables.columns import Row
 from ..tables.records import Record, column
 from ..tables.tasks import Output, Runner, TaskResult, read_frame
-from ..tables.time_grid import nanoseconds, runs, timestamps
+from ..tables.time_grid import looked_up, nanoseconds, runs, timestamps
 from .basis import Basis
 from .channel_life import ChannelLife
 from .exposure import Exposure, exposure_of
@@ -126,7 +126,7 @@ def _most_trusted(assessed: Sequence[ChannelLife]) -> list[ChannelLife]:
 
 def _caps_at(result: TaskResult[None], name: str, time: np.ndarray) -> np.ndarray:
     table = read_frame([result], ["time", name])
-    return table[name].set_axis(nanoseconds(table.time)).reindex(time, fill_value=1.0).to_numpy()
+    return np.nan_to_num(looked_up(time, nanoseconds(table.time), column(table, name)), nan=1.0)
 
 
 def _among_neighbours(alone: Exposure, inflow: Inflow, caps: Caps, name: str) -> tuple[Exposure, Exposure]:

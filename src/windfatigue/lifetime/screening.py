@@ -16,6 +16,7 @@ from ..formats.catalogue import GAIN_SD
 from ..formats.units import YEAR_S
 from ..site.climate import BINS
 from ..site.turbulence import normal_sigma
+from ..surrogate.folds import thinned
 from ..surrogate.spread import Z_90
 from ..turbine import CLASS_DENSITY
 from .cleaning import Repair
@@ -29,7 +30,7 @@ from .levels import Levels
 from .life import design_limit
 from .load_errors import of_bias
 from .rate import Errors
-from .timeline import thinned
+from .timeline import SAMPLE_WINDOWS
 from .trend import Trend
 
 SCREENING = "screening figure from a generic turbine"
@@ -113,7 +114,7 @@ class SiteDamage:
     def in_turbulence(self, factor: np.ndarray | float) -> float:
         """The record's DEL with each window's σ times `factor`, over its DEL."""
         ledger = self._as_seen
-        rows = thinned(np.flatnonzero(ledger.known))
+        rows = thinned(np.flatnonzero(ledger.known), SAMPLE_WINDOWS)
         as_it_was = self.recorded.conditions.at(rows)
         sigma_ms = as_it_was.sigma_ms * np.broadcast_to(factor, len(ledger.known))[rows]
         growth = self._steady(as_it_was._replace(sigma_ms=sigma_ms)) / self._steady(as_it_was) - 1

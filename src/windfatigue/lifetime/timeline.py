@@ -14,11 +14,7 @@ SPELL_DAYS = 3  # assumed: turbulence and shear stay alike for about so long
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _LEAST_MONTH_DAYS = 14  # assumed: fewer are one or two spells of weather
 LEAST_WINDOWS = 3  # assumed, as the fewest that give a life
-
-
-def thinned(rows: np.ndarray, most: int = 10_000) -> np.ndarray:
-    """Evenly spread ones, where so many are enough for a mean."""
-    return rows[:: max(-(-len(rows) // most), 1)]
+SAMPLE_WINDOWS = 10_000  # assumed to be enough for a mean
 
 
 @dataclass(frozen=True, eq=False)

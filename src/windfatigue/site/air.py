@@ -71,6 +71,10 @@ def density_of(features: pd.DataFrame, stated: float | None, of_fleet: float | N
     is_partial = bool(measured.notna().mean() < _WHOLE_SHARE)
     if is_partial and not doubt:
         doubt = "The air density is measured in only a part of the record, whose median stands for the rest"
+    pressure_hpa = column(features, "pressure_mean")
+    is_filled = np.isnan(column(features, "air_density_mean")) & (_sound_pressure(pressure_hpa) != pressure_hpa)
+    if is_filled.mean() > 1 - _WHOLE_SHARE and not doubt:
+        doubt = "The air pressure is missing or wrong in much of the record, where its median is used"
     return SiteValue(measured.fillna(usual).to_numpy(), is_partial, doubt)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listed
-from ..formats.units import DAY_S, YEAR_S
+from ..formats.units import DAY_NS, DAY_S, YEAR_S
 from ..scada.angles import SECTORS
 from ..tables.columns import table_of
 from ..tables.time_grid import usual_step
@@ -24,7 +24,8 @@ _SECTOR_DAYS = 5  # assumed: a sector with this much data counts as much as all 
 # Assumed: closer in the tail, where the damage is.
 _QUANTILES = np.concatenate([np.linspace(0.01, 0.97, 33), [0.98, 0.99, 0.995]])
 _LEAST_YEARS = 5  # assumed: of the reference; five bring the 4.5 % between years down to 2 %
-_MISS_DAYS = 3  # what the reference misses lasts so long; this gives the errors that were measured at La Haute Borne
+_SPELL_DAYS = 7  # assumed: what the reference misses does not last longer, but for the seasons
+_SEASON_SD = 0.06  # of a site's wind over the reference's, in one season; measured at La Haute Borne with ERA5
 _LEAST_SD = 0.01  # assumed, for the reference's own drift
 
 
@@ -104,10 +105,21 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
     slopes, offsets = _lines(reference.speed_ms[nearest], seen_ms, reference.sector[nearest], prior_rows)
     predicted = offsets[reference.sector] + slopes[reference.sector] * reference.speed_ms
     long_term = _to_quantiles(predicted, predicted[nearest], seen_ms)
-    unexplained = seen_ms.std() / seen_ms.mean() * np.sqrt(1 - correlation**2)
     of_reference = max(YEAR_SD / np.sqrt(max(reference.years, 1)), _LEAST_SD)
-    speed_sd = float(np.hypot(of_reference, unexplained / np.sqrt(days / _MISS_DAYS)))
+    speed_sd = float(np.hypot(of_reference, _relation_sd(time[paired], seen_ms, predicted[nearest], days)))
     return Relation(days, correlation, float(seen_ms.mean()), Climate(shares_of(long_term), speed_sd))
+
+
+def _relation_sd(time: np.ndarray, seen_ms: np.ndarray, predicted_ms: np.ndarray, overlap_days: float) -> float:
+    """The relative error of the mean wind that the relation gives: from the weeks' misses, and the unseen seasons.
+
+    The first is the standard error of a sum of ``n`` independent weeks, ``√(Σ week² · n / (n − 1))``.
+    """
+    weeks = np.unique((time - time[0]) // (_SPELL_DAYS * DAY_NS), return_inverse=True)[1]
+    by_week = np.bincount(weeks, seen_ms - predicted_ms) / seen_ms.sum()
+    of_weeks = np.sqrt(len(by_week)) * by_week.std(ddof=1)
+    unseen_share = max(1 - overlap_days * DAY_S / YEAR_S, 0.0)
+    return float(np.hypot(of_weeks, _SEASON_SD * unseen_share))
 
 
 def _nearest(stamps: np.ndarray, time: np.ndarray) -> np.ndarray:

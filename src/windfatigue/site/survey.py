@@ -11,7 +11,7 @@ from ..errors import listed
 from ..formats.units import DAY_NS
 from ..tables.records import Month, column
 from ..tables.tasks import Fleet, Months, Output, Runner, TaskResult, read_frame
-from ..tables.time_grid import finite_median, nanoseconds
+from ..tables.time_grid import finite_median, looked_up, nanoseconds
 from ..turbine import Turbine
 from . import air
 from .layout import Positions
@@ -41,7 +41,7 @@ class WindSurvey:
 
     def others_ms(self, time: np.ndarray) -> list[np.ndarray]:
         tables = (read_frame([result]) for result in self.others)
-        return [table.wind_ms.set_axis(nanoseconds(table.time)).reindex(time).to_numpy(float) for table in tables]
+        return [looked_up(time, nanoseconds(table.time), column(table, "wind_ms")) for table in tables]
 
 
 UNSURVEYED = WindSurvey(Choice("class"), None, None, [])

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ..scada.angles import sector_of
 from ..tables.time_grid import runs
+from .sectors import SECTORS
 
-SECTOR_DEG = 10
+SECTOR_DEG = 360 // SECTORS
 # All assumed.
 _LEAST_WINDOWS = 6
 _LEAST_DAYS = 2  # on one day alone, it may be that day's weather
@@ -29,7 +30,7 @@ def loads_by_direction(from_deg: np.ndarray, ratios: np.ndarray, days: np.ndarra
     """From each running window's direction, and its measured over its held-out DEL. Rare sectors are left out."""
     known = np.isfinite(from_deg) & (ratios > 0)
     rows = pd.DataFrame({"ratio": ratios[known], "day": days[known]})
-    groups = rows.groupby(SECTOR_DEG * sector_of(from_deg[known], 360 // SECTOR_DEG))
+    groups = rows.groupby(SECTOR_DEG * sector_of(from_deg[known], SECTORS))
     table = groups.agg(windows=("ratio", "size"), days=("day", "nunique"), ratio=("ratio", "median"))
     table = table[table.windows >= _LEAST_WINDOWS]
     usual = table.ratio.median()
@@ -39,18 +40,17 @@ def loads_by_direction(from_deg: np.ndarray, ratios: np.ndarray, days: np.ndarra
 def likely_wakes(sectors: Sequence[Sector]) -> list[Sector]:
     """The highest sector of each narrow peak that has lower loads on both sides, or on the one that was seen."""
     by_number = {round(sector.from_deg / SECTOR_DEG): sector for sector in sectors if sector.days >= _LEAST_DAYS}
-    count = 360 // SECTOR_DEG
-    ratios = np.array([by_number[number].load_ratio if number in by_number else np.nan for number in range(count)])
+    ratios = np.array([by_number[number].load_ratio if number in by_number else np.nan for number in range(SECTORS)])
     is_raised = ratios > np.sqrt(_WAKE_RATIO)
     turn = int(is_raised.argmin())  # so that no peak is cut in two at north
     ratios, is_raised = (np.roll(values, -turn) for values in (ratios, is_raised))
     peaks = []
     for start, stop in runs(is_raised):
         peak = start + int(ratios[start:stop].argmax())
-        beside = ratios[[start - 1, stop % count]]
+        beside = ratios[[start - 1, stop % SECTORS]]
         width_deg = SECTOR_DEG * (ratios[start:stop] > np.sqrt(ratios[peak])).sum()
         if ratios[peak] > _WAKE_RATIO * np.fmax(*beside) and width_deg <= _WIDEST_WAKE_DEG:
-            peaks.append(by_number[(peak + turn) % count])
+            peaks.append(by_number[(peak + turn) % SECTORS])
     return peaks
 
 

@@ -1,7 +1,7 @@
 """Training and testing one channel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from ..formats.units import DAY_NS
 from ..tables.records import column
 from ..tables.time_grid import nanoseconds
 from .by_direction import Sector, loads_by_direction
-from .calibrating import calibrate, error_beyond
+from .calibrating import Variants, calibrate, error_beyond
 from .channel import ChannelModel, Definition, Doubts
 from .fitting import (
     MOST_VALIDATION_ROWS,
@@ -66,56 +66,59 @@ class _Fitted(NamedTuple):
     held_out: pd.DataFrame  # the scores of all rows, with the final calibration
 
 
+class _View(NamedTuple):
+    """All rows, as one frontend sees them."""
+
+    data: Prepared
+    problem: Problem
+    variants: Variants
+
+    def with_directions(self) -> "_View":
+        facing_deg = self.data.facing_deg
+        return _View(self.data, self.problem.with_directions(facing_deg), self.variants.beside(as_inputs(facing_deg)))
+
+
 @dataclass(frozen=True)
 class _Training:
     """`early` has a frontend that never saw the test block, and `final` one that saw every row."""
 
     definition: Definition
-    early: Prepared
-    final: Prepared
+    early: _View
+    final: _View
     rows: _Rows
-    seed: int
     beyond_sd: float
 
-    def fitted(self, plan: Plan, held_out: Raw, is_own: bool, has_own: bool = False) -> _Fitted:
+    def with_directions(self) -> "_Training":
+        return replace(self, early=self.early.with_directions(), final=self.final.with_directions())
+
+    def fitted(self, plan: Plan, held_out: Raw, has_own: bool = False) -> _Fitted:
         """Tested once, and then fitted to all rows. `held_out` are the development rows.
 
         A model that `has_own` is not the one that the test block judges, so it is fitted for that block as for a fold.
         """
+        early, final = self.early, self.final
         development, test = self.rows
         usable = self.rows.usable
-        problem, whole = (_problem(data, self.definition, usable, self.seed) for data in (self.early, self.final))
-        if is_own:
-            problem, whole = (its.with_directions(self.early.facing_deg) for its in (problem, whole))
         most_weight = MOST_SECTOR_WEIGHT if has_own else MOST_WEIGHT
-        calibrated = partial(self._calibrated, is_own=is_own, most_weight=most_weight)
 
-        before_test = fit_predictor(
-            problem.take(thinned(development, MOST_VALIDATION_ROWS) if has_own else development), plan
-        )
-        on_test = before_test(problem.design.take(test))
-        tested = calibrated(self.early, problem, development, before_test, held_out)
+        before = thinned(development, MOST_VALIDATION_ROWS) if has_own else development
+        before_test = fit_predictor(early.problem.take(before), plan)
+        on_test = before_test(early.problem.design.take(test))
+        tested = self._calibrated(early, development, before_test, held_out, most_weight)
 
         held_out = join_raw([held_out, on_test])
-        predictor = fit_predictor(whole.take(usable), _for_final(plan, whole.take(usable), self.early, self.final))
-        model = calibrated(self.final, whole, usable, predictor, held_out)
-        scores = (_scores(tested, on_test, self.early, test), _scores(model, held_out, self.early, usable))
+        whole = final.problem.take(usable)
+        predictor = fit_predictor(whole, _for_final(plan, whole, early.data, final.data))
+        model = self._calibrated(final, usable, predictor, held_out, most_weight)
+        scores = (_scores(tested, on_test, early.data, test), _scores(model, held_out, early.data, usable))
         return _Fitted(model, before_test, *scores)
 
     def _calibrated(
-        self,
-        data: Prepared,
-        problem: Problem,
-        rows: np.ndarray,
-        predictor: Predictor,
-        held_out: Raw,
-        is_own: bool,
-        most_weight: float,
+        self, view: _View, rows: np.ndarray, predictor: Predictor, held_out: Raw, most_weight: float
     ) -> ChannelModel:
-        variants = data.variants.beside(as_inputs(data.facing_deg)) if is_own else data.variants
-        heading_deg = column(data.rows, FACING, *HEADINGS)[rows]
+        heading_deg = column(view.data.rows, FACING, *HEADINGS)[rows]
         calibration = calibrate(
-            problem.take(rows), held_out, predictor, variants, heading_deg, self.beyond_sd, most_weight
+            view.problem.take(rows), held_out, predictor, view.variants, heading_deg, self.beyond_sd, most_weight
         )
         return ChannelModel(self.definition, predictor, calibration)
 
@@ -130,25 +133,31 @@ def train_channel(
     folds = table.fold.to_numpy()
     rows = _Rows(usable[folds[usable] < settings.folds], usable[folds[usable] == settings.folds])
     development = rows.development
-    problem = _problem(early, definition, usable, settings.seed)
+    views = [_View(data, _problem(data, definition, usable, settings.seed), data.variants) for data in (early, final)]
+    problem = views[0].problem
 
     base_share = 0.0 if settings.model == "lightgbm" else 1.0
     validated = validate(problem.take(development), folds[development], base_share, settings.trials)
     windiest = problem.labels["del"][development[validated.windiest]]
     beyond_sd = error_beyond(windiest, validated.windiest_load, definition.m)
-    with_directions = _with_directions(problem, early, development, validated)
+    training = _Training(definition, views[0], views[1], rows, beyond_sd)
 
-    training = _Training(definition, early, final, rows, settings.seed, beyond_sd)
-    general = training.fitted(validated.plan, validated.held_out, is_own=False, has_own=with_directions is not None)
-    own = training.fitted(*with_directions, is_own=True) if with_directions else None
+    with_directions = _with_directions(training, validated) if early.sectors else None
+    general = training.fitted(validated.plan, validated.held_out, has_own=with_directions is not None)
+    own = None
     on_test, held_out = general.on_test, general.held_out
-    if own and early.sectors and final.sectors:
+    tested = (problem, validated.plan)
+    if with_directions and early.sectors and final.sectors:
+        own_training = training.with_directions()
+        own = own_training.fitted(*with_directions)
         on_test = _with_own(on_test, own.on_test, early.sectors.covers(early.facing_deg))
         held_out = _with_own(held_out, own.held_out, final.sectors.covers(final.facing_deg))
+        tested = (own_training.early.problem, with_directions[0])
 
     test = _test_table(table, measured, definition.name, development, on_test)
     metrics = partial(
-        _metrics(definition, test, validated, problem, table.turbine.to_numpy(), *rows),
+        _metrics(definition, test, validated, problem, table.turbine.to_numpy(), rows),
+        learning_curve=_learning_curve(*tested, rows, test),
         held_out=_held_out_errors(table.loc[usable], held_out, definition),
         uses_direction=own is not None,
         by_direction=_by_direction(early, general.held_out[label], label),
@@ -158,16 +167,14 @@ def train_channel(
     )
 
 
-def _with_directions(
-    problem: Problem, data: Prepared, development: np.ndarray, without: Validated
-) -> tuple[Plan, Raw] | None:
-    """As `validate_again`; None where there is no direction, or where it does harm."""
-    if data.sectors is None:
-        return None
-    problem = problem.with_directions(data.facing_deg).take(development)
-    plan, held_out = validate_again(problem, data.rows.fold.to_numpy()[development], without)
-    loads = (plan.scales["del"].back(raw.target) for raw in (without.held_out, held_out))
-    return None if does_harm(problem.labels["del"], next(loads), next(loads), problem.blocks) else (plan, held_out)
+def _with_directions(training: _Training, without: Validated) -> tuple[Plan, Raw] | None:
+    """As `validate_again`; None where the direction does harm."""
+    development = training.rows.development
+    view = training.early.with_directions()
+    problem = view.problem.take(development)
+    plan, held_out = validate_again(problem, view.data.rows.fold.to_numpy()[development], without)
+    load_without, load_with = (plan.scales["del"].back(raw.target) for raw in (without.held_out, held_out))
+    return None if does_harm(problem.labels["del"], load_without, load_with, problem.blocks) else (plan, held_out)
 
 
 def _with_own(general: pd.DataFrame, own: pd.DataFrame, is_covered: np.ndarray) -> pd.DataFrame:
@@ -225,7 +232,7 @@ def _test_table(
 
 def _held_out_errors(rows: pd.DataFrame, scores: pd.DataFrame, definition: Definition) -> Errors:
     label = f"del_{definition.name}"
-    rows = rows[rows.state == "production"] if (rows.state == "production").any() else rows
+    rows = _in_production(rows)
     predicted, damage_del = (scores.loc[rows.index, name].to_numpy() for name in (label, f"damage_{label}"))
     return errors(column(rows, label), predicted, definition.m, damage_del)
 
@@ -241,48 +248,56 @@ def _by_direction(data: Prepared, without_direction: pd.Series, label: str) -> d
     }
 
 
+def _in_production(rows: pd.DataFrame) -> pd.DataFrame:
+    """All `rows` if none is."""
+    is_producing = rows.state == "production"
+    return rows[is_producing] if is_producing.any() else rows
+
+
+def _refit(problem: Problem, plan: Plan, fitted: np.ndarray, held: np.ndarray) -> Refit:
+    """The errors on the `held` rows of a model of the DEL alone, which learns from the `fitted` ones."""
+    true = problem.labels["del"]
+    sample = replace(problem, labels={"del": true}).take(thinned(fitted, MOST_VALIDATION_ROWS))
+    predicted = fit_predictor(sample, replace(plan, level_kernel=None)).load(problem.design.take(held))
+    return Refit(**vars(errors(true[held], predicted, problem.m)), training_windows=len(fitted))
+
+
+def _learning_curve(problem: Problem, plan: Plan, rows: _Rows, table: pd.DataFrame) -> list[Refit]:
+    """The test block's errors after the latest quarter, the latest half and all of the development rows."""
+    development, test = rows
+    parts = [_refit(problem, plan, development[-len(development) // part :], test) for part in (4, 2)]
+    on_all = errors(table.measured.to_numpy(), table.predicted.to_numpy(), problem.m)
+    return [*parts, Refit(**vars(on_all), training_windows=len(development))]
+
+
 def _metrics(
     definition: Definition,
     table: pd.DataFrame,
     validated: Validated,
     problem: Problem,
     turbines: np.ndarray,
-    development: np.ndarray,
-    test: np.ndarray,
+    rows: _Rows,
 ) -> Callable[..., ChannelMetrics]:
     m = definition.m
-    true = problem.labels["del"]
-    only_del = Problem(problem.design, {"del": true}, problem.blocks, problem.wind, m, problem.prior, problem.seed)
-    plan = Plan(validated.plan.scales, validated.plan.kernel, None, validated.plan.choice)
-
-    def refit(fitted: np.ndarray, held: np.ndarray) -> Refit:
-        predictor = fit_predictor(only_del.take(thinned(fitted, MOST_VALIDATION_ROWS)), plan)
-        predicted = predictor.load(problem.design.take(held))
-        return Refit(**vars(errors(true[held], predicted, m)), training_windows=len(fitted))
-
-    usable = np.concatenate([development, test])
+    usable = rows.usable
     left_out = {}
     for turbine in np.unique(turbines[usable]):
         is_left_out = turbines[usable] == turbine
         if (~is_left_out).sum() >= _LEAST_ROWS:
-            left_out[turbine] = refit(usable[~is_left_out], usable[is_left_out])
-    on_all = errors(table.measured.to_numpy(), table.predicted.to_numpy(), m)
-    curve = [refit(development[-len(development) // part :], test) for part in (4, 2)]
-    windiest = errors(true[development[validated.windiest]], validated.windiest_load, m)
-    production = table[table.state == "production"]
+            left_out[turbine] = _refit(problem, validated.plan, usable[~is_left_out], usable[is_left_out])
+    windiest = errors(problem.labels["del"][rows.development[validated.windiest]], validated.windiest_load, m)
     trials = validated.trials
     return partial(
         ChannelMetrics,
-        **vars(judged(production if len(production) else table, m)),
+        **vars(judged(_in_production(table), m)),
         overall=judged(table, m),
-        by_state={state: judged(rows, m) for state, rows in table.groupby("state")},
+        by_state={state: judged(its, m) for state, its in table.groupby("state")},
         by_wind_ms=by_wind(table, m),
         unit=definition.unit,
         m=m,
         n_eq=definition.n_eq,
-        choice=plan.choice,
+        choice=validated.plan.choice,
         validation_loss={name: min(trial.loss for trial in trials if trial.inputs == name) for name in ("raw", "pca")},
-        learning_curve=[*curve, Refit(**vars(on_all), training_windows=len(development))],
         leave_one_turbine_out=left_out,
-        windiest_days=Refit(**vars(windiest), training_windows=len(development) - windiest.n),
+        windiest_days=Refit(**vars(windiest), training_windows=len(rows.development) - windiest.n),
     )

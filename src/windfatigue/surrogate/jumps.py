@@ -7,6 +7,7 @@ changed structure stays changed until someone repairs it; or if no structure cou
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,15 @@ class Jump:
     @property
     def is_sensor_fault(self) -> bool:
         return self.has_ended or not is_believable_rise(self.factor)
+
+
+class _Part(NamedTuple):
+    """Windows that may be a jump."""
+
+    rows: slice
+    spell: slice  # that they are a part of
+    size: float  # the logarithm of measured over expected
+    least: float  # of that, what must be left unexplained
 
 
 def is_believable(factor: float) -> bool:
@@ -94,23 +104,12 @@ def find_jumps(
     day_windows = max(round(DAY_S / window_s), 1)
     is_sound = is_sound if is_sound is not None and is_sound.any() else np.ones(len(miss), dtype=bool)
     error = miss - np.median(miss[is_sound])
+    found = list(_found_parts(error, day_windows, is_sound))
+    parts = [*found, *_suspected_parts(miss, suspects, found)]
+    if not parts:
+        return []
     pattern = pattern_of(error, conditions)
-    sizes = {}
-    is_judged = np.zeros(len(error), dtype=bool)
-    for start, stop in _spells(error, day_windows, is_sound) if len(error) >= 3 * _LEAST_WINDOWS else ():
-        is_judged[start:stop] = True
-        within = error[start:stop] - np.median(error[start:stop])
-        inner = _spells(within, day_windows, np.ones(len(within), dtype=bool))
-        for part in pairwise(sorted({start, stop, *(start + edge for spell in inner for edge in spell)})):
-            size = float(np.median(error[slice(*part)]))
-            if _unexplained(size, slice(*part), slice(start, stop), pattern, conditions) > _LEAST_JUMP:
-                sizes[part] = size
-    for start, stop in suspects:
-        for first, last in runs(~is_judged[start:stop]):
-            part = (start + first, start + last)
-            size = float(np.median(miss[slice(*part)]))
-            if _unexplained(size, slice(*part), slice(start, stop), pattern, conditions) > _LEAST_SUSPECT:
-                sizes[part] = size
+    sizes = {(part.rows.start, part.rows.stop): part.size for part in parts if _is_jump(part, pattern, conditions)}
 
     # A gauge that reads low or beyond belief does not show whether the loads are back to normal.
     is_telling = np.ones(len(error), dtype=bool)
@@ -123,18 +122,39 @@ def find_jumps(
     return jumps
 
 
-def _unexplained(size: float, rows: slice, spell: slice, pattern: Pattern, conditions: Conditions) -> float:
-    """How much of a miss like windows of other days leave; nothing if they show half. `rows` are a part of `spell`.
+def _found_parts(error: np.ndarray, day_windows: int, is_sound: np.ndarray) -> Iterator[_Part]:
+    """Each spell, split at the edges of any spell within it."""
+    for start, stop in _spells(error, day_windows, is_sound) if len(error) >= 3 * _LEAST_WINDOWS else ():
+        within = error[start:stop] - np.median(error[start:stop])
+        inner = _spells(within, day_windows, np.ones(len(within), dtype=bool))
+        for first, last in pairwise(sorted({start, stop, *(start + edge for spell in inner for edge in spell)})):
+            yield _Part(slice(first, last), slice(start, stop), float(np.median(error[first:last])), _LEAST_JUMP)
+
+
+def _suspected_parts(miss: np.ndarray, suspects: Sequence[tuple[int, int]], found: Sequence[_Part]) -> Iterator[_Part]:
+    """What is left of each suspected spell beside those that were `found`."""
+    is_found = np.zeros(len(miss), dtype=bool)
+    for part in found:
+        is_found[part.rows] = True
+    for start, stop in suspects:
+        for first, last in runs(~is_found[start:stop]):
+            rows = slice(start + first, start + last)
+            yield _Part(rows, slice(start, stop), float(np.median(miss[rows])), _LEAST_SUSPECT)
+
+
+def _is_jump(part: _Part, pattern: Pattern, conditions: Conditions) -> bool:
+    """Whether like windows of other days show under half of its size, and leave enough of it.
 
     If other days show none like them, a believable rise that keeps to one narrow sector may still be a wake.
     """
-    usual = pattern.on_other_days(rows, spell)
+    size = abs(part.size)
+    usual = pattern.on_other_days(part.rows, part.spell)
     if np.isfinite(usual).mean() >= _LEAST_KNOWN:
-        explained = max(float(np.sign(size) * np.nanmedian(usual)), 0.0)
-        return abs(size) - explained if explained < abs(size) / 2 else 0.0
-    from_deg = conditions.from_deg[rows]
+        explained = max(float(np.sign(part.size) * np.nanmedian(usual)), 0.0)
+        return explained < size / 2 and size - explained > part.least
+    from_deg = conditions.from_deg[part.rows]
     is_narrow = np.mean(np.abs(wrap(from_deg - median_direction(from_deg))) < _WAKE_HALF_WIDTH_DEG) > 0.9
-    return 0.0 if is_narrow and is_believable_rise(np.exp(size)) else abs(size)
+    return size > part.least and not (is_narrow and is_believable_rise(np.exp(part.size)))
 
 
 def _spells(error: np.ndarray, day_windows: int, is_sound: np.ndarray) -> Iterator[tuple[int, int]]:

@@ -17,10 +17,9 @@ from ..scada.fleet import median_along
 from ..scada.sensors.directions import Lead, leads_at
 from ..scada.states import state_indices
 from ..tables.records import column
-from .sectors import FACING, heading_signal
+from .sectors import FACING, SECTORS, heading_signal
 
 # All assumed.
-_SECTORS = 36
 _HIGH_WIND_MS = 11.0  # about rated, above which wakes weaken
 _LEVEL_DAYS = 7  # a day's misses are taken over the median of so many days up to it
 APART_DAYS = 1  # days that are so near may share a fault
@@ -75,8 +74,8 @@ class Pattern:
 
 def pattern_of(misses: np.ndarray, conditions: Conditions) -> Pattern:
     """`misses` may be NaN."""
-    sectors = np.where(np.isfinite(conditions.from_deg), sector_of(conditions.from_deg, _SECTORS), _SECTORS)
-    cells = pd.factorize((conditions.states * (_SECTORS + 1) + sectors) * 2 + (conditions.wind_ms > _HIGH_WIND_MS))[0]
+    sectors = np.where(np.isfinite(conditions.from_deg), sector_of(conditions.from_deg, SECTORS), SECTORS)
+    cells = pd.factorize((conditions.states * (SECTORS + 1) + sectors) * 2 + (conditions.wind_ms > _HIGH_WIND_MS))[0]
     days = conditions.time // DAY_NS - conditions.time[0] // DAY_NS
     by_day_and_cell = pd.Series(misses).groupby([days, cells]).median()
     medians = np.full((days[-1] + 1, cells.max() + 1), np.nan)

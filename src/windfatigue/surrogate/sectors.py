@@ -16,7 +16,7 @@ from .inputs import LEAST_PRESENT, as_numbers
 FACING = "facing_deg"  # the recorded direction, less any step of the encoder since `Compass.anchor`
 # The expected relevance of its sine and cosine, where another input's is 1. On made-up sites, 1.4 did nearly as well.
 RELEVANCE = 5.0
-_SECTORS = 36
+SECTORS = 36  # assumed: a wake at 3 diameters is a few of them wide
 _LEAST_SEEN = 3  # assumed: windows in a sector and the two beside it. With fewer, it is scored as for another turbine
 
 
@@ -52,16 +52,11 @@ class Sectors:
 
     def facing(self, features: pd.DataFrame) -> np.ndarray:
         """By turbine and row, its direction in degrees; NaN in the rows of any other turbine."""
-        facing_deg = np.full((len(self.compasses), len(features)), np.nan)
-        if "turbine" in features:
-            names = features.turbine.astype(str).to_numpy()
-            for degrees, (turbine, compass) in zip(facing_deg, self.compasses.items(), strict=True):
-                degrees[names == turbine] = _facing(features[names == turbine], compass)
-        return facing_deg
+        return _by_turbine(features, self.compasses)
 
     def covers(self, facing_deg: np.ndarray) -> np.ndarray:
         """The rows of a gauged turbine in a sector that training saw."""
-        is_seen = np.take_along_axis(self.seen, sector_of(facing_deg, _SECTORS), axis=1)
+        is_seen = np.take_along_axis(self.seen, sector_of(facing_deg, SECTORS), axis=1)
         return (is_seen & np.isfinite(facing_deg)).any(axis=0)
 
 
@@ -78,11 +73,20 @@ def heading_signal(features: pd.DataFrame) -> str | None:
 
 
 def fit_sectors(rows: pd.DataFrame, compasses: dict[str, Compass]) -> Sectors:
-    facing_deg = Sectors(compasses, np.empty(0)).facing(rows)
-    sectors = (sector_of(degrees[np.isfinite(degrees)], _SECTORS) for degrees in facing_deg)
-    counts = np.array([np.bincount(its, minlength=_SECTORS) for its in sectors])
+    facing_deg = _by_turbine(rows, compasses)
+    sectors = (sector_of(degrees[np.isfinite(degrees)], SECTORS) for degrees in facing_deg)
+    counts = np.array([np.bincount(its, minlength=SECTORS) for its in sectors])
     nearby = counts + np.roll(counts, 1, axis=1) + np.roll(counts, -1, axis=1)
     return Sectors(compasses, nearby >= _LEAST_SEEN)
+
+
+def _by_turbine(features: pd.DataFrame, compasses: dict[str, Compass]) -> np.ndarray:
+    facing_deg = np.full((len(compasses), len(features)), np.nan)
+    if "turbine" in features:
+        names = features.turbine.astype(str).to_numpy()
+        for degrees, (turbine, compass) in zip(facing_deg, compasses.items(), strict=True):
+            degrees[names == turbine] = _facing(features[names == turbine], compass)
+    return facing_deg
 
 
 def _facing(features: pd.DataFrame, compass: Compass) -> np.ndarray:

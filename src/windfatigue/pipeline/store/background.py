@@ -25,8 +25,13 @@ class Background:
 
 @contextmanager
 def open_background(jobs: int) -> Iterator[Background]:
-    """What was started is finished even if the block fails, so that a run leaves its earlier stages' results."""
+    """What was started is finished even if the block fails, so that a run leaves its earlier stages' results.
+
+    If that fails too, its error is the one raised: it came first, and the folder lacks its table.
+    """
     with ThreadPoolExecutor(1) as thread:
         background = Background(thread if jobs > 1 else None)
-        yield background
-        background.wait()
+        try:
+            yield background
+        finally:
+            background.wait()

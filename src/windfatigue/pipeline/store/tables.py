@@ -35,7 +35,7 @@ def publish_if_any(run: Run, name: str, frame: pd.DataFrame, parquet: bool = Fal
 
 
 def _publish(run: Run, name: str, key: str, tables: Callable[[], Iterable[pa.Table]], csv: bool, parquet: bool) -> None:
-    """No stage reads a published table, so it is written while the run goes on."""
+    """No later stage reads a published table, so it is written while the run goes on."""
     attributes = table_attributes(run.config)
     key = digest(key, run.numbered, attributes)
 
