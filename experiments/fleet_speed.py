@@ -1,6 +1,6 @@
 """Time, memory and disk, as ratios within one run. Needs Linux, and a clone with its history.
 
-    python -m experiments.fleet_speed DATA [release daily decade fleet report reading]
+    python -m experiments.fleet_speed DATA [release training daily decade fleet report reading]
 
 The fleets are La Haute Borne's year, with its four turbines repeated side by side.
 """
@@ -63,6 +63,23 @@ def release(data: Path, work: Path) -> None:
     new = cost("gauged")
     for unit, before, now in zip(("s", "MB"), old, new, strict=True):
         print(f"gauged.yaml: {now:.0f} {unit}, against release 1.0's {before:.0f}; ratio {now / before:.2f}")
+
+
+def training(data: Path, work: Path) -> None:
+    """The quicker of two trainings, once the features and labels are made. Start-up included."""
+
+    def cost(config: Path, name: str) -> float:
+        for stage in ("features", "label"):
+            windfatigue(stage, config, "--out", work / name)
+        copies = [shutil.copytree(work / name, work / f"{name}-{number}") for number in range(2)]
+        return min(windfatigue("train", config, "--out", copy).seconds for copy in copies)
+
+    for config in (data.parent / "campaign" / "farm.yaml", data / "gauged.yaml", data / "means_only.yaml"):
+        with released(SECOND_RELEASE, work):
+            before = cost(config, f"{config.stem}-before")
+        now = cost(config, f"{config.stem}-now")
+        name = f"{config.parent.name}/{config.name}"
+        print(f"Training {name}: {now:.0f} s, against {SECOND_RELEASE}'s {before:.0f}; ratio {now / before:.2f}")
 
 
 def trained(data: Path, work: Path) -> Path:
@@ -197,7 +214,7 @@ if __name__ == "__main__":
     quiet()
     WORK = Path(tempfile.mkdtemp())
     try:
-        for part in (release, daily, decade, fleet, report, reading):
+        for part in (release, training, daily, decade, fleet, report, reading):
             if part.__name__ in (sys.argv[2:] or [part.__name__]):
                 part(Path(sys.argv[1]).resolve() / "haute_borne", WORK)
     finally:
