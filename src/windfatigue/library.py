@@ -23,7 +23,7 @@ from .formats.names import turbine_column as turbine_column_of
 from .lifetime.step import assess_fleet, has_loads
 from .loads.step import given_labels
 from .model import Model, fitted_settings
-from .monitoring.step import Health, watch_fleet
+from .monitoring.step import Health, index_cautions, watch_fleet
 from .scada.sensors.corrected import GAIN
 from .scada.sensors.tables import gain_of_rows
 from .scada.step import fleet_features, given_features, scada_spec
@@ -152,7 +152,7 @@ def fit(
         data = training_set(farm, settings, statistics)
         _warn(training_cautions(data, settings))
         model = train_model(data, settings, runner.executor)
-    _warn(model_cautions(model, settings))
+    _warn([*model.metrics.data.left_out, *model_cautions(model, settings)])
     return model
 
 
@@ -181,8 +181,10 @@ def assess_health(
     settings, inputs = _settings("assess_health", sections, model)
     with _in_memory() as runner:
         farm = _farm(runner, features, labels if model else None, settings, inputs)
-        watched = watch_fleet(runner, farm, *_scored(runner, farm, model), settings)
+        scores, opener = _scored(runner, farm, model)
+        watched = watch_fleet(runner, farm, scores, opener, settings)
     found = farm.tables
+    _warn(index_cautions(opener, settings))
     tables = (watched.fleet, watched.events, watched.weather, found["anemometers"], found["sensors"])
     windows, events, weather, anemometers, sensors = (for_user(rows, settings, farm.numbered) for rows in tables)
     return Health(windows, events, weather, watched.summary, anemometers, sensors)

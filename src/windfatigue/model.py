@@ -56,7 +56,7 @@ class Model(MonitoringModel, LifetimeModel):
             Shaped like ``features.parquet``: columns ``<signal>_<statistic>`` in any order, in m/s, kW, degrees
             and rpm, and optionally ``state``. With `correct_sensors` first, every anemometer is corrected. Without,
             only those of the training turbines are, in rows whose ``turbine`` names them. Only such rows are
-            scored with their direction.
+            scored with their direction. A model of a table with no ``turbine`` needs none here either.
 
         Returns
         -------

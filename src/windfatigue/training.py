@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from .config.farm import Settings
-from .errors import log
 from .lifetime.gauged_curves import fit_references
 from .model import Model, settings_to_keep
 from .monitoring.checks import Windows
@@ -66,8 +65,6 @@ def train_model(data: TrainingSet, settings: Settings, executor: Executor) -> Mo
         consecutive,
         data.compasses,
     )
-    for sentence in trained.left_out:
-        log.warning("%s", sentence)
     rows = trained.rows
     windows = Windows(rows, trained.held_out, rows)
     limits = soderberg_limits(settings)

@@ -6,7 +6,8 @@ import pytest
 
 from windfatigue import InputError
 from windfatigue.formats import delimited
-from windfatigue.formats.blocks import Block, read_blocks
+from windfatigue.formats.blocks import read_blocks
+from windfatigue.formats.chunks import Block
 from windfatigue.formats.sheet import Layout
 
 TIMES = pd.date_range("2025-01-31 23:30", periods=4, freq="10min")

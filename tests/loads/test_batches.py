@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from windfatigue import InputError
-from windfatigue.formats.blocks import Block
+from windfatigue.formats.chunks import Block
 from windfatigue.loads.batches import clock_windows, simulation_window
 from windfatigue.loads.quality import Checked
 

@@ -5,7 +5,7 @@ import pytest
 from tests.helpers import blade_signal
 from windfatigue import InputError
 from windfatigue.config.farm import Config, Settings
-from windfatigue.formats.blocks import Block
+from windfatigue.formats.chunks import Block
 from windfatigue.loads.step import LoadSpec, given_labels
 from windfatigue.tables.tasks import read_frame
 

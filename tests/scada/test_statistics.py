@@ -28,7 +28,7 @@ def test_one_sample_is_enough_where_no_more_are_expected():
 def test_angles_get_a_circular_mean_in_their_own_span():
     degrees = (4 * SAMPLES - 45) % 360
     columns = {"wind_direction_mean": degrees, "yaw_misalignment_mean": degrees}
-    found = window_statistics(columns, STARTS, {"wind_direction": 12, "yaw_misalignment": 12})
+    found = window_statistics(columns, STARTS, dict.fromkeys(columns, 12))
     means = circmean(degrees.reshape(3, 12), 360, axis=1)
     assert found["wind_direction_mean"] == pytest.approx(means) and found["yaw_misalignment_mean"] == pytest.approx(
         means - 360
@@ -42,7 +42,8 @@ def test_angles_get_a_circular_mean_in_their_own_span():
 def test_statistics_of_shorter_spans_pool_to_those_of_all_samples():
     spans = SAMPLES.reshape(12, 3)
     columns = {f"x_{name}": getattr(np, name)(spans, axis=1) for name in ("mean", "std", "min", "max")}
-    found = window_statistics(columns | {"x_p50": spans[:, 0], "y_std": spans[:, 0]}, np.array([0]), {"x": 12, "y": 12})
+    columns |= {"x_p50": spans[:, 0], "y_std": spans[:, 0]}
+    found = window_statistics(columns, np.array([0]), dict.fromkeys(columns, 12))
     expected = [
         SAMPLES.mean(),
         SAMPLES.std(),
@@ -56,7 +57,7 @@ def test_statistics_of_shorter_spans_pool_to_those_of_all_samples():
 
 @pytest.mark.parametrize(("rows", "statistics"), [(9, 1), (10, 7)])
 def test_few_rows_are_means_and_say_nothing_of_the_spread(rows, statistics):
-    assert len(window_statistics({"x_mean": SAMPLES[:rows]}, np.array([0]), {"x": rows})) == statistics
+    assert len(window_statistics({"x_mean": SAMPLES[:rows]}, np.array([0]), {"x_mean": rows})) == statistics
 
 
 def test_a_slow_signal_keeps_its_one_value_in_each_window():

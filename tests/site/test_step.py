@@ -93,8 +93,8 @@ def test_one_stray_latitude_is_named_and_many_mean_another_unit(latitudes, messa
 
 def reference(columns, **keys):
     table = pd.DataFrame(columns).assign(time=lambda rows: pd.date_range("2025", periods=len(rows), freq="h"))
-    source = ReferenceWind.model_validate({"files": "table", "time": "time"} | keys)
-    return read_reference(RUNNER, Inputs("", {"table": table}), source).summary
+    settings = Settings.model_validate({"lifetime": {"reference_wind": {"files": "table", "time": "time"} | keys}})
+    return read_reference(RUNNER, Inputs("", {"table": table}), settings).summary
 
 
 def test_a_reference_wind_from_its_components():

@@ -8,8 +8,8 @@ from windfatigue.surrogate.pattern import Conditions
 EXPECTED = np.full(600, 1000.0)
 
 
-def conditions(count, from_deg=np.nan, states=0, wind_ms=8.0):
-    arrays = (np.broadcast_to(values, count) for values in (from_deg, wind_ms, states))
+def conditions(count, from_deg=np.nan, states=0, wind_ms=8.0, rpm=np.nan, pitch_deg=np.nan):
+    arrays = (np.broadcast_to(values, count) for values in (from_deg, wind_ms, states, rpm, pitch_deg))
     return Conditions(np.arange(count) * 600 * 10**9, *arrays)
 
 

@@ -145,7 +145,8 @@ def create_app(config: Config, folder: Folder, token: str | None = None) -> Fast
     @app.post("/score")
     def score(body: Posted) -> Rows:
         """Predict DELs for SCADA windows, in the order given. Nothing is stored."""
-        scores = score_rows(body.rows, config, results.model(folder), results.site(folder))
+        turns_deg = folder.record().get("turns_deg")
+        scores = score_rows(body.rows, config, results.model(folder), results.site(folder), turns_deg)
         return Rows(rows=results.records(pa.Table.from_pandas(scores, preserve_index=False)))
 
     return app

@@ -1,5 +1,6 @@
 """Scoring SCADA rows that come one window each, outside any run."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,9 @@ from ..scada.features import checked_windows
 from ..scada.states import state_indices
 from ..scada.step import scada_spec
 from ..site.layout import Neighbour
-from ..site.placing import RECORDED_WINDS, TRUE_HEADING, WAKE
+from ..site.placing import RECORDED_WINDS, WAKE
 from ..site.wakes import wake_turbulence
+from ..surrogate.sectors import FACING
 from ..tables.columns import ENDS
 from ..tables.records import column
 from ..tables.rows import Wanted, converted, state_codes
@@ -30,10 +32,17 @@ class Site(NamedTuple):
     neighbours: pd.DataFrame
 
 
-def score_rows(rows: list[PostedRow], config: Config, model: Model, site: Site | None = None) -> pd.DataFrame:
+def score_rows(
+    rows: list[PostedRow],
+    config: Config,
+    model: Model,
+    site: Site | None = None,
+    turns_deg: Mapping[str, float] | None = None,
+) -> pd.DataFrame:
     """A field is named as in the SCADA files, and then has their unit; or as in ``features.parquet``.
 
     A row that names its turbine and has a direction gets that turbine's wakes and, for a gauged one, its sectors.
+    `turns_deg` undo the steps of the gauged turbines' encoders that the latest run found.
     """
     table = pd.DataFrame(rows, index=range(len(rows)), dtype=object)
     turbines = _turbines(table, config)
@@ -53,7 +62,13 @@ def score_rows(rows: list[PostedRow], config: Config, model: Model, site: Site |
     numbered = Rows(np.arange(len(rows)) * config.window, columns, None)
     windows = checked_windows(numbered, config.window, ratings, None, consecutive=False, notes=[])
     features = pd.DataFrame(windows.statistics).assign(state=pd.Index(STATES)[windows.states], turbine=turbines)
-    features = features.join(_site_columns(features, site))
+    features[WAKE] = _wakes(features, site)
+    if sectors := model.surrogate.sectors:
+        features[FACING] = np.nan
+        for turbine, compass in sectors.compasses.items():
+            rows_of_it = features.turbine == turbine
+            turn_deg = (turns_deg or {}).get(turbine, 0.0)
+            features.loc[rows_of_it, FACING] = column(features[rows_of_it], compass.signal) + turn_deg
     if WAKE in table:
         features[WAKE] = pd.Series(_field(table, WAKE, None)).fillna(features[WAKE])
     scores = model.predict(features)
@@ -63,12 +78,16 @@ def score_rows(rows: list[PostedRow], config: Config, model: Model, site: Site |
 def _turbines(table: pd.DataFrame, config: Config) -> pd.Series:
     """Each row's name, or a missing value."""
     field = config.scada.turbine_column if config.scada and config.scada.turbine_column in table else "turbine"
-    return table[field].map(str, na_action="ignore") if field in table else pd.Series(None, table.index, object)
+    return table[field].map(_name, na_action="ignore") if field in table else pd.Series(None, table.index, object)
 
 
-def _site_columns(features: pd.DataFrame, site: Site | None) -> pd.DataFrame:
+def _name(cell: float | str) -> str:
+    return cell if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
+def _wakes(features: pd.DataFrame, site: Site | None) -> pd.Series:
     """With the latest north, and every neighbour running. They are NaN for a row that cannot be placed."""
-    placed = pd.DataFrame(np.nan, features.index, [WAKE, TRUE_HEADING])
+    placed = pd.Series(np.nan, features.index)
     if site is None:
         return placed
     for turbine, offset_deg in site.north.groupby("turbine").offset_deg.last().items():
@@ -77,8 +96,7 @@ def _site_columns(features: pd.DataFrame, site: Site | None) -> pd.DataFrame:
         neighbours = [Neighbour(one.neighbour, one.from_deg, one.diameters) for one in around.itertuples()]
         from_deg = column(rows, *RECORDED_WINDS) + offset_deg
         running = np.ones((len(neighbours), len(rows)), dtype=bool)
-        wake = wake_turbulence(from_deg, column(rows, "wind_speed_mean"), neighbours, running)
-        placed.loc[rows.index] = np.column_stack([wake, column(rows, *HEADINGS) + offset_deg])
+        placed[rows.index] = wake_turbulence(from_deg, column(rows, "wind_speed_mean"), neighbours, running)
     return placed
 
 

@@ -102,6 +102,9 @@ class ReferenceWind(Source):
     wind_direction: Name | None = None
     u: Name | None = None
     v: Name | None = None
+    # The farm's place, at which a grid is read. By default it is the layout's.
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> "ReferenceWind":
@@ -111,6 +114,8 @@ class ReferenceWind(Source):
             raise ValueError("give wind_speed, with wind_direction if there is one; or both u and v")
         if not self.time:
             raise ValueError("give `time`, the name of its time column")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude")
         return self
 
 

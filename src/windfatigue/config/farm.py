@@ -10,7 +10,7 @@ from ..fatigue.damage import Measure
 from ..turbine import Turbine
 from .analysis import Lifetime, Monitoring, Studies, Training
 from .channels import Channel
-from .scenarios import Scenario
+from .scenarios import MOST_SCENARIOS, Scenario
 from .section import Name, Section
 from .site import LayoutSource, Site
 from .sources import Scada, Simulations, Source, WindowSource
@@ -34,7 +34,7 @@ class Settings(Section):
     training: Training = Training()
     monitoring: Monitoring = Monitoring()
     lifetime: Lifetime = Lifetime()
-    scenarios: dict[Name, Scenario] = {}
+    scenarios: Annotated[dict[Name, Scenario], Field(max_length=MOST_SCENARIOS)] = {}
     studies: Studies = Studies()
 
     @property

@@ -6,6 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from .section import Names, Section, as_list
 
+MOST_SCENARIOS = 100  # each works out every life again
+_MOST_RULES = 1000  # of one kind in a scenario
 Speed = Annotated[float, Field(ge=0, allow_inf_nan=True)]
 Bearing = Annotated[float, Field(ge=-360, le=360)]
 MonthNumber = Annotated[int, Field(ge=1, le=12)]
@@ -55,8 +57,8 @@ class DerateRule(Conditions):
 class Scenario(Section):
     """A turbine stops wherever a stop rule holds, and elsewhere keeps under the lowest cap that holds."""
 
-    stop: Annotated[list[StopRule], BeforeValidator(as_list)] = []
-    derate: Annotated[list[DerateRule], BeforeValidator(as_list)] = []
+    stop: Annotated[list[StopRule], BeforeValidator(as_list), Field(max_length=_MOST_RULES)] = []
+    derate: Annotated[list[DerateRule], BeforeValidator(as_list), Field(max_length=_MOST_RULES)] = []
 
     @model_validator(mode="after")
     def _has_a_rule(self) -> "Scenario":

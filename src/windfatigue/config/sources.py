@@ -194,6 +194,7 @@ class UsableStatistics(Section):
 class Scada(WindowSource, UsableStatistics):
     signals: dict[Name, Signal]
     status: Status | None = None
+    on_change: bool = False  # a value is written only when it moves, and holds until the next
     outlier_multiple: Annotated[float, Field(gt=0)] = 3.0  # of the interquartile range
 
     @property

@@ -1,9 +1,9 @@
 """Named arrays, as in HDF5 and MATLAB files, as sheets. Arrays of one group and length share their rows."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,15 +11,35 @@ import pyarrow as pa
 from ..errors import InputError
 from .files import check_unpacked
 from .sheet import MOST_COLUMNS, Sheet
+from .text import decode
 from .time_axis import name_rank
+
+_TEXT_COPIES = 4  # that are held at once while a column of text is read
 
 
 class Column(NamedTuple):
     group: str
     name: str
     rows: int
-    load: Callable[[], np.ndarray]
+    load: Callable[[], np.ndarray | pa.Array]
     unit: str = ""
+
+
+def text_of(value: Any) -> str:
+    return decode(value)[0] if isinstance(value, bytes) else str(value)
+
+
+def attribute(attributes: Mapping[str, Any], *keys: str) -> list[str]:
+    """The cells of the first that has one of these names, in any case."""
+    value: Any = next((attributes[key] for key in attributes if key.lower() in keys), [])
+    return [text_of(cell) for cell in np.ravel(value).tolist()]
+
+
+def whole(dataset: Any, field: str | None = None) -> np.ndarray:
+    """An HDF5 dataset, or one field of it, if that fits in memory."""
+    kind = dataset.dtype if field is None else dataset.dtype[field]
+    check_unpacked(dataset.size * kind.itemsize * (1 if kind.kind in "biuf" else _TEXT_COPIES))
+    return dataset[() if field is None else field]
 
 
 def columns_of(
@@ -77,7 +97,9 @@ def _sheet(columns: list[Column]) -> Sheet:
     return Sheet(names, [column.unit for column in columns], read, aliases=aliases)
 
 
-def _array(values: np.ndarray) -> pa.Array:
+def _array(values: np.ndarray | pa.Array) -> pa.Array:
+    if not isinstance(values, np.ndarray):
+        return values
     if values.dtype.kind in "SOU":
         return pa.array(values.tolist())
     return pa.array(np.ascontiguousarray(values, values.dtype.newbyteorder("=")))

@@ -2,50 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..errors import InputError, Note
-from .clock import Clock
+from ..errors import InputError, Note, listed
+from .chunks import Block, Chunk, keyed_chunks
 from .columns import absent, locate, turbines_in_names, unit_of
-from .dates import NO_TIME, NUMBER, as_clock
-from .files import TURBINE
-from .numbers import BadCell, is_text, to_numbers, to_text, without_codes
+from .files import TURBINE, Found
+from .numbers import to_text
 from .opening import open_sheets
+from .remote import at_version
 from .sheet import Layout, Sheet
-from .time_axis import TWO_READINGS, choose_time, unit_of_time
+from .tags import TagColumns, side_by_side, tag_columns, tags_as_sheet
+from .units import unit_in_name
 
 ABSENT = "column absent"  # the reason of the note about a column that a file lacks
-
-
-@dataclass
-class Block:
-    """Rows of one turbine, with those of the asked-for columns that they have, under the asked-for names."""
-
-    turbine: str | None
-    time: np.ndarray | None  # UTC, ns since 1970
-    columns: dict[str, np.ndarray]
-    units: dict[str, str] = field(default_factory=dict)
-    time_axis: str = ""  # in words: its column, and what that counts
-    end: np.ndarray | None = None  # as `time`, with `NO_TIME` for a row that has none
-    header: Sequence[str] = ()  # the names of all the columns of its sheet
-
-    def take(self, rows: np.ndarray | slice) -> "Block":
-        time = None if self.time is None else self.time[rows]
-        end = None if self.end is None else self.end[rows]
-        columns = {name: values[rows] for name, values in self.columns.items()}
-        return replace(self, time=time, end=end, columns=columns)
-
-    @staticmethod
-    def join(blocks: Sequence["Block"]) -> "Block":
-        """Blocks with the same columns, one after the other."""
-        times = [block.time for block in blocks if block.time is not None]
-        columns = {name: np.concatenate([block.columns[name] for block in blocks]) for name in blocks[0].columns}
-        return replace(blocks[0], time=np.concatenate(times) if times else None, columns=columns)
 
 
 @contextmanager
@@ -75,32 +48,44 @@ def read_blocks(
     yield from sheet_blocks(path, sheets, layout, numbers, texts, notes)
 
 
+def found_blocks(
+    found: Found, layout: Layout, numbers: Sequence[str], texts: Sequence[str], notes: list[Note]
+) -> Iterator[Block]:
+    """As `read_blocks`. The file's stamp lets the members of an archive at a URL share one download."""
+    return at_version(found.stamp, read_blocks(found.path, layout, numbers, texts, notes))
+
+
 def sheet_blocks(
     path: str, sheets: Sequence[Sheet], layout: Layout, numbers: Sequence[str], texts: Sequence[str], notes: list[Note]
 ) -> Iterator[Block]:
     """As `read_blocks`, for sheets that are already open. `path` names them in messages."""
     asked = list(dict.fromkeys([*numbers, *texts]))
     with naming(path):
-        named: list[str | None] = [*turbines_in_names(sheets, [name for name in asked if TURBINE in name])]
-        places = {
-            turbine: {name: locate(sheets, name.replace(TURBINE, turbine or TURBINE)) for name in asked}
-            for turbine in (named or [None])
-        }
+        places = _places(sheets, asked)
         lacking = [name for name in asked if not any(place[name] for place in places.values())]
-        if lacking == asked:
-            raise InputError(absent(sheets, asked[0]))
-        notes.extend(Note(name, ABSENT, "missing", 1, f"{path}: {absent(sheets, name)}") for name in lacking)
+        if lacking == asked and all(_tags_of(sheet, layout) for sheet in sheets):
+            yield from _read_long_tables(path, sheets, layout, asked, texts, notes)
+            return
+        _note_absent(path, sheets, asked, lacking, notes)
         for s, sheet in enumerate(sheets):
             here = {t: {name: at[s] for name, at in place.items() if s in at} for t, place in places.items()}
             if any(here.values()):
                 yield from _read_sheet(path, sheet, layout, here, texts, notes)
 
 
-def _key_column(sheet: Sheet, name: str | None, default: int | None = None) -> int | None:
-    position = default if name is None else locate([sheet], name).get(0, default)
-    if name is not None and position is None:
-        raise InputError(absent([sheet], name))
-    return position
+def _places(sheets: Sequence[Sheet], asked: Sequence[str]) -> dict[str | None, dict[str, dict[int, int]]]:
+    """By turbine, name and sheet, each column's position. Names that hold no turbine are under None."""
+    named: list[str | None] = [*turbines_in_names(sheets, [name for name in asked if TURBINE in name])]
+    return {
+        turbine: {name: locate(sheets, name.replace(TURBINE, turbine or TURBINE)) for name in asked}
+        for turbine in (named or [None])
+    }
+
+
+def _note_absent(path: str, sheets: Sequence[Sheet], asked: list[str], lacking: list[str], notes: list[Note]) -> None:
+    if lacking == asked:
+        raise InputError(absent(sheets, asked[0]))
+    notes.extend(Note(name, ABSENT, "missing", 1, f"{path}: {absent(sheets, name)}") for name in lacking)
 
 
 def _read_sheet(
@@ -111,114 +96,69 @@ def _read_sheet(
     texts: Sequence[str],
     notes: list[Note],
 ) -> Iterator[Block]:
-    time_at = _key_column(sheet, layout.time, sheet.time)
-    date_at = _key_column(sheet, layout.date)
-    if time_at is None and layout.finds_time and (found := choose_time(sheet)):
-        time_at, date_at, doubt = found
-        if doubt:
-            notes.append(Note("time", TWO_READINGS, "the likelier is taken", 1, f"{path}: {doubt}", doubt=True))
-    turbine_at = _key_column(sheet, layout.turbine_column)
-    end_at = [at for name in (layout.end_date, layout.end) if (at := _key_column(sheet, name)) is not None]
-    stamp_at = [at for at in (date_at, time_at) if at is not None]
-    # Rows with no time pair up by their place, so only a row that is empty in every column may be dropped.
-    others = [at for place in places.values() for at in place.values()] if stamp_at else range(len(sheet.names))
-    positions = [at for at in dict.fromkeys([*stamp_at, *end_at, turbine_at, *others]) if at is not None]
-    clock = None
-    if time_at is not None:
-        clock = Clock(layout, unit_of_time(sheet, time_at), sheet.decimal, lambda: map(_stamps, sheet.read(stamp_at)))
-    first_row = sheet.first_row
-    for arrays in sheet.read(positions):
-        chunk = _Chunk(path, sheet, bool(layout.decimal), dict(zip(positions, arrays, strict=True)), first_row, notes)
-        first_row += len(arrays[0])
-        chunk.keep(~_blank(arrays))
-        turbines = None if turbine_at is None else chunk.text(turbine_at)
-        time = None
-        time_axis = ""
-        if clock and time_at is not None:
-            with chunk.at(time_at):
-                time = clock.read(_stamps([chunk.arrays[at] for at in stamp_at]), turbines)
-            time_axis = f"column {sheet.names[time_at] or time_at + 1!r}: {clock.words}"
-        kept = chunk.keep_only(time is None or time != NO_TIME, "no time")
-        kept_too = chunk.keep_only(turbines is None or turbines[kept] != "", "no turbine")
-        time = None if time is None else time[kept][kept_too]
-        end = None
-        if clock and end_at and time is not None:
-            with chunk.at(end_at[-1]):
-                end = clock.read_ends(_stamps([chunk.arrays[at] for at in end_at]), time)
+    wanted = [at for place in places.values() for at in place.values()]
+    for chunk, keys, turbines in keyed_chunks(path, sheet, layout, wanted, notes):
         for turbine, place in places.items():
             columns = {name: chunk.text(at) if name in texts else chunk.numbers(at) for name, at in place.items()}
             units = {name: unit_of(sheet, at) for name, at in place.items()}
-            block = Block(turbine, time, columns, units, time_axis, end, sheet.names)
+            block = replace(keys, turbine=turbine, columns=columns, units=units)
             if place and len(chunk.rows):
-                yield from [block] if turbines is None else _by_turbine(block, turbines[kept][kept_too])
-    notes.extend(note._replace(example=note.example or path) for note in (clock.notes() if clock else []))
+                yield from [block] if turbines is None else _by_turbine(block, turbines)
 
 
-@dataclass
-class _Chunk:
-    """Raw columns by position, and the row of the file that each of their rows came from."""
-
-    path: str
-    sheet: Sheet
-    decimal_is_stated: bool
-    arrays: dict[int, pa.Array]
-    first_row: int
-    notes: list[Note]
-
-    def __post_init__(self) -> None:
-        self.rows: Sequence[int] = range(self.first_row, self.first_row + len(next(iter(self.arrays.values()))))
-
-    def keep(self, mask: np.ndarray | np.bool_ | bool) -> np.ndarray | slice:
-        if np.all(mask):
-            return slice(None)
-        self.arrays = {at: array.filter(mask) for at, array in self.arrays.items()}
-        self.rows = np.asarray(self.rows)[mask].tolist()
-        return np.asarray(mask)
-
-    def keep_only(self, mask: np.ndarray | bool, reason: str) -> np.ndarray | slice:
-        if not np.all(mask):
-            example = f"{self.path}, row {self.rows[int(np.argmin(mask))]}"
-            self.notes.append(Note("rows", reason, "left out", int(np.size(mask) - np.sum(mask)), example))
-        return self.keep(mask)
-
-    @contextmanager
-    def at(self, position: int) -> Iterator[None]:
-        try:
-            yield
-        except BadCell as bad:
-            raise InputError(f"row {self.rows[bad.row]}, column {self.sheet.names[position]!r}: {bad}.") from bad
-
-    def numbers(self, position: int) -> np.ndarray:
-        with self.at(position):
-            return without_codes(to_numbers(self.arrays[position], self.sheet.decimal, self.decimal_is_stated))
-
-    def text(self, position: int) -> np.ndarray:
-        codes, words, guessed = to_text(self.arrays[position])
-        if guessed:
-            action = "read as Windows-1252; set `encoding` if that is wrong"
-            self.notes.append(Note(self.sheet.names[position], "not UTF-8", action, 1, f"{self.path}: {guessed}"))
-        return np.array(words, dtype=object)[codes]
+def _tags_of(sheet: Sheet, layout: Layout) -> TagColumns | None:
+    keys = [locate([sheet], name).get(0) for name in (layout.time, layout.date, layout.turbine_column) if name]
+    return tag_columns(sheet, keys) if layout.time or layout.finds_time else None
 
 
-def _stamps(columns: list[pa.Array]) -> pa.Array:
-    """The time column, or a date column and a time column as one."""
-    if len(columns) == 1:
-        return columns[0]
-    day, time = (pc.cast(column, pa.string()) for column in columns)
-    if NUMBER.fullmatch(next((word for word in time[:20].to_pylist() if word), "").strip()):
-        time = as_clock(to_numbers(time, ""))
-    time = pc.replace_substring_regex(time, r"^(1899-12-3.|1900-01-01)[T ]", "")  # Excel's day 0
-    return pc.binary_join_element_wise(pc.replace_substring_regex(day, r"[T ]00:00:00[.0]*$", ""), time, " ")
+def _read_long_tables(
+    path: str, sheets: Sequence[Sheet], layout: Layout, asked: list[str], texts: Sequence[str], notes: list[Note]
+) -> Iterator[Block]:
+    """Each tag stands for a column. The tags are read first, as a name is matched among all of them."""
+    positions = [found for sheet in sheets if (found := _tags_of(sheet, layout))]
+    each = zip(sheets, positions, strict=True)
+    every = (word for sheet, at in each for (column,) in sheet.read([at.tag]) for word in to_text(column)[1])
+    tags = tags_as_sheet([word for word in dict.fromkeys(every) if word])
+    places = _places([tags], asked)
+    lacking = [name for name in asked if not any(place[name] for place in places.values())]
+    _note_absent(path, [tags], asked, lacking, notes)
+    for sheet, at in zip(sheets, positions, strict=True):
+        wanted = [position for position in at if position is not None]
+        for chunk, keys, turbines in keyed_chunks(path, sheet, layout, wanted, notes, at.tag):
+            if keys.time is None:
+                raise InputError("it is a long table of tags, and so needs `time`, the name of its time column.")
+            rows_of = pd.Series(0, [chunk.text(at.tag), [""] * len(chunk.rows) if turbines is None else turbines])
+            groups = rows_of.groupby(level=[0, 1]).indices
+            for turbine, place in places.items():
+                tag_of = {name: tags.names[found[0]] for name, found in place.items() if found}
+                for named in dict.fromkeys(named for _, named in groups):
+                    rows = {name: groups[tag, named] for name, tag in tag_of.items() if (tag, named) in groups}
+                    if rows:
+                        yield _of_tags(chunk, replace(keys, turbine=named or turbine), at, rows, tag_of, texts)
 
 
-def _blank(arrays: list[pa.Array]) -> np.ndarray | np.bool_:
-    """Rows of a text table in which every asked-for cell is empty. With one column, that is a missing value."""
-    blank: np.ndarray | np.bool_ = np.bool_(len(arrays) > 1 and all(map(is_text, arrays)))
-    for array in arrays:
-        if not blank.any():
-            break
-        blank = blank & (pc.fill_null(pc.binary_length(array), 0).to_numpy() == 0)
-    return blank
+def _of_tags(
+    chunk: Chunk,
+    keys: Block,
+    at: TagColumns,
+    rows: dict[str, np.ndarray],
+    tag_of: dict[str, str],
+    texts: Sequence[str],
+) -> Block:
+    """One turbine's block, from the `rows` of `chunk` that each of its columns has."""
+    assert keys.time is not None
+    series = {}
+    units = {name: unit_in_name(tag) for name, tag in tag_of.items()}
+    for name, tag in tag_of.items():
+        its_rows = rows.get(name, np.zeros(0, dtype=int))
+        part = chunk.take(its_rows)
+        series[name] = (keys.time[its_rows], part.text(at.value) if name in texts else part.numbers(at.value))
+        stated = set() if at.unit is None else set(part.text(at.unit)) - {""}
+        if len(stated) > 1:
+            raise InputError(f"the tag {tag!r} has the units {listed(sorted(stated))}. Convert it to one.")
+        units[name] = next(iter(stated), units[name])
+    time, columns = side_by_side(series)
+    return replace(keys, time=time, columns=columns, units=units, end=None)
 
 
 def _by_turbine(block: Block, turbines: np.ndarray) -> Iterator[Block]:

@@ -17,6 +17,7 @@ from . import remote
 TURBINE = "{turbine}"
 MOST_UNPACKED_BYTES = 2 << 30  # of a zip file, and of anything that is held in memory whole
 _IN_ZIP = "!/"
+_ARCHIVES = (".zip", ".xlsx", ".xlsm")  # each is opened several times
 _GZIP_MARK = b"\x1f\x8b\x08"
 _READ_BYTES = 1 << 24
 
@@ -75,6 +76,8 @@ def open_binary(path: str) -> IO[bytes]:
     stream: IO[bytes]
     if member:
         stream = _open_zip(archive).open(member)
+    elif is_url(path) and suffix(path) in _ARCHIVES:
+        stream = io.BytesIO(remote.read_archive(path))
     else:
         stream = remote.open_url(path) if is_url(path) else Path(path).open("rb")  # noqa: SIM115
     if not hasattr(stream, "peek"):
@@ -101,7 +104,10 @@ def read_bytes(path: str) -> bytes:
 
 def _open_zip(path: str) -> zipfile.ZipFile:
     """A member is never read past the size that the archive states for it."""
-    archive = zipfile.ZipFile(path if is_plain_file(path) else io.BytesIO(read_bytes(path)))
+    if is_url(path) and not in_zip(path)[1]:
+        archive = zipfile.ZipFile(io.BytesIO(remote.read_archive(path)))
+    else:
+        archive = zipfile.ZipFile(path if is_plain_file(path) else io.BytesIO(read_bytes(path)))
     check_unpacked(sum(entry.file_size for entry in archive.infolist()))
     if any(entry.flag_bits & 1 for entry in archive.infolist()):
         raise InputError("it has a password. Unpack it first.")
@@ -153,9 +159,11 @@ def find_files(pattern: str, base: str) -> list[Found]:
     try:
         outer, inner = in_zip(folder + pattern)
         paths = _matching(folder, outer.removeprefix(folder))
-        stamps = {path: stamp for path in paths if (stamp := _stamp(path))}
+        # A file that a server lists and then lacks is kept, so that reading it names it.
+        stamps = {path: _stamp(path) or "gone" * (paths != [outer]) for path in paths}
+        stamps = {path: stamp for path, stamp in stamps.items() if stamp}
         if inner:
-            members = ((member, stamp) for path, stamp in stamps.items() for member in zip_members(path))
+            members = ((member, stamp) for path, stamp in stamps.items() for member in _members(path, stamp))
             stamps = {member: stamp for member, stamp in members if fnmatchcase(_name(member), _as_glob(inner))}
     except (OSError, zipfile.BadZipFile) as error:
         raise InputError(f"{folder + pattern} cannot be listed: {error}.") from error
@@ -163,6 +171,10 @@ def find_files(pattern: str, base: str) -> list[Found]:
     if not paths:
         raise InputError(f"No file matches {folder + pattern}. Paths are relative to the config file.")
     return [Found(path, _turbine_in(path, pattern), stamps[path]) for path in paths]
+
+
+def _members(path: str, stamp: str) -> list[str]:
+    return next(remote.at_version(stamp, map(zip_members, [path])))
 
 
 def _matching(folder: str, pattern: str) -> list[str]:

@@ -1,17 +1,19 @@
-"""HDF5 through h5py: plain vectors and tables, pandas' fixed format, MATLAB 7.3, and HAWC2's time series (gtsdf)."""
+"""HDF5 through h5py: vectors and tables, NetCDF 4, pandas' fixed format, MATLAB 7.3, and HAWC2's time series."""
 
 import io
-from collections.abc import Collection, Iterator
+from collections import ChainMap
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, Note, import_extra
-from .arrays import Column, array_sheets, columns_of
+from .arrays import Column, array_sheets, attribute, columns_of, text_of, whole
 from .files import check_unpacked, read_bytes
+from .netcdf import Variable, at_a_node, is_on_a_grid, unpacked
+from .pandas_hdf5 import pandas_columns, pandas_groups
 from .sheet import Layout, Sheet, numeric_sheet
-from .text import decode
 
 _GTSDF = "general time series data format"
 
@@ -24,77 +26,54 @@ def open_hdf5(path: str, layout: Layout, wanted: Collection[str], notes: list[No
     for name, dataset in datasets.items():
         if dataset.is_virtual or dataset.external:
             raise InputError(f"{name!r} is stored in other files. Export it into this one.")
-    if _text(file.attrs.get("type", "")).lower() == _GTSDF:
+    if text_of(file.attrs.get("type", "")).lower() == _GTSDF:
         return [_time_series(datasets)]
-    frames = {name.removesuffix("axis0") for name in datasets if name.endswith("axis0")}
-    columns = [column for frame in sorted(frames) for column in _frame(datasets, frame)]
+    variables = {name: _variable(dataset) for name, dataset in datasets.items() if dataset.dtype.kind in "iuf"}
+    if any(is_on_a_grid(variable.dimensions) for variable in variables.values()):
+        return array_sheets(at_a_node(variables, layout.place, notes))
+    groups = pandas_groups(datasets)
+    columns = [column for group in groups for column in pandas_columns(datasets, group)]
     for name, dataset in datasets.items():
-        is_text = _text(dataset.attrs.get("MATLAB_class", "")) in ("char", "cell")
-        if not (is_text or name.startswith(("#", *frames)) or "/_i_" in f"/{name}"):
+        is_text = text_of(dataset.attrs.get("MATLAB_class", "")) in ("char", "cell")
+        if not (is_text or name.startswith(("#", *groups)) or "/_i_" in f"/{name}"):
             columns += _plain(name, dataset)
     return array_sheets(columns)
 
 
-def _text(value: Any) -> str:
-    return decode(value)[0] if isinstance(value, bytes) else str(value)
+def _variable(dataset: Any) -> Variable:
+    """NetCDF 4 names a dimension by the dataset that it attaches to it as a scale."""
+    scales = (
+        [dataset] if dataset.is_scale and dataset.ndim == 1 else [axis[0] if axis else None for axis in dataset.dims]
+    )
+    names = (str(place) if scale is None else scale.name.lstrip("/") for place, scale in enumerate(scales))
+    return Variable(tuple(names), dataset, _attributes(dataset))
 
 
-def _whole(dataset: Any) -> np.ndarray:
-    check_unpacked(dataset.nbytes)
-    return dataset[()]
+def _attributes(dataset: Any) -> Mapping[str, Any]:
+    """With its own fill value, which stands where nothing was written. HDF5's default of 0 is a plain value."""
+    if dataset.dtype.kind in "iuf" and dataset.fillvalue and "_FillValue" not in dataset.attrs:
+        return ChainMap({"_FillValue": dataset.fillvalue}, dataset.attrs)
+    return dataset.attrs
 
 
 def _texts(dataset: Any) -> list[str]:
-    return [_text(cell) for cell in _whole(dataset).ravel().tolist()]
-
-
-def _attribute(dataset: Any, *keys: str) -> list[str]:
-    value: Any = next((value for key, value in dataset.attrs.items() if key.lower() in keys), [])
-    return [_text(cell) for cell in np.ravel(value).tolist()]
-
-
-def _scaled(dataset: Any) -> np.ndarray:
-    """By the attributes of netCDF's conventions."""
-    values = _whole(dataset)
-    for code in _attribute(dataset, "_fillvalue", "missing_value") if values.dtype.kind in "iuf" else ():
-        values = np.where(values == float(code), np.nan, values)
-    for factor in _attribute(dataset, "scale_factor"):
-        values = values * float(factor)
-    for offset in _attribute(dataset, "add_offset"):
-        values = values + float(offset)
-    return values
+    return [text_of(cell) for cell in whole(dataset).ravel().tolist()]
 
 
 def _plain(name: str, dataset: Any) -> Iterator[Column]:
     fields = dataset.dtype.names or ()
     if any(field.startswith("values_block") for field in fields):
         raise InputError('it is a pandas table, whose column names are pickled. Save it as Parquet or format="fixed".')
-    units = _attribute(dataset, "unit", "units")
+    units = attribute(dataset.attrs, "unit", "units")
     for place, field in enumerate(fields):
         if not dataset.dtype[field].shape:
             later = units[place:] if len(units) == len(fields) else []
-            yield from columns_of(f"{name}/{field}", dataset.shape, partial(dataset.__getitem__, field), later)
+            yield from columns_of(f"{name}/{field}", dataset.shape, partial(whole, dataset, field), later)
     if dataset.dtype.kind in "biufS" or import_extra("h5py", "hdf5").check_string_dtype(dataset.dtype):
-        names = _attribute(dataset, "columns", "names", "channels")
-        yield from columns_of(name, dataset.shape or (), partial(_scaled, dataset), units, names)
-
-
-def _frame(datasets: dict[str, Any], prefix: str) -> Iterator[Column]:
-    """pandas keeps the index in ``axis1``, and the columns in blocks of one type."""
-
-    def values(dataset: Any, position: int | None = None) -> np.ndarray:
-        values = _whole(dataset) if position is None else _whole(dataset)[:, position]
-        kind = _text(dataset.attrs.get("value_type", dataset.attrs.get("kind", ""))).partition(",")[0].rstrip("]")
-        return values.astype(f"{kind}]" if "[" in kind else f"{kind}[ns]") if kind.startswith("datetime64") else values
-
-    if index := datasets.get(f"{prefix}axis1"):
-        name = _text(index.attrs.get("name", "N."))
-        yield Column(prefix.rstrip("/"), "index" if name == "N." else name, len(index), partial(values, index))
-    for key, items in datasets.items():
-        block = datasets.get(key.removesuffix("items") + "values")
-        if key.startswith(f"{prefix}block") and key.endswith("_items") and block and block.ndim == 2:
-            for position, name in enumerate(_texts(items)):
-                yield Column(prefix.rstrip("/"), name, len(block), partial(values, block, position))
+        names = attribute(dataset.attrs, "columns", "names", "channels")
+        yield from columns_of(
+            name, dataset.shape or (), lambda: unpacked(whole(dataset), _attributes(dataset)), units, names
+        )
 
 
 def _time_series(datasets: dict[str, Any]) -> Sheet:
@@ -107,7 +86,7 @@ def _time_series(datasets: dict[str, Any]) -> Sheet:
     check_unpacked(sum(8 * block["data"].size for block in blocks))
     times = []
     for block in blocks:
-        counted = _whole(block["time"]) if "time" in block else np.arange(len(block["data"]))
+        counted = whole(block["time"]) if "time" in block else np.arange(len(block["data"]))
         times.append(block.attrs.get("time_start", 0.0) + block.attrs.get("time_step", 1.0) * counted.astype(float))
     width = blocks[0]["data"].shape[1]
     names, units, descriptions = (

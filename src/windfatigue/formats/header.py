@@ -13,7 +13,9 @@ MOST_TITLE_ROWS = 200
 COMMENT_MARKS = "#%!/ "
 _VALUE = re.compile(
     r"[-+−(]?[\d.,:/\s]*\d[\d.,:/\s+-]*([eEdD][-+]?\d+)?\)?|nan|n/a|#[a-z/0]{3,}[!?]|#n/a|\*{3,}|"
-    r"(?!utc|gmt)[^(\[]*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+",
+    r"(?!utc|gmt)[^(\[]*\d:\d\d.*|\d+[- ]\w{3,9}[- ]\d+|"
+    r"""([nsew] ?)?[-+−]?\d[\d.,]*( ?[°º˚](?![cf])|d\d)[\d.,\s'′’m"″”nsew]*|"""
+    r"\d+[ .,]\d[\d.,\s]*[nsew]|[nsew] ?\d+[ .,]\d[\d.,\s]*",
     re.IGNORECASE,
 )
 _ONE_VALUE = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([ed][-+]?\d+)?|\d+[-/.:][-/.:\dT Z+]+|nan|", re.IGNORECASE)

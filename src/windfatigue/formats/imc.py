@@ -15,6 +15,8 @@ from .text import decode
 
 _KEY = re.compile(rb"\s*\|([A-Za-z]{2}),\s*\d+\s*,\s*(\d{1,12})\s*,")
 _TYPES = {1: "u1", 2: "i1", 3: "<u2", 4: "<i2", 5: "<u4", 6: "<i4", 7: "<f4", 8: "<f8"}
+_NO_X0 = 0
+_X0_OF_AXIS = 2
 Keys = dict[str, bytes]
 
 
@@ -31,6 +33,8 @@ def open_imc(path: str, layout: Layout, wanted: Collection[str], notes: list[Not
             if int(body.split(b",")[0]) != 1:
                 raise InputError("it has a channel with several components, such as XY data. Export it as CSV.")
             channels.append(dict(inherited))
+        elif name in ("Cv", "CV"):
+            raise InputError("it has a channel that was recorded in several events. Export it as CSV.")
         elif channels:
             channels[-1][name] = body
         if name in ("CD", "NT"):  # they hold until they are given again
@@ -82,16 +86,29 @@ def _sheet(keys: Keys, samples: dict[int, bytes]) -> Sheet:
         values = values * factor + shift if transforms else values
         unit = _counted_text(keys["CR"], 4)
 
-    step = float(keys["CD"].split(b",")[0])
-    since_trigger = float(buffer[9]) + step * np.arange(len(values))
-    units = [_counted_text(keys["CD"], 2), unit]
-    return numeric_sheet(["Time", name], units, since_trigger, lambda _: values, _trigger(keys, float(buffer[10])))
+    step, time_unit, first_x = _x_axis(name, keys["CD"], float(buffer[9]))
+    since_trigger = first_x + step * np.arange(len(values))
+    trigger, in_utc = _trigger(keys, float(buffer[10]))
+    return numeric_sheet(["Time", name], [time_unit, unit], since_trigger, lambda _: values, trigger, in_utc)
 
 
-def _trigger(keys: Keys, added_s: float) -> np.datetime64 | None:
-    """On the logger's clock."""
+def _x_axis(name: str, body: bytes, of_buffer: float) -> tuple[float, str, float]:
+    """The step, its unit, and the first sample's time from the trigger. Version 2 says where the last is stated."""
+    step, _, length, rest = body.split(b",", 3)
+    after_unit = rest.removeprefix(b'"')[int(length) :].split(b",")[1:]
+    reduction, has_events, _, *pretrigger = [float(field) for field in after_unit] or [0, 0, 0]
+    if reduction or has_events:
+        kind = "reduced" if reduction else "recorded in several events"
+        raise InputError(f"channel {name!r} is {kind}, and so not evenly sampled. Export it as CSV.")
+    first_x = {_NO_X0: 0.0, _X0_OF_AXIS: pretrigger[0]}.get(int(pretrigger[1]), of_buffer) if pretrigger else of_buffer
+    return float(step), _counted_text(body, 2), first_x
+
+
+def _trigger(keys: Keys, added_s: float) -> tuple[np.datetime64 | None, bool]:
+    """Its time, and whether that is in UTC. Version 2 gives the minutes by which the logger's clock is ahead."""
     if "NT" not in keys:
-        return None
-    day, month, year, hour, minute, second = (float(field) for field in keys["NT"].split(b",")[:6])
-    seconds = 3600 * hour + 60 * minute + second + added_s
-    return np.datetime64(f"{year:04.0f}-{month:02.0f}-{day:02.0f}") + np.timedelta64(round(seconds * 1e6), "us")
+        return None, False
+    day, month, year, hour, minute, second, *zone = (float(field) for field in keys["NT"].split(b","))
+    seconds = 3600 * hour + 60 * (minute - (zone[0] if zone else 0)) + second + added_s
+    midnight = np.datetime64(f"{year:04.0f}-{month:02.0f}-{day:02.0f}")
+    return midnight + np.timedelta64(round(seconds * 1e6), "us"), bool(zone)

@@ -15,6 +15,7 @@ from .text import decode_lines
 
 _TIME = "X_Value"
 _END = "***End_of_Header***"
+_SPECIAL = ("***Start_Special***", "***End_Special***")  # around a block that holds no samples
 
 
 @dataclass
@@ -34,7 +35,10 @@ def open_lvm(path: str, layout: Layout, wanted: Collection[str], notes: list[Not
     """Each channel may have its own time axis, and so has its own sheet."""
     lines = decode_lines(read_bytes(path), layout.encoding)
     separator = "," if "Separator,Comma" in lines[:10] or lines[0].endswith(",") else "\t"
-    segments = list(_segments([line.split(separator) for line in lines]))
+    remarks: list[list[str]] = []
+    segments = list(_segments([line.split(separator) for line in lines], remarks))
+    if remarks:
+        notes.append(Note("rows", "a line of text", "left out", len(remarks), f"{path}: {remarks[0][0][:60]!r}"))
     if not segments or len(segments[0].names) > MOST_COLUMNS:
         raise InputError(f"it has no line of channel names that starts with {_TIME}, with data below it.")
     names = segments[0].names
@@ -44,18 +48,31 @@ def open_lvm(path: str, layout: Layout, wanted: Collection[str], notes: list[Not
     return [_sheet(segments, at, decimal) for at, name in enumerate(names) if name not in (_TIME, "Comment", "")]
 
 
-def _segments(rows: list[list[str]]) -> Iterator[_Segment]:
+def _segments(rows: list[list[str]], remarks: list[list[str]]) -> Iterator[_Segment]:
+    """Lines that start with a word are a header if its end follows. Among the data, they are added to `remarks`."""
     header: dict[str, list[str]] = {}
+    worded: list[list[str]] = []
+    names: list[str] = []
     segment = None
+    in_special = False
     for row in rows:
-        if row[0] == _TIME:
-            segment = _Segment(dict(header), [name.strip() for name in row])
-            yield segment
-        elif row[0][:1].isalpha() and row[0] not in ("NaN", "Inf"):
-            header[row[0]] = row
+        if row[0] in _SPECIAL or in_special:
+            in_special = row[0] != _SPECIAL[1]
+        elif row[0] in (_TIME, _END):
+            header = header | {line[0]: line for line in worded}
+            worded = []
+            names = [name.strip() for name in row] if row[0] == _TIME else names
             segment = None
-        elif segment and row[0] != _END and any(map(str.strip, row)):
+        elif row[0][:1].isalpha() and row[0].lower() not in ("nan", "inf"):
+            worded.append(row)
+        elif names and any(map(str.strip, row)):
+            remarks += worded
+            worded = []
+            if segment is None:
+                segment = _Segment(header, names)
+                yield segment
             segment.rows.append(row)
+    remarks += worded
 
 
 def _sheet(segments: list[_Segment], position: int, decimal: str) -> Sheet:

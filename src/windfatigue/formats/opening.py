@@ -7,17 +7,19 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from ..errors import InputError, Note
-from . import bladed, delimited, excel, hawc2, hdf5, imc, labview, matlab, openfast, parquet, tdms
+from . import bladed, delimited, excel, hawc2, hdf5, imc, labview, matlab, netcdf, openfast, parquet, tdms
 from .files import companions, in_zip, open_binary, suffix, zip_members
 from .sheet import Layout, Sheet
 from .text import wide_encoding
 
 READ = (
     "delimited text (CSV, TOA5), Parquet, Excel (.xlsx, .xls), OpenFAST, HAWC2, Bladed, TDMS, LabVIEW .lvm, imc, "
-    "MATLAB and HDF5, also in zip or gzip"
+    "MATLAB, HDF5 and NetCDF, also in zip or gzip"
 )
 _Opener = Callable[[str, Layout, Collection[str], list[Note]], list[Sheet]]
 _HEAD_BYTES = 4096
+_HDF5_MARK = b"\x89HDF\r\n\x1a\n"
+_HDF5_STARTS = (0, *(512 << power for power in range(12)))  # after a user block of up to 1 MB
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _MOST_CONTROL = 0.02  # of a text's bytes; random ones have a tenth
 _NO_DATA = re.compile(
@@ -26,15 +28,14 @@ _NO_DATA = re.compile(
 _MARKS: dict[bytes, _Opener] = {
     b"PAR1": parquet.open_parquet,
     b"TDSm": tdms.open_tdms,
-    b"\x89HDF\r\n": hdf5.open_hdf5,
-    b"MATLAB 7.3": hdf5.open_hdf5,
+    **{b"CDF" + bytes([version]): netcdf.open_classic for version in (1, 2, 5)},
     b"MATLAB 5.0": matlab.open_matlab,
     b"\xd0\xcf\x11\xe0": excel.open_old_workbook,
     b"|CF,": imc.open_imc,
     b"LabVIEW Measurement": labview.open_lvm,
 }
 _UNMARKED: dict[str, _Opener] = {".outb": openfast.open_binary_output, ".mat": matlab.open_matlab}
-_MARKED_SUFFIXES = (".parquet", ".pq", ".tdms", ".h5", ".hdf5", ".xlsx", ".xlsm", ".xls", ".zip")
+_MARKED_SUFFIXES = (".parquet", ".pq", ".tdms", ".h5", ".hdf5", ".nc", ".xlsx", ".xlsm", ".xls", ".zip")
 
 
 def open_sheets(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:
@@ -50,11 +51,14 @@ def _opener(path: str) -> _Opener:
     if re.fullmatch(r"\.[$%]\d+|\.\$pj", extension):
         return bladed.open_bladed
     with open_binary(path) as stream:
-        head = stream.read(_HEAD_BYTES).removeprefix(b"\xef\xbb\xbf")
+        start = stream.read(_HDF5_STARTS[-1] + len(_HDF5_MARK))
+    head = start[:_HEAD_BYTES].removeprefix(b"\xef\xbb\xbf")
     if head.startswith(b"PK\x03\x04"):
         return _zip_opener(zip_members(path))
     if marked := next((opener for mark, opener in _MARKS.items() if head.startswith(mark)), None):
         return marked
+    if any(start.startswith(_HDF5_MARK, offset) for offset in _HDF5_STARTS):
+        return hdf5.open_hdf5
     text = head.rstrip(b"\0")
     if wide_encoding(head) or len(_CONTROL.findall(text)) <= _MOST_CONTROL * len(text):
         return delimited.open_delimited

@@ -1,25 +1,35 @@
 """Files at a URL: over HTTP, or at any other protocol of fsspec. A server's failure is never taken for no file."""
 
+import hashlib
 import io
 import re
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from fnmatch import fnmatchcase
+from functools import cache, lru_cache, partial
 from html import unescape
 from http.client import HTTPException, HTTPResponse
-from typing import IO, Any
+from threading import Lock
+from typing import IO, Any, TypeVar
 from urllib.parse import unquote, urljoin
 
 import fsspec
 
 from . import web
 
+T = TypeVar("T")
 ONE_OF = r"\[[^\]:/{*]+\]"  # as [12] in a pattern. With a colon it is a host's address
 _ABSENT = (404, 410)
 _CHANGE_KEYS = {"etag", "mtime", "lastmodified", "last_modified", "updated", "created", "md5hash", "modify", "sha"}
 _MOST_DEPTH = 10
-_MOST_PAGE_BYTES = 1 << 24
+_MOST_PAGE_BYTES = 1 << 27
+_READ_BYTES = 1 << 20
+_LINK = re.compile(r"""(?i)href\s*=\s*(?:"([^"?#]+)|'([^'?#]+)|([^\s"'>?#]+))""")
+_ARCHIVES: ContextVar[Callable[[str], bytes] | None] = ContextVar("archives", default=None)
+_DOWNLOADING = Lock()
 
 
 def is_http(url: str) -> bool:
@@ -43,33 +53,88 @@ def _filesystem(url: str) -> Iterator[tuple[Any, str]]:
 
 
 class _Body(io.RawIOBase):
-    """A response that fails if it ends before its stated length."""
+    """A download. One that breaks off is begun again, and goes on from there if the file is still the same."""
 
-    def __init__(self, response: HTTPResponse) -> None:
-        self._response = response
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._response = web.request(url)
+        self._version = _version(self._response)
+        self._given = hashlib.sha256()
+        self._given_bytes = 0
+        self._waits_s = iter(web.WAITS_S)
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        try:
-            count = self._response.readinto(buffer)
-        except HTTPException as error:
-            raise OSError("the download broke off") from error
-        if not count and len(buffer) and self._response.length:
-            raise OSError("the download broke off")
+        while (count := _read_into(self._response, buffer)) is None:
+            self._begin_again()
+        self._given.update(memoryview(buffer)[:count])
+        self._given_bytes += count
         return count
 
+    def _begin_again(self) -> None:
+        for wait_s in self._waits_s:
+            self._response.close()
+            time.sleep(wait_s)
+            self._response = web.request(self._url)
+            again = hashlib.sha256()
+            buffer = memoryview(bytearray(_READ_BYTES))
+            left = self._given_bytes
+            while left and (count := _read_into(self._response, buffer[:left])):
+                again.update(buffer[:count])
+                left -= count
+            if _version(self._response) != self._version or not (left or again.digest() == self._given.digest()):
+                raise OSError("it changed during the download")
+            if not left:
+                return
+        raise OSError("the download broke off")
+
     def close(self) -> None:
-        self._response.close()
+        if hasattr(self, "_response"):
+            self._response.close()
         super().close()
+
+
+def _read_into(response: HTTPResponse, buffer: Any) -> int | None:
+    """The count of bytes; None if the response ends before its stated length."""
+    try:
+        count = response.readinto(buffer)
+    except (HTTPException, OSError):
+        return None
+    return None if not count and len(buffer) and response.length else count
+
+
+def _version(response: HTTPResponse) -> tuple[str | None, str | None]:
+    return response.headers["ETag"], response.headers["Content-Length"]
 
 
 def open_url(url: str) -> IO[bytes]:
     if is_http(url):
-        return io.BufferedReader(_Body(web.request(url)))
+        return io.BufferedReader(_Body(url))
     with _filesystem(url) as (system, inner):
         return system.open(inner, "rb")
+
+
+def at_version(its_stamp: str, reading: Iterator[T]) -> Iterator[T]:
+    """`reading`, in which an archive is downloaded only once, and is kept for its other members with this `stamp`."""
+    context = copy_context()
+    context.run(_ARCHIVES.set, cache(partial(_downloaded, its_stamp=its_stamp)))
+    while (item := context.run(next, reading, None)) is not None:
+        yield item
+
+
+def read_archive(url: str) -> bytes:
+    if kept := _ARCHIVES.get():
+        with _DOWNLOADING:
+            return kept(url)
+    return _downloaded.__wrapped__(url, "")
+
+
+@lru_cache(maxsize=2)
+def _downloaded(url: str, its_stamp: str) -> bytes:
+    with open_url(url) as stream:
+        return stream.read()
 
 
 def stamp(url: str) -> str | None:
@@ -120,35 +185,49 @@ def is_pattern(url: str) -> bool:
 
 
 def matching(pattern: str) -> list[str]:
-    """The URLs that a pattern with wildcards stands for."""
-    if not is_http(pattern):
-        with _filesystem(pattern) as (system, inner):
-            found = system.glob(inner, detail=True)
-            if not found and not system.exists(folder := re.sub(r"[^/]*[*?\[].*", "", inner)):
-                system.ls(folder)  # it names the cause, which `glob` hides
-        return [system.unstrip_protocol(path) for path, details in found.items() if details["type"] != "directory"]
+    """The URLs that a pattern with wildcards stands for. It is an error if any folder on the way cannot be listed."""
     plain, query = split_query(pattern)
     folder = re.sub(r"[^/]*[*?].*", "", plain)
-    if re.search(ONE_OF, folder) and not exists(folder + query):
+    if re.search(ONE_OF, folder) and not (is_http(folder) and exists(folder + query)):
         folder = re.sub(f"[^/]*{ONE_OF}.*", "", folder)
-    return [url + query for url in _linked(folder, plain.removeprefix(folder).split("/"), query, _MOST_DEPTH)]
+    entries = partial(_linked, query) if is_http(pattern) else _listed
+    found = _walk(entries, folder, plain.removeprefix(folder).split("/"), _MOST_DEPTH)
+    return [url + query for url in dict.fromkeys(found)]
 
 
-def _linked(folder: str, parts: list[str], query: str, depth: int) -> Iterator[str]:
-    """Follow the links of a server's index pages."""
+def _walk(entries: Callable[[str], dict[str, str]], folder: str, parts: list[str], depth: int) -> Iterator[str]:
+    """`entries` gives the URL of each name in a folder. A folder's name and URL end in ``/``."""
     try:
-        with open_url(folder + query) as page:
-            links = re.findall(r"""(?i)href=["']([^"'?#]+)""", page.read(_MOST_PAGE_BYTES).decode(errors="replace"))
+        urls = entries(folder)
     except OSError as error:
         raise OSError(f"at {folder}, {error}") from error
-    for url in sorted({urljoin(folder, unescape(link)) for link in links}):
-        name = unquote(url).removeprefix(unquote(folder)) if unquote(url).startswith(unquote(folder)) else ""
+    for name, url in sorted(urls.items()):
         is_folder = name.endswith("/")
-        if not name or "/" in name[:-1]:
-            continue
         if parts[0] == "**" and is_folder and depth:
-            yield from _linked(url, parts, query, depth - 1)
+            yield from _walk(entries, url, parts, depth - 1)
         rest = parts[1:] if parts[0] == "**" and parts[1:] else parts
         fits = any(fnmatchcase(name.rstrip("/"), wild) for wild in (rest[0], rest[0].replace("[", "[[]")))
         if fits and is_folder == bool(rest[1:]):
-            yield from _linked(url, rest[1:], query, depth) if is_folder else [url]
+            yield from _walk(entries, url, rest[1:], depth) if is_folder else [url]
+
+
+def _listed(folder: str) -> dict[str, str]:
+    """By `ls`, as fsspec's `glob` passes over a folder that it cannot list."""
+    with _filesystem(folder) as (system, inner):
+        found = [entry for entry in system.ls(inner, detail=True) if entry["name"].strip("/") != inner.strip("/")]
+    names = (entry["name"].rstrip("/").rpartition("/")[2] + "/" * (entry["type"] == "directory") for entry in found)
+    return {name: folder + name for name in names}
+
+
+def _linked(query: str, folder: str) -> dict[str, str]:
+    """The links of a server's index page."""
+    with open_url(folder + query) as page:
+        content = page.read(_MOST_PAGE_BYTES + 1)
+    if len(content) > _MOST_PAGE_BYTES:
+        raise OSError(f"the index is over {_MOST_PAGE_BYTES >> 20} MB. Name folders within it")
+    links = {"".join(quotings) for quotings in _LINK.findall(content.decode(errors="replace"))}
+    urls = {unquote(url): url for url in (urljoin(folder, unescape(link)) for link in links)}
+    names = {
+        plain.removeprefix(unquote(folder)): url for plain, url in urls.items() if plain.startswith(unquote(folder))
+    }
+    return {name: url for name, url in names.items() if name and "/" not in name[:-1]}

@@ -28,6 +28,9 @@ class Layout:
     decimal: str | None = None
     sheet: str | None = None
     finds_time: bool = False  # with no `time`, look for it; else the rows have none unless the format gives it
+    has_degrees: bool = False  # its numbers are latitudes and longitudes, which may have minutes and seconds
+    place: tuple[float, float] | None = None  # the latitude and the longitude at which to read a grid
+    most_rows: int | None = None
 
 
 @dataclass
@@ -59,11 +62,12 @@ def numeric_sheet(
     time: np.ndarray,
     column: Callable[[int], np.ndarray],
     start: np.datetime64 | None = None,
+    in_utc: bool = False,
 ) -> Sheet:
     """A sheet whose first column is `time`, and whose others are made by `column` when asked for."""
 
     def read(positions: Sequence[int]) -> Iterator[list[pa.Array]]:
-        stamps = time_array(time, start if units[0] == "s" else None)
+        stamps = time_array(time, start if units[0] == "s" else None, in_utc)
         with np.errstate(all="ignore"):
             arrays = [pa.array(np.asarray(column(i), dtype=np.float64)) if i else stamps for i in positions]
         yield arrays
@@ -71,8 +75,10 @@ def numeric_sheet(
     return Sheet(names, units, read, time=0)
 
 
-def time_array(seconds: np.ndarray, start: np.datetime64 | None) -> pa.Array:
-    """Dates and times on the logger's clock, if there is a `start` to count from."""
+def time_array(seconds: np.ndarray, start: np.datetime64 | None, in_utc: bool = False) -> pa.Array:
+    """Dates and times, on the logger's clock or `in_utc`, if there is a `start` to count from."""
     if start is None:
         return pa.array(np.asarray(seconds, dtype=np.float64))
-    return pa.array(start + np.round(seconds * 1e9).astype("timedelta64[ns]"))
+    return pa.array(
+        start + np.round(seconds * 1e9).astype("timedelta64[ns]"), pa.timestamp("ns", "UTC" if in_utc else None)
+    )

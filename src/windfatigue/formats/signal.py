@@ -8,7 +8,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ..errors import InputError, Note, log
-from .blocks import Block, read_blocks
+from .blocks import read_blocks
+from .chunks import Block
 from .files import is_url
 from .sampling import mend_stamps
 from .sheet import Layout

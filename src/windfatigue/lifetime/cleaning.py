@@ -17,6 +17,7 @@ NOTABLE = 0.1  # of the damage; assumed, as less than any life's interval holds
 STEPS = {
     "gauge_faults": "{windows} windows of a gauge fault are replaced",
     "gauge_jumps": "{windows} windows of a jump are taken for a gauge fault, and replaced",
+    "possible_wakes": "{windows} windows of a jump are taken for a wake that was seen once, and kept",
     "model_level": "the model is brought to the gauge's level in {windows} windows",
     "accelerometer_faults": "{windows} windows of an accelerometer's fault are left out",
     "accelerometer_jumps": "{windows} windows of a jump, a spike or a fall are taken for an accelerometer's fault",

@@ -36,6 +36,7 @@ class GaugeFaults:
     rows: np.ndarray
     certain: np.ndarray  # those of them that the user declared, or that are beyond belief
     lasting: str  # a sentence on a rise that has not ended, and so counts as damage
+    possible_wakes: np.ndarray  # the windows of a rise that may be a wake, and so counts too
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Faults:
         about_it = [event for event in self.events if event.subject in (Subject("gauge", channel), Subject("gauge"))]
         found = self.jumps(readings, self._during(about_it))
         declared = self.declared(channel) & np.isfinite(readings.measured)
-        return GaugeFaults(found.rows | declared, found.certain | declared, found.lasting)
+        return GaugeFaults(found.rows | declared, found.certain | declared, found.lasting, found.possible_wakes)
 
     def jumps(self, readings: Readings, is_raised: np.ndarray | bool = False) -> GaugeFaults:
         """Where `find_jumps` shows a sensor to be wrong. It also judges the windows that the monitor has raised.
@@ -97,19 +98,21 @@ class Faults:
         raised = runs(np.broadcast_to(is_raised, len(measured))[both])
         is_sound = None if is_sound is None else is_sound[both]
 
-        faulty, certain = np.zeros((2, len(measured)), dtype=bool)
+        faulty, certain, possible_wakes = np.zeros((3, len(measured)), dtype=bool)
         lasting = ""
         for jump in find_jumps(measured[both], expected[both], conditions.take(both), window_s, raised, is_sound):
             rows = slice(around[jump.start] + 1, around[jump.stop + 1])
             if jump.is_sensor_fault:
                 faulty[rows] = ~(is_structural[rows] & is_believable_rise(jump.factor))
                 certain[rows] |= not is_believable(jump.factor)
+            elif jump.may_be_wake:
+                possible_wakes[rows] = True
             elif not lasting:
                 since = pd.Timestamp(self.time[rows.start])
                 lasting = f"loads are {100 * (jump.factor - 1):.0f} % above expected since {since:%Y-%m-%d}"
                 lasting += ", which counts as damage"
         is_measured = np.isfinite(measured)
-        return GaugeFaults(faulty & is_measured, certain & is_measured, lasting)
+        return GaugeFaults(faulty & is_measured, certain & is_measured, lasting, possible_wakes & is_measured)
 
     def _has_ended(self, event: Event) -> bool:
         return event.end.value <= self.time[-1]

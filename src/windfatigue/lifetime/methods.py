@@ -89,18 +89,22 @@ class Estimator:
         load = column(self.windows.labels, f"del_{name}")
         if np.isnan(load).all():
             return None
-        expected = self._expected(name, load, by_model)
         is_declared = self.faults.declared(name) | self.faults.mended()
         measure = self._measure(name)
         changes_in = partial(
             find_changes,
             timeline,
-            expected=expected,
             m=measure.m,
             renewed=self._renewed(name),
             is_independent=by_model is not None,
         )
-        changes, faults = self._judged(load, expected, changes_in, partial(self.faults.gauge, name), is_declared)
+        changes, faults = self._judged(
+            load,
+            partial(self._expected, name, load, by_model),
+            changes_in,
+            partial(self.faults.gauge, name),
+            is_declared,
+        )
         level = changes.levels.at(timeline.time)
 
         gauged = measure.of_windows(load, column(self.windows.labels, f"damage_{name}"))
@@ -118,6 +122,8 @@ class Estimator:
             for step, rows, is_certain in steps
             if rows.any()
         ]
+        if (wakes := faults.possible_wakes).any():
+            repairs.append(Repair("possible_wakes", int(wakes.sum()), False, best_source(faults.rows | wakes)))
         if by_model is None:
             return _Draft(ledger, load_errors.of_bias(0.0, 0.0), changes, notes, repairs)
         if not changes.levels.has_change and level[0] != 1:
@@ -126,28 +132,43 @@ class Estimator:
                 repairs.append(Repair("model_level", filled, False, best_source(faults.rows, 1.0)))
         return _Draft(ledger, by_model.errors, changes.times(by_model.changes), notes, repairs)
 
-    def _expected(self, name: str, load: np.ndarray, by_model: _Draft | None) -> np.ndarray:
-        """The gauge's DELs by the model, or else by its own record. Neither knows those under an unseen cap."""
+    def _expected(
+        self, name: str, load: np.ndarray, by_model: _Draft | None, is_sound: np.ndarray | bool = True
+    ) -> np.ndarray:
+        """The gauge's DELs by the model, or else by its own sound windows. Neither knows those under an unseen cap."""
         if by_model:
             is_unknown = self._is_curtailed & by_model.errors.outside
             return np.where(is_unknown, np.nan, column(self.windows.scores, f"del_{name}"))
-        return usual_load(self.timeline, np.where(self._is_curtailed, np.nan, load))
+        return usual_load(self.timeline, np.where(self._is_curtailed, np.nan, load), is_sound)
 
     def _judged(
         self,
         load: np.ndarray,
-        expected: np.ndarray,
-        changes_in: Callable[[np.ndarray], Changes],
+        expected_from: Callable[[np.ndarray], np.ndarray],
+        changes_in: Callable[[np.ndarray, np.ndarray], Changes],
         faults_in: Callable[[Readings], GaugeFaults],
         is_declared: np.ndarray | bool = False,
     ) -> tuple[Changes, GaugeFaults]:
-        """A sensor's lasting changes, and its faults. Each needs the other, so the changes are found twice."""
-        changes = changes_in(np.where(is_declared, np.nan, load))
-        at_level = expected * changes.medians.at(self.timeline.time)
-        faults = faults_in(Readings(load, at_level, self._conditions, changes.is_sound, self.timeline.window_s))
-        if (faults.rows & ~np.asarray(is_declared)).any():
-            changes = changes_in(np.where(is_declared | faults.rows, np.nan, load))
-        return changes, faults
+        """A sensor's lasting changes, and its faults. Each needs the other, and both need what the sound windows lead
+        one to expect. So with any fault they are found again, without the days that it touched.
+        """
+        timeline = self.timeline
+        is_left_out = np.broadcast_to(is_declared, len(load))
+        expected = expected_from(~is_left_out)
+        changes = changes_in(np.where(is_left_out, np.nan, load), expected)
+
+        def faults_at(expected: np.ndarray) -> GaugeFaults:
+            at_level = expected * changes.medians.at(timeline.time)
+            return faults_in(Readings(load, at_level, self._conditions, changes.is_sound, timeline.window_s))
+
+        faults = faults_at(expected)
+        if not (faults.rows & ~is_left_out).any():
+            return changes, faults
+        is_sound = ~np.isin(timeline.days, timeline.days[faults.rows])
+        if (is_sound & np.isfinite(load)).sum() > np.isfinite(load).sum() / 2:
+            expected = expected_from(is_sound)
+            faults = faults_at(expected)
+        return changes_in(np.where(is_left_out | faults.rows, np.nan, load), expected), faults
 
     @cached_property
     def _conditions(self) -> Conditions:
@@ -177,8 +198,10 @@ class Estimator:
         ledger, repairs = self._without_faults(whole, {channel.acceleration})
 
         expected = self._expected(name, ledger.load, None)
-        changes_in = partial(find_changes, self.timeline, expected=expected, m=channel.measure.m)
-        changes, jumps = self._judged(ledger.load, expected, changes_in, self.faults.jumps)
+        changes_in = partial(find_changes, self.timeline, m=channel.measure.m)
+        changes, jumps = self._judged(
+            ledger.load, partial(self._expected, name, ledger.load, None), changes_in, self.faults.jumps
+        )
         is_odd = jumps.rows | is_spike(ledger.load, expected)
         # A lasting fall is taken for the accelerometer's loss of gain.
         levels = changes.levels.without_falls()

@@ -9,7 +9,7 @@ import pandas as pd
 from ..config.analysis import LongTermWind
 from ..config.farm import Settings
 from ..config.scenarios import Conditions, Scenario
-from ..errors import InputError, listed, log, nearest
+from ..errors import InputError, listed, nearest
 from ..formats.units import YEAR_S
 from ..monitoring.events import Event
 from ..monitoring.step import known_periods
@@ -94,8 +94,9 @@ def assess_fleet(
             raise InputError(f"lifetime.commissioned_by_turbine names {name!r}. {nearest(name, fleet)}")
     if settings.scenarios:
         _check_scenarios(settings.scenarios, farm.features, farm.numbered)
-    reference = read_reference(runner, inputs, lifetime.reference_wind) if lifetime.reference_wind else None
-    curves = table_curves(inputs, settings)
+    reference = read_reference(runner, inputs, settings) if lifetime.reference_wind else None
+    cautions: list[str] = []
+    curves = table_curves(inputs, settings, cautions)
     every = {name: farm.turbines.get(name) or settings.turbine_named(name) for name in fleet}
     described = _described_turbines(every, model, farm, settings)
     positions = farm.sited.positions if farm.sited else None
@@ -123,11 +124,7 @@ def assess_fleet(
     relations = {name: life.relation for name, life in lives.items() if life.relation}
     tables = LifeTables(**joined, ranking=_ranking(lives, every, settings), reference_wind=fit_table(relations))
 
-    shortest_days = governing(tables.lifetime).hours.min() / 24
-    if shortest_days < SHORT_DAYS:
-        advice = "Read their intervals and notes, not the figure alone."
-        log.warning("Lifetimes rest on as little as %.1f days of data. %s", shortest_days, advice)
-    cautions = [
+    cautions += [
         *_cautions(tables.lifetime, settings),
         *_unassessed(lives, bases, farm),
         *site_cautions,
@@ -293,7 +290,10 @@ def _ranking_by_channel(lives: Mapping[str, TurbineLife], settings: Settings) ->
 
 
 def _cautions(table: pd.DataFrame, settings: Settings) -> Iterator[str]:
-    """Doubt loads that cannot be meant for the limits that they are set against."""
+    """Doubt short records, and loads that cannot be meant for the limits that they are set against."""
+    if (shortest_days := governing(table).hours.min() / 24) < SHORT_DAYS:
+        advice = "Read their intervals and notes, not the figure alone."
+        yield f"Lifetimes rest on as little as {shortest_days:.1f} days of data. {advice}"
     if settings.window_s < DESIGN_RUN_S and table.life_years_design_del.notna().any():
         yield (
             f"Design DELs come from 10-minute runs, and windows of {settings.window_s:g} s miss some cycles. "
@@ -310,7 +310,7 @@ def _cautions(table: pd.DataFrame, settings: Settings) -> Iterator[str]:
             yield f"{found}, against a design of {load / relative:g}. Check that both have that unit."
 
 
-def table_curves(inputs: Inputs, settings: Settings) -> dict[str, AccelerationCurves]:
+def table_curves(inputs: Inputs, settings: Settings, cautions: list[str]) -> dict[str, AccelerationCurves]:
     """The curves of each channel in ``lifetime.acceleration_table``."""
     source = settings.lifetime.acceleration_table
     if source is None:
@@ -326,7 +326,7 @@ def table_curves(inputs: Inputs, settings: Settings) -> dict[str, AccelerationCu
         values = np.hstack([[in_unit(block, column, found.path) for column in wanted] for found, block in blocks])
         whole = np.isfinite(values).all(axis=0)
         if not whole.all():
-            log.warning("acceleration_table, %s: %d rows with a missing value are left out.", name, (~whole).sum())
+            cautions.append(f"acceleration_table, {name}: {(~whole).sum()} rows with a missing value are left out.")
         power, acceleration, load = values[:, whole]
         measure = settings.measures[name]
         damage = np.column_stack([settings.window_s * load**measure.m, np.full(len(load), np.nan)])

@@ -77,25 +77,26 @@ def fit_trend(wind_ms: np.ndarray, load: np.ndarray, reference: Points | None, c
     return Trend(nodes, smooth, slope, _SLOPE_DOUBT * max(slope, usual_slope), cut_out_ms)
 
 
-def usual_load(timeline: Timeline, load: np.ndarray) -> np.ndarray:
-    """What a turbine's own record gives at each window's wind speed, running or idle.
+def usual_load(timeline: Timeline, load: np.ndarray, is_sound: np.ndarray | bool = True) -> np.ndarray:
+    """What a turbine's own sound windows give at each window's wind speed, running or idle.
 
     Each week's own level is taken out first, so that a long jump bends no curve.
     """
-    if np.isnan(load).all():
-        return load
-    by_week = pd.Series(load / _on_trends(timeline, load)).groupby(timeline.days // 7).transform("median")
+    sound = np.where(is_sound, load, np.nan)
+    if np.isnan(sound).all():
+        return sound
+    by_week = pd.Series(sound / _on_trends(timeline, sound)).groupby(timeline.days // 7).transform("median")
     levels = by_week.where(by_week > 0)
-    return _on_trends(timeline, load / levels.to_numpy()) * levels.median()
+    return np.where(np.isnan(load), np.nan, _on_trends(timeline, sound / levels.to_numpy()) * levels.median())
 
 
 def _on_trends(timeline: Timeline, load: np.ndarray) -> np.ndarray:
     usual = np.full(len(load), np.nan)
     for state in (timeline.idle, ~timeline.idle):
-        rows = state & timeline.has_wind & np.isfinite(load)
-        if rows.any():
-            wind_ms = timeline.wind_ms[rows]
-            usual[rows] = fit_trend(wind_ms, load[rows], None, timeline.ratings.cut_out_ms)(wind_ms)
+        rows = state & timeline.has_wind
+        if (known := rows & np.isfinite(load)).any():
+            trend = fit_trend(timeline.wind_ms[known], load[known], None, timeline.ratings.cut_out_ms)
+            usual[rows] = trend(timeline.wind_ms[rows])
     return usual
 
 

@@ -9,6 +9,7 @@ from ..scada import operation
 from ..scada.states import state_indices
 from ..site.placing import TRUE_HEADING, WIND_DIRECTIONS, best_direction
 from ..surrogate.model import ANEMOMETER, WIND_USED
+from ..surrogate.pattern import OPERATION_SIGNALS
 from ..tables.records import Aligned, Record, column
 from . import inflow
 from .basis import Basis
@@ -26,7 +27,10 @@ def read_record(record: Record, basis: Basis) -> Aligned:
         kinds += ["mean", "cycles"]
     loads = [f"{kind}_{name}" for name in basis.channels for kind in kinds]
     accelerations = [f"{channel.acceleration}_std" for channel in basis.channels.values()]
-    directions = [*best_direction(record.features), *((TRUE_HEADING, *HEADINGS) if basis.channels else ())]
+    directions = [
+        *best_direction(record.features),
+        *((TRUE_HEADING, *HEADINGS, *OPERATION_SIGNALS) if basis.channels else ()),
+    ]
     return record.read(
         [*operation.SIGNALS, *inflow.SIGNALS, *accelerations, *directions],
         [*loads, *(f"residue_{name}" for name in basis.channels)],

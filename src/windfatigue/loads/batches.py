@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError, Note
-from ..formats.blocks import Block
+from ..formats.chunks import Block
 from ..formats.units import DAY_NS
 from ..tables.quality import of_turbine
 from ..tables.time_grid import cut, merge_repeats, usual_step

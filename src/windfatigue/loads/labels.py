@@ -9,20 +9,22 @@ import pyarrow.compute as pc
 
 from ..errors import InputError, Note
 from ..tables.quality import of_turbine
+from ..tables.rates import note_sparse, on_the_grid
 from ..tables.records import Month
 from ..tables.tasks import Output
-from ..tables.time_grid import Rows, is_fast, join_rows, merge_repeats
+from ..tables.time_grid import Rows, join_rows, merge_repeats
 from .quality import USABLE
 
 
 def check_ready(chunks: Sequence[Callable[[], Rows]], turbine: str, channels: list[str], window: int) -> Output[Month]:
     rows = join_rows([read() for read in chunks])
-    if is_fast(rows.step, window):
+    if rows.has_parts_of(window):
         raise InputError(
             "`labels` has several rows in each window. Set `window_s` to their spacing; raw signals go under `loads`."
         )
     notes: list[Note] = []
-    time, columns = merge_repeats(rows.time, rows.columns, notes)
+    time, columns = merge_repeats(on_the_grid(rows.time, window, notes), rows.columns, notes)
+    note_sparse(time, window, notes)
     for name in channels:
         columns[f"del_{name}"], columns[f"quality_{name}"] = judged(columns[f"del_{name}"])
     table = pa.table({"time": pa.array(pd.to_datetime(time, unit="ns", utc=True))} | columns)

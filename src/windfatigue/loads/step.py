@@ -11,7 +11,7 @@ from ..config.channels import Calibration, Channel
 from ..config.farm import Config, Settings
 from ..config.sources import Reading, Simulations, WindowSource
 from ..errors import InputError, nearest
-from ..formats.blocks import Block
+from ..formats.chunks import Block
 from ..formats.units import conversion, quantity, same_unit
 from ..tables.export import table_attributes
 from ..tables.records import Chunks, FleetWindows, notes_of

@@ -1,7 +1,7 @@
 """Each window's status, the fleet's events, and its weather."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -168,7 +168,8 @@ def _summary(
     if model:
         without = [name for name in settings.channels if name not in soderberg_limits(settings)]
         thresholds = rules.thresholds(model().monitor, settings.monitoring.false_events_per_year, settings.window_s)
-        _warn_of_indices(without, model, settings)
+    if without:
+        log.warning("No Soderberg index for %s: that needs endurance_limit_mpa and strength_mpa.", ", ".join(without))
     return Summary(
         turbines,
         dict(agreement),
@@ -179,13 +180,12 @@ def _summary(
     )
 
 
-def _warn_of_indices(without: list[str], model: Callable[[], MonitoringModel], settings: Settings) -> None:
-    if without:
-        log.warning("No Soderberg index for %s: that needs endurance_limit_mpa and strength_mpa.", ", ".join(without))
-    channels = model().channels
-    if meanless := [name for name in soderberg_limits(settings) if "mean" not in channels[name].predictor.level_names]:
+def index_cautions(model: Callable[[], MonitoringModel] | None, settings: Settings) -> Iterator[str]:
+    channels = model().channels if model else {}
+    limited = [name for name in soderberg_limits(settings) if name in channels]
+    if meanless := [name for name in limited if "mean" not in channels[name].predictor.level_names]:
         names = ", ".join(meanless)
-        log.warning("The Soderberg index of %s leaves out the mean stress: the labels have no mean_column.", names)
+        yield f"The Soderberg index of {names} leaves out the mean stress: the labels have no mean_column."
 
 
 def soderberg_limits(settings: Settings) -> dict[str, Limits]:

@@ -14,7 +14,7 @@ from functools import cached_property
 from ..errors import InputError, log
 from ..lifetime.step import FleetLives, assess_fleet, has_loads
 from ..model import fitted_settings
-from ..monitoring.step import FleetHealth, watch_fleet
+from ..monitoring.step import FleetHealth, index_cautions, watch_fleet
 from ..plain import flatten, write_json
 from ..report.content import Content
 from ..site.step import Farm
@@ -58,7 +58,7 @@ class Flow:
     def farm(self) -> Farm:
         scada = self.features if self.opened.config.scada else inputs.Input()
         labels = self.labels if self.opened.config.is_gauged else inputs.Input()
-        check_pairing(scada.fleet, labels.fleet, scada.numbered_rows, labels.numbered_rows)
+        self.opened.journal.caution(check_pairing(scada.fleet, labels.fleet, scada.numbered_rows, labels.numbered_rows))
         return replace(scada.farm, labels=labels.fleet, numbered=scada.numbered or labels.numbered)
 
     @cached_property
@@ -117,6 +117,7 @@ class Flow:
         publish_fleet(run, "scores", scores.fleet, score_columns(model(), list(run.config.channels)))
         publish_frame(run, "drift", scores.drift)
         models.record_use(run.folder, model)
+        run.folder.note(turns_deg=scores.latest_turns_deg)
         run.journal.caution(scores.cautions)
         return scores
 
@@ -129,6 +130,7 @@ class Flow:
         run = self.run
         _ = self.features  # with no SCADA, this is the error
         health = watch_fleet(run.store, self.farm, self.scores_if_any, self.model_if_any, run.config)
+        run.journal.caution(index_cautions(self.model_if_any, run.config))
         publish_fleet(run, "monitor", health.fleet)
         publish_frame(run, "events", health.events, parquet=True)
         publish_frame(run, "weather", health.weather, parquet=True)

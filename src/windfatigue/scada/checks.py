@@ -30,6 +30,7 @@ _HIGHEST_GUST = (2.0, 15.0)  # times the mean, plus m/s; real gust factors stay 
 _NEAR_NORTH_DEG = 30
 _FAR_DEG = 60
 _LATELY = 12  # windows
+_MUCH = 0.05  # of a signal's values in a month; assumed, as a loss that may change a result
 _MANY_CONTRADICTIONS = 6  # windows in a month; assumed: fewer come from the edges of stops
 
 
@@ -40,7 +41,8 @@ def _blank(
         return values
     first = int(np.argmax(bad))
     example = f"{values[first]:g} at {pd.Timestamp(time[first])}"
-    notes.append(Note(column, reason, "treated as missing", int(bad.sum()), example))
+    is_much = reason != NO_VALUE and bool(bad.sum() > max(_MUCH * np.isfinite(values).sum(), _LATELY))
+    notes.append(Note(column, reason, "treated as missing", int(bad.sum()), example, doubt=is_much))
     return np.where(bad, np.nan, values)
 
 
@@ -58,6 +60,24 @@ def check_missing(columns: Mapping[str, np.ndarray], time: np.ndarray, notes: li
         _blank(columns[name], rows & ~gap & ~noted.get(signal, np.False_), name, NO_VALUE, time, notes)
         noted[signal] = noted.get(signal, np.False_) | rows
     return {name: np.where(missing[name], np.nan, values) for name, values in columns.items()}
+
+
+def check_coverage(
+    columns: Mapping[str, np.ndarray],
+    statistics: Mapping[str, np.ndarray],
+    time: np.ndarray,
+    starts: np.ndarray,
+    notes: list[Note],
+) -> None:
+    """Count the values that gave no statistic, as their window had too few. `starts` are each window's first row."""
+    sizes = np.diff(starts, append=len(time))
+    for name, values in columns.items():
+        is_present = ~np.isnan(values)
+        if (is_lost := is_present & np.repeat(np.isnan(statistics[name]), sizes)).any():
+            action = "left out; if a value is written only when it moves, set `scada.on_change: true`"
+            first = str(pd.Timestamp(time[is_lost][0]))
+            is_much = bool(is_lost.sum() > _MUCH * is_present.sum())
+            notes.append(Note(name, "too few values in the window", action, int(is_lost.sum()), first, doubt=is_much))
 
 
 def spoil_with_extremes(columns: dict[str, np.ndarray], before: Mapping[str, np.ndarray]) -> None:

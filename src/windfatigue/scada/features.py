@@ -8,11 +8,12 @@ import pandas as pd
 from ..errors import Note
 from ..formats.catalogue import ANGLES, CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN, split_name
 from ..formats.dates import FOREVER
-from ..tables.time_grid import EMERGENCY, STATUS, Rows, cut, is_fast, merge_repeats, runs, usual_step
+from ..tables.rates import coarse_steps, expected_samples, note_sparse
+from ..tables.time_grid import EMERGENCY, STATUS, Rows, cut, merge_repeats, nanoseconds, runs, usual_step
 from ..turbine import Ratings
 from . import checks, states
 from .derived import derive
-from .log import EMERGENCY_STOPS, Log, as_cells, logged_columns, logged_shares
+from .log import EMERGENCY_STOPS, LOGGED, NO_SPAN, Log, as_cells, logged_columns, logged_shares
 from .outliers import flag_outliers
 from .statistics import window_statistics
 
@@ -37,16 +38,18 @@ def checked_windows(
     opens, starts, _ = cut(time, window)
     status = columns.pop(STATUS, None)
     emergency = columns.pop(EMERGENCY, None)
-    expected: dict[str, float] = {}
+    expected: dict[str, np.ndarray] = {}
     present = checks.check_missing(columns, time, notes)
     for column, values in present.items():
         step: float = window
-        if is_fast(rows.step, window):  # a slow signal in a fast table has few rows for each window
-            step = usual_step(time[~np.isnan(values)]) or rows.step or window
-            expected[split_name(column)[0]] = window / step
+        if rows.has_parts_of(window):  # a slow signal in a fast table has few rows for each window
+            sampled = time[~np.isnan(values)]
+            step = usual_step(sampled) or rows.step or window
+            expected[column] = expected_samples(sampled, opens, window, step)
         columns[column] = checks.check_rows(column, values, time, step / 1e9, ratings.stated.rated_power_kw, notes)
     checks.spoil_with_extremes(columns, present)
     statistics = window_statistics(columns, starts, expected)
+    checks.check_coverage(columns, statistics, time, starts, notes)
     if consecutive:
         checks.check_anemometer(statistics, opens, notes)
     checks.check_statistics(statistics, opens, ratings, notes)
@@ -87,6 +90,28 @@ def _flagged_spans(flags: np.ndarray, time: np.ndarray, opens: np.ndarray, start
     edges = np.append(time[is_told], FOREVER).tolist()
     spans = [(edges[first], edges[stop]) for first, stop in runs(flags[is_told] == 1)]
     return as_cells(spans, opens, np.logical_or.reduceat(is_told, starts))
+
+
+def for_their_time(table: pd.DataFrame, rows: Rows, window: int, end: int, notes: list[Note]) -> pd.DataFrame:
+    """The features, with a row that is coarser than the window repeated in each that it covers, up to `end` in ns."""
+    time = np.unique(rows.time)
+    steps = coarse_steps(time, window)
+    if not (is_coarse := steps > 0).any():
+        note_sparse(time, window, notes)
+        return table
+    step_s = np.median(steps[is_coarse]) / 1e9
+    action = f"each counted for the time that it covers, though it hides the gusts; set `window_s: {step_s:g}`"
+    notes.append(Note("time", f"rows are {step_s:g} s apart", action, int(is_coarse.sum()), doubt=True))
+
+    numbers = nanoseconds(table.time) // window
+    counts = np.ones(len(table), dtype=int)
+    first, after = (times[is_coarse] // window for times in (time, np.minimum(time + steps, end + window - 1)))
+    counts[np.searchsorted(numbers, first)] = np.maximum(after - first, 1)
+    counts = np.minimum(counts, np.diff(numbers, append=numbers[-1] + counts[-1]))
+    table = table.loc[table.index.repeat(counts)]
+    later = table.groupby(level=0).cumcount().to_numpy()
+    spans = {name: table[name].mask((later > 0) & table[name].notna(), NO_SPAN) for name in LOGGED if name in table}
+    return table.assign(time=table.time + pd.to_timedelta(later * window), **spans).reset_index(drop=True)
 
 
 def features_table(windows: Windows, ratings: Ratings, outlier_multiple: float) -> pd.DataFrame:

@@ -11,11 +11,11 @@ from ..formats.catalogue import CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, 
 from ..formats.dates import FOREVER, NO_TIME
 from ..tables.time_grid import in_spans
 
-# Columns of the features. Each cell lists ISO 8601 intervals or says `_NONE`, and is missing where no log reaches.
+# Columns of the features. Each cell lists ISO 8601 intervals or says `NO_SPAN`, and is missing where no log reaches.
 STOPS = "logged_stops"
 EMERGENCY_STOPS = "logged_emergency_stops"
 LOGGED = (STOPS, EMERGENCY_STOPS)
-_NONE = "none"  # an empty text would not survive a CSV file
+NO_SPAN = "none"  # an empty text would not survive a CSV file
 _NO_END = ".."  # as ISO 8601-2 writes an open interval
 _PRECEDENCE = (IDLE, TRANSIENT, CURTAILED, PRODUCTION)  # of entries that overlap
 
@@ -117,14 +117,14 @@ def as_cells(spans: Iterable[tuple[int, int]], opens: np.ndarray, is_reached: np
         row = max(int(np.searchsorted(opens, start, side="right")) - 1, 0)
         times = (_NO_END if time == FOREVER else f"{np.datetime64(time // 10**9, 's')}Z" for time in (start, end))
         listed.setdefault(row, []).append("/".join(times))
-    cells = np.where(is_reached, _NONE, np.array(None))
+    cells = np.where(is_reached, NO_SPAN, np.array(None))
     cells[list(listed)] = [" ".join(intervals) for intervals in listed.values()]
     return cells
 
 
 def spans_in(cells: pd.Series) -> np.ndarray:
     """The reverse of `as_cells`: a row of start and end for each."""
-    words = " ".join(map(str, cells.dropna())).replace(_NONE, "").replace("/", " ").split()
+    words = " ".join(map(str, cells.dropna())).replace(NO_SPAN, "").replace("/", " ").split()
     try:
         times = [FOREVER if word == _NO_END else np.datetime64(word.removesuffix("Z"), "ns").item() for word in words]
         return np.array(times, dtype=np.int64).reshape(-1, 2)

@@ -1,5 +1,7 @@
 """Each window's statistics, from samples or from the statistics of shorter spans."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..formats.catalogue import ANGLES, BEARINGS, split_name
@@ -9,7 +11,9 @@ LEAST_SAMPLES = 10  # in a window; assumed: fewer rows are means, and say nothin
 LEAST_COVERAGE = 0.75  # assumed: the share of a window's samples that a statistic needs
 
 
-def sample_statistics(signal: str, values: np.ndarray, starts: np.ndarray, expected: float) -> dict[str, np.ndarray]:
+def sample_statistics(
+    signal: str, values: np.ndarray, starts: np.ndarray, expected: np.ndarray | float
+) -> dict[str, np.ndarray]:
     """Mean, std, min, max and percentiles of each window's samples. An angle gets a circular mean and std.
 
     Parameters
@@ -20,8 +24,8 @@ def sample_statistics(signal: str, values: np.ndarray, starts: np.ndarray, expec
         The samples, with NaN for a missing one. [the signal's unit]
     starts : array of int
         Each window's first sample.
-    expected : float
-        The samples of a whole window. One with under `LEAST_COVERAGE` of them gets NaN.
+    expected : array or float
+        The samples of each window if it were whole. One with under `LEAST_COVERAGE` of them gets NaN.
     """
     present = ~np.isnan(values)
     sizes = np.diff(starts, append=len(values))
@@ -47,31 +51,34 @@ def sample_statistics(signal: str, values: np.ndarray, starts: np.ndarray, expec
 
 
 def window_statistics(
-    columns: dict[str, np.ndarray], starts: np.ndarray, expected: dict[str, float]
+    columns: dict[str, np.ndarray], starts: np.ndarray, expected: Mapping[str, np.ndarray | float]
 ) -> dict[str, np.ndarray]:
     """Each window's statistics from `columns`, which are named ``<signal>_<statistic>``.
 
-    `expected` gives the rows per window of each signal that comes faster than the windows. With only a mean
+    `expected` gives the rows per window of each column that comes faster than the windows. With only a mean
     column, those rows are samples; with more, they are statistics of shorter spans, which are pooled.
     """
     found: dict[str, np.ndarray] = {}
     for column, values in columns.items():
         signal, statistic = split_name(column)
-        if signal not in expected:
+        if column not in expected:
             found[column] = np.fmax.reduceat(values, starts) if len(starts) < len(values) else values
             continue
         is_alone = sum(split_name(name)[0] == signal for name in columns) == 1
-        if statistic == "mean" and is_alone and expected[signal] >= LEAST_SAMPLES:
-            found |= sample_statistics(signal, values, starts, expected[signal])
+        if statistic == "mean" and is_alone and np.any(are_samples := expected[column] > LEAST_SAMPLES - 0.5):
+            sampled = sample_statistics(signal, values, starts, expected[column])
+            found |= {name: np.where(are_samples | (name == column), its, np.nan) for name, its in sampled.items()}
         else:
-            found[column] = _pooled(column, columns, starts, expected[signal])
+            found[column] = _pooled(column, columns, starts, expected[column])
     for signal in ANGLES:
         if f"{signal}_mean" in found:
             found[f"{signal}_mean"] = (bearing if signal in BEARINGS else wrap)(found[f"{signal}_mean"])
     return found
 
 
-def _pooled(column: str, columns: dict[str, np.ndarray], starts: np.ndarray, expected: float) -> np.ndarray:
+def _pooled(
+    column: str, columns: dict[str, np.ndarray], starts: np.ndarray, expected: np.ndarray | float
+) -> np.ndarray:
     """A window's statistic from those of its shorter spans. Their variances add to the variance of their means."""
     signal, statistic = split_name(column)
     values = columns[column]

@@ -15,16 +15,18 @@ from ..formats.units import DAY_NS
 from ..tables.columns import of_fleet, table_of
 from ..tables.event_log import SUBJECT, read_log
 from ..tables.quality import UNREADABLE, of_turbine
-from ..tables.records import Chunks, FleetWindows, Month, farm_months, notes_of
+from ..tables.rates import held
+from ..tables.records import Chunks, FleetWindows, Month, farm_months
 from ..tables.rows import TableSpec, Wanted
 from ..tables.sources import Inputs
 from ..tables.tasks import Fleet, Output, Runner, TaskResult, as_arrow, as_fleet, read_frame
-from ..tables.time_grid import STATUS, Rows, join_rows, month_span, nanoseconds
+from ..tables.time_grid import STATUS, Rows, join_rows, merge_repeats, month_span, nanoseconds, usual_step
 from ..tables.user_frames import by_month, numbers_in
 from ..turbine import Ratings, Turbine, by_type
 from .checks import NO_VALUE
+from .consistency import daily_levels, near_misses, two_spellings, unit_changes
 from .derived import measured_columns
-from .features import checked_windows, features_table
+from .features import Windows, checked_windows, features_table, for_their_time
 from .fleet import read_grid
 from .log import LOGGED, Log, entries_within, with_ends
 from .operation import operation_of
@@ -41,14 +43,14 @@ def scada_spec(scada: Scada, window: int) -> TableSpec:
         unit = KNOWN[signal].unit if signal in KNOWN else None
         wanted[feature] = Wanted(column, scada.signals[signal].unit, unit)
     status = None if scada.event_log else scada.status
-    return TableSpec(Reading.of(scada), scada.stamp, wanted, status, window)
+    return TableSpec(Reading.of(scada), scada.stamp, wanted, status, window, scada.on_change)
 
 
 def fleet_features(runner: Runner, chunks: Chunks, inputs: Inputs, scada: Scada, settings: Settings) -> FleetWindows:
     """A month that cannot be used is left out with a note, unless most are like that."""
     notes: list[Note] = []
     logs = _logs_by_month(inputs, scada.event_log, chunks, notes) if scada.event_log else {}
-    shared = (settings.window, scada.outlier_multiple, not settings.simulations)
+    shared = (settings.window, scada.outlier_multiple, not settings.simulations, scada.on_change)
     tasks = {}
     for (turbine, month), parts in sorted(chunks.items()):
         ratings = settings.turbine_named(turbine).ratings
@@ -58,7 +60,7 @@ def fleet_features(runner: Runner, chunks: Chunks, inputs: Inputs, scada: Scada,
         notes.append(Note("month", UNREADABLE, "left out", 1, str(error), key[0]))
 
     fleet = as_fleet(runner.each("Building features", _month_features, tasks, skip))
-    return FleetWindows(fleet, [*notes, *_long_gaps(fleet), *notes_of(fleet)])
+    return FleetWindows(fleet, [*notes, *near_misses(list(scada.signals)), *_long_gaps(fleet), *_fleet_notes(fleet)])
 
 
 def _month_features(
@@ -69,12 +71,36 @@ def _month_features(
     window: int,
     outlier_multiple: float,
     consecutive: bool,
+    on_change: bool,
 ) -> Output[Month]:
     rows = join_rows([read() for read in chunks])
     notes: list[Note] = []
+    if on_change:
+        time, columns = held(*merge_repeats(rows.time, rows.columns, notes), window)
+        rows = Rows(time, columns, usual_step(time))
     windows = checked_windows(rows, window, ratings, log, consecutive, notes)
     table = features_table(windows, ratings, outlier_multiple)
-    return Output(Month(len(table), list(table), of_turbine(notes, turbine)), table)
+    if consecutive:
+        month_end = month_span(str(np.datetime64(int(windows.opens[0]), "ns"))[:7])[1]
+        table = for_their_time(table, rows, window, month_end, notes)
+    return Output(_month(len(table), list(table), of_turbine(notes, turbine), windows, consecutive), table)
+
+
+def _month(count: int, columns: list[str], notes: list[Note], windows: Windows, consecutive: bool) -> Month:
+    levels = daily_levels(windows.opens, windows.statistics) if consecutive else None
+    return Month(count, columns, notes, span=(int(windows.opens[0]), int(windows.opens[-1])), levels=levels)
+
+
+def _fleet_notes(fleet: Fleet[Month]) -> Iterator[Note]:
+    """Those of each month, and what only the whole record shows."""
+    spans = {}
+    for turbine, results in fleet.items():
+        months = [result.summary for result in results.values()]
+        yield from (note for month in months for note in month.notes)
+        if levels := [month.levels for month in months if month.levels is not None]:
+            yield from unit_changes(np.vstack(levels), turbine)
+            spans[turbine] = (months[0].span[0], months[-1].span[1])
+    yield from two_spellings(spans)
 
 
 def given_features(table: pd.DataFrame, settings: Settings, numbered: bool) -> FleetWindows:
@@ -102,9 +128,11 @@ def given_features(table: pd.DataFrame, settings: Settings, numbered: bool) -> F
         sound[CAPPED] = windows.capped | (part[CAPPED].eq(True) if CAPPED in part else False)
         checked = as_arrow(part.assign(**sound, state=pd.Index(STATES)[windows.states]))
         notes = of_turbine((note for note in notes if note.reason != NO_VALUE), turbine)  # NaN is usual in features
-        results[turbine, month] = Output(Month(len(checked), checked.schema.names, notes), checked)
+        results[turbine, month] = Output(
+            _month(len(checked), checked.schema.names, notes, windows, consecutive), checked
+        )
     fleet = as_fleet(results)
-    return FleetWindows(fleet, notes_of(fleet))
+    return FleetWindows(fleet, list(_fleet_notes(fleet)))
 
 
 def resolve_turbines(features: Fleet[Month], settings: Settings) -> dict[str, Turbine]:

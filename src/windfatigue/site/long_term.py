@@ -3,17 +3,20 @@
 The result is in the scale of the turbine's own anemometer, so that sensor's gain cancels in a life.
 """
 
+import calendar
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listed
-from ..formats.units import DAY_NS, DAY_S, YEAR_S
+from ..formats.units import DAY_NS, DAY_S, HOUR_NS, YEAR_S
 from ..scada.angles import SECTORS
 from ..tables.columns import table_of
-from ..tables.time_grid import usual_step
+from ..tables.time_grid import run_starts, usual_step
 from .climate import YEAR_SD, Climate, shares_of
 
 LEAST_DAYS = 14  # assumed: with less overlap the reference is not used
@@ -27,6 +30,15 @@ _LEAST_YEARS = 5  # assumed: of the reference; five bring the 4.5 % between year
 _SPELL_DAYS = 7  # assumed: what the reference misses does not last longer, but for the seasons
 _SEASON_SD = 0.06  # of a site's wind over the reference's, in one season; measured at La Haute Borne with ERA5
 _LEAST_SD = 0.01  # assumed, for the reference's own drift
+_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_LEAST_OF_MONTH = 0.25  # assumed: with less, a month of the year is missing
+_SEASONS_SD = 0.17  # times the share of months missing; one season alone is 12.5 % off in ERA5 at La Haute Borne
+_HIGHEST_MS = 60.0  # assumed, for any hourly mean
+_LEAST_REPEATS = 10  # assumed, of a fill value within the range of real winds
+_MOST_SHIFT_HOURS = 14  # between any time zone and UTC
+_LEAST_SHIFT_HOURS = 2  # assumed: a reanalysis may lead or lag by one
+_LEAST_GAIN = 0.01  # assumed: of correlation, for a shift of the clock to count
+_SHIFT_SAMPLE = 5000  # windows; assumed to be enough for a correlation
 
 
 @dataclass(frozen=True)
@@ -36,10 +48,31 @@ class Reference:
     time: np.ndarray  # ns
     speed_ms: np.ndarray
     sector: np.ndarray  # all 0 if it has no direction
+    findings: list[str] = field(default_factory=list)  # sentences on what was left out or assumed as it was read
+
+    @cached_property
+    def years(self) -> float:
+        """That it holds, without its gaps."""
+        return (len(self.time) - 1) * (usual_step(self.time) or 0.0) / 1e9 / YEAR_S
+
+    @cached_property
+    def _months(self) -> np.ndarray:
+        return self.time.view("datetime64[ns]").astype("datetime64[M]").astype(int) % 12
+
+    @cached_property
+    def _times_seen(self) -> np.ndarray:
+        """How many times over it holds each month of the year."""
+        return np.bincount(self._months, minlength=12) * (usual_step(self.time) or 0.0) / DAY_NS / _MONTH_DAYS
 
     @property
-    def years(self) -> float:
-        return float(self.time[-1] - self.time[0]) / 1e9 / YEAR_S
+    def missing_months(self) -> np.ndarray:
+        """Counted from 0."""
+        return np.flatnonzero(self._times_seen < _LEAST_OF_MONTH)
+
+    @property
+    def weights(self) -> np.ndarray:
+        """Of each stamp, so that the months have their shares of a year however often each was seen."""
+        return 1 / np.maximum(self._times_seen, _LEAST_OF_MONTH)[self._months]
 
 
 @dataclass(frozen=True)
@@ -50,6 +83,7 @@ class Relation:
     correlation: float  # Pearson's, of the windows with the reference
     measured_mean_ms: float
     climate: Climate | None
+    shift_hours: int = 0  # added to the reference's clock
 
     @property
     def doubt(self) -> str:
@@ -72,6 +106,36 @@ def direction_from(u: np.ndarray, v: np.ndarray) -> np.ndarray:
     return np.degrees(np.arctan2(-u, -v)) % 360
 
 
+def fill_values(time: np.ndarray, speed_ms: np.ndarray) -> np.ndarray:
+    """Where a series' speed stands for no value: it is no wind, or stays for a day, or piles up above all others."""
+    is_wind = (speed_ms >= 0) & (speed_ms < _HIGHEST_MS)
+    starts = run_starts(speed_ms)
+    lengths = np.diff(starts, append=len(time))
+    stays = np.repeat((time[starts + lengths - 1] - time[starts] >= DAY_NS) & (lengths > _LEAST_REPEATS), lengths)
+    highest_ms = speed_ms[is_wind].max(initial=0.0)
+    is_highest = speed_ms == highest_ms
+    just_below = (speed_ms > 0.8 * highest_ms) & (speed_ms < highest_ms)
+    return ~is_wind | stays | (is_highest & (is_highest.sum() >= max(just_below.sum(), _LEAST_REPEATS)))
+
+
+def clock_shift_hours(middles: np.ndarray, wind_ms: np.ndarray, reference: Reference) -> int:
+    """What to add to the reference's clock for it to follow these windows best; 0 unless that is clearly better."""
+    rows = np.flatnonzero(np.isfinite(wind_ms))
+    rows = rows[:: len(rows) // _SHIFT_SAMPLE + 1]
+    correlations = {}
+    for hours in range(-_MOST_SHIFT_HOURS, _MOST_SHIFT_HOURS + 1):
+        nearest = _nearest(reference.time, middles[rows] - hours * HOUR_NS)
+        correlations[hours] = _correlation(wind_ms[rows][nearest >= 0], reference.speed_ms[nearest[nearest >= 0]])
+    best = max(correlations, key=lambda hours: np.nan_to_num(correlations[hours], nan=-1.0))
+    is_clear = correlations[best] > max(correlations[0] + _LEAST_GAIN, LEAST_CORRELATION)
+    return best if is_clear and abs(best) >= _LEAST_SHIFT_HOURS else 0
+
+
+def _correlation(one: np.ndarray, other: np.ndarray) -> float:
+    """Pearson's; NaN if either is constant."""
+    return float(np.corrcoef(one, other)[0, 1]) if len(one) > 1 and np.ptp(one) and np.ptp(other) else np.nan
+
+
 def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Reference) -> Relation:
     """Predict the turbine's wind over the whole reference series.
 
@@ -88,16 +152,18 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
     window_s : float
         A window's length. [s]
     reference : Reference
-        Each window is paired with the stamp that is nearest to its middle.
+        Each window is paired with the stamp that is nearest to its middle, after any `clock_shift_hours`.
     """
-    nearest = _nearest(reference.time, time + round(window_s * 5e8))
+    middles = time + round(window_s * 5e8)
+    shift_hours = clock_shift_hours(middles, wind_ms, reference)
+    nearest = _nearest(reference.time, middles - shift_hours * HOUR_NS)
     paired = (nearest >= 0) & np.isfinite(wind_ms)
     days = float(paired.sum() * window_s / DAY_S)
     seen_ms = wind_ms[paired]
     nearest = nearest[paired]
-    if len(seen_ms) < 2 or not np.ptp(seen_ms) or not np.ptp(reference.speed_ms[nearest]):
+    correlation = _correlation(seen_ms, reference.speed_ms[nearest])
+    if np.isnan(correlation):
         return Relation(days, np.nan, np.nan, None)
-    correlation = float(np.corrcoef(seen_ms, reference.speed_ms[nearest])[0, 1])
     if days < LEAST_DAYS or correlation < LEAST_CORRELATION:
         return Relation(days, correlation, float(seen_ms.mean()), None)
 
@@ -106,8 +172,10 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
     predicted = offsets[reference.sector] + slopes[reference.sector] * reference.speed_ms
     long_term = _to_quantiles(predicted, predicted[nearest], seen_ms)
     of_reference = max(YEAR_SD / np.sqrt(max(reference.years, 1)), _LEAST_SD)
-    speed_sd = float(np.hypot(of_reference, _relation_sd(time[paired], seen_ms, predicted[nearest], days)))
-    return Relation(days, correlation, float(seen_ms.mean()), Climate(shares_of(long_term), speed_sd))
+    of_relation = _relation_sd(time[paired], seen_ms, predicted[nearest], days)
+    of_missing = _SEASONS_SD * len(reference.missing_months) / 12
+    climate = Climate(shares_of(long_term, reference.weights), math.hypot(of_reference, of_relation, of_missing))
+    return Relation(days, correlation, float(seen_ms.mean()), climate, shift_hours)
 
 
 def _relation_sd(time: np.ndarray, seen_ms: np.ndarray, predicted_ms: np.ndarray, overlap_days: float) -> float:
@@ -163,13 +231,24 @@ def fit_table(relations: Mapping[str, Relation]) -> pd.DataFrame:
         )
     rows = []
     for name, relation in relations.items():
-        row = {key: value for key, value in vars(relation).items() if key != "climate"}
+        row = {key: value for key, value in vars(relation).items() if key not in ("climate", "shift_hours")}
         long_term_ms = relation.climate.mean_ms if relation.climate else np.nan
         rows.append(row | {"turbine": name, "long_term_mean_ms": long_term_ms, "used": relation.climate is not None})
     return table_of("reference_wind", rows)
 
 
 def reference_cautions(relations: Mapping[str, Relation], reference: Reference) -> Iterator[str]:
+    yield from reference.findings
+    if len(missing := reference.missing_months):
+        yield (
+            f"The reference wind lacks {listed([calendar.month_name[month + 1] for month in missing], 12)}, so the "
+            "long-term wind is that of the other months alone, and lives are off. Give it whole years."
+        )
+    if shifts := [relation.shift_hours for relation in relations.values() if relation.shift_hours]:
+        yield (
+            f"The reference wind follows the SCADA best with {np.median(shifts):+.0f} hours added to its clock, and is "
+            "used so. Check its `timezone`, and the SCADA's."
+        )
     if doubted := [name for name, relation in relations.items() if relation.doubt]:
         yield (
             f"The reference wind is a poor guide for {listed(doubted)}: for the first, {relations[doubted[0]].doubt}. "

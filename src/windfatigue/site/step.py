@@ -10,12 +10,13 @@ import pandas as pd
 from ..config.analysis import ReferenceWind
 from ..config.farm import Settings
 from ..config.site import LayoutSource
-from ..errors import InputError, Note, listed, log, nearest
+from ..errors import InputError, Note, listed, nearest
 from ..formats.files import Found
 from ..scada.angles import sector_of
 from ..scada.sensors.checking import Sensors, corrected_fleet, unchecked
 from ..scada.sensors.tables import anemometers_table, findings_table
 from ..scada.step import judge_sensors, operation_tables, resolve_turbines, type_cautions
+from ..tables import quality
 from ..tables.records import Month, Record, first_time, signals_of
 from ..tables.rows import Wanted, in_unit, unit_factor
 from ..tables.sources import Inputs
@@ -23,9 +24,10 @@ from ..tables.tasks import Fleet, Output, Runner, TaskResult
 from ..tables.time_grid import merge_repeats
 from ..turbine import Turbine
 from .layout import ALWAYS, Positions, checked_positions, to_metres
-from .long_term import Reference, direction_from
+from .long_term import Reference, direction_from, fill_values
 from .placing import RECORDED_WINDS, Sited, place_fleet
 
+MOST_PLACES = 10_000  # rows of a layout; more than any farm and its neighbours have
 _MOST_MEAN_MS = 15.0  # assumed to be more than any site's mean wind, so that another unit shows
 _MIRRORED = (
     "as its mirror image. Either its coordinates are swapped, or one has the wrong sign, or the directions run "
@@ -115,7 +117,7 @@ def _places(inputs: Inputs, source: LayoutSource, needed: Collection[str]) -> di
     """The two coordinates of each row that is not excluded."""
     keys = [str(name) for name in ((source.x, source.y) if source.x else (source.latitude, source.longitude))]
     wanted = [Wanted(key, None, "m" if source.x else "deg") for key in keys]
-    blocks = list(inputs.blocks(source, keys, [], []))
+    blocks = list(inputs.blocks(source, keys, [], [], has_degrees=not source.x, most_rows=MOST_PLACES))
     rows = [str(block.turbine) for _, block in blocks]
     for name in source.exclude:
         if name in needed:
@@ -168,27 +170,44 @@ def read_positions(
     return positions, rivals
 
 
-def read_reference(runner: Runner, inputs: Inputs, source: ReferenceWind) -> TaskResult[Reference]:
-    return runner.each("Reading the reference wind", _read, {"": (inputs, source, inputs.find(source.files))})[""]
+def read_reference(runner: Runner, inputs: Inputs, settings: Settings) -> TaskResult[Reference]:
+    source = settings.lifetime.reference_wind
+    assert source is not None
+    place = None
+    if source.latitude is not None and source.longitude is not None:
+        place = (source.latitude, source.longitude)
+    elif settings.layout and settings.layout.latitude:
+        places = sorted(_places(inputs, settings.layout, ()).values())
+        place = (places[len(places) // 2][0], places[len(places) // 2][1])
+    return runner.each("Reading the reference wind", _read, {"": (inputs, source, place, inputs.find(source.files))})[
+        ""
+    ]
 
 
-def _read(inputs: Inputs, source: ReferenceWind, stamps: list[Found]) -> Output[Reference]:
+def _read(
+    inputs: Inputs, source: ReferenceWind, place: tuple[float, float] | None, stamps: list[Found]
+) -> Output[Reference]:
     """`stamps` make a changed file be read again."""
     units = {"wind_speed": "m/s", "wind_direction": "deg", "u": "m/s", "v": "m/s"}
     wanted = {key: Wanted(getattr(source, key), None, unit) for key, unit in units.items() if getattr(source, key)}
     notes: list[Note] = []
-    blocks = list(inputs.blocks(source, [column.column for column in wanted.values()], [], notes))
+    blocks = list(inputs.blocks(source, [column.column for column in wanted.values()], [], notes, place=place))
     parts = {key: [in_unit(block, column, found.path) for found, block in blocks] for key, column in wanted.items()}
     columns = {key: np.concatenate(values) for key, values in parts.items()}
     time, columns = merge_repeats(np.concatenate([block.time for _, block in blocks]), columns, notes)
     speed = np.hypot(columns["u"], columns["v"]) if source.u else columns["wind_speed"]
     stated_deg = columns.get("wind_direction", np.zeros(len(time)))
     direction = direction_from(columns["u"], columns["v"]) if source.u else stated_deg
-    whole = (speed >= 0) & np.isfinite(speed + direction)
+    has_value = np.isfinite(speed + direction)
+    is_filler = has_value & (fill_values(time, speed) | (np.abs(direction) > 360))
+    whole = has_value & ~is_filler
     if whole.sum() < 2 or speed[whole].mean() > _MOST_MEAN_MS:
         raise InputError(f"{stamps[0].path} holds no believable wind speeds in m/s. Check `lifetime.reference_wind`.")
-    if not whole.all():
-        notes.append(Note("rows", "no value", "left out", int((~whole).sum())))
-    for note in notes:
-        log.warning("The reference wind, %s: %s (%d), %s.", note.subject, note.reason, note.number, note.action)
-    return Output(Reference(time[whole], speed[whole], sector_of(direction[whole]).astype(np.int8)))
+    if not has_value.all():
+        notes.append(Note("rows", "no value", "left out", int((~has_value).sum())))
+    if is_filler.any():
+        first = f"{speed[is_filler][0]:g} m/s from {direction[is_filler][0]:g} deg"
+        notes.append(Note("rows", "a fill value", "left out", int(is_filler.sum()), first))
+    findings = quality.summarise("The reference wind", notes)
+    sectors = sector_of(direction[whole]).astype(np.int8)
+    return Output(Reference(time[whole], speed[whole], sectors, [*findings.cautions, *findings.warnings]))

@@ -7,6 +7,7 @@ from dataclasses import astuple
 from .metrics import ChannelMetrics, ErrorsAndBaselines, Metrics
 
 _ERROR_COLUMNS = ("n", "R²", "RMSE", "Wind-bin RMSE", "Default LightGBM RMSE", "90 % coverage", "Damage ratio")
+_FOR_SECTORS = "To be scored by its own sectors, a gauged turbine's rows also need its direction and its `turbine`."
 Cell = str | float | None
 
 
@@ -26,6 +27,7 @@ def model_card(metrics: Metrics) -> str:
         *map(_text, metrics.wake_sentences()),
         "",
         f"It needs: {_text(', '.join(data.features))}.",
+        *([_FOR_SECTORS] if any(channel.uses_direction for channel in metrics.channels.values()) else []),
     ]
     for name, channel in metrics.channels.items():
         lines += _channel_lines(name, channel)
@@ -65,7 +67,7 @@ def _channel_lines(name: str, channel: ChannelMetrics) -> Iterator[str]:
         yield from _table(["Held out", "R²", "RMSE", "Damage ratio, with no allowance"], rows)
 
     for turbine, sectors in channel.by_direction.items():
-        header = [f"{_text(turbine)}: wind from, deg", "Windows", "Days", "DEL over that of all directions"]
+        header = [f"{_text(turbine)}: wind from, deg", "Windows", "Days", "DEL over that of all directions", "± (1σ)"]
         yield from _table(header, (astuple(sector) for sector in sectors))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, log
+from ..errors import InputError
 from ..formats.catalogue import BEARINGS, MISSING_CODES, STATES, STATISTICS, UNKNOWN, split_name
 from ..scada.derived import DERIVED_FROM, derive
 from ..scada.states import given_or_inferred, state_indices, without_caps
@@ -125,10 +125,8 @@ class Inputs:
 def usable_features(features: pd.DataFrame, measured: Sequence[str]) -> list[str]:
     """Those of the `measured` columns that most training rows have, and that carry over to another turbine."""
     present = features[list(measured)].notna().mean()
-    for name, share in present[present < LEAST_PRESENT].items():
-        if name == "wind_speed_mean":
-            raise InputError(f"Only {100 * share:.0f} % of the windows with loads have a wind speed. Check its column.")
-        log.warning("%s has a value in only %.0f %% of the training windows, and is not used.", name, 100 * share)
+    if (share := present.get("wind_speed_mean", 1.0)) < LEAST_PRESENT:
+        raise InputError(f"Only {100 * share:.0f} % of the windows with loads have a wind speed. Check its column.")
     usable = [name for name in measured if not present[name] < LEAST_PRESENT]
     bearings = {"wind_direction_mean", "nacelle_direction_mean"}
     gives_yaw = bearings <= set(usable) and "yaw_misalignment_mean" not in usable

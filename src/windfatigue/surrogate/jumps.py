@@ -17,7 +17,7 @@ from ..scada.angles import wrap
 from ..scada.fleet import median_direction
 from ..scada.power_curve import robust_sd
 from ..tables.time_grid import runs
-from .pattern import Conditions, Pattern, pattern_of
+from .pattern import Conditions, Pattern, pattern_of, runs_otherwise
 
 _SMOOTHED_WINDOWS = 13  # assumed: a running median of about two hours
 _LEAST_WINDOWS = 18  # assumed: a gust front passes sooner
@@ -28,6 +28,9 @@ _EDGE_WINDOWS = 6  # assumed: an abrupt change shows within so many
 _BACK_DAYS = 3  # assumed: the weather alone can hide a rise for a day
 _BEYOND_BELIEF = 2.0  # assumed: no structure that still runs doubles or halves a load unnoticed
 _LEAST_KNOWN = 1 / 3  # assumed: of a spell's windows, those whose like other days must show for it to be judged by them
+_MANY_DAYS = 7  # assumed: a sector that so many days show has a median that one or two faults do not move
+_MOST_EXPLAINED = np.log(2.5)  # assumed: a wake at 3 diameters about doubles a DEL
+_MOSTLY = 2 / 3  # assumed: of a spell's windows
 _WAKE_HALF_WIDTH_DEG = 20  # assumed, for a neighbour at 3 diameters
 
 
@@ -37,10 +40,11 @@ class Jump:
     stop: int  # the row after the last
     factor: float  # measured over expected
     has_ended: bool  # the gauge has since been back at its usual level
+    may_be_wake: bool = False  # in a sector that was seen only then
 
     @property
     def is_sensor_fault(self) -> bool:
-        return self.has_ended or not is_believable_rise(self.factor)
+        return not self.may_be_wake and (self.has_ended or not is_believable_rise(self.factor))
 
 
 class _Part(NamedTuple):
@@ -80,9 +84,9 @@ def find_jumps(
 ) -> list[Jump]:
     """The jumps in one turbine's DELs, which are in time order and have no NaN.
 
-    A jump is a spell whose median ``log(measured / expected)`` is far from the usual one, and that starts or ends
-    abruptly. The abruptness tells it from a storm beyond the model's training, whose error grows with the wind. A jump
-    within another splits it, so that each part is judged by its own size.
+    A jump is a spell whose median ``log(measured / expected)`` is far from the usual one of its sectors, and that
+    starts or ends abruptly. The abruptness tells it from a storm beyond the model's training, whose error grows with
+    the wind. A jump within another splits it, so that each part is judged by its own size.
 
     Parameters
     ----------
@@ -104,21 +108,25 @@ def find_jumps(
     day_windows = max(round(DAY_S / window_s), 1)
     is_sound = is_sound if is_sound is not None and is_sound.any() else np.ones(len(miss), dtype=bool)
     error = miss - np.median(miss[is_sound])
+    recurring = np.nan_to_num(pattern_of(error, conditions).usual(slice(None), slice(None), _MANY_DAYS))
+    error, miss = error - recurring, miss - recurring
     found = list(_found_parts(error, day_windows, is_sound))
     parts = [*found, *_suspected_parts(miss, suspects, found)]
     if not parts:
         return []
     pattern = pattern_of(error, conditions)
-    sizes = {(part.rows.start, part.rows.stop): part.size for part in parts if _is_jump(part, pattern, conditions)}
+    is_other_mode = runs_otherwise(conditions)
+    parts = [part for part in parts if not _is_explained(part, pattern, is_other_mode)]
 
     # A gauge that reads low or beyond belief does not show whether the loads are back to normal.
     is_telling = np.ones(len(error), dtype=bool)
-    for (start, stop), size in sizes.items():
-        is_telling[start:stop] = is_believable_rise(np.exp(size))
+    for part in parts:
+        is_telling[part.rows] = is_believable_rise(np.exp(part.size))
     jumps = []
-    for (start, stop), size in sorted(sizes.items()):
-        later = error[stop:][is_telling[stop:]] / size
-        jumps.append(Jump(start, stop, float(np.exp(size)), _comes_back(later, stop - start, day_windows)))
+    for part in sorted(parts, key=lambda part: part.rows.start):
+        start, stop = part.rows.start, part.rows.stop
+        has_ended = _comes_back(error[stop:][is_telling[stop:]] / part.size, stop - start, day_windows)
+        jumps.append(Jump(start, stop, float(np.exp(part.size)), has_ended, _may_be_wake(part, pattern, conditions)))
     return jumps
 
 
@@ -142,19 +150,28 @@ def _suspected_parts(miss: np.ndarray, suspects: Sequence[tuple[int, int]], foun
             yield _Part(rows, slice(start, stop), float(np.median(miss[rows])), _LEAST_SUSPECT)
 
 
-def _is_jump(part: _Part, pattern: Pattern, conditions: Conditions) -> bool:
-    """Whether like windows of other days show under half of its size, and leave enough of it.
+def _is_explained(part: _Part, pattern: Pattern, is_other_mode: np.ndarray) -> bool:
+    """Whether the turbine ran in another way then; or like windows of other days show half of it, or leave too little.
 
-    If other days show none like them, a believable rise that keeps to one narrow sector may still be a wake.
+    Neither explains more than a wake or a way of running can do. For that, it must recur on `_MANY_DAYS`.
     """
     size = abs(part.size)
+    if size > _MOST_EXPLAINED:
+        return False
+    if is_other_mode[part.rows].mean() > _MOSTLY:
+        return True
     usual = pattern.on_other_days(part.rows, part.spell)
-    if np.isfinite(usual).mean() >= _LEAST_KNOWN:
-        explained = max(float(np.sign(part.size) * np.nanmedian(usual)), 0.0)
-        return explained < size / 2 and size - explained > part.least
+    is_known = np.isfinite(usual).mean() >= _LEAST_KNOWN
+    explained = max(float(np.sign(part.size) * np.nanmedian(usual)), 0.0) if is_known else 0.0
+    return explained >= size / 2 or size - explained <= part.least
+
+
+def _may_be_wake(part: _Part, pattern: Pattern, conditions: Conditions) -> bool:
+    """A believable rise that keeps to one narrow sector, which other days do not show."""
+    is_known = np.isfinite(pattern.on_other_days(part.rows, part.spell)).mean() >= _LEAST_KNOWN
     from_deg = conditions.from_deg[part.rows]
     is_narrow = np.mean(np.abs(wrap(from_deg - median_direction(from_deg))) < _WAKE_HALF_WIDTH_DEG) > 0.9
-    return size > part.least and not (is_narrow and is_believable_rise(np.exp(part.size)))
+    return bool(is_narrow and not is_known and is_believable_rise(np.exp(part.size)))
 
 
 def _spells(error: np.ndarray, day_windows: int, is_sound: np.ndarray) -> Iterator[tuple[int, int]]:

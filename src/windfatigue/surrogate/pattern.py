@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..formats.catalogue import CURTAILED, PRODUCTION
 from ..formats.units import DAY_NS
 from ..scada.angles import sector_of
 from ..scada.fleet import median_along
@@ -22,6 +23,9 @@ from .sectors import FACING, SECTORS, heading_signal
 # All assumed.
 _HIGH_WIND_MS = 11.0  # about rated, above which wakes weaken
 _LEVEL_DAYS = 7  # a day's misses are taken over the median of so many days up to it
+_OTHER_SPEED = 0.1  # of the usual rotor speed, as in a noise mode
+_OTHER_PITCH_DEG = 5.0
+OPERATION_SIGNALS = ("rotor_speed_mean", "generator_speed_mean", "pitch_mean")
 APART_DAYS = 1  # days that are so near may share a fault
 
 
@@ -32,6 +36,8 @@ class Conditions(NamedTuple):
     from_deg: np.ndarray  # with no step of the encoder; NaN where it is not known
     wind_ms: np.ndarray
     states: np.ndarray  # indices into `STATES`
+    rotor_rpm: np.ndarray  # or the generator's; NaN where it is not known
+    pitch_deg: np.ndarray
 
     def take(self, rows: np.ndarray) -> "Conditions":
         return Conditions(*(values[rows] for values in self))
@@ -40,7 +46,17 @@ class Conditions(NamedTuple):
 def conditions_of(features: pd.DataFrame, time: np.ndarray, leads: Sequence[Lead] = (Lead(0, 0.0),)) -> Conditions:
     """`leads` are the sensor step's, for a table with no `FACING`."""
     from_deg = column(features, FACING, heading_signal(features) or "") - leads_at(leads, time)
-    return Conditions(time, from_deg, column(features, "wind_speed_mean"), state_indices(features))
+    running = (column(features, "rotor_speed_mean", "generator_speed_mean"), column(features, "pitch_mean"))
+    return Conditions(time, from_deg, column(features, "wind_speed_mean"), state_indices(features), *running)
+
+
+def runs_otherwise(conditions: Conditions) -> np.ndarray:
+    """The producing windows whose rotor speed or pitch is far from the record's usual one in that wind."""
+    running = pd.DataFrame({"rpm": conditions.rotor_rpm, "pitch": conditions.pitch_deg})
+    running = running.where(pd.Series(np.isin(conditions.states, (PRODUCTION, CURTAILED))))
+    usual = running.groupby(np.nan_to_num(conditions.wind_ms).round()).transform("median")
+    off = (running - usual).abs()
+    return ((off.rpm > _OTHER_SPEED * usual.rpm.abs()) | (off.pitch > _OTHER_PITCH_DEG)).to_numpy()
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import log
 from ..formats.catalogue import HEADINGS
+from ..formats.units import DAY_S
 from ..scada.sensors.directions import Lead, leads_at, leads_within
 from ..scada.states import CAPPED
 from ..tables.columns import table_of
@@ -18,7 +18,7 @@ from ..turbine import TurbineType
 from .channel import ChannelModel
 from .metrics import Metrics
 from .model import Frontend, Surrogate
-from .sectors import FACING
+from .sectors import FACING, is_frozen
 
 _PUBLISHED = ("del_{}", "del_{}_lo", "del_{}_hi", "damage_del_{}", "damage_{}", "mean_{}")
 _MOSTLY_INSIDE = 0.5  # assumed: with a smaller share of its windows in the envelope, a turbine gets a caution
@@ -73,6 +73,7 @@ class Tally:
     scored: int
     inside: int
     shifts: list[float]  # in standard deviations, summed over the scored windows
+    frozen: int = 0  # windows whose direction was not used, as it did not move
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class Scores:
     fleet: Fleet[Tally]
     drift: pd.DataFrame
     cautions: list[str]
+    latest_turns_deg: dict[str, float]  # what to add to each gauged turbine's recorded direction to give `FACING`
 
 
 def score_fleet(
@@ -93,9 +95,18 @@ def score_fleet(
     fleet = as_fleet(runner.each("Scoring", _score, tasks))
     tallies = {turbine: _total(months) for turbine, months in fleet.items()}
     drift = _drift(tallies, model().frontend.envelope.features)
+    cautions = list(_cautions(drift))
     if unscored := int((drift.windows - drift.scored).sum()):
-        log.warning("%d windows lack signals that the model needs, and have no score. See column `outside`.", unscored)
-    return Scores(fleet, drift, list(_cautions(drift)))
+        cautions.append(
+            f"{unscored} windows lack signals that the model needs, and have no score. See column `outside`."
+        )
+    cautions += [
+        f"The direction of {turbine} does not move in {tally.frozen} windows, which get the average over all "
+        "directions. Check its yaw encoder."
+        for turbine, tally in tallies.items()
+        if tally.frozen
+    ]
+    return Scores(fleet, drift, cautions, {turbine: float(its[-1].degrees) for turbine, its in turns.items()})
 
 
 def score_columns(model: ScoringModel, channels: list[str]) -> list[str]:
@@ -111,16 +122,18 @@ def _score(
     surrogate = model().surrogate
     inputs = surrogate.frontend.inputs
     features = read_frame([month], ["time", "state", CAPPED, *inputs.needs, *(HEADINGS if turns else ())])
+    features["turbine"] = turbine
+    frozen = np.zeros(len(features), dtype=bool)
     if surrogate.sectors and turns:
         recorded_deg = column(features, surrogate.sectors.compasses[turbine].signal)
-        features = features.assign(
-            turbine=turbine, **{FACING: recorded_deg + leads_at(turns, nanoseconds(features.time))}
-        )
+        frozen = is_frozen(recorded_deg, (features.state != "idle").to_numpy(), round(DAY_S / surrogate.window_s))
+        features[FACING] = np.where(frozen, np.nan, recorded_deg + leads_at(turns, nanoseconds(features.time)))
     scores = surrogate.predict(features)
     scored = scores[f"del_{next(iter(surrogate.channels))}"].notna().to_numpy()
     columns = inputs.columns(features)
     shifts = surrogate.frontend.envelope.shifts(columns, inputs.states(features, columns))[scored]
-    tally = Tally(len(scores), int(scored.sum()), int(scores.in_envelope.sum()), np.nansum(shifts, axis=0).tolist())
+    counts = (len(scores), int(scored.sum()), int(scores.in_envelope.sum()))
+    tally = Tally(*counts, np.nansum(shifts, axis=0).tolist(), int(frozen.sum()))
     return Output(tally, pd.concat([features[["time", "state"]], scores], axis=1))
 
 
@@ -131,6 +144,7 @@ def _total(months: Months[Tally]) -> Tally:
         sum(tally.scored for tally in tallies),
         sum(tally.inside for tally in tallies),
         np.sum([tally.shifts for tally in tallies], axis=0).tolist(),
+        sum(tally.frozen for tally in tallies),
     )
 
 

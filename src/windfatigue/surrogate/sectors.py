@@ -11,6 +11,8 @@ from ..formats.catalogue import HEADINGS
 from ..scada.angles import sector_of
 from ..scada.sensors.directions import Lead, leads_at
 from ..site.placing import TRUE_HEADING
+from ..tables.rows import DEFAULT_TURBINE
+from ..tables.time_grid import run_starts
 from .inputs import LEAST_PRESENT, as_numbers
 
 FACING = "facing_deg"  # the recorded direction, less any step of the encoder since `Compass.anchor`
@@ -72,6 +74,13 @@ def heading_signal(features: pd.DataFrame) -> str | None:
     return next((name for name in present if features[name].nunique() > 1), None)
 
 
+def is_frozen(recorded_deg: np.ndarray, running: np.ndarray, day_windows: int) -> np.ndarray:
+    """Where a direction has not moved at all for a day of running. Each window is judged by those up to it."""
+    starts = run_starts(recorded_deg)
+    ran = np.cumsum(running)
+    return ran - np.repeat(ran[starts], np.diff(starts, append=len(ran))) >= day_windows
+
+
 def fit_sectors(rows: pd.DataFrame, compasses: dict[str, Compass]) -> Sectors:
     facing_deg = _by_turbine(rows, compasses)
     sectors = (sector_of(degrees[np.isfinite(degrees)], SECTORS) for degrees in facing_deg)
@@ -82,10 +91,10 @@ def fit_sectors(rows: pd.DataFrame, compasses: dict[str, Compass]) -> Sectors:
 
 def _by_turbine(features: pd.DataFrame, compasses: dict[str, Compass]) -> np.ndarray:
     facing_deg = np.full((len(compasses), len(features)), np.nan)
-    if "turbine" in features:
-        names = features.turbine.astype(str).to_numpy()
-        for degrees, (turbine, compass) in zip(facing_deg, compasses.items(), strict=True):
-            degrees[names == turbine] = _facing(features[names == turbine], compass)
+    names = np.full(len(features), DEFAULT_TURBINE) if "turbine" not in features else features.turbine.astype(str)
+    for degrees, (turbine, compass) in zip(facing_deg, compasses.items(), strict=True):
+        rows = np.asarray(names == turbine, dtype=bool)
+        degrees[rows] = _facing(features[rows], compass)
     return facing_deg
 
 

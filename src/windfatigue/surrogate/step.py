@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..config.farm import Settings
 from ..config.turbines import TurbineSection
-from ..errors import InputError, listed, log, nearest
+from ..errors import InputError, listed, nearest
 from ..formats.catalogue import STATISTICS, split_name
 from ..formats.units import same_unit
 from ..scada.derived import measured_columns
@@ -26,6 +26,7 @@ from ..turbine import TurbineType, by_type
 from . import metrics
 from .alignment import best_shift
 from .channel import Definition
+from .inputs import LEAST_PRESENT
 from .scoring import Scores, ScoringModel, score_fleet
 from .sectors import FACING, Compass, heading_signal
 
@@ -45,6 +46,7 @@ class TrainingSet:
     gains: dict[str, list[tuple[str, float]]]  # as `metrics.Data` has them
     turbine: TurbineSection  # of the type that the windows are from
     compasses: dict[str, Compass]  # of the turbines that have a direction, which `table` gives as `FACING`
+    unpaired: Sequence[str] = ()  # the gauged turbines that have no window in `table`
 
 
 def scored_turbines(model: ScoringModel, farm: Farm) -> list[str]:
@@ -95,7 +97,9 @@ def training_set(farm: Farm, settings: Settings, statistics: Sequence[str] | Non
     fingerprint = _fingerprint(table, settings)
     section = settings.section_of(turbines[0])
     table, compasses = (table, {}) if settings.simulations else _with_facing(table, farm)
-    return TrainingSet(table, measured, learned, fingerprint, farm.numbered, _gains(table, farm), section, compasses)
+    unpaired = sorted(set(turbines) - set(table.turbine.unique()))
+    gains = _gains(table, farm)
+    return TrainingSet(table, measured, learned, fingerprint, farm.numbered, gains, section, compasses, unpaired)
 
 
 def _with_facing(table: pd.DataFrame, farm: Farm) -> tuple[pd.DataFrame, dict[str, Compass]]:
@@ -165,7 +169,6 @@ def _joined(
         scada = read_frame(result for month, result in features.get(turbine, {}).items() if month in labels[turbine])
         table = scada.merge(read_frame(labels[turbine].values()), on="time").assign(turbine=turbine)
         if table.empty:
-            log.warning("Turbine %s has no window with both loads and SCADA.", turbine)
             continue
         tables.append(_wanted_rows(table, turbine, settings))
         scada_columns |= dict.fromkeys(scada)
@@ -218,6 +221,11 @@ def search_settings(settings: Settings) -> metrics.Settings:
 
 def training_cautions(data: TrainingSet, settings: Settings) -> Iterator[str]:
     """What may be wrong with the training data: its clocks, or the health of its turbines."""
+    for turbine in data.unpaired:
+        yield f"Turbine {turbine} has no window with both loads and SCADA to train on."
+    present = data.table[data.measured].notna().mean()
+    for name, share in present[present < LEAST_PRESENT].items():
+        yield f"{name} has a value in only {100 * share:.0f} % of the training windows, and is not used."
     if settings.simulations:
         return
     shift = best_shift(data.table, [f"del_{name}" for name in settings.channels], pd.Timedelta(settings.window))

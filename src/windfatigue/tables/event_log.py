@@ -10,8 +10,9 @@ import pyarrow as pa
 from ..config.sources import Status
 from ..errors import InputError, Note, listed, nearest
 from ..formats import names
-from ..formats.blocks import Block, naming
+from ..formats.blocks import naming
 from ..formats.catalogue import IDLE
+from ..formats.chunks import Block
 from ..formats.dates import NO_TIME, holds_dates
 from ..formats.durations import durations_s
 from ..formats.files import Found

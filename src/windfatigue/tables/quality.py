@@ -11,6 +11,8 @@ from .columns import table_of
 
 UNREADABLE = "cannot be read"
 _MOST_WARNINGS = 8
+_LOSSES = ("left out", "treated as missing", "first kept", "missing", "state taken")  # how such actions begin
+_MUCH = 0.02  # of the windows; assumed, as a loss that may change a result
 
 
 @dataclass(frozen=True)
@@ -34,18 +36,20 @@ def check_columns_exist(notes_by_file: Sequence[Sequence[Note]]) -> None:
         raise InputError("\n".join(everywhere))
 
 
-def summarise(source: str, notes: Sequence[Note]) -> Quality:
-    """Add up the `notes` about the input that the config calls `source`."""
+def summarise(source: str, notes: Sequence[Note], windows: float = float("inf")) -> Quality:
+    """Add up the `notes` about the input that the config calls `source`, which has so many `windows` in all."""
     totals = {"number": "sum", "example": "first"}
     every = pd.DataFrame(notes, columns=Note._fields).astype({"number": int, "doubt": bool})
+    lost = every.number.where(every.action.str.startswith(_LOSSES), 0).groupby([every.subject, every.reason])
+    every["doubt"] |= lost.transform("sum") > _MUCH * windows
     table = every.groupby(["turbine", "subject", "reason", "action"], as_index=False).agg(totals | {"doubt": "any"})
     kinds = table.groupby(["reason", "action"], as_index=False).agg(
         totals | {"subject": "unique", "turbine": "unique", "doubt": "any"}
     )
-    kinds = kinds[kinds.reason != UNREADABLE].sort_values("doubt", ascending=False, kind="stable")
+    kinds = kinds[kinds.reason != UNREADABLE]
     cautions = []
     warnings = []
-    for kind in kinds.head(_MOST_WARNINGS).itertuples():
+    for kind in kinds.itertuples():
         where = ", ".join(filter(None, (source, listed(kind.turbine, 3), listed(kind.subject, 3))))
         message = f"{where}: {kind.reason} ({kind.number}), {kind.action}."
         if kind.example:
@@ -54,6 +58,6 @@ def summarise(source: str, notes: Sequence[Note]) -> Quality:
             cautions.append(message)
         else:
             warnings.append(message)
-    if len(kinds) > _MOST_WARNINGS:
-        warnings.append(f"{source}: {len(kinds) - _MOST_WARNINGS} more kinds of finding are in the quality table.")
+    if more := len(warnings[_MOST_WARNINGS:]):
+        warnings[_MOST_WARNINGS:] = [f"{source}: {more} more kinds of finding are in the quality table."]
     return Quality(table_of("quality", table.drop(columns="doubt").assign(source=source)), cautions, warnings)

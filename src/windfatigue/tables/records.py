@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, Note, log, nearest
+from ..errors import InputError, Note, nearest
 from .tasks import Fleet, Months, TaskResult, by_key, read_frame
 from .time_grid import Rows, nanoseconds
 
@@ -21,6 +21,8 @@ class Month:
     columns: list[str]
     notes: list[Note]
     usable: int = 0  # labels, over all channels
+    span: tuple[int, int] = (0, 0)  # the starts of the first and the last window of features, in ns
+    levels: np.ndarray | None = None  # the features' `daily_levels`
 
 
 @dataclass(frozen=True)
@@ -99,11 +101,8 @@ def _spread(table: pd.DataFrame, own_time: np.ndarray, time: np.ndarray) -> pd.D
     return table.set_axis(np.searchsorted(time, own_time)).reindex(range(len(time)))
 
 
-def check_pairing(features: Fleet, labels: Fleet, scada_rows: dict[str, int], label_rows: dict[str, int]) -> None:
-    """Gauged turbines need SCADA. Tables with no time pair up row by row, so their counts of rows must be equal."""
-    alone = sorted(set(labels) - set(features))
-    if features and alone:
-        log.warning("No SCADA, and so no score or status, for %s. %s", ", ".join(alone), nearest(alone[0], features))
+def check_pairing(features: Fleet, labels: Fleet, scada_rows: dict[str, int], label_rows: dict[str, int]) -> list[str]:
+    """Cautions on gauged turbines with no SCADA. Tables with no time pair up row by row, and need as many rows."""
     for turbine in sorted(set(features) & set(labels)):
         counts = (scada_rows.get(turbine), label_rows.get(turbine))
         if counts[0] != counts[1]:
@@ -112,3 +111,7 @@ def check_pairing(features: Fleet, labels: Fleet, scada_rows: dict[str, int], la
                 f"Turbine {turbine}: SCADA has {scada}, and the loads have {loads}. "
                 "Give both a `time`, or as many rows."
             )
+    alone = sorted(set(labels) - set(features)) if features else []
+    return (
+        [f"No SCADA, and so no score or status, for {', '.join(alone)}. {nearest(alone[0], features)}"] if alone else []
+    )

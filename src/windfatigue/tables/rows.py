@@ -10,12 +10,13 @@ import pandas as pd
 
 from ..config.sources import Reading, Simulations, Status
 from ..errors import InputError, Note
-from ..formats.blocks import Block
 from ..formats.catalogue import IDLE, MISSING_CODES, UNKNOWN
+from ..formats.chunks import Block
 from ..formats.files import Found
 from ..formats.units import conversion, quantity
 from .quality import of_turbine
-from .time_grid import EMERGENCY, STATUS, Rows, months, row_starts, usual_step
+from .rates import row_starts
+from .time_grid import EMERGENCY, STATUS, Rows, months
 
 DEFAULT_TURBINE = "WTG1"
 
@@ -37,6 +38,7 @@ class TableSpec:
     wanted: dict[str, Wanted]
     status: Status | None
     window: int  # ns
+    on_change: bool = False  # each row is a moment
 
     @property
     def number_columns(self) -> list[str]:
@@ -75,8 +77,10 @@ class Splitter:
 
     def _row_times(self, block: Block, turbine: str, notes: list[Note]) -> np.ndarray:
         if block.time is not None:
-            self.step = usual_step(block.time) or self.step
-            return row_starts(block.time, self.step, self.spec.window, self.spec.stamp, notes)
+            if self.spec.on_change:
+                return block.time
+            starts, self.step = row_starts(block.time, self.step, self.spec.window, self.spec.stamp, notes)
+            return starts
         count = len(next(iter(block.columns.values())))
         numbers = self.numbered_rows[turbine] + np.arange(count)
         self.numbered_rows[turbine] += count

@@ -1,13 +1,15 @@
 """Small inputs that are read whole, such as an event log or a layout: from files, or from a user's DataFrame."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
 from ..config.sources import Source, Status
 from ..errors import InputError, Note
-from ..formats.blocks import ABSENT, Block, naming, read_blocks, sheet_blocks
+from ..formats.blocks import ABSENT, found_blocks, naming, sheet_blocks
+from ..formats.chunks import Block
 from ..formats.files import Found, find_files
 from ..formats.frame import frame_sheet
 
@@ -26,17 +28,18 @@ class Inputs:
         return list(dict.fromkeys(found))
 
     def blocks(
-        self, source: Source | Status, numbers: Sequence[str], texts: Sequence[str], notes: list[Note]
+        self, source: Source | Status, numbers: Sequence[str], texts: Sequence[str], notes: list[Note], **how: Any
     ) -> Iterator[tuple[Found, Block]]:
-        """The rows of each file, which must have all the columns."""
+        """The rows of each file, which must have all the columns. `how` has further fields of its `Layout`."""
+        layout = replace(source.layout, **how)
         for found in self.find(source.files):
             of_file: list[Note] = []
             if found.path in self.frames:
                 with naming(found.path):
                     sheet = frame_sheet(self.frames[found.path])
-                blocks = list(sheet_blocks(found.path, [sheet], source.layout, numbers, texts, of_file))
+                blocks = list(sheet_blocks(found.path, [sheet], layout, numbers, texts, of_file))
             else:
-                blocks = list(read_blocks(found.path, source.layout, numbers, texts, of_file))
+                blocks = list(found_blocks(found, layout, numbers, texts, of_file))
             if absent := [note.example for note in of_file if note.reason == ABSENT]:
                 raise InputError("\n".join(absent))
             if not blocks:

@@ -18,7 +18,10 @@ class Rows:
 
     time: np.ndarray
     columns: dict[str, np.ndarray]
-    step: float | None  # their usual spacing in the files that they came from
+    step: float | None  # their shortest usual spacing in the files that they came from
+
+    def has_parts_of(self, window: int) -> bool:
+        return self.step is not None and bool(is_fast(self.step, window))
 
 
 def join_rows(parts: Sequence[Rows]) -> Rows:
@@ -48,22 +51,9 @@ def usual_step(time: np.ndarray) -> float | None:
     return float(np.median(steps)) if len(steps) else None
 
 
-def is_fast(step: float | None, window: int) -> bool:
-    return step is not None and step < 0.75 * window
-
-
-def row_starts(time: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]) -> np.ndarray:
-    """When each row begins. A row that stands for a whole window moves to the nearest window's start."""
-    if step is not None and is_fast(step, window):
-        return time - round(step) if stamp == "end" else time
-    snapped = (time + (window - 1) // 2) // window * window
-    if (off := np.abs(snapped - time) > window / 20).any():
-        first = str(pd.Timestamp(time[off][0]))
-        notes.append(Note("time", "not on a window's edge", "moved to the nearest", int(off.sum()), first))
-    if step is not None and step > 1.5 * window and len(time) > 10:
-        action = "each taken as one window; check the times and `window_s`"
-        notes.append(Note("time", f"rows are {step / 1e9:g} s apart", action, len(time), doubt=True))
-    return snapped - window if stamp == "end" else snapped
+def is_fast(step: np.ndarray | float, window: int) -> np.ndarray | bool:
+    """Whether rows with this spacing are parts of a window."""
+    return step < 0.75 * window
 
 
 def merge_repeats(

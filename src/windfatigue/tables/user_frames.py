@@ -6,8 +6,9 @@ import pandas as pd
 from ..errors import InputError, Note, nearest
 from ..formats.catalogue import MISSING_CODES
 from ..formats.frame import with_index_columns
+from .rates import note_sparse, on_the_grid
 from .rows import DEFAULT_TURBINE
-from .time_grid import months, nanoseconds, row_starts, usual_step
+from .time_grid import months, nanoseconds
 
 
 def keyed(table: pd.DataFrame, name: str, window: int, notes: list[Note]) -> tuple[pd.DataFrame, bool]:
@@ -47,9 +48,8 @@ def _window_starts(time: pd.Series, name: str, window: int, notes: list[Note]) -
     except (ValueError, TypeError) as error:
         reason = str(error).splitlines()[0]
         raise InputError(f"`{name}`: 'time' must hold dates and times ({reason}). Use pandas.to_datetime.") from None
-    step = max(usual_step(stamps) or 0, window)
-    starts = row_starts(stamps, step, window, "start", notes)
-    return pd.to_datetime(starts, unit="ns", utc=True)
+    note_sparse(np.unique(stamps), window, notes)
+    return pd.to_datetime(on_the_grid(stamps, window, notes), unit="ns", utc=True)
 
 
 def numbers_in(column: pd.Series, table: str) -> np.ndarray:

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from ...errors import InputError, Note
-from ...formats.blocks import Block, read_blocks
+from ...formats.blocks import found_blocks
+from ...formats.chunks import Block
 from ...formats.files import Found
 from ...formats.sampling import mend_stamps
 from ...loads.batches import Batch, clock_windows, simulation_window
@@ -37,7 +38,7 @@ def read_windows(selection: Selection, spec: LoadSpec, notes: list[Note], stream
         return clock_windows(block, path, spec.window, partial(spec.condition, path), notes, stream)
 
     for found in selection.files:
-        blocks = read_blocks(found.path, replace(spec.source.layout, finds_time=True), columns, [], notes)
+        blocks = found_blocks(found, replace(spec.source.layout, finds_time=True), columns, [], notes)
         if spec.simulations:
             for block, duration in whole_run(list(blocks), spec.simulations, found.path):
                 block.turbine = turbine_of(block, found, spec.source)

@@ -11,7 +11,8 @@ import pyarrow as pa
 
 from ...config.sources import Simulations, Source
 from ...errors import InputError, Note
-from ...formats.blocks import ABSENT, Block, read_blocks
+from ...formats.blocks import ABSENT, found_blocks
+from ...formats.chunks import Block
 from ...formats.files import Found, suffix
 from ...tables.quality import UNREADABLE, check_columns_exist
 from ...tables.rows import Splitter, TableSpec, fill_window, whole_run
@@ -132,7 +133,7 @@ def _split(target: Path, files: list[Found], spec: TableSpec, simulations: Simul
 def _blocks(
     found: Found, spec: TableSpec, simulations: Simulations | None, number: int, notes: list[Note]
 ) -> Iterator[Block]:
-    blocks = read_blocks(found.path, spec.reading.layout, spec.number_columns, spec.text_columns, notes)
+    blocks = found_blocks(found, spec.reading.layout, spec.number_columns, spec.text_columns, notes)
     if simulations is None:
         yield from blocks
         return

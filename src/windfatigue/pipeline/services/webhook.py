@@ -21,8 +21,8 @@ def deliver(run: Run, url: str, health: FleetHealth) -> None:
     """An event is known by its turbine, start and status, so one that goes on into the next day is not new.
     One that flares up after a quiet month is sent again.
 
-    Alarms go first, and one event that is refused holds back no other. The next run tries it again. A kill just
-    after a delivery repeats that one, with the same ``Idempotency-Key``.
+    Alarms go first, and one event that is refused holds back no other. The next run tries it again. A lost reply,
+    or a kill just after a delivery, repeats that one with the same ``id``, which is its ``Idempotency-Key`` too.
     """
     if variable := re.fullmatch(r"\$\{(\w+)\}", url):
         url = os.environ.get(variable[1], "").strip()
@@ -39,7 +39,7 @@ def deliver(run: Run, url: str, health: FleetHealth) -> None:
         if key in delivered:
             continue
         words = _words(event, run.config.name)
-        body = _card(words) if run.config.monitoring.webhook_format == "teams" else _fields(key, event, words)
+        body = _card(key, words) if run.config.monitoring.webhook_format == "teams" else _fields(key, event, words)
         try:
             headers = {"Content-Type": "application/json", "Idempotency-Key": key}
             web.request(url, json.dumps(body).encode(), headers).close()
@@ -64,11 +64,12 @@ def _fields(key: str, event: Event, words: str) -> dict[str, Any]:
     return {"id": key, **event, "text": html.escape(words, quote=False)}
 
 
-def _card(words: str) -> dict[str, Any]:
+def _card(key: str, words: str) -> dict[str, Any]:
     """An Adaptive Card, for a Teams workflow. A text run, unlike a text block, is not read as Markdown."""
     body = [{"type": "RichTextBlock", "inlines": [{"type": "TextRun", "text": words}]}]
     card = {"type": "AdaptiveCard", "version": "1.4", "body": body}
     return {
         "type": "message",
+        "id": key,
         "attachments": [{"contentType": "application/vnd.microsoft.card.adaptive", "content": card}],
     }

@@ -43,7 +43,7 @@ def features(run: Run) -> Input:
         raise InputError("This stage needs SCADA data. Add a `scada` block to the config.")
     table = read_table(run, "Reading SCADA", scada, scada_spec(scada, run.config.window))
     built = fleet_features(run.store, table.chunks, run.inputs, scada, run.config)
-    _publish_quality(run, "scada", table.notes + built.notes)
+    _publish_quality(run, "scada", table.notes + built.notes, built.fleet)
     numbered = bool(table.numbered_rows or (run.config.simulations and run.config.loads))
     run = replace(run, numbered=numbered)
     farm = assemble_farm(run.store, built.fleet, run.config, run.inputs, numbered)
@@ -62,17 +62,18 @@ def labels(run: Run) -> Input:
     if config.labels:
         table = read_table(run, "Reading labels", config.labels, labels_spec(config.labels, config))
         ready = ready_labels(run.store, table.chunks, config)
-        _publish_quality(run, "labels", table.notes + ready.notes)
+        _publish_quality(run, "labels", table.notes + ready.notes, ready.fleet)
         found = Input(ready.fleet, bool(table.numbered_rows), table.numbered_rows)
     elif config.loads:
         counted = counted_labels(run)
-        _publish_quality(run, "loads", counted.notes)
+        _publish_quality(run, "loads", counted.notes, counted.fleet)
         found = Input(counted.fleet, config.simulations is not None)
     else:
         raise InputError("There is nothing to label. Add a `loads` or `labels` block to the config.")
     months = [result.summary for result in by_key(found.fleet).values()]
     if config.loads and not config.simulations and not any(month.usable for month in months):
-        log.warning("No window is usable. Windows follow the clock; runs that each have their own need `simulations`.")
+        advice = "Windows follow the clock; runs that each have their own need `simulations`."
+        run.journal.caution([f"No window is usable. {advice}"])
     residues = [f"residue_{name}" for name in config.channels]
     columns = list(dict.fromkeys(name for month in months for name in month.columns if name not in residues))
     run = replace(run, numbered=found.numbered)
@@ -89,14 +90,14 @@ def quality_table(run: Run) -> pd.DataFrame:
     return table_of("quality", (row for name in sources for row in stored.get(name, [])))
 
 
-def _publish_quality(run: Run, source: str, notes: list[Note]) -> None:
+def _publish_quality(run: Run, source: str, notes: list[Note], fleet: Fleet[Month]) -> None:
     """Warn of the `notes` about one input, and write them to ``quality.csv`` beside those about the others."""
     for note in notes:
         if note.reason == quality.UNREADABLE:
             run.journal.leave_out(note.example)
     folder = without_secrets(run.inputs.base) + "/"
     shown = [note._replace(example=without_secrets(note.example).replace(folder, "")) for note in notes]
-    found = quality.summarise(source, shown)
+    found = quality.summarise(source, shown, sum(result.summary.windows for result in by_key(fleet).values()))
     run.journal.caution(found.cautions)
     for message in found.warnings:
         log.warning("%s", message)

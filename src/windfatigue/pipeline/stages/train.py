@@ -52,6 +52,7 @@ def train(run: Run, farm: Farm) -> Trained:
         _save(run, replace(model, settings=kept), folder)
     run.folder.publish("metrics.json", key, lambda draft: shutil.copyfile(folder / "metrics.json", draft))
     copy = adopt(run.folder, folder, None)
+    run.journal.caution(copy().metrics.data.left_out)
     return Trained(copy, _track(run, copy, key))
 
 

@@ -2,7 +2,8 @@
 
     table as Parquet | summary as JSON | the summary's arrays and tables | index as JSON | index length
 
-The index comes last, so a file that was cut short has none, and counts as never made.
+The index comes last, so a file that was cut short has none. It holds a digest of the rest, so one that was damaged does
+not match. Both count as never made.
 """
 
 import hashlib
@@ -12,7 +13,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import IO, Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,7 @@ S = TypeVar("S")
 _LENGTH_BYTES = 8
 _SMALL_BYTES = 1 << 19  # so little is read sooner than it is mapped
 _SAMPLE_ROWS = 200
+_READ_BYTES = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -95,12 +97,10 @@ def finish_part(path: Path, summary: object) -> None:
 
     text = without_secrets(json.dumps(flatten(summary, attach))).encode()
     with path.open("rb+") as file:
-        content = hashlib.file_digest(file, "sha256")
         ends = [file.seek(0, io.SEEK_END)]
         for blob in (pa.compress(part, "zstd", asbytes=True) for part in (text, *attachments)):
-            content.update(blob)
             ends.append(ends[-1] + file.write(blob))
-        index = json.dumps({"digest": content.hexdigest()[:32], "ends": ends}).encode()
+        index = json.dumps({"digest": _digest(file, ends), "ends": ends}).encode()
         file.write(index + len(index).to_bytes(_LENGTH_BYTES))
 
 
@@ -112,9 +112,19 @@ def open_part(path: Path, summary_type: Any) -> Part | None:
             start = end - int.from_bytes(file.read())
             file.seek(start)
             index = json.loads(file.read(end - start))
-    except (OSError, ValueError, OverflowError):
+            is_whole = index["ends"][-1] == start and index["digest"] == _digest(file, index["ends"])
+    except (OSError, ValueError, OverflowError, LookupError, TypeError):
         return None
-    return Part(index["digest"], path, index["ends"], summary_type) if index["ends"][-1] == start else None
+    return Part(index["digest"], path, index["ends"], summary_type) if is_whole else None
+
+
+def _digest(file: IO[bytes], ends: list[int]) -> str:
+    """Of all that comes before the index. The file is left there."""
+    content = hashlib.sha256(repr(ends).encode())
+    file.seek(0)
+    for start in range(0, ends[-1], _READ_BYTES):
+        content.update(file.read(min(_READ_BYTES, ends[-1] - start)))
+    return content.hexdigest()[:32]
 
 
 def _inflated(blob: bytes) -> bytes:

@@ -1,0 +1,72 @@
+"""A time that is spread over columns of year, month, day, hour and so on, as in NASA POWER's and NREL's files."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from .dates import NO_TIME, holds_dates
+from .numbers import BadCell, to_numbers
+from .sheet import Sheet
+from .text import letters
+
+_NAMES = {
+    "year": "year|yr|yyyy|yy|jahr|annee",
+    "month": "month|mo|mon|mm|monat|mois",
+    "day": "day|dy|dd|tag|jour",
+    "day of the year": "doy|dayofyear",
+    "hour": "hour|hr|hh|stunde|heure",
+    "minute": "minute|min|mn|mi|mm",
+    "second": "second|sec|ss|sekunde",
+}
+_RANGES = {
+    "year": (1900, 2200),
+    "month": (1, 12),
+    "day": (1, 31),
+    "day of the year": (1, 366),
+    "hour": (0, 24),
+    "minute": (0, 59),
+    "second": (0, 60),
+}
+_SECONDS = {"hour": 3600, "minute": 60, "second": 1}
+_SAMPLE_ROWS = 20
+
+
+def calendar_columns(sheet: Sheet, named: Collection[int]) -> dict[str, int]:
+    """The position of each part, if they make a date, and the columns that were `named` as the time are among them."""
+    parts: dict[str, int] = {}
+    for position, name in enumerate(map(letters, sheet.names)):
+        fitting = (part for part, pattern in _NAMES.items() if part not in parts and re.fullmatch(pattern, name))
+        if part := next(fitting, None):
+            parts[part] = position
+    for part, earlier in (("minute", "hour"), ("second", "minute")):  # elsewhere, `min` is a minimum and `mm` is rain
+        if parts.get(part, -1) != parts.get(earlier, -2) + 1:
+            parts.pop(part, None)
+    if {"month", "day"} <= set(parts):
+        parts.pop("day of the year", None)
+    elif "day of the year" in parts:
+        parts = {part: position for part, position in parts.items() if part not in ("month", "day")}
+    else:
+        return {}
+    if "year" not in parts or not set(named) <= set(parts.values()):
+        return {}
+    return {} if any(map(holds_dates, sheet.sample(list(parts.values()), _SAMPLE_ROWS))) else parts
+
+
+def calendar_times(parts: Sequence[str], decimal: str, columns: Sequence[pa.Array]) -> pa.Array:
+    """Dates and times on the logger's clock, from a column for each of the `parts`."""
+    values = {part: to_numbers(column, decimal, is_stated=True) for part, column in zip(parts, columns, strict=True)}
+    is_whole = np.isfinite(sum(values.values()))
+    for part, numbers in values.items():
+        low, high = _RANGES[part]
+        for row in np.flatnonzero((numbers < low) | (numbers > high))[:1]:
+            raise BadCell(int(row), f"the {part} is {numbers[row]:g}, and not from {low} to {high}. Correct it")
+    values = {part: np.where(is_whole, numbers, _RANGES[part][0]) for part, numbers in values.items()}
+    months = (12 * (values["year"] - 1970) + values.get("month", 1) - 1).astype(int).astype("datetime64[M]")
+    days = months + (values["day" if "day" in values else "day of the year"] - 1).astype("timedelta64[D]")
+    for row in np.flatnonzero(days.astype("datetime64[M]") != months)[: "day" in values]:
+        raise BadCell(int(row), f"{months[row]} has no day {values['day'][row]:g}. Correct it")
+    seconds = sum(values.get(part, 0.0) * length for part, length in _SECONDS.items())
+    times = days.astype("datetime64[ns]").view(np.int64) + np.round(seconds * 1e9).astype(np.int64)
+    return pa.array(np.where(is_whole, times, NO_TIME).view("datetime64[ns]"))

@@ -1,0 +1,49 @@
+"""A long table, as historians export it: a row for each value, with a tag that names its signal."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .sheet import Sheet
+from .text import letters
+
+_TAG = re.compile(r"(tag|signal|variable|parameter|sensor|channel|point|datapoint|item|metric)(name|id)?|name|key")
+_VALUE = re.compile(r"value|val|wert|valeur|valor|reading")
+_UNIT = re.compile(r"units?|engunits?|einheit|uom")
+
+
+class TagColumns(NamedTuple):
+    """Positions in a sheet."""
+
+    tag: int
+    value: int
+    unit: int | None
+
+
+def tag_columns(sheet: Sheet, keys: Sequence[int | None] = ()) -> TagColumns | None:
+    """None if it is no long table. `keys` are the columns of its times and its turbines."""
+    names = {position: letters(name) for position, name in enumerate(sheet.names) if position not in keys}
+    tag, value, unit = (
+        next((position for position, name in names.items() if pattern.fullmatch(name)), None)
+        for pattern in (_TAG, _VALUE, _UNIT)
+    )
+    return None if tag is None or value is None else TagColumns(tag, value, unit)
+
+
+def tags_as_sheet(tags: Sequence[str]) -> Sheet:
+    """So that a tag is found as a column's name is."""
+    return Sheet(list(tags), [""] * len(tags), lambda _: iter(()))
+
+
+def side_by_side(series: dict[str, tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """From each signal's times and values to rows. A time that a signal repeats gets a row for each of its values."""
+    columns = {}
+    for name, (time, values) in series.items():
+        repeat = pd.Series(time).groupby(time).cumcount()
+        columns[name] = pd.Series(values, pd.MultiIndex.from_arrays([time, repeat]), values.dtype)
+    table = pd.DataFrame(columns).sort_index()
+    filled = {name: table[name].fillna("") if table[name].dtype == object else table[name] for name in table}
+    return table.index.get_level_values(0).to_numpy(), {name: its.to_numpy() for name, its in filled.items()}
