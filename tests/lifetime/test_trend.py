@@ -78,3 +78,10 @@ def test_the_usual_load_follows_wind_and_state_and_not_a_week_of_jump():
     usual = np.where(idle, 5, 100) * wind_ms
     found = usual_load(timeline(wind_ms, idle), usual * np.where(days(35, (14, 21)), 1.5, 1))
     assert found / usual == pytest.approx(1, abs=0.13) and np.ptp(found[~idle] / usual[~idle]) < 0.15
+
+
+def test_the_usual_load_rests_on_the_sound_windows_and_reaches_the_winds_of_the_others():
+    is_faulty = days(30, (10, 12))
+    wind_ms = 5 + np.arange(30 * DAY) % 50 / 10 + 6 * is_faulty
+    usual = usual_load(timeline(wind_ms), 100 * wind_ms * np.where(is_faulty, 3.5, 1), ~is_faulty)
+    assert usual[is_faulty] == pytest.approx(100 * wind_ms[is_faulty], rel=0.03)

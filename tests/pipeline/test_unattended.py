@@ -161,6 +161,18 @@ def test_the_webhook_gets_each_event_once_and_a_refusal_holds_back_no_other(cli,
     assert all(own["reason"] in own["text"] and "&lt;!channel&gt;" in own["text"] for own in received)
 
 
+def test_an_event_whose_reply_is_lost_comes_again_with_the_same_id(cli, tmp_path):
+    received = []
+
+    def answer(request):
+        received.append((json.loads(request.body)["id"], request.headers["Idempotency-Key"]))
+        return 504 if len(received) < 3 else 200, {}, b""
+
+    with web_server(answer) as host:
+        monitor(cli, tmp_path, ROWS, webhook=f"http://{host}/", webhook_format="teams")
+    assert received[:3] == [(received[0][0],) * 2] * 3 and len(set(received)) == len(received) - 2 > 1
+
+
 def test_teams_gets_a_card(cli, tmp_path):
     received = []
     with web_server(lambda request: (received.append(json.loads(request.body)) or 202, {}, b"")) as host:
@@ -209,3 +221,36 @@ def test_a_damaged_compiler_cache_costs_only_time(tmp_path):
     for path in cached:
         path.write_bytes(b"")
     assert cached and float(subprocess.check_output(line, env=environment)) == 2
+
+
+@pytest.mark.parametrize("place", [0.3, 0.99])
+def test_a_stored_part_with_damaged_bytes_is_made_again(cli, tmp_path, place):
+    line = ("score", scoring_config(tmp_path, ROWS), "--out", tmp_path, "--model", MODEL)
+    cli(*line)
+    before = table(tmp_path, "scores")
+    for part in tmp_path.glob(".work/parts/*/*/*"):
+        content = bytearray(part.read_bytes())
+        content[int(place * len(content))] ^= 1
+        part.write_bytes(content)
+    (tmp_path / "scores.parquet").unlink()
+    assert "Building features (1)" in cli(*line).err
+    pd.testing.assert_frame_equal(table(tmp_path, "scores"), before)
+
+
+@pytest.mark.parametrize("status", [403, 503])
+def test_an_s3_listing_that_fails_on_a_folder_or_a_later_page_is_an_error(tmp_path, status):
+    def answer(request):
+        if "continuation-token" in request.path or "prefix=B" in request.path:
+            return status, {}, b""
+        listing = "<Contents><Key>A/1.csv</Key><Size>9</Size></Contents>"
+        if "prefix=A" not in request.path:
+            listing = "".join(f"<CommonPrefixes><Prefix>{name}/</Prefix></CommonPrefixes>" for name in "AB")
+        elif status == 503:
+            listing += "<IsTruncated>true</IsTruncated><NextContinuationToken>2</NextContinuationToken>"
+        return 200, {}, f"<ListBucketResult>{listing}</ListBucketResult>".encode()
+
+    with web_server(answer) as host:
+        keys = {"AWS_ACCESS_KEY_ID": "a", "AWS_SECRET_ACCESS_KEY": "b", "AWS_EC2_METADATA_DISABLED": "true"}
+        environment = os.environ | keys | {"AWS_ENDPOINT_URL": f"http://{host}", "AWS_MAX_ATTEMPTS": "1"}
+        done = command("features", at_url(tmp_path, "s3://farm/{turbine}/*.csv"), "--out", tmp_path, env=environment)
+    assert done.returncode == 2 and f"cannot be listed: at s3://farm/{'B' if status == 403 else 'A'}/" in done.stderr

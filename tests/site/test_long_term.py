@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from windfatigue import InputError
@@ -40,7 +41,7 @@ def test_a_turbine_that_sees_a_share_of_the_reference_has_that_share_in_the_long
     assert (found.overlap_days, found.correlation) == pytest.approx((100, 1))
     assert found.measured_mean_ms == pytest.approx(np.nanmean(wind_ms))
     assert found.climate.speed_sd == pytest.approx(np.hypot(FROM_FEW_YEARS, 0.06 * 265.25 / 365.25), rel=1e-3)
-    assert found.climate.shares[2:] == pytest.approx(shares_of(0.8 * SPEED)[2:])
+    assert found.climate.shares[2:] == pytest.approx(shares_of(0.8 * SPEED, REFERENCE.weights)[2:])
 
 
 def test_noise_shrinks_no_storm():
@@ -131,6 +132,43 @@ def test_the_table_says_which_turbines_use_the_reference():
     ("years", "correlation", "words"), [(5.1, 0.75, []), (4.9, 0.7, ["poor guide for A", "only 4.9 years"])]
 )
 def test_cautions_name_a_poor_fit_and_a_short_reference(years, correlation, words):
-    time = np.array([30, 30.1, 30 + years - 0.3, 30 + years]) * 8766 * HOUR
+    time = np.arange(round(years * 8766)) * HOUR
     cautions = long_term.reference_cautions({"A": Relation(180, correlation, 6, USABLE)}, Reference(time, SPEED, SPEED))
     assert all(word in caution for word, caution in zip(words, cautions, strict=True))
+
+
+def test_each_month_of_the_reference_has_its_share_of_a_year_and_missing_ones_are_named():
+    stamps = pd.date_range("2001", "2004", freq="h", inclusive="left", unit="ns")
+    wind_ms = np.where(stamps.month <= 6, 9.0, 5.0) + np.random.default_rng(0).normal(0, 1, len(stamps))
+
+    def of(kept):
+        reference = Reference(stamps.asi8[kept], wind_ms[kept], np.zeros(kept.sum(), dtype=int))
+        relation = long_term.relate(reference.time[:8760] - HOUR // 2, reference.speed_ms[:8760], 3600, reference)
+        return relation.climate, " ".join(long_term.reference_cautions({"A": relation}, reference))
+
+    uneven, cautions = of((stamps.year == 2001) | (stamps.month <= 6))
+    assert uneven.mean_ms == pytest.approx(wind_ms.mean(), rel=0.005) and "lacks" not in cautions
+    lacking, cautions = of(stamps.month <= 10)
+    assert "lacks November and December" in cautions
+    assert lacking.speed_sd == pytest.approx(np.hypot(0.045 / np.sqrt(2.5), 0.17 * 2 / 12), rel=0.01)
+
+
+@pytest.mark.parametrize(("hours", "found"), [(0, 0), (1, 0), (-6, -6), (9, 9)])
+def test_a_shifted_clock_is_found_and_undone(hours, found):
+    wind_ms = np.convolve(SPEED, np.ones(12) / 12, "same")
+    reference = Reference(REFERENCE.time - hours * HOUR, wind_ms, REFERENCE.sector)
+    relation = long_term.relate(np.arange(100, 2000) * HOUR, wind_ms[100:2000], 3600, reference)
+    assert relation.shift_hours == found and relation.correlation > (0.9 if hours == 1 else 0.9999)
+    assert any(f"{found:+} hours" in its for its in long_term.reference_cautions({"A": relation}, reference)) == bool(
+        found
+    )
+
+
+@pytest.mark.parametrize(
+    ("value", "rows"), [(99.0, [5]), (27.5, range(0, 400, 10)), (0.0, range(100, 130)), (-9.0, [7])]
+)
+def test_fill_values_are_told_from_winds(value, rows):
+    speed_ms = SPEED[:2000].round(1)
+    assert not long_term.fill_values(REFERENCE.time[:2000], speed_ms).any()
+    speed_ms[rows] = value
+    assert np.flatnonzero(long_term.fill_values(REFERENCE.time[:2000], speed_ms)).tolist() == list(rows)

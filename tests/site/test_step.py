@@ -5,7 +5,6 @@ import pytest
 import windfatigue as wf
 from tests.helpers import RUNNER
 from tests.site.farms import ROW, layout_of, scada_of
-from windfatigue.config.analysis import ReferenceWind
 from windfatigue.config.farm import Settings
 from windfatigue.demo.farm import TURBINE
 from windfatigue.site.step import read_positions, read_reference
@@ -102,13 +101,24 @@ def test_a_reference_wind_from_its_components():
     assert (found.speed_ms.tolist(), found.sector.tolist()) == ([5, 20], [7, 0])
 
 
-def test_rows_of_the_reference_with_no_value_are_left_out_with_a_warning(caplog):
+def test_rows_of_the_reference_with_no_value_are_left_out_with_a_warning():
     columns = {"speed": [0, 5, np.nan, -1, 7], "from": [90, np.nan, 0, 0, 180]}
     found = reference(columns, wind_speed="speed", wind_direction="from")
-    assert (found.speed_ms.tolist(), found.sector.tolist()) == ([0, 7], [3, 6]) and "no value (3)" in caplog.text
+    assert (found.speed_ms.tolist(), found.sector.tolist()) == ([0, 7], [3, 6])
+    assert "a fill value (1)" in found.findings[0] and "no value (2)" in found.findings[1]
 
 
 @pytest.mark.parametrize("speeds", [[14.0, 17.0], [5.0, np.nan]])
 def test_a_reference_that_is_not_in_metres_per_second_or_is_empty_is_refused(speeds):
     with pytest.raises(wf.InputError, match="no believable wind"):
         reference({"speed": speeds}, wind_speed="speed")
+
+
+def test_a_layout_and_the_scenarios_have_limits():
+    with pytest.raises(wf.InputError, match="more than 10,000 rows"):
+        rows = pd.DataFrame({"name": np.arange(10_001), "x": 500.0 * np.arange(10_001), "y": 0.0})
+        layout = {"files": "table", "turbine_column": "name", "x": "x", "y": "y"}
+        read_positions(Inputs("", {"table": rows}), Settings.model_validate({"layout": layout, "turbine": TURBINE}), ())
+    for scenarios in ({str(n): {"stop": {"months": 1}} for n in range(101)}, {"a": {"stop": [{"months": 1}] * 1001}}):
+        with pytest.raises(ValueError, match="at most 100"):
+            Settings.model_validate({"scenarios": scenarios})

@@ -66,3 +66,13 @@ def test_the_damage_weight_is_near_one_where_windows_scatter_unequally():
         problem, held_out, predictor(), Variants(design_for(100), [], {}, np.arange(1)), np.full(4000, np.nan), 0.1
     )
     assert (found.most_scatter, found.damage_weight) == (pytest.approx(0.2, rel=0.1), pytest.approx(1, abs=0.3))
+
+
+def test_a_short_records_allowance_gives_its_own_windows_at_most_a_tenth_too_much():
+    """The folds fell short by 30 % of what the final model has learned."""
+    true = np.random.default_rng(0).uniform(85, 95, 200)
+    problem = Problem(design_at(*np.log(true + 30) - 4.25), {"del": true}, np.arange(200) // 20, true, 4, np.ones(1), 0)
+    held_out = Raw(SCALE.forward(true / 1.3), np.zeros(200), {})
+    variants = Variants(design_for(100), [], {}, np.arange(1))
+    found = calibrate(problem, held_out, predictor(), variants, np.full(200, np.nan), 0.1)
+    assert np.exp(found.damage_weight * 4 * found.most_scatter**2 / 2) == pytest.approx(1.1, rel=0.01)

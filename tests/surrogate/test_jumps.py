@@ -142,9 +142,8 @@ VEERING_DEG = np.arange(MONTH) * 0.5 % 360  # around the compass in five days
 
 def found_in(factors, its_conditions, **more):
     measured = factors * np.random.default_rng(0).lognormal(0, 0.04, len(factors))
-    return [
-        (jump.start, jump.stop) for jump in jumps.find_jumps(measured, np.ones(len(factors)), its_conditions, **more)
-    ]
+    found = jumps.find_jumps(measured, np.ones(len(factors)), its_conditions, **more)
+    return [(jump.start, jump.stop) for jump in found if not jump.may_be_wake]
 
 
 @pytest.mark.parametrize("factor", [1.6, 2.6, 0.6])
@@ -198,3 +197,32 @@ def test_a_spike_is_twice_both_what_is_expected_and_the_highest_others():
     expected = np.append(np.ones(202), [2.1, 1])
     assert np.flatnonzero(is_spike(measured, expected)).tolist() == [201]
     assert not is_spike(measured[30:], expected[30:]).any()
+
+
+@pytest.mark.parametrize(("factor", "faults"), [(3.5, 2), (1.8, 0)])
+def test_two_spells_in_one_rare_sector_explain_each_other_only_as_far_as_a_wake_could(factor, faults):
+    is_rare = np.isin(np.arange(MONTH) // DAY, [5, 6, 20, 21])
+    from_deg = np.where(is_rare, 200, VEERING_DEG / 4)
+    assert len(found_in(np.where(is_rare, factor, 1), conditions(MONTH, from_deg))) == faults
+
+
+@pytest.mark.parametrize(
+    ("running", "factor", "is_jump"),
+    [
+        ({"rpm": 0.85}, 1.6, False),
+        ({"rpm": 0.95}, 1.6, True),
+        ({"pitch_deg": 1.6}, 0.6, False),
+        ({"rpm": 0.8}, 3.5, True),
+    ],
+)
+def test_another_way_of_running_explains_a_jump_of_its_own_hours(running, factor, is_jump):
+    is_other = np.arange(MONTH) // 72 == 20
+    signals = {name: 10 * np.where(is_other, its, 1) for name, its in running.items()}
+    assert found_in(np.where(is_other, factor, 1), conditions(MONTH, **signals)) == [(1440, 1512)] * is_jump
+
+
+def test_wakes_on_every_day_hide_no_small_fault():
+    from_deg = np.arange(MONTH) * 3.1 % 360
+    factors = 1.3 ** np.sin(np.radians(from_deg))
+    factors[1500:1788] *= 1.45
+    assert found_in(factors, conditions(MONTH, from_deg)) == [(1500, 1788)]

@@ -1,5 +1,6 @@
 """A gauged turbine's own directions: the parts, and a made-up turbine behind a neighbour that the config lacks."""
 
+from dataclasses import astuple
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 import windfatigue as wf
 from tests.helpers import ROOT
 from tests.surrogate.test_jumps import conditions
-from windfatigue.api.score_rows import Site, score_rows
+from windfatigue.api.score_rows import Site, _name, score_rows
 from windfatigue.config.farm import Config
 from windfatigue.demo import farm as made_up
 from windfatigue.demo import mishaps
@@ -25,7 +26,7 @@ from windfatigue.surrogate.by_direction import Sector, likely_wakes, loads_by_di
 from windfatigue.surrogate.card import model_card
 from windfatigue.surrogate.fitting import does_harm
 from windfatigue.surrogate.pattern import pattern_of
-from windfatigue.surrogate.sectors import Compass, Sectors, as_inputs, fit_sectors, heading_signal
+from windfatigue.surrogate.sectors import Compass, Sectors, as_inputs, fit_sectors, heading_signal, is_frozen
 from windfatigue.surrogate.spread import importance
 
 NACELLE = "nacelle_direction_mean"
@@ -73,7 +74,7 @@ def test_an_input_does_harm_only_beyond_the_days_scatter(by_day, is_harm):
 def test_loads_by_direction_are_medians_over_that_of_the_sectors():
     from_deg = np.repeat([356.0, 90, 180, 270, np.nan], [6, 6, 6, 5, 9])
     found = loads_by_direction(from_deg, np.repeat([2.0, 3, 1, 9, 9], [6, 6, 6, 5, 9]), np.arange(32) // 4)
-    assert found == [Sector(0, 6, 2, 1), Sector(90, 6, 2, 1.5), Sector(180, 6, 2, 0.5)]
+    assert [astuple(sector)[:4] for sector in found] == [(0, 6, 2, 1), (90, 6, 2, 1.5), (180, 6, 2, 0.5)]
 
 
 @pytest.mark.parametrize(
@@ -191,6 +192,8 @@ def test_posted_rows_get_the_sectors_of_the_turbine_that_they_name():
     row = {"v": 8.0, "p": 590.0, "yaw": 270.0}
     found = score_rows([row | {"turbine": "A"}, row | {"turbine": "B"}, row], CONFIG, model()).del_flap
     assert found[0] > 1.3 * found[1] and found[1] == found[2]
+    turned = score_rows([row | {"turbine": "A", "yaw": 330.0}], CONFIG, model(), turns_deg={"A": -60.0})
+    assert turned.del_flap[0] == found[0] and _name(1.0) == _name("1") == "1"
     assert score_rows([{"v": 8.0, "p": 590.0, "turbine": "A"}], CONFIG, model()).del_flap[0] == found[1]
 
 
@@ -226,3 +229,26 @@ def test_a_stored_model_with_sectors_predicts_as_it_did():
 if __name__ == "__main__":
     model().save(STORED)
     STORED_ROWS.join(model().predict(STORED_ROWS)).to_csv(f"{STORED}.csv")
+
+
+def test_a_peak_within_the_scatter_of_the_days_is_no_wake():
+    rng = np.random.default_rng(0)
+    days = np.arange(864) // 8
+    from_deg = days % 36 * 10.0
+    ratios = rng.lognormal(0, 0.2, 108)[days]
+    assert likely_wakes(loads_by_direction(from_deg, ratios, days)) == []
+    sectors = loads_by_direction(from_deg, ratios * np.where(from_deg == 90, 2.2, 1), days)
+    assert [peak.from_deg for peak in likely_wakes(sectors)] == [90]
+    assert sectors[0].error == pytest.approx(1.253 * 0.2 / np.sqrt(3), rel=0.2)
+
+
+def test_a_direction_is_frozen_once_it_has_stood_through_a_day_of_running():
+    running = np.array([1, 1, 1, 0, 0, 1, 1, 1], dtype=bool)
+    assert is_frozen(np.array([5.0, 7, 7, 7, 7, 7, 7, 9]), running, 2).tolist() == [0, 0, 0, 0, 0, 1, 1, 0]
+
+
+def test_a_model_of_a_table_with_no_names_takes_such_a_table_for_its_own_turbine():
+    rows = pd.DataFrame({"nacelle_direction_mean": [30.0]})
+    compass = Compass("nacelle_direction_mean", 0, None)
+    facing_deg = Sectors({"WTG1": compass, "A": compass}, np.ones((2, 36), dtype=bool)).facing(rows)
+    np.testing.assert_equal(facing_deg, [[30], [np.nan]])

@@ -87,24 +87,27 @@ def _restatements(content: bytes) -> Iterator[int]:
 
 
 def _stretches(content: bytes) -> dict[str, list[_Stretch]]:
-    """npTDMS keeps only a property's last value. So each part that restates one is read after the first alone."""
+    """npTDMS keeps only a property's last value. So each part that restates one is read alone, after a head.
+
+    The head holds the parts in which each channel first appeared, as later parts may refer to those.
+    """
     read = import_extra("nptdms", "tdms").TdmsFile.read_metadata
-    cuts = [*list(_restatements(content))[1:], len(content)]
-    if len(cuts) < 2:
-        return {}
-    head = content[: cuts[0]]
-
-    def channels(part: bytes) -> list[Any]:
-        return [channel for group in read(io.BytesIO(head + part)).groups() for channel in group.channels()]
-
-    found = {channel.path: [_Stretch.of(channel, len(channel))] for channel in channels(b"")}
-    in_head = {path: stretches[0].samples for path, stretches in found.items()}
-    for start, end in pairwise(cuts):
-        for channel in channels(content[start:end]):
-            earlier = found.setdefault(channel.path, [])
-            rest = _Stretch.of(channel, len(channel) - in_head.get(channel.path, 0))
-            is_stated = content.find(b"wf_start_time", start, end) >= 0
-            earlier.append(rest if is_stated or not earlier else rest._replace(start=earlier[-1].start))
+    cuts = [0, *list(_restatements(content))[1:], len(content)]
+    found: dict[str, list[_Stretch]] = {}
+    head = b""
+    in_head: dict[str, _Stretch] = {}
+    for start, end in pairwise(cuts) if len(cuts) > 2 else ():
+        part = head + content[start:end]
+        channels = (channel for group in read(io.BytesIO(part)).groups() for channel in group.channels())
+        with_head = {channel.path: _Stretch.of(channel, len(channel)) for channel in channels}
+        for path, stretch in with_head.items():
+            if before := in_head.get(path):
+                is_restated = stretch.start != before.start
+                its_start = stretch.start if is_restated else found[path][-1].start
+                stretch = stretch._replace(samples=stretch.samples - before.samples, start=its_start)
+            found.setdefault(path, []).append(stretch)
+        if with_head.keys() - in_head.keys():
+            head, in_head = part, with_head
     return {path: [stretch for stretch in stretches if stretch.samples] for path, stretches in found.items()}
 
 

@@ -122,6 +122,8 @@ def choose_time(sheet: Sheet) -> TimeColumn | None:
 
 def _evidence(rank: int, kind: str, unit: str, name: str, column: pa.Array, sheet: Sheet) -> int:
     """Dates that move on say most, and a name or a unit of time more than rising values. 0 rules a column out."""
+    if pa.types.is_duration(column.type) and name == "index":
+        return 5
     if kind:
         moves = kind != "date" and len(to_text(column)[1]) > 1
         return 10 + rank + (3 if kind == "moment" else 2) if moves else 1

@@ -1,5 +1,6 @@
 """One turbine's SCADA rows to its table of features."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from ..errors import Note
 from ..formats.catalogue import ANGLES, CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN, split_name
 from ..formats.dates import FOREVER
-from ..tables.rates import coarse_steps, expected_samples, note_sparse
+from ..tables.rates import expected_samples, note_sparse
 from ..tables.time_grid import EMERGENCY, STATUS, Rows, cut, merge_repeats, nanoseconds, runs, usual_step
 from ..turbine import Ratings
 from . import checks, states
@@ -92,20 +93,23 @@ def _flagged_spans(flags: np.ndarray, time: np.ndarray, opens: np.ndarray, start
     return as_cells(spans, opens, np.logical_or.reduceat(is_told, starts))
 
 
-def for_their_time(table: pd.DataFrame, rows: Rows, window: int, end: int, notes: list[Note]) -> pd.DataFrame:
+def for_their_time(
+    table: pd.DataFrame, parts: Sequence[Rows], window: int, end: int, notes: list[Note]
+) -> pd.DataFrame:
     """The features, with a row that is coarser than the window repeated in each that it covers, up to `end` in ns."""
-    time = np.unique(rows.time)
-    steps = coarse_steps(time, window)
-    if not (is_coarse := steps > 0).any():
-        note_sparse(time, window, notes)
+    coarse = [part for part in parts if part.step and part.step > window]
+    if not coarse:
+        note_sparse(nanoseconds(table.time), window, notes)
         return table
-    step_s = np.median(steps[is_coarse]) / 1e9
+    time = np.concatenate([part.time for part in coarse])
+    steps = np.concatenate([np.full(len(part.time), part.step, np.int64) for part in coarse])
+    step_s = np.median(steps) / 1e9
     action = f"each counted for the time that it covers, though it hides the gusts; set `window_s: {step_s:g}`"
-    notes.append(Note("time", f"rows are {step_s:g} s apart", action, int(is_coarse.sum()), doubt=True))
+    notes.append(Note("time", f"rows are {step_s:g} s apart", action, len(time), doubt=True))
 
     numbers = nanoseconds(table.time) // window
     counts = np.ones(len(table), dtype=int)
-    first, after = (times[is_coarse] // window for times in (time, np.minimum(time + steps, end + window - 1)))
+    first, after = (times // window for times in (time, np.minimum(time + steps, end + window - 1)))
     counts[np.searchsorted(numbers, first)] = np.maximum(after - first, 1)
     counts = np.minimum(counts, np.diff(numbers, append=numbers[-1] + counts[-1]))
     table = table.loc[table.index.repeat(counts)]

@@ -73,7 +73,8 @@ def _month_features(
     consecutive: bool,
     on_change: bool,
 ) -> Output[Month]:
-    rows = join_rows([read() for read in chunks])
+    parts = [read() for read in chunks]
+    rows = join_rows(parts)
     notes: list[Note] = []
     if on_change:
         time, columns = held(*merge_repeats(rows.time, rows.columns, notes), window)
@@ -82,7 +83,7 @@ def _month_features(
     table = features_table(windows, ratings, outlier_multiple)
     if consecutive:
         month_end = month_span(str(np.datetime64(int(windows.opens[0]), "ns"))[:7])[1]
-        table = for_their_time(table, rows, window, month_end, notes)
+        table = for_their_time(table, parts, window, month_end, notes)
     return Output(_month(len(table), list(table), of_turbine(notes, turbine), windows, consecutive), table)
 
 

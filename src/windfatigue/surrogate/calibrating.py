@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .channel import LEAST_BEYOND_SD, Calibration
-from .fitting import Problem
+from .fitting import MOST_VALIDATION_ROWS, Problem
 from .period import fit_period_errors
 from .predictor import Design, Predictor, Raw
 from .spread import MOST_WEIGHT, damage_allowance, fit_damage_weight, fit_spread, importance
 
 _MOST_BEYOND_SD = 0.3  # assumed: the largest relative error for each span outside the envelope
+_MOST_SURPLUS = 1.1  # assumed
 _LEAST_LACKING_SD = 0.02  # assumed: a filled signal may hide what training never saw
 
 
@@ -51,6 +52,7 @@ def calibrate(
     most_scatter = float(np.quantile(scatter, 0.9, weights=weights, method="inverted_cdf"))
     scatter = np.minimum(scatter, most_scatter)
     damage_weight = fit_damage_weight(true, load, scatter, m, most_weight)
+    damage_weight = min(damage_weight, _most_believable_weight(problem, predictor, scatter, most_weight))
     allowance = damage_allowance(scatter, m, damage_weight)
     period = fit_period_errors(true / load, allowance, weights, problem.blocks, heading_deg, m)
 
@@ -68,6 +70,21 @@ def calibrate(
         lacking_sd={signal: max(change, _LEAST_LACKING_SD) for signal, change in lacking.items()},
         period=period,
     )
+
+
+def _most_believable_weight(problem: Problem, predictor: Predictor, scatter: np.ndarray, most: float) -> float:
+    """The weight at which the final model gives its own windows `_MOST_SURPLUS` times their measured DEL.
+
+    In a short record, a fold that never saw the one storm falls short of it. The final model has learned that storm,
+    and must not get an allowance for it too.
+    """
+    if len(problem) > MOST_VALIDATION_ROWS:
+        return most
+    true, fitted = problem.labels["del"], predictor.load(problem.design)
+    weights = np.linspace(0, most, 401)
+    expected = fitted * damage_allowance(scatter, problem.m, weights[:, None])
+    surplus = np.linalg.norm(expected / true.max(), problem.m, axis=1) / np.linalg.norm(true / true.max(), problem.m)
+    return float(np.interp(_MOST_SURPLUS, surplus, weights))
 
 
 def _change(predictor: Predictor, design: Design, as_is: np.ndarray) -> float:

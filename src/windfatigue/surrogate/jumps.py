@@ -29,7 +29,7 @@ _BACK_DAYS = 3  # assumed: the weather alone can hide a rise for a day
 _BEYOND_BELIEF = 2.0  # assumed: no structure that still runs doubles or halves a load unnoticed
 _LEAST_KNOWN = 1 / 3  # assumed: of a spell's windows, those whose like other days must show for it to be judged by them
 _MANY_DAYS = 7  # assumed: a sector that so many days show has a median that one or two faults do not move
-_MOST_EXPLAINED = np.log(2.5)  # assumed: a wake at 3 diameters about doubles a DEL
+_MOST_EXPLAINED = np.log(3.0)  # assumed: a wake at 3 diameters about doubles a DEL
 _MOSTLY = 2 / 3  # assumed: of a spell's windows
 _WAKE_HALF_WIDTH_DEG = 20  # assumed, for a neighbour at 3 diameters
 

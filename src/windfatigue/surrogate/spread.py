@@ -80,7 +80,7 @@ def fit_spread(
     return Spread(best, levels, float(quantile / Z_90))
 
 
-def damage_allowance(scatter: np.ndarray, m: float, weight: float) -> np.ndarray:
+def damage_allowance(scatter: np.ndarray, m: float, weight: np.ndarray | float) -> np.ndarray:
     """``E[DEL^m]^(1/m)`` over the predicted DEL: ``exp(weight·m·scatter²/2)``.
 
     Parameters

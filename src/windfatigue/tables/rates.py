@@ -24,7 +24,8 @@ def steps_at(time: np.ndarray, default: float) -> np.ndarray:
     from scipy.ndimage import median_filter
 
     steps = median_filter(gaps, _NEARBY_GAPS, mode="mirror")
-    return np.append(steps, steps[-1])
+    ends_a_stretch = np.append(gaps > _JITTER * steps, True)  # and so has the rate of the rows before it
+    return np.where(ends_a_stretch, np.append(steps[0], steps), np.append(steps, 0))
 
 
 def coarse_steps(time: np.ndarray, window: int) -> np.ndarray:
@@ -41,23 +42,23 @@ def coarse_steps(time: np.ndarray, window: int) -> np.ndarray:
 
 def row_starts(
     time: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]
-) -> tuple[np.ndarray, float | None]:
-    """When each row begins, and the shortest spacing that is in force. `step` is that of the rows before.
+) -> tuple[np.ndarray, float | None, np.ndarray]:
+    """When each row begins, the shortest spacing in force, and each row's `coarse_steps`. `step` is the last one.
 
     A row that stands for a whole window moves to the nearest window's start. Faster and coarser ones stay.
     """
     is_rising = (time[1:] > time[:-1]).all()
     distinct, rows = (time, np.arange(len(time))) if is_rising else np.unique(time, return_inverse=True)
+    if stamp == "end":  # such a row lasts from the one before it
+        distinct, rows = -distinct[::-1], len(distinct) - 1 - rows
     steps = steps_at(distinct, step or window)
-    shortest = float(steps.min()) if len(distinct) > 1 else step
-    if stamp == "end":
-        steps = np.append(steps[0], steps[:-1])
-    coarse = coarse_steps(distinct, window) if stamp == "start" else coarse_steps(-distinct[::-1], window)[::-1]
+    shortest = float(min(steps.min(), window)) if len(distinct) > 1 else step
+    coarse = coarse_steps(distinct, window)
     lengths = np.where(is_fast(steps, window), steps, coarse).round().astype(np.int64)[rows]
     starts = time - lengths * (stamp == "end")
     if (is_whole := lengths == 0).any():
         starts[is_whole] = on_the_grid(time[is_whole], window, notes) - window * (stamp == "end")
-    return starts, shortest
+    return starts, shortest, coarse[rows]
 
 
 def on_the_grid(time: np.ndarray, window: int, notes: list[Note]) -> np.ndarray:

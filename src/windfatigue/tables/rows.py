@@ -66,25 +66,29 @@ class Splitter:
     step: float | None = None  # ns
 
     def split(self, block: Block, found: Found) -> Iterator[tuple[str, str, Rows]]:
-        """The turbine, the month and the rows, for each month in `block`."""
+        """The turbine, the month and the rows, for each month in `block`. Coarse rows come apart, with their step."""
         turbine = turbine_of(block, found, self.spec.reading)
         notes: list[Note] = []
-        time = self._row_times(block, turbine, notes)
+        time, coarse = self._row_times(block, turbine, notes)
         columns = self._columns(block, len(time), found.path, notes)
         self.notes += of_turbine(notes, turbine)
-        for month, rows in months(time, self.spec.window):
-            yield turbine, month, Rows(time[rows], {name: values[rows] for name, values in columns.items()}, self.step)
+        for month, of_month in months(time, self.spec.window):
+            for step in pd.unique(coarse[of_month]).tolist():
+                rows = of_month[coarse[of_month] == step]
+                its_columns = {name: values[rows] for name, values in columns.items()}
+                yield turbine, month, Rows(time[rows], its_columns, step or self.step)
 
-    def _row_times(self, block: Block, turbine: str, notes: list[Note]) -> np.ndarray:
-        if block.time is not None:
-            if self.spec.on_change:
-                return block.time
-            starts, self.step = row_starts(block.time, self.step, self.spec.window, self.spec.stamp, notes)
-            return starts
+    def _row_times(self, block: Block, turbine: str, notes: list[Note]) -> tuple[np.ndarray, np.ndarray]:
+        """When each row begins; and its length if that is over a window's, or else 0."""
         count = len(next(iter(block.columns.values())))
-        numbers = self.numbered_rows[turbine] + np.arange(count)
-        self.numbered_rows[turbine] += count
-        return numbers * self.spec.window
+        if block.time is None:
+            numbers = self.numbered_rows[turbine] + np.arange(count)
+            self.numbered_rows[turbine] += count
+            return numbers * self.spec.window, np.zeros(count, dtype=int)
+        if self.spec.on_change:
+            return block.time, np.zeros(count, dtype=int)
+        starts, self.step, coarse = row_starts(block.time, self.step, self.spec.window, self.spec.stamp, notes)
+        return starts, coarse
 
     def _columns(self, block: Block, count: int, path: str, notes: list[Note]) -> dict[str, np.ndarray]:
         columns = {}

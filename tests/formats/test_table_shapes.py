@@ -1,0 +1,84 @@
+"""Long tables, times in several columns, and positions in degrees."""
+
+import numpy as np
+import pytest
+
+from tests.formats.test_owners_formats import read, times
+from windfatigue import InputError
+
+
+def text(tmp_path, *lines):
+    (tmp_path / "x.csv").write_text("\n".join(lines), encoding="utf-8")
+    return tmp_path / "x.csv"
+
+
+def test_a_long_table_is_read_as_the_wide_one(tmp_path):
+    rows = ["A.ws,00:00,5,m/s", "B.ws,00:00,6,m/s", "A.P,00:10,0.2,MW", "A.ws,00:10,7,m/s", "A.note,00:10,5 bolts,"]
+    rows += ["A.ws,00:10,8,m/s", "A.mode,00:00,run,"]
+    path = text(tmp_path, "TagName,time,Value,Unit", *(row.replace(",", ",2025-01-01 ", 1) for row in rows))
+    notes = []
+    a, b = read(path, "{turbine}.ws", "{turbine}.P", "{turbine}.x", texts=["{turbine}.mode"], notes=notes, time="time")
+    assert (a.turbine, b.turbine, [time[11:16] for time in times(a)]) == ("A", "B", ["00:00", "00:10", "00:10"])
+    np.testing.assert_equal(
+        [a.columns[f"{{turbine}}.{name}"] for name in ("ws", "P")], [[5, 7, 8], [np.nan, 0.2, np.nan]]
+    )
+    assert (a.columns["{turbine}.mode"].tolist(), a.units["{turbine}.P"]) == (["run", "", ""], "MW")
+    assert b.columns["{turbine}.ws"].tolist() == [6] and [note.subject for note in notes] == ["{turbine}.x"]
+
+
+def test_a_long_table_with_a_column_of_turbines_passes_a_repeated_hour_for_each_tag(tmp_path):
+    rows = [f"{name},2025-10-26 02:30,{tag},{value}" for name in "AB" for tag in ("ws", "P") for value in (1, 2)]
+    path = text(tmp_path, "unit_id,time,signal,value", *rows)
+    for block in read(path, "ws", "P", time="time", turbine_column="unit_id", timezone="Europe/Berlin"):
+        assert [time[11:16] for time in times(block)] == ["00:30", "01:30"]
+        assert block.columns["ws"].tolist() == block.columns["P"].tolist() == [1, 2]
+
+
+def test_a_tag_that_is_not_there_is_named_among_the_tags(tmp_path):
+    with pytest.raises(InputError, match="Did you mean 'speed'"):
+        read(text(tmp_path, "tag,time,value", "speed,2025-01-01,1"), "sped", time="time")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "keys", "time"),
+    [
+        ("YEAR,MO,DY,HR", "2024,2,29,23", {"time": "HR", "date": "YEAR"}, "2024-02-29 23:00:00"),
+        ("Year,Month,Day,Hour,Minute", "2024,2,29,23,30", {"time": "Year"}, "2024-02-29 23:30:00"),
+        ("YY,MM,DD,hh,mm", "2024,2,29,24,0", {"time": "hh", "timezone": "+01:00"}, "2024-02-29 23:00:00"),
+        ("YEAR,DOY,HR,max,min", "2024,60,5,9,7", {"time": "HR"}, "2024-02-29 05:00:00"),
+        ("year,month,day,hour", "2024,2,2024-02-29,05:30", {"time": "hour", "date": "day"}, "2024-02-29 05:30:00"),
+    ],
+)
+def test_a_time_in_several_columns(tmp_path, header, row, keys, time):
+    assert times(read(text(tmp_path, f"{header},ws", f"{row},5"), "ws", **keys)[0]) == [time]
+
+
+@pytest.mark.parametrize(("row", "words"), [("2025,2,29", "2025-02 has no day 29"), ("25,2,3", "the year is 25")])
+def test_a_day_that_does_not_exist_is_named(tmp_path, row, words):
+    with pytest.raises(InputError, match=f"row 2.*{words}"):
+        read(text(tmp_path, "year,month,day,ws", f"{row},5"), "ws", time="year")
+
+
+@pytest.mark.parametrize(
+    ("cell", "sign"),
+    [
+        ("5°30'36\"E", 1),
+        ("5° 30′ 36.0″ W", -1),
+        ("S 5°30.6'", -1),
+        ("-5:30:36", -1),
+        ("5 30 36,0 N", 1),
+        ("5d30m36sS", -1),
+        ("5.51°", 1),
+        ("5.51W", -1),
+        ("-5.51", -1),
+    ],
+)
+def test_a_position_as_people_write_it(tmp_path, cell, sign):
+    (block,) = read(text(tmp_path, "name;lat;lon", f"A;{cell};{cell}"), "lat", "lon", has_degrees=True)
+    assert block.columns["lat"] == pytest.approx([sign * 5.51])
+
+
+@pytest.mark.parametrize("cell", ["5°61'N", "-5°30'S", "5.5°30'", "5°30'O"])
+def test_what_is_no_position_is_refused(tmp_path, cell):
+    with pytest.raises(InputError, match=r"row 3.*no latitude or longitude"):
+        read(text(tmp_path, "name;lat", "A;5.5", f"B;{cell}"), "lat", has_degrees=True)

@@ -1,0 +1,93 @@
+"""Every row that is read ends in a window or in the quality table, whatever the rates."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+import windfatigue as wf
+from tests.helpers import table, write_config
+from windfatigue.pipeline.context import open_run
+from windfatigue.pipeline.flow import Flow
+
+START = pd.Timestamp("2025-01-31 20:00", tz="UTC")
+WINDOW = pd.Timedelta("10min")
+
+
+def rows_at(seconds):
+    """Each window's rows scatter about a wind of its own."""
+    seconds = np.asarray(seconds)
+    wind_ms = 6 + (seconds // 600 % 7) + 0.01 * np.sin(seconds)
+    return pd.DataFrame({"time": START + pd.to_timedelta(seconds, "s"), "ws": wind_ms})
+
+
+def features_of(rows, **keys):
+    return wf.scada_features(rows, {"wind_speed": "ws"}, "time", **keys).set_index("time")
+
+
+STRETCH = st.tuples(st.sampled_from([10, 60, 300, 600]), st.integers(12, 20), st.sampled_from([0, 0, 1, 30]))
+
+
+@settings(max_examples=25, deadline=None, phases=[Phase.generate])
+@given(st.lists(STRETCH, min_size=1, max_size=4), st.sampled_from([0, 0.02, 0.3]), st.integers(1, 3), st.booleans())
+def test_every_row_is_in_a_window_or_is_counted(tmp_path_factory, stretches, lost_share, files, stamps_the_end):
+    """Each stretch has its step in seconds, its length in windows, and the gap that follows it."""
+    rng = np.random.default_rng(len(stretches))
+    starts = 600 * np.cumsum([0, *(length + gap for _, length, gap in stretches)])
+    parts = [
+        rows_at(start + np.arange(0, 600 * length, step)).assign(step=pd.Timedelta(seconds=step))
+        for start, (step, length, _) in zip(starts, stretches, strict=False)
+    ]
+    rows = pd.concat(parts, ignore_index=True)
+    rows = rows[rng.random(len(rows)) >= lost_share]
+    written = pd.concat([rows, rows.sample(3, random_state=0)]).sort_values("time")
+    written["time"] += written.step * int(stamps_the_end and not lost_share)
+    folder = tmp_path_factory.mktemp("rates")
+    for number, part in enumerate(np.array_split(np.arange(len(written)), files)):
+        written.iloc[part].to_csv(folder / f"{number}.csv", columns=["time", "ws"])
+    stamp = "end" if stamps_the_end and not lost_share else "start"
+    scada = {"files": "*.csv", "time": "time", "signals": {"wind_speed": "ws"}, "stamp": stamp}
+
+    with open_run(str(write_config(folder, scada=scada)), str(folder / "out"), jobs=1) as run:
+        _ = Flow(run).features
+    wind_ms = table(folder / "out", "features").set_index("time").wind_speed_mean.dropna()
+    quality = pd.read_csv(folder / "out" / "quality.csv")
+    counted = quality.number[quality.action.str.match("left out|first kept|kept once")].sum()
+    in_windows = rows.groupby(rows.time.dt.floor(WINDOW)).ws
+    if lost_share < 0.3:  # sparser rows may pass for a slower rate, and move to the nearest window
+        assert in_windows.size()[wind_ms.index].sum() + counted == len(written)
+        assert wind_ms.to_numpy() == pytest.approx(in_windows.mean()[wind_ms.index].to_numpy())
+    assert len(wind_ms) == in_windows.ngroups if not lost_share else len(wind_ms) + counted >= in_windows.ngroups
+
+
+def test_only_windows_with_samples_get_a_spread():
+    found = features_of(rows_at([*range(0, 12_000, 600), *range(12_000, 13_200, 10)]))
+    assert found.wind_speed_mean.notna().all() and found.wind_speed_std.notna().tolist() == [False] * 20 + [True] * 2
+
+
+@pytest.mark.parametrize("minutes", [15, 20, 60])
+@pytest.mark.parametrize("stamp", ["start", "end"])
+def test_coarser_rows_are_counted_for_the_time_that_they_cover(caplog, minutes, stamp):
+    rows = rows_at([*range(0, 86_400, 60 * minutes), *range(86_400, 93_600, 600)])
+    rows["ws"] += np.arange(len(rows)) / 1000
+    steps = rows.time.diff().shift(-1).fillna(WINDOW)
+    found = features_of(rows.assign(time=rows.time + steps * int(stamp == "end")), stamp=stamp).wind_speed_mean
+    assert found.index.tolist() == pd.date_range(START, periods=156, freq=WINDOW).tolist()
+    assert found.mean() == pytest.approx(np.average(rows.ws, weights=steps / WINDOW), rel=0.01)
+    assert f"set `window_s: {60 * minutes}`" in caplog.text
+
+
+def test_an_on_change_log_is_named_and_with_the_setting_each_value_holds(caplog):
+    rows = rows_at(np.arange(0, 30_000, 60)).assign(ws=lambda rows: rows.ws.round(), beat=np.arange(500.0))
+    rows.loc[rows.index % 10 > 6, "ws"] += 0.5
+    rows = rows[~rows.index.isin(range(200, 300))]
+    logged = rows.assign(ws=rows.ws.mask(rows.ws.diff() == 0))
+    signals = {"wind_speed": "ws", "beat": "beat"}
+    for table_of_changes, its_signals in ((logged, signals), (logged.dropna(), {"wind_speed": "ws"})):
+        found = wf.scada_features(table_of_changes, its_signals, "time", on_change=True)
+        expected = rows.groupby(rows.time.dt.floor(WINDOW)).ws.mean()
+        assert found.time.tolist() == expected.index.tolist()
+        assert found.wind_speed_mean.to_numpy() == pytest.approx(expected.to_numpy())
+    wf.scada_features(rows.assign(ws=rows.ws.mask(rows.index % 10 > 5) + np.sin(rows.index)), signals, "time")
+    assert "set `scada.on_change: true`" in caplog.text
