@@ -68,7 +68,10 @@ def test_a_unit_is_converted_or_refused(cli, tmp_path):
     assert (features.acc_fa_mean[0], features.acc_fa_std[0]) == (0.05, 0.02)
     (tmp_path / "odd.csv").write_text((SCADA / "mmss.csv").read_text().replace("mm/ss", "in/ss"))
     cli("init", tmp_path / "odd.csv", "--out", tmp_path / "odd.yaml")
-    assert "'in/ss' is not known" in cli("features", tmp_path / "odd.yaml", "--out", tmp_path, status=2).err
+    config = yaml.safe_load((tmp_path / "odd.yaml").read_text(encoding="utf-8"))
+    assert "acc_fa" not in config["scada"]["signals"]
+    config["scada"]["signals"]["acc_fa"] = "Tower Acceleration X"
+    assert "'in/ss' is not known" in cli("features", write_config(tmp_path, **config), "--out", tmp_path, status=2).err
 
 
 def test_a_spike_a_frozen_and_a_dead_anemometer(cli, tmp_path):

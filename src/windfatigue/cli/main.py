@@ -136,13 +136,12 @@ def init(
     out: Annotated[Path, Option(metavar="CONFIG", help="The config to write.")] = Path("farm.yaml"),
 ) -> None:
     """Propose a config from your files, in any order: SCADA, loads, alarm logs, asset table and reference wind."""
+    from ..pipeline.trial import write_if_it_works
     from ..proposal.text import propose
 
     if out.exists():
         raise InputError(f"{out} exists. Delete it, or choose another --out.")
-    text = propose(files, out.parent)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_text(text, encoding="utf-8")
+    write_if_it_works(propose(files, out.parent), out)
     print(f"Wrote {out}. Settle the lines marked TODO, then: windfatigue run {out} --out out")
 
 

@@ -18,7 +18,7 @@ _END = re.compile(
 )
 _DURATION = re.compile(r"(alarm|event)?(duration|dauer)(in)?(s|sec|seconds|min|minutes|h|hours)?")
 _STATISTICS = {
-    "mean": "mean|avg|ave|average",
+    "mean": "mean|avg|ave|average|mittel|mittelwert|ø",
     "std": "standard deviation|std dev|st dev|stddev|stdev|std|sdv|sd",
     "min": "minimum|min",
     "max": "maximum|max",
@@ -26,24 +26,30 @@ _STATISTICS = {
 _SIGNALS = {
     "wind_speed": r"ws|spd\d+m[a-z]?|wind(speed|spd)|acwindsp|wspthies|wsp|wspd|"
     r"(wnac|wmet)?(hor)?wdspd|uwind\d+m|wind1velx|"
-    r"nacellewindspeed|ambwindspeed|windgeschwindigkeit|hubwindspeedmagnitude",
-    "wind_direction": r"wa|wd|wdir|wind(direction|dir)|(wnac|wmet)?(hor)?wddir|ambwinddirabs|actualwinddirection",
+    r"nacellewindspeed|ambwindspeed|windgeschwindigkeit|hubwindspeedmagnitude|wind",
+    "wind_direction": r"wa|wd|wdir|wind(direction|dir)|(wnac|wmet)?(hor)?wddir|ambwinddirabs|actualwinddirection|"
+    r"windrichtung",
     "nacelle_direction": r"ya|ndir|nacelle(direction|dir|position|pos|angle)|nacelpos|"
-    r"yaw(angle|pos|position)|(wyaw)?yw?ang|wnacdir|nacdirection|nacyaw|scyawpos",
+    r"yaw(angle|pos|position)|(wyaw)?yw?ang|wnacdir|nacdirection|"
+    r"nacyaw|scyawpos|wnac(direction|position)|azimut|gondelposition",
     "yaw_misalignment": r"va|yaw(misalignment|error|err)|vaneposition(12)?|ambwinddirrelative|wmethorwddirrel|"
     r"nacyawerr",
     "power": r"p|kw|patv|(lv|hv|gen|grid)?(active|act|electrical|measured|grdprod)?(power|pwr)(kw)?|wturw|"
     r"genpwr|wirkleistung|leistung",
     "pitch": r"ba|pab1?|(blade)?pitch(angle|a|1)?|pitchpos[a1]?|pitcposa|bldpitch1|(wrot)?blpthangval|"
-    r"(wrot)?ptangvalbl1|bladeanglepitchpositiona|bldspitchangle|nominalpitchangle",
-    "rotor_speed": r"rs|rot(or)?(speed|spd|rpm)|mainsrpm|wrotrotspd|rtrrpm|omega",
-    "generator_speed": r"ds|(measured)?gen(erator)?(speed|spd|rpm)|wgenspd",
+    r"(wrot)?ptangvalbl1|bladeanglepitchpositiona|bldspitchangle|nominalpitchangle|blattwinkel",
+    "rotor_speed": r"rs|rot(or)?(speed|spd|rpm)|mainsrpm|wrotrotspd|rtrrpm|omega|"
+    r"wrot(speed|spd)|rotor|(rotor)?drehzahl",
+    "generator_speed": r"ds|(measured)?gen(erator)?(speed|spd|rpm)|wgen(speed|spd)|generatordrehzahl",
     "acc_fa": r"accfa|toweracceleration(x|foreaft)|yawbrtaxp",
     "acc_ss": r"accss|toweracceleration(y|sideside)|yawbrtayp",
-    "temperature": r"ot|etmp|(nacelle)?(ambient|amb|outdoor|outside)temp(erature)?|ambietmp|(wnac|wmet)?(ex|env)tmp",
+    "temperature": r"ot|etmp|(nacelle)?(ambient|amb|outdoor|outside)temp(erature)?|ambietmp|(wnac|wmet)?(ex|env)tmp|"
+    r"au(ss|ß)en(temperatur)?",
     "pressure": r"(air|ambient)pressure|(wmet)?envpres",
     "air_density": r"airdensity|wmetairden",
 }
+_LOGICAL_NODE = re.compile("^w(nac|rot|met|tur|gen|yaw|tow|cnv)(?=....)")  # of IEC 61400-25
+_SETPOINT = re.compile(r"(?i)nominal|set ?point|demand|soll")
 _ROLES = {
     "tower_fa": r"t(owe|w)r.*(fa|foreaft)|foreaft|twrbsmyt",
     "tower_ss": r"t(owe|w)r.*(ss|sideside|sidetoside)|sideside|twrbsmxt",
@@ -93,6 +99,7 @@ def statistic_in(name: str) -> tuple[str, str]:
     """The letters of a column's name without its unit and statistic; and that statistic, by default the mean."""
     words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_unit(name)))
     words = re.sub(r"[\W_]+", " ", words).removeprefix("wtc ")
+    words = re.sub(r"(?<!\d)(1|5|10|15) ?min\b", " ", words)  # the span of a statistic, which is no minimum
     statistic = "mean"
     for key, spellings in _STATISTICS.items():
         words, found = re.subn(rf"\b({spellings})\b", "", words)
@@ -103,7 +110,14 @@ def statistic_in(name: str) -> tuple[str, str]:
 def scada_signal(name: str) -> tuple[str, str] | None:
     """The signal and the statistic that a column's name suggests."""
     stem, statistic = statistic_in(name)
-    return next(((signal, statistic) for signal, stems in _SIGNALS.items() if re.fullmatch(stems, stem)), None)
+    spellings = (stem, _LOGICAL_NODE.sub("", stem))
+    found = (signal for word in spellings for signal, stems in _SIGNALS.items() if re.fullmatch(stems, word))
+    return next(((signal, statistic) for signal in found), None)
+
+
+def is_setpoint(name: str) -> bool:
+    """What the controller asks for, and not what was measured."""
+    return bool(_SETPOINT.search(name))
 
 
 def component_in(name: str) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..errors import InputError
 from ..formats import names
 from ..formats.catalogue import KNOWN
 from ..formats.files import TURBINE
@@ -16,6 +17,7 @@ from .survey import Survey
 
 Columns = dict[str, dict[str, list[str]]]  # by signal and statistic, the likeliest first
 _COMPUTED = re.compile(r"(?i)theor|possible|potential|expected|avail|set ?point|limit|curve")
+_ALIKE = 0.5  # assumed: the least correlation between two turbines' wind, power or speed
 _OF_A_TURBINE = re.compile(r"([^\W_]*\d[^\W_]*)([\W_]+.+)")
 
 
@@ -41,7 +43,8 @@ def by_names(files: Sequence[Survey]) -> Signals:
     if wind and not (wind.startswith("#") and files[0].sheet.time is None):
         return plain
     wide = _named(files, is_wide=True)
-    return wide if TURBINE in (wide.mean("wind_speed") or "") else plain
+    telling = ["wind_speed"] if plain.columns else list(wide.columns)
+    return wide if any(TURBINE in (wide.mean(signal) or "") for signal in telling) else plain
 
 
 def _named(files: Sequence[Survey], is_wide: bool) -> Signals:
@@ -54,12 +57,18 @@ def _named(files: Sequence[Survey], is_wide: bool) -> Signals:
                 rivals = found.setdefault(guess[0], {}).setdefault(guess[1], [])
                 if (name := TURBINE + parts[2] if parts else column) not in rivals:
                     rivals.append(name)
+                    rivals.sort(key=names.is_setpoint)
     return Signals(found, is_wide)
 
 
 def _can_be(signal: str, file: Survey, column: str) -> bool:
-    """Not with a unit of another quantity. A ``P`` that never leaves the range of air pressure is that."""
-    if quantity(file.unit(column)) not in (None, quantity(KNOWN[signal].unit)):
+    """Not with a unit of another quantity, nor with an unknown one unless a run needs the signal.
+
+    A ``P`` that never leaves the range of air pressure is that.
+    """
+    unit = file.unit(column)
+    may_lack_a_quantity = unit in ("", "-", KNOWN[signal].unit) or signal in ("wind_speed", "power")
+    if not (quantity(unit) == quantity(KNOWN[signal].unit) or (quantity(unit) is None and may_lack_a_quantity)):
         return False
     is_pressure = (
         column.lower() == "p"
@@ -88,6 +97,19 @@ def find_signals(files: Sequence[Survey]) -> Signals:
             signals.put("pitch", pitch)
     signals.columns = {signal: signals.columns[signal] for signal in KNOWN if signal in signals.columns}
     return signals
+
+
+def refuse_columns_of_turbines(files: Sequence[Survey]) -> None:
+    """Columns that differ only in a number, and that all follow each other, are one signal of several turbines."""
+    for file in files:
+        table = file.numbers
+        stems = {re.sub(r"\d+", "0", file.name(column)) for column in table}
+        if len(stems) == 1 and "0" in min(stems) and table.shape[1] > 1 and table.corr().min().median() > _ALIKE:
+            first = table.columns[0]
+            raise InputError(
+                f"{file.path} seems to hold one signal, with a column for each turbine. Add the signal to the "
+                f"columns' names, as in '{first} wind speed' and '{first} power', and run `init` on all such files."
+            )
 
 
 def power_curves(files: Sequence[Survey], signals: Signals, by_path: Sequence[str]) -> dict[str, pd.DataFrame]:

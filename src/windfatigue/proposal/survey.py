@@ -12,6 +12,7 @@ import pyarrow as pa
 from ..errors import InputError, log
 from ..formats import names
 from ..formats.blocks import naming, read_blocks
+from ..formats.calendar import calendar_columns
 from ..formats.columns import unit_of
 from ..formats.dates import holds_dates
 from ..formats.numbers import BadCell, to_numbers, to_text, without_codes
@@ -24,6 +25,7 @@ from ..tables.time_grid import usual_step
 
 _MOST_CELLS = 4_000_000
 _MOST_TURBINES = 1000
+_INDEX = re.compile(r"(?i)|unnamed: ?\d+|index|__index_level_\d+__")
 _DATE_KINDS = ("moment", "date", "clock")
 
 
@@ -47,6 +49,8 @@ class Survey:
         columns = [_column(sheet, position) for position in positions]
         cells = {name: values[: _MOST_CELLS // len(columns)] for name, values in zip(columns, chunk, strict=True)}
         time = columns[found.time] if found else None
+        if parts := calendar_columns(sheet, [found.time] if found else []):
+            time, found = columns[parts["year"]], None
         if found and found.doubt:
             log.warning("%s: %s.", path, found.doubt)
         date = columns[found.date] if found and found.date is not None else None
@@ -132,7 +136,8 @@ class Survey:
         stamps = [self.texts(column) for column in (self.date, self.time) if column and not is_listing]
         if self.sheet.time is not None or (stamps and pd.MultiIndex.from_arrays(stamps).duplicated().mean() < 0.3):
             return None
-        for column in (column for column in self.cells if column not in (self.time, self.date)):
+        others = [column for column in self.cells if column not in (self.time, self.date)]
+        for column in sorted(others, key=self._name_order):
             texts = self.texts(column)
             is_name = len(set(texts)) <= _MOST_TURBINES and not any(
                 re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts[:50]
@@ -144,6 +149,10 @@ class Survey:
             ):
                 return column if stamps or is_listing else None
         return None
+
+    def _name_order(self, column: str) -> tuple[bool, bool]:
+        """Words are likelier to be names than numbers are, and an index that was saved with the table comes last."""
+        return bool(_INDEX.fullmatch(self.name(column))), not re.search(r"[^\W\d]", "".join(self.texts(column)[:50]))
 
     @cached_property
     def timing(self) -> tuple[float | None, str]:

@@ -1,27 +1,36 @@
 """The proposed config's text. Lines with ``TODO`` are for the user to decide."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+
+import numpy as np
+import pandas as pd
 
 from ..config.farm import FORMAT_VERSION
 from ..errors import InputError, log
 from ..formats import names
 from ..formats.files import suffix
+from ..formats.units import DAY_S
 from .assets import read_assets
 from .kinds import Kinds, is_fast, load_roles, position_keys, sort_files, wind_keys
-from .signals import Signals, find_signals, power_curves
+from .paths import log_pattern, names_by_path, with_turbine
+from .signals import Signals, by_names, find_signals, power_curves, refuse_columns_of_turbines
 from .states import emergency_key, state_keys, word_column
 from .survey import Survey
 from .turbines import turbine_keys
 from .yaml_text import flow, flow_list, indented, listed, quote, relative
 
+PLACEHOLDER = "your-scada.csv"  # where only a log was given
+_WINDOW_S = 600
+_EVEN = 0.8  # assumed: of the steps between rows
 _LOGGED = (".tdms", ".lvm", ".raw")  # formats with a time in seconds that no simulator writes
 
 
 def propose(paths: Sequence[str], folder: Path) -> str:
     """The text of a config that will be saved in `folder`."""
     kinds = sort_files([Survey.of(path) for path in dict.fromkeys(paths)])
+    if not (kinds.scada and by_names(kinds.scada).mean("wind_speed")):
+        refuse_columns_of_turbines([*kinds.scada, *kinds.unknown])
     signals = find_signals(kinds.scada) if kinds.scada else Signals({})
     if not signals.mean("wind_speed") and (kinds.scada or not (kinds.loads or kinds.log)):
         file = next(iter([*kinds.scada, *kinds.unknown, *kinds.reference, *kinds.layout, *kinds.assets]))
@@ -31,6 +40,8 @@ def propose(paths: Sequence[str], folder: Path) -> str:
         )
     by_turbine = power_curves(kinds.scada, signals, _names_by_path(kinds))
     with_power = [name for name, rows in by_turbine.items() if rows.power_kw.notna().any()]
+    unsampled = pd.DataFrame({"wind_ms": [], "power_kw": []})
+    by_turbine |= {name: unsampled for name in _named_turbines(kinds.scada) if name not in by_turbine}
     assets = read_assets([*kinds.assets, *kinds.layout[:1]], with_power)
     placed = [name for file in kinds.layout[:1] for name in file.texts(str(file.turbine_column))]
     ratings = list(turbine_keys(by_turbine, assets, placed))
@@ -43,6 +54,7 @@ def propose(paths: Sequence[str], folder: Path) -> str:
         [
             "# Proposed by `windfatigue init`. Check each line, and settle those marked TODO.",
             f"format_version: {FORMAT_VERSION}",
+            *_window(kinds.scada),
         ],
         [f"# TODO: {quote(Path(file.path).name)} is not used. It has: {listed(list(file.cells))}" for file in unused],
         ratings,
@@ -57,6 +69,15 @@ def propose(paths: Sequence[str], folder: Path) -> str:
     return "\n\n".join(text for section in sections if (text := "\n".join(section))) + "\n"
 
 
+def _window(files: Sequence[Survey]) -> Iterator[str]:
+    """The longest even spacing of the rows, if that is too long to be a part of a 10-minute window."""
+    steps_s = [(np.median(file.steps_s), file.steps_s) for file in files if file.time and len(file.steps_s)]
+    even_s = [round(usual) for usual, steps in steps_s if np.mean(np.isclose(steps, usual, rtol=0.02)) > _EVEN]
+    step_s = max(even_s, default=_WINDOW_S)
+    if step_s != _WINDOW_S and 0.75 * _WINDOW_S <= step_s <= DAY_S:
+        yield f"window_s: {step_s}  # the spacing of the SCADA's rows. TODO: remove it if they are 10-minute values"
+
+
 def _scada(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
     files = kinds.scada
     yield "scada:"
@@ -66,7 +87,7 @@ def _scada(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
     status = next((column for file in files if (column := names.status_column(file.cells))), None)
     if kinds.log:
         named = _named_turbines(files)
-        is_lone = not (signals.is_wide or _overlap(files)) and len(named) <= 1
+        is_lone = not (signals.is_wide or names_by_path(files)) and len(named) <= 1
         yield from indented(["status:  # an alarm log", *indented(_log(kinds.log, named, is_lone, folder))])
         status = None
     elif status:
@@ -89,7 +110,7 @@ def _scada(kinds: Kinds, signals: Signals, folder: Path) -> Iterator[str]:
 
 def _log_alone(files: Sequence[Survey], folder: Path) -> Iterator[str]:
     yield "scada:  # TODO: a log needs SCADA data beside it. Name its file and columns, or run `init` on both"
-    yield from indented(["files: scada.csv", "time: time", "signals: {wind_speed: wind_speed, power: power}"])
+    yield from indented([f"files: {PLACEHOLDER}", "time: time", "signals: {wind_speed: wind_speed, power: power}"])
     yield from indented(["status:  # an alarm log", *indented(_log(files, [], False, folder))])
 
 
@@ -99,12 +120,8 @@ def _named_turbines(files: Sequence[Survey]) -> list[str]:
 
 def _names_by_path(kinds: Kinds) -> list[str]:
     """For each SCADA file, the name that the config will give its turbine if no column does."""
-    paths = [file.path for file in kinds.scada]
-    if paths and _overlap(kinds.scada) and (pattern := _turbine_pattern(paths)):
-        before, _, after = pattern.partition("{turbine}")
-        return [path.removeprefix(before).removesuffix(after) for path in paths]
     logged = _named_turbines(kinds.log)
-    return (logged if len(logged) == 1 else ["WTG1"]) * len(paths)
+    return names_by_path(kinds.scada) or (logged if len(logged) == 1 else ["WTG1"]) * len(kinds.scada)
 
 
 def _lone_turbine(kinds: Kinds) -> str:
@@ -119,8 +136,8 @@ def _source(files: Sequence[Survey], folder: Path, turbine: str | None) -> Itera
     """`turbine` is the name for files that have no column of names."""
     first = files[0]
     paths = [relative(file.path, folder) for file in files]
-    by_path = _turbine_pattern(paths) if turbine and not first.turbine_column and _overlap(files) else None
-    paths = [by_path] if by_path else paths
+    if by_path := names_by_path(files) if turbine else []:
+        paths = list(dict.fromkeys(map(with_turbine, paths, by_path)))
     yield f"  files: {flow_list(paths) if paths[1:] else quote(paths[0])}  # globs and {{turbine}} work too"
     if first.time:
         yield f"  time: {quote(first.time)}"
@@ -139,35 +156,11 @@ def _source(files: Sequence[Survey], folder: Path, turbine: str | None) -> Itera
         yield f"  turbine_name: {turbine}"
 
 
-def _overlap(files: Sequence[Survey]) -> bool:
-    """Whether files have the same columns at the same times, and so must be of different turbines."""
-    first = files[0]
-    second = files[-1]
-    if len(files) < 2 or not first.time or list(first.cells) != list(second.cells):
-        return False
-    stamps = [
-        set(zip(*(file.texts(key) for key in (first.date, first.time) if key), strict=True)) for file in (first, second)
-    ]
-    return len(stamps[0] & stamps[1]) > min(map(len, stamps)) / 2
-
-
-def _turbine_pattern(paths: Sequence[str], turbines: Sequence[str] = ()) -> str | None:
-    """The paths with ``{turbine}`` for the name of a known turbine, or else for the one word in which they differ."""
-    patterns = [{path.replace(name, "{turbine}") for name in turbines if name in path} for path in paths]
-    if paths[1:] and (shared := set.intersection(*patterns)):
-        return min(shared)
-    words = [re.split(r"([/_. ])", path) for path in paths]
-    places = [place for place, variants in enumerate(zip(*words, strict=False)) if len(set(variants)) > 1]
-    if len({len(parts) for parts in words}) > 1 or len(places) != 1:
-        return None
-    return "".join("{turbine}" if place == places[0] else word for place, word in enumerate(words[0]))
-
-
 def _log(files: Sequence[Survey], turbines: Sequence[str], is_lone: bool, folder: Path) -> Iterator[str]:
     """`turbines` are those that the SCADA data names. It `is_lone` if it is of one turbine."""
     first = files[0]
     paths = [relative(file.path, folder) for file in files]
-    by_path = None if is_lone or first.turbine_column else _turbine_pattern(paths, turbines)
+    by_path = None if is_lone or first.turbine_column else log_pattern(paths, turbines)
     yield f"files: {quote(by_path) if by_path else flow_list(paths)}"
     times: Mapping[str, str | None] = first.span_keys or {"time": first.time, "date": first.date}
     yield from (f"{key}: {quote(column)}" for key, column in times.items() if column)

@@ -23,7 +23,9 @@ _LEAST_FACTORS = {
     "acc_fa_std": 8.0,
     "acc_ss_std": 8.0,
 }
-_LEAST_DAYS = {"wind_direction_mean": 3, "nacelle_direction_mean": 3}  # assumed: a north wind gives small angles too
+_LEAST_DAYS = 2  # in a row; at SDWPF, single days have a fifth of the usual power for their wind
+_DIRECTION_DAYS = 3  # assumed: a north wind gives small angles too
+_FAR_FACTOR = 300  # assumed: as from kW to MW, which one day shows
 _LEAST_WINDOWS = 12  # assumed, for a day's level
 _FAIR_MS = 5.0  # assumed: every turbine runs well in more
 _FOLLOWS = 0.7  # assumed: a correlation of power with wind that a cap or a stop does not give
@@ -60,10 +62,11 @@ def unit_changes(levels: np.ndarray, turbine: str) -> Iterator[Note]:
     """From one turbine's `daily_levels`. Its highest usual level is set against any that is far below it."""
     for (subject, factor), of_signal in zip(_LEAST_FACTORS.items(), levels[:, 1:].T, strict=True):
         days, known = (values[of_signal > 0] for values in (levels[:, 0], of_signal))
-        least_days = _LEAST_DAYS.get(subject, 1 if subject == POWER_FOR_WIND else 2)
+        least_days = _DIRECTION_DAYS if "direction" in subject else _LEAST_DAYS
         usual = np.quantile(known, 0.5, method="higher") if len(known) else np.nan
         is_off = (known > usual * factor) | (known < usual / factor)
-        if spells := [(start, stop) for start, stop in runs(is_off) if stop - start >= least_days]:
+        is_far_off = np.abs(np.log(known / usual)) > np.log(_FAR_FACTOR)
+        if spells := [(start, stop) for start, stop in runs(is_off) if stop - start >= least_days or is_far_off[start]]:
             start, stop = spells[0]
             ratio = np.median(known[start:stop]) / usual
             first, last = (np.datetime64(int(days[row]), "D") for row in (start, stop - 1))

@@ -115,7 +115,8 @@ def fill_values(time: np.ndarray, speed_ms: np.ndarray) -> np.ndarray:
     highest_ms = speed_ms[is_wind].max(initial=0.0)
     is_highest = speed_ms == highest_ms
     just_below = (speed_ms > 0.8 * highest_ms) & (speed_ms < highest_ms)
-    return ~is_wind | stays | (is_highest & (is_highest.sum() >= max(just_below.sum(), _LEAST_REPEATS)))
+    piles_up = is_highest & (is_highest.sum() >= max(just_below.sum(), _LEAST_REPEATS))
+    return ~is_wind | ((stays | piles_up) & (len(starts) > 1))
 
 
 def clock_shift_hours(middles: np.ndarray, wind_ms: np.ndarray, reference: Reference) -> int:

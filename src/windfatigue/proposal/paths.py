@@ -1,0 +1,57 @@
+"""Turbines that only their files' paths tell apart."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations
+
+from ..errors import InputError
+from ..formats.files import TURBINE
+from .survey import Survey
+
+_SEPARATORS = (r"([/_. ])", r"([/_. -])", r"([/.])")  # ways to cut a path into words, the likeliest first
+
+
+def names_by_path(files: Sequence[Survey]) -> list[str]:
+    """Each file's turbine, if some have the same columns at the same times and no column of names; else nothing."""
+    if len(files) < 2 or any(file.turbine_column or not file.time for file in files):
+        return []
+    stamps = [set(zip(*(file.texts(key) for key in (file.date, file.time) if key), strict=True)) for file in files]
+    rivals = [
+        (one, other)
+        for one, other in combinations(range(len(files)), 2)
+        if set(files[one].cells) == set(files[other].cells)
+        and len(stamps[one] & stamps[other]) > min(len(stamps[one]), len(stamps[other])) / 2
+    ]
+    if not rivals:
+        return []
+    choices = []
+    for separators in _SEPARATORS:
+        words = [re.split(separators, file.path) for file in files]
+        for names in (*zip(*words, strict=False), *zip(*(its[::-1] for its in words), strict=False)):
+            if all(names) and all(names[one] != names[other] for one, other in rivals):
+                choices.append(list(names))
+    if choices:  # a word that holds a date too would make each file a turbine
+        return min(choices, key=lambda names: len(set(names)))
+    one, other = (files[number].path for number in rivals[0])
+    raise InputError(
+        f"{one} and {other} have the same columns at the same times, and no word of their paths tells all such files "
+        "apart. Put each turbine's files in a folder with its name."
+    )
+
+
+def with_turbine(path: str, name: str) -> str:
+    """The path as a pattern: ``{turbine}`` for the first word that is `name`, and ``*`` for any later one."""
+    first, *rest = re.split(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", path)
+    return first + TURBINE + "*".join(rest)
+
+
+def log_pattern(paths: Sequence[str], turbines: Sequence[str]) -> str | None:
+    """The paths with ``{turbine}`` for the name of a known turbine, or else for the one word in which they differ."""
+    patterns = [{path.replace(name, TURBINE) for name in turbines if name in path} for path in paths]
+    if paths[1:] and (shared := set.intersection(*patterns)):
+        return min(shared)
+    words = [re.split(_SEPARATORS[0], path) for path in paths]
+    places = [place for place, variants in enumerate(zip(*words, strict=False)) if len(set(variants)) > 1]
+    if len({len(parts) for parts in words}) > 1 or len(places) != 1:
+        return None
+    return "".join(TURBINE if place == places[0] else word for place, word in enumerate(words[0]))

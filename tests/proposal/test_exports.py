@@ -1,0 +1,80 @@
+"""Exports whose shape or names once gave a config that failed or misled."""
+
+import pandas as pd
+import pytest
+
+from tests.helpers import table
+from windfatigue.config.loading import load_config
+from windfatigue.demo.farm import Farm
+from windfatigue.demo.weather import weather
+from windfatigue.formats.names import scada_signal
+
+PLACES = {"T1": (0, 0), "T2": (0, 900), "T10": (900, 0)}
+NAMES = {"wind_speed_mean": "WindSpeed", "power_mean": "Power", "wind_direction_mean": "WindDirection"}
+ROWS = Farm(weather(4, 1), PLACES, 1).features("wind_direction_mean")[["turbine", "time", *NAMES]].rename(columns=NAMES)
+
+
+def init(cli, folder, tables, status=0):
+    for name, rows in tables.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        rows.to_csv(folder / name, index=name == "places.csv")
+    done = cli("init", *(folder / name for name in tables), "--out", folder / "farm.yaml", status=status)
+    return done.err if status else load_config(str(folder / "farm.yaml"))
+
+
+def test_an_index_that_was_saved_with_a_layout_names_no_turbine(cli, tmp_path):
+    places = pd.DataFrame([(name, *place) for name, place in PLACES.items()], columns=["Name", "x", "y"])
+    assert init(cli, tmp_path, {"rows.csv": ROWS, "places.csv": places}).layout.turbine_column == "Name"
+
+
+@pytest.mark.parametrize("path", ["{name}/2025_{day}.csv", "{day}/{name}/{name}_scada.csv", "export-{day}-{name}.csv"])
+def test_turbines_that_only_their_paths_name(cli, tmp_path, path):
+    days = ROWS.drop(columns="turbine").groupby([ROWS.turbine, ROWS.time.dt.day])
+    init(cli, tmp_path, {path.format(name=name, day=f"d{day}"): rows for (name, day), rows in days})
+    cli("features", tmp_path / "farm.yaml", "--out", tmp_path / "out")
+    assert table(tmp_path / "out", "features").turbine.value_counts().to_dict() == dict.fromkeys(PLACES, 4 * 144)
+
+
+def test_rows_of_a_quarter_of_an_hour_set_the_window(cli, tmp_path):
+    rows = ROWS.assign(time=ROWS.time[0] + 1.5 * (ROWS.time - ROWS.time[0]))
+    assert init(cli, tmp_path, {"rows.csv": rows}).window_s == 900
+
+
+def test_a_file_for_each_signal_is_refused_until_its_columns_name_that(cli, tmp_path):
+    wide = {name: ROWS.pivot(index="time", columns="turbine", values=name) for name in ("WindSpeed", "Power")}
+    error = init(cli, tmp_path, {f"{name}.csv": rows.reset_index() for name, rows in wide.items()}, status=2)
+    assert "a column for each turbine" in error and not (tmp_path / "farm.yaml").exists()
+    named = {f"{name}.csv": rows.add_suffix(f" {name}").reset_index() for name, rows in wide.items()}
+    assert init(cli, tmp_path, named).scada.signals["power"].mean == "{turbine} Power"
+
+
+def test_a_proposal_that_fails_is_only_a_draft(cli, tmp_path):
+    places = pd.DataFrame({"Name": ["T1", "T2"], "x": [0, 0], "y": [0, 900]})
+    error = init(cli, tmp_path, {"rows.csv": ROWS, "places.csv": places}, status=2)
+    assert "no position for turbine 'T10'" in error
+    assert [path.name for path in tmp_path.glob("*.yaml")] == ["farm.draft.yaml"]
+
+
+def test_the_pitch_goes_before_its_setpoint(cli, tmp_path):
+    rows = ROWS.assign(NominalPitchAngle=ROWS.WindSpeed, PitchAngle=ROWS.WindSpeed)
+    assert init(cli, tmp_path, {"rows.csv": rows}).scada.signals["pitch"].mean == "PitchAngle"
+
+
+@pytest.mark.parametrize(
+    ("name", "signal", "statistic"),
+    [
+        ("WNACDirection", "nacelle_direction", "mean"),
+        ("WROTSpeed", "rotor_speed", "mean"),
+        ("WNACAmbTemp", "temperature", "mean"),
+        ("WNACWindSpeedStd10min", "wind_speed", "std"),
+        ("WNAC.WindSpeed.Avg10min", "wind_speed", "mean"),
+        ("WTURPowerMin10min", "power", "min"),
+        ("WROTPitchAngle", "pitch", "mean"),
+        ("Rotor [1/min]", "rotor_speed", "mean"),
+        ("Azimut [°]", "nacelle_direction", "mean"),
+        ("Außen [°C]", "temperature", "mean"),
+        ("Wind Ø [m/s]", "wind_speed", "mean"),
+    ],
+)
+def test_names_of_iec_61400_25_and_german_ones(name, signal, statistic):
+    assert scada_signal(name) == (signal, statistic)
