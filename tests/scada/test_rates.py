@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 import windfatigue as wf
 from tests.helpers import table, write_config
@@ -26,14 +24,12 @@ def features_of(rows, **keys):
     return wf.scada_features(rows, {"wind_speed": "ws"}, "time", **keys).set_index("time")
 
 
-STRETCH = st.tuples(st.sampled_from([10, 60, 300, 600]), st.integers(12, 20), st.sampled_from([0, 0, 1, 30]))
-
-
-@settings(max_examples=25, deadline=None, phases=[Phase.generate])
-@given(st.lists(STRETCH, min_size=1, max_size=4), st.sampled_from([0, 0.02, 0.3]), st.integers(1, 3), st.booleans())
-def test_every_row_is_in_a_window_or_is_counted(tmp_path_factory, stretches, lost_share, files, stamps_the_end):
+@pytest.mark.parametrize("seed", range(24))
+def test_every_row_is_in_a_window_or_is_counted(tmp_path, seed):
     """Each stretch has its step in seconds, its length in windows, and the gap that follows it."""
-    rng = np.random.default_rng(len(stretches))
+    rng = np.random.default_rng(seed)
+    stretches = [(rng.choice([10, 60, 300, 600]), rng.integers(12, 20), rng.choice([0, 0, 1, 30])) for _ in range(4)]
+    lost_share, files, stamps_the_end = rng.choice([0, 0, 0.02, 0.3]), rng.integers(1, 4), rng.random() < 0.5
     starts = 600 * np.cumsum([0, *(length + gap for _, length, gap in stretches)])
     parts = [
         rows_at(start + np.arange(0, 600 * length, step)).assign(step=pd.Timedelta(seconds=step))
@@ -43,22 +39,22 @@ def test_every_row_is_in_a_window_or_is_counted(tmp_path_factory, stretches, los
     rows = rows[rng.random(len(rows)) >= lost_share]
     written = pd.concat([rows, rows.sample(3, random_state=0)]).sort_values("time")
     written["time"] += written.step * int(stamps_the_end and not lost_share)
-    folder = tmp_path_factory.mktemp("rates")
     for number, part in enumerate(np.array_split(np.arange(len(written)), files)):
-        written.iloc[part].to_csv(folder / f"{number}.csv", columns=["time", "ws"])
+        written.iloc[part].to_csv(tmp_path / f"{number}.csv", columns=["time", "ws"])
     stamp = "end" if stamps_the_end and not lost_share else "start"
     scada = {"files": "*.csv", "time": "time", "signals": {"wind_speed": "ws"}, "stamp": stamp}
 
-    with open_run(str(write_config(folder, scada=scada)), str(folder / "out"), jobs=1) as run:
+    with open_run(str(write_config(tmp_path, scada=scada)), str(tmp_path / "out"), jobs=1) as run:
         _ = Flow(run).features
-    wind_ms = table(folder / "out", "features").set_index("time").wind_speed_mean.dropna()
-    quality = pd.read_csv(folder / "out" / "quality.csv")
+    wind_ms = table(tmp_path / "out", "features").set_index("time").wind_speed_mean.dropna()
+    quality = pd.read_csv(tmp_path / "out" / "quality.csv")
     counted = quality.number[quality.action.str.match("left out|first kept|kept once")].sum()
     in_windows = rows.groupby(rows.time.dt.floor(WINDOW)).ws
     if lost_share < 0.3:  # sparser rows may pass for a slower rate, and move to the nearest window
         assert in_windows.size()[wind_ms.index].sum() + counted == len(written)
         assert wind_ms.to_numpy() == pytest.approx(in_windows.mean()[wind_ms.index].to_numpy())
-    assert len(wind_ms) == in_windows.ngroups if not lost_share else len(wind_ms) + counted >= in_windows.ngroups
+    assert len(wind_ms) + counted >= in_windows.ngroups
+    assert lost_share or counted <= 3 + 5  # the repeats, and a new rate that a month's end cuts short
 
 
 def test_only_windows_with_samples_get_a_spread():

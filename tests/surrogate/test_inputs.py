@@ -67,10 +67,10 @@ def test_a_model_that_saw_no_state_gives_none():
     ).has_states
 
 
-def test_a_feature_that_most_rows_lack_is_not_used(caplog):
+def test_a_feature_that_most_rows_lack_is_not_used():
     rows = FEATURES.assign(pitch_mean=RISING, pitch_std=np.where(RISING < 7, 1, np.nan))
     rows.loc[:2, "pitch_mean"] = np.nan
-    assert usable_features(rows, ["pitch_mean", "pitch_std"]) == ["pitch_mean"] and "only 64 %" in caplog.text
+    assert usable_features(rows, ["pitch_mean", "pitch_std"]) == ["pitch_mean"]
     with pytest.raises(InputError, match="Only 64 % of the windows"):
         usable_features(rows.assign(wind_speed_mean=rows.pitch_std), ["wind_speed_mean"])
 

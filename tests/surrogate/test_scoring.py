@@ -19,7 +19,7 @@ def scored(**turbines):
     return score_fleet(RUNNER, fleet, lambda: ScoringModel(trained().model, STORED.metrics), {})
 
 
-def test_drift_names_the_feature_that_is_furthest_from_training(caplog):
+def test_drift_names_the_feature_that_is_furthest_from_training():
     calm = ROWS.assign(wind_speed_std=0.4 * ROWS.wind_speed_std)
     calm.loc[20:39, ["wind_speed_mean", "power_mean"]] = np.nan
     scores = scored(A=ROWS, B=calm, C=calm[20:40])
@@ -29,7 +29,8 @@ def test_drift_names_the_feature_that_is_furthest_from_training(caplog):
     frontend = trained().model.frontend
     shifts = frontend.envelope.shifts(frontend.inputs.columns(calm), np.zeros(100, dtype=int))
     assert (drift.most_shifted["B"], drift.shift_sd["B"]) == ("wind_speed_std", pytest.approx(np.nanmean(shifts[:, 1])))
-    assert "40 windows lack signals" in caplog.text and [caution[:2] for caution in scores.cautions] == ["B:"]
+    assert [caution[:15] for caution in scores.cautions][1:] == ["40 windows lack"]
+    assert scores.cautions[0].startswith("B:")
 
 
 def test_a_month_of_scores_has_the_published_columns():

@@ -51,7 +51,7 @@ def row_starts(
     distinct, rows = (time, np.arange(len(time))) if is_rising else np.unique(time, return_inverse=True)
     if stamp == "end":  # such a row lasts from the one before it
         distinct, rows = -distinct[::-1], len(distinct) - 1 - rows
-    steps = steps_at(distinct, step or window)
+    steps = _with_short_runs(steps_at(distinct, step or window), distinct, window)
     shortest = float(min(steps.min(), window)) if len(distinct) > 1 else step
     coarse = coarse_steps(distinct, window)
     lengths = np.where(is_fast(steps, window), steps, coarse).round().astype(np.int64)[rows]
@@ -59,6 +59,15 @@ def row_starts(
     if (is_whole := lengths == 0).any():
         starts[is_whole] = on_the_grid(time[is_whole], window, notes) - window * (stamp == "end")
     return starts, shortest, coarse[rows]
+
+
+def _with_short_runs(steps: np.ndarray, time: np.ndarray, window: int) -> np.ndarray:
+    """A row within a window that is one of three evenly spaced ones has their rate, though the median misses it."""
+    gaps = np.diff(time)
+    even = np.where((gaps[1:] == gaps[:-1]) & is_fast(gaps[1:], window), gaps[1:], np.inf)
+    padded = np.pad(even, 2, constant_values=np.inf)
+    nearby = np.minimum.reduce([padded[:-2], padded[1:-1], padded[2:]]) if len(even) else np.inf
+    return np.where((time % window != 0) & ~is_fast(steps, window), np.minimum(nearby, steps), steps)
 
 
 def on_the_grid(time: np.ndarray, window: int, notes: list[Note]) -> np.ndarray:
@@ -83,7 +92,7 @@ def expected_samples(time: np.ndarray, opens: np.ndarray, window: int, default: 
     `time` is that of one signal's values, and `opens` are the windows' starts. A sample lasts until the next one,
     unless rows were lost between them.
     """
-    steps = steps_at(time, default)
+    steps = _with_short_runs(steps_at(time, default), time, window)
     gaps = np.append(np.diff(time), steps[-1:])
     spans = np.where(is_fast(steps, window), np.where(gaps < _JITTER * steps, gaps, steps), window)
     windows = np.searchsorted(opens, time, side="right") - 1

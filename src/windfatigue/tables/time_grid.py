@@ -51,9 +51,9 @@ def usual_step(time: np.ndarray) -> float | None:
     return float(np.median(steps)) if len(steps) else None
 
 
-def is_fast(step: np.ndarray | float, window: int) -> np.ndarray | bool:
+def is_fast(step: np.ndarray | float, window: int) -> np.ndarray:
     """Whether rows with this spacing are parts of a window."""
-    return step < 0.75 * window
+    return np.less(step, 0.75 * window)
 
 
 def merge_repeats(
