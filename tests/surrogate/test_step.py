@@ -123,3 +123,8 @@ def test_a_curve_that_the_model_never_learned_is_named():
     channels = {"flap": curve, "tower_fa": curve, "edge": {"unit": "kNm", "m": 10}}
     (caution,) = step.model_cautions(MODEL, settings_of(channels=channels))
     assert "no S–N damage for flap" in caution
+
+
+def test_a_signal_that_most_training_windows_lack_is_named():
+    features = FEATURES.assign(power_mean=FEATURES.power_mean.where(FEATURES.index % 2 == 0))
+    assert "power_mean has a value in only 50 % of the training windows" in cautions(features)
