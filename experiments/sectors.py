@@ -80,18 +80,19 @@ def wake() -> None:
         }
         features = farm.features("wind_direction_mean", "pitch_mean").query("turbine == 'A'")
         sound = farm.labels().query("turbine == 'A'")
-        for labels in (sound, mishaps.wrong_gain(sound, When("A", 40, 42), "del_", 3.5)):
+        for two_days, gain in (("sound", 1.0), ("missing", np.nan), ("3.5 times too high", 3.5)):
+            labels = mishaps.wrong_gain(sound, When("A", 40, 42), "del_", gain)
             model = wf.fit(features, labels[: 90 * PER_DAY], channels, TURBINE)
             lives = wf.assess_life(features, model, labels).set_index(["method", "channel"]).life_years
             alone = wf.assess_life(features, labels=labels, channels=channels, turbine=TURBINE).set_index("channel")
             other = wf.assess_life(features.assign(turbine="B"), model).set_index("channel")
             for name in channels:
                 figures = (lives["measured", name], alone.life_years[name], lives["surrogate", name])
-                rows.append([name, labels is not sound, *figures, other.life_years[name]])
+                rows.append([name, two_days, *figures, other.life_years[name]])
     methods = ["Gauge and model", "Gauge alone", "Model", "Model, as for another turbine"]
-    spans = pd.DataFrame(rows, columns=["channel", "fault", *methods]).groupby(["channel", "fault"])
+    spans = pd.DataFrame(rows, columns=["channel", "fault", *methods]).groupby(["channel", "fault"], sort=False)
     print_table(
-        ["A true 20 years", "Two days 3.5 times too high", *methods],
+        ["A true 20 years", "Two days of the gauge", *methods],
         ([*key, *(f"{its[name].min():.1f} to {its[name].max():.1f}" for name in methods)] for key, its in spans),
     )
 

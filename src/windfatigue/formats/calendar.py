@@ -60,7 +60,7 @@ def calendar_times(parts: Sequence[str], decimal: str, columns: Sequence[pa.Arra
     is_whole = np.isfinite(sum(values.values()))
     for part, numbers in values.items():
         low, high = _RANGES[part]
-        for row in np.flatnonzero((numbers < low) | (numbers > high))[:1]:
+        for row in np.flatnonzero(is_whole & ((numbers < low) | (numbers > high)))[:1]:
             raise BadCell(int(row), f"the {part} is {numbers[row]:g}, and not from {low} to {high}. Correct it")
     values = {part: np.where(is_whole, numbers, _RANGES[part][0]) for part, numbers in values.items()}
     months = (12 * (values["year"] - 1970) + values.get("month", 1) - 1).astype(int).astype("datetime64[M]")
