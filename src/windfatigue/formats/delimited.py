@@ -1,5 +1,6 @@
 """CSV and its relatives, Campbell Scientific's TOA5 and OpenFAST's .out among them."""
 
+import atexit
 import csv
 import io
 import re
@@ -7,6 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, takewhile
+from time import sleep
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -28,6 +30,8 @@ _TOTAL = re.compile(rb"(?i)(total|sum|mean|av|min|max|std|count|gesamt|mittel)")
 _MOST_TOTALS = 10
 _GLUED_STARS = re.compile(r"(?<=\d)(\*{3,})")  # a Fortran field that overflows fills its whole width
 _NO_SEPARATOR = "\x1f"  # for a lone column
+# Arrow's read-ahead thread lets go of the file a moment after the last block, and aborts a Python that is ending then.
+atexit.register(sleep, 0.05)
 
 
 def open_delimited(path: str, layout: Layout, wanted: Collection[str], notes: list[Note]) -> list[Sheet]:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from .channel import LEAST_BEYOND_SD, Calibration
 from .fitting import MOST_VALIDATION_ROWS, Problem
@@ -80,11 +81,13 @@ def _most_believable_weight(problem: Problem, predictor: Predictor, scatter: np.
     """
     if len(problem) > MOST_VALIDATION_ROWS:
         return most
+    m = problem.m
     true, fitted = problem.labels["del"], predictor.load(problem.design)
     weights = np.linspace(0, most, 401)
-    expected = fitted * damage_allowance(scatter, problem.m, weights[:, None])
-    surplus = np.linalg.norm(expected / true.max(), problem.m, axis=1) / np.linalg.norm(true / true.max(), problem.m)
-    return float(np.interp(_MOST_SURPLUS, surplus, weights))
+    expected = fitted * damage_allowance(scatter, m, weights[:, None])
+    log_damages = logsumexp(m * np.log(expected / true.max()), axis=1)
+    most_damage = np.sum((_MOST_SURPLUS * true / true.max()) ** m)
+    return float(np.interp(np.log(most_damage), log_damages, weights))
 
 
 def _change(predictor: Predictor, design: Design, as_is: np.ndarray) -> float:
