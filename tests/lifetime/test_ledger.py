@@ -168,3 +168,30 @@ def test_a_lasting_rise_in_measured_turbulence_splits_a_screening_life():
     left = (1 - (3 - 33 * YEARS) / calm.life_years) * rough.life_years - 33 * YEARS
     assert changed.remaining_years.tolist() == pytest.approx(left.tolist(), rel=0.1)
     assert "its measured turbulence is 29 % higher since 2025-02-10" in changed.note["flap"]
+
+
+def test_a_rise_in_a_sector_that_was_seen_once_counts_and_the_interval_reaches_to_the_life_without_it():
+    is_rare = np.isin(SCADA.index // 144, [30, 31, 32, 33, 34])
+    found = tower((30, 35, 1.8), scada=SCADA.assign(wind_direction_mean=np.where(is_rare, 90, 200) + SCADA.index % 20))
+    (cost,) = found.cleaning.itertuples()
+    assert (cost.step, cost.windows, cost.widens_interval) == ("possible_wakes", 720, True)
+    assert (found.life_years.item(), cost.life_years_without) == pytest.approx((20 / (1 + 5 / 73 * (1.8**4 - 1)), 20))
+    assert found.life_years_hi.item() > 20
+
+
+def test_with_no_model_a_fault_on_the_windiest_days_is_found_whole():
+    day = np.arange(30 * 144) / 144
+    is_faulty = (day >= 10) & (day < 12)
+    wind_ms = 7 + 2 * np.sin(7 * day) + 7 * is_faulty * np.sin(np.pi * (day - 10) / 2)
+    scada = Farm(in_wind(wind_ms)).features()
+    labels = flat(scada, 100 * wind_ms * np.where(is_faulty, 3.5, 1), "tower")
+    found = wf.assess_life(scada, labels=labels, channels=TOWER, turbine=TURBINE)
+    assert found.cleaning.set_index("step").windows.filter(like="gauge").sum() == 288
+
+
+def test_a_sudden_storm_whose_loads_leave_the_trend_is_no_fault():
+    day = np.arange(30 * 144) / 144
+    wind_ms = np.where((day >= 10) & (day < 11), 21, 7) + 2 * np.sin(7 * day)
+    scada = Farm(in_wind(wind_ms)).features()
+    labels = flat(scada, 100 * wind_ms * np.where(wind_ms > 15, 2.5, 1), "tower")
+    assert "gauge" not in " ".join(wf.assess_life(scada, labels=labels, channels=TOWER, turbine=TURBINE).cleaning.step)

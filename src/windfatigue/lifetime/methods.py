@@ -11,6 +11,7 @@ import pandas as pd
 from ..fatigue.damage import MINER, Measure
 from ..formats.catalogue import CURTAILED
 from ..site.layout import ALWAYS
+from ..surrogate.folds import windiest_rows
 from ..surrogate.jumps import is_spike
 from ..surrogate.pattern import Conditions, conditions_of
 from ..tables.records import Aligned, column
@@ -29,6 +30,8 @@ from .replay import replayed
 from .timeline import Timeline
 from .trend import fit_trend, usual_load
 from .windows import has_value
+
+_LEAST_COMPARED = 6  # windows; assumed
 
 
 class _Draft(NamedTuple):
@@ -162,13 +165,33 @@ class Estimator:
             return faults_in(Readings(load, at_level, self._conditions, changes.is_sound, timeline.window_s))
 
         faults = faults_at(expected)
-        if not (faults.rows & ~is_left_out).any():
+        is_doubted = faults.rows | self._on_windiest_days(expected, expected_from, ~is_left_out, faults_at)
+        if not (is_doubted & ~is_left_out).any():
             return changes, faults
-        is_sound = ~np.isin(timeline.days, timeline.days[faults.rows])
+        is_sound = ~np.isin(timeline.days, timeline.days[is_doubted])
         if (is_sound & np.isfinite(load)).sum() > np.isfinite(load).sum() / 2:
             expected = expected_from(is_sound)
             faults = faults_at(expected)
         return changes_in(np.where(is_left_out | faults.rows, np.nan, load), expected), faults
+
+    def _on_windiest_days(
+        self,
+        expected: np.ndarray,
+        expected_from: Callable[[np.ndarray], np.ndarray],
+        is_sound: np.ndarray,
+        faults_at: Callable[[np.ndarray], GaugeFaults],
+    ) -> np.ndarray | bool:
+        """A fault on the only windy days passes for the effect of the wind, unless the calmer days judge those.
+
+        It must show in winds that the calmer days had too, which a storm beyond their trend does not.
+        """
+        wind_ms = np.nan_to_num(self.timeline.wind_ms)
+        is_calmer = is_sound & ~windiest_rows(self.timeline.days, wind_ms)
+        from_calmer = expected_from(is_calmer)
+        if np.array_equal(from_calmer, expected, equal_nan=True):  # a model's
+            return False
+        rows = faults_at(from_calmer).certain
+        return rows & ((wind_ms[rows] <= wind_ms[is_calmer].max(initial=0.0)).sum() >= _LEAST_COMPARED)
 
     @cached_property
     def _conditions(self) -> Conditions:

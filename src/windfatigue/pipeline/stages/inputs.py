@@ -19,6 +19,7 @@ from ..reading.tables import read_table
 from ..store.folder import read_json
 from ..store.tables import publish_fleet, publish_frame
 
+_SAMPLE_MONTHS = 24
 _STORED_QUALITY = ".work/quality.json"
 # The tables that later data may revise: each one's column, and how to say that it has changed.
 _CORRECTIONS = {
@@ -97,13 +98,20 @@ def _publish_quality(run: Run, source: str, notes: list[Note], fleet: Fleet[Mont
             run.journal.leave_out(note.example)
     folder = without_secrets(run.inputs.base) + "/"
     shown = [note._replace(example=without_secrets(note.example).replace(folder, "")) for note in notes]
-    found = quality.summarise(source, shown, sum(result.summary.windows for result in by_key(fleet).values()))
+    found = quality.summarise(source, shown, _about_windows(fleet))
     run.journal.caution(found.cautions)
     for message in found.warnings:
         log.warning("%s", message)
     stored = read_json(run.folder.path / _STORED_QUALITY)
     run.folder.write_json(_STORED_QUALITY, stored | {source: found.table.to_dict("records")})
     publish_frame(run, "quality", quality_table(run))
+
+
+def _about_windows(fleet: Fleet[Month]) -> float:
+    """From a sample of the months, as reading all their summaries takes long."""
+    months = list(by_key(fleet).values())
+    sample = months[:: len(months) // _SAMPLE_MONTHS + 1]
+    return len(months) * float(np.mean([month.summary.windows for month in sample] or 0))
 
 
 def _warn_of_changes(run: Run, name: str, table: pd.DataFrame) -> None:
