@@ -100,6 +100,14 @@ def test_a_netcdf_grid_is_read_at_its_nearest_node(tmp_path, write, place, value
     assert [doubt in note.reason and note.doubt for note in notes] == [True] * bool(doubt)
 
 
+def test_a_calendar_with_no_leap_days_is_refused(tmp_path):
+    version_4(tmp_path / "x.nc")
+    with h5py.File(tmp_path / "x.nc", "a") as file:
+        file["time"].attrs["calendar"] = "noleap"
+    with pytest.raises(InputError, match="calendar 'noleap'"):
+        read(tmp_path / "x.nc", "u", time="time")
+
+
 def test_a_line_of_text_in_labview_data_costs_only_itself(tmp_path):
     head = ["LabVIEW Measurement\t", "***End_of_Header***", "Delta_X\t0.1", "***End_of_Header***", "X_Value\tFlap"]
     special = ["***Start_Special***", "\t99", "***End_Special***"]

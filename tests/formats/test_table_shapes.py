@@ -36,7 +36,7 @@ def test_a_long_table_with_a_column_of_turbines_passes_a_repeated_hour_for_each_
 
 def test_a_tag_that_is_not_there_is_named_among_the_tags(tmp_path):
     with pytest.raises(InputError, match="Did you mean 'speed'"):
-        read(text(tmp_path, "tag,time,value", "speed,2025-01-01,1"), "sped", time="time")
+        read(text(tmp_path, "TagId,name,tag,time,value", "1,farm,speed,2025-01-01,1"), "sped", time="time")
 
 
 @pytest.mark.parametrize(
@@ -46,6 +46,9 @@ def test_a_tag_that_is_not_there_is_named_among_the_tags(tmp_path):
         ("Year,Month,Day,Hour,Minute", "2024,2,29,23,30", {"time": "Year"}, "2024-02-29 23:30:00"),
         ("YY,MM,DD,hh,mm", "2024,2,29,24,0", {"time": "hh", "timezone": "+01:00"}, "2024-02-29 23:00:00"),
         ("YEAR,DOY,HR,max,min", "2024,60,5,9,7", {"time": "HR"}, "2024-02-29 05:00:00"),
+        ("Year,Month,Day,Minutes,Hours", "2024,2,29,30,5", {"time": "Year"}, "2024-02-29 05:30:00"),
+        ("Year,Month,Day,Hour,Min", "2024,2,29,5,3.5", {"time": "Year"}, "2024-02-29 05:00:00"),
+        ("Year,Month,Day,Time", "2024,2,29,05:10", {"time": "Time"}, "2024-02-29 05:10:00"),
         ("year,month,day,hour", "2024,2,2024-02-29,05:30", {"time": "hour", "date": "day"}, "2024-02-29 05:30:00"),
     ],
 )

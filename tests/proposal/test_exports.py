@@ -35,6 +35,14 @@ def test_turbines_that_only_their_paths_name(cli, tmp_path, path):
     assert table(tmp_path / "out", "features").turbine.value_counts().to_dict() == dict.fromkeys(PLACES, 4 * 144)
 
 
+@pytest.mark.parametrize(("folders", "later"), [(("north", "south"), "1s"), (("WTG01", "WTG02"), "40D")])
+def test_two_turbines_whose_files_differ_in_columns_and_times(cli, tmp_path, folders, later):
+    one, other = (ROWS[ROWS.turbine == name].drop(columns="turbine") for name in ("T1", "T2"))
+    other = other.assign(time=other.time + pd.Timedelta(later), Extra=1.0)
+    found = init(cli, tmp_path, {f"{folders[0]}/data.csv": one, f"{folders[1]}/data.csv": other})
+    assert found.scada.files == ["{turbine}/data.csv"]
+
+
 def test_rows_of_a_quarter_of_an_hour_set_the_window(cli, tmp_path):
     rows = ROWS.assign(time=ROWS.time[0] + 1.5 * (ROWS.time - ROWS.time[0]))
     assert init(cli, tmp_path, {"rows.csv": rows}).window_s == 900

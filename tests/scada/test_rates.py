@@ -6,8 +6,16 @@ import pytest
 
 import windfatigue as wf
 from tests.helpers import table, write_config
+from windfatigue.config.sources import Scada
+from windfatigue.formats.blocks import sheet_blocks
+from windfatigue.formats.files import Found
+from windfatigue.formats.frame import frame_sheet
+from windfatigue.formats.sheet import Layout
 from windfatigue.pipeline.context import open_run
 from windfatigue.pipeline.flow import Flow
+from windfatigue.scada.features import for_their_time
+from windfatigue.scada.step import scada_spec
+from windfatigue.tables.rows import Splitter
 
 START = pd.Timestamp("2025-01-31 20:00", tz="UTC")
 WINDOW = pd.Timedelta("10min")
@@ -83,7 +91,51 @@ def test_an_on_change_log_is_named_and_with_the_setting_each_value_holds(caplog)
     for table_of_changes, its_signals in ((logged, signals), (logged.dropna(), {"wind_speed": "ws"})):
         found = wf.scada_features(table_of_changes, its_signals, "time", on_change=True)
         expected = rows.groupby(rows.time.dt.floor(WINDOW)).ws.mean()
-        assert found.time.tolist() == expected.index.tolist()
+        assert found.time.tolist() == expected.index.tolist() and "wind_speed_std" not in found
         assert found.wind_speed_mean.to_numpy() == pytest.approx(expected.to_numpy())
     wf.scada_features(rows.assign(ws=rows.ws.mask(rows.index % 10 > 5) + np.sin(rows.index)), signals, "time")
     assert "set `scada.on_change: true`" in caplog.text
+
+
+def test_a_coarse_file_of_another_signal_fills_no_outage():
+    rows = rows_at([second for second in range(0, 86_400, 600) if not 3600 < second < 7200])
+    hourly = rows_at(range(0, 86_400, 3600)).rename(columns={"ws": "air"})
+    signals = {"wind_speed": "ws", "temperature": "air"}
+    splitter = Splitter(scada_spec(Scada(files=["x"], time="time", signals=signals), WINDOW.value))
+    blocks = (sheet_blocks("x", [frame_sheet(its)], Layout("time"), ["ws", "air"], [], []) for its in (rows, hourly))
+    parts = [part for (block,) in blocks for _, _, part in splitter.split(block, Found("x", None, ""))]
+    windows = pd.DataFrame({"time": rows.time.dt.as_unit("ns")})
+    assert parts[-1].step == 3600e9 and len(for_their_time(windows, parts, WINDOW.value, 2**62, [])) == len(rows)
+
+
+def test_event_rows_neither_move_nor_outweigh_a_windows_own_row():
+    rows = rows_at(np.arange(600, 18_000, 600)).assign(mode="run")
+    expected = rows.ws.tolist()
+    rows["time"] -= pd.Timedelta("1s") * (rows.index % 2)
+    events = rows_at([start + second for start in range(1000, 17_000, 1200) for second in range(0, 60, 5)])
+    status = {"column": "mode", "production": ["run"]}
+    found = features_of(pd.concat([rows, events.assign(ws=np.nan, mode="run")]), status=status)
+    assert found.wind_speed_mean.tolist() == expected
+    found = features_of(pd.concat([rows, events[:3].assign(ws=1.0)]))
+    assert found.wind_speed_mean.tolist() == pytest.approx(expected)
+    assert [row["number"] for row in found.attrs["quality"]] == [3]
+
+
+def test_a_dropout_of_one_signal_is_no_slower_rate():
+    rows = rows_at(np.arange(0, 7200, 10))
+    found = features_of(rows.assign(ws=rows.ws.mask((rows.index >= 360) & (rows.index % 12 > 0))))
+    assert found.wind_speed_mean.notna().tolist() == [True] * 6 + [False] * 6
+
+
+def test_signals_that_are_polled_in_turn_meet_in_their_window():
+    wind = rows_at(np.arange(600, 18_000, 600))
+    power = wind.rename(columns={"ws": "kw"}).assign(kw=wind.ws * 100, time=wind.time + pd.Timedelta("1s"))
+    rows = pd.concat([wind.assign(time=wind.time - pd.Timedelta("1s")), power])
+    found = wf.scada_features(rows, {"wind_speed": "ws", "power": "kw"}, "time")
+    assert found.time.tolist() == wind.time.tolist() and found.power_mean.to_numpy() == pytest.approx(100 * wind.ws)
+
+
+def test_coarse_rows_with_jitter_and_gaps_are_still_counted():
+    hours = np.delete(np.arange(60), [20, 33])
+    rows = rows_at(3600 * hours + np.random.default_rng(0).integers(-20, 20, len(hours)))
+    assert len(features_of(rows)) == 6 * len(hours)

@@ -6,19 +6,21 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pyarrow as pa
 
-from .dates import NO_TIME, holds_dates
-from .numbers import BadCell, to_numbers
+from .dates import NO_TIME, holds_dates, times_of_day
+from .numbers import BadCell, to_numbers, to_text
 from .sheet import Sheet
 from .text import letters
+from .units import HOUR_NS
 
 _NAMES = {
     "year": "year|yr|yyyy|yy|jahr|annee",
     "month": "month|mo|mon|mm|monat|mois",
     "day": "day|dy|dd|tag|jour",
     "day of the year": "doy|dayofyear",
-    "hour": "hour|hr|hh|stunde|heure",
-    "minute": "minute|min|mn|mi|mm",
-    "second": "second|sec|ss|sekunde",
+    "hour": "hours?|hr|hh|stunde|heure",
+    "minute": "minutes?|min|mn|mi|mm",
+    "second": "seconds?|sec|ss|sekunde",
+    "time of day": "time|zeit|uhrzeit",
 }
 _RANGES = {
     "year": (1900, 2200),
@@ -41,22 +43,40 @@ def calendar_columns(sheet: Sheet, named: Collection[int]) -> dict[str, int]:
         if part := next(fitting, None):
             parts[part] = position
     for part, earlier in (("minute", "hour"), ("second", "minute")):  # elsewhere, `min` is a minimum and `mm` is rain
-        if parts.get(part, -1) != parts.get(earlier, -2) + 1:
-            parts.pop(part, None)
+        if part in parts and not (earlier in parts and _may_be(sheet, parts[part], part, parts[earlier])):
+            del parts[part]
+    clock = parts.pop("time of day", None)
     if {"month", "day"} <= set(parts):
         parts.pop("day of the year", None)
     elif "day of the year" in parts:
         parts = {part: position for part, position in parts.items() if part not in ("month", "day")}
     else:
         return {}
-    if "year" not in parts or not set(named) <= set(parts.values()):
+    if "year" not in parts or not set(named) <= {*parts.values(), clock}:
         return {}
-    return {} if any(map(holds_dates, sheet.sample(list(parts.values()), _SAMPLE_ROWS))) else parts
+    if any(map(holds_dates, sheet.sample(list(parts.values()), _SAMPLE_ROWS))):
+        return {}
+    if clock is not None and "hour" not in parts and holds_dates(*sheet.sample([clock], _SAMPLE_ROWS)) == "clock":
+        parts["time of day"] = clock
+    return parts if set(named) <= set(parts.values()) else {}
+
+
+def _may_be(sheet: Sheet, position: int, part: str, earlier: int) -> bool:
+    """Under a short name, a part must follow the `earlier` one, and minutes must be whole."""
+    if letters(sheet.names[position]).startswith(part):
+        return True
+    words = to_text(*sheet.sample([position], _SAMPLE_ROWS))[1]
+    return position == earlier + 1 and (part == "second" or all(re.fullmatch(r"\d*(\.0)?", word) for word in words))
 
 
 def calendar_times(parts: Sequence[str], decimal: str, columns: Sequence[pa.Array]) -> pa.Array:
     """Dates and times on the logger's clock, from a column for each of the `parts`."""
-    values = {part: to_numbers(column, decimal, is_stated=True) for part, column in zip(parts, columns, strict=True)}
+    by_part = dict(zip(parts, columns, strict=True))
+    clock = by_part.pop("time of day", None)
+    values = {part: to_numbers(column, decimal, is_stated=True) for part, column in by_part.items()}
+    if clock is not None:
+        since_midnight = times_of_day(clock)[0]
+        values["hour"] = np.where(since_midnight == NO_TIME, np.nan, since_midnight / HOUR_NS)
     is_whole = np.isfinite(sum(values.values()))
     for part, numbers in values.items():
         low, high = _RANGES[part]

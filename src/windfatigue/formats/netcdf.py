@@ -15,6 +15,7 @@ from .sheet import Layout, Sheet
 _LATITUDES = ("latitude", "lat")
 _LONGITUDES = ("longitude", "lon")
 _VERSIONS = "expver"  # ERA5's final and provisional data: each time is in one of the two
+_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _KM_PER_DEG = 111.2
 _FAR_KM = 50  # assumed: more than half the diagonal of ERA5's or MERRA-2's cells
 
@@ -45,6 +46,9 @@ def unpacked(values: np.ndarray, attributes: Mapping[str, Any]) -> np.ndarray:
     """``stored · scale_factor + add_offset``, with NaN for a fill value."""
     if values.dtype.kind not in "iuf":
         return values
+    for calendar in attribute(attributes, "calendar"):
+        if calendar.lower() not in _CALENDARS:
+            raise InputError(f"its times are in the calendar {calendar!r}, whose dates are not real ones. Convert it.")
     codes = [float(code) for key in ("_fillvalue", "missing_value") for code in attribute(attributes, key)]
     with np.errstate(over="ignore"):
         is_missing = np.isin(values, np.array(codes, values.dtype if values.dtype.kind == "f" else float))

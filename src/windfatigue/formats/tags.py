@@ -10,9 +10,11 @@ import pandas as pd
 from .sheet import Sheet
 from .text import letters
 
-_TAG = re.compile(r"(tag|signal|variable|parameter|sensor|channel|point|datapoint|item|metric)(name|id)?|name|key")
-_VALUE = re.compile(r"value|val|wert|valeur|valor|reading")
-_UNIT = re.compile(r"units?|engunits?|einheit|uom")
+_KIND = "(tag|signal|variable|parameter|sensor|channel|point|datapoint|item|metric)"
+# The names of each column, the surest first.
+_TAG = (f"{_KIND}name", _KIND, "name|key", f"{_KIND}id")
+_VALUE = ("value|val|wert|valeur|valor|reading",)
+_UNIT = ("units?|engunits?|einheit|uom",)
 
 
 class TagColumns(NamedTuple):
@@ -27,8 +29,8 @@ def tag_columns(sheet: Sheet, keys: Sequence[int | None] = ()) -> TagColumns | N
     """None if it is no long table. `keys` are the columns of its times and its turbines."""
     names = {position: letters(name) for position, name in enumerate(sheet.names) if position not in keys}
     tag, value, unit = (
-        next((position for position, name in names.items() if pattern.fullmatch(name)), None)
-        for pattern in (_TAG, _VALUE, _UNIT)
+        next((at for pattern in patterns for at, name in names.items() if re.fullmatch(pattern, name)), None)
+        for patterns in (_TAG, _VALUE, _UNIT)
     )
     return None if tag is None or value is None else TagColumns(tag, value, unit)
 

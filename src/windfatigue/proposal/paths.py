@@ -9,21 +9,22 @@ from ..formats.files import TURBINE
 from .survey import Survey
 
 _SEPARATORS = (r"([/_. ])", r"([/_. -])", r"([/.])")  # ways to cut a path into words, the likeliest first
+_TURBINE_WORD = re.compile(r"(?i)(?<![^\W_])(?:wtg|wt|wea|wec|turbine|t)[ _-]?\d{1,3}(?![^\W_])")
 
 
 def names_by_path(files: Sequence[Survey]) -> list[str]:
     """Each file's turbine, if some have the same columns at the same times and no column of names; else nothing."""
     if len(files) < 2 or any(file.turbine_column or not file.time for file in files):
         return []
-    stamps = [set(zip(*(file.texts(key) for key in (file.date, file.time) if key), strict=True)) for file in files]
+    spans = [file.span for file in files]
     rivals = [
         (one, other)
         for one, other in combinations(range(len(files)), 2)
-        if set(files[one].cells) == set(files[other].cells)
-        and len(stamps[one] & stamps[other]) > min(len(stamps[one]), len(stamps[other])) / 2
+        if _share_columns(files[one], files[other]) and _overlap(spans[one], spans[other])
     ]
-    if not rivals:
-        return []
+    if not rivals:  # with different periods, only the words can tell
+        named = [next(reversed(_TURBINE_WORD.findall(file.path)), "") for file in files]
+        return named if all(named) and len(set(named)) > 1 else []
     choices = []
     for separators in _SEPARATORS:
         words = [re.split(separators, file.path) for file in files]
@@ -37,6 +38,17 @@ def names_by_path(files: Sequence[Survey]) -> list[str]:
         f"{one} and {other} have the same columns at the same times, and no word of their paths tells all such files "
         "apart. Put each turbine's files in a folder with its name."
     )
+
+
+def _share_columns(one: Survey, other: Survey) -> bool:
+    """Most of the measured ones of the file that has fewer."""
+    columns = [set(file.numbers) for file in (one, other)]
+    return len(columns[0] & columns[1]) > min(map(len, columns)) / 2
+
+
+def _overlap(one: tuple[int, int], other: tuple[int, int]) -> bool:
+    """For over half of the shorter."""
+    return min(one[1], other[1]) - max(one[0], other[0]) > min(one[1] - one[0], other[1] - other[0]) / 2
 
 
 def with_turbine(path: str, name: str) -> str:

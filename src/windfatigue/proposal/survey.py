@@ -102,12 +102,21 @@ class Survey:
     @cached_property
     def steps_s(self) -> np.ndarray:
         """Between the different times of its first rows."""
+        return np.diff(self._times) / 1e9
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """Of its first rows, in ns; empty if their times cannot be read."""
+        return (int(self._times[0]), int(self._times[-1])) if len(self._times) else (0, 0)
+
+    @cached_property
+    def _times(self) -> np.ndarray:
         keys: Mapping[str, str | None] = self.span_keys or {"time": self.time, "date": self.date}
         try:
             block = next(read_blocks(self.path, Layout(keys["time"], keys.get("date")), [], [*self.cells][:1], []))
         except (InputError, StopIteration):
             return np.zeros(0)
-        return np.zeros(0) if block.time is None else np.diff(np.unique(block.time)) / 1e9
+        return np.zeros(0) if block.time is None else np.unique(block.time)
 
     def texts(self, column: str) -> np.ndarray:
         codes, words, _ = to_text(self.cells[column])

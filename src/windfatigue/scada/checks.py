@@ -62,6 +62,32 @@ def check_missing(columns: Mapping[str, np.ndarray], time: np.ndarray, notes: li
     return {name: np.where(missing[name], np.nan, values) for name, values in columns.items()}
 
 
+def check_samples(
+    column: str,
+    values: np.ndarray,
+    spans: np.ndarray,
+    time: np.ndarray,
+    starts: np.ndarray,
+    window: int,
+    notes: list[Note],
+) -> tuple[np.ndarray, np.ndarray]:
+    """`values` less those within a window that has a row of its own; and how many each window would hold if whole.
+
+    `spans` are the times that the present values stand for, in ns, and `starts` are each window's first row.
+    """
+    rows = np.flatnonzero(~np.isnan(values))
+    windows = np.searchsorted(starts, rows, side="right") - 1
+    is_own = (spans == window) & (time[rows] % window == 0)
+    is_extra = np.isin(windows, windows[is_own]) & ~is_own
+    if is_extra.any():
+        first = str(pd.Timestamp(time[rows[is_extra][0]]))
+        notes.append(Note(column, "a row within a window that has its own", "left out", int(is_extra.sum()), first))
+        values = values.copy()
+        values[rows[is_extra]] = np.nan
+    counts, covered = (np.bincount(windows[~is_extra], its, len(starts)) for its in (None, spans[~is_extra]))
+    return values, np.divide(counts * window, covered, out=np.ones(len(starts)), where=covered > 0)
+
+
 def check_coverage(
     columns: Mapping[str, np.ndarray],
     statistics: Mapping[str, np.ndarray],
@@ -74,9 +100,10 @@ def check_coverage(
     for name, values in columns.items():
         is_present = ~np.isnan(values)
         if (is_lost := is_present & np.repeat(np.isnan(statistics[name]), sizes)).any():
-            action = "left out; if a value is written only when it moves, set `scada.on_change: true`"
             first = str(pd.Timestamp(time[is_lost][0]))
-            is_much = bool(is_lost.sum() > _MUCH * is_present.sum())
+            lost_windows = np.logical_or.reduceat(is_lost, starts).sum()
+            is_much = bool(lost_windows > max(_MUCH * len(starts), _LATELY))
+            action = "left out" + "; if a value is written only when it moves, set `scada.on_change: true`" * is_much
             notes.append(Note(name, "too few values in the window", action, int(is_lost.sum()), first, doubt=is_much))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import Note
 from ..formats.catalogue import ANGLES, CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN, split_name
 from ..formats.dates import FOREVER
-from ..tables.rates import expected_samples, note_sparse
+from ..tables.rates import note_sparse, sample_spans
 from ..tables.time_grid import EMERGENCY, STATUS, Rows, cut, merge_repeats, nanoseconds, runs, usual_step
 from ..turbine import Ratings
 from . import checks, states
@@ -44,12 +44,12 @@ def checked_windows(
     for column, values in present.items():
         step: float = window
         if rows.has_parts_of(window):  # a slow signal in a fast table has few rows for each window
-            sampled = time[~np.isnan(values)]
-            step = usual_step(sampled) or rows.step or window
-            expected[column] = expected_samples(sampled, opens, window, step)
+            step = usual_step(time[~np.isnan(values)]) or rows.step or window
+            spans = sample_spans(time, ~np.isnan(values), window, rows.step or window)
+            values, expected[column] = checks.check_samples(column, values, spans, time, starts, window, notes)
         columns[column] = checks.check_rows(column, values, time, step / 1e9, ratings.stated.rated_power_kw, notes)
     checks.spoil_with_extremes(columns, present)
-    statistics = window_statistics(columns, starts, expected)
+    statistics = window_statistics(columns, starts, expected, not rows.are_held)
     checks.check_coverage(columns, statistics, time, starts, notes)
     if consecutive:
         checks.check_anemometer(statistics, opens, notes)
@@ -98,6 +98,7 @@ def for_their_time(
 ) -> pd.DataFrame:
     """The features, with a row that is coarser than the window repeated in each that it covers, up to `end` in ns."""
     coarse = [part for part in parts if part.step and part.step > window]
+    coarse = [part for part in coarse if np.isfinite(part.columns["wind_speed_mean"]).any()]  # not a side file's
     if not coarse:
         note_sparse(nanoseconds(table.time), window, notes)
         return table

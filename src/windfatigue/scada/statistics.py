@@ -51,7 +51,10 @@ def sample_statistics(
 
 
 def window_statistics(
-    columns: dict[str, np.ndarray], starts: np.ndarray, expected: Mapping[str, np.ndarray | float]
+    columns: dict[str, np.ndarray],
+    starts: np.ndarray,
+    expected: Mapping[str, np.ndarray | float],
+    may_spread: bool = True,
 ) -> dict[str, np.ndarray]:
     """Each window's statistics from `columns`, which are named ``<signal>_<statistic>``.
 
@@ -65,7 +68,12 @@ def window_statistics(
             found[column] = np.fmax.reduceat(values, starts) if len(starts) < len(values) else values
             continue
         is_alone = sum(split_name(name)[0] == signal for name in columns) == 1
-        if statistic == "mean" and is_alone and np.any(are_samples := expected[column] > LEAST_SAMPLES - 0.5):
+        if (
+            statistic == "mean"
+            and is_alone
+            and may_spread
+            and np.any(are_samples := expected[column] > LEAST_SAMPLES - 0.5)
+        ):
             sampled = sample_statistics(signal, values, starts, expected[column])
             found |= {name: np.where(are_samples | (name == column), its, np.nan) for name, its in sampled.items()}
         else:

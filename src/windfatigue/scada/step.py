@@ -78,7 +78,7 @@ def _month_features(
     notes: list[Note] = []
     if on_change:
         time, columns = held(*merge_repeats(rows.time, rows.columns, notes), window)
-        rows = Rows(time, columns, usual_step(time))
+        rows = Rows(time, columns, usual_step(time), are_held=True)
     windows = checked_windows(rows, window, ratings, log, consecutive, notes)
     table = features_table(windows, ratings, outlier_multiple)
     if consecutive:

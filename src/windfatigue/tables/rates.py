@@ -9,7 +9,13 @@ from .time_grid import is_fast, run_starts
 # All assumed.
 _NEARBY_GAPS = 11  # whose median is the rate in force, so a new rate is known once it has lasted for six rows
 _JITTER = 1.5  # a gap of more than so many steps has lost a row
-_LEAST_COARSE_GAPS = 12  # equal ones in a row; fewer may be windows that are missing by chance
+_LONE_STEPS = 5  # with no row for so many steps, a row is no part of a run
+_LONGEST_ROW = 2 * 3600 * 10**9  # rarer rows are signs of life, and no means
+_COARSE = 1.1  # windows
+_EVEN = 0.05  # of a step: what a clock's jitter may add or take
+_NEARBY_COARSE_GAPS = 25
+_MOSTLY_EVEN = 0.75  # of those; with fewer, the rows may be windows of which many are missing
+_LEAST_COARSE_GAPS = 10
 _LONGEST_SILENCE = 3600 * 10**9  # a logger that writes nothing at all for longer is down
 _HELD_SAMPLES = (10, 600)  # the fewest and the most in a window
 
@@ -28,46 +34,75 @@ def steps_at(time: np.ndarray, default: float) -> np.ndarray:
     return np.where(ends_a_stretch, np.append(steps[0], steps), np.append(steps, 0))
 
 
-def coarse_steps(time: np.ndarray, window: int) -> np.ndarray:
-    """For each of these rising times, its spacing if the rows there come evenly and less often than windows; else 0."""
-    gaps = np.diff(time)
-    if len(gaps) < _LEAST_COARSE_GAPS:
+def _coarse_steps(time: np.ndarray, steps: np.ndarray, window: int) -> np.ndarray:
+    """Each row's step, in whole minutes, if the rows there come evenly and less often than windows; else 0."""
+    if len(time) <= _LEAST_COARSE_GAPS or steps.max() < _COARSE * window:
         return np.zeros(len(time), dtype=np.int64)
-    lengths = np.diff(run_starts(np.round(gaps / (window / 20))), append=len(gaps))
-    steps = np.where((np.repeat(lengths, lengths) >= _LEAST_COARSE_GAPS) & (gaps > 1.1 * window), gaps, 0)
-    after, before = np.append(steps, 0), np.append(0, steps)
-    is_last = np.append(gaps, np.iinfo(np.int64).max) >= before
-    return np.where(after > 0, after, before * is_last)
+    is_even = pd.Series(np.abs(np.diff(time) / steps[:-1] - 1) < _EVEN)
+    even_share = is_even.rolling(_NEARBY_COARSE_GAPS, min_periods=1, center=True).mean().to_numpy()
+    is_coarse = (np.append(even_share, even_share[-1]) > _MOSTLY_EVEN) & (steps > _COARSE * window)
+    is_coarse &= steps <= _LONGEST_ROW
+    lengths = np.diff(run_starts(is_coarse), append=len(time))
+    is_coarse &= np.repeat(lengths, lengths) > _LEAST_COARSE_GAPS
+    tenth = window // 10
+    return np.where(is_coarse, np.round(steps / tenth).astype(np.int64) * tenth, 0)
 
 
 def row_starts(
-    time: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]
+    time: np.ndarray, has_values: np.ndarray, step: float | None, window: int, stamp: str, notes: list[Note]
 ) -> tuple[np.ndarray, float | None, np.ndarray]:
-    """When each row begins, the shortest spacing in force, and each row's `coarse_steps`. `step` is the last one.
+    """When each row begins; the shortest spacing in force; and each row's length if that is over a window's, or 0.
 
-    A row that stands for a whole window moves to the nearest window's start. Faster and coarser ones stay.
+    A row that stands for a whole window moves to the nearest window's start, and any other only by its clock's jitter.
+
+    Parameters
+    ----------
+    has_values : array of bool
+        The rows that show the rate. Others, as those with only a status, take that of the row before.
+    step : float or None
+        The spacing of the rows that came before these.
     """
-    is_rising = (time[1:] > time[:-1]).all()
-    distinct, rows = (time, np.arange(len(time))) if is_rising else np.unique(time, return_inverse=True)
-    if stamp == "end":  # such a row lasts from the one before it
-        distinct, rows = -distinct[::-1], len(distinct) - 1 - rows
+    sign = -1 if stamp == "end" else 1  # such a row lasts from the one before it
+    telling = sign * (time[has_values] if has_values.any() else time)
+    distinct = telling[::sign] if (np.diff(telling[::sign]) > 0).all() else np.unique(telling)
     steps = _with_short_runs(steps_at(distinct, step or window), distinct, window)
     shortest = float(min(steps.min(), window)) if len(distinct) > 1 else step
-    coarse = coarse_steps(distinct, window)
-    lengths = np.where(is_fast(steps, window), steps, coarse).round().astype(np.int64)[rows]
-    starts = time - lengths * (stamp == "end")
+    rows = (np.searchsorted(distinct, sign * time, side="right") - 1).clip(0)
+    coarse = _coarse_steps(distinct, steps, window)[rows]
+    lengths = np.where(is_fast(steps, window)[rows], steps[rows].round().astype(np.int64), coarse)
+    starts = time.copy()
     if (is_whole := lengths == 0).any():
-        starts[is_whole] = on_the_grid(time[is_whole], window, notes) - window * (stamp == "end")
-    return starts, shortest, coarse[rows]
+        starts[is_whole] = on_the_grid(time[is_whole], window, notes)
+    is_slow = lengths >= window // 10
+    starts[is_slow], lengths[is_slow] = (
+        _without_jitter(its[is_slow], lengths[is_slow], window) for its in (time, lengths)
+    )
+    return starts - np.where(is_whole, window, lengths) * (stamp == "end"), shortest, coarse
+
+
+def _without_jitter(time: np.ndarray, lengths: np.ndarray, window: int) -> np.ndarray:
+    """At the nearest tenth of a window, if that is near beside the rows' `lengths`."""
+    tenth = window // 10
+    nearest = (time + tenth // 2) // tenth * tenth
+    return np.where(np.abs(nearest - time) < _EVEN * lengths, nearest, time)
 
 
 def _with_short_runs(steps: np.ndarray, time: np.ndarray, window: int) -> np.ndarray:
-    """A row within a window that is one of three evenly spaced ones has their rate, though the median misses it."""
+    """`steps`, put right where the median misses a short run.
+
+    A row within a window that is one of three evenly spaced ones has their rate. A row at a window's edge that
+    follows a window with no other, and starts no fast run, is that window's own.
+    """
     gaps = np.diff(time)
+    if len(gaps) < 2:
+        return steps
     even = np.where((gaps[1:] == gaps[:-1]) & is_fast(gaps[1:], window), gaps[1:], np.inf)
     padded = np.pad(even, 2, constant_values=np.inf)
-    nearby = np.minimum.reduce([padded[:-2], padded[1:-1], padded[2:]]) if len(even) else np.inf
-    return np.where((time % window != 0) & ~is_fast(steps, window), np.minimum(nearby, steps), steps)
+    nearby = np.minimum.reduce([padded[:-2], padded[1:-1], padded[2:]])
+    is_at_edge = time % window == 0
+    following = np.minimum(steps, np.append(gaps[1:], [window, window]))
+    is_own = is_at_edge & (np.append(window, gaps) == window) & (np.append(gaps, 0) > _LONE_STEPS * following)
+    return np.select([is_own, ~is_at_edge & ~is_fast(steps, window)], [window, np.minimum(nearby, steps)], steps)
 
 
 def on_the_grid(time: np.ndarray, window: int, notes: list[Note]) -> np.ndarray:
@@ -86,18 +121,15 @@ def note_sparse(time: np.ndarray, window: int, notes: list[Note]) -> None:
         notes.append(Note("time", f"rows are {step / 1e9:g} s apart", action, len(time), doubt=True))
 
 
-def expected_samples(time: np.ndarray, opens: np.ndarray, window: int, default: float) -> np.ndarray:
-    """How many samples each window would hold if none were missing, at the rate of those that it has.
+def sample_spans(time: np.ndarray, is_present: np.ndarray, window: int, default: float) -> np.ndarray:
+    """The time that each of one signal's values stands for, up to a window. `time` is that of all the table's rows.
 
-    `time` is that of one signal's values, and `opens` are the windows' starts. A sample lasts until the next one,
-    unless rows were lost between them.
+    A signal keeps its share of the table's rate, as one that is in every tenth row. So a dropout is no slower rate.
     """
-    steps = _with_short_runs(steps_at(time, default), time, window)
-    gaps = np.append(np.diff(time), steps[-1:])
-    spans = np.where(is_fast(steps, window), np.where(gaps < _JITTER * steps, gaps, steps), window)
-    windows = np.searchsorted(opens, time, side="right") - 1
-    counts, covered = (np.bincount(windows, weights, len(opens)) for weights in (None, spans))
-    return np.divide(counts * window, covered, out=np.ones(len(opens)), where=covered > 0)
+    rows = np.flatnonzero(is_present)
+    steps = _with_short_runs(steps_at(time, default), time, window)[rows]
+    steps = steps * (np.median(np.diff(rows)) if len(rows) > 1 else 1)
+    return np.where(is_fast(steps, window), steps, window)
 
 
 def held(time: np.ndarray, columns: dict[str, np.ndarray], window: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:

@@ -19,6 +19,7 @@ from .rates import row_starts
 from .time_grid import EMERGENCY, STATUS, Rows, months
 
 DEFAULT_TURBINE = "WTG1"
+_IN_TURN = 1.001  # signals in a row, on average: so, hardly ever two
 
 
 class Wanted(NamedTuple):
@@ -69,25 +70,44 @@ class Splitter:
         """The turbine, the month and the rows, for each month in `block`. Coarse rows come apart, with their step."""
         turbine = turbine_of(block, found, self.spec.reading)
         notes: list[Note] = []
-        time, coarse = self._row_times(block, turbine, notes)
-        columns = self._columns(block, len(time), found.path, notes)
-        self.notes += of_turbine(notes, turbine)
-        for month, of_month in months(time, self.spec.window):
-            for step in pd.unique(coarse[of_month]).tolist():
-                rows = of_month[coarse[of_month] == step]
-                its_columns = {name: values[rows] for name, values in columns.items()}
-                yield turbine, month, Rows(time[rows], its_columns, step or self.step)
-
-    def _row_times(self, block: Block, turbine: str, notes: list[Note]) -> tuple[np.ndarray, np.ndarray]:
-        """When each row begins; and its length if that is over a window's, or else 0."""
         count = len(next(iter(block.columns.values())))
-        if block.time is None:
+        for time, columns in self._series(block.time, self._columns(block, count, found.path, notes)):
+            time, coarse = self._row_times(time, columns, turbine, notes)
+            for month, of_month in months(time, self.spec.window):
+                for step in pd.unique(coarse[of_month]).tolist():
+                    rows = of_month[coarse[of_month] == step]
+                    its_columns = {name: values[rows] for name, values in columns.items()}
+                    yield turbine, month, Rows(time[rows], its_columns, step or self.step)
+        self.notes += of_turbine(notes, turbine)
+
+    def _series(
+        self, time: np.ndarray | None, columns: dict[str, np.ndarray]
+    ) -> Iterator[tuple[np.ndarray | None, dict[str, np.ndarray]]]:
+        """The rows as they are; or each signal's apart, if a logger polls them in turn and stamps each."""
+        present = {name: ~np.isnan(values) for name, values in columns.items()}
+        filled = [present[name] for name in self.spec.wanted if present[name].any()]
+        in_turn = len(filled) > 1 and np.sum(filled, axis=0).sum() < _IN_TURN * np.any(filled, axis=0).sum()
+        if time is None or not in_turn or self.spec.on_change:
+            yield time, columns
+            return
+        for name, rows in present.items():
+            if rows.any():
+                blank = np.full(rows.sum(), np.nan)
+                yield time[rows], dict.fromkeys(columns, blank) | {name: columns[name][rows]}
+
+    def _row_times(
+        self, time: np.ndarray | None, columns: dict[str, np.ndarray], turbine: str, notes: list[Note]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """When each row begins; and its length if that is over a window's, or else 0."""
+        has_values = np.any([~np.isnan(columns[name]) for name in self.spec.wanted], axis=0)
+        count = len(has_values)
+        if time is None:
             numbers = self.numbered_rows[turbine] + np.arange(count)
             self.numbered_rows[turbine] += count
             return numbers * self.spec.window, np.zeros(count, dtype=int)
         if self.spec.on_change:
-            return block.time, np.zeros(count, dtype=int)
-        starts, self.step, coarse = row_starts(block.time, self.step, self.spec.window, self.spec.stamp, notes)
+            return time, np.zeros(count, dtype=int)
+        starts, self.step, coarse = row_starts(time, has_values, self.step, self.spec.window, self.spec.stamp, notes)
         return starts, coarse
 
     def _columns(self, block: Block, count: int, path: str, notes: list[Note]) -> dict[str, np.ndarray]:

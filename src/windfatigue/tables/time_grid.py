@@ -19,6 +19,7 @@ class Rows:
     time: np.ndarray
     columns: dict[str, np.ndarray]
     step: float | None  # their shortest usual spacing in the files that they came from
+    are_held: bool = False  # they repeat each value until the next, and so show no spread
 
     def has_parts_of(self, window: int) -> bool:
         return self.step is not None and bool(is_fast(self.step, window))
