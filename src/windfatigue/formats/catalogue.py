@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+DEFAULT_TURBINE = "WTG1"  # the name of one that no file or table names
 INF = float("inf")
 STATISTICS = ("mean", "std", "min", "max", "p10", "p50", "p90")
 STATES = ("production", "curtailed", "transient", "idle", "unknown")

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..formats.catalogue import HEADINGS
+from ..formats.catalogue import DEFAULT_TURBINE, HEADINGS
 from ..scada.angles import sector_of
 from ..scada.sensors.directions import Lead, leads_at
 from ..site.placing import TRUE_HEADING
-from ..tables.rows import DEFAULT_TURBINE
 from ..tables.time_grid import run_starts
 from .inputs import LEAST_PRESENT, as_numbers
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..config.sources import Reading, Simulations, Status
 from ..errors import InputError, Note
-from ..formats.catalogue import IDLE, MISSING_CODES, UNKNOWN
+from ..formats.catalogue import DEFAULT_TURBINE, IDLE, MISSING_CODES, UNKNOWN
 from ..formats.chunks import Block
 from ..formats.files import Found
 from ..formats.units import conversion, quantity
@@ -18,7 +18,6 @@ from .quality import of_turbine
 from .rates import row_starts
 from .time_grid import EMERGENCY, STATUS, Rows, months
 
-DEFAULT_TURBINE = "WTG1"
 _IN_TURN = 1.001  # signals in a row, on average: so, hardly ever two
 
 

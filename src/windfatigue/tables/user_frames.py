@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Note, nearest
-from ..formats.catalogue import MISSING_CODES
+from ..formats.catalogue import DEFAULT_TURBINE, MISSING_CODES
 from ..formats.frame import with_index_columns
 from .rates import note_sparse, on_the_grid
-from .rows import DEFAULT_TURBINE
 from .time_grid import months, nanoseconds
 
 
