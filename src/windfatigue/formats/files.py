@@ -160,8 +160,8 @@ def find_files(pattern: str, base: str) -> list[Found]:
         outer, inner = in_zip(folder + pattern)
         paths = _matching(folder, outer.removeprefix(folder))
         # A file that a server lists and then lacks is kept, so that reading it names it.
-        stamps = {path: _stamp(path) or "gone" * (paths != [outer]) for path in paths}
-        stamps = {path: stamp for path, stamp in stamps.items() if stamp}
+        if_absent = None if paths == [outer] else "gone"
+        stamps = {path: stamp for path in paths if (stamp := _stamp(path) or if_absent)}
         if inner:
             members = ((member, stamp) for path, stamp in stamps.items() for member in _members(path, stamp))
             stamps = {member: stamp for member, stamp in members if fnmatchcase(_name(member), _as_glob(inner))}

@@ -128,11 +128,16 @@ def read_archive(url: str) -> bytes:
     if kept := _ARCHIVES.get():
         with _DOWNLOADING:
             return kept(url)
-    return _downloaded.__wrapped__(url, "")
+    return _download(url)
 
 
 @lru_cache(maxsize=2)
 def _downloaded(url: str, its_stamp: str) -> bytes:
+    """`its_stamp` makes a changed file be downloaded again."""
+    return _download(url)
+
+
+def _download(url: str) -> bytes:
     with open_url(url) as stream:
         return stream.read()
 

@@ -103,7 +103,8 @@ def check_coverage(
             first = str(pd.Timestamp(time[is_lost][0]))
             lost_windows = np.logical_or.reduceat(is_lost, starts).sum()
             is_much = bool(lost_windows > max(_MUCH * len(starts), _LATELY))
-            action = "left out" + "; if a value is written only when it moves, set `scada.on_change: true`" * is_much
+            advice = "if a value is written only when it moves, set `scada.on_change: true`"
+            action = f"left out; {advice}" if is_much else "left out"
             notes.append(Note(name, "too few values in the window", action, int(is_lost.sum()), first, doubt=is_much))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import Note, listed
 from ..formats.catalogue import KNOWN
 from ..formats.units import DAY_NS
-from ..tables.time_grid import runs
+from ..tables.time_grid import means_by, runs
 
 POWER_FOR_WIND = "power_mean or wind_speed_mean"
 # By how much each one's daily level must change. All assumed: knots move the first by 7.3, and rad/s a speed by 9.5.
@@ -53,13 +53,13 @@ def daily_levels(opens: np.ndarray, statistics: Mapping[str, np.ndarray]) -> np.
 
 def _daily_correlation(pair: pd.DataFrame) -> pd.Series:
     days, day_of = np.unique(pair.index, return_inverse=True)
-    x, y = (values - (np.bincount(day_of, values) / np.bincount(day_of))[day_of] for values in pair.to_numpy().T)
+    x, y = (values - means_by(day_of, values)[day_of] for values in pair.to_numpy().T)
     xy, xx, yy = (np.bincount(day_of, product, len(days)) for product in (x * y, x * x, y * y))
     return pd.Series(xy / np.sqrt(np.maximum(xx * yy, 1e-300)), days)
 
 
 def unit_changes(levels: np.ndarray, turbine: str) -> Iterator[Note]:
-    """From one turbine's `daily_levels`. Its highest usual level is set against any that is far below it."""
+    """From one turbine's `daily_levels`. Spells of days are set against the median day."""
     for (subject, factor), of_signal in zip(_LEAST_FACTORS.items(), levels[:, 1:].T, strict=True):
         days, known = (values[of_signal > 0] for values in (levels[:, 0], of_signal))
         least_days = _DIRECTION_DAYS if "direction" in subject else _LEAST_DAYS

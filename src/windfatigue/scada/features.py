@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import Note
 from ..formats.catalogue import ANGLES, CURTAILED, IDLE, PRODUCTION, STATES, TRANSIENT, UNKNOWN, split_name
 from ..formats.dates import FOREVER
-from ..tables.rates import note_sparse, sample_spans
+from ..tables.rates import note_sparse, row_steps, sample_spans
 from ..tables.time_grid import EMERGENCY, STATUS, Rows, cut, merge_repeats, nanoseconds, runs, usual_step
 from ..turbine import Ratings
 from . import checks, states
@@ -41,16 +41,19 @@ def checked_windows(
     emergency = columns.pop(EMERGENCY, None)
     expected: dict[str, np.ndarray] = {}
     present = checks.check_missing(columns, time, notes)
+    steps = row_steps(time, rows.step or window, window) if rows.has_parts_of(window) else None
     for column, values in present.items():
         step: float = window
-        if rows.has_parts_of(window):  # a slow signal in a fast table has few rows for each window
-            step = usual_step(time[~np.isnan(values)]) or rows.step or window
-            spans = sample_spans(time, ~np.isnan(values), window, rows.step or window)
+        if steps is not None:  # a slow signal in a fast table has few rows for each window
+            has_value = ~np.isnan(values)
+            step = usual_step(time[has_value]) or rows.step or window
+            spans = sample_spans(steps, has_value, window)
             values, expected[column] = checks.check_samples(column, values, spans, time, starts, window, notes)
         columns[column] = checks.check_rows(column, values, time, step / 1e9, ratings.stated.rated_power_kw, notes)
     checks.spoil_with_extremes(columns, present)
     statistics = window_statistics(columns, starts, expected, not rows.are_held)
-    checks.check_coverage(columns, statistics, time, starts, notes)
+    if steps is not None:
+        checks.check_coverage(columns, statistics, time, starts, notes)
     if consecutive:
         checks.check_anemometer(statistics, opens, notes)
     checks.check_statistics(statistics, opens, ratings, notes)

@@ -68,12 +68,8 @@ def window_statistics(
             found[column] = np.fmax.reduceat(values, starts) if len(starts) < len(values) else values
             continue
         is_alone = sum(split_name(name)[0] == signal for name in columns) == 1
-        if (
-            statistic == "mean"
-            and is_alone
-            and may_spread
-            and np.any(are_samples := expected[column] > LEAST_SAMPLES - 0.5)
-        ):
+        are_samples = expected[column] > LEAST_SAMPLES - 0.5
+        if statistic == "mean" and is_alone and may_spread and np.any(are_samples):
             sampled = sample_statistics(signal, values, starts, expected[column])
             found |= {name: np.where(are_samples | (name == column), its, np.nan) for name, its in sampled.items()}
         else:

@@ -32,7 +32,7 @@ _SEASON_SD = 0.06  # of a site's wind over the reference's, in one season; measu
 _LEAST_SD = 0.01  # assumed, for the reference's own drift
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _LEAST_OF_MONTH = 0.25  # assumed: with less, a month of the year is missing
-_SEASONS_SD = 0.17  # times the share of months missing; one season alone is 12.5 % off in ERA5 at La Haute Borne
+_MISSING_MONTHS_SD = 0.17  # times their share of a year; one season alone is 12.5 % off in ERA5 at La Haute Borne
 _HIGHEST_MS = 60.0  # assumed, for any hourly mean
 _LEAST_REPEATS = 10  # assumed, of a fill value within the range of real winds
 _MOST_SHIFT_HOURS = 14  # between any time zone and UTC
@@ -174,7 +174,7 @@ def relate(time: np.ndarray, wind_ms: np.ndarray, window_s: float, reference: Re
     long_term = _to_quantiles(predicted, predicted[nearest], seen_ms)
     of_reference = max(YEAR_SD / np.sqrt(max(reference.years, 1)), _LEAST_SD)
     of_relation = _relation_sd(time[paired], seen_ms, predicted[nearest], days)
-    of_missing = _SEASONS_SD * len(reference.missing_months) / 12
+    of_missing = _MISSING_MONTHS_SD * len(reference.missing_months) / 12
     climate = Climate(shares_of(long_term, reference.weights), math.hypot(of_reference, of_relation, of_missing))
     return Relation(days, correlation, float(seen_ms.mean()), climate, shift_hours)
 

@@ -178,10 +178,10 @@ def read_reference(runner: Runner, inputs: Inputs, settings: Settings) -> TaskRe
         place = (source.latitude, source.longitude)
     elif settings.layout and settings.layout.latitude:
         places = sorted(_places(inputs, settings.layout, ()).values())
-        place = (places[len(places) // 2][0], places[len(places) // 2][1])
-    return runner.each("Reading the reference wind", _read, {"": (inputs, source, place, inputs.find(source.files))})[
-        ""
-    ]
+        latitude, longitude = places[len(places) // 2]
+        place = (latitude, longitude)
+    task = (inputs, source, place, inputs.find(source.files))
+    return runner.each("Reading the reference wind", _read, {"": task})[""]
 
 
 def _read(

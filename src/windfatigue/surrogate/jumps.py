@@ -160,18 +160,22 @@ def _is_explained(part: _Part, pattern: Pattern, is_other_mode: np.ndarray) -> b
         return False
     if is_other_mode[part.rows].mean() > _MOSTLY:
         return True
-    usual = pattern.on_other_days(part.rows, part.spell)
-    is_known = np.isfinite(usual).mean() >= _LEAST_KNOWN
-    explained = max(float(np.sign(part.size) * np.nanmedian(usual)), 0.0) if is_known else 0.0
+    usual = _usual_miss(part, pattern)
+    explained = 0.0 if usual is None else max(float(np.sign(part.size) * usual), 0.0)
     return explained >= size / 2 or size - explained <= part.least
 
 
 def _may_be_wake(part: _Part, pattern: Pattern, conditions: Conditions) -> bool:
     """A believable rise that keeps to one narrow sector, which other days do not show."""
-    is_known = np.isfinite(pattern.on_other_days(part.rows, part.spell)).mean() >= _LEAST_KNOWN
     from_deg = conditions.from_deg[part.rows]
     is_narrow = np.mean(np.abs(wrap(from_deg - median_direction(from_deg))) < _WAKE_HALF_WIDTH_DEG) > 0.9
-    return bool(is_narrow and not is_known and is_believable_rise(np.exp(part.size)))
+    return bool(is_narrow and is_believable_rise(np.exp(part.size)) and _usual_miss(part, pattern) is None)
+
+
+def _usual_miss(part: _Part, pattern: Pattern) -> float | None:
+    """That of like windows on other days; None if those show too few of its windows."""
+    usual = pattern.on_other_days(part.rows, part.spell)
+    return float(np.nanmedian(usual)) if np.isfinite(usual).mean() >= _LEAST_KNOWN else None
 
 
 def _spells(error: np.ndarray, day_windows: int, is_sound: np.ndarray) -> Iterator[tuple[int, int]]:

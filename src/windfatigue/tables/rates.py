@@ -35,7 +35,7 @@ def steps_at(time: np.ndarray, default: float) -> np.ndarray:
 
 
 def _coarse_steps(time: np.ndarray, steps: np.ndarray, window: int) -> np.ndarray:
-    """Each row's step, in whole minutes, if the rows there come evenly and less often than windows; else 0."""
+    """Each row's step, in tenths of a window, if the rows there come evenly and less often than windows; else 0."""
     if len(time) <= _LEAST_COARSE_GAPS or steps.max() < _COARSE * window:
         return np.zeros(len(time), dtype=np.int64)
     is_even = pd.Series(np.abs(np.diff(time) / steps[:-1] - 1) < _EVEN)
@@ -65,7 +65,7 @@ def row_starts(
     sign = -1 if stamp == "end" else 1  # such a row lasts from the one before it
     telling = sign * (time[has_values] if has_values.any() else time)
     distinct = telling[::sign] if (np.diff(telling[::sign]) > 0).all() else np.unique(telling)
-    steps = _with_short_runs(steps_at(distinct, step or window), distinct, window)
+    steps = row_steps(distinct, step or window, window)
     shortest = float(min(steps.min(), window)) if len(distinct) > 1 else step
     rows = (np.searchsorted(distinct, sign * time, side="right") - 1).clip(0)
     coarse = _coarse_steps(distinct, steps, window)[rows]
@@ -87,12 +87,13 @@ def _without_jitter(time: np.ndarray, lengths: np.ndarray, window: int) -> np.nd
     return np.where(np.abs(nearest - time) < _EVEN * lengths, nearest, time)
 
 
-def _with_short_runs(steps: np.ndarray, time: np.ndarray, window: int) -> np.ndarray:
-    """`steps`, put right where the median misses a short run.
+def row_steps(time: np.ndarray, default: float, window: int) -> np.ndarray:
+    """`steps_at` these rising times, put right where the median misses a short run.
 
     A row within a window that is one of three evenly spaced ones has their rate. A row at a window's edge that
     follows a window with no other, and starts no fast run, is that window's own.
     """
+    steps = steps_at(time, default)
     gaps = np.diff(time)
     if len(gaps) < 2:
         return steps
@@ -121,15 +122,14 @@ def note_sparse(time: np.ndarray, window: int, notes: list[Note]) -> None:
         notes.append(Note("time", f"rows are {step / 1e9:g} s apart", action, len(time), doubt=True))
 
 
-def sample_spans(time: np.ndarray, is_present: np.ndarray, window: int, default: float) -> np.ndarray:
-    """The time that each of one signal's values stands for, up to a window. `time` is that of all the table's rows.
+def sample_spans(steps: np.ndarray, is_present: np.ndarray, window: int) -> np.ndarray:
+    """The time that each of one signal's values stands for, up to a window. `steps` are the table's `row_steps`.
 
     A signal keeps its share of the table's rate, as one that is in every tenth row. So a dropout is no slower rate.
     """
     rows = np.flatnonzero(is_present)
-    steps = _with_short_runs(steps_at(time, default), time, window)[rows]
-    steps = steps * (np.median(np.diff(rows)) if len(rows) > 1 else 1)
-    return np.where(is_fast(steps, window), steps, window)
+    spans = steps[rows] * (np.median(np.diff(rows)) if len(rows) > 1 else 1)
+    return np.where(is_fast(spans, window), spans, window)
 
 
 def held(time: np.ndarray, columns: dict[str, np.ndarray], window: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
